@@ -1,0 +1,71 @@
+"""Array types, and index helpers that several layers share."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Values: TypeAlias = Array | float
+
+
+def expand(counts: Array) -> tuple[Array, Array]:
+    """For counts [2, 3]: the owners [0, 0, 1, 1, 1], and the ranks within each [0, 1, 0, 1, 2]."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def chunks(length: int, size: int) -> list[slice]:
+    size = max(size, 1)
+    return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+
+def chunks_by_cost(cost: Array, budget: float) -> Iterator[slice]:
+    """Consecutive slices that each cost about `budget`, and hold one item at least."""
+    spent = np.cumsum(cost)
+    start = 0
+    while start < len(cost):
+        stop = max(start + 1, int(np.searchsorted(spent, spent[start] - cost[start] + budget, "right")))
+        yield slice(start, stop)
+        start = stop
+
+
+def best_of_each(group: Array, value: Array) -> Array:
+    """The index of the largest value in each group, by rising group. NaN loses; the first wins a tie."""
+    order = np.lexsort((-value, group))
+    return order[np.diff(group[order], prepend=-1) != 0]
+
+
+def finite_or_nan(values: Values) -> Array:
+    """A level that does not exist is NULL in every output, never infinity."""
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def number_or_none(value: Values) -> float | None:
+    """For a summary."""
+    return float(value) if np.isfinite(value) else None
+
+
+def bilinear(table: Array, row: Array, column: Array) -> Array:
+    """Between the nodes of a table, at fractional indices. Beyond its edges it is held."""
+    height, width = table.shape
+    row, column = np.clip(row, 0, height - 1), np.clip(column, 0, width - 1)
+    i, j = np.minimum(row.astype(np.intp), height - 2), np.minimum(column.astype(np.intp), width - 2)
+    a, b, c, d = (table.ravel()[shift:].take(i * width + j) for shift in (0, 1, width, width + 1))
+    upper = a + (b - a) * (column - j)
+    return np.asarray(upper + (c + (d - c) * (column - j) - upper) * (row - i))
+
+
+def least(
+    function: Callable[[Array], Array], tries: Array, step: float, low: float, high: float
+) -> tuple[Array, Array]:
+    """Where a function is least, and its value, for each row: the best of `tries`, refined within `step`."""
+    rows = np.arange(len(tries))
+    for _ in range(14):
+        values = function(tries)
+        pick = values.argmin(axis=1)
+        best, value = tries[rows, pick], values[rows, pick]
+        step /= 2
+        tries = np.clip(best[:, None] + np.array([0, -step, step]), low, high)
+    return best, value

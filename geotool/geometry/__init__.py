@@ -1,0 +1,1 @@
+"""Positions, angles and shapes on the Earth. No radio and no files."""

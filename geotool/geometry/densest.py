@@ -1,0 +1,181 @@
+"""The circle that holds the most weight, wherever it falls: branch and bound over its centre.
+
+Each search area is a square in its own tangent plane. A square carries the weight that every
+circle centred in it holds, and a list of the points that only some do. It is quartered until
+it cannot beat the best circle found, or is a millimetre wide.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geotool.arrays import Array, best_of_each, chunks_by_cost
+from geotool.geometry.earth import GEOD, Sites, to_lat_lon
+
+_SMALLEST_KM = 1e-6
+_BATCH = 150_000
+
+
+class Circles(NamedTuple):
+    """One for each contest, and the points that each holds as (contest, point) pairs."""
+
+    lat_deg: Array
+    lon_deg: Array
+    area: Array
+    holder: Array
+    held: Array
+
+
+@dataclass
+class _Squares:
+    area: Array
+    x: Array
+    y: Array
+    half: Array
+    sure: Array
+    square: Array  # with `pair`: the undecided points, sorted by square
+    pair: Array
+
+    def some(self, keep: Array, pairs: Array | slice = slice(None)) -> "_Squares":
+        square, pair = self.square[pairs], self.pair[pairs]
+        kept = keep[square]
+        renumbered = (np.cumsum(keep) - 1)[square[kept]]
+        return _Squares(
+            self.area[keep],
+            self.x[keep],
+            self.y[keep],
+            self.half[keep],
+            self.sure[keep],
+            renumbered,
+            pair[kept],
+        )
+
+    def quartered(self) -> "_Squares":
+        half, count = self.half / 2, len(self.area)
+        return _Squares(
+            np.tile(self.area, 4),
+            np.concatenate([self.x - half, self.x + half] * 2),
+            np.concatenate([self.y - half] * 2 + [self.y + half] * 2),
+            np.tile(half, 4),
+            np.tile(self.sure, 4),
+            np.concatenate([self.square + quarter * count for quarter in range(4)]),
+            np.tile(self.pair, 4),
+        )
+
+
+class _Search:
+    def __init__(
+        self, areas: Sites, reach_km: Array, contest: Array, local: Array, weight: Array, radius_km: float
+    ):
+        self.reach_km, self.contest, self.radius_km = reach_km, contest, radius_km
+        self.local, self.weight = local, weight
+        flattening = 1 - GEOD.es * np.sin(np.radians(areas.lat_deg)) ** 2
+        across_km = GEOD.a / 1e3 / np.sqrt(flattening)
+        self.curvature = 1 / across_km, flattening / (across_km * (1 - GEOD.es))
+        self.best = np.full(contest.max() + 1, -1.0)
+        self.winner = np.zeros(len(self.best), int)
+        self.centre = np.zeros((2, len(self.best)))
+
+    def drop_km(self, area: Array, x: Array, y: Array) -> Array:
+        """The ellipsoid's height in the tangent plane."""
+        return np.asarray(-(x * x * self.curvature[0][area] + y * y * self.curvature[1][area]) / 2)
+
+    def distance_km(self, area: Array, x: Array, y: Array, which: Array, pair: Array | slice) -> Array:
+        centre = (x, y, self.drop_km(area, x, y))
+        return np.asarray(
+            np.sqrt(sum((self.local[axis][pair] - centre[axis][which]) ** 2 for axis in range(3)))
+        )
+
+    def step(self, squares: _Squares) -> _Squares:
+        """Try each centre, and keep the squares that may still do better."""
+        count, contest = len(squares.area), self.contest[squares.area]
+        beyond_km = (
+            self.distance_km(squares.area, squares.x, squares.y, squares.square, squares.pair)
+            - self.radius_km
+        )
+        weight = self.weight[squares.pair]
+        corner_km = squares.half * 1.44  # half the diagonal, with room for the surface's slope
+        outside_km = np.hypot(squares.x, squares.y) - self.reach_km[squares.area]
+        held = squares.sure + np.bincount(squares.square, weight * (beyond_km <= 0), count)
+        better = np.flatnonzero((outside_km <= 0) & (held > self.best[contest] * (1 + 1e-12)))
+        better = better[best_of_each(contest[better], held[better])]
+        self.best[contest[better]], self.winner[contest[better]] = held[better], squares.area[better]
+        self.centre[:, contest[better]] = squares.x[better], squares.y[better]
+
+        margin_km = corner_km[squares.square]
+        squares.sure = squares.sure + np.bincount(squares.square, weight * (beyond_km <= -margin_km), count)
+        undecided = (beyond_km > -margin_km) & (beyond_km <= margin_km)
+        bound = squares.sure + np.bincount(squares.square, weight * undecided, count)
+        hopeful = (
+            (bound > self.best[contest] * (1 + 1e-9))
+            & (outside_km <= corner_km)
+            & (squares.half > _SMALLEST_KM)
+        )
+        return squares.some(hopeful, undecided)
+
+    def run(self, squares: _Squares) -> None:
+        stack = [self.step(squares)]
+        while stack:
+            squares = stack.pop()
+            if len(squares.pair) > _BATCH and len(squares.area) > 1:  # depth first, to bound the memory
+                hope = squares.sure + np.bincount(
+                    squares.square, self.weight[squares.pair], len(squares.area)
+                )
+                ahead = np.zeros(len(hope), bool)
+                ahead[np.argsort(hope / self.best[self.contest[squares.area]])[len(hope) // 2 :]] = True
+                stack += [squares.some(~ahead), squares.some(ahead)]
+            elif len(squares.area):
+                stack.append(self.step(squares.quartered()))
+
+
+def densest_circles(
+    xyz_km: Array,
+    weight: Array,
+    radius_km: float,
+    areas: Sites,
+    reach_km: Array,
+    contest: Array,
+    pairs: tuple[Array, Array],
+) -> Circles:
+    """For each contest, the best circle centred within `reach_km` of one of its search areas.
+
+    Points and areas are at sea level. `pairs` lists (area, point) for the points that count in
+    each area, sorted by area. The winner is centred on what it holds, as far as its reach allows.
+    """
+    area, point = pairs
+    local = np.stack(areas[area].local(xyz_km[:, point]))
+    search = _Search(areas, reach_km, contest, local, weight[point], radius_km)
+    edges = np.searchsorted(area, np.arange(len(areas) + 1))
+    for part in chunks_by_cost(np.diff(edges), 4 * _BATCH):
+        own = np.arange(edges[part.start], edges[part.stop])
+        zeros = np.zeros(part.stop - part.start)
+        roots = np.arange(part.start, part.stop)
+        search.run(_Squares(roots, zeros, zeros, reach_km[part], zeros, area[own] - part.start, own))
+
+    won, (x, y) = search.winner, search.centre
+    pair = np.flatnonzero(won[contest[area]] == area)
+    pair = pair[np.argsort(contest[area[pair]], kind="stable")]
+    pair = pair[search.distance_km(won, x, y, contest[area[pair]], pair) <= radius_km]
+    holder = contest[area[pair]]
+
+    clouds = shapely.multipoints(local[:2, pair].T, indices=holder, out=np.full(len(won), None))
+    hulls = shapely.minimum_bounding_circle(clouds)
+    middle = np.where(shapely.is_empty(hulls), shapely.centroid(clouds), shapely.centroid(hulls))
+    mid_x, mid_y = shapely.get_x(middle), shapely.get_y(middle)
+    lost = np.bincount(holder, search.distance_km(won, mid_x, mid_y, holder, pair) > radius_km, len(won))
+    safe = (lost == 0) & (np.hypot(mid_x, mid_y) <= reach_km[won])
+    x, y = np.where(safe, mid_x, x), np.where(safe, mid_y, y)
+    lat, lon = to_lat_lon(areas[won].from_local(x, y, search.drop_km(won, x, y)))
+    return Circles(lat, lon, won, holder, point[pair])
+
+
+def pairs_within(centres_km: Array, reach_km: Array, xyz_km: Array) -> tuple[Array, Array]:
+    """(centre, point) for each point within a centre's reach, sorted by centre."""
+    # Boxes on the equatorial plane sieve the pairs; both hemispheres fall together there.
+    x, y = centres_km[:2]
+    tree = shapely.STRtree(shapely.points(xyz_km[:2].T))
+    centre, point = tree.query(shapely.box(x - reach_km, y - reach_km, x + reach_km, y + reach_km))
+    near = np.linalg.norm(xyz_km[:, point] - centres_km[:, centre], axis=0) <= reach_km[centre] * (1 + 1e-4)
+    return centre[near], point[near]

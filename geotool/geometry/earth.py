@@ -1,0 +1,140 @@
+"""Earth-fixed coordinates in km, and the view between the ground and a satellite."""
+
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyproj
+
+from geotool.arrays import Array, Values
+
+EQUATOR_KM = 6378.137
+MEAN_RADIUS_KM = 6371.0
+GEOSTATIONARY_KM = 42164.17
+GEOD = pyproj.Geod(ellps="WGS84")
+_SHAPES = {"wgs84": "+ellps=WGS84", "sphere": f"+R={EQUATOR_KM * 1000}"}
+
+
+@cache
+def _cartesian(earth: str) -> pyproj.Transformer:
+    steps = f"+step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart {_SHAPES[earth]}"
+    return pyproj.Transformer.from_pipeline(f"+proj=pipeline {steps}")
+
+
+def _flat(*values: Values) -> tuple[list[Array], tuple[int, ...]]:
+    """Broadcast for pyproj, which takes a one-element array for a scalar: so one element is added."""
+    arrays = np.broadcast_arrays(*values)
+    return [np.append(array, (0.0, 0.0)) for array in arrays], arrays[0].shape
+
+
+def _shaped(results: tuple[Array, ...], shape: tuple[int, ...]) -> tuple[Array, ...]:
+    return tuple(result[:-2].reshape(shape) for result in results)
+
+
+def to_xyz(lat_deg: Values, lon_deg: Values, altitude_km: Values = 0.0, earth: str = "wgs84") -> Array:
+    (lon, lat, height_m), shape = _flat(lon_deg, lat_deg, altitude_km * 1e3)
+    return np.stack(_shaped(_cartesian(earth).transform(lon, lat, height_m), shape)) / 1e3
+
+
+def to_lat_lon(xyz_km: Array, earth: str = "wgs84") -> tuple[Array, Array]:
+    (x, y, z), shape = _flat(*(xyz_km * 1e3))
+    lon, lat, _ = _shaped(_cartesian(earth).transform(x, y, z, direction="INVERSE"), shape)
+    return lat, lon
+
+
+def travel(lat_deg: Values, lon_deg: Values, azimuth_deg: Values, distance_km: Values) -> tuple[Array, Array]:
+    """Latitude and longitude at the end of a geodesic."""
+    (lon, lat, azimuth, distance_m), shape = _flat(lon_deg, lat_deg, azimuth_deg, distance_km * 1e3)
+    lon, lat, _ = _shaped(GEOD.fwd(lon, lat, azimuth, distance_m), shape)
+    return lat, lon
+
+
+def course(lat_deg: Values, lon_deg: Values, to_lat_deg: Values, to_lon_deg: Values) -> tuple[Array, Array]:
+    """Azimuth and length in km of a geodesic."""
+    (lon, lat, to_lon, to_lat), shape = _flat(lon_deg, lat_deg, to_lon_deg, to_lat_deg)
+    azimuth_deg, _, distance_m = _shaped(GEOD.inv(lon, lat, to_lon, to_lat), shape)
+    return azimuth_deg % 360, distance_m / 1e3
+
+
+def wrap_deg(angle_deg: Values) -> Array:
+    """Into -180 to 180."""
+    return np.asarray(np.where(np.abs(angle_deg) <= 180, angle_deg, (angle_deg + 180) % 360 - 180))
+
+
+def geostationary_xyz(lon_deg: Values) -> Array:
+    angle = np.radians(lon_deg)
+    return GEOSTATIONARY_KM * np.stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)])
+
+
+def separation_deg(azimuth_gap_deg: Values, elevation_deg: Values, other_elevation_deg: Values) -> Array:
+    """The great-circle angle between two directions."""
+    a, b = np.radians(elevation_deg), np.radians(other_elevation_deg)
+    haversine = (
+        np.sin((a - b) / 2) ** 2 + np.cos(a) * np.cos(b) * np.sin(np.radians(azimuth_gap_deg) / 2) ** 2
+    )
+    return np.asarray(np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))))
+
+
+class Look(NamedTuple):
+    azimuth_deg: Array
+    elevation_deg: Array  # geometric
+    range_km: Array
+
+
+class Sites:
+    """Places on the ground. Indexing gives some of them, with what is already computed."""
+
+    def __init__(self, lat_deg: Values, lon_deg: Values, altitude_km: Values, earth: str = "wgs84") -> None:
+        self.lat_deg, self.lon_deg, self.altitude_km = np.broadcast_arrays(
+            *np.atleast_1d(lat_deg, lon_deg, altitude_km)
+        )
+        self.earth = earth
+
+    def __len__(self) -> int:
+        return len(self.lat_deg)
+
+    def __getitem__(self, index: Array | slice) -> "Sites":
+        some = Sites(self.lat_deg[index], self.lon_deg[index], self.altitude_km[index], self.earth)
+        for name in ("xyz_km", "_trigonometry"):
+            if name in vars(self):
+                vars(some)[name] = vars(self)[name][:, index]
+        return some
+
+    @cached_property
+    def xyz_km(self) -> Array:
+        return to_xyz(self.lat_deg, self.lon_deg, self.altitude_km, self.earth)
+
+    @cached_property
+    def _trigonometry(self) -> Array:
+        lat, lon = np.radians(self.lat_deg), np.radians(self.lon_deg)
+        return np.stack([np.sin(lat), np.cos(lat), np.sin(lon), np.cos(lon)])
+
+    def local(self, xyz_km: Array) -> tuple[Array, Array, Array]:
+        """East, north and up, from each site to one point or to its own. Sites run along the last axis."""
+        sin_lat, cos_lat, sin_lon, cos_lon = self._trigonometry
+        x, y, z = (xyz_km[axis] - self.xyz_km[axis] for axis in range(3))
+        outward = cos_lon * x + sin_lon * y
+        return cos_lon * y - sin_lon * x, cos_lat * z - sin_lat * outward, cos_lat * outward + sin_lat * z
+
+    def from_local(self, east: Array, north: Array, up: Array) -> Array:
+        sin_lat, cos_lat, sin_lon, cos_lon = self._trigonometry
+        outward = cos_lat * up - sin_lat * north
+        step = [
+            cos_lon * outward - sin_lon * east,
+            sin_lon * outward + cos_lon * east,
+            cos_lat * north + sin_lat * up,
+        ]
+        return np.asarray(self.xyz_km + np.stack(step))
+
+    def look(self, xyz_km: Array) -> Look:
+        east, north, up = self.local(xyz_km)
+        level2 = east * east + north * north
+        azimuth_deg = np.degrees(np.arctan2(east, north))
+        azimuth_deg += 360 * (azimuth_deg < 0)
+        return Look(azimuth_deg, np.degrees(np.arctan2(up, np.sqrt(level2))), np.sqrt(level2 + up * up))
+
+    def facing(self, drs_lon_deg: float) -> Array:
+        """Indices of the sites that may see a position: a quick sieve, down to about -6° of elevation."""
+        _, cos_lat, sin_lon, cos_lon = self._trigonometry
+        angle = np.radians(drs_lon_deg)
+        return np.flatnonzero(cos_lat * (cos_lon * np.cos(angle) + sin_lon * np.sin(angle)) > 0.05)

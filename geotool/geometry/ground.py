@@ -1,0 +1,33 @@
+"""What studies know of the ground. The readers supply it."""
+
+from typing import Protocol
+
+from geotool.arrays import Array
+
+
+class Terrain(Protocol):
+    resolution_km: float
+
+    def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
+        """Above sea level; NaN where unknown."""
+
+
+class World(Protocol):
+    @property
+    def dem(self) -> Terrain | None:
+        """The user's terrain."""
+
+    def ground_m(self, lat_deg: Array, lon_deg: Array) -> Array:
+        """From the user's terrain where it reaches, else from the bundled grid. Never NaN."""
+
+    def on_land(self, lat_deg: Array, lon_deg: Array) -> Array: ...
+
+    def coastline(self) -> tuple[Array, Array]:
+        """Latitudes and longitudes of coarse coasts, with NaN between the lines."""
+
+
+class People(Protocol):
+    """Where the inhabitants of each agglomeration live."""
+
+    def place(self, agglomeration: Array, count: Array) -> tuple[Array, Array]:
+        """Latitudes and longitudes of `count` points in each, in order."""

@@ -1,0 +1,99 @@
+"""Valid EPSG:4326 shapes, cut at the antimeridian and closed over the poles."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import contourpy
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geotool.arrays import Array, Values, chunks
+from geotool.geometry.earth import travel
+from geotool.work import parallel
+
+_WORLD = shapely.box(-180, -90, 180, 90)
+
+
+def layer(columns: Mapping[str, Any] | Any, geometry: Array) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(columns, geometry=gpd.array.GeometryArray(geometry, crs="EPSG:4326"))
+
+
+def points(lat_deg: Values, lon_deg: Values) -> Array:
+    return np.asarray(shapely.points(lon_deg, lat_deg))
+
+
+def cut_at_antimeridian(shape: Any) -> Any:
+    """Fold a polygon or line whose longitudes run past ±180 back into the world."""
+    west, _, east, _ = shape.bounds
+    if shape.is_empty or (west >= -180 and east <= 180):
+        return shape
+    dimension = shapely.get_dimensions(shape)
+    pieces = []
+    for turn in range(int((west + 180) // 360), int((east + 180) // 360) + 1):
+        moved = shapely.transform(shape, lambda xy, turn=turn: xy - np.array([360 * turn, 0]))
+        pieces.extend(shapely.get_parts(shapely.intersection(moved, _WORLD)))
+    pieces = [piece for piece in pieces if shapely.get_dimensions(piece) == dimension and not piece.is_empty]
+    return shapely.union_all(pieces) if dimension == 2 else shapely.multilinestrings(pieces)
+
+
+def valid_area(shape: Any) -> Any:
+    return shapely.make_valid(shape, method="structure", keep_collapsed=False)
+
+
+def _awkward_polygon(lat_deg: Array, lon_deg: Array) -> Any:
+    lat = np.append(lat_deg, lat_deg[0])
+    lon = np.unwrap(np.append(lon_deg, lon_deg[0]), period=360)
+    if abs(lon[-1] - lon[0]) > 180:  # the ring goes round a pole
+        lon = np.round(lon * 2**30) / 2**30  # so that both ends meet exactly after a whole turn
+        lon[-1] = lon[0] + np.copysign(360, lon[-1] - lon[0])
+        pole = np.copysign(90, lat.mean())
+        lat, lon = np.append(lat, [pole, pole]), np.append(lon, [lon[-1], lon[0]])
+    return cut_at_antimeridian(valid_area(shapely.polygons(np.column_stack([lon, lat]))))
+
+
+def polygons(lat_deg: Array, lon_deg: Array) -> Array:
+    """One polygon from each row of vertices."""
+    shapes = np.asarray(shapely.polygons(np.stack([lon_deg, lat_deg], axis=-1)))
+    for row in np.flatnonzero(np.ptp(lon_deg, axis=1) > 170):
+        shapes[row] = _awkward_polygon(lat_deg[row], lon_deg[row])
+    return shapes
+
+
+def lines(lat_deg: Array, lon_deg: Array) -> Array:
+    """One line from each row of vertices."""
+    unwrapped = np.unwrap(lon_deg, period=360, axis=1)
+    shapes = np.asarray(shapely.linestrings(np.stack([unwrapped, lat_deg], axis=-1)))
+    for row in np.flatnonzero((np.abs(unwrapped) > 180).any(axis=1)):
+        shapes[row] = cut_at_antimeridian(shapes[row])
+    return shapes
+
+
+def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
+    """Geodesic circles. Very many get fewer vertices; a radius of zero gives no shape."""
+    vertices = 96 if len(lat_deg) <= 30_000 else 24
+    azimuth_deg = np.linspace(360, 0, vertices, endpoint=False)
+    radius = np.broadcast_to(radius_km, lat_deg.shape)
+    shapes = np.empty(len(lat_deg), object)
+
+    def draw(part: slice) -> None:
+        shapes[part] = polygons(
+            *travel(lat_deg[part, None], lon_deg[part, None], azimuth_deg, radius[part, None])
+        )
+
+    parallel(draw, chunks(len(shapes), 500))
+    shapes[radius == 0] = None
+    return shapes
+
+
+def band(lat_deg: Array, lon_deg: Array, values: Array, low: float, high: float) -> Any:
+    """The area of a grid whose values lie between two levels. NaN lies outside."""
+    generator = contourpy.contour_generator(
+        lon_deg, lat_deg, np.ma.masked_invalid(values), fill_type="OuterOffset"
+    )
+    parts = []
+    found: Any = generator.filled(low, high)
+    for vertices, offsets in zip(*found, strict=True):
+        shell, *holes = np.split(vertices, offsets[1:-1])
+        parts.append(valid_area(shapely.Polygon(shell, holes)))
+    return cut_at_antimeridian(shapely.union_all(parts))

@@ -1,0 +1,18 @@
+"""Help for reading a file that is ambiguous."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The command line's --column, --default, --crs, --layer and the like."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # field -> header
+    defaults: Mapping[str, str | float] = field(default_factory=dict)  # field -> value where it is missing
+    crs: str | None = None
+    layer: str | None = None  # also a sheet, a file in an archive, or a raster's band
+    skip_invalid: bool = False
+    keep_repeats: bool = False
+    encoding: str | None = None
+    decimal: str | None = None

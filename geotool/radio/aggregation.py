@@ -1,0 +1,218 @@
+"""The power that a narrow satellite beam collects from many sources: F.1509 equations (3) and (4).
+
+Directions are unit vectors (down, east, north) from the satellite, stored as three rows. Small
+problems are summed plainly. For large ones the antenna pattern is split in two:
+
+- a smooth part, which equals the pattern beyond the first side lobe. Its sum over all sources is
+  computed once on a coarse mesh, and interpolated;
+- the remainder, which is zero beyond the first side lobe, and is summed over the near sources only.
+"""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from geotool.arrays import Array, chunks, chunks_by_cost, expand
+from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
+from geotool.radio.decibels import from_db, to_db
+
+_MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
+_MESH_STEP = np.radians(0.16)
+_STENCIL = 6
+_REFINEMENT = 6
+_LEAST_REACH_DEG = 0.8
+_CHUNK = 60_000  # elements that stay in the processor's cache
+
+
+def _angle_deg(chord2: Array) -> Array:
+    return np.asarray(np.arcsin(np.minimum(np.sqrt(chord2) * 0.5, 1)) * (360 / np.pi))
+
+
+def _chord2(a: Array, b: Array) -> Array:
+    total: Array = np.square(a[0] - b[0])
+    for axis in (1, 2):
+        step = a[axis] - b[axis]
+        step *= step
+        total += step
+    return total
+
+
+def directions(east: Array, north: Array) -> Array:
+    """Earthward unit vectors from two of their components."""
+    return np.stack([np.sqrt(np.maximum(1 - east * east - north * north, 0)), east, north])
+
+
+def gains(pointings: Array, sources: Array, gain_dbi: float) -> Array:
+    """The antenna's numeric gain, a row per pointing and a column per source."""
+    return from_db(s672_gain_dbi(_angle_deg(_chord2(pointings[:, :, None], sources[:, None, :])), gain_dbi))
+
+
+def _lagrange(position: Array) -> tuple[Array, Array]:
+    """The first of the mesh nodes around each position, and their weights."""
+    first = np.floor(position).astype(np.intp) - (_STENCIL // 2 - 1)
+    gaps = position - first - np.arange(_STENCIL)[:, None]
+    others = [np.delete(np.arange(_STENCIL), node) for node in range(_STENCIL)]
+    return first, np.stack(
+        [gaps[rest].prod(axis=0) / np.prod(node - rest) for node, rest in enumerate(others)]
+    )
+
+
+class _Split:
+    """One antenna's two parts, tabulated."""
+
+    def __init__(self, gain_dbi: float) -> None:
+        beamwidth_deg = s672_beamwidth_deg(gain_dbi)
+        reach_deg = max(S672_PLATEAU_END * beamwidth_deg, _LEAST_REACH_DEG)
+        self.reach = float(2 * np.sin(np.radians(reach_deg) / 2))
+
+        def whole(chord2: Array) -> Array:
+            return from_db(s672_gain_dbi(_angle_deg(chord2), gain_dbi))
+
+        def smooth(chord2: Array) -> Array:
+            # Inside the reach, the Taylor series in chord² of the side lobes' φ^-2.5.
+            x = chord2 / self.reach**2 - 1
+            inner = whole(np.array(self.reach**2)) * (1 - 1.25 * x + 1.40625 * x**2)
+            return np.where(x < 0, inner, whole(chord2))
+
+        steps = int(3000 * (reach_deg / beamwidth_deg) ** 2)
+        self.near_scale = np.float32(steps / self.reach**2)
+        chord2 = (np.arange(steps + 1) + 0.5) / self.near_scale
+        self.near = (whole(chord2) - smooth(chord2)).astype(np.float32)
+        self.far_scale = np.float32(1e5)
+        self.far = smooth(((np.arange(60_000) + 0.5) / self.far_scale) ** 2).astype(np.float32)
+
+        half = int(np.ceil(_MESH_EDGE / _MESH_STEP))
+        self.axis = np.arange(-half - 3, half + 5) * _MESH_STEP
+        self.nodes = directions(*(grid.ravel() for grid in np.meshgrid(self.axis, self.axis))).astype(
+            np.float32
+        )
+        fine = np.arange((2 * half + 2) * _REFINEMENT) / _REFINEMENT + 2
+        first, weights = _lagrange(fine)
+        self.refine = np.zeros((len(fine), len(self.axis)), np.float32)
+        self.refine[np.arange(len(fine)), first + np.arange(_STENCIL)[:, None]] = weights
+
+
+_split = lru_cache(maxsize=8)(_Split)
+
+
+class Field:
+    """The sources that one satellite sees, each with the power it delivers to an isotropic antenna."""
+
+    def __init__(self, sources: Array, power: Array, gain_dbi: float) -> None:
+        self.sources, self.power, self.gain_dbi = sources, power, gain_dbi
+        self._unit = float(power.max(initial=0.0)) or 1.0  # keeps single precision far from underflow
+        self._meshed = False
+
+    def level_db(self, pointings: Array, run: int = 1) -> Array:
+        """The total at each pointing, within 0.05 dB; minus infinity without a source.
+
+        It is faster when each `run` consecutive pointings lie close together, as along an orbit;
+        their number must then be a multiple of it.
+        """
+        count, sources = pointings.shape[1], len(self.power)
+        mesh_cost = 50 * count if self._meshed else 3000 * min(sources, 5000) + 20 * sources
+        if count * sources <= mesh_cost or s672_beamwidth_deg(self.gain_dbi) > 1.5:
+            return self.exact_db(pointings)
+        self._meshed = True
+        single = pointings.astype(np.float32, copy=False)
+        total = self._far(single)
+        self._add_near(single.reshape(3, -1, run), total.reshape(-1, run))
+        outside = (np.maximum(np.abs(single[1]), np.abs(single[2])) > _MESH_EDGE) | (single[0] < 0)
+        if outside.any():
+            total[outside] = self._plain(pointings[:, outside].astype(float)) / self._unit
+        return to_db(total) + float(to_db(self._unit))
+
+    def exact_db(self, pointings: Array) -> Array:
+        """The plain sum."""
+        return to_db(self._plain(pointings.astype(float, copy=False)))
+
+    def strongest(self, pointing: Array) -> tuple[int, float]:
+        """The source that gives the most at one pointing, and its level."""
+        received = gains(pointing[:, None], self.sources, self.gain_dbi)[0] * self.power
+        return int(received.argmax()), float(to_db(received.max()))
+
+    def _plain(self, pointings: Array) -> Array:
+        total = np.zeros(pointings.shape[1])
+        for some in chunks(len(self.power), _CHUNK):
+            for part in chunks(len(total), _CHUNK // (some.stop - some.start)):
+                total[part] += (
+                    gains(pointings[:, part], self.sources[:, some], self.gain_dbi) @ self.power[some]
+                )
+        return total
+
+    def _mesh_sources(self, split: _Split) -> tuple[Array, Array]:
+        """The sources themselves or, if they are many, their power shared among the nearest nodes."""
+        power = self.power / self._unit
+        if len(power) < 2500:
+            return self.sources.astype(np.float32), power.astype(np.float32)
+        size = len(split.axis)
+        shared = np.zeros(size * size)
+        for part in chunks(len(power), _CHUNK):
+            column, across = _lagrange((self.sources[1, part] - split.axis[0]) / _MESH_STEP)
+            row, up = _lagrange((self.sources[2, part] - split.axis[0]) / _MESH_STEP)
+            for j, i in np.ndindex(_STENCIL, _STENCIL):
+                shared += np.bincount(
+                    (row + j) * size + column + i, power[part] * up[j] * across[i], size * size
+                )
+        return split.nodes[:, shared != 0], shared[shared != 0].astype(np.float32)
+
+    @cached_property
+    def _mesh(self) -> Array:
+        split = _split(self.gain_dbi)
+        sources, power = self._mesh_sources(split)
+        coarse = np.zeros(split.nodes.shape[1], np.float32)
+        for some in chunks(len(power), 8):
+            chord = np.sqrt(_chord2(split.nodes[:, None, :], sources[:, some, None]))
+            chord *= split.far_scale
+            coarse += np.einsum("i,ij->j", power[some], split.far.take(chord.astype(np.intp), mode="clip"))
+        return np.asarray(split.refine @ coarse.reshape(len(split.axis), -1) @ split.refine.T)
+
+    def _far(self, pointings: Array) -> Array:
+        """Bilinear interpolation in the refined mesh."""
+        size, flat = len(self._mesh), self._mesh.ravel()
+        origin, scale = float(_split(self.gain_dbi).axis[2]), float(_REFINEMENT / _MESH_STEP)
+        total = np.empty(pointings.shape[1], np.float32)
+        for part in chunks(len(total), _CHUNK):
+            place = (pointings[1:, part] - origin) * scale
+            corner = np.floor(place)
+            x, y = place - corner
+            at = (corner[1] * size + corner[0]).astype(np.intp)
+            a, b, c, d = (flat[shift:].take(at, mode="clip") for shift in (0, 1, size, size + 1))
+            a += (b - a) * x
+            c += (d - c) * x
+            total[part] = a + (c - a) * y
+        return total
+
+    @cached_property
+    def _strips(self) -> tuple[Array, Array, Array, float]:
+        """Sources sorted by east-west strip and then eastward, so that a strip's part is one slice."""
+        height = _split(self.gain_dbi).reach / (2 if len(self.power) < 5000 else 6)
+        key = np.floor(self.sources[2] / height) * 4 + self.sources[1]
+        order = np.argsort(key)
+        power = (self.power[order] / self._unit).astype(np.float32)
+        return key[order], self.sources[:, order].astype(np.float32), power, height
+
+    def _add_near(self, runs: Array, total: Array) -> None:
+        """Add the remainder, for the sources within reach of each run of pointings."""
+        split = _split(self.gain_dbi)
+        key, sources, power, height = self._strips
+        # Reductions along a short last axis are slow, so runs become columns.
+        runs = np.ascontiguousarray(runs.transpose(0, 2, 1))
+        low, high = runs[1:].min(axis=1).astype(float), runs[1:].max(axis=1).astype(float)
+        first = np.floor((low[1] - split.reach) / height)
+        run, rank = expand((np.floor((high[1] + split.reach) / height) - first + 1).astype(np.intp))
+        strip = first[run] + rank
+        gap = np.maximum(np.maximum(strip * height - high[1, run], low[1, run] - (strip + 1) * height), 0)
+        half = np.sqrt(np.maximum(split.reach**2 - gap * gap, 0))
+        start = np.searchsorted(key, strip * 4 + low[0, run] - half)
+        count = np.searchsorted(key, strip * 4 + high[0, run] + half) - start
+        run, start, count = run[count > 0], start[count > 0], count[count > 0]
+        for part in chunks_by_cost(count, _CHUNK / runs.shape[1]):
+            owner, rank = expand(count[part])
+            source, target = start[part][owner] + rank, run[part][owner]
+            chord2 = _chord2(runs.take(target, axis=2), sources.take(source, axis=1))
+            chord2 *= split.near_scale
+            received = split.near.take(chord2.astype(np.intp), mode="clip")
+            received *= power.take(source)
+            edges = np.flatnonzero(np.diff(target, prepend=-1))
+            total[target[edges]] += np.add.reduceat(received, edges, axis=1).T

@@ -1,0 +1,48 @@
+"""Decibels, free space and thermal noise."""
+
+import numpy as np
+
+from geotool.arrays import Array, Values
+
+LIGHT_M_S = 299_792_458.0
+BOLTZMANN_J_K = 1.380649e-23
+
+
+def to_db(ratio: Values) -> Array:
+    """Zero gives minus infinity."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 * np.log10(ratio))
+
+
+def from_db(level_db: Values) -> Array:
+    return np.asarray(np.exp(level_db * 0.23025850929940458))
+
+
+def wavelength_m(frequency_ghz: Values) -> Array:
+    return np.asarray(LIGHT_M_S / 1e9 / frequency_ghz)
+
+
+def free_space_loss_db(distance_km: Values, frequency_ghz: Values) -> Array:
+    """F.1509 equation (2)."""
+    return 2 * to_db(distance_km * (4e3 * np.pi / wavelength_m(frequency_ghz)))
+
+
+def spreading_db_m2(distance_km: Values) -> Array:
+    """E.i.r.p. less this is the power flux density."""
+    return to_db(4e6 * np.pi * np.square(distance_km))
+
+
+def noise_dbw(temperature_k: Values, bandwidth_mhz: Values) -> Array:
+    return to_db(BOLTZMANN_J_K * 1e6 * temperature_k * bandwidth_mhz)
+
+
+def overlap_mhz(centre_ghz: Values, bandwidth_mhz: Values, low_ghz: Values, high_ghz: Values) -> Array:
+    """How much of an emission falls in a band, to the hertz."""
+    low = np.maximum(centre_ghz * 1e3 - bandwidth_mhz / 2, low_ghz * 1e3)
+    high = np.minimum(centre_ghz * 1e3 + bandwidth_mhz / 2, high_ghz * 1e3)
+    return np.asarray(np.maximum(np.round(high - low, 6), 0))
+
+
+def how_many_fit(margin_db: Values) -> Array:
+    """Equal sources within a limit that one of them keeps by this margin; at most 10^15."""
+    return np.asarray(np.floor(from_db(np.minimum(margin_db, 150)) * (1 + 1e-12)))

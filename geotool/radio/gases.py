@@ -1,0 +1,102 @@
+"""Absorption by oxygen and water vapour: P.676-13 Annex 1, line by line, and F.1509 equation (8)."""
+
+from functools import cache, lru_cache
+from importlib.resources import files
+
+import numpy as np
+
+from geotool.arrays import Array, Values, chunks
+from geotool.radio.atmosphere import Air, reference_air
+
+F1404_HIGHEST_KM = 3.0
+_EARTH_KM = 6371.0
+_TOP_KM = 100.0
+# Layers grow by 1 % from 10 cm at the station, as in P.676 equation (14).
+_RISE_KM = 1e-4 * np.expm1(np.arange(923) / 100) / np.expm1(0.01)
+# Heights at which the spectral lines are summed; between them the logarithm is interpolated.
+_PROFILE_KM = np.concatenate([np.arange(-0.5, 12, 0.1), np.arange(12, _TOP_KM + 0.1, 0.5)])
+
+
+def f1404_loss_db(elevation_deg: Values, altitude_km: Values, lat_deg: Values) -> Array:
+    """F.1509 equation (8), at 27.5 GHz. Equation (8c) ends in h², which the print omits."""
+    t, h = np.maximum(elevation_deg, 0), np.clip(altitude_km, 0, F1404_HIGHEST_KM)
+    low = 22.73 / (1 + t * (0.9463 + 0.03455 * t) + h * (0.3232 + 0.4519 * t) + h * h * (0.2486 + 0.1317 * t))
+    middle = 11.96 / (1 + t * (0.8121 + 0.03055 * t) + h * (0.2619 + 0.4728 * t) + 0.1409 * h * h)
+    high = 8.77 / (1 + 0.8259 * t + h * (0.2163 + 0.3037 * t) + 0.1067 * h * h)
+    return np.where(np.abs(lat_deg) <= 22.5, low, np.where(np.abs(lat_deg) <= 45, middle, high))
+
+
+@cache
+def _lines(gas: str) -> Array:
+    rows = (files("geotool") / "data" / f"{gas}_lines.csv").read_text().splitlines()
+    return np.loadtxt(rows, delimiter=",", skiprows=1).T
+
+
+def _line_sum(f: Array, centre: Array, strength: Array, width: Array, shift: Values) -> Array:
+    """P.676 equations (2) and (5)."""
+    wings = sum((width - shift * gap) / (gap**2 + width**2) for gap in (centre - f, centre + f))
+    return np.asarray(np.sum(strength * f / centre * wings, axis=-1))
+
+
+def specific_attenuation_db_km(frequency_ghz: Values, air: Air) -> tuple[Array, Array]:
+    """Of dry air, and of water vapour. P.676 equations (1) to (9)."""
+    f, p, e = (np.asarray(value, float)[..., None] for value in (frequency_ghz, air.dry_hpa, air.vapour_hpa))
+    theta = 300 / np.asarray(air.temperature_k)[..., None]
+
+    centre, a1, a2, a3, a4, a5, a6 = _lines("oxygen")
+    width = np.hypot(a3 * 1e-4 * (p * theta ** (0.8 - a4) + 1.1 * e * theta), 1.5e-3)
+    shift = (a5 + a6 * theta) * 1e-4 * (p + e) * theta**0.8
+    oxygen = _line_sum(f, centre, a1 * 1e-7 * p * theta**3 * np.exp(a2 * (1 - theta)), width, shift)
+    debye = 5.6e-4 * (p + e) * theta**0.8
+    nitrogen = 1.4e-12 * p * theta**1.5 / (1 + 1.9e-5 * f**1.5)
+    continuum = f * p * theta**2 * (6.14e-5 / (debye * (1 + (f / debye) ** 2)) + nitrogen)
+
+    centre, b1, b2, b3, b4, b5, b6 = _lines("water_vapour")
+    width = b3 * 1e-4 * (p * theta**b4 + b5 * e * theta**b6)
+    width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * centre**2 / theta)
+    vapour = _line_sum(f, centre, b1 * 0.1 * e * theta**3.5 * np.exp(b2 * (1 - theta)), width, 0.0)
+    return 0.1820 * f[..., 0] * (oxygen + continuum[..., 0]), 0.1820 * f[..., 0] * vapour
+
+
+@lru_cache(maxsize=2048)
+def _log_profile(frequency_ghz: float, water_vapour_g_m3: float) -> Array:
+    dry, wet = specific_attenuation_db_km(frequency_ghz, reference_air(_PROFILE_KM, water_vapour_g_m3))
+    return np.asarray(np.log(dry + wet))
+
+
+def attenuation_db_km(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3: float) -> Array:
+    """At a height in the reference atmosphere. The lines are summed once per frequency."""
+    return np.asarray(
+        np.exp(np.interp(altitude_km, _PROFILE_KM, _log_profile(frequency_ghz, water_vapour_g_m3)))
+    )
+
+
+def zenith_loss_db(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3: float) -> Array:
+    """Straight up from any height."""
+    log_rate = _log_profile(frequency_ghz, water_vapour_g_m3)
+    layers_db = np.exp((log_rate[1:] + log_rate[:-1]) / 2) * np.diff(_PROFILE_KM)
+    return np.asarray(np.interp(altitude_km, _PROFILE_KM[:-1], np.cumsum(layers_db[::-1])[::-1]))
+
+
+def slant_loss_db(
+    frequency_ghz: float,
+    apparent_deg: Values,
+    altitude_km: float,
+    water_vapour_g_m3: float,
+    top_km: float = _TOP_KM,
+) -> Array:
+    """Along the refracted ray, for apparent elevations from 0° up. P.676 section 2.2.1."""
+    edges_km = altitude_km + _RISE_KM * (min(top_km, _TOP_KM) - altitude_km) / _RISE_KM[-1]
+    middle_km = (edges_km[1:] + edges_km[:-1]) / 2
+    rate_db_km = attenuation_db_km(frequency_ghz, middle_km, water_vapour_g_m3)
+    index = reference_air(middle_km, water_vapour_g_m3).refractive_index
+    radius_km = _EARTH_KM + edges_km
+    # Snell's law keeps n r cos(elevation); within a layer the ray is straight, and misses the centre by this.
+    miss2_km2 = (index[0] * radius_km[0] / index) ** 2
+    cosine2 = np.cos(np.radians(np.ravel(apparent_deg))) ** 2
+    loss_db = np.empty(len(cosine2))
+    for part in chunks(len(cosine2), 32):
+        miss2 = cosine2[part, None] * miss2_km2
+        length_km = np.sqrt(radius_km[1:] ** 2 - miss2) - np.sqrt(np.maximum(radius_km[:-1] ** 2 - miss2, 0))
+        loss_db[part] = length_km @ rate_db_km
+    return loss_db.reshape(np.shape(apparent_deg))

@@ -1,0 +1,73 @@
+"""Bending of a ray between the ground and space."""
+
+import numpy as np
+
+from geotool.arrays import Array, Values
+from geotool.radio.decibels import to_db
+
+# Below this the fit's denominator heads for zero, and would lift hidden satellites into view.
+LOWEST_GEOMETRIC_DEG = -1.0
+
+
+def _p834(geometric_deg: Values, altitude_km: Values) -> tuple[Array, Array]:
+    """P.834's denominator D, the inverse of the bending, and its slope."""
+    t, h = np.maximum(geometric_deg, LOWEST_GEOMETRIC_DEG), np.maximum(altitude_km, 0)
+    constant = 1.728 + h * (0.1815 + 0.01727 * h)
+    linear = 0.5411 + h * (0.06272 + 0.008288 * h)
+    square = 0.03723 + 0.01380 * h
+    return constant + t * (linear + square * t), linear + 2 * square * t
+
+
+def apparent_elevation_deg(geometric_deg: Values, altitude_km: Values) -> Array:
+    """P.834. Under -1° the angle is left as it is: the satellite is hidden."""
+    bent = geometric_deg + 1 / _p834(geometric_deg, altitude_km)[0]
+    return np.where(np.asarray(geometric_deg) >= LOWEST_GEOMETRIC_DEG, bent, geometric_deg)
+
+
+def horizon_geometric_deg(altitude_km: float) -> float:
+    """The geometric elevation that appears at 0°."""
+    angle_deg = 0.0
+    for _ in range(30):
+        angle_deg = float(-1 / _p834(angle_deg, altitude_km)[0])
+    return angle_deg
+
+
+def beam_spreading_db(geometric_deg: Values, altitude_km: Values) -> Array:
+    """A_D of P.619 equation (1), which is negligible from 10° up."""
+    denominator, slope = _p834(geometric_deg, altitude_km)
+    return np.where(np.asarray(geometric_deg) < 10, -to_db(1 - slope / denominator**2), 0.0)
+
+
+def _solve(geometric_deg: Array, horizon_deg: Values, a: Array, b: Array, c: Array) -> tuple[Array, Array]:
+    """Solve e - 1/(a + b e + c e²) = geometric, no lower than the horizon. Also: does it clear that?"""
+    # The fits blow up a little under the lowest real horizon; stop where the bending reaches 3°.
+    discriminant = np.maximum(b * b - 4 * c * (a - 1 / 3), 0)
+    lowest_deg = np.maximum(horizon_deg, (np.sqrt(discriminant) - b) / (2 * c))
+    clears = lowest_deg - 1 / (a + lowest_deg * (b + c * lowest_deg)) <= geometric_deg
+    e = np.maximum(geometric_deg, lowest_deg)
+    for _ in range(5):  # Newton's method, from below on a concave function
+        bending = 1 / (a + e * (b + c * e))
+        e = np.maximum(e - (e - bending - geometric_deg) / (1 + (b + 2 * c * e) * bending**2), lowest_deg)
+    return e, clears
+
+
+def nearest_apparent_deg(
+    geometric_deg: Array, altitude_km: Values, horizon_deg: Values, beam_deg: Values
+) -> Array:
+    """F.1249 Annex 2: within the range of refraction, the elevation nearest the beam's. NaN if always hidden."""
+    h = np.clip(altitude_km, 0, 4)
+    highest_deg, visible = _solve(
+        geometric_deg,
+        horizon_deg,
+        0.7885809 + h * (0.175963 + 0.0251620 * h),
+        0.549056 + h * (0.0744484 + 0.0101650 * h),
+        0.0187029 + 0.0143814 * h,
+    )
+    lowest_deg, _ = _solve(
+        geometric_deg,
+        horizon_deg,
+        1.755698 + 0.313461 * h,
+        0.815022 + 0.109154 * h,
+        0.0295668 + 0.0185682 * h,
+    )
+    return np.where(visible, np.minimum(np.clip(beam_deg, lowest_deg, highest_deg), 90), np.nan)

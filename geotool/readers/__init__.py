@@ -1,0 +1,1 @@
+"""Users' files and the bundled data, into checked tables."""

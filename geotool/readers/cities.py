@@ -1,0 +1,187 @@
+"""Tables of agglomerations."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geotool.arrays import Array
+from geotool.capacity import require_within
+from geotool.dataset import Dataset
+from geotool.errors import InputError
+from geotool.options import ReadOptions
+from geotool import bundled
+from geotool.readers import countries
+from geotool.readers.fields import CITY_FIELDS
+from geotool.readers.files import RASTERS, Source, open_table, read_table, unpacked
+from geotool.readers.positions import check_order, read_position, set_aside_notes
+from geotool.readers.records import Records
+from geotool.readers.table import Table
+from geotool.readers.words import words
+from geotool.settings import Cities
+
+BUNDLED_MINIMUM = 750_000  # F.1509 Annex 1, section 2.1
+_LARGEST_IN_THOUSANDS = 60_000  # no agglomeration is larger; a table with nothing above may be in thousands
+_NO_DATA = (-99, -999, -9999)
+_UN_HEADERS = {words("Urban Agglomeration"), words("Country or area")}
+
+
+def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -> Dataset:
+    """The bundled table, a file or a frame, with the scenario's selection applied."""
+    minimum = settings.min_population
+    if source is None:
+        rows = bundled.places().assign(altitude_m=np.nan)
+        data = Dataset("The bundled table", rows, rows[[]], ["Cities: the bundled table (Natural Earth)."])
+        minimum = BUNDLED_MINIMUM if minimum is None else minimum
+        if settings.year:
+            data.warnings.append("cities.year has no effect: the bundled table has one figure for each city.")
+    elif isinstance(source, pd.DataFrame):
+        data = _from_table(open_table(source, CITY_FIELDS, options), settings, options)
+    else:
+        with unpacked(Path(source), options) as (path, name, options):
+            if path.suffix.lower() in RASTERS:
+                from geotool.readers.population import read_population
+
+                data = read_population(path, name, settings, options)
+            else:
+                data = _from_table(read_table(path, name, CITY_FIELDS, options), settings, options)
+    _select(data, minimum or 0, settings.countries)
+    return data
+
+
+def _select(data: Dataset, minimum: float, wanted: tuple[str, ...]) -> None:
+    largest, before = data["population"].max(), len(data)
+    data.keep(data["population"] >= minimum)
+    if not len(data):
+        raise InputError(
+            f"{data.source}: no city has {minimum:,.0f} people; the largest has {largest:,.0f}. Lower cities.min_population."
+        )
+    unknown = data.rows["country"].isna().to_numpy()
+    if unknown.any():
+        require_within("cities", unknown.sum(), data.source, "Raise cities.min_population.")
+        found = data["country"].astype(object)
+        found[unknown] = countries.from_positions(data["lat"][unknown], data["lon"][unknown])
+        data.rows = data.rows.assign(country=pd.Series(found, dtype="str"))
+        data.notes.append(f"The country of {unknown.sum():,} cities was taken from their position.")
+    if wanted:
+        data.keep(data.rows["country"].isin([countries.require_code(name) for name in wanted]).to_numpy())
+        if not len(data):
+            raise InputError(
+                f"{data.source}: no city of {minimum:,.0f} people or more is in {', '.join(wanted)}. "
+                "Lower cities.min_population, or change cities.countries."
+            )
+    if len(data) < before:
+        data.notes.append(
+            f"Kept the {len(data):,} with {minimum:,.0f} people or more"
+            + f" in {', '.join(wanted)}" * bool(wanted)
+            + "."
+        )
+
+
+def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset:
+    records = Records(table, CITY_FIELDS, options)
+    lacking = "" if records.has("population") else records.lacks("population")
+    try:
+        lat, lon = read_position(records)
+    except InputError as error:
+        raise InputError(f"{error}\n{lacking}".strip()) from None
+    if lacking:
+        raise InputError(f"{records.source}: {lacking}")
+    set_aside_notes(records, ~np.isnan(lat))
+    _choose_year(records, settings.year, lat, lon)
+    population = _read_population(records)
+    records.leave_out(np.isnan(population), "no population")
+
+    given, match = records.text("country"), records.match("country")
+    country = countries.from_names(given)
+    check_order(records, lat, lon, country)
+    unknown = pd.unique(given[pd.isna(country) & pd.notna(given) & ~records.aside])
+    if len(unknown):
+        records.warnings.append(
+            f"Unknown countries, taken from the position instead: {', '.join(map(repr, unknown[:8]))}."
+        )
+    name = records.text("name")
+    for row in np.flatnonzero(pd.isna(name)):
+        name[row] = f"Row {table.cells.index[row]}"
+    altitude_m = records.number("altitude_m", void=_NO_DATA[1:])
+    if not np.isnan(altitude_m).all():
+        records.notes.append("The file's heights replace hubs.altitude_m.")
+    data = records.finish(
+        {
+            "name": name,
+            "country": country,
+            "lat": lat,
+            "lon": lon,
+            "population": population,
+            "altitude_m": altitude_m,
+        }
+        | ({"given": given} if match and (given != country).any() else {})
+    )
+    if match and "given" in data.rows:  # `country` holds the code; the user's own spelling is kept beside it
+        data.extras.insert(0, records.header(match), data.rows.pop("given"), allow_duplicates=True)
+    return data
+
+
+def _pick_year(records: Records, years: list[int], wanted: int | None) -> int:
+    if wanted is not None and wanted not in years:
+        held = ", ".join(map(str, years)) if len(years) < 12 else f"{years[0]} to {years[-1]}"
+        raise InputError(
+            f"{records.source} has no population for {wanted}. Set cities.year to one of: {held}."
+        )
+    year = wanted or min(years, key=lambda year: abs(year - date.today().year))
+    records.notes.append(
+        f"Population of {year}." + " --set cities.year=YEAR takes another." * (len(years) > 1)
+    )
+    return year
+
+
+def _choose_year(records: Records, wanted: int | None, lat: Array, lon: Array) -> None:
+    """For a table with a column per year, or with a row per city and year."""
+    found = records.matches.get("population", [])
+    dated = [match for match in found if match.year]
+    if dated and (wanted or all(match.year or match.rank[0] for match in found)):
+        year = _pick_year(records, sorted({match.year or 0 for match in dated}), wanted)
+        records.matches["population"] = [match for match in dated if match.year == year]
+        records.used |= dict.fromkeys((match.column for match in dated), "")
+        return
+    records.matches["population"] = [match for match in found if not match.year]
+    if records.has("year") and pd.DataFrame({"lat": lat, "lon": lon}).dropna().duplicated().mean() > 0.3:
+        years = records.number("year")
+        if len(held := np.unique(years[~np.isnan(years)]).astype(int).tolist()) > 1:
+            records.leave_out(years != _pick_year(records, held, wanted), "another year")
+            return
+    if wanted:
+        records.warnings.append("cities.year has no effect: the table has one figure for each city.")
+
+
+def _read_population(records: Records) -> Array:
+    match = records.match("population")
+    titled = re.search(
+        r"(?i)\(\s*thousands\s*\)|\b(in|en|em) (thousands|miles|milliers|tausend|milhares)\b",
+        records.table.title,
+    )
+    if match and not match.unit and titled:
+        match = replace(match, unit="thousands")
+        records.matches["population"] = [match]
+
+    def unit_for(values: Array) -> str:
+        if values.max() >= _LARGEST_IN_THOUSANDS or values.min() < 0 or match is None:
+            return "persons"
+        if {*map(words, records.table.headers)} >= _UN_HEADERS:
+            records.notes.append("These are the UN's headers, and its figures are in thousands.")
+            return "thousands"
+        header = records.header(match)
+        raise InputError(
+            f"{records.source}: the largest population is {values.max():,.10g}, which could be persons or thousands. "
+            f'Say which, with --column "population_persons={header}" or --column "population_thousands={header}".'
+        )
+
+    in_persons = (
+        match is None
+        or match.unit is None
+        or records.fields["population"].units[match.unit](np.ones(1))[0] == 1
+    )
+    return np.rint(records.number("population", "thousands" if in_persons else "ask", unit_for, _NO_DATA))

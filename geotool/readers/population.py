@@ -1,0 +1,185 @@
+"""Agglomerations from a population raster: cells above a density that share a side."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from rasterio.windows import Window
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geotool.arrays import Array, best_of_each
+from geotool.capacity import require_within
+from geotool.dataset import Dataset
+from geotool.errors import InputError
+from geotool.geometry.earth import to_lat_lon, to_xyz, wrap_deg
+from geotool.geometry.spread import over_people
+from geotool.options import ReadOptions
+from geotool import bundled
+from geotool.readers.rasters import Grid
+from geotool.readers.words import words
+from geotool.settings import Cities
+from geotool.work import reported
+
+_WINDOW_ROWS, _WINDOW_COLUMNS = 512, 8192
+_AREA_STRIDE = 64  # columns that share one measured cell area
+_DENSEST_PER_KM2 = 5e6
+
+
+@dataclass(frozen=True)
+class UrbanCells:
+    """Each urban cell's agglomeration, place and people. Hubs are scattered within cells along their sides."""
+
+    label: Array
+    column: Array
+    row: Array
+    people: Array
+    lat_deg: Array
+    lon_deg: Array
+    steps_deg: Array  # latitude and longitude gained across a cell, and down it
+
+    def place(self, agglomeration: Array, count: Array) -> tuple[Array, Array]:
+        owner = pd.Index(agglomeration).get_indexer(self.label)
+        kept = np.flatnonzero(owner >= 0)
+        cell, across, down = over_people(
+            owner[kept], self.column[kept], self.row[kept], self.people[kept], count
+        )
+        cell = kept[cell]
+        lat_step, lon_step = self.steps_deg[0][:, cell] * across + self.steps_deg[1][:, cell] * down
+        return self.lat_deg[cell] + lat_step, wrap_deg(self.lon_deg[cell] + lon_step)
+
+
+def _cell_areas_km2(grid: Grid, window: Window) -> Array:
+    columns = window.col_off + np.minimum(
+        np.arange(0, window.width, _AREA_STRIDE) + _AREA_STRIDE // 2, window.width - 1
+    )
+    column, row = np.meshgrid(columns + 0.5, window.row_off + np.arange(window.height) + 0.5)
+    sides = []
+    with np.errstate(invalid="ignore"):
+        for across, down in ((0.5, 0), (0, 0.5)):
+            ends = [to_xyz(*grid.lat_lon(column + sign * across, row + sign * down)) for sign in (1, -1)]
+            sides.append(ends[0] - ends[1])
+        area_km2 = np.linalg.norm(np.cross(*sides, axis=0), axis=0)
+    # Off the edge of a world projection, the nominal size serves.
+    nominal_km2 = (
+        abs(grid.file.transform.determinant) * grid.crs.axis_info[0].unit_conversion_factor ** 2 / 1e6
+    )
+    return np.repeat(np.where(np.isfinite(area_km2), area_km2, nominal_km2), _AREA_STRIDE, axis=1)[
+        :, : window.width
+    ]
+
+
+def _unit(grid: Grid, settings: Cities) -> str | None:
+    if settings.raster_unit != "auto":
+        return settings.raster_unit
+    labels = [
+        grid.path.stem,
+        grid.unit,
+        *filter(None, grid.file.descriptions),
+        *grid.file.tags(grid.band).values(),
+    ]
+    said = {word for label in labels for word in words(label)}
+    if said & {"density", "dens", "pd", "densidad", "densite", "dichte"} or "km" in grid.unit:
+        return "density"
+    return "count" if said & {"count", "counts", "ppp", "ghs", "cell", "pixel"} else None
+
+
+def _urban_cells(grid: Grid, source: str, settings: Cities, as_density: bool) -> tuple[Array, Array, float]:
+    """The sorted numbers and people of the urban cells, and the people of the whole raster."""
+    width, height = grid.file.width, grid.file.height
+    require_within("population raster cells", width * height, source, "Clip it, or take the 1 km edition.")
+    windows = [
+        Window(left, top, min(_WINDOW_COLUMNS, width - left), min(_WINDOW_ROWS, height - top))
+        for top in range(0, height, _WINDOW_ROWS)
+        for left in range(0, width, _WINDOW_COLUMNS)
+    ]
+    numbers, counts, total = [np.empty(0, int)], [np.empty(0)], 0.0
+    for window in reported(windows, len(windows), "Reading the raster"):
+        values = grid.read(window)
+        values[~((values > 0) & (values < 1e30))] = 0  # voids, declared or not
+        if not values.any():
+            continue
+        area_km2 = _cell_areas_km2(grid, window)
+        people = values * area_km2 if as_density else values
+        if (people > _DENSEST_PER_KM2 * area_km2).any():
+            raise InputError(
+                f"{source} would hold over 5 million people per km2. If it is a density, set cities.raster_unit=density."
+            )
+        row, column = np.nonzero(people >= settings.min_density_per_km2 * area_km2)
+        numbers.append((row + window.row_off) * width + column + window.col_off)
+        counts.append(people[row, column])
+        total += people.sum()
+        require_within(
+            "urban raster cells", sum(map(len, numbers)), source, "Raise cities.min_density_per_km2."
+        )
+    order = np.argsort(np.concatenate(numbers))
+    return np.concatenate(numbers)[order], np.concatenate(counts)[order], total
+
+
+def _label(number: Array, width: int, wraps: bool) -> Array:
+    at_edge = number % width == width - 1
+    beside = np.where(at_edge, number + 1 - width if wraps else -1, number + 1)
+    neighbour = pd.Index(number).get_indexer(np.concatenate([beside, number + width]))
+    cell = np.flatnonzero(neighbour >= 0)
+    links = coo_array(
+        (np.ones(len(cell), bool), (cell % len(number), neighbour[cell])), shape=(len(number),) * 2
+    )
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
+def _names(grid: Grid, number: Array, label: Array, lat_deg: Array, lon_deg: Array) -> Array:
+    """The largest bundled place in each agglomeration, or else its position."""
+    names = np.array([f"{lat:.2f}, {lon:.2f}" for lat, lon in zip(lat_deg, lon_deg, strict=True)], object)
+    places = bundled.places()
+    column, row = np.floor(grid.column_row(places["lat"].to_numpy(), places["lon"].to_numpy()))
+    key = np.where((column >= 0) & (column < grid.file.width), row * grid.file.width + column, -1)
+    cell = pd.Index(number).get_indexer(np.nan_to_num(key, nan=-1).astype(np.int64))
+    inside = np.flatnonzero(cell >= 0)
+    largest = inside[best_of_each(label[cell[inside]], places["population"].to_numpy()[inside])]
+    names[label[cell[largest]]] = places["name"].to_numpy()[largest]
+    return names
+
+
+def read_population(path: Path, source: str, settings: Cities, options: ReadOptions) -> Dataset:
+    grid = Grid(path, options.crs, options.layer)
+    with grid.file:
+        unit = _unit(grid, settings)
+        number, people, total = _urban_cells(grid, source, settings, unit == "density")
+        if not len(number):
+            raise InputError(
+                f"{source}: no cell has {settings.min_density_per_km2:g} people per km2. Lower "
+                "cities.min_density_per_km2, or check cities.raster_unit."
+            )
+        width = grid.file.width
+        label = _label(number, width, grid.crs.is_geographic and abs(grid.file.res[0] * width - 360) < 1e-3)
+        row, column = np.divmod(number, width)
+        lat, lon = grid.lat_lon(column + 0.5, row + 0.5)
+        steps = [
+            np.subtract(grid.lat_lon(column + x, row + y), (lat, lon)) * 4
+            for x, y in ((0.75, 0.5), (0.5, 0.75))
+        ]
+        middle = np.stack([np.bincount(label, people * axis) for axis in to_xyz(lat, lon)])
+        population = np.bincount(label, people)
+        city_lat, city_lon = to_lat_lon(middle / population)
+        rows = pd.DataFrame(
+            {"name": _names(grid, number, label, city_lat, city_lon), "country": None, "lat": city_lat}
+        )
+    rows = rows.assign(
+        lon=city_lon, population=np.rint(population), altitude_m=np.nan, agglomeration=rows.index
+    )
+    rows = rows.sort_values("population", ascending=False, kind="stable", ignore_index=True)
+    data = Dataset(
+        source, rows, rows[[]], people=UrbanCells(label, column, row, people, lat, lon, np.stack(steps))
+    )
+    read_as = "people per km2" if unit == "density" else "people per cell"
+    data.notes.append(
+        f"Read {source} as {read_as}: {total:,.0f} people, {people.sum():,.0f} of them in {len(rows):,} agglomerations "
+        f"of {settings.min_density_per_km2:g} per km2 or more."
+    )
+    if unit is None:
+        data.warnings.append(
+            f"{source} does not name its unit, and was read as people per cell ({total / 1e6:,.1f} million in all). "
+            "Settle it with --set cities.raster_unit=count or =density."
+        )
+    return data

@@ -1,0 +1,88 @@
+"""Registers of hubs, subscriber stations and links."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from geotool.arrays import Array
+from geotool.dataset import Dataset
+from geotool.errors import InputError
+from geotool.options import ReadOptions
+from geotool.readers.fields import STATION_FIELDS
+from geotool.readers.files import Source, open_table
+from geotool.readers.positions import check_order, read_position, set_aside_notes
+from geotool.readers.records import Records
+from geotool.readers.words import words
+
+_KINDS = {
+    "hub": "hub|base|base station|central|estacion central|station centrale|zentralstation|estacao central|pmp",
+    "subscriber": "subscriber|terminal|cpe|abonado|abonne|teilnehmer|assinante",
+    "link": "link|enlace|liaison|richtfunk|ligacao|ptp|pp|p 2 p|point to point|fixed point to point",
+}
+_KIND_OF = {words(word): kind for kind, spellings in _KINDS.items() for word in spellings.split("|")}
+_PLAIN_FIELDS = (
+    "eirp_dbw_mhz", "gain_dbi", "azimuth_deg", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
+    "horizon_deg", "duty", "atpc_db", "installed",
+)  # fmt: skip
+_LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
+
+
+def _read_kind(records: Records) -> Array:
+    given, match = records.text("kind"), records.match("kind")
+    which, distinct = pd.factorize(given)
+    known = [_KIND_OF.get(words(word)) for word in distinct]
+    if match and not match.chosen and not any(known) and words(records.header(match)) != ("kind",):
+        del records.matches["kind"], records.used[match.column]  # a "type" of something else
+        records.warnings.append(
+            f"Column {records.header(match)!r} does not say hub, subscriber or link, and was not used."
+        )
+        return _read_kind(records)
+    kind = np.array([*known, "link"], object)[which]
+    records.wrong(pd.isna(kind), lambda row: f"kind {given[row]!r} is not hub, subscriber or link")
+    return np.asarray(kind)
+
+
+def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float]) -> Callable[[Array], str]:
+    """For a header with no unit: the one unit in which all values make sense, or else a question."""
+
+    def unit_for(values: Array) -> str:
+        for unit, low, high in choices:
+            if low <= np.abs(values).min() and np.abs(values).max() <= high:
+                return unit
+        stem, header = name.rpartition("_")[0], records.header(records.matches[name][0])
+        units = ("dbw", "dbm", "w") if name.endswith("dbw") else ("ghz", "mhz", "khz")
+        remedies = ", ".join(f'--column "{stem}_{unit}={header}"' for unit in units)
+        raise InputError(
+            f"{records.source}: column {header!r} does not name its unit. Say it with one of {remedies}."
+        )
+
+    return unit_for
+
+
+def read_stations(source: Source, options: ReadOptions) -> Dataset:
+    """Every field is present, NaN where the file has no value."""
+    records = Records(open_table(source, STATION_FIELDS, options), STATION_FIELDS, options)
+    lat, lon = read_position(records)
+    set_aside_notes(records, ~np.isnan(lat))
+    check_order(records, lat, lon, None)
+    ids = records.text("id")
+    nameless = pd.isna(ids)
+    ids[nameless] = [f"row {row}" for row in records.table.cells.index[nameless]]
+    columns = {"id": ids, "kind": _read_kind(records), "lat": lat, "lon": lon}
+    columns["rx_lat"], columns["rx_lon"] = records.far_ends or read_position(records, "rx_")
+    by_size = {
+        "frequency_ghz": (("ghz", 0, 350), ("mhz", 351, 350_000), ("hz", 1e9, 1e12)),
+        "bandwidth_mhz": (("mhz", 0, 2500), ("hz", 2.5e6, 1e10)),
+        "eirp_dbw": (),
+        "power_dbw": (),
+    }
+    for name, choices in by_size.items():
+        match = records.match(name)
+        small = match is not None and match.unit in ("ghz", "dbw", "dbm")  # never in the thousands
+        columns[name] = records.number(
+            name, "decimal" if small else "ask", _unit_by_size(records, name, *choices)
+        )
+    columns |= {name: records.number(name, "decimal") for name in _PLAIN_FIELDS}
+    columns |= {name: records.number(name, void=(-999, -9999)) for name in _LENGTHS}
+    return records.finish(columns)

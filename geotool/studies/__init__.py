@@ -1,0 +1,1 @@
+"""One module per question. No file access and no printing."""

@@ -1,0 +1,31 @@
+"""Long work: spread over the cores, with progress told to whoever listens."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Called with (task, steps done, steps in all). The command line sets it; studies never print.
+listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
+
+
+def reported(items: Iterable[T], total: int, task: str) -> Iterator[T]:
+    tell = listener.get() or (lambda *_: None)
+    tell(task, 0, total)
+    for done, item in enumerate(items, 1):
+        yield item
+        tell(task, done, total)
+
+
+def parallel(function: Callable[[T], R], items: Sequence[T], task: str = "") -> list[R]:
+    """Map in threads, keeping the order. NumPy, GEOS and PROJ release the interpreter lock."""
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        results = pool.map(function, items)
+        return list(reported(results, len(items), task) if task else results)
+    finally:
+        pool.shutdown(cancel_futures=True)
