@@ -69,3 +69,8 @@ def least(
         step /= 2
         tries = np.clip(best[:, None] + np.array([0, -step, step]), low, high)
     return best, value
+
+
+def or_none(wanted: Array, values: Array | str) -> Array:
+    """Values where they are wanted, and None elsewhere."""
+    return np.where(wanted, values, np.array(None))

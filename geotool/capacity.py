@@ -10,6 +10,7 @@ LIMITS = {
     "population raster cells": 2_000_000_000,
     "urban raster cells": 20_000_000,
     "output raster cells": 30_000_000,
+    "link channels": 10_000_000,
     "time steps": 200_000_000,
     "sweep combinations": 1_000,
 }

@@ -14,7 +14,7 @@ class Series:
     label: str
     x: Array
     y: Array
-    kind: Literal["line", "points", "bars", "outline", "ground", "limit"] = "line"
+    kind: Literal["line", "marked", "span", "points", "bars", "outline", "ground", "limit"] = "line"
     names: tuple[str, ...] = ()  # written beside the first points
 
 
@@ -40,6 +40,7 @@ class Panel:
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     surface: Surface | None = None
+    legend: str = "best"
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,10 @@ def plain_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
 def listed_rows(result: Result, listing: Listing) -> pd.DataFrame:
     """All rows of a listing, worst first."""
     rows = result[listing.source]
+    if listing.where:
+        rows = rows[rows[listing.where[0]] == listing.where[1]]
     if listing.by is None:
         return rows
-    rows = rows[rows[listing.by].notna() if listing.above is None else rows[listing.by] > listing.above]
+    if listing.above is not None:
+        rows = rows[rows[listing.by] > listing.above]
     return rows.sort_values(listing.by, ascending=not listing.descending, kind="stable")

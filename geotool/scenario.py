@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 
 from geotool import settings
 from geotool.errors import ScenarioError, suggestion
+from geotool.metadata import read_metadata
 from geotool.version import FORMAT_VERSION
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -61,7 +62,12 @@ class Scenario(settings.Section):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], preset: str | None = None) -> Self:
-        """Read a TOML file. What it leaves out comes from `preset`, the file's own preset, or study A."""
+        """Read a TOML file, or the scenario that a GeoPackage records.
+
+        What it leaves out comes from `preset`, the file's own preset, or study A.
+        """
+        if Path(path).suffix.lower() == ".gpkg":
+            return cls._from_toml(read_metadata(Path(path))["scenario"], preset)
         try:
             raw = Path(path).read_bytes()
         except OSError as error:
@@ -90,7 +96,7 @@ class Scenario(settings.Section):
                 f"format_version is {version!r}; this geotool reads {FORMAT_VERSION}. Upgrade it."
             )
         own_preset = str(document.pop("preset", "study-a"))
-        flat = {}
+        flat: dict[str, Any] = {}
         for section, values in document.items():
             if isinstance(values, dict):
                 flat |= {f"{section}.{key}": value for key, value in values.items()}
@@ -108,7 +114,7 @@ class Scenario(settings.Section):
             sections[section][name] = value
         return type(self)(**sections)
 
-    def to_toml(self) -> str:
+    def to_toml(self, comments: bool = True) -> str:
         """A commented scenario file that `load` reads back unchanged."""
         lines = ["# A geotool scenario. Any line may be left out; it then takes its default."]
         lines.append(f"format_version = {FORMAT_VERSION}")
@@ -120,7 +126,7 @@ class Scenario(settings.Section):
                 lines += textwrap.wrap(about, 100, initial_indent="# ", subsequent_indent="# ")
                 value = values.model_dump()[name]
                 lines.append(f"# {name} =" if value is None else f"{name} = {toml_value(value)}")
-        return "\n".join(lines) + "\n"
+        return "".join(f"{line}\n" for line in lines if comments or not line.startswith("#"))
 
 
 def all_settings() -> Iterator[tuple[str, FieldInfo]]:

@@ -4,3 +4,4 @@ __version__ = "0.1.0"
 
 # Of scenario files and GeoPackages. Raise it only together with a migration and a new fixture.
 FORMAT_VERSION = 1
+METADATA_TABLE = "geotool_metadata"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from geotool.arrays import Array
 # Blue is within the limit and orange-red beyond it: distinct under every common colour blindness.
 WITHIN = ("#9ecae1", "#4f97cb", "#1c5a99", "#0b3564")
 BEYOND = ("#fdae4b", "#e8590c", "#a3150f", "#5c0a14")
+PALE = ("#eef4fa", "#c6dcef", "#8dbde0", "#4f97cb")  # for surfaces, which should fade where nothing happens
 ONE_HUE = ("#f1e9f6", "#d0bfe3", "#a78fcb", "#7a56a8", "#4a1d7a")
 GREY, LAND, SEA, BORDER = "#8d939a", "#f6f4ee", "#dbe6ec", "#bdb9ae"
 
@@ -42,10 +43,20 @@ class Style:
     on_map: bool = True
     note: str = ""
     names: str | None = None  # the column that names a feature, and by which it is found
+    shape: Literal["Point", "LineString", "Polygon"] = "Polygon"  # of a layer that has no feature
 
     @property
     def categorical(self) -> bool:
         return self.classes[0].category is not None
+
+    def classes_of(self, frame: Any) -> Array:
+        """`classify` for the rows of a layer."""
+        if self.column is None:
+            return np.zeros(len(frame), int)
+        values = frame[self.column]
+        return self.classify(
+            values.to_numpy() if self.categorical else values.to_numpy(float, na_value=np.nan)
+        )
 
     def classify(self, values: Array) -> Array:
         """The index of each value's class, or -1 for NULL."""
@@ -68,6 +79,7 @@ class Listing:
     above: float | None = None
     most: int = 15
     empty: str = "None."
+    where: tuple[str, str] | None = None  # a column, and the text that it must hold
 
 
 @dataclass(frozen=True)
@@ -90,6 +102,7 @@ class View:
     details: Details | None = None
     by_position: tuple[str, ...] = ()  # layers drawn for the chosen DRS position only
     position: float | None = None  # the one chosen at first
+    extent: tuple[float, float, float, float] | None = None  # unset: that of the first layer
 
 
 def plain(label: str, colour: str, radius_px: float = 3.0) -> tuple[Class, ...]:
@@ -107,13 +120,21 @@ def graded(breaks: Sequence[float], unit: str, colours: Sequence[str] = ONE_HUE)
 
 
 def around_limit(
-    limit: float, steps: Sequence[float], unit: str, worst: Literal["high", "low"] = "high"
+    limit: float,
+    steps: Sequence[float],
+    unit: str,
+    worst: Literal["high", "low"] = "high",
+    light_first: bool = False,
 ) -> tuple[Class, ...]:
     """Classes that change from blue to orange at the limit. `steps` rise, and include 0 for the limit."""
     below = list(steps).index(0) + 1
     above = len(steps) + 1 - below
     lower, upper = (WITHIN, BEYOND) if worst == "high" else (BEYOND, WITHIN)
-    classes = graded([limit + step for step in steps], unit, [*lower[:below][::-1], *upper[:above]])
+    classes = graded(
+        [limit + step for step in steps],
+        unit,
+        [*(PALE[:below] if light_first else lower[:below][::-1]), *upper[:above]],
+    )
     # A value exactly at the limit is within it, whichever side is the bad one.
     edge = limit if worst == "high" else limit - 1e-9
     return tuple(

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+THREADS = min(os.cpu_count() or 1, 8)
 
 # Called with (task, steps done, steps in all). The command line sets it; studies never print.
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
@@ -23,7 +24,7 @@ def reported(items: Iterable[T], total: int, task: str) -> Iterator[T]:
 
 def parallel(function: Callable[[T], R], items: Sequence[T], task: str = "") -> list[R]:
     """Map in threads, keeping the order. NumPy, GEOS and PROJ release the interpreter lock."""
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    pool = ThreadPoolExecutor(THREADS)
     try:
         results = pool.map(function, items)
         return list(reported(results, len(items), task) if task else results)

@@ -82,7 +82,7 @@ class Look(NamedTuple):
 
 
 class Sites:
-    """Places on the ground. Indexing gives some of them, with what is already computed."""
+    """Places on the ground. Indexing gives some of them, and computes nothing twice."""
 
     def __init__(self, lat_deg: Values, lon_deg: Values, altitude_km: Values, earth: str = "wgs84") -> None:
         self.lat_deg, self.lon_deg, self.altitude_km = np.broadcast_arrays(
@@ -96,8 +96,8 @@ class Sites:
     def __getitem__(self, index: Array | slice) -> "Sites":
         some = Sites(self.lat_deg[index], self.lon_deg[index], self.altitude_km[index], self.earth)
         for name in ("xyz_km", "_trigonometry"):
-            if name in vars(self):
-                vars(some)[name] = vars(self)[name][:, index]
+            known = getattr(self, name)
+            vars(some)[name] = known[:, index] if isinstance(index, slice) else known.take(index, axis=1)
         return some
 
     @cached_property
@@ -133,8 +133,12 @@ class Sites:
         azimuth_deg += 360 * (azimuth_deg < 0)
         return Look(azimuth_deg, np.degrees(np.arctan2(up, np.sqrt(level2))), np.sqrt(level2 + up * up))
 
-    def facing(self, drs_lon_deg: float) -> Array:
-        """Indices of the sites that may see a position: a quick sieve, down to about -6° of elevation."""
+    def facing(self, drs_lon_deg: float, most_cosine: float = 1.0) -> Array:
+        """Indices of the sites that may see a position: a quick sieve, down to about -6° of elevation.
+
+        `most_cosine` leaves out those whose central angle to the point beneath it has a larger cosine.
+        """
         _, cos_lat, sin_lon, cos_lon = self._trigonometry
         angle = np.radians(drs_lon_deg)
-        return np.flatnonzero(cos_lat * (cos_lon * np.cos(angle) + sin_lon * np.sin(angle)) > 0.05)
+        cosine = cos_lat * (cos_lon * np.cos(angle) + sin_lon * np.sin(angle))
+        return np.flatnonzero((cosine > 0.05) & (cosine <= most_cosine + 1e-9))

@@ -97,3 +97,15 @@ def band(lat_deg: Array, lon_deg: Array, values: Array, low: float, high: float)
         shell, *holes = np.split(vertices, offsets[1:-1])
         parts.append(valid_area(shapely.Polygon(shell, holes)))
     return cut_at_antimeridian(shapely.union_all(parts))
+
+
+def wedges(lat_deg: Array, lon_deg: Array, start_deg: Array, width_deg: Array, radius_km: float) -> Array:
+    """Sectors of circles, clockwise from an azimuth. Narrow ones are triangles."""
+    found = np.empty(len(lat_deg), object)
+    for vertices, some in ((2, width_deg <= 12), (37, width_deg > 12)):
+        azimuth_deg = start_deg[some, None] + np.minimum(width_deg[some, None], 359.9) * np.linspace(
+            0, 1, vertices
+        )
+        lat, lon = travel(lat_deg[some, None], lon_deg[some, None], azimuth_deg, radius_km)
+        found[some] = polygons(np.column_stack([lat_deg[some], lat]), np.column_stack([lon_deg[some], lon]))
+    return found

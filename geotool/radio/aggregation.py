@@ -106,8 +106,7 @@ class Field:
     def level_db(self, pointings: Array, run: int = 1) -> Array:
         """The total at each pointing, within 0.05 dB; minus infinity without a source.
 
-        It is faster when each `run` consecutive pointings lie close together, as along an orbit;
-        their number must then be a multiple of it.
+        It is faster when each `run` consecutive pointings lie close together, as along an orbit.
         """
         count, sources = pointings.shape[1], len(self.power)
         mesh_cost = 50 * count if self._meshed else 3000 * min(sources, 5000) + 20 * sources
@@ -115,21 +114,22 @@ class Field:
             return self.exact_db(pointings)
         self._meshed = True
         single = pointings.astype(np.float32, copy=False)
+        if count % run:
+            single = np.pad(single, ((0, 0), (0, -count % run)), mode="edge")
         total = self._far(single)
         self._add_near(single.reshape(3, -1, run), total.reshape(-1, run))
         outside = (np.maximum(np.abs(single[1]), np.abs(single[2])) > _MESH_EDGE) | (single[0] < 0)
         if outside.any():
-            total[outside] = self._plain(pointings[:, outside].astype(float)) / self._unit
-        return to_db(total) + float(to_db(self._unit))
+            total[outside] = self._plain(single[:, outside].astype(float)) / self._unit
+        return to_db(total[:count]) + float(to_db(self._unit))
 
     def exact_db(self, pointings: Array) -> Array:
         """The plain sum."""
         return to_db(self._plain(pointings.astype(float, copy=False)))
 
-    def strongest(self, pointing: Array) -> tuple[int, float]:
-        """The source that gives the most at one pointing, and its level."""
-        received = gains(pointing[:, None], self.sources, self.gain_dbi)[0] * self.power
-        return int(received.argmax()), float(to_db(received.max()))
+    def received(self, pointing: Array) -> Array:
+        """The power from each source at one pointing."""
+        return np.asarray(gains(pointing[:, None], self.sources, self.gain_dbi)[0] * self.power)
 
     def _plain(self, pointings: Array) -> Array:
         total = np.zeros(pointings.shape[1])

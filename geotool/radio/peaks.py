@@ -41,7 +41,7 @@ def peak(field: Field) -> tuple[Array, float]:
         centres = (centres[:, hopeful, None] + half * _CORNERS[:, None, :]).reshape(2, -1)
     # A lone source peaks exactly on itself.
     found = directions(*best[:, None])
-    tries = np.column_stack([found, field.sources[:, field.strongest(found[:, 0])[0]]])
+    tries = np.column_stack([found, field.sources[:, field.received(found[:, 0]).argmax()]])
     exact_db = field.exact_db(tries)
     return tries[:, exact_db.argmax()], float(exact_db.max())
 

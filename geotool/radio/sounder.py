@@ -8,6 +8,11 @@ from geotool.arrays import Array, Values
 from geotool.radio.decibels import free_space_loss_db, to_db
 from geotool.settings import Sensor
 
+_EARTH_KM = 6378.137
+BAND_GHZ, NOT_SHARED_GHZ, CONDITIONAL_GHZ = (50.0, 60.0), (50.0, 55.78), (55.2, 55.78)
+# The conditions of Annex 1, section 5, as printed.
+EIRP_LIMIT_DBW_MHZ, ZENITH_LIMIT_DBW_MHZ, ELEVATION_LIMIT_DEG = -2.9, -34.7, 25.0
+
 
 class Slot(NamedTuple):
     low_ghz: float
@@ -47,3 +52,17 @@ def link_zenith_eirp_dbw(sensor: Sensor) -> float:
 def link_margin_db(sensor: Sensor, frequency_ghz: float, absorption_db: Values) -> Array:
     """The margin of a pixel that holds one reference link."""
     return pixel_eirp_limit_dbw(sensor, frequency_ghz, absorption_db) - link_zenith_eirp_dbw(sensor)
+
+
+def slant_range_km(sensor: Sensor, elevation_deg: Values) -> Array:
+    """From the ground to the sensor, on a sphere."""
+    rise_km = _EARTH_KM * np.sin(np.radians(elevation_deg))
+    return np.asarray(
+        np.sqrt(rise_km**2 + sensor.altitude_km * (sensor.altitude_km + 2 * _EARTH_KM)) - rise_km
+    )
+
+
+def scan_edge_elevation_deg(sensor: Sensor) -> float:
+    """The lowest elevation from which the sensor looks at the ground (4.2.4); 5° where its scan passes the limb."""
+    cosine = (1 + sensor.altitude_km / _EARTH_KM) * np.sin(np.radians(sensor.scan_limit_deg))
+    return max(float(np.degrees(np.arccos(min(cosine, 1)))), 5.0)

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from geotool import bundled
 from geotool.arrays import Array
 from geotool.capacity import require_within
 from geotool.dataset import Dataset
 from geotool.errors import InputError
 from geotool.options import ReadOptions
-from geotool import bundled
 from geotool.readers import countries
 from geotool.readers.fields import CITY_FIELDS
 from geotool.readers.files import RASTERS, Source, open_table, read_table, unpacked

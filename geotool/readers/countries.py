@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geotool import bundled
 from geotool.arrays import Array
 from geotool.errors import InputError, suggestion
 from geotool.geometry.shapes import points
-from geotool import bundled
 from geotool.readers.words import words
 
 _OFFSHORE_DEG = 0.3  # the outlines are coarse: a port may lie just outside its country

@@ -9,6 +9,7 @@ from rasterio.windows import Window
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from geotool import bundled
 from geotool.arrays import Array, best_of_each
 from geotool.capacity import require_within
 from geotool.dataset import Dataset
@@ -16,7 +17,6 @@ from geotool.errors import InputError
 from geotool.geometry.earth import to_lat_lon, to_xyz, wrap_deg
 from geotool.geometry.spread import over_people
 from geotool.options import ReadOptions
-from geotool import bundled
 from geotool.readers.rasters import Grid
 from geotool.readers.words import words
 from geotool.settings import Cities
@@ -60,7 +60,7 @@ def _cell_areas_km2(grid: Grid, window: Window) -> Array:
         for across, down in ((0.5, 0), (0, 0.5)):
             ends = [to_xyz(*grid.lat_lon(column + sign * across, row + sign * down)) for sign in (1, -1)]
             sides.append(ends[0] - ends[1])
-        area_km2 = np.linalg.norm(np.cross(*sides, axis=0), axis=0)
+        area_km2 = np.linalg.norm(np.cross(sides[0], sides[1], axis=0), axis=0)
     # Off the edge of a world projection, the nominal size serves.
     nominal_km2 = (
         abs(grid.file.transform.determinant) * grid.crs.axis_info[0].unit_conversion_factor ** 2 / 1e6

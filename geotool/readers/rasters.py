@@ -88,7 +88,7 @@ class Dem:
 
     def __init__(self, path: Path) -> None:
         self.path, self._grid = path, Grid(path)
-        self._lock = threading.Lock()
+        self._lock, self.used = threading.Lock(), False
         self._tile = lru_cache(maxsize=256)(self._read_tile)
         middle = np.array([0.0, 1.0]) + self._grid.file.height // 2
         lat, lon = self._grid.lat_lon(np.full(2, self._grid.file.width / 2), middle)
@@ -110,6 +110,7 @@ class Dem:
         inside = np.flatnonzero((column >= 0) & (column <= width) & (row >= 0) & (row <= height))
         x, y = np.clip(column[inside] - 0.5, 0, width - 1), np.clip(row[inside] - 0.5, 0, height - 1)
         tile = (y.astype(np.intp) // _TILE) * width + x.astype(np.intp) // _TILE
+        self.used |= len(inside) > 0
         order = np.argsort(tile, kind="stable")
         heights_m = np.full(len(column), np.nan)
         for some in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else []:

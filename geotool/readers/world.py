@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from geotool.arrays import Array
 from geotool import bundled
+from geotool.arrays import Array
 from geotool.readers.rasters import Dem
 
 

@@ -28,14 +28,20 @@ def one_link_margin_db(scenario: Scenario, ground_m: Array) -> Array:
     return sounder.link_margin_db(scenario.sensor, frequency_ghz, absorption_db)
 
 
-def pixel_styles(note: str = "") -> dict[str, Style]:
+def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:
     classes = around_limit(0, MARGIN_STEPS_DB, "dB", "low")
     return {
         "worst_pixels": Style(
-            "Worst pixel: margin", classes, "margin_db", worst="low", opacity=0, min_zoom=7, note=note
+            "Worst pixel: margin", classes, "margin_db", worst="low", opacity=0, min_zoom=min_zoom, note=note
         ),
         "sensor_pixels": Style(
-            "Sensor pixels: margin", classes, "margin_db", worst="low", opacity=0.3, min_zoom=7, note=note
+            "Sensor pixels: margin",
+            classes,
+            "margin_db",
+            worst="low",
+            opacity=0.3,
+            min_zoom=min_zoom,
+            note=note,
         ),
     }
 

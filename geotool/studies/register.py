@@ -134,6 +134,12 @@ class Register:
         off_axis_deg = self.off_axis_deg(index, azimuth_deg, elevation_deg)
         return np.asarray(self.eirp_dbw_mhz[index] + self.relative_gain_db(index, off_axis_deg))
 
+    def in_band_dbw(self, index: Array, width_mhz: Array) -> Array:
+        """The beam-peak e.i.r.p. in so many MHz of each emission."""
+        return np.asarray(
+            self.eirp_dbw_mhz[index] + to_db(width_mhz / np.minimum(self.bandwidth_mhz[index], 1))
+        )
+
     @cached_property
     def lacking(self) -> Array:
         """What each station lacks for its e.i.r.p. in a direction to be known; None if nothing."""
@@ -164,6 +170,15 @@ class Register:
             f"{count:,} lack {what}" for what, count in pd.Series(lacking[rows]).value_counts().items()
         )
         return f"{reasons}. Add the columns, or give --default FIELD=VALUE."
+
+    def left_uncounted(self, rows: Array, lacking: Array) -> tuple[dict[str, pd.DataFrame], list[str]]:
+        """The table and the warning for stations that a sum must leave out."""
+        if not rows.any():
+            return {}, []
+        table = pd.DataFrame({"id": self.data["id"][rows], "missing": lacking[rows]})
+        return {"not_counted": table}, [
+            f"The sums leave out the stations in the table `not_counted`: {self.incomplete(rows, lacking)}"
+        ]
 
 
 _SHOWN = (

@@ -117,10 +117,10 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
             "cities": Style(
                 "Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"
             ),
-            "hubs": Style("Hubs", plain("hub", "#222222", 2), min_zoom=7),
+            "hubs": Style("Hubs", plain("hub", "#222222", 2.5), min_zoom=7, shape="Point"),
             "drs": Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3)),
             "look_angles": Style(
-                "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False
+                "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
             ),
             "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
             "service_areas": Style(

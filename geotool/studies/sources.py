@@ -110,19 +110,12 @@ class StationSources(Deployed):
         self.sites = register.sites[self.owner]
         self.description = counted(len(self.owner), "station")
         self.notes = [f"{len(self.owner):,} of {len(register):,} stations are summed, at {band}."]
-        self.warnings, self.tables = register.assumptions(self.counted), {}
+        self.tables, warnings = register.left_uncounted(unknown, register.lacking)
+        self.warnings = warnings + register.assumptions(self.counted)
         if channel_ghz is None:
             self.notes.append("All are taken as co-channel. --set stations.channel_ghz=F sums one frequency.")
         if len(register) > _MOST_WRITTEN:
             self.notes.append(f"The layer `stations` shows the {_MOST_WRITTEN:,} of highest e.i.r.p.")
-        if unknown.any():
-            self.tables["not_counted"] = pd.DataFrame(
-                {"id": self.names[unknown], "missing": register.lacking[unknown]}
-            )
-            self.warnings.append(
-                "The levels are too low by the stations in the table `not_counted`: "
-                + register.incomplete(unknown, register.lacking)
-            )
 
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array:
         return self.register.eirp_toward_dbw_mhz(self.owner[index], azimuth_deg, apparent_deg)
@@ -135,8 +128,10 @@ class StationSources(Deployed):
         return self.register.layer(np.sort(strongest), counted=self.counted)
 
 
-def deployed(data: Dataset, scenario: Scenario, world: World, per_hub: bool = False) -> Deployed:
+def deployed(
+    data: Dataset, scenario: Scenario, world: World, per_hub: bool = False, may_be_none: bool = False
+) -> Deployed:
     """The sources of a table of cities, or of stations."""
     if "kind" in data.rows:
-        return StationSources(Register(data, scenario, world))
+        return StationSources(Register(data, scenario, world), may_be_none)
     return CitySources(Deployment(data, scenario, world), per_hub)

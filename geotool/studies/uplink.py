@@ -46,7 +46,7 @@ class Uplink:
 
     @cached_property
     def directions(self) -> Array:
-        return relay.direction(self.sources.sites.xyz_km[:, self.index], self.drs_lon_deg)
+        return relay.direction(self.sources.sites.xyz_km.take(self.index, axis=1), self.drs_lon_deg)
 
     @cached_property
     def power(self) -> Array:
@@ -71,16 +71,17 @@ def position_layers(scenario: Scenario, columns: dict[str, Array]) -> dict[str, 
     }
 
 
-def scenario_figures(scenario: Scenario) -> tuple[tuple[str, str], ...]:
+def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[str, str], ...]:
     hubs, path = scenario.hubs, scenario.path
     tilt = f", {hubs.downtilt_deg:g}° down-tilt" if hubs.downtilt_deg else ""
-    return (
+    figures = (
         ("Hub", f"{peak_eirp_dbw_mhz(hubs):+.3g} dBW/MHz, {hubs.cell_radius_km:g} km cells{tilt}"),
         (
             "Criterion",
             f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})",
         ),
     )
+    return figures if kind == "cities" else figures[1:]
 
 
 def model_warnings(scenario: Scenario, altitude_km: Array) -> list[str]:

@@ -1,0 +1,11 @@
+"""One function for each command. They join the readers to the studies."""
+
+from geotool.api.ground import check, pixels, plan, run, zones
+from geotool.api.inputs import load, read_cities, read_stations
+from geotool.api.links import isl, metsat, path, verify
+from geotool.api.simulations import pocs, scan, sweep, track
+
+__all__ = [
+    "check", "isl", "load", "metsat", "path", "pixels", "plan", "pocs", "read_cities", "read_stations", "run", "scan",
+    "sweep", "track", "verify", "zones",
+]  # fmt: skip

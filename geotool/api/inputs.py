@@ -1,0 +1,108 @@
+"""The arguments that the public functions share, and the readers for use on their own."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import TypeAlias
+
+import geopandas as gpd
+
+from geotool.dataset import Dataset, with_extras
+from geotool.errors import InputError, require_range
+from geotool.geometry import shapes
+from geotool.options import ReadOptions
+from geotool.readers import cities as city_reader
+from geotool.readers import stations as station_reader
+from geotool.readers.files import Source
+from geotool.readers.rasters import Dem
+from geotool.readers.saved import read_result
+from geotool.readers.world import BundledWorld
+from geotool.result import Result
+from geotool.scenario import Scenario
+
+File: TypeAlias = str | os.PathLike[str]
+Settings: TypeAlias = Scenario | File | None
+
+
+def as_scenario(scenario: Settings) -> Scenario:
+    return (
+        scenario
+        if isinstance(scenario, Scenario)
+        else Scenario()
+        if scenario is None
+        else Scenario.load(scenario)
+    )
+
+
+def changed(scenario: Settings, changes: dict[str, object]) -> Scenario:
+    """With those of the changes that are given."""
+    return as_scenario(scenario).replace({key: value for key, value in changes.items() if value is not None})
+
+
+def as_world(dem: File | None) -> BundledWorld:
+    return BundledWorld(None if dem is None else Dem(Path(dem)))
+
+
+def as_site(site: Sequence[float]) -> tuple[float, float]:
+    if len(site) != 2:
+        raise InputError("A site is two numbers: latitude, then longitude.")
+    require_range("The site's latitude", site[0], -90, 90)
+    require_range("The site's longitude", site[1], -180, 180)
+    return float(site[0]), float(site[1])
+
+
+def read_sources(
+    cities: Source | None,
+    stations: Source | None,
+    scenario: Scenario,
+    options: ReadOptions | None,
+    per_hub: bool = False,
+) -> Dataset:
+    if stations is None:
+        return city_reader.read_cities(cities, scenario.cities, options or ReadOptions())
+    if cities is not None or per_hub:
+        raise InputError("--stations takes the place of the cities. Leave out CITIES and --per-hub.")
+    return station_reader.read_stations(stations, options or ReadOptions())
+
+
+def told(result: Result, data: Dataset, world: BundledWorld) -> Result:
+    """Add what the reader understood and set aside."""
+    result.notes, result.warnings = data.notes + result.notes, data.warnings + result.warnings
+    result.tables |= data.tables
+    if world.dem and not world.dem.used:
+        result.warnings.append(
+            f"{world.dem.path} had no effect: it covers none of the places whose ground was needed."
+        )
+    return result
+
+
+def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
+    for warning in data.warnings:
+        warnings.warn(warning, stacklevel=3)
+    rows = data.rows.dropna(axis=1, how="all").drop(columns="agglomeration", errors="ignore")
+    layer = shapes.layer(with_extras(rows, data.extras), shapes.points(data["lat"], data["lon"]))
+    layer.attrs["notes"] = data.notes
+    return layer
+
+
+def read_cities(
+    source: Source | None = None, scenario: Settings = None, *, options: ReadOptions | None = None
+) -> gpd.GeoDataFrame:
+    """The cities as a study would take them, to look at or to edit."""
+    return _as_layer(read_sources(source, None, as_scenario(scenario), options))
+
+
+def read_stations(source: Source, *, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
+    """The stations of a file, in the standard fields and units."""
+    data = station_reader.read_stations(source, options or ReadOptions())
+    data.rows["installed"] = [
+        None if day != day else date.fromordinal(int(day)).isoformat() for day in data["installed"]
+    ]
+    return _as_layer(data)
+
+
+def load(path: File) -> Result:
+    """A saved result, from its GeoPackage. Charts are not read back: they are the PNG files beside it."""
+    return read_result(Path(path))

@@ -1,0 +1,123 @@
+"""The simulations of F.1509 Annex 1."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from geotool.api.inputs import File, Settings, as_scenario, as_world, read_sources, told
+from geotool.dataset import Dataset
+from geotool.errors import InputError
+from geotool.executors import executor
+from geotool.geometry.orbits import Orbit
+from geotool.options import ReadOptions
+from geotool.readers.files import Source
+from geotool.readers.orbits import read_tle
+from geotool.result import Result
+from geotool.scenario import Scenario
+from geotool.studies import pocs as pocs_study
+from geotool.studies import scan as scan_study
+from geotool.studies import sweep as sweep_study
+from geotool.studies import track as track_study
+from geotool.studies.sources import deployed
+from geotool.writers.series import series_file
+
+
+def _tle_orbit(tle: File | None, satellite: str | None) -> Orbit | None:
+    if tle is None and satellite is not None:
+        raise InputError("--satellite chooses from a file of element sets. Give --tle FILE too.")
+    return None if tle is None else read_tle(Path(tle), satellite)
+
+
+def scan(
+    cities: Source | None = None,
+    scenario: Settings = None,
+    *,
+    stations: Source | None = None,
+    per_hub: bool = False,
+    dem: File | None = None,
+    options: ReadOptions | None = None,
+) -> Result:
+    """The level at each DRS over all pointings, from cities, their single hubs, or stations."""
+    scenario, world = as_scenario(scenario), as_world(dem)
+    data = read_sources(cities, stations, scenario, options, per_hub)
+    return told(scan_study.scan(deployed(data, scenario, world, per_hub), world), data, world)
+
+
+def track(
+    cities: Source | None = None,
+    scenario: Settings = None,
+    *,
+    stations: Source | None = None,
+    per_hub: bool = False,
+    tle: File | None = None,
+    satellite: str | None = None,
+    series: File | None = None,
+    overwrite: bool = False,
+    dem: File | None = None,
+    options: ReadOptions | None = None,
+) -> Result:
+    """The level against time while each DRS follows a satellite. `series` names a CSV file for the samples in view."""
+    scenario, world = as_scenario(scenario), as_world(dem)
+    orbit = _tle_orbit(tle, satellite) or track_study.circular_orbit(scenario.track)
+    data = read_sources(cities, stations, scenario, options, per_hub)
+    with nullcontext() if series is None else series_file(Path(series), overwrite) as write:
+        return told(track_study.track(deployed(data, scenario, world, per_hub), orbit, write), data, world)
+
+
+def pocs(
+    cities: Source | None = None,
+    scenario: Settings = None,
+    *,
+    stations: Source | None = None,
+    per_hub: bool = False,
+    dem: File | None = None,
+    options: ReadOptions | None = None,
+) -> Result:
+    """The level at the proximity receivers of the space station and the shuttle."""
+    scenario, world = as_scenario(scenario), as_world(dem)
+    data = read_sources(cities, stations, scenario, options, per_hub)
+    result = pocs_study.pocs(deployed(data, pocs_study.with_pocs_hubs(scenario), world, per_hub))
+    if scenario.hubs.eirp_dbw_mhz not in (Scenario().hubs.eirp_dbw_mhz, scenario.pocs.eirp_dbw_mhz):
+        result.warnings.append("hubs.eirp_dbw_mhz has no effect here. Set pocs.eirp_dbw_mhz.")
+    return told(result, data, world)
+
+
+def sweep(
+    command: str,
+    values: Mapping[str, Sequence[Any]],
+    cities: Source | None = None,
+    scenario: Settings = None,
+    *,
+    stations: Source | None = None,
+    per_hub: bool = False,
+    tle: File | None = None,
+    satellite: str | None = None,
+    scheduler: str | None = None,
+    dem: File | None = None,
+    options: ReadOptions | None = None,
+) -> Result:
+    """`"scan"` or `"track"` for every combination of `values`, as in `{"hubs.downtilt_deg": [0, 3, 6]}`.
+
+    `scheduler` is the address of a Dask cluster.
+    """
+    if command not in ("scan", "track") or not values:
+        raise InputError("A sweep takes scan or track, and one setting or more: --sweep KEY=V1,V2.")
+    scenario, world, orbit = as_scenario(scenario), as_world(dem), _tle_orbit(tle, satellite)
+    scenarios = sweep_study.combinations(command, scenario, values)
+    datasets: dict[object, Dataset] = {}
+    for each in scenarios:
+        if each.cities not in datasets:
+            datasets[each.cities] = read_sources(cities, stations, each, options, per_hub)
+    with executor(scheduler) as pool:
+        result = sweep_study.sweep(
+            command,
+            scenario,
+            list(values),
+            [(each, datasets[each.cities]) for each in scenarios],
+            world,
+            per_hub,
+            orbit,
+            pool,
+        )
+    return told(result, datasets[scenarios[0].cities], as_world(None))

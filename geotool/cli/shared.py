@@ -1,0 +1,204 @@
+"""The options that several commands share, declared once."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from geotool.cli import terminal
+from geotool.errors import InputError
+from geotool.options import ReadOptions
+
+if TYPE_CHECKING:
+    from geotool.result import Result
+    from geotool.scenario import Scenario
+
+Cities = Annotated[
+    Path | None,
+    Argument(
+        metavar="[CITIES]",
+        help="A table, GIS layer or population raster. Unset: the bundled table.",
+        show_default=False,
+    ),
+]
+Stations = Annotated[
+    Path | None, Option("--stations", metavar="FILE", help="Real stations, in place of the cities.")
+]
+PerHub = Annotated[bool, Option("--per-hub", help="Sum single hubs (equation 3), not cities (equation 4).")]
+Drs = Annotated[
+    list[float] | None,
+    Option("--drs", metavar="LON", help="Only this DRS position, east positive. Repeatable."),
+]
+Days = Annotated[float | None, Option(metavar="N", help="Length of the simulation.")]
+Step = Annotated[float | None, Option(metavar="SECONDS", help="Time step.")]
+Sweep = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=V1,V2", help="Compare every combination of these values. Repeatable."),
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run a sweep on this Dask cluster.")]
+Site = Annotated[
+    tuple[float, float] | None,
+    Option(metavar="LAT LON", help="The place on the ground; south and west are negative."),
+]
+SatelliteLon = Annotated[
+    float | None, Option(metavar="LON", help="The geostationary satellite, east positive.")
+]
+Frequency = Annotated[float | None, Option(metavar="F", help="Frequency.")]
+
+
+def pairs(option: str, entries: list[str] | None, form: str) -> dict[str, str]:
+    for entry in entries or []:
+        if "=" not in entry[1:]:
+            raise InputError(f"{option} {entry}: write it as {form}.")
+    return {key.strip(): value for key, _, value in (entry.partition("=") for entry in entries or [])}
+
+
+def swept(entries: list[str] | None) -> dict[str, list[Any]]:
+    from geotool.scenario import parse_value
+
+    values = {}
+    for key, text in pairs("--sweep", entries, "KEY=V1,V2").items():
+        whole = parse_value(f"[{text}]")
+        values[key] = whole if isinstance(whole, list) else [parse_value(word) for word in text.split(",")]
+    return values
+
+
+@dataclass
+class Settings:
+    scenario: Annotated[
+        Path | None,
+        Option(
+            "--scenario",
+            "-s",
+            metavar="FILE",
+            help="A scenario file, or a GeoPackage whose scenario to reuse.",
+        ),
+    ] = None
+    preset: Annotated[str | None, Option(metavar="NAME", help="study-a (the default) or study-b.")] = None
+    changes: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="One setting; `geotool init` lists them. Repeatable."),
+    ] = None
+
+    def build(self, drs: list[float] | None = None, options: dict[str, object] | None = None) -> "Scenario":
+        """A command's own `options` stand above --set, and that above the file."""
+        from geotool.scenario import Scenario, parse_value
+
+        base = (
+            Scenario.load(self.scenario, self.preset)
+            if self.scenario
+            else Scenario.preset(self.preset or "study-a")
+        )
+        changes = {key: parse_value(text) for key, text in pairs("--set", self.changes, "KEY=VALUE").items()}
+        given = {"drs.longitudes_deg": drs or None} | (options or {})
+        return base.replace(changes | {key: value for key, value in given.items() if value is not None})
+
+
+@dataclass
+class Reading:
+    dem: Annotated[Path | None, Option(metavar="FILE", help="Your terrain raster, in any CRS.")] = None
+    column: Annotated[
+        list[str] | None, Option(metavar="FIELD=HEADER", help="Which column holds a field. Repeatable.")
+    ] = None
+    default: Annotated[
+        list[str] | None,
+        Option(metavar="FIELD=VALUE", help="A field's value where it is missing. Repeatable."),
+    ] = None
+    crs: Annotated[
+        str | None, Option("--crs", metavar="CRS", help="Of the file's coordinates, as in EPSG:2056.")
+    ] = None
+    layer: Annotated[
+        str | None, Option(metavar="NAME", help="The layer, sheet, band or file in an archive.")
+    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, as in cp1250.")] = None
+    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
+    skip_invalid: Annotated[
+        bool,
+        Option("--skip-invalid", help="Go on without wrong rows, and keep them in the table `rejected`."),
+    ] = False
+    keep_repeats: Annotated[bool, Option("--keep-repeats", help="Count rows that repeat an earlier one.")] = (
+        False
+    )
+
+    def arguments(self, **others: object) -> dict[str, Any]:
+        """Keywords for a public function."""
+        options = ReadOptions(
+            columns=pairs("--column", self.column, "FIELD=HEADER"), defaults=pairs("--default", self.default, "FIELD=VALUE"), crs=self.crs, layer=self.layer,
+            skip_invalid=self.skip_invalid, keep_repeats=self.keep_repeats, encoding=self.encoding, decimal=self.decimal,
+        )  # fmt: skip
+        return {"dem": self.dem, "options": options, **others}
+
+
+@dataclass
+class Output:
+    out: Annotated[
+        Path | None,
+        Option(
+            "--out",
+            "-o",
+            metavar="DIR",
+            help="The folder to write in. Unset: maps (`path` and `verify` only print).",
+        ),
+    ] = None
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace this command's earlier outputs.")] = False
+    formats: Annotated[
+        list[str] | None,
+        Option("--format", metavar="NAME", help="Also write csv, geojson or kml. Repeatable."),
+    ] = None
+    tiles: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Online tiles under the map: osm, carto or a {z}/{x}/{y} address."),
+    ] = None
+    as_json: Annotated[bool, Option("--json", help="Print the summary as one JSON object.")] = False
+
+    def deliver(self, command: str, study: Callable[[], "Result"]) -> None:
+        """Refuse early, compute, save and report."""
+        from geotool.writers.folder import check_destination
+
+        out = self.out or (None if command in ("path", "verify") and not self.formats else Path("maps"))
+        if out:
+            check_destination(out, command, self.overwrite, self.formats or [], self.tiles)
+        try:
+            with terminal.progress():
+                result = study()
+                files = (
+                    result.save(out, overwrite=self.overwrite, formats=self.formats or [], tiles=self.tiles)
+                    if out
+                    else []
+                )
+        except KeyboardInterrupt:
+            terminal.complain("Stopped. Earlier outputs are as they were.")
+            raise Exit(130) from None
+        terminal.report(result, files, self.as_json)
+        if result.summary.get("fail"):
+            raise Exit(1)
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take the dataclasses above as parameters: Typer sees their fields instead."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: parameter.annotation for name, parameter in own.items() if is_dataclass(parameter.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def flat(**given: Any) -> None:
+        built = {
+            name: group(**{field: given.pop(field) for field in fields[name]})
+            for name, group in groups.items()
+        }
+        command(**built, **given)
+
+    parameters = [parameter for name, parameter in own.items() if name not in groups] + [
+        field for group in fields.values() for field in group.values()
+    ]
+    vars(flat)["__signature__"] = inspect.Signature(
+        [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    )
+    flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return flat

@@ -1,0 +1,127 @@
+"""What the command line prints: results on standard output, all else on standard error."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from geotool.work import listener
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from geotool.result import Result
+    from geotool.view import Listing
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a user's text, these would steer the terminal
+_MOST_FILES = 8
+_QUIET_S = 10
+
+
+def _safe(text: str) -> str:
+    return _CONTROL.sub(" ", text)
+
+
+def complain(message: str) -> None:
+    print(_safe(message), file=sys.stderr)
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """A bar with the time left; into a log file, a line every few seconds."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(),
+    )
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as shown:
+        bar, spoke = shown.add_task("Working", total=None), time.monotonic()
+
+        def tell(task: str, done: int, total: int) -> None:
+            nonlocal spoke
+            if not done:
+                shown.reset(bar)
+            shown.update(bar, description=task, completed=done, total=total or None)
+            if (
+                shown.disable
+                and (left_s := shown.tasks[0].time_remaining)
+                and time.monotonic() > spoke + _QUIET_S
+            ):
+                complain(f"{task}: {done} of {total}, {left_s:.0f} s left")
+                spoke = time.monotonic()
+
+        token = listener.set(tell)
+        try:
+            yield
+        finally:
+            listener.reset(token)
+
+
+def _print_listing(console: "Console", result: "Result", listing: "Listing") -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    from geotool import labels
+    from geotool.result import listed_rows
+
+    rows = listed_rows(result, listing)[list(listing.columns)]
+    console.print(f"\n{listing.title}", style="bold")
+    if not len(rows):
+        console.print(listing.empty)
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="")
+    for name in rows:
+        table.add_column(
+            Text(labels.heading(name)),
+            justify="right" if rows[name].dtype.kind in "iuf" else "left",
+            overflow="fold",
+        )
+    for row in rows.head(listing.most).astype(object).itertuples(index=False):
+        table.add_row(*(Text(_safe(labels.cell(name, value))) for name, value in zip(rows, row, strict=True)))
+    console.print(table)
+    if len(rows) > listing.most:
+        console.print(f"and {len(rows) - listing.most:,} more, in `{listing.source}`")
+
+
+def report(result: "Result", files: list[Path], as_json: bool) -> None:
+    from rich.console import Console
+
+    for note in result.notes:
+        complain(note)
+    if as_json:
+        about = {
+            "command": result.command,
+            "notes": result.notes,
+            "warnings": result.warnings,
+            "files": list(map(str, files)),
+        }
+        print(json.dumps(result.summary | about, allow_nan=False))
+    else:
+        console = Console(
+            markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160
+        )
+        console.print(f"\n{result.view.title}", style="bold")
+        for label, text in result.view.figures:
+            console.print(_safe(f"  {label}: {text}"), soft_wrap=True)
+        for listing in result.view.listings:
+            _print_listing(console, result, listing)
+        if files:
+            console.print("\nWritten", style="bold")
+            for file in files[:_MOST_FILES]:
+                console.print(f"  {file}", soft_wrap=True)
+            if len(files) > _MOST_FILES:
+                console.print(f"  and {len(files) - _MOST_FILES} more beside them")
+    sys.stdout.flush()
+    for warning in result.warnings:
+        complain(f"Warning: {warning}")

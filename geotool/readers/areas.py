@@ -1,0 +1,72 @@
+"""The area that `zones` maps: a box, a country or the polygons of a file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import shapely
+
+from geotool.errors import InputError, require_range
+from geotool.geometry.shapes import cut_at_antimeridian, valid_area
+from geotool.options import ReadOptions
+from geotool.readers import countries
+from geotool.readers.files import Source, unpacked
+from geotool.readers.rasters import parse_crs
+from geotool.readers.vectors import read_layer
+
+
+def _box(bbox: Sequence[float]) -> Any:
+    if len(bbox) != 4:
+        raise InputError("--bbox takes four numbers: west, south, east, north.")
+    west, south, east, north = bbox
+    for name, value, most in (
+        ("west", west, 180),
+        ("south", south, 90),
+        ("east", east, 360),
+        ("north", north, 90),
+    ):
+        require_range(f"--bbox {name}", value, -min(most, 180), most)
+    if south >= north or west == east or east - west > 360:
+        raise InputError(
+            "--bbox is west, south, east, north, with south below north. West above east crosses the antimeridian."
+        )
+    return cut_at_antimeridian(shapely.box(west, south, east + 360 * (east < west), north))
+
+
+def _polygons(source: Source, options: ReadOptions) -> Any:
+    frame, name = source, "The area"
+    if not isinstance(source, gpd.GeoDataFrame):
+        with unpacked(Path(source), options) as (path, name, left):
+            frame = read_layer(path, name, (), left)[0]
+    if not isinstance(frame, gpd.GeoDataFrame) or not frame.geom_type.isin(["Polygon", "MultiPolygon"]).any():
+        raise InputError(
+            f"{name} holds no polygon. Give a GeoPackage, GeoJSON, KML or shapefile of the area."
+        )
+    if frame.crs is None and options.crs is None:
+        raise InputError(f"{name} has no coordinate system. Name it with --crs, as in --crs EPSG:4326.")
+    shapes = frame.geometry[frame.geom_type.isin(["Polygon", "MultiPolygon"])]
+    shapes = shapes if frame.crs else shapes.set_crs(parse_crs(options.crs or ""))
+    if not shapes.crs.is_geographic:  # straight edges bend in latitude and longitude
+        shapes = shapes.segmentize(20_000)
+    return cut_at_antimeridian(shapely.union_all(valid_area(shapely.force_2d(shapes.to_crs(4326).array))))
+
+
+def read_area(
+    bbox: Sequence[float] | None,
+    area: Source | None,
+    country: str | None,
+    options: ReadOptions,
+    layer: str | None,
+) -> Any:
+    """The whole world if none is given."""
+    if sum(choice is not None for choice in (bbox, area, country)) > 1:
+        raise InputError("Give only one of --bbox, --area and --country.")
+    if area is not None:
+        return _polygons(area, replace(options, layer=layer))
+    return (
+        countries.outline(country)
+        if country is not None
+        else _box((-180, -90, 180, 90) if bbox is None else bbox)
+    )

@@ -1,0 +1,29 @@
+"""A hub antenna's elevation pattern, from a table of angles and gains."""
+
+import numpy as np
+
+from geotool.errors import InputError
+from geotool.options import ReadOptions
+from geotool.readers.fields import Field
+from geotool.readers.files import Source, open_table
+from geotool.readers.records import Records
+
+_FIELDS = (
+    Field("angle_deg", "angle|elevation|off axis|theta|angulo|elevacion|winkel", low=-180, high=180),
+    Field("gain_db", "gain|relative gain|ganancia|gewinn|ganho|gain dbi|gain db", low=-150, high=75),
+)
+
+
+def read_pattern(source: Source) -> list[tuple[float, float]]:
+    """Rows of (degrees above the beam, gain), by rising angle."""
+    records = Records(open_table(source, _FIELDS, ReadOptions()), _FIELDS, ReadOptions())
+    if not records.has("angle_deg") or not records.has("gain_db"):
+        raise InputError(
+            f"{records.source}: a pattern needs the columns angle_deg (above the beam) and gain_db."
+        )
+    angle_deg, gain_db = (records.number(field.name, "decimal") for field in _FIELDS)
+    records.wrong(np.isnan(angle_deg + gain_db), lambda _: "it needs both an angle and a gain")
+    for row, fault in zip(records.table.cells.index, records.faults, strict=True):
+        if fault:
+            raise InputError(f"{records.source}, row {row}: {fault}. Correct the file.")
+    return sorted(set(zip(angle_deg.tolist(), gain_db.tolist(), strict=True)))

@@ -1,0 +1,153 @@
+"""What may still be built at each of many places, given what is deployed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.arrays import Array
+from geotool.geometry.earth import Sites
+from geotool.geometry.ground import World
+from geotool.geometry.horizon import Horizons
+from geotool.geometry.lattice import Lattice
+from geotool.radio import masks
+from geotool.radio.antennas import f699_off_axis_deg, hub_beamwidth_deg
+from geotool.radio.decibels import from_db, how_many_fit, to_db
+from geotool.studies import hub_rules
+from geotool.studies.deployment import hub_altitude_m, relative_gain_db
+from geotool.studies.hub_pixels import one_link_margin_db, pixel_area_km2
+from geotool.studies.pixels import reference_links
+from geotool.studies.sky import Sectors, Sky, merged
+from geotool.studies.sources import CitySources, Deployed, HubSources, StationSources
+from geotool.studies.uplink import Uplink
+
+
+class Cells(NamedTuple):
+    """Positions are indices into drs.longitudes_deg, or -1."""
+
+    eirp_dbw_mhz: Array
+    eirp_position: Array
+    room_db: Array  # what is left of the criterion, over what one hub adds
+    room_position: Array
+    closed_percent: Array
+    sensor_room: Array
+    terrain: set[str]
+
+
+class Surveyor:
+    def __init__(self, sources: Deployed, world: World) -> None:
+        self.scenario, self.world = sources.scenario, world
+        hubs = self.scenario.hubs
+        self.positions = self.scenario.drs.longitudes_deg
+        self.fields = [Uplink(sources, lon).field() for lon in self.positions]
+        beamwidth_deg = np.array([hubs.beamwidth_deg or hub_beamwidth_deg(hubs.gain_dbi)])
+        self.ceiling_dbw_mhz = float(
+            hub_rules.any_direction_allowance(hubs, np.array([-hubs.downtilt_deg]), beamwidth_deg)[1][0]
+        )
+        elevation_deg = np.arange(-6, 90.1, 0.1)
+        binds = self._allowed_dbw_mhz(elevation_deg) < self.ceiling_dbw_mhz - 1e-6
+        self.highest_binding_deg = float(elevation_deg[binds].max(initial=-7)) + 0.2
+
+        self.lattice = Lattice(pixel_area_km2(self.scenario))
+        if isinstance(sources, StationSources):
+            sites, weight = sources.register.sites, reference_links(sources.register)
+        else:
+            assert isinstance(sources, CitySources)
+            sites = sources.deployment.hubs
+            weight = np.full(len(sites), self.scenario.sensor.transmitters_per_hub)
+        pixels, pixel = np.unique(self.lattice.cell_of(sites.lat_deg, sites.lon_deg), return_inverse=True)
+        self.pixels, self.pixel_load = (
+            np.append(pixels, np.iinfo(np.int64).max),
+            np.append(np.bincount(pixel, weight), 0),
+        )
+
+    def _allowed_dbw_mhz(self, elevation_deg: Array) -> Array:
+        hubs = self.scenario.hubs
+        return np.asarray(
+            masks.drs_limit_dbw_mhz(elevation_deg, hubs.duty) - relative_gain_db(hubs, elevation_deg)
+        )
+
+    def _highest_eirp(self, sky: Sky) -> tuple[Array, Array]:
+        eirp_dbw_mhz, position = np.full(len(sky.sites), self.ceiling_dbw_mhz), np.full(len(sky.sites), -1)
+        for number, lon_deg in enumerate(self.positions):
+            seen = sky.positions(slice(None), (lon_deg,), self.highest_binding_deg)
+            allowed_dbw_mhz = self._allowed_dbw_mhz(seen.elevation_deg)
+            lower = allowed_dbw_mhz < eirp_dbw_mhz[seen.site]
+            eirp_dbw_mhz[seen.site[lower]], position[seen.site[lower]] = allowed_dbw_mhz[lower], number
+        return eirp_dbw_mhz, position
+
+    def _room(self, sites: Sites) -> tuple[Array, Array]:
+        one_hub, criterion = (
+            HubSources(sites, np.ones(len(sites)), self.scenario),
+            self.scenario.drs.criterion_dbw_mhz,
+        )
+        room_db, position, fullest_db = (
+            np.full(len(sites), np.inf),
+            np.full(len(sites), -1),
+            np.full(len(sites), -np.inf),
+        )
+        for number, (lon_deg, field) in enumerate(zip(self.positions, self.fields, strict=True)):
+            link = Uplink(one_hub, lon_deg)
+            used_db = field.level_db(link.directions, run=16) - criterion
+            own_db = to_db(np.maximum(1 - from_db(used_db), 0)) + criterion - link.level_dbw_mhz
+            # Among positions with no room at all, the fullest binds.
+            lower = (own_db < room_db[link.index]) | ((used_db >= 0) & (used_db > fullest_db[link.index]))
+            cell = link.index[lower]
+            room_db[cell], position[cell], fullest_db[cell] = own_db[lower], number, used_db[lower]
+        return room_db, position
+
+    def _closed_percent(self, sky: Sky) -> Array:
+        zones, limits = self.scenario.zones, self.scenario.stations
+        drs_deg, arc_deg = (
+            float(f699_off_axis_deg(zones.link_eirp_dbw_mhz - limit, zones.link_gain_dbi))
+            for limit in (limits.link_drs_limit_dbw_mhz, limits.link_arc_limit_dbw_mhz)
+        )
+        sectors = [sky.closed_by(sky.positions(slice(None), self.positions, min(drs_deg, 90)), drs_deg)]
+        if arc_deg:
+            # Over level ground, the arc looks the same from all sites of one latitude and height.
+            key = np.where(
+                sky.horizons.traced,
+                np.arange(len(sky.sites)) + 100,
+                sky.sites.lat_deg + 1j * np.round(sky.sites.altitude_km, 1),
+            )
+            _, first, twin = np.unique(key, return_index=True, return_inverse=True)
+            for side in sky.closed_by_arc(first, np.full(len(first), arc_deg)):
+                start_deg, width_deg = np.zeros((2, len(sky.sites)))
+                start_deg[side.site], width_deg[side.site] = side.start_deg, side.width_deg
+                sectors.append(Sectors(np.arange(len(twin)), start_deg[first][twin], width_deg[first][twin]))
+        closed = merged(*sectors)
+        return np.asarray(np.bincount(closed.site, closed.width_deg, len(sky.sites)) / 3.6)
+
+    def _sensor_room(self, lat_deg: Array, lon_deg: Array, ground_m: Array) -> Array:
+        pixel = self.lattice.cell_of(lat_deg, lon_deg)
+        at = np.searchsorted(self.pixels, pixel)
+        left = from_db(one_link_margin_db(self.scenario, ground_m)) - self.pixel_load[at] * (
+            self.pixels[at] == pixel
+        )
+        return how_many_fit(to_db(np.maximum(left, 0)))
+
+    def survey(self, lat_deg: Array, lon_deg: Array) -> Cells:
+        scenario, stations, count = self.scenario, self.scenario.stations, len(lat_deg)
+        ground_m = self.world.ground_m(lat_deg, lon_deg)
+        # The rules are tested as `check` would for a station with no heights; a new hub adds what `run` gives it.
+        masts = Sites(lat_deg, lon_deg, (ground_m + stations.height_m) / 1e3, scenario.path.earth)
+        hubs = Sites(
+            lat_deg,
+            lon_deg,
+            hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3,
+            scenario.path.earth,
+        )
+        horizons = Horizons(
+            masts,
+            np.full(count, stations.height_m),
+            np.full(count, np.nan),
+            self.world.dem,
+            stations.k_factor,
+            stations.horizon_km,
+        )
+        return Cells(
+            *self._highest_eirp(Sky(masts, np.full(count, -scenario.hubs.downtilt_deg), horizons)),
+            *self._room(hubs),
+            self._closed_percent(Sky(masts, np.zeros(count), horizons)),
+            self._sensor_room(lat_deg, lon_deg, ground_m),
+            set(horizons.state) if self.world.dem else set(),
+        )

@@ -1,0 +1,1 @@
+"""From a Result to files. Writers know nothing of any study."""

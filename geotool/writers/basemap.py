@@ -1,0 +1,72 @@
+"""The bundled land and borders beneath a result: fine near its features, coarse elsewhere."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geotool import bundled
+from geotool.arrays import Array
+from geotool.result import Result
+
+_TILE_DEG = 10
+_WORLD = (-180.0, -60.0, 180.0, 78.0)
+_LOCAL_DEG = 60
+
+
+class Basemap(NamedTuple):
+    fine: Array
+    coarse_under_fine: Array
+    coarse_elsewhere: Array
+    borders: Array
+
+
+def extent(result: Result) -> tuple[float, float, float, float]:
+    """West, south, east and north of what a result is about. East passes 180 across the antimeridian."""
+    if result.view.extent:
+        return result.view.extent
+    first = next(
+        (result.layers[name] for name in result.view.styles if len(result.layers.get(name, ()))), None
+    )
+    if first is None:
+        return _WORLD
+    lon, lat = shapely.get_coordinates(first.geometry.array).T
+    if np.ptp(lon) > 180 and np.ptp(lon % 360) < _LOCAL_DEG:
+        lon = lon % 360
+    pad = max(0.08 * max(np.ptp(lon), np.ptp(lat)), 0.02 if len(lon) > 1 else 0.6)
+    if np.ptp(lon) > 200:
+        return _WORLD
+    return (
+        float(lon.min() - pad),
+        max(float(lat.min() - pad), -90),
+        float(lon.max() + pad),
+        min(float(lat.max() + pad), 90),
+    )
+
+
+def _tile(lon_deg: Array, lat_deg: Array) -> Array:
+    return np.asarray((lon_deg + 180) % 360 // _TILE_DEG + 100 * ((lat_deg + 90) // _TILE_DEG))
+
+
+def _tiles_of(shapes: Array) -> Array:
+    west, south, east, north = shapely.bounds(shapes).T
+    return _tile((west + east) / 2, (south + north) / 2)
+
+
+def basemap(result: Result) -> Basemap:
+    west, south, east, north = extent(result)
+    places = [np.empty((0, 2))]
+    if east - west < _LOCAL_DEG:
+        places.append(
+            np.stack(np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9)), -1).reshape(-1, 2)
+        )
+    if "hubs" in result.layers:
+        places.append(shapely.get_coordinates(result.layers["hubs"].geometry.array))
+    lon, lat = np.concatenate(places).T
+    wanted = np.unique([_tile(lon + x, lat + y) for x in (-0.5, 0.5) for y in (-0.5, 0.5)])
+    coarse = bundled.shapes("land_coarse")
+    replaced = np.isin(_tiles_of(coarse), wanted)
+    fine = bundled.shapes("land") if len(wanted) else coarse
+    return Basemap(
+        fine[np.isin(_tiles_of(fine), wanted)], coarse[replaced], coarse[~replaced], bundled.shapes("borders")
+    )

@@ -1,0 +1,126 @@
+"""Charts as PNG. matplotlib is imported on first use, and only its figure API, so no window opens."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from geotool.chart import Chart, Panel, Series, Surface
+from geotool.view import BEYOND, GREY
+
+# Okabe and Ito's colour-blind safe set.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#222222")
+
+
+def _text(text: str) -> str:
+    """Dollar signs would start a formula, and a legend skips what starts with an underscore."""
+    return ("\u2009" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def _draw(axes: Any, series: Series, colour: str) -> None:
+    label = _text(series.label)
+    if series.kind == "bars":
+        places = np.arange(len(series.x))
+        axes.bar(places, series.y, color=colour, label=label, width=0.8)
+        every = max(len(places) // 16, 1)
+        axes.set_xticks(places[::every], [_text(str(name)) for name in series.x[::every]])
+    elif series.kind == "ground":
+        axes.fill_between(series.x, -90, series.y, color="#b9ad92", label=label, linewidth=0)
+    else:
+        looks: dict[str, dict[str, Any]] = {
+            "line": {"color": colour, "linewidth": 1.6},
+            "marked": {"color": colour, "linewidth": 1.6, "marker": "o", "markersize": 4.5},
+            "span": {
+                "color": BEYOND[2],
+                "linewidth": 7,
+                "alpha": 0.6,
+                "solid_capstyle": "butt",
+                "zorder": 1.5,
+            },
+            "points": {
+                "color": colour,
+                "marker": "o",
+                "markersize": 4.5,
+                "linestyle": "",
+                "markeredgecolor": "white",
+                "markeredgewidth": 0.5,
+            },
+            "outline": {"color": GREY, "linewidth": 0.5},
+            "limit": {"color": BEYOND[2], "linewidth": 1.1, "linestyle": "--"},
+        }
+        x = [_text(value) for value in series.x] if series.x.dtype == object else series.x
+        axes.plot(x, series.y, label=label, **looks[series.kind])
+        if series.x.dtype == object:
+            axes.tick_params("x", labelrotation=90, labelsize=7)
+    for name, x, y in zip(series.names, series.x, series.y, strict=False):
+        axes.annotate(_text(name), (x, y), (4, 4), textcoords="offset points", fontsize=7.5)
+
+
+def _fill(axes: Any, surface: Surface) -> None:
+    levels = [item.upper for item in surface.classes[:-1]]
+    colours = [item.colour for item in surface.classes]
+    if np.isfinite(surface.z).any():
+        axes.contourf(surface.x, surface.y, surface.z, levels, colors=["white", *colours[1:]], extend="both")
+    for item in surface.classes[:0:-1]:
+        axes.fill([], [], color=item.colour, label=item.label)
+    axes.set_aspect("equal")
+
+
+def _panel(axes: Any, panel: Panel) -> None:
+    if panel.surface:
+        _fill(axes, panel.surface)
+    coloured = 0
+    for series in panel.series:
+        _draw(axes, series, "#222222" if panel.surface else _COLOURS[coloured % len(_COLOURS)])
+        coloured += series.kind in ("line", "marked", "points", "bars")
+    if panel.limit:
+        axes.axhline(
+            panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=_text(panel.limit[0])
+        )
+    axes.set(xlabel=_text(panel.x_label), ylabel=_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
+    for logarithmic, scale, axis in (
+        (panel.log_x, axes.set_xscale, axes.xaxis),
+        (panel.log_y, axes.set_yscale, axes.yaxis),
+    ):
+        if logarithmic:
+            scale("log")
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
+    axes.set_title(_text(panel.title), fontsize=10, loc="left")
+    axes.grid(color="#00000014")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    if axes.get_legend_handles_labels()[0]:
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if panel.surface else {"loc": panel.legend}
+        axes.legend(fontsize=8, framealpha=0.85, edgecolor="none", **place)
+
+
+def chart_png(chart: Chart) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    count = len(chart.panels)
+    across = 1 if count == 1 else 3 if count == 3 else 2
+    down = -(-count // across)
+    square = chart.panels[0].surface is not None
+    figure = Figure(
+        (8 if count == 1 else 5.2 * across, 6.2 if square else 4.4 * down),
+        110,
+        layout=None if square else "constrained",
+    )
+    if square:
+        figure.subplots_adjust(0.08, 0.09, 0.74, 0.92)
+    canvas: Any = FigureCanvasAgg(figure)
+    figure.suptitle(_text(chart.title), x=0.015, horizontalalignment="left", fontsize=12, fontweight="bold")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
+        for number, panel in enumerate(chart.panels, 1):
+            _panel(figure.add_subplot(down, across, number), panel)
+        canvas.draw()
+    picture = io.BytesIO()
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(
+        128, Image.Quantize.MAXCOVERAGE
+    ).save(picture, "PNG")
+    return picture.getvalue()

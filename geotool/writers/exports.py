@@ -1,0 +1,94 @@
+"""Layers and tables as CSV, GeoJSON or KML."""
+
+import re
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+
+from geotool.arrays import Array
+from geotool.dataset import free_names
+from geotool.view import GREY, Style
+from geotool.writers.qml import to_xml
+
+FORMATS = ("csv", "geojson", "kml")
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
+_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+")
+
+
+def _as_text(value: Any) -> Any:
+    """A leading apostrophe stops a spreadsheet from taking text for a formula."""
+    risky = isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value)
+    return f"'{value}" if risky else value
+
+
+def write_csv(path: Path, frame: pd.DataFrame) -> None:
+    """UTF-8 with a mark, which Excel needs. Points get `lat` and `lon`; other shapes get `wkt`."""
+    table = pd.DataFrame(frame)
+    if isinstance(frame, gpd.GeoDataFrame):
+        shapes = table.pop("geometry").array
+        points = (frame.geom_type == "Point").all()
+        added = (
+            {"lat": shapely.get_y(shapes), "lon": shapely.get_x(shapes)}
+            if points
+            else {"wkt": shapely.to_wkt(shapes, 6)}
+        )
+        table = table.set_axis(free_names(table.columns, added), axis=1).assign(**added)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].map(_as_text)
+    table.rename(columns=_as_text).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+
+
+def write_geojson(path: Path, layer: gpd.GeoDataFrame) -> None:
+    pyogrio.write_dataframe(layer, path, driver="GeoJSON", layer_options={"RFC7946": "YES"})
+
+
+def _add_shape(parent: Element, shape: Any) -> None:
+    def coordinates(holder: Element, xy: Array) -> None:
+        SubElement(holder, "coordinates").text = " ".join(f"{x:.6f},{y:.6f}" for x, y in xy.tolist())
+
+    if hasattr(shape, "geoms"):
+        many = SubElement(parent, "MultiGeometry")
+        for part in shape.geoms:
+            _add_shape(many, part)
+    elif shape.geom_type == "Polygon":
+        polygon = SubElement(parent, "Polygon")
+        for number, ring in enumerate(shapely.get_rings(shape)):
+            side = SubElement(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+            coordinates(SubElement(side, "LinearRing"), shapely.get_coordinates(ring))
+    else:
+        coordinates(SubElement(parent, shape.geom_type), shapely.get_coordinates(shape))
+
+
+def write_kml(path: Path, layer: gpd.GeoDataFrame, style: Style) -> None:
+    """Written here, since GDAL's drivers read columns like `altitudeMode` or `icon` as commands and drop the colours."""
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    SubElement(document, "name").text = style.title
+    for number, colour in enumerate([GREY, *(item.colour for item in style.classes)], -1):
+        look, bgr = SubElement(document, "Style", id=f"c{number}"), colour[5:] + colour[3:5] + colour[1:3]
+        for part, alpha in (
+            ("IconStyle", 255),
+            ("LineStyle", 255),
+            ("PolyStyle", round(255 * style.opacity)),
+        ):
+            SubElement(SubElement(look, part), "color").text = f"{alpha:02x}{bgr}"
+    table = pd.DataFrame(layer).drop(columns="geometry")
+    for number, shape, row in zip(
+        style.classes_of(layer), layer.geometry, table.itertuples(index=False, name=None), strict=True
+    ):
+        mark, values = SubElement(document, "Placemark"), dict(zip(table.columns, row, strict=True))
+        if style.names:
+            SubElement(mark, "name").text = str(values[style.names])
+        SubElement(mark, "styleUrl").text = f"#c{number}"
+        data = SubElement(mark, "ExtendedData")
+        for name, value in values.items():
+            if not pd.isna(value):
+                SubElement(SubElement(data, "Data", name=name), "value").text = str(value)
+        if shape is not None:
+            _add_shape(mark, shape)
+    path.write_text('<?xml version="1.0" encoding="UTF-8"?>\n' + to_xml(root), "utf-8")

@@ -1,0 +1,114 @@
+"""All files of a result, in one folder."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import pyogrio
+
+from geotool.errors import GeotoolError, InputError, OutputError, suggestion
+from geotool.metadata import read_metadata
+from geotool.result import Result
+from geotool.work import parallel
+from geotool.writers import exports
+from geotool.writers.basemap import basemap
+from geotool.writers.charts import chart_png
+from geotool.writers.geopackage import write_frames, write_metadata
+from geotool.writers.geotiff import write_geotiff
+from geotool.writers.project import write_basemap, write_project
+from geotool.writers.staging import refuse_existing, require_folder, staged
+from geotool.writers.webmap import build_map, tile_source
+
+
+def _formats(formats: Sequence[str]) -> set[str]:
+    chosen = {word.strip().lower() for text in formats for word in text.split(",")}
+    for word in chosen - {"gpkg", *exports.FORMATS}:
+        raise InputError(f"--format {word} is not known. {suggestion(word, exports.FORMATS)}")
+    return chosen
+
+
+def check_destination(
+    out: Path, command: str, overwrite: bool, formats: Sequence[str], tiles: str | None
+) -> None:
+    """What can be refused before the study is computed."""
+    _formats(formats)
+    tile_source(tiles)
+    require_folder(out)
+    if not overwrite:
+        refuse_existing(out / f"{command}{ending}" for ending in (".gpkg", ".html", ".qgz", "_basemap.gpkg"))
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 22):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
+def _stale(out: Path, command: str) -> list[str]:
+    """The files of the last run that nobody has changed since."""
+    try:
+        listed = json.loads(read_metadata(out / f"{command}.gpkg")["files"])
+    except GeotoolError:
+        return []
+    return [
+        path.name
+        for path in out.glob(f"{command}[._]*")
+        if path.name in listed and path.is_file() and _checksum(path) == listed[path.name]
+    ]
+
+
+def _side_files(result: Result, formats: set[str]) -> Iterator[tuple[str, Callable[[Path], object]]]:
+    for name, raster in result.rasters.items():
+        yield f"{name}.tif", partial(write_geotiff, raster=raster)
+    if "csv" in formats:
+        for name, frame in (result.layers | result.tables).items():
+            yield f"{name}.csv", partial(exports.write_csv, frame=frame)
+    for name, layer in result.layers.items():
+        if "geojson" in formats:
+            yield f"{name}.geojson", partial(exports.write_geojson, layer=layer)
+        if "kml" in formats:
+            yield f"{name}.kml", partial(exports.write_kml, layer=layer, style=result.view.styles[name])
+
+
+def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], tiles: str | None) -> list[Path]:
+    command = result.command
+    check_destination(out, command, overwrite, formats, tiles)
+    with staged(out, _stale(out, command)) as folder:
+        package, base = folder / f"{command}.gpkg", basemap(result) if result.layers else None
+
+        def pages() -> None:
+            pictures = {name: chart_png(chart) for name, chart in result.charts.items()}
+            for name, picture in pictures.items():
+                (folder / f"{command}_{name}.png").write_bytes(picture)
+            page = build_map(result, tiles, base, pictures).get_root().render()
+            (folder / f"{command}.html").write_text(page, "utf-8")
+            if base:
+                write_basemap(folder / f"{command}_basemap.gpkg", base)
+                write_project(folder / f"{command}.qgz", result)
+
+        jobs: list[Callable[[], object]] = [
+            partial(write_frames, package, result.layers | result.tables, result.view.styles),
+            pages,
+        ]
+        jobs += [
+            partial(write, folder / f"{command}_{name}")
+            for name, write in _side_files(result, _formats(formats))
+        ]
+        try:
+            parallel(lambda job: job(), jobs, "Writing")
+            write_metadata(
+                package, result, {path.name: _checksum(path) for path in folder.iterdir() if path != package}
+            )
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:
+            raise OutputError(
+                f"Cannot write in {out}: {error}. Free some space, or write elsewhere with -o."
+            ) from None
+        written = sorted(out / path.name for path in folder.iterdir())
+        if not overwrite:
+            refuse_existing(written)
+    return written

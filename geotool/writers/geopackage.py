@@ -1,0 +1,69 @@
+"""The GeoPackage: layers, tables, default styles, and the record of how they were made."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from geotool.result import Result
+from geotool.version import FORMAT_VERSION, METADATA_TABLE, __version__
+from geotool.view import Style
+from geotool.writers.qml import shape_kind, vector_qml
+
+_STYLE_COLUMNS = (
+    "f_table_catalog TEXT, f_table_schema TEXT, f_table_name TEXT, f_geometry_column TEXT, styleName TEXT, "
+    "styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT, owner TEXT, ui TEXT, update_time DATETIME"
+)
+
+
+def _add_table(database: sqlite3.Connection, name: str, columns: str, rows: list[tuple[object, ...]]) -> None:
+    database.execute(f"CREATE TABLE {name} (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {columns})")
+    database.executemany(f"INSERT INTO {name} VALUES (NULL{', ?' * len(columns.split(','))})", rows)
+    database.execute(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, 'attributes', ?, 0)",
+        (name, name),
+    )
+
+
+def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping[str, Style]) -> None:
+    """Version 1.2, which older QGIS opens without a warning."""
+    styled: list[tuple[object, ...]] = []
+    for name, frame in frames.items():
+        options = {}
+        if isinstance(frame, gpd.GeoDataFrame):
+            style = styles[name]
+            kind = shape_kind(frame, style)
+            many = kind != "Point"  # the type must not hang on whether a shape meets the antimeridian
+            options = {"geometry_type": "Multi" * many + kind, "promote_to_multi": many}
+            styled.append(
+                ("", "", name, "geom", name, vector_qml(style, kind), "", True, style.title, "", None, None)
+            )
+        pyogrio.write_dataframe(frame, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options)
+    with closing(sqlite3.connect(path)) as database, database:
+        _add_table(database, "layer_styles", _STYLE_COLUMNS, styled)
+
+
+def write_metadata(path: Path, result: Result, files: Mapping[str, int]) -> None:
+    """`files` names the other outputs, with their checksums."""
+    rasters = {
+        name: {"unit": raster.unit, "style": asdict(raster.style)} for name, raster in result.rasters.items()
+    }
+    as_json = {
+        "summary": result.summary, "notes": result.notes, "warnings": result.warnings, "view": asdict(result.view),
+        "layers": list(result.layers), "tables": list(result.tables), "rasters": rasters, "files": files,
+    }  # fmt: skip
+    record = {
+        "format_version": str(FORMAT_VERSION),
+        "geotool_version": __version__,
+        "command": result.command,
+        "scenario": result.scenario.to_toml(),
+    }
+    record |= {key: json.dumps(value, allow_nan=False) for key, value in as_json.items()}
+    with closing(sqlite3.connect(path)) as database, database:
+        _add_table(database, METADATA_TABLE, "key TEXT, value TEXT", list(record.items()))

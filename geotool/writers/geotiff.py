@@ -1,0 +1,24 @@
+"""Rasters as compressed GeoTIFFs, each with a QGIS style beside it."""
+
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+from geotool.result import Raster
+from geotool.writers.qml import raster_qml
+
+_NO_DATA = -9999.0
+
+
+def write_geotiff(path: Path, raster: Raster) -> None:
+    height, width = raster.values.shape
+    west, south, east, north = raster.bounds
+    transform = rasterio.Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
+    layout = {"compress": "deflate", "predictor": 3, "zlevel": 3, "tiled": True}
+    with rasterio.open(
+        path, "w", "GTiff", width, height, 1, "EPSG:4326", transform, "float32", _NO_DATA, **layout
+    ) as file:
+        file.write(np.where(np.isnan(raster.values), _NO_DATA, raster.values).astype(np.float32), 1)
+        file.units, file.descriptions = (raster.unit,), (raster.style.title,)
+    path.with_suffix(".qml").write_text(raster_qml(raster.style), "utf-8")
