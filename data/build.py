@@ -79,9 +79,7 @@ def unstitch(polygon: Any) -> Any:
         return polygon
     ring[:, 0] = np.unwrap(ring[:, 0], period=360)
     whole = shapely.make_valid(shapely.Polygon(ring))
-    turns = [
-        shapely.transform(whole, lambda xy, turn=turn: xy + np.array([turn, 0])) for turn in (-360, 0, 360)
-    ]
+    turns = [shapely.transform(whole, lambda xy, turn=turn: xy + np.array([turn, 0])) for turn in (-360, 0, 360)]
     return shapely.union_all(shapely.intersection(turns, shapely.box(-180, -90, 180, 90)))
 
 
@@ -90,9 +88,7 @@ def build_countries(atlas: Path, iso: Path) -> dict[str, str]:
     codes = json.loads((iso / "codes.json").read_text("utf-8"))
     names: dict[str, list[str]] = {two: [] for two, *_ in codes}
     for language in ("en", "es", "fr", "de", "pt"):
-        for two, given in json.loads((iso / "langs" / f"{language}.json").read_text("utf-8"))[
-            "countries"
-        ].items():
+        for two, given in json.loads((iso / "langs" / f"{language}.json").read_text("utf-8"))["countries"].items():
             names[two] += [given] if isinstance(given, str) else given
     by_number = {number: three for _, three, number, _ in codes}
     table = {three: [*names[two], two, three, str(int(number))] for two, three, number, _ in codes}
@@ -105,10 +101,7 @@ def build_countries(atlas: Path, iso: Path) -> dict[str, str]:
             shapes.extend(parts)
             owners += [code] * len(parts)
     save_shapes("countries", shapes, code=np.array(owners))
-    rows = (
-        f"{json.dumps(code)}: {json.dumps([*dict.fromkeys(table[code])], ensure_ascii=False)}"
-        for code in table
-    )
+    rows = (f"{json.dumps(code)}: {json.dumps([*dict.fromkeys(table[code])], ensure_ascii=False)}" for code in table)
     (TARGET / "countries.json").write_text("{\n" + ",\n".join(rows) + "\n}\n", "utf-8")
     return {two: three for two, three, *_ in codes}
 
@@ -148,9 +141,7 @@ def build_lines(p676: Path) -> None:
     for gas, letter in (("oxygen", "A"), ("water_vapour", "B")):
         values = runpy.run_path(str(p676 / "p676" / f"{gas}_data.py"))
         keys = ["F0", *(f"{letter}{index}" for index in range(1, 7))]
-        pd.DataFrame({key.lower(): values[key] for key in keys}).to_csv(
-            TARGET / f"{gas}_lines.csv", index=False
-        )
+        pd.DataFrame({key.lower(): values[key] for key in keys}).to_csv(TARGET / f"{gas}_lines.csv", index=False)
 
 
 def build(folder: Path) -> None:

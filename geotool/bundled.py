@@ -21,9 +21,7 @@ def shapes(name: str) -> Array:
     with np.load(FOLDER / f"{name}.npz") as stored:
         coordinates = np.ascontiguousarray(np.cumsum(stored["steps"], axis=1).T) * _GRID_DEG
         offsets = tuple(stored[key] for key in sorted(stored) if key.startswith("offsets"))
-        return np.asarray(
-            shapely.from_ragged_array(shapely.GeometryType(stored["kind"]), coordinates, offsets)
-        )
+        return np.asarray(shapely.from_ragged_array(shapely.GeometryType(stored["kind"]), coordinates, offsets))
 
 
 @cache

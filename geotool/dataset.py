@@ -30,9 +30,7 @@ class Dataset:
 
     def keep(self, wanted: Array) -> None:
         if not wanted.all():
-            self.rows, self.extras = (
-                frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras)
-            )
+            self.rows, self.extras = (frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras))
 
 
 def free_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:

@@ -23,9 +23,7 @@ def executor(scheduler: str | None) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install geotool with its extra: pip install ".[cluster]".'
-        ) from None
+        raise InputError('--scheduler needs Dask. Install geotool with its extra: pip install ".[cluster]".') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
@@ -44,5 +42,6 @@ def executor(scheduler: str | None) -> Iterator[Executor]:
             yield client.get_executor(pure=False)
         except (CancelledError, distributed.KilledWorker, ImportError, OSError) as error:
             raise InputError(
-                f"The cluster at {scheduler} could not finish ({error}). Each worker needs this geotool, and any --dem file at the same path."
+                f"The cluster at {scheduler} could not finish ({error}). Each worker needs this geotool, and any --dem"
+                " file at the same path."
             ) from None

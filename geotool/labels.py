@@ -10,10 +10,27 @@ from geotool.view import position_name
 
 # The longest ending first.
 _UNITS = {
-    "_dbw_100mhz": "dBW/100 MHz", "_dbw_10mhz": "dBW/10 MHz", "_dbw_mhz": "dBW/MHz", "_dbw_m2": "dBW/m²", "_dbw_m2_mhz": "dBW/m²/MHz", "_dbw_hz": "dBW/Hz", "_db_hz": "dB-Hz",
-    "_per_km2": "per km²", "_km2": "km²", "_percent": "%", "_dbw": "dBW", "_dbi": "dBi", "_db": "dB",
-    "_deg": "°", "_ghz": "GHz", "_mhz": "MHz", "_km": "km", "_m": "m", "_s": "s", "_h": "h",
-}  # fmt: skip
+    "_dbw_100mhz": "dBW/100 MHz",
+    "_dbw_10mhz": "dBW/10 MHz",
+    "_dbw_mhz": "dBW/MHz",
+    "_dbw_m2": "dBW/m²",
+    "_dbw_m2_mhz": "dBW/m²/MHz",
+    "_dbw_hz": "dBW/Hz",
+    "_db_hz": "dB-Hz",
+    "_per_km2": "per km²",
+    "_km2": "km²",
+    "_percent": "%",
+    "_dbw": "dBW",
+    "_dbi": "dBi",
+    "_db": "dB",
+    "_deg": "°",
+    "_ghz": "GHz",
+    "_mhz": "MHz",
+    "_km": "km",
+    "_m": "m",
+    "_s": "s",
+    "_h": "h",
+}
 _WORDS = {"eirp": "e.i.r.p.", "drs": "DRS", "geo": "GEO", "atpc": "ATPC", "cn0": "C/N0"}
 
 

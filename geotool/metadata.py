@@ -15,11 +15,10 @@ def read_metadata(path: Path) -> dict[str, str]:
         with closing(sqlite3.connect(path)) as database:
             record = dict(database.execute(f"SELECT key, value FROM {METADATA_TABLE}"))
     except sqlite3.Error:
+        raise InputError(f"{path} has no table {METADATA_TABLE}. Give a GeoPackage that geotool wrote.") from None
+    if record.get("format_version") not in [str(number) for number in range(1, FORMAT_VERSION + 1)]:
         raise InputError(
-            f"{path} has no table {METADATA_TABLE}. Give a GeoPackage that geotool wrote."
-        ) from None
-    if record.get("format_version") not in map(str, range(1, FORMAT_VERSION + 1)):
-        raise InputError(
-            f"{path} has format version {record.get('format_version')}; this geotool reads {FORMAT_VERSION}. Upgrade it."
+            f"{path} has format version {record.get('format_version')}; this geotool reads {FORMAT_VERSION}."
+            " Upgrade it."
         )
     return record

@@ -20,12 +20,7 @@ from geotool.version import FORMAT_VERSION
 PRESETS: dict[str, dict[str, Any]] = {
     "study-a": {},
     # F.1509 Annex 1, section 4.
-    "study-b": {
-        "hubs.eirp_dbw_mhz": 14.0,
-        "drs.criterion_dbw_mhz": -142.0,
-        "track.days": 30,
-        "track.step_s": 5,
-    },
+    "study-b": {"hubs.eirp_dbw_mhz": 14.0, "drs.criterion_dbw_mhz": -142.0, "track.days": 30, "track.step_s": 5},
 }
 
 
@@ -88,13 +83,12 @@ class Scenario(settings.Section):
             document = tomllib.loads("\n".join(text.splitlines()))
         except tomllib.TOMLDecodeError as error:
             raise ScenarioError(
-                f'Not valid TOML: {error}. Write `key = 1.5` or `key = "text"` under a [section], as `geotool init` does.'
+                f'Not valid TOML: {error}. Write `key = 1.5` or `key = "text"` under a [section], as `geotool init`'
+                " does."
             ) from None
         version = document.pop("format_version", FORMAT_VERSION)
         if version not in range(1, FORMAT_VERSION + 1):
-            raise ScenarioError(
-                f"format_version is {version!r}; this geotool reads {FORMAT_VERSION}. Upgrade it."
-            )
+            raise ScenarioError(f"format_version is {version!r}; this geotool reads {FORMAT_VERSION}. Upgrade it.")
         own_preset = str(document.pop("preset", "study-a"))
         flat: dict[str, Any] = {}
         for section, values in document.items():
@@ -137,9 +131,7 @@ def all_settings() -> Iterator[tuple[str, FieldInfo]]:
 
 
 def allowed_range(field: FieldInfo) -> str:
-    low, high = (
-        next((getattr(m, end) for m in field.metadata if hasattr(m, end)), None) for end in ("ge", "le")
-    )
+    low, high = (next((getattr(m, end) for m in field.metadata if hasattr(m, end)), None) for end in ("ge", "le"))
     if low is None:
         return ""
     return f"{low:g} or more." if high is None else f"From {low:g} to {high:g}."
@@ -149,11 +141,7 @@ def toml_value(value: Any) -> str:
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, dict):
-        return (
-            "{"
-            + ", ".join(f"{toml_value(str(key))} = {toml_value(item)}" for key, item in value.items())
-            + "}"
-        )
+        return "{" + ", ".join(f"{toml_value(str(key))} = {toml_value(item)}" for key, item in value.items()) + "}"
     return value.isoformat() if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
 
 
@@ -181,7 +169,10 @@ def _explain(error: ValidationError) -> str:
         key = ".".join(map(str, problem["loc"][:2]))
         reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "give")
         if problem["type"] in ("extra_forbidden", "missing") and len(problem["loc"]) > 2:
-            message = f"{key}: {problem['loc'][-1]!r} is {'missing' if problem['type'] == 'missing' else 'unknown'}. ({fields[key].description}.)"
+            message = (
+                f"{key}: {problem['loc'][-1]!r} is {'missing' if problem['type'] == 'missing' else 'unknown'}."
+                f" ({fields[key].description}.)"
+            )
         elif problem["type"] == "extra_forbidden":
             message = _unknown(key)
         elif key in fields:

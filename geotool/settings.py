@@ -52,9 +52,7 @@ class Cities(Section):
         None, "For a table with a column per year. Unset: the current or nearest year", 1800, 2200
     )
     countries: Annotated[tuple[str, ...], Listed] = setting((), "ISO codes or names to keep. Empty: all")
-    min_density_per_km2: Number = setting(
-        1500.0, "Population rasters: people per km2 that make a cell urban", 1
-    )
+    min_density_per_km2: Number = setting(1500.0, "Population rasters: people per km2 that make a cell urban", 1)
     raster_unit: Literal["auto", "count", "density"] = setting(
         "auto", 'Population rasters: "count" (people per cell), "density" (per km2) or "auto"'
     )
@@ -127,9 +125,7 @@ class Path(Section):
     @model_validator(mode="after")
     def _in_band(self) -> Self:
         if self.model == "f1404" and not DRS_BAND_GHZ[0] <= self.frequency_ghz <= DRS_BAND_GHZ[1]:
-            raise ValueError(
-                'equation (8) holds for frequency_ghz 25.25 to 27.5; elsewhere set path.model="p619"'
-            )
+            raise ValueError('equation (8) holds for frequency_ghz 25.25 to 27.5; elsewhere set path.model="p619"')
         return self
 
 
@@ -148,9 +144,7 @@ class Sensor(Section):
     link_bandwidth_mhz: Number = setting(14.0, "Reference link: bandwidth (Table 1)", 0.1, 3000)
     link_feeder_loss_db: Number = setting(0.0, "Reference link: feeder loss (Table 1)", 0, 30)
     link_gain_dbi: Number = setting(41.0, "Reference link: gain on the axis (Table 1)", 15, 70)
-    link_zenith_gain_dbi: Number = setting(
-        -10.0, "Reference link: gain 90 degrees off the axis (Table 1)", -50, 30
-    )
+    link_zenith_gain_dbi: Number = setting(-10.0, "Reference link: gain 90 degrees off the axis (Table 1)", -50, 30)
     link_altitude_m: Altitude = setting(1000.0, "Reference link: height for Tables 3 to 5 (Table 1)")
     links_per_pixel: Whole = setting(150, "Links that share a pixel's allowance in Table 4 (4.2.2.2)", 1)
     roof_reflection_db: Number = setting(-10.0, "Reflection coefficient of a roof, equation (1)", -60, 0)
@@ -210,9 +204,7 @@ class Pocs(Section):
 class Zones(Section):
     """`geotool zones`."""
 
-    resolution_deg: Number | None = setting(
-        None, "Size of a cell. Unset: 0.1, or finer for a small area", 1e-4, 10
-    )
+    resolution_deg: Number | None = setting(None, "Size of a cell. Unset: 0.1, or finer for a small area", 1e-4, 10)
     open_hubs: Whole = setting(5, "An open zone has room for this many more hubs", 1)
     open_eirp_dbw_mhz: Number | None = setting(
         None, "An open zone lets a hub radiate this much. Unset: the scenario's hub", -60, 60
@@ -269,9 +261,7 @@ class Metsat(Section):
     neighbour_offsets_deg: Annotated[tuple[Longitude, ...], Listed] = setting(
         (), "Real neighbours, in degrees east of your satellite. Empty: as for the criterion"
     )
-    neighbour_eirp_dbw_mhz: Number | None = setting(
-        None, "Of each neighbour. Unset: as your satellite", -30, 80
-    )
+    neighbour_eirp_dbw_mhz: Number | None = setting(None, "Of each neighbour. Unset: as your satellite", -30, 80)
     trigger_percent: Number = setting(6.0, "Rise in noise temperature that triggers coordination", 0.1, 100)
     height_m: Number = setting(10.0, "Earth-station antenna above the ground", 1, 500)
     link_eirp_dbw_mhz: Number = setting(30.0, "The fixed link of the zones", -40, 80)
@@ -298,14 +288,10 @@ class Isl(Section):
     altitude_km: Number = setting(780.0, "Orbit of the link; 35786 is geostationary", 201, 50000)
     gain_dbi: Number = setting(45.0, "Both antennas of the link (Table 3)", 20, 80)
     frequency_ghz: Number = setting(118.0, "Frequency", 100, 200)
-    link_angle_deg: Number | None = setting(
-        None, "Geocentric angle of the link. Unset: the longest", 0.001, 180
-    )
+    link_angle_deg: Number | None = setting(None, "Geocentric angle of the link. Unset: the longest", 0.001, 180)
     clearance_km: Number = setting(200.0, "Lowest altitude of a link's centre (3.2)", 0, 200)
     back_lobe_dbi: Number = setting(-10.0, "Link antenna (Table 3)", -40, 0)
-    noise_temperature_k: Number | None = setting(
-        None, "Link receiver. Unset: 2000 under 150 GHz, else 3000", 10, 1e5
-    )
+    noise_temperature_k: Number | None = setting(None, "Link receiver. Unset: 2000 under 150 GHz, else 3000", 10, 1e5)
     carrier_to_noise_db: Number = setting(12.0, "What the link needs (Table 3)", -10, 40)
     bandwidth_mhz: Number = setting(200.0, "Reference bandwidth of the link and the sensor", 1, 5000)
     sensor_altitude_km: Number = setting(850.0, "Low-orbit sensor (Table 2)", 250, 2000)
@@ -315,9 +301,7 @@ class Isl(Section):
     scan_limit_deg: Number = setting(50.0, "Edge of its scan, from nadir (Table 2)", 0, 80)
     calibration_angle_deg: Number = setting(83.0, "Cold calibration, from nadir (Table 2)", 0, 180)
     calibration_gain_dbi: Number = setting(45.0, "Calibration antenna (Table 2)", 20, 70)
-    threshold_dbw: Number = setting(
-        -160.0, "Sensor threshold in the reference bandwidth (Table 2)", -220, -100
-    )
+    threshold_dbw: Number = setting(-160.0, "Sensor threshold in the reference bandwidth (Table 2)", -220, -100)
     apportionment_db: Number = setting(3.0, "Part of it left to ground services (section 3)", 0, 20)
     percent: Number = setting(0.01, "Share of the time allowed above it (section 3)", 1e-5, 100)
     multiple_systems_db: Number = setting(3.0, "Allowance for several geostationary systems (Table 9)", 0, 20)

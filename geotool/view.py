@@ -54,9 +54,7 @@ class Style:
         if self.column is None:
             return np.zeros(len(frame), int)
         values = frame[self.column]
-        return self.classify(
-            values.to_numpy() if self.categorical else values.to_numpy(float, na_value=np.nan)
-        )
+        return self.classify(values.to_numpy() if self.categorical else values.to_numpy(float, na_value=np.nan))
 
     def classify(self, values: Array) -> Array:
         """The index of each value's class, or -1 for NULL."""
@@ -120,11 +118,7 @@ def graded(breaks: Sequence[float], unit: str, colours: Sequence[str] = ONE_HUE)
 
 
 def around_limit(
-    limit: float,
-    steps: Sequence[float],
-    unit: str,
-    worst: Literal["high", "low"] = "high",
-    light_first: bool = False,
+    limit: float, steps: Sequence[float], unit: str, worst: Literal["high", "low"] = "high", light_first: bool = False
 ) -> tuple[Class, ...]:
     """Classes that change from blue to orange at the limit. `steps` rise, and include 0 for the limit."""
     below = list(steps).index(0) + 1

@@ -26,7 +26,7 @@ def run(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """Hot-spot cities, look angles and sensor pixels. `cities` is a path or a (Geo)DataFrame; unset, the bundled table."""
+    """Hot-spot cities, look angles and sensor pixels. `cities` is a path, a table, or None for the bundled one."""
     scenario, world = as_scenario(scenario), as_world(dem)
     data = read_sources(cities, None, scenario, options)
     return told(run_study.run(data, scenario, world), data, world)
@@ -64,9 +64,7 @@ def zones(
     scenario, world = as_scenario(scenario), as_world(dem)
     shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
     data = read_sources(cities, stations, scenario, options)
-    return told(
-        zones_study.zones(deployed(data, scenario, world, may_be_none=True), world, shape), data, world
-    )
+    return told(zones_study.zones(deployed(data, scenario, world, may_be_none=True), world, shape), data, world)
 
 
 def plan(

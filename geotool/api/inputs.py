@@ -27,13 +27,7 @@ Settings: TypeAlias = Scenario | File | None
 
 
 def as_scenario(scenario: Settings) -> Scenario:
-    return (
-        scenario
-        if isinstance(scenario, Scenario)
-        else Scenario()
-        if scenario is None
-        else Scenario.load(scenario)
-    )
+    return scenario if isinstance(scenario, Scenario) else Scenario() if scenario is None else Scenario.load(scenario)
 
 
 def changed(scenario: Settings, changes: dict[str, object]) -> Scenario:
@@ -72,9 +66,7 @@ def told(result: Result, data: Dataset, world: BundledWorld) -> Result:
     result.notes, result.warnings = data.notes + result.notes, data.warnings + result.warnings
     result.tables |= data.tables
     if world.dem and not world.dem.used:
-        result.warnings.append(
-            f"{world.dem.path} had no effect: it covers none of the places whose ground was needed."
-        )
+        result.warnings.append(f"{world.dem.path} had no effect: it covers none of the places whose ground was needed.")
     return result
 
 

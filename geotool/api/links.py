@@ -17,9 +17,7 @@ from geotool.studies import path as path_study
 from geotool.studies.register import Register
 
 
-def _height_m(
-    world: BundledWorld, site: tuple[float, float], given_m: float | None
-) -> tuple[float, list[str]]:
+def _height_m(world: BundledWorld, site: tuple[float, float], given_m: float | None) -> tuple[float, list[str]]:
     if given_m is not None:
         require_range("The height in m", given_m, -500, 9000)
         return float(given_m), []
@@ -49,9 +47,7 @@ def path(
 
     `separation_deg` and `fade_db` ask for the differential rain attenuation toward a neighbouring satellite.
     """
-    scenario = changed(
-        scenario, {"path.model": "p619", "path.frequency_ghz": frequency_ghz, "path.percent": percent}
-    )
+    scenario = changed(scenario, {"path.model": "p619", "path.frequency_ghz": frequency_ghz, "path.percent": percent})
     if mode.upper() not in path_study.MODES:
         raise InputError(f"--mode {mode} is not known. {suggestion('', path_study.MODES)}")
     rain = None
@@ -64,9 +60,7 @@ def path(
     if site is not None and satellite_lon is not None and (elevation_deg, range_km) == (None, None):
         require_range("--satellite-lon", satellite_lon, -180, 180)
         altitude_m, notes = _height_m(as_world(None), as_site(site), altitude_m)
-        look = path_study.look_at(
-            Sites(*as_site(site), altitude_m / 1e3, scenario.path.earth), satellite_lon
-        )[0]
+        look = path_study.look_at(Sites(*as_site(site), altitude_m / 1e3, scenario.path.earth), satellite_lon)[0]
         elevation_deg, range_km = float(look.elevation_deg[0]), float(look.range_km[0])
     elif elevation_deg is not None and range_km is not None and satellite_lon is None:
         require_range("--elevation-deg", elevation_deg, -90, 90)
@@ -74,9 +68,7 @@ def path(
         if site is None and altitude_m is None:
             altitude_m, notes = 0.0, ["The station is at sea level. --altitude-m raises it."]
         else:
-            altitude_m, notes = _height_m(
-                as_world(None), as_site((0, 0) if site is None else site), altitude_m
-            )
+            altitude_m, notes = _height_m(as_world(None), as_site((0, 0) if site is None else site), altitude_m)
     else:
         raise InputError("Give --site LAT LON and --satellite-lon, or else --elevation-deg and --range-km.")
     result = path_study.path(scenario, altitude_m / 1e3, elevation_deg, range_km, mode.upper(), rain)

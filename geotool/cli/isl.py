@@ -12,9 +12,7 @@ from geotool.cli.shared import Frequency, Output, Settings, with_groups
 def command(
     settings: Settings,
     output: Output,
-    altitude_km: Annotated[
-        float | None, Option(metavar="H", help="Orbit of the link; 35786 is geostationary.")
-    ] = None,
+    altitude_km: Annotated[float | None, Option(metavar="H", help="Orbit of the link; 35786 is geostationary.")] = None,
     gain_dbi: Annotated[float | None, Option(metavar="G", help="Of both its antennas.")] = None,
     frequency_ghz: Frequency = None,
     link_angle_deg: Annotated[

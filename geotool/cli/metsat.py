@@ -17,9 +17,7 @@ def command(
     system: Annotated[str | None, Option(metavar="A|B", help="The system of SA.1807; A if unset.")] = None,
     site: Site = None,
     satellite_lon: SatelliteLon = None,
-    ground_m: Annotated[
-        float | None, Option(metavar="H", help="Ground at the site. Unset: from the terrain.")
-    ] = None,
+    ground_m: Annotated[float | None, Option(metavar="H", help="Ground at the site. Unset: from the terrain.")] = None,
     stations: Annotated[Path | None, Option(metavar="FILE", help="Real fixed links around the site.")] = None,
 ) -> None:
     """Which fixed links must coordinate with this 18 GHz weather-satellite earth station?"""

@@ -5,9 +5,7 @@ from geotool.cli.shared import Cities, Drs, Output, Reading, Settings, with_grou
 
 
 @with_groups
-def command(
-    settings: Settings, reading: Reading, output: Output, cities: Cities = None, drs: Drs = None
-) -> None:
+def command(settings: Settings, reading: Reading, output: Output, cities: Cities = None, drs: Drs = None) -> None:
     """Which back-off, city by city, protects every DRS at the least cost?"""
     scenario = settings.build(drs)
     output.deliver("plan", lambda: geotool.plan(cities, scenario, **reading.arguments()))

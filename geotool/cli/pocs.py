@@ -18,6 +18,5 @@ def command(
     """What reaches the proximity receivers of the space station and the shuttle?"""
     scenario = settings.build(options={"pocs.days": days, "pocs.step_s": step})
     output.deliver(
-        "pocs",
-        lambda: geotool.pocs(cities, scenario, stations=stations, per_hub=per_hub, **reading.arguments()),
+        "pocs", lambda: geotool.pocs(cities, scenario, stations=stations, per_hub=per_hub, **reading.arguments())
     )

@@ -5,9 +5,7 @@ from geotool.cli.shared import Cities, Drs, Output, Reading, Settings, with_grou
 
 
 @with_groups
-def command(
-    settings: Settings, reading: Reading, output: Output, cities: Cities = None, drs: Drs = None
-) -> None:
+def command(settings: Settings, reading: Reading, output: Output, cities: Cities = None, drs: Drs = None) -> None:
     """Which cities are hot spots, toward which relay satellite (DRS), and how dense is each sensor pixel?"""
     scenario = settings.build(drs)
     output.deliver("run", lambda: geotool.run(cities, scenario, **reading.arguments()))

@@ -27,9 +27,7 @@ def command(
     output: Output,
     cities: Cities = None,
     drs: Drs = None,
-    step: Annotated[
-        float | None, Option(metavar="DEGREES", help="Step in roll and pitch; 0.2 if unset.")
-    ] = None,
+    step: Annotated[float | None, Option(metavar="DEGREES", help="Step in roll and pitch; 0.2 if unset.")] = None,
     stations: Stations = None,
     per_hub: PerHub = False,
     sweep: Sweep = None,
@@ -40,8 +38,7 @@ def command(
     given = reading.arguments(stations=stations, per_hub=per_hub)
     if sweep or scheduler:
         output.deliver(
-            "scan",
-            lambda: geotool.sweep("scan", swept(sweep), cities, scenario, scheduler=scheduler, **given),
+            "scan", lambda: geotool.sweep("scan", swept(sweep), cities, scenario, scheduler=scheduler, **given)
         )
     else:
         output.deliver("scan", lambda: geotool.scan(cities, scenario, **given))

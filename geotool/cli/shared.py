@@ -25,28 +25,21 @@ Cities = Annotated[
         show_default=False,
     ),
 ]
-Stations = Annotated[
-    Path | None, Option("--stations", metavar="FILE", help="Real stations, in place of the cities.")
-]
+Stations = Annotated[Path | None, Option("--stations", metavar="FILE", help="Real stations, in place of the cities.")]
 PerHub = Annotated[bool, Option("--per-hub", help="Sum single hubs (equation 3), not cities (equation 4).")]
 Drs = Annotated[
-    list[float] | None,
-    Option("--drs", metavar="LON", help="Only this DRS position, east positive. Repeatable."),
+    list[float] | None, Option("--drs", metavar="LON", help="Only this DRS position, east positive. Repeatable.")
 ]
 Days = Annotated[float | None, Option(metavar="N", help="Length of the simulation.")]
 Step = Annotated[float | None, Option(metavar="SECONDS", help="Time step.")]
 Sweep = Annotated[
-    list[str] | None,
-    Option(metavar="KEY=V1,V2", help="Compare every combination of these values. Repeatable."),
+    list[str] | None, Option(metavar="KEY=V1,V2", help="Compare every combination of these values. Repeatable.")
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run a sweep on this Dask cluster.")]
 Site = Annotated[
-    tuple[float, float] | None,
-    Option(metavar="LAT LON", help="The place on the ground; south and west are negative."),
+    tuple[float, float] | None, Option(metavar="LAT LON", help="The place on the ground; south and west are negative.")
 ]
-SatelliteLon = Annotated[
-    float | None, Option(metavar="LON", help="The geostationary satellite, east positive.")
-]
+SatelliteLon = Annotated[float | None, Option(metavar="LON", help="The geostationary satellite, east positive.")]
 Frequency = Annotated[float | None, Option(metavar="F", help="Frequency.")]
 
 
@@ -71,12 +64,7 @@ def swept(entries: list[str] | None) -> dict[str, list[Any]]:
 class Settings:
     scenario: Annotated[
         Path | None,
-        Option(
-            "--scenario",
-            "-s",
-            metavar="FILE",
-            help="A scenario file, or a GeoPackage whose scenario to reuse.",
-        ),
+        Option("--scenario", "-s", metavar="FILE", help="A scenario file, or a GeoPackage whose scenario to reuse."),
     ] = None
     preset: Annotated[str | None, Option(metavar="NAME", help="study-a (the default) or study-b.")] = None
     changes: Annotated[
@@ -88,11 +76,7 @@ class Settings:
         """A command's own `options` stand above --set, and that above the file."""
         from geotool.scenario import Scenario, parse_value
 
-        base = (
-            Scenario.load(self.scenario, self.preset)
-            if self.scenario
-            else Scenario.preset(self.preset or "study-a")
-        )
+        base = Scenario.load(self.scenario, self.preset) if self.scenario else Scenario.preset(self.preset or "study-a")
         changes = {key: parse_value(text) for key, text in pairs("--set", self.changes, "KEY=VALUE").items()}
         given = {"drs.longitudes_deg": drs or None} | (options or {})
         return base.replace(changes | {key: value for key, value in given.items() if value is not None})
@@ -105,31 +89,31 @@ class Reading:
         list[str] | None, Option(metavar="FIELD=HEADER", help="Which column holds a field. Repeatable.")
     ] = None
     default: Annotated[
-        list[str] | None,
-        Option(metavar="FIELD=VALUE", help="A field's value where it is missing. Repeatable."),
+        list[str] | None, Option(metavar="FIELD=VALUE", help="A field's value where it is missing. Repeatable.")
     ] = None
-    crs: Annotated[
-        str | None, Option("--crs", metavar="CRS", help="Of the file's coordinates, as in EPSG:2056.")
-    ] = None
-    layer: Annotated[
-        str | None, Option(metavar="NAME", help="The layer, sheet, band or file in an archive.")
-    ] = None
+    crs: Annotated[str | None, Option("--crs", metavar="CRS", help="Of the file's coordinates, as in EPSG:2056.")] = (
+        None
+    )
+    layer: Annotated[str | None, Option(metavar="NAME", help="The layer, sheet, band or file in an archive.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, as in cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
     skip_invalid: Annotated[
-        bool,
-        Option("--skip-invalid", help="Go on without wrong rows, and keep them in the table `rejected`."),
+        bool, Option("--skip-invalid", help="Go on without wrong rows, and keep them in the table `rejected`.")
     ] = False
-    keep_repeats: Annotated[bool, Option("--keep-repeats", help="Count rows that repeat an earlier one.")] = (
-        False
-    )
+    keep_repeats: Annotated[bool, Option("--keep-repeats", help="Count rows that repeat an earlier one.")] = False
 
     def arguments(self, **others: object) -> dict[str, Any]:
         """Keywords for a public function."""
         options = ReadOptions(
-            columns=pairs("--column", self.column, "FIELD=HEADER"), defaults=pairs("--default", self.default, "FIELD=VALUE"), crs=self.crs, layer=self.layer,
-            skip_invalid=self.skip_invalid, keep_repeats=self.keep_repeats, encoding=self.encoding, decimal=self.decimal,
-        )  # fmt: skip
+            columns=pairs("--column", self.column, "FIELD=HEADER"),
+            defaults=pairs("--default", self.default, "FIELD=VALUE"),
+            crs=self.crs,
+            layer=self.layer,
+            skip_invalid=self.skip_invalid,
+            keep_repeats=self.keep_repeats,
+            encoding=self.encoding,
+            decimal=self.decimal,
+        )
         return {"dem": self.dem, "options": options, **others}
 
 
@@ -138,20 +122,15 @@ class Output:
     out: Annotated[
         Path | None,
         Option(
-            "--out",
-            "-o",
-            metavar="DIR",
-            help="The folder to write in. Unset: maps (`path` and `verify` only print).",
+            "--out", "-o", metavar="DIR", help="The folder to write in. Unset: maps (`path` and `verify` only print)."
         ),
     ] = None
     overwrite: Annotated[bool, Option("--overwrite", help="Replace this command's earlier outputs.")] = False
     formats: Annotated[
-        list[str] | None,
-        Option("--format", metavar="NAME", help="Also write csv, geojson or kml. Repeatable."),
+        list[str] | None, Option("--format", metavar="NAME", help="Also write csv, geojson or kml. Repeatable.")
     ] = None
     tiles: Annotated[
-        str | None,
-        Option(metavar="NAME", help="Online tiles under the map: osm, carto or a {z}/{x}/{y} address."),
+        str | None, Option(metavar="NAME", help="Online tiles under the map: osm, carto or a {z}/{x}/{y} address.")
     ] = None
     as_json: Annotated[bool, Option("--json", help="Print the summary as one JSON object.")] = False
 
@@ -188,10 +167,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def flat(**given: Any) -> None:
-        built = {
-            name: group(**{field: given.pop(field) for field in fields[name]})
-            for name, group in groups.items()
-        }
+        built = {name: group(**{field: given.pop(field) for field in fields[name]}) for name, group in groups.items()}
         command(**built, **given)
 
     parameters = [parameter for name, parameter in own.items() if name not in groups] + [

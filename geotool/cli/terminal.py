@@ -52,11 +52,7 @@ def progress() -> Iterator[None]:
             if not done:
                 shown.reset(bar)
             shown.update(bar, description=task, completed=done, total=total or None)
-            if (
-                shown.disable
-                and (left_s := shown.tasks[0].time_remaining)
-                and time.monotonic() > spoke + _QUIET_S
-            ):
+            if shown.disable and (left_s := shown.tasks[0].time_remaining) and time.monotonic() > spoke + _QUIET_S:
                 complain(f"{task}: {done} of {total}, {left_s:.0f} s left")
                 spoke = time.monotonic()
 
@@ -83,9 +79,7 @@ def _print_listing(console: "Console", result: "Result", listing: "Listing") -> 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="")
     for name in rows:
         table.add_column(
-            Text(labels.heading(name)),
-            justify="right" if rows[name].dtype.kind in "iuf" else "left",
-            overflow="fold",
+            Text(labels.heading(name)), justify="right" if rows[name].dtype.kind in "iuf" else "left", overflow="fold"
         )
     for row in rows.head(listing.most).astype(object).itertuples(index=False):
         table.add_row(*(Text(_safe(labels.cell(name, value))) for name, value in zip(rows, row, strict=True)))
@@ -108,9 +102,7 @@ def report(result: "Result", files: list[Path], as_json: bool) -> None:
         }
         print(json.dumps(result.summary | about, allow_nan=False))
     else:
-        console = Console(
-            markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160
-        )
+        console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
         console.print(f"\n{result.view.title}", style="bold")
         for label, text in result.view.figures:
             console.print(_safe(f"  {label}: {text}"), soft_wrap=True)

@@ -54,20 +54,16 @@ def command(
         "track.inclination_deg": inclination_deg,
     }
     if tle and any(value is not None for value in circular.values()):
-        raise geotool.InputError(
-            "--tle gives the orbit. Leave out --orbit, --altitude-km and --inclination-deg."
-        )
+        raise geotool.InputError("--tle gives the orbit. Leave out --orbit, --altitude-km and --inclination-deg.")
     if series and sweep:
         raise geotool.InputError("--series is for one run. Leave it out of a sweep.")
     scenario = settings.build(drs, {"track.days": days, "track.step_s": step, **circular})
     given = reading.arguments(stations=stations, per_hub=per_hub, tle=tle, satellite=satellite)
     if sweep or scheduler:
         output.deliver(
-            "track",
-            lambda: geotool.sweep("track", swept(sweep), cities, scenario, scheduler=scheduler, **given),
+            "track", lambda: geotool.sweep("track", swept(sweep), cities, scenario, scheduler=scheduler, **given)
         )
     else:
         output.deliver(
-            "track",
-            lambda: geotool.track(cities, scenario, series=series, overwrite=output.overwrite, **given),
+            "track", lambda: geotool.track(cities, scenario, series=series, overwrite=output.overwrite, **given)
         )

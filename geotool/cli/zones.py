@@ -20,9 +20,7 @@ def command(
         Option(metavar="W S E N", help="The area. West above east crosses the antimeridian."),
     ] = None,
     area: Annotated[Path | None, Option(metavar="FILE", help="The area, as polygons.")] = None,
-    area_layer: Annotated[
-        str | None, Option(metavar="NAME", help="Their layer, if the file has several.")
-    ] = None,
+    area_layer: Annotated[str | None, Option(metavar="NAME", help="Their layer, if the file has several.")] = None,
     country: Annotated[str | None, Option(metavar="NAME", help="The area, by name or ISO code.")] = None,
     resolution: Annotated[
         float | None, Option("--resolution", "--resolution-deg", metavar="DEGREES", help="Size of a cell.")

@@ -43,13 +43,7 @@ class _Squares:
         kept = keep[square]
         renumbered = (np.cumsum(keep) - 1)[square[kept]]
         return _Squares(
-            self.area[keep],
-            self.x[keep],
-            self.y[keep],
-            self.half[keep],
-            self.sure[keep],
-            renumbered,
-            pair[kept],
+            self.area[keep], self.x[keep], self.y[keep], self.half[keep], self.sure[keep], renumbered, pair[kept]
         )
 
     def quartered(self) -> "_Squares":
@@ -66,9 +60,7 @@ class _Squares:
 
 
 class _Search:
-    def __init__(
-        self, areas: Sites, reach_km: Array, contest: Array, local: Array, weight: Array, radius_km: float
-    ):
+    def __init__(self, areas: Sites, reach_km: Array, contest: Array, local: Array, weight: Array, radius_km: float):
         self.reach_km, self.contest, self.radius_km = reach_km, contest, radius_km
         self.local, self.weight = local, weight
         flattening = 1 - GEOD.es * np.sin(np.radians(areas.lat_deg)) ** 2
@@ -84,17 +76,12 @@ class _Search:
 
     def distance_km(self, area: Array, x: Array, y: Array, which: Array, pair: Array | slice) -> Array:
         centre = (x, y, self.drop_km(area, x, y))
-        return np.asarray(
-            np.sqrt(sum((self.local[axis][pair] - centre[axis][which]) ** 2 for axis in range(3)))
-        )
+        return np.asarray(np.sqrt(sum((self.local[axis][pair] - centre[axis][which]) ** 2 for axis in range(3))))
 
     def step(self, squares: _Squares) -> _Squares:
         """Try each centre, and keep the squares that may still do better."""
         count, contest = len(squares.area), self.contest[squares.area]
-        beyond_km = (
-            self.distance_km(squares.area, squares.x, squares.y, squares.square, squares.pair)
-            - self.radius_km
-        )
+        beyond_km = self.distance_km(squares.area, squares.x, squares.y, squares.square, squares.pair) - self.radius_km
         weight = self.weight[squares.pair]
         corner_km = squares.half * 1.44  # half the diagonal, with room for the surface's slope
         outside_km = np.hypot(squares.x, squares.y) - self.reach_km[squares.area]
@@ -108,11 +95,7 @@ class _Search:
         squares.sure = squares.sure + np.bincount(squares.square, weight * (beyond_km <= -margin_km), count)
         undecided = (beyond_km > -margin_km) & (beyond_km <= margin_km)
         bound = squares.sure + np.bincount(squares.square, weight * undecided, count)
-        hopeful = (
-            (bound > self.best[contest] * (1 + 1e-9))
-            & (outside_km <= corner_km)
-            & (squares.half > _SMALLEST_KM)
-        )
+        hopeful = (bound > self.best[contest] * (1 + 1e-9)) & (outside_km <= corner_km) & (squares.half > _SMALLEST_KM)
         return squares.some(hopeful, undecided)
 
     def run(self, squares: _Squares) -> None:
@@ -120,9 +103,7 @@ class _Search:
         while stack:
             squares = stack.pop()
             if len(squares.pair) > _BATCH and len(squares.area) > 1:  # depth first, to bound the memory
-                hope = squares.sure + np.bincount(
-                    squares.square, self.weight[squares.pair], len(squares.area)
-                )
+                hope = squares.sure + np.bincount(squares.square, self.weight[squares.pair], len(squares.area))
                 ahead = np.zeros(len(hope), bool)
                 ahead[np.argsort(hope / self.best[self.contest[squares.area]])[len(hope) // 2 :]] = True
                 stack += [squares.some(~ahead), squares.some(ahead)]

@@ -69,9 +69,7 @@ def geostationary_xyz(lon_deg: Values) -> Array:
 def separation_deg(azimuth_gap_deg: Values, elevation_deg: Values, other_elevation_deg: Values) -> Array:
     """The great-circle angle between two directions."""
     a, b = np.radians(elevation_deg), np.radians(other_elevation_deg)
-    haversine = (
-        np.sin((a - b) / 2) ** 2 + np.cos(a) * np.cos(b) * np.sin(np.radians(azimuth_gap_deg) / 2) ** 2
-    )
+    haversine = np.sin((a - b) / 2) ** 2 + np.cos(a) * np.cos(b) * np.sin(np.radians(azimuth_gap_deg) / 2) ** 2
     return np.asarray(np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))))
 
 
@@ -119,11 +117,7 @@ class Sites:
     def from_local(self, east: Array, north: Array, up: Array) -> Array:
         sin_lat, cos_lat, sin_lon, cos_lon = self._trigonometry
         outward = cos_lat * up - sin_lat * north
-        step = [
-            cos_lon * outward - sin_lon * east,
-            sin_lon * outward + cos_lon * east,
-            cos_lat * north + sin_lat * up,
-        ]
+        step = [cos_lon * outward - sin_lon * east, sin_lon * outward + cos_lon * east, cos_lat * north + sin_lat * up]
         return np.asarray(self.xyz_km + np.stack(step))
 
     def look(self, xyz_km: Array) -> Look:

@@ -23,10 +23,7 @@ class LatLonGrid:
         west, south, east, north = bounds
         rows, columns = (max(round(span / cell_deg), 1) for span in (north - south, east - west))
         require_within(
-            "output raster cells",
-            rows * columns,
-            f"A cell of {cell_deg:g}°",
-            "Take larger cells or a smaller area.",
+            "output raster cells", rows * columns, f"A cell of {cell_deg:g}°", "Take larger cells or a smaller area."
         )
         return cls(bounds, rows, columns)
 
@@ -36,9 +33,7 @@ class LatLonGrid:
 
     @property
     def lon_deg(self) -> Array:
-        return self.bounds[0] + (np.arange(self.columns) + 0.5) * (
-            (self.bounds[2] - self.bounds[0]) / self.columns
-        )
+        return self.bounds[0] + (np.arange(self.columns) + 0.5) * ((self.bounds[2] - self.bounds[0]) / self.columns)
 
     @property
     def transform(self) -> tuple[float, ...]:

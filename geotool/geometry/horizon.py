@@ -24,9 +24,7 @@ def dip_deg(height_m: Array, k_factor: float) -> Array:
 def ray_distances_km(resolution_km: float, reach_km: float) -> Array:
     """A sample for each cell nearby; farther out, one at every 1 % of the distance."""
     near_km = np.arange(1, 100) * resolution_km
-    far_km = (
-        100 * resolution_km * 1.01 ** np.arange(max(np.log(reach_km / 100 / resolution_km) / np.log(1.01), 0))
-    )
+    far_km = 100 * resolution_km * 1.01 ** np.arange(max(np.log(reach_km / 100 / resolution_km) / np.log(1.01), 0))
     distances_km = np.append(near_km, far_km)
     return np.append(distances_km[distances_km < reach_km * 0.999], reach_km)
 
@@ -44,13 +42,7 @@ class Horizons:
     """The local horizon of each site, traced on demand. `state` says what it rests on."""
 
     def __init__(
-        self,
-        sites: Sites,
-        height_m: Array,
-        given_deg: Array,
-        dem: Terrain | None,
-        k_factor: float,
-        reach_km: float,
+        self, sites: Sites, height_m: Array, given_deg: Array, dem: Terrain | None, k_factor: float, reach_km: float
     ) -> None:
         self._sites, self._dem, self._k_factor, self._reach_km = sites, dem, k_factor, reach_km
         self._given = ~np.isnan(given_deg)
@@ -75,9 +67,7 @@ class Horizons:
         distances_km = ray_distances_km(self._dem.resolution_km, self._reach_km)
         for part in chunks(len(traced), 400):
             some = site[traced[part]]
-            places = rays(
-                self._sites.lat_deg[some], self._sites.lon_deg[some], azimuth_deg[traced[part]], distances_km
-            )
+            places = rays(self._sites.lat_deg[some], self._sites.lon_deg[some], azimuth_deg[traced[part]], distances_km)
             ground_m = self._dem.height_m(places[0].ravel(), places[1].ravel()).reshape(len(some), -1)
             seen_deg = sight_elevation_deg(ground_m - self._eye_m[some, None], distances_km, self._k_factor)
             # Unknown ground hides nothing, but no horizon is under the sea's.

@@ -28,9 +28,7 @@ class Lattice:
     def cell_of(self, lat_deg: Array, lon_deg: Array) -> Array:
         ring = np.clip(np.searchsorted(self._edges_deg, lat_deg, "right") - 1, 0, len(self._per_ring) - 1)
         count = self._per_ring[ring]
-        return np.asarray(
-            self._first[ring] + np.floor((lon_deg + 180) / 360 * count).astype(np.int64) % count
-        )
+        return np.asarray(self._first[ring] + np.floor((lon_deg + 180) / 360 * count).astype(np.int64) % count)
 
     def boxes(self, cell: Array) -> Array:
         ring = np.searchsorted(self._first, cell, "right") - 1

@@ -90,7 +90,8 @@ class TleOrbit:
         )
         for step in np.flatnonzero(errors)[:1]:
             raise InputError(
-                f"{self.name}, on day {time_s[step] / 86_400:.1f}: {SGP4_ERRORS[errors[step]]}. Give fewer --days, or a newer set."
+                f"{self.name}, on day {time_s[step] / 86_400:.1f}: {SGP4_ERRORS[errors[step]]}. Give fewer --days, or a"
+                " newer set."
             )
         x, y, z = teme_km.T
         return _turned(x, y, z, -gstime(record.jdsatepoch + record.jdsatepochF) - _EARTH_RAD_S * time_s)

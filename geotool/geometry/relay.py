@@ -44,9 +44,7 @@ def clears_earth(xyz_km: Array, drs_lon_deg: float, earth: str) -> Array:
 _TANGENT2_KM = (GEOSTATIONARY_KM**2 - EQUATOR_KM**2) / GEOSTATIONARY_KM
 
 
-def view_edge(
-    drs_lon_deg: float, elevation_deg: float, altitude_km: float, earth: str
-) -> tuple[Array, Array]:
+def view_edge(drs_lon_deg: float, elevation_deg: float, altitude_km: float, earth: str) -> tuple[Array, Array]:
     """Latitudes and longitudes of the ring from which the satellite stands at a geometric elevation."""
     azimuth_deg = np.arange(0, 360, 2.0)
     distance_km = np.full(len(azimuth_deg), 9000.0)

@@ -77,9 +77,7 @@ def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
     shapes = np.empty(len(lat_deg), object)
 
     def draw(part: slice) -> None:
-        shapes[part] = polygons(
-            *travel(lat_deg[part, None], lon_deg[part, None], azimuth_deg, radius[part, None])
-        )
+        shapes[part] = polygons(*travel(lat_deg[part, None], lon_deg[part, None], azimuth_deg, radius[part, None]))
 
     parallel(draw, chunks(len(shapes), 500))
     shapes[radius == 0] = None
@@ -88,9 +86,7 @@ def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
 
 def band(lat_deg: Array, lon_deg: Array, values: Array, low: float, high: float) -> Any:
     """The area of a grid whose values lie between two levels. NaN lies outside."""
-    generator = contourpy.contour_generator(
-        lon_deg, lat_deg, np.ma.masked_invalid(values), fill_type="OuterOffset"
-    )
+    generator = contourpy.contour_generator(lon_deg, lat_deg, np.ma.masked_invalid(values), fill_type="OuterOffset")
     parts = []
     found: Any = generator.filled(low, high)
     for vertices, offsets in zip(*found, strict=True):
@@ -103,9 +99,7 @@ def wedges(lat_deg: Array, lon_deg: Array, start_deg: Array, width_deg: Array, r
     """Sectors of circles, clockwise from an azimuth. Narrow ones are triangles."""
     found = np.empty(len(lat_deg), object)
     for vertices, some in ((2, width_deg <= 12), (37, width_deg > 12)):
-        azimuth_deg = start_deg[some, None] + np.minimum(width_deg[some, None], 359.9) * np.linspace(
-            0, 1, vertices
-        )
+        azimuth_deg = start_deg[some, None] + np.minimum(width_deg[some, None], 359.9) * np.linspace(0, 1, vertices)
         lat, lon = travel(lat_deg[some, None], lon_deg[some, None], azimuth_deg, radius_km)
         found[some] = polygons(np.column_stack([lat_deg[some], lat]), np.column_stack([lon_deg[some], lon]))
     return found

@@ -16,9 +16,7 @@ def _sunflowers(lat_deg: Array, lon_deg: Array, radius_km: Array, count: Array) 
     """Each point has an equal share of its disc. They run outward; a lone one is at the centre."""
     disc, rank = expand(count)
     share = np.where(count[disc] == 1, 0, (rank + 0.5) / count[disc])
-    return disc, *travel(
-        lat_deg[disc], lon_deg[disc], rank * _GOLDEN_ANGLE_DEG, radius_km[disc] * np.sqrt(share)
-    )
+    return disc, *travel(lat_deg[disc], lon_deg[disc], rank * _GOLDEN_ANGLE_DEG, radius_km[disc] * np.sqrt(share))
 
 
 def over_land(

@@ -52,9 +52,7 @@ def _lagrange(position: Array) -> tuple[Array, Array]:
     first = np.floor(position).astype(np.intp) - (_STENCIL // 2 - 1)
     gaps = position - first - np.arange(_STENCIL)[:, None]
     others = [np.delete(np.arange(_STENCIL), node) for node in range(_STENCIL)]
-    return first, np.stack(
-        [gaps[rest].prod(axis=0) / np.prod(node - rest) for node, rest in enumerate(others)]
-    )
+    return first, np.stack([gaps[rest].prod(axis=0) / np.prod(node - rest) for node, rest in enumerate(others)])
 
 
 class _Split:
@@ -83,9 +81,7 @@ class _Split:
 
         half = int(np.ceil(_MESH_EDGE / _MESH_STEP))
         self.axis = np.arange(-half - 3, half + 5) * _MESH_STEP
-        self.nodes = directions(*(grid.ravel() for grid in np.meshgrid(self.axis, self.axis))).astype(
-            np.float32
-        )
+        self.nodes = directions(*(grid.ravel() for grid in np.meshgrid(self.axis, self.axis))).astype(np.float32)
         fine = np.arange((2 * half + 2) * _REFINEMENT) / _REFINEMENT + 2
         first, weights = _lagrange(fine)
         self.refine = np.zeros((len(fine), len(self.axis)), np.float32)
@@ -135,9 +131,7 @@ class Field:
         total = np.zeros(pointings.shape[1])
         for some in chunks(len(self.power), _CHUNK):
             for part in chunks(len(total), _CHUNK // (some.stop - some.start)):
-                total[part] += (
-                    gains(pointings[:, part], self.sources[:, some], self.gain_dbi) @ self.power[some]
-                )
+                total[part] += gains(pointings[:, part], self.sources[:, some], self.gain_dbi) @ self.power[some]
         return total
 
     def _mesh_sources(self, split: _Split) -> tuple[Array, Array]:
@@ -151,9 +145,7 @@ class Field:
             column, across = _lagrange((self.sources[1, part] - split.axis[0]) / _MESH_STEP)
             row, up = _lagrange((self.sources[2, part] - split.axis[0]) / _MESH_STEP)
             for j, i in np.ndindex(_STENCIL, _STENCIL):
-                shared += np.bincount(
-                    (row + j) * size + column + i, power[part] * up[j] * across[i], size * size
-                )
+                shared += np.bincount((row + j) * size + column + i, power[part] * up[j] * across[i], size * size)
         return split.nodes[:, shared != 0], shared[shared != 0].astype(np.float32)
 
     @cached_property

@@ -12,9 +12,7 @@ S672_PLATEAU_END = 3.16  # in beamwidths, F.1509 equation (9b)
 
 def hub_beamwidth_deg(gain_dbi: Values, sector_deg: Values = 90.0) -> Array:
     """F.1509 equation (7c) for a sector; F.1336 for an omnidirectional antenna."""
-    return np.asarray(
-        np.where(np.asarray(sector_deg) >= 360, 107.6, 31_000 / sector_deg) * from_db(-gain_dbi)
-    )
+    return np.asarray(np.where(np.asarray(sector_deg) >= 360, 107.6, 31_000 / sector_deg) * from_db(-gain_dbi))
 
 
 def hub_relative_gain_db(
@@ -27,9 +25,7 @@ def hub_relative_gain_db(
     if pattern:
         angles, gains = np.array(pattern).T
         mirrored = angles[0] == 0
-        return np.asarray(
-            np.interp(np.abs(off_beam_deg) if mirrored else off_beam_deg, angles, gains - gains.max())
-        )
+        return np.asarray(np.interp(np.abs(off_beam_deg) if mirrored else off_beam_deg, angles, gains - gains.max()))
     x = np.abs(off_beam_deg) / beamwidth_deg
     beyond = np.maximum(x, 1)
     side_db = -12 - to_db(beyond) if sidelobe_k is None else -12 + to_db(beyond**-1.5 + sidelobe_k)
@@ -62,18 +58,14 @@ def _f699_envelope_dbi(u: Array) -> Array:
     return np.where(u > 100, 32.0, 52 - to_db(u))
 
 
-def f699_gain_dbi(
-    off_axis_deg: Values, gain_dbi: Values, diameter_wavelengths: Values | None = None
-) -> Array:
+def f699_gain_dbi(off_axis_deg: Values, gain_dbi: Values, diameter_wavelengths: Values | None = None) -> Array:
     """A fixed link's dish."""
     u, first_dbi, main_deg = _dish(gain_dbi, diameter_wavelengths)
     phi = np.abs(off_axis_deg)
     envelope_dbi = _f699_envelope_dbi(u)
     side_dbi = np.minimum(first_dbi, np.where(phi < 48, envelope_dbi - 2.5 * to_db(phi), envelope_dbi - 42))
     # Under about 10 dBi the formula's side lobes would top its own peak.
-    return np.asarray(
-        np.minimum(np.where(phi < main_deg, gain_dbi - 0.0025 * (u * phi) ** 2, side_dbi), gain_dbi)
-    )
+    return np.asarray(np.minimum(np.where(phi < main_deg, gain_dbi - 0.0025 * (u * phi) ** 2, side_dbi), gain_dbi))
 
 
 def f699_off_axis_deg(discrimination_db: Values, gain_dbi: Values) -> Array:
@@ -92,11 +84,6 @@ def s580_gain_dbi(off_axis_deg: Values, gain_dbi: float, diameter_wavelengths: f
     slope_db = 2.5 * to_db(phi)
     return np.select(
         [phi < max(1, 100 / diameter_wavelengths), phi <= 20, phi <= 26.3, phi < 48],
-        [
-            f699_gain_dbi(phi, gain_dbi, diameter_wavelengths),
-            29 - slope_db,
-            np.full(phi.shape, -3.5),
-            32 - slope_db,
-        ],
+        [f699_gain_dbi(phi, gain_dbi, diameter_wavelengths), 29 - slope_db, np.full(phi.shape, -3.5), 32 - slope_db],
         -10.0,
     )

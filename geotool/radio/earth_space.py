@@ -17,16 +17,12 @@ _ELEVATIONS = 121  # evenly spaced in their square root
 def _log_gas_table(frequency_ghz: float, water_vapour_g_m3: float) -> Array:
     apparent_deg = 90 * np.linspace(0, 1, _ELEVATIONS) ** 2
     heights_km = _LOWEST_KM + _HEIGHT_STEP_KM * np.arange(_HEIGHTS)
-    return np.log(
-        [gases.slant_loss_db(frequency_ghz, apparent_deg, h, water_vapour_g_m3) for h in heights_km]
-    )
+    return np.log([gases.slant_loss_db(frequency_ghz, apparent_deg, h, water_vapour_g_m3) for h in heights_km])
 
 
 def traced_gas_loss_db(path: Path, apparent_deg: Array, altitude_km: Array) -> Array:
     """P.676 along the refracted ray, tabulated once."""
-    table = _log_gas_table(
-        path.frequency_ghz, scintillation.water_vapour_g_m3(path.water_vapour_g_m3, path.percent)
-    )
+    table = _log_gas_table(path.frequency_ghz, scintillation.water_vapour_g_m3(path.water_vapour_g_m3, path.percent))
     column = np.sqrt(np.maximum(apparent_deg, 0) / 90) * (_ELEVATIONS - 1)
     return np.asarray(np.exp(bilinear(table, (altitude_km - _LOWEST_KM) / _HEIGHT_STEP_KM, column)))
 

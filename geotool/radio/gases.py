@@ -66,9 +66,7 @@ def _log_profile(frequency_ghz: float, water_vapour_g_m3: float) -> Array:
 
 def attenuation_db_km(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3: float) -> Array:
     """At a height in the reference atmosphere. The lines are summed once per frequency."""
-    return np.asarray(
-        np.exp(np.interp(altitude_km, _PROFILE_KM, _log_profile(frequency_ghz, water_vapour_g_m3)))
-    )
+    return np.asarray(np.exp(np.interp(altitude_km, _PROFILE_KM, _log_profile(frequency_ghz, water_vapour_g_m3))))
 
 
 def zenith_loss_db(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3: float) -> Array:
@@ -79,11 +77,7 @@ def zenith_loss_db(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3:
 
 
 def slant_loss_db(
-    frequency_ghz: float,
-    apparent_deg: Values,
-    altitude_km: float,
-    water_vapour_g_m3: float,
-    top_km: float = _TOP_KM,
+    frequency_ghz: float, apparent_deg: Values, altitude_km: float, water_vapour_g_m3: float, top_km: float = _TOP_KM
 ) -> Array:
     """Along the refracted ray, for apparent elevations from 0° up. P.676 section 2.2.1."""
     edges_km = altitude_km + _RISE_KM * (min(top_km, _TOP_KM) - altitude_km) / _RISE_KM[-1]

@@ -60,8 +60,5 @@ def summits(field: Field, centres: Array, side: float, floor_db: float) -> Array
         step /= 2
         tries = centres[:, :, None] + 1.2 * step * _AROUND[:, None, :]
         levels_db = field.level_db(directions(*tries.reshape(2, -1))).reshape(-1, 9)
-        centres, level_db = (
-            tries[:, np.arange(len(levels_db)), levels_db.argmax(axis=1)],
-            levels_db.max(axis=1),
-        )
+        centres, level_db = (tries[:, np.arange(len(levels_db)), levels_db.argmax(axis=1)], levels_db.max(axis=1))
     return directions(*centres[:, level_db > floor_db])

@@ -51,9 +51,7 @@ def _solve(geometric_deg: Array, horizon_deg: Values, a: Array, b: Array, c: Arr
     return e, clears
 
 
-def nearest_apparent_deg(
-    geometric_deg: Array, altitude_km: Values, horizon_deg: Values, beam_deg: Values
-) -> Array:
+def nearest_apparent_deg(geometric_deg: Array, altitude_km: Values, horizon_deg: Values, beam_deg: Values) -> Array:
     """F.1249 Annex 2: within the range of refraction, the elevation nearest the beam's. NaN if always hidden."""
     h = np.clip(altitude_km, 0, 4)
     highest_deg, visible = _solve(
@@ -64,10 +62,6 @@ def nearest_apparent_deg(
         0.0187029 + 0.0143814 * h,
     )
     lowest_deg, _ = _solve(
-        geometric_deg,
-        horizon_deg,
-        1.755698 + 0.313461 * h,
-        0.815022 + 0.109154 * h,
-        0.0295668 + 0.0185682 * h,
+        geometric_deg, horizon_deg, 1.755698 + 0.313461 * h, 0.815022 + 0.109154 * h, 0.0295668 + 0.0185682 * h
     )
     return np.where(visible, np.minimum(np.clip(beam_deg, lowest_deg, highest_deg), 90), np.nan)

@@ -34,9 +34,7 @@ def water_vapour_g_m3(mean_g_m3: float, percent: float) -> float:
     return mean_g_m3 * max(1 + 0.25 * NormalDist().inv_cdf(percent / 100), 0)
 
 
-def differential_rain_db(
-    frequency_ghz: float, elevation_deg: float, separation_deg: float, fade_db: float
-) -> float:
+def differential_rain_db(frequency_ghz: float, elevation_deg: float, separation_deg: float, fade_db: float) -> float:
     """P.619 equation (2)."""
     spread = (np.log1p(separation_deg) * np.log1p(fade_db)) ** 1.15
     return float(0.036 * (0.45 * frequency_ghz + 1 / np.sin(np.radians(elevation_deg))) * spread)

@@ -57,9 +57,7 @@ def link_margin_db(sensor: Sensor, frequency_ghz: float, absorption_db: Values) 
 def slant_range_km(sensor: Sensor, elevation_deg: Values) -> Array:
     """From the ground to the sensor, on a sphere."""
     rise_km = _EARTH_KM * np.sin(np.radians(elevation_deg))
-    return np.asarray(
-        np.sqrt(rise_km**2 + sensor.altitude_km * (sensor.altitude_km + 2 * _EARTH_KM)) - rise_km
-    )
+    return np.asarray(np.sqrt(rise_km**2 + sensor.altitude_km * (sensor.altitude_km + 2 * _EARTH_KM)) - rise_km)
 
 
 def scan_edge_elevation_deg(sensor: Sensor) -> float:

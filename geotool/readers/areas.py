@@ -21,12 +21,7 @@ def _box(bbox: Sequence[float]) -> Any:
     if len(bbox) != 4:
         raise InputError("--bbox takes four numbers: west, south, east, north.")
     west, south, east, north = bbox
-    for name, value, most in (
-        ("west", west, 180),
-        ("south", south, 90),
-        ("east", east, 360),
-        ("north", north, 90),
-    ):
+    for name, value, most in (("west", west, 180), ("south", south, 90), ("east", east, 360), ("north", north, 90)):
         require_range(f"--bbox {name}", value, -min(most, 180), most)
     if south >= north or west == east or east - west > 360:
         raise InputError(
@@ -41,9 +36,7 @@ def _polygons(source: Source, options: ReadOptions) -> Any:
         with unpacked(Path(source), options) as (path, name, left):
             frame = read_layer(path, name, (), left)[0]
     if not isinstance(frame, gpd.GeoDataFrame) or not frame.geom_type.isin(["Polygon", "MultiPolygon"]).any():
-        raise InputError(
-            f"{name} holds no polygon. Give a GeoPackage, GeoJSON, KML or shapefile of the area."
-        )
+        raise InputError(f"{name} holds no polygon. Give a GeoPackage, GeoJSON, KML or shapefile of the area.")
     if frame.crs is None and options.crs is None:
         raise InputError(f"{name} has no coordinate system. Name it with --crs, as in --crs EPSG:4326.")
     shapes = frame.geometry[frame.geom_type.isin(["Polygon", "MultiPolygon"])]
@@ -54,19 +47,11 @@ def _polygons(source: Source, options: ReadOptions) -> Any:
 
 
 def read_area(
-    bbox: Sequence[float] | None,
-    area: Source | None,
-    country: str | None,
-    options: ReadOptions,
-    layer: str | None,
+    bbox: Sequence[float] | None, area: Source | None, country: str | None, options: ReadOptions, layer: str | None
 ) -> Any:
     """The whole world if none is given."""
     if sum(choice is not None for choice in (bbox, area, country)) > 1:
         raise InputError("Give only one of --bbox, --area and --country.")
     if area is not None:
         return _polygons(area, replace(options, layer=layer))
-    return (
-        countries.outline(country)
-        if country is not None
-        else _box((-180, -90, 180, 90) if bbox is None else bbox)
-    )
+    return countries.outline(country) if country is not None else _box((-180, -90, 180, 90) if bbox is None else bbox)

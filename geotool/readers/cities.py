@@ -57,7 +57,8 @@ def _select(data: Dataset, minimum: float, wanted: tuple[str, ...]) -> None:
     data.keep(data["population"] >= minimum)
     if not len(data):
         raise InputError(
-            f"{data.source}: no city has {minimum:,.0f} people; the largest has {largest:,.0f}. Lower cities.min_population."
+            f"{data.source}: no city has {minimum:,.0f} people; the largest has {largest:,.0f}. Lower"
+            " cities.min_population."
         )
     unknown = data.rows["country"].isna().to_numpy()
     if unknown.any():
@@ -110,14 +111,7 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     if not np.isnan(altitude_m).all():
         records.notes.append("The file's heights replace hubs.altitude_m.")
     data = records.finish(
-        {
-            "name": name,
-            "country": country,
-            "lat": lat,
-            "lon": lon,
-            "population": population,
-            "altitude_m": altitude_m,
-        }
+        {"name": name, "country": country, "lat": lat, "lon": lon, "population": population, "altitude_m": altitude_m}
         | ({"given": given} if match and (given != country).any() else {})
     )
     if match and "given" in data.rows:  # `country` holds the code; the user's own spelling is kept beside it
@@ -128,13 +122,9 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
 def _pick_year(records: Records, years: list[int], wanted: int | None) -> int:
     if wanted is not None and wanted not in years:
         held = ", ".join(map(str, years)) if len(years) < 12 else f"{years[0]} to {years[-1]}"
-        raise InputError(
-            f"{records.source} has no population for {wanted}. Set cities.year to one of: {held}."
-        )
+        raise InputError(f"{records.source} has no population for {wanted}. Set cities.year to one of: {held}.")
     year = wanted or min(years, key=lambda year: abs(year - date.today().year))
-    records.notes.append(
-        f"Population of {year}." + " --set cities.year=YEAR takes another." * (len(years) > 1)
-    )
+    records.notes.append(f"Population of {year}." + " --set cities.year=YEAR takes another." * (len(years) > 1))
     return year
 
 
@@ -160,8 +150,7 @@ def _choose_year(records: Records, wanted: int | None, lat: Array, lon: Array) -
 def _read_population(records: Records) -> Array:
     match = records.match("population")
     titled = re.search(
-        r"(?i)\(\s*thousands\s*\)|\b(in|en|em) (thousands|miles|milliers|tausend|milhares)\b",
-        records.table.title,
+        r"(?i)\(\s*thousands\s*\)|\b(in|en|em) (thousands|miles|milliers|tausend|milhares)\b", records.table.title
     )
     if match and not match.unit and titled:
         match = replace(match, unit="thousands")
@@ -180,8 +169,6 @@ def _read_population(records: Records) -> Array:
         )
 
     in_persons = (
-        match is None
-        or match.unit is None
-        or records.fields["population"].units[match.unit](np.ones(1))[0] == 1
+        match is None or match.unit is None or records.fields["population"].units[match.unit](np.ones(1))[0] == 1
     )
     return np.rint(records.number("population", "thousands" if in_persons else "ask", unit_for, _NO_DATA))

@@ -65,9 +65,7 @@ def from_names(names: Array) -> Array:
 def require_code(name: str) -> str:
     if _key(name) not in _codes():
         hint = suggestion(name, (names[0] for names in _names().values()))
-        raise InputError(
-            f"{name!r} is not a known country. {hint if 'Did' in hint else 'Give its ISO code.'}"
-        )
+        raise InputError(f"{name!r} is not a known country. {hint if 'Did' in hint else 'Give its ISO code.'}")
     return _codes()[_key(name)]
 
 

@@ -46,26 +46,17 @@ def _reversed(values: Array) -> Array:
 
 
 def _hertz(per_unit: float) -> dict[str, Convert]:
-    return {
-        f"{prefix}hz": _times(size / per_unit)
-        for prefix, size in (("", 1), ("k", 1e3), ("m", 1e6), ("g", 1e9))
-    }
+    return {f"{prefix}hz": _times(size / per_unit) for prefix, size in (("", 1), ("k", 1e3), ("m", 1e6), ("g", 1e9))}
 
 
 _SAME = _times(1)
 _DEGREES = _units(("deg|degree|degrees|grados|degres|grad|graus|dd|dms|decimal|decimal degrees", _SAME))
 _ANGLE = _DEGREES | _units(("rad|radians", np.degrees))
 _METRES = _units(
-    ("m|meter|meters|metre|metres|metros|masl|msnm", _SAME),
-    ("km", _times(1e3)),
-    ("ft|feet|foot", _times(0.3048)),
+    ("m|meter|meters|metre|metres|metros|masl|msnm", _SAME), ("km", _times(1e3)), ("ft|feet|foot", _times(0.3048))
 )
 _POWER = _units(
-    ("dbw", _SAME),
-    ("dbm", _plus(-30)),
-    ("w|watt|watts", _watts(1)),
-    ("mw", _watts(1e-3)),
-    ("kw", _watts(1e3)),
+    ("dbw", _SAME), ("dbm", _plus(-30)), ("w|watt|watts", _watts(1)), ("mw", _watts(1e-3)), ("kw", _watts(1e3))
 )
 _DENSITY = _units(
     ("dbw mhz|db w mhz|dbw 1 mhz", _SAME), ("dbm mhz", _plus(-30)), ("w mhz", _watts(1)),
@@ -74,10 +65,7 @@ _DENSITY = _units(
 )  # fmt: skip
 PEOPLE = _units(
     ("persons|people|personas|personnes|personen|pessoas", _SAME),
-    (
-        "thousands|thousand|miles|milliers|tausend|tsd|milhares|mil|k|1000|1000 s|000|000 s|1 000|x 1000",
-        _times(1e3),
-    ),
+    ("thousands|thousand|miles|milliers|tausend|tsd|milhares|mil|k|1000|1000 s|000|000 s|1 000|x 1000", _times(1e3)),
     ("millions|million|millones|millionen|mio|milhoes|mn|m", _times(1e6)),
 )
 
@@ -92,12 +80,8 @@ _POSITION = (
     ),
 )  # fmt: skip
 _OTHER_POSITIONS = (
-    Field(
-        "x", "=x|easting|=e|=east|rechtswert|x coord|coord x|point x|utm x|x utm|coordenada x", units=_METRES
-    ),
-    Field(
-        "y", "=y|northing|=n|=north|hochwert|y coord|coord y|point y|utm y|y utm|coordenada y", units=_METRES
-    ),
+    Field("x", "=x|easting|=e|=east|rechtswert|x coord|coord x|point x|utm x|x utm|coordenada x", units=_METRES),
+    Field("y", "=y|northing|=n|=north|hochwert|y coord|coord y|point y|utm y|y utm|coordenada y", units=_METRES),
     Field(
         "position",
         "=wkt|=geometry|=geom|=coordinates|=coordenadas|=coordonnees|=koordinaten|=position|=lat lon|=lat long"
@@ -155,32 +139,46 @@ STATION_FIELDS = (
     *_POSITION,
     *_OTHER_POSITIONS,
     Field("kind", "=kind|=type|=station type|=station kind|=tipo|=typ|=art", "text"),
-    Field("frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000),
+    Field(
+        "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000
+    ),
     Field(
         "bandwidth_mhz",
         "bandwidth|bw|band width|channel width|ancho de banda|anchura de banda|ancho banda|largeur de bande"
         "|bande passante|bandbreite|largura de banda",
-        units=_hertz(1e6), low=1e-6, high=20_000,
+        units=_hertz(1e6),
+        low=1e-6,
+        high=20_000,
     ),
     Field("eirp_dbw_mhz", _EIRP, units=_DENSITY, low=-120, high=100, needs_unit=True),
     Field("eirp_dbw", _EIRP, units=_POWER, low=-100, high=100),
     Field(
-        "power_dbw", "power|potencia|puissance|leistung|sendeleistung|pwr|transmit power",
-        units=_POWER, low=-100, high=60,
+        "power_dbw",
+        "power|potencia|puissance|leistung|sendeleistung|pwr|transmit power",
+        units=_POWER,
+        low=-100,
+        high=60,
     ),
     Field(
-        "gain_dbi", "gain|antenna gain|ganancia|gewinn|antennengewinn|ganho",
-        units=_units(("dbi|db", _SAME), ("dbd", _plus(2.15))), low=0, high=75,
+        "gain_dbi",
+        "gain|antenna gain|ganancia|gewinn|antennengewinn|ganho",
+        units=_units(("dbi|db", _SAME), ("dbd", _plus(2.15))),
+        low=0,
+        high=75,
     ),
     Field("azimuth_deg", "azimuth|azimut|acimut|azimute|az|bearing", units=_ANGLE, low=-360, high=360),
     Field(
         "elevation_deg",
         "elevation|elevation angle|elevacion|elevacao|angle de site|elevationswinkel|angulo de elevacion|=el|=elev deg",
-        units=_ANGLE, low=-90, high=90,
+        units=_ANGLE,
+        low=-90,
+        high=90,
     ),
     Field("downtilt_deg", "downtilt|down tilt", units=_ANGLE, low=-90, high=90),
     Field("beamwidth_deg", "=beamwidth|vertical beamwidth|elevation beamwidth", units=_ANGLE, low=0.01, high=360),
-    Field("sector_deg", "sector width|horizontal beamwidth|azimuth beamwidth|=sector deg", units=_ANGLE, low=1, high=360),
+    Field(
+        "sector_deg", "sector width|horizontal beamwidth|azimuth beamwidth|=sector deg", units=_ANGLE, low=1, high=360
+    ),
     Field("horizon_deg", "horizon|horizon elevation|horizonte|horizont", units=_ANGLE, low=-3, high=90),
     *_HEIGHTS,
     *(replace(near, name=f"rx_{near.name}", far_end=True) for near in (*_POSITION, *_OTHER_POSITIONS[:2], *_HEIGHTS)),
@@ -188,8 +186,8 @@ STATION_FIELDS = (
     Field("atpc_db", "atpc|atpc range|capt", units=_units(("db", _SAME)), low=0, high=60),
     Field(
         "installed",
-        "installed|installation date|date installed|in service|fecha de instalacion|mise en service|inbetriebnahme"
+        "installed|installation date|date installed|in service date|fecha de instalacion|mise en service|inbetriebnahme"
         "|data de instalacao",
         "date",
     ),
-)  # fmt: skip
+)

@@ -41,9 +41,7 @@ def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tupl
         aside = any(word in file.stem for word in ("readme", "licen", "version", "metadata", "leeme"))
         if file.suffix in (*RASTERS, *_VECTORS, *_WORKBOOKS, *_TEXTS, ".kmz") and not hidden:
             # The reference tables that come with a raster are not what is meant.
-            scores[name] = (
-                0 if aside else 1 if file.suffix in (".txt", ".json") else 3 if file.suffix in RASTERS else 2
-            )
+            scores[name] = 0 if aside else 1 if file.suffix in (".txt", ".json") else 3 if file.suffix in RASTERS else 2
     for name in scores:
         if options.layer in (name, PurePosixPath(name).name) or (
             options.layer == PurePosixPath(name).stem and len(scores) > 1
@@ -62,19 +60,13 @@ def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tup
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         inner = None
         try:
-            if suffix in (".zip", ".kmz", *_WORKBOOKS) and (
-                zipfile.is_zipfile(path) or suffix not in _WORKBOOKS
-            ):
+            if suffix in (".zip", ".kmz", *_WORKBOOKS) and (zipfile.is_zipfile(path) or suffix not in _WORKBOOKS):
                 with zipfile.ZipFile(path) as archive:
-                    require_within(
-                        "unpacked bytes", sum(i.file_size for i in archive.infolist()), source, _SMALLER
-                    )
+                    require_within("unpacked bytes", sum(i.file_size for i in archive.infolist()), source, _SMALLER)
                     if suffix not in _WORKBOOKS:
                         name, options = _member(archive, source, options)
                         stem = str(PurePosixPath(name).with_suffix("")) + "."
-                        archive.extractall(
-                            folder, [other for other in archive.namelist() if other.startswith(stem)]
-                        )
+                        archive.extractall(folder, [other for other in archive.namelist() if other.startswith(stem)])
                         inner, source = Path(archive.extract(name, folder)), f"{source}/{name}"
             elif suffix == ".gz":
                 inner = Path(folder, path.stem)
@@ -85,13 +77,9 @@ def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tup
             else:
                 path.open("rb").close()
         except (zipfile.BadZipFile, RuntimeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise InputError(
-                f"{source} cannot be unpacked ({error}). Unpack it yourself, or fetch it again."
-            ) from None
+            raise InputError(f"{source} cannot be unpacked ({error}). Unpack it yourself, or fetch it again.") from None
         except OSError as error:
-            raise InputError(
-                f"{source}: {error.strerror}. Close any program that holds it, and try again."
-            ) from None
+            raise InputError(f"{source}: {error.strerror}. Close any program that holds it, and try again.") from None
         if inner and inner.suffix.lower() == ".kmz" and suffix != ".kmz":
             with unpacked(inner, options, source) as found:
                 yield found

@@ -13,62 +13,16 @@ _NEAR = {"tx", "transmitter", "transmisor", "emisor", "emetteur", "sender", "tra
 _FAR = {"rx", "receiver", "receive", "receptor", "recepteur", "empfanger", "to", "far", "remote"}
 # A header with one of these is about something else: "population density", "country code of the city".
 _VETOES = {
-    "density",
-    "densidad",
-    "densite",
-    "dichte",
-    "densidade",
-    "change",
-    "growth",
-    "rank",
-    "rate",
-    "share",
-}
-_VETOES |= {
-    "%",
-    "percent",
-    "error",
-    "tolerance",
-    "mode",
-    "source",
-    "male",
-    "female",
-    "input",
-    "excess",
-    "limit",
-}
-_NOT_A_NAME = {
-    "id",
-    "code",
-    "codigo",
-    "cod",
-    "country",
-    "pais",
-    "pays",
-    "state",
-    "admin",
-    "adm",
-    "province",
-    "region",
-}
+    "density", "densidad", "densite", "dichte", "densidade", "change", "growth", "rank", "rate", "share",
+    "%", "percent", "error", "tolerance", "mode", "source", "male", "female", "input", "excess", "limit",
+}  # fmt: skip
+_NOT_A_NAME = {"id", "code", "codigo", "cod", "country", "pais", "pays", "state", "admin", "adm", "province", "region"}
 _ALL_UNITS = {unit for field in (*CITY_FIELDS[:1], *STATION_FIELDS) for unit in field.units if len(unit) > 1}
 _ALL_UNITS = (_ALL_UNITS | {"m"}) - {"east", "west", "north", "south", "sur", "sud", "oeste", "ouest"}
 ANGLE_PARTS = {
     "minutes": {"m", "min", "mins", "minute", "minutes", "minuto", "minutos", "minuten"},
     "seconds": {"s", "sec", "secs", "second", "seconds", "seg", "segundos", "secondes", "sek", "sekunden"},
-    "side": {
-        "dir",
-        "direction",
-        "hem",
-        "hemi",
-        "hemisphere",
-        "hemisferio",
-        "ns",
-        "ew",
-        "ref",
-        "h",
-        "richtung",
-    },
+    "side": {"dir", "direction", "hem", "hemi", "hemisphere", "hemisferio", "ns", "ew", "ref", "h", "richtung"},
 }
 
 
@@ -115,11 +69,7 @@ def _match(field: Field, header: Words, column: int) -> Match | None:
             return Match(column, unit if phrase == bare or len(phrase) > 1 else None, year, (0, order))
     for order, (phrase, alone) in sorted(enumerate(phrases), key=lambda entry: -len(entry[1][0])):
         rest = None if alone else without(bare, phrase)
-        if (
-            rest is None
-            or _VETOES.intersection(rest)
-            or (field.name == "name" and _NOT_A_NAME.intersection(rest))
-        ):
+        if rest is None or _VETOES.intersection(rest) or (field.name == "name" and _NOT_A_NAME.intersection(rest)):
             continue
         if field.kind in ("lat", "lon") or not _ALL_UNITS.intersection(rest):
             return Match(column, unit, year, (1, order), rest)
@@ -128,9 +78,7 @@ def _match(field: Field, header: Words, column: int) -> Match | None:
 
 def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> int:
     """How many different fields a row names: the header is the row that names the most."""
-    labels = [
-        words(cell) for cell in cells[:300] if 0 < len(cell) < 80 and not re.fullmatch(r"[-+\d.,\s]+", cell)
-    ]
+    labels = [words(cell) for cell in cells[:300] if 0 < len(cell) < 80 and not re.fullmatch(r"[-+\d.,\s]+", cell)]
     named = {field.name for field in fields for label in labels if _match(field, label, 0)}
     return min(len(named), len(labels)) + 2 * len(
         {words(header) for header in chosen.values()} & {*map(words, cells[:300])}
@@ -154,9 +102,7 @@ def named_field(name: str, fields: Sequence[Field], option: str) -> tuple[Field,
         bare, unit = split_unit(field, given)
         if name == field.name or (unit and bare == split_unit(field, tuple(field.name.split("_")))[0]):
             return field, unit if bare else None
-    raise InputError(
-        f"{option} {name}=...: there is no such field. {suggestion(name, (f.name for f in fields))}"
-    )
+    raise InputError(f"{option} {name}=...: there is no such field. {suggestion(name, (f.name for f in fields))}")
 
 
 def _find_column(header: str, headers: Sequence[str], source: str) -> int:
@@ -189,15 +135,9 @@ def match_headers(
     taken = {match.column for (match,) in matches.values()}
     free = [field for field in fields if field.name not in matches]
     for column, label in enumerate(labels):
+        found = [(match, field) for field in free if column not in taken and (match := _match(field, label, column))]
         found = [
-            (match, field)
-            for field in free
-            if column not in taken and (match := _match(field, label, column))
-        ]
-        found = [
-            (match, field)
-            for match, field in found
-            if (match.rank[0] == 0 and not match.year) or fits(field, column)
+            (match, field) for match, field in found if (match.rank[0] == 0 and not match.year) or fits(field, column)
         ]
         if found:
             match, field = min(found, key=lambda entry: (entry[0].rank[0], len(entry[0].rest)))

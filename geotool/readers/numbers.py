@@ -13,25 +13,8 @@ from geotool.arrays import Array
 from geotool.readers.words import words
 
 MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "--",
-    "–",
-    "—",
-    "..",
-    "...",
-    "…",
-    "n.a.",
-    "n/d",
-    "s/d",
-    "\\n",
-}
+    "", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "..", "...", "…", "n.a.", "n/d", "s/d", "\\n",
+}  # fmt: skip
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "′": "'", "´": "'", "‘": "'"}
 )
@@ -43,16 +26,7 @@ _GAP = r"""[\s°º˚:'"″”_-]+?"""
 _DMS = re.compile(rf"""\+?{_PART}(?:{_GAP}{_PART}(?:{_GAP}{_PART})?)?[\s°º˚'"″”]*""")
 _SIDES = {"lat": {"N": 1, "S": -1}, "lon": {"E": 1, "L": 1, "W": -1, "O": -1}}
 _SIDE_WORDS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "NORTE": "N", "SUR": "S", "ESTE": "E"}
-_SIDE_WORDS |= {
-    "OESTE": "W",
-    "OUEST": "W",
-    "OST": "E",
-    "NORD": "N",
-    "SUD": "S",
-    "SÜD": "S",
-    "SUL": "S",
-    "EST": "E",
-}
+_SIDE_WORDS |= {"OESTE": "W", "OUEST": "W", "OST": "E", "NORD": "N", "SUD": "S", "SÜD": "S", "SUL": "S", "EST": "E"}
 
 
 class AmbiguousError(ValueError):
@@ -122,18 +96,14 @@ def parse_numbers(
     for index, numbers in doubtful:
         if mark is None and doubt == "ask":
             raise AmbiguousError(int(np.argmax(which == index)), f"{numbers['.']:g} or {numbers[',']:g}")
-        values[index] = (
-            numbers[mark] if mark else (min if doubt == "decimal" else max)(numbers.values(), key=abs)
-        )
+        values[index] = numbers[mark] if mark else (min if doubt == "decimal" else max)(numbers.values(), key=abs)
     parsed = _spread(which, values, unreadable)
     parsed.units = np.array(cell_units, object)[which] if any(cell_units) else None
     return parsed
 
 
 def _angle(text: str, axis: str, east_is_o: bool) -> float:
-    text = re.sub(
-        r"[A-ZÜ]{3,}", lambda word: _SIDE_WORDS.get(word[0], word[0]), text.translate(_TIDY).strip().upper()
-    )
+    text = re.sub(r"[A-ZÜ]{3,}", lambda word: _SIDE_WORDS.get(word[0], word[0]), text.translate(_TIDY).strip().upper())
     lettered = re.fullmatch(r"([^D]*\d) ?D(?:EG)? ?([\d.,]+) ?[M'] ?(?:([\d.,]+) ?[S\"])?(.*)", text)
     if lettered:
         text = " ".join(filter(None, lettered.groups()))
@@ -154,35 +124,26 @@ def _angle(text: str, axis: str, east_is_o: bool) -> float:
     negative = found[1].startswith("-") or (parts[0] == 0 and " -" in text)
     if negative and side > 0:
         return np.nan
-    return float(
-        sum(part / 60**place for place, part in enumerate(parts)) * (-1 if negative or side < 0 else 1)
-    )
+    return float(sum(part / 60**place for place, part in enumerate(parts)) * (-1 if negative or side < 0 else 1))
 
 
 def parse_angles(cells: Array, axis: str, german: bool) -> Parsed:
     """Decimal degrees, or degrees, minutes and seconds. O is east in German and west elsewhere."""
     which, distinct = pd.factorize(cells)
     letters = {
-        letter
-        for cell in distinct
-        if isinstance(cell, str)
-        for letter in re.findall(r"\b[EWO]\b|(?<=\d)[EWO]$", cell)
+        letter for cell in distinct if isinstance(cell, str) for letter in re.findall(r"\b[EWO]\b|(?<=\d)[EWO]$", cell)
     }
     east_is_o = "E" not in letters and (german or "W" in letters)
     values = []
     for cell in distinct:
         try:
-            values.append(
-                float(cell.replace(",", ".") if isinstance(cell, str) else cell) if _plain(cell) else np.nan
-            )
+            values.append(float(cell.replace(",", ".") if isinstance(cell, str) else cell) if _plain(cell) else np.nan)
         except (ValueError, TypeError):
             values.append(np.nan)
         if isinstance(cell, str) and not np.isfinite(values[-1]):
             values[-1] = _angle(cell, axis, east_is_o)
     return _spread(
-        which,
-        values,
-        [bool(np.isnan(v)) and not is_missing(c) for v, c in zip(values, distinct, strict=True)],
+        which, values, [bool(np.isnan(v)) and not is_missing(c) for v, c in zip(values, distinct, strict=True)]
     )
 
 
@@ -203,18 +164,12 @@ def parse_dates(cells: Array) -> Parsed:
         if found:
             if day_first == month_first and found[1] != found[2] and max(int(found[1]), int(found[2])) <= 12:
                 raise AmbiguousError(int(np.argmax(which == index)), "day first or month first")
-            month, day = (
-                (found[2], found[1]) if int(found[1]) > 12 or not month_first else (found[1], found[2])
-            )
+            month, day = (found[2], found[1]) if int(found[1]) > 12 or not month_first else (found[1], found[2])
             text = f"{found[3]}-{month:0>2}-{day:0>2}"
         try:
-            values.append(
-                float(date.fromisoformat(text.replace("/", "-") + "-12-31" * (len(text) == 4)).toordinal())
-            )
+            values.append(float(date.fromisoformat(text.replace("/", "-") + "-12-31" * (len(text) == 4)).toordinal()))
         except ValueError:
             values.append(np.nan)
     return _spread(
-        which,
-        values,
-        [bool(np.isnan(v)) and not is_missing(c) for v, c in zip(values, distinct, strict=True)],
+        which, values, [bool(np.isnan(v)) and not is_missing(c) for v, c in zip(values, distinct, strict=True)]
     )

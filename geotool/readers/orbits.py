@@ -16,42 +16,31 @@ def read_tle(path: Path, satellite: str | None) -> TleOrbit:
     with unpacked(path, ReadOptions()) as (plain, source, _):
         text = decode(plain.read_bytes(), source, None)[0]
     lines = [
-        (number, line.replace("\xa0", " ").strip())
-        for number, line in enumerate(text.splitlines(), 1)
-        if line.strip()
+        (number, line.replace("\xa0", " ").strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()
     ]
     sets = []
     for (_, before), first, second in zip([(0, ""), *lines], lines, lines[1:], strict=False):
         if first[1].startswith("1 ") and second[1].startswith("2 "):
             code = first[1][2:7].strip().lstrip("0")
             sets.append(
-                (
-                    code if not before or before.startswith("2 ") else before.removeprefix("0 "),
-                    code,
-                    first,
-                    second,
-                )
+                (code if not before or before.startswith("2 ") else before.removeprefix("0 "), code, first, second)
             )
     if not sets:
-        raise InputError(
-            f"{source} holds no two-line element set. It needs lines that start with '1 ' and '2 '."
-        )
+        raise InputError(f"{source} holds no two-line element set. It needs lines that start with '1 ' and '2 '.")
     wanted = (satellite or "").strip().lower()
     found = [entry for entry in sets if wanted == entry[0].lower() or wanted.lstrip("0") == entry[1]]
     found = found or [entry for entry in sets if wanted in entry[0].lower()]
     if len(found) != 1:
         problem = f"holds {len(found)} satellites" + f" like {satellite!r}" * bool(satellite)
         raise InputError(
-            f"{source} {problem}. Name one with --satellite. {suggestion('' if found else wanted.upper(), [entry[0] for entry in found or sets])}"
+            f"{source} {problem}. Name one with --satellite."
+            f" {suggestion('' if found else wanted.upper(), [entry[0] for entry in found or sets])}"
         )
     name, code, first, second = found[0]
     for number, line in (first, second):
-        if (
-            len(line) != 69
-            or line[68] != str(compute_checksum(line))
-            or line[2:7].strip().lstrip("0") != code
-        ):
+        if len(line) != 69 or line[68] != str(compute_checksum(line)) or line[2:7].strip().lstrip("0") != code:
             raise InputError(
-                f"{source}, line {number}: its length, number or checksum is wrong. Fetch the set again, and keep its spaces."
+                f"{source}, line {number}: its length, number or checksum is wrong. Fetch the set again, and keep its"
+                " spaces."
             )
     return TleOrbit(name, first[1], second[1])

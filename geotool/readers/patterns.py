@@ -18,9 +18,7 @@ def read_pattern(source: Source) -> list[tuple[float, float]]:
     """Rows of (degrees above the beam, gain), by rising angle."""
     records = Records(open_table(source, _FIELDS, ReadOptions()), _FIELDS, ReadOptions())
     if not records.has("angle_deg") or not records.has("gain_db"):
-        raise InputError(
-            f"{records.source}: a pattern needs the columns angle_deg (above the beam) and gain_db."
-        )
+        raise InputError(f"{records.source}: a pattern needs the columns angle_deg (above the beam) and gain_db.")
     angle_deg, gain_db = (records.number(field.name, "decimal") for field in _FIELDS)
     records.wrong(np.isnan(angle_deg + gain_db), lambda _: "it needs both an angle and a gain")
     for row, fault in zip(records.table.cells.index, records.faults, strict=True):

@@ -42,9 +42,7 @@ class UrbanCells:
     def place(self, agglomeration: Array, count: Array) -> tuple[Array, Array]:
         owner = pd.Index(agglomeration).get_indexer(self.label)
         kept = np.flatnonzero(owner >= 0)
-        cell, across, down = over_people(
-            owner[kept], self.column[kept], self.row[kept], self.people[kept], count
-        )
+        cell, across, down = over_people(owner[kept], self.column[kept], self.row[kept], self.people[kept], count)
         cell = kept[cell]
         lat_step, lon_step = self.steps_deg[0][:, cell] * across + self.steps_deg[1][:, cell] * down
         return self.lat_deg[cell] + lat_step, wrap_deg(self.lon_deg[cell] + lon_step)
@@ -62,23 +60,14 @@ def _cell_areas_km2(grid: Grid, window: Window) -> Array:
             sides.append(ends[0] - ends[1])
         area_km2 = np.linalg.norm(np.cross(sides[0], sides[1], axis=0), axis=0)
     # Off the edge of a world projection, the nominal size serves.
-    nominal_km2 = (
-        abs(grid.file.transform.determinant) * grid.crs.axis_info[0].unit_conversion_factor ** 2 / 1e6
-    )
-    return np.repeat(np.where(np.isfinite(area_km2), area_km2, nominal_km2), _AREA_STRIDE, axis=1)[
-        :, : window.width
-    ]
+    nominal_km2 = abs(grid.file.transform.determinant) * grid.crs.axis_info[0].unit_conversion_factor ** 2 / 1e6
+    return np.repeat(np.where(np.isfinite(area_km2), area_km2, nominal_km2), _AREA_STRIDE, axis=1)[:, : window.width]
 
 
 def _unit(grid: Grid, settings: Cities) -> str | None:
     if settings.raster_unit != "auto":
         return settings.raster_unit
-    labels = [
-        grid.path.stem,
-        grid.unit,
-        *filter(None, grid.file.descriptions),
-        *grid.file.tags(grid.band).values(),
-    ]
+    labels = [grid.path.stem, grid.unit, *filter(None, grid.file.descriptions), *grid.file.tags(grid.band).values()]
     said = {word for label in labels for word in words(label)}
     if said & {"density", "dens", "pd", "densidad", "densite", "dichte"} or "km" in grid.unit:
         return "density"
@@ -104,15 +93,14 @@ def _urban_cells(grid: Grid, source: str, settings: Cities, as_density: bool) ->
         people = values * area_km2 if as_density else values
         if (people > _DENSEST_PER_KM2 * area_km2).any():
             raise InputError(
-                f"{source} would hold over 5 million people per km2. If it is a density, set cities.raster_unit=density."
+                f"{source} would hold over 5 million people per km2. If it is a density, set"
+                " cities.raster_unit=density."
             )
         row, column = np.nonzero(people >= settings.min_density_per_km2 * area_km2)
         numbers.append((row + window.row_off) * width + column + window.col_off)
         counts.append(people[row, column])
         total += people.sum()
-        require_within(
-            "urban raster cells", sum(map(len, numbers)), source, "Raise cities.min_density_per_km2."
-        )
+        require_within("urban raster cells", sum(map(len, numbers)), source, "Raise cities.min_density_per_km2.")
     order = np.argsort(np.concatenate(numbers))
     return np.concatenate(numbers)[order], np.concatenate(counts)[order], total
 
@@ -122,9 +110,7 @@ def _label(number: Array, width: int, wraps: bool) -> Array:
     beside = np.where(at_edge, number + 1 - width if wraps else -1, number + 1)
     neighbour = pd.Index(number).get_indexer(np.concatenate([beside, number + width]))
     cell = np.flatnonzero(neighbour >= 0)
-    links = coo_array(
-        (np.ones(len(cell), bool), (cell % len(number), neighbour[cell])), shape=(len(number),) * 2
-    )
+    links = coo_array((np.ones(len(cell), bool), (cell % len(number), neighbour[cell])), shape=(len(number),) * 2)
     return np.asarray(connected_components(links, directed=False)[1])
 
 
@@ -155,23 +141,14 @@ def read_population(path: Path, source: str, settings: Cities, options: ReadOpti
         label = _label(number, width, grid.crs.is_geographic and abs(grid.file.res[0] * width - 360) < 1e-3)
         row, column = np.divmod(number, width)
         lat, lon = grid.lat_lon(column + 0.5, row + 0.5)
-        steps = [
-            np.subtract(grid.lat_lon(column + x, row + y), (lat, lon)) * 4
-            for x, y in ((0.75, 0.5), (0.5, 0.75))
-        ]
+        steps = [np.subtract(grid.lat_lon(column + x, row + y), (lat, lon)) * 4 for x, y in ((0.75, 0.5), (0.5, 0.75))]
         middle = np.stack([np.bincount(label, people * axis) for axis in to_xyz(lat, lon)])
         population = np.bincount(label, people)
         city_lat, city_lon = to_lat_lon(middle / population)
-        rows = pd.DataFrame(
-            {"name": _names(grid, number, label, city_lat, city_lon), "country": None, "lat": city_lat}
-        )
-    rows = rows.assign(
-        lon=city_lon, population=np.rint(population), altitude_m=np.nan, agglomeration=rows.index
-    )
+        rows = pd.DataFrame({"name": _names(grid, number, label, city_lat, city_lon), "country": None, "lat": city_lat})
+    rows = rows.assign(lon=city_lon, population=np.rint(population), altitude_m=np.nan, agglomeration=rows.index)
     rows = rows.sort_values("population", ascending=False, kind="stable", ignore_index=True)
-    data = Dataset(
-        source, rows, rows[[]], people=UrbanCells(label, column, row, people, lat, lon, np.stack(steps))
-    )
+    data = Dataset(source, rows, rows[[]], people=UrbanCells(label, column, row, people, lat, lon, np.stack(steps)))
     read_as = "people per km2" if unit == "density" else "people per cell"
     data.notes.append(
         f"Read {source} as {read_as}: {total:,.0f} people, {people.sum():,.0f} of them in {len(rows):,} agglomerations "

@@ -19,9 +19,7 @@ from geotool.readers.table import cell_text
 from geotool.readers.words import words
 
 _NO_CRS = "look like metres, not degrees. Name the coordinate system with --crs, for example --crs EPSG:2056"
-_NOTE = re.compile(
-    r"(?i)[#*©]|\(?\d+\)|(source|note|nota|fuente|fonte|quelle|total|sum|stand|export|generated)"
-)
+_NOTE = re.compile(r"(?i)[#*©]|\(?\d+\)|(source|note|nota|fuente|fonte|quelle|total|sum|stand|export|generated)")
 
 
 def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
@@ -35,9 +33,7 @@ def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
             return _from_columns(records, prefix, east, north, projected)
     if prefix:
         if records.has("rx_lat") != records.has("rx_lon"):
-            raise InputError(
-                f"{records.source}: {records.lacks('rx_lon' if records.has('rx_lat') else 'rx_lat')}"
-            )
+            raise InputError(f"{records.source}: {records.lacks('rx_lon' if records.has('rx_lat') else 'rx_lat')}")
         return np.full(len(records), np.nan), np.full(len(records), np.nan)
     if records.has("position"):
         return _from_one_column(records)
@@ -48,9 +44,7 @@ def _to_degrees(records: Records, x: Array, y: Array, crs: Any) -> tuple[Array, 
     known = np.isfinite(x) & np.isfinite(y)
     if crs is None or crs.is_geographic:
         if known.any() and np.median(np.maximum(np.abs(x[known]), np.abs(y[known]))) > 1000:
-            raise InputError(
-                f"{records.source}: coordinates such as {x[known][0]:.0f}, {y[known][0]:.0f} {_NO_CRS}."
-            )
+            raise InputError(f"{records.source}: coordinates such as {x[known][0]:.0f}, {y[known][0]:.0f} {_NO_CRS}.")
     elif known.any() and np.abs(x[known]).max() <= 360 and np.abs(y[known]).max() <= 90:
         raise InputError(
             f"{records.source}: the coordinates look like degrees, but {crs.name} is not. Give --crs EPSG:4326."
@@ -101,9 +95,7 @@ def _from_shapes(records: Records, shapes: Any) -> tuple[Array, Array]:
     return _checked(records, *_to_degrees(records, shapely.get_x(spots), shapely.get_y(spots), crs))
 
 
-def _from_columns(
-    records: Records, prefix: str, east: str, north: str, projected: bool
-) -> tuple[Array, Array]:
+def _from_columns(records: Records, prefix: str, east: str, north: str, projected: bool) -> tuple[Array, Array]:
     values = []
     for name, axis in ((prefix + east, "lon"), (prefix + north, "lat")):
         match = records.match(name)
@@ -131,18 +123,14 @@ def _from_one_column(records: Records) -> tuple[Array, Array]:
         records.wrong(pd.isna(shapes) & pd.notna(text), lambda row: f"position {text[row][:40]!r} is not WKT")
         return _from_shapes(records, gpd.GeoSeries(shapes))
     gap = r"\s*[;/]\s*|,\s+|(?<=[NS])[,\s]*(?=[-\d])|(?<=\d),(?=-?\d+\.)|(?<=\d)\s+(?=[-EW]|\d+[.,]\d+$)"
-    halves = np.array(
-        [[*re.split(gap, (cell or "").strip("()[] "), maxsplit=1), ""][:2] for cell in text], object
-    )
+    halves = np.array([[*re.split(gap, (cell or "").strip("()[] "), maxsplit=1), ""][:2] for cell in text], object)
     match = records.match("position")
     order = -1 if match and words(records.header(match))[:1] == ("lon",) else 1
     lat, lon = (
-        parse_angles(half, axis, False).values
-        for half, axis in zip(halves.T[::order], ("lat", "lon"), strict=True)
+        parse_angles(half, axis, False).values for half, axis in zip(halves.T[::order], ("lat", "lon"), strict=True)
     )
     records.wrong(
-        pd.notna(text) & np.isnan(lat + lon),
-        lambda row: f"position {text[row]!r} is not a latitude and a longitude",
+        pd.notna(text) & np.isnan(lat + lon), lambda row: f"position {text[row]!r} is not a latitude and a longitude"
     )
     return _checked(records, lat, lon)
 
@@ -154,9 +142,7 @@ def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> tuple[flo
 
     def share(lat: Array, lon: Array) -> float:
         found = countries.from_positions(lat[rows], lon[rows])
-        return float(
-            np.sum(pd.notna(found) if country is None else found == country[rows]) / max(len(rows), 1)
-        )
+        return float(np.sum(pd.notna(found) if country is None else found == country[rows]) / max(len(rows), 1))
 
     standing = share(lat, lon)
     return standing, share(lon, lat) if standing <= 0.5 else 0.0
@@ -164,11 +150,7 @@ def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> tuple[flo
 
 def _refuse_if_swapped(records: Records, lat: Array, lon: Array, country: Array | None) -> None:
     standing, swapped = _shares_in_place(lat, lon, country)
-    if (
-        swapped >= 0.8
-        and swapped > standing
-        and not any(match.chosen for match in records.matches.get("lat", []))
-    ):
+    if swapped >= 0.8 and swapped > standing and not any(match.chosen for match in records.matches.get("lat", [])):
         row = int(np.nanargmax(np.abs(lat)))
         where = f"row {records.table.cells.index[row]} has lat {lat[row]:g}, lon {lon[row]:g}"
         raise InputError(

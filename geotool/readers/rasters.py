@@ -28,11 +28,7 @@ def parse_crs(text: str) -> pyproj.CRS:
 
 def require_file(path: Path) -> None:
     if not path.is_file():
-        problem = (
-            "is a folder. Name the file in it"
-            if path.is_dir()
-            else "does not exist. Check the name and folder"
-        )
+        problem = "is a folder. Name the file in it" if path.is_dir() else "does not exist. Check the name and folder"
         raise InputError(f"{path} {problem}.")
 
 

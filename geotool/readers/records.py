@@ -13,14 +13,7 @@ from geotool.errors import InputError
 from geotool.options import ReadOptions
 from geotool.readers.fields import Field
 from geotool.readers.headers import ANGLE_PARTS, Match, match_headers, named_field
-from geotool.readers.numbers import (
-    AmbiguousError,
-    Parsed,
-    is_missing,
-    parse_angles,
-    parse_dates,
-    parse_numbers,
-)
+from geotool.readers.numbers import AmbiguousError, Parsed, is_missing, parse_angles, parse_dates, parse_numbers
 from geotool.readers.table import Table, cell_text
 from geotool.readers.words import words
 
@@ -47,9 +40,7 @@ class Records:
         self.omissions = np.full(len(self), "", object)  # why a row is left out
         self.aside = np.zeros(len(self), bool)  # rows that are not data: notes, repeated headers
         if not len(self):
-            raise InputError(
-                f"{self.source} has no rows of data. It needs a header and a row for each place."
-            )
+            raise InputError(f"{self.source} has no rows of data. It needs a header and a row for each place.")
         if table.overflow is not None:
             self.wrong(
                 table.overflow,
@@ -81,12 +72,9 @@ class Records:
         ]
         same_header = len({self.header(match) for match in rivals}) < len(rivals)
         differ = any(
-            not self.table.cells[match.column].equals(self.table.cells[found[0].column])
-            for match in rivals[1:]
+            not self.table.cells[match.column].equals(self.table.cells[found[0].column]) for match in rivals[1:]
         )
-        in_other_units = (
-            len({match.unit for match in rivals}) == len(rivals) and found and found[0].rank[0] == 0
-        )
+        in_other_units = len({match.unit for match in rivals}) == len(rivals) and found and found[0].rank[0] == 0
         if differ and self.fields[name].kind != "text" and not in_other_units:
             headers = " or ".join(repr(self.header(match)) for match in rivals)
             remedy = "Rename one of them" if same_header else f"Choose with --column {name}=HEADER"
@@ -102,7 +90,7 @@ class Records:
 
     def wrong(self, rows: Array, reason: Callable[[int], str]) -> None:
         for row in np.flatnonzero(rows & (self.faults == "")) if rows.any() else ():
-            self.faults[row] = reason(row)
+            self.faults[row] = reason(int(row))
 
     def leave_out(self, rows: Array, reason: str) -> None:
         if rows.any():
@@ -134,19 +122,13 @@ class Records:
                 decimal = self.options.decimal or (self.table.decimal if doubt == "ask" else None)
                 return parse_numbers(written, field.units, doubt, decimal)
         except AmbiguousError as error:
-            remedy = (
-                "Write dates as 2024-02-01" if field.kind == "date" else "Give --decimal . or --decimal ,"
-            )
+            remedy = "Write dates as 2024-02-01" if field.kind == "date" else "Give --decimal . or --decimal ,"
             where = f"{self.source}, row {self.table.cells.index[error.row]}"
             raise InputError(f"{where}: {name} {written[error.row]!r} could be {error}. {remedy}") from None
         if parts:
             pieces = zip(written, *map(self.table.as_written, parts), strict=True)
-            written = np.array(
-                [" ".join(map(cell_text, row)) if cell_text(row[0]) else None for row in pieces], object
-            )
-        return parse_angles(
-            written, field.kind, any(_GERMAN.intersection(words(h)) for h in self.table.headers)
-        )
+            written = np.array([" ".join(map(cell_text, row)) if cell_text(row[0]) else None for row in pieces], object)
+        return parse_angles(written, field.kind, any(_GERMAN.intersection(words(h)) for h in self.table.headers))
 
     def _angle_parts(self, name: str, degrees: Match) -> list[int]:
         """The columns of minutes, seconds and side that go with a column of degrees."""
@@ -198,19 +180,13 @@ class Records:
         text, unit = self.defaults[field.name]
         cells = np.array([text], object)
         try:
-            parsed = (
-                parse_dates(cells)
-                if field.kind == "date"
-                else parse_numbers(cells, field.units, "decimal", None)
-            )
+            parsed = parse_dates(cells) if field.kind == "date" else parse_numbers(cells, field.units, "decimal", None)
             value = float(_convert(field, parsed, unit)[0])
         except AmbiguousError:
             value = np.nan
         if not field.low <= value <= field.high:
             wanted = (
-                "a date like 2024-02-01"
-                if field.kind == "date"
-                else f"a number from {field.low:g} to {field.high:g}"
+                "a date like 2024-02-01" if field.kind == "date" else f"a number from {field.low:g} to {field.high:g}"
             )
             raise InputError(f"--default {field.name}={text}: give {wanted}.")
         return value
@@ -226,10 +202,7 @@ class Records:
             alike = rows.duplicated(["lat", "lon"], keep=False).to_numpy()
             repeated = np.zeros(len(self), bool)
             repeated[alike] = pd.concat(
-                [
-                    self.table.cells[alike].reset_index(drop=True),
-                    rows[alike].reset_index(drop=True)[["lat", "lon"]],
-                ],
+                [self.table.cells[alike].reset_index(drop=True), rows[alike].reset_index(drop=True)[["lat", "lon"]]],
                 axis=1,
             ).duplicated()
             self.leave_out(repeated, "repeats an earlier row")
@@ -248,9 +221,7 @@ class Records:
             for c, header in enumerate(self.table.headers)
             if c not in self.used and (header or self.table.cells[c].notna().any())
         ]
-        extras = pd.DataFrame(
-            {c: _typed(self.table.cells[c].array[used]) for c in others}, index=range(used.sum())
-        )
+        extras = pd.DataFrame({c: _typed(self.table.cells[c].array[used]) for c in others}, index=range(used.sum()))
         extras.columns = [self.table.headers[c] or f"column_{c + 1}" for c in others]
         data = Dataset(self.source, rows[used].reset_index(drop=True), extras, warnings=self.warnings)
         mapping = ", ".join(
@@ -268,9 +239,7 @@ class Records:
         if omitted.any():
             data.tables["left_out"] = self._as_given(omitted, self.omissions)
             hint = " --keep-repeats keeps the repeats." if "repeats" in reasons else ""
-            data.warnings.append(
-                f"{omitted.sum():,} rows were left out, into the table `left_out` ({reasons}).{hint}"
-            )
+            data.warnings.append(f"{omitted.sum():,} rows were left out, into the table `left_out` ({reasons}).{hint}")
         if wrong.any():
             data.tables["rejected"] = self._as_given(wrong, self.faults)
             data.warnings.append(f"{wrong.sum():,} wrong rows were skipped, into the table `rejected`.")
@@ -295,9 +264,7 @@ class Records:
         text = cells.astype(object).map(cell_text).reset_index(drop=True)
         text.columns = [header or f"column_{column + 1}" for column, header in enumerate(self.table.headers)]
         if self.table.geometry is not None:
-            text.insert(
-                text.shape[1], "wkt", self.table.geometry[rows].to_wkt().to_numpy(), allow_duplicates=True
-            )
+            text.insert(text.shape[1], "wkt", self.table.geometry[rows].to_wkt().to_numpy(), allow_duplicates=True)
         return with_extras(pd.DataFrame({"row": cells.index, "reason": reasons[rows]}), text)
 
 

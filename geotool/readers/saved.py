@@ -33,22 +33,17 @@ def _frame(path: Path, name: str) -> pd.DataFrame:
 def read_result(path: Path) -> Result:
     record = read_metadata(path)
     stored = {
-        key: json.loads(record[key])
-        for key in ("summary", "notes", "warnings", "view", "layers", "tables", "rasters")
+        key: json.loads(record[key]) for key in ("summary", "notes", "warnings", "view", "layers", "tables", "rasters")
     }
     rasters = {}
     for name, about in stored["rasters"].items():
         beside = path.with_name(f"{record['command']}_{name}.tif")
         if not beside.is_file():
-            stored["warnings"].append(
-                f"{beside.name} is not beside the GeoPackage, so that raster is missing."
-            )
+            stored["warnings"].append(f"{beside.name} is not beside the GeoPackage, so that raster is missing.")
             continue
         with rasterio.open(beside) as file:
             style = TypeAdapter(Style).validate_python(about["style"])
-            rasters[name] = Raster(
-                file.read(1, masked=True).filled(np.nan), tuple(file.bounds), about["unit"], style
-            )
+            rasters[name] = Raster(file.read(1, masked=True).filled(np.nan), tuple(file.bounds), about["unit"], style)
     return Result(
         command=record["command"],
         scenario=Scenario.load(path),

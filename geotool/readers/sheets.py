@@ -33,6 +33,4 @@ def read_workbook(path: Path, source: str, fields: Sequence[Field], options: Rea
     headers, title, first = header_and_title(rows, at)
     cells = pd.DataFrame(rows[first:], range(first + 1, len(rows) + 1), range(len(headers)), dtype=object)
     cells = cells.mask(cells == "").infer_objects()
-    return Table(
-        source, headers, cells, title, options.decimal, notes=[f"Sheet {name!r}, header in row {at + 1}."]
-    )
+    return Table(source, headers, cells, title, options.decimal, notes=[f"Sheet {name!r}, header in row {at + 1}."])

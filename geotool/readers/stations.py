@@ -22,7 +22,7 @@ _KINDS = {
 }
 _KIND_OF = {words(word): kind for kind, spellings in _KINDS.items() for word in spellings.split("|")}
 _PLAIN_FIELDS = (
-    "eirp_dbw_mhz", "gain_dbi", "azimuth_deg", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
+    "eirp_dbw_mhz", "gain_dbi", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
     "horizon_deg", "duty", "atpc_db", "installed",
 )  # fmt: skip
 _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
@@ -53,9 +53,7 @@ def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float
         stem, header = name.rpartition("_")[0], records.header(records.matches[name][0])
         units = ("dbw", "dbm", "w") if name.endswith("dbw") else ("ghz", "mhz", "khz")
         remedies = ", ".join(f'--column "{stem}_{unit}={header}"' for unit in units)
-        raise InputError(
-            f"{records.source}: column {header!r} does not name its unit. Say it with one of {remedies}."
-        )
+        raise InputError(f"{records.source}: column {header!r} does not name its unit. Say it with one of {remedies}.")
 
     return unit_for
 
@@ -80,9 +78,8 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     for name, choices in by_size.items():
         match = records.match(name)
         small = match is not None and match.unit in ("ghz", "dbw", "dbm")  # never in the thousands
-        columns[name] = records.number(
-            name, "decimal" if small else "ask", _unit_by_size(records, name, *choices)
-        )
+        columns[name] = records.number(name, "decimal" if small else "ask", _unit_by_size(records, name, *choices))
     columns |= {name: records.number(name, "decimal") for name in _PLAIN_FIELDS}
+    columns["azimuth_deg"] = records.number("azimuth_deg", "decimal", void=(999,))  # registers' mark for "none"
     columns |= {name: records.number(name, void=(-999, -9999)) for name in _LENGTHS}
     return records.finish(columns)

@@ -51,9 +51,7 @@ def cell_text(cell: Any) -> str:
     return "" if np.ndim(cell) == 0 and pd.isna(cell) else str(cell)
 
 
-def find_header(
-    rows: Sequence[Sequence[Any]], fields: Sequence[Field], options: ReadOptions
-) -> tuple[int, int]:
+def find_header(rows: Sequence[Sequence[Any]], fields: Sequence[Field], options: ReadOptions) -> tuple[int, int]:
     """The header's score and row: it names the most fields or, failing that, is the first of the widest rows."""
     texts = [[cell_text(cell) for cell in row] for row in rows[:SEARCHED_ROWS]]
     scores = [recognised(row, fields, options.columns) for row in texts]
@@ -70,8 +68,7 @@ def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str],
     has_units = any(below) and all(re.fullmatch(unit, cell) for cell in below if cell)
     if has_units:
         headers = [
-            f"{header} {unit}".strip()
-            for header, unit in zip(headers, below + [""] * len(headers), strict=False)
+            f"{header} {unit}".strip() for header, unit in zip(headers, below + [""] * len(headers), strict=False)
         ]
     title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in rows[:at])
     return headers, title, at + 1 + has_units

@@ -26,19 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp932",
-    "gbk",
-    "cp949",
-    "cp950",
-]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ":": "colons"}
 _SAMPLE_ROWS = 400
 # The dump has no header. Its heights are not an antenna's, so they are named to stay extra columns.
@@ -89,9 +77,7 @@ def decode(raw: bytes, source: str, encoding: str | None) -> tuple[str, str]:
 
 
 def _records(text: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> Any:
-    return csv.reader(
-        io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t", quoting=quoting
-    )
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t", quoting=quoting)
 
 
 def _decimal_mark(rows: list[list[str]]) -> str | None:
@@ -114,26 +100,19 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
             headers, title, first = _GEONAMES.split(","), "", 0
         else:
             separator, sample, at = _find_layout(start, fields, options)
-            quoting, layout = (
-                csv.QUOTE_MINIMAL,
-                f"set off by {_SEPARATORS[separator]}, header in row {at + 1}",
-            )
+            quoting, layout = (csv.QUOTE_MINIMAL, f"set off by {_SEPARATORS[separator]}, header in row {at + 1}")
             headers, title, first = header_and_title(sample, at)
         table = Table(source, headers, None, title, options.decimal or _decimal_mark(sample[first:]))
         _read_body(table, text, separator, quoting, first, sample, fields, options)
     except csv.Error:
-        raise InputError(
-            f'{source} has a quotation mark (") that is never closed. Close or remove it.'
-        ) from None
+        raise InputError(f'{source} has a quotation mark (") that is never closed. Close or remove it.') from None
     table.notes.append(f"Text in {encoding}, {layout}.")
     if not options.encoding and not encoding.startswith("utf"):
         table.notes.append("That encoding is a guess: if names look wrong, give --encoding.")
     return table
 
 
-def _find_layout(
-    start: str, fields: Sequence[Field], options: ReadOptions
-) -> tuple[str, list[list[str]], int]:
+def _find_layout(start: str, fields: Sequence[Field], options: ReadOptions) -> tuple[str, list[list[str]], int]:
     """The separator, the first rows, and the header's place among them."""
     tried = []
     for separator in _SEPARATORS:
@@ -147,9 +126,7 @@ def _find_layout(
             widths = [len(row) for row in rows[at + 1 :] if row]
             even = len(rows[at]) > 1 and (not widths or abs(np.median(widths) - len(rows[at])) <= 1)
             likely = separator not in " :"
-            tried.append(
-                ((score >= 2 and likely, score >= 2 and even, score, even and likely), separator, rows, at)
-            )
+            tried.append(((score >= 2 and likely, score >= 2 and even, score, even and likely), separator, rows, at))
     if not tried:
         raise csv.Error
     return max(tried, key=lambda entry: entry[0])[1:]
@@ -173,9 +150,7 @@ def _read_body(
         if field.kind not in ("text", "date")
         and table.decimal
         and not any(
-            re.search(r"\dE\d", cell)
-            for row in sample[first:]
-            for cell in row[match.column : match.column + 1]
+            re.search(r"\dE\d", cell) for row in sample[first:] for cell in row[match.column : match.column + 1]
         )
     }
 
@@ -206,11 +181,7 @@ def _refuse_swallowed_rows(table: Table, separator: str) -> None:
     """A stray quotation mark makes one cell of the rows that follow it."""
     for _, cells in table.cells.select_dtypes(object, exclude="str").items():
         for row, cell in cells.items():
-            if (
-                isinstance(cell, str)
-                and "\n" in cell
-                and cell.count(separator) >= max(len(table.headers) - 1, 1)
-            ):
+            if isinstance(cell, str) and "\n" in cell and cell.count(separator) >= max(len(table.headers) - 1, 1):
                 raise InputError(
                     f'{table.source}, row {row}: a quotation mark (") opens here and swallows the rows after it. '
                     "Close or remove it."

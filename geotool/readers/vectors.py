@@ -16,40 +16,21 @@ from geotool.readers.fields import Field
 from geotool.readers.headers import recognised
 from geotool.readers.table import Table, cell_text, choose
 
-_KML_OWN = (
-    "timestamp",
-    "begin",
-    "end",
-    "altitudeMode",
-    "tessellate",
-    "extrude",
-    "visibility",
-    "drawOrder",
-    "icon",
-)
+_KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _OUR_INPUTS = ("cities", "stations")  # so that one study's GeoPackage can feed the next
 
 
-def read_layer(
-    path: Path, source: str, fields: Sequence[Field], options: ReadOptions
-) -> tuple[pd.DataFrame, str]:
+def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> tuple[pd.DataFrame, str]:
     """The layer that holds the table, and its name. The folders of a KML file are read as one."""
     if path.suffix.lower() == ".shp" and not any(path.with_suffix(end).exists() for end in (".dbf", ".DBF")):
-        raise InputError(
-            f"{source} lacks its .dbf file. Keep a shapefile's .shp, .shx, .dbf and .prj together."
-        )
+        raise InputError(f"{source} lacks its .dbf file. Keep a shapefile's .shp, .shx, .dbf and .prj together.")
     try:
         with warnings.catch_warnings(action="ignore"):
             infos = {name: pyogrio.read_info(path, layer=name) for name, _ in pyogrio.list_layers(path)}
             infos.pop("layer_styles", None)
-            require_within(
-                "rows", sum(info["features"] for info in infos.values()), source, "Export fewer features."
-            )
+            require_within("rows", sum(info["features"] for info in infos.values()), source, "Export fewer features.")
             if path.suffix.lower() == ".kml" and options.layer is None and infos:
-                folders = [
-                    pyogrio.read_dataframe(path, layer=index)
-                    for index in range(len(pyogrio.list_layers(path)))
-                ]
+                folders = [pyogrio.read_dataframe(path, layer=index) for index in range(len(pyogrio.list_layers(path)))]
                 frame = pd.concat(folders, ignore_index=True).drop(columns=list(_KML_OWN), errors="ignore")
                 return frame.replace("", None).dropna(axis=1, how="all"), ", ".join(infos)
             scores = {
@@ -61,16 +42,9 @@ def read_layer(
             ours = [name for name in _OUR_INPUTS if name in infos and "geotool_metadata" in infos]
             name = choose(source, "layer", scores, options.layer or next(iter(ours), None))
             return pyogrio.read_dataframe(path, layer=name, encoding=options.encoding, on_invalid="fix"), name
-    except (
-        pyogrio.errors.DataSourceError,
-        pyogrio.errors.DataLayerError,
-        UnicodeError,
-        LookupError,
-    ) as error:
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, LookupError) as error:
         reason = str(error).replace(str(path), source).split(";")[0]
-        raise InputError(
-            f"{source} cannot be read as a GIS layer ({reason}). Export it again from QGIS."
-        ) from None
+        raise InputError(f"{source} cannot be read as a GIS layer ({reason}). Export it again from QGIS.") from None
 
 
 def read_vector(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
@@ -89,6 +63,4 @@ def from_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> Table:
     cells = frame.set_axis(range(frame.shape[1]), axis=1)
     for column in cells.columns[cells.dtypes == np.dtype(object)]:  # lists and dictionaries become text
         cells[column] = cells[column].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
-    return Table(
-        source, [cell_text(name) for name in frame.columns], cells, decimal=options.decimal, geometry=geometry
-    )
+    return Table(source, [cell_text(name) for name in frame.columns], cells, decimal=options.decimal, geometry=geometry)

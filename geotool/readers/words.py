@@ -16,9 +16,7 @@ def words(text: str) -> Words:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
     text = re.sub(r"\b(?:[a-z]\.){2,}(?:[a-z]\b)?", lambda dotted: dotted[0].replace(".", "") + " ", text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return tuple(
-        word for word in re.findall(r"[^\W\d_]+|\d+|%", text) if word not in ("per", "in", "en", "em")
-    )
+    return tuple(word for word in re.findall(r"[^\W\d_]+|\d+|%", text) if word not in ("per", "in", "en", "em"))
 
 
 def without(whole: Words, part: Words) -> Words | None:

@@ -17,12 +17,7 @@ from geotool.studies.sky import Sectors, merged
 from geotool.view import BEYOND, GREY, WITHIN, Class, Details, Listing, Style, View, plain, position_name
 from geotool.work import parallel
 
-_VERDICTS = (
-    "not_applicable",
-    "pass",
-    "unknown",
-    "fail",
-)  # a station takes the last that a binding rule gives
+_VERDICTS = ("not_applicable", "pass", "unknown", "fail")  # a station takes the last that a binding rule gives
 _CLASSES = (
     Class("not applicable", GREY, category="not_applicable", radius_px=2.5),
     Class("pass", WITHIN[2], category="pass"),
@@ -42,9 +37,7 @@ def _examine(examiner: Examiner, in_band: Array) -> tuple[pd.DataFrame, Sectors]
         found, sectors = examiner.links(rows[~register.hub[rows]])
         return [*examiner.hubs(rows[register.hub[rows]]), *found], sectors
 
-    groups, sectors = zip(
-        *parallel(some, chunks(int(in_band.sum()), size) or [slice(0)], "Checking"), strict=True
-    )
+    groups, sectors = zip(*parallel(some, chunks(int(in_band.sum()), size) or [slice(0)], "Checking"), strict=True)
     unknown, near_60 = np.isnan(register.frequency_ghz), register.overlaps(*sounder.BAND_GHZ)
     frames = [frame for group in groups for frame in group] + examiner.sounder_band(np.flatnonzero(near_60))
     frames.append(finding("band", np.flatnonzero(unknown), missing=register.lacking[unknown]))
@@ -59,9 +52,13 @@ def _cure(margin_db: float, turn_deg: float, tilt_deg: float, remark: str | None
     less_db, aside_deg, down_deg = (
         np.ceil(abs(value) * 10 - 1e-6) / 10 for value in (margin_db, turn_deg * 1.002, tilt_deg)
     )
-    ways = [f"{less_db:.1f} dB less"] * (margin_db < 0)
-    ways += [f"turn {aside_deg:.1f}° {'clockwise' if turn_deg > 0 else 'anticlockwise'}"] * (aside_deg > 0)
-    ways += [f"tilt {down_deg:.1f}° further down"] * (down_deg > 0)
+    ways = []
+    if margin_db < 0:
+        ways.append(f"{less_db:.1f} dB less")
+    if aside_deg > 0:
+        ways.append(f"turn {aside_deg:.1f}° {'clockwise' if turn_deg > 0 else 'anticlockwise'}")
+    if down_deg > 0:
+        ways.append(f"tilt {down_deg:.1f}° further down")
     return ", or ".join(ways) or remark
 
 
@@ -74,15 +71,7 @@ def _stations(register: Register, findings: pd.DataFrame, terrain: Array) -> gpd
         verdict=np.array(_VERDICTS, object)[rank[best_of_each(station, rank)]],
         **{
             name: tightest[name].array
-            for name in (
-                "rule",
-                "margin_db",
-                "cure",
-                "missing",
-                "max_eirp_dbw_mhz",
-                "drs_lon_deg",
-                "separation_deg",
-            )
+            for name in ("rule", "margin_db", "cure", "missing", "max_eirp_dbw_mhz", "drs_lon_deg", "separation_deg")
         },
         terrain=terrain,
         station_id=np.arange(1, len(register) + 1),
@@ -103,9 +92,7 @@ def _sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
     beam_deg, state = register.elevation_deg[0], examiner.horizons.state[0]
     horizon_deg = examiner.horizons.at(np.zeros(721, int), around_deg % 360)
     series = [
-        Series(
-            "horizon" + " (level ground assumed)" * (state == "missing"), around_deg, horizon_deg, "ground"
-        ),
+        Series("horizon" + " (level ground assumed)" * (state == "missing"), around_deg, horizon_deg, "ground"),
         Series("geostationary arc", shown(arc[0]), arc[1], "outline"),
         Series(
             "DRS positions",
@@ -114,21 +101,18 @@ def _sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
             "points",
             tuple(map(position_name, seen.lon_deg)),
         ),
-        Series("beam", around_deg, np.full(721, beam_deg))
-        if register.hub[0]
-        else Series("beam", shown(register.azimuth_deg), np.array([beam_deg]), "points"),
+        (
+            Series("beam", around_deg, np.full(721, beam_deg))
+            if register.hub[0]
+            else Series("beam", shown(register.azimuth_deg), np.array([beam_deg]), "points")
+        ),
     ]
     if len(sectors.site):
         start_deg = shown(sectors.start_deg)
         spans_deg = np.column_stack([start_deg, start_deg + sectors.width_deg, start_deg * np.nan]).ravel()
-        series.append(
-            Series("azimuths to keep clear of", spans_deg, np.full(len(spans_deg), beam_deg), "span")
-        )
+        series.append(Series("azimuths to keep clear of", spans_deg, np.full(len(spans_deg), beam_deg), "span"))
     top_deg = np.nanmax([*arc[1], beam_deg, horizon_deg.max(), 10])
-    ranges = {
-        "x_range": (around_deg[0], around_deg[-1]),
-        "y_range": (np.nanmin([-4, beam_deg - 2]), top_deg * 1.12),
-    }
+    ranges = {"x_range": (around_deg[0], around_deg[-1]), "y_range": (np.nanmin([-4, beam_deg - 2]), top_deg * 1.12)}
     panel = Panel(
         "Azimuth (°)",
         "Apparent elevation (°)",
@@ -143,16 +127,16 @@ def _sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
 def _warnings(register: Register, in_band: Array, terrain: Array) -> list[str]:
     missing, partial = (int((terrain == state).sum()) for state in ("missing", "partial"))
     remedy = "They lie outside the terrain raster." if register.world.dem else "--dem FILE traces it."
-    warnings = [
-        f"No terrain for {counted(missing, 'station')}: the horizon is that of level ground. {remedy}"
-    ] * bool(missing)
+    warnings = [f"No terrain for {counted(missing, 'station')}: the horizon is that of level ground. {remedy}"] * bool(
+        missing
+    )
     warnings += [
-        f"For {counted(partial, 'station')} the terrain ends before stations.horizon_km; what lies beyond hides nothing."
+        f"For {counted(partial, 'station')} the terrain ends before stations.horizon_km; what lies beyond hides"
+        " nothing."
     ] * bool(partial)
     strays = set(register.scenario.drs.protected_from) - set(register.scenario.drs.longitudes_deg)
     warnings += [
-        f"drs.protected_from names {position_name(lon)}, which is not among the positions."
-        for lon in sorted(strays)
+        f"drs.protected_from names {position_name(lon)}, which is not among the positions." for lon in sorted(strays)
     ]
     return warnings + register.assumptions(in_band)
 
@@ -167,9 +151,7 @@ def check(register: Register) -> Result:
             *(failed[name].tolist() for name in ("margin_db", "turn_deg", "tilt_deg", "remark")), strict=True
         )
     ]
-    findings = findings.assign(cure=pd.Series(cures, failed.index, "str")).astype(
-        {"missing": "str", "remark": "str"}
-    )
+    findings = findings.assign(cure=pd.Series(cures, failed.index, "str")).astype({"missing": "str", "remark": "str"})
     terrain = or_none(in_band, examiner.horizons.state)
     stations = _stations(register, findings, terrain)
     station = findings.pop("station").to_numpy()
@@ -198,29 +180,19 @@ def check(register: Register) -> Result:
         "paths": shapes.layer(
             paths,
             shapes.lines(
-                *(
-                    np.column_stack([data[axis][linked], data[f"rx_{axis}"][linked]])
-                    for axis in ("lat", "lon")
-                )
+                *(np.column_stack([data[axis][linked], data[f"rx_{axis}"][linked]]) for axis in ("lat", "lon"))
             ),
         ),
         "keep_clear": shapes.layer(
             closed,
-            shapes.wedges(
-                data["lat"][site], data["lon"][site], sectors.start_deg, sectors.width_deg, _SECTOR_KM
-            ),
+            shapes.wedges(data["lat"][site], data["lon"][site], sectors.start_deg, sectors.width_deg, _SECTOR_KM),
         ),
     }
     counts = {verdict: int((stations["verdict"] == verdict).sum()) for verdict in _VERDICTS[::-1]}
     worst = stations.sort_values("margin_db").query("verdict == 'fail'")
     listings = [
         Listing(
-            "Failures",
-            "stations",
-            ("id", "rule", "margin_db", "cure"),
-            "margin_db",
-            False,
-            where=("verdict", "fail"),
+            "Failures", "stations", ("id", "rule", "margin_db", "cure"), "margin_db", False, where=("verdict", "fail")
         )
     ]
     if counts["unknown"]:
@@ -237,11 +209,7 @@ def check(register: Register) -> Result:
         )
     if len(register) <= 3:
         listings.append(
-            Listing(
-                "Findings",
-                "findings",
-                ("id", "rule", "verdict", "margin_db", "drs_lon_deg", "separation_deg"),
-            )
+            Listing("Findings", "findings", ("id", "rule", "verdict", "margin_db", "drs_lon_deg", "separation_deg"))
         )
     view = View(
         "Station check (F.1509, SA.1259)",
@@ -249,9 +217,7 @@ def check(register: Register) -> Result:
             ("Stations", f"{len(register):,}"),
             (
                 "Verdicts",
-                ", ".join(
-                    f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in counts.items() if count
-                ),
+                ", ".join(f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in counts.items() if count),
             ),
         ),
         {
@@ -272,11 +238,16 @@ def check(register: Register) -> Result:
         (in_band & ~register.hub).any()
     )
     charts = (
-        {"sky": _sky_chart(examiner, sectors)}
-        if len(register) == 1 and not np.isnan(register.elevation_deg[0])
-        else {}
+        {"sky": _sky_chart(examiner, sectors)} if len(register) == 1 and not np.isnan(register.elevation_deg[0]) else {}
     )
     return Result(
-        command="check", scenario=register.scenario, view=view, summary=summary, layers=layers, tables={"findings": findings},
-        charts=charts, notes=notes, warnings=_warnings(register, in_band, terrain),
-    )  # fmt: skip
+        command="check",
+        scenario=register.scenario,
+        view=view,
+        summary=summary,
+        layers=layers,
+        tables={"findings": findings},
+        charts=charts,
+        notes=notes,
+        warnings=_warnings(register, in_band, terrain),
+    )

@@ -39,9 +39,7 @@ def peak_eirp_dbw_mhz(hubs: Hubs) -> float:
 def relative_gain_db(hubs: Hubs, elevation_deg: Values) -> Array:
     """Equation (7) for the scenario's hub, with its down-tilt."""
     beamwidth_deg = hubs.beamwidth_deg or hub_beamwidth_deg(hubs.gain_dbi)
-    return hub_relative_gain_db(
-        elevation_deg + hubs.downtilt_deg, beamwidth_deg, hubs.sidelobe_k, hubs.pattern
-    )
+    return hub_relative_gain_db(elevation_deg + hubs.downtilt_deg, beamwidth_deg, hubs.sidelobe_k, hubs.pattern)
 
 
 def hub_altitude_m(lat_deg: Array, lon_deg: Array, scenario: Scenario, world: World) -> Array:
@@ -69,9 +67,7 @@ class Deployment:
 
     def _sites(self, lat_deg: Array, lon_deg: Array, given_m: Array) -> Sites:
         assumed_m = hub_altitude_m(lat_deg, lon_deg, self.scenario, self.world)
-        return Sites(
-            lat_deg, lon_deg, np.where(np.isnan(given_m), assumed_m, given_m) / 1e3, self.scenario.path.earth
-        )
+        return Sites(lat_deg, lon_deg, np.where(np.isnan(given_m), assumed_m, given_m) / 1e3, self.scenario.path.earth)
 
     @cached_property
     def hubs(self) -> Sites:
@@ -79,9 +75,7 @@ class Deployment:
         if cities.people and self.count.any():
             lat, lon = cities.people.place(cities["agglomeration"], self.count)
         else:
-            lat, lon = spread.over_land(
-                cities["lat"], cities["lon"], self.radius_km, self.count, self.world.on_land
-            )
+            lat, lon = spread.over_land(cities["lat"], cities["lon"], self.radius_km, self.count, self.world.on_land)
         return self._sites(lat, lon, cities["altitude_m"][self.city_of_hub])
 
     def layer(self, **columns: Array) -> gpd.GeoDataFrame:

@@ -93,19 +93,20 @@ class Examiner:
         seen_rows = np.isin(seen.site, rows)
         limit_dbw_mhz, seen = np.broadcast_to(limit_dbw_mhz, len(seen.site))[seen_rows], seen.some(seen_rows)
         off_axis_deg = register.off_axis_deg(seen.site, seen.azimuth_deg, seen.elevation_deg)
-        gain_db = register.relative_gain_db(seen.site, off_axis_deg) + (
-            0 if boost_db is None else boost_db[seen.site]
-        )
+        gain_db = register.relative_gain_db(seen.site, off_axis_deg) + (0 if boost_db is None else boost_db[seen.site])
         allowed_dbw_mhz, eirp_dbw_mhz = limit_dbw_mhz - gain_db, register.eirp_dbw_mhz[seen.site]
         worst = best_of_each(seen.site, -allowed_dbw_mhz - 1e-12 * np.abs(off_axis_deg))
         columns = {
-            "margin_db": _margin_db(allowed_dbw_mhz, eirp_dbw_mhz), "max_eirp_dbw_mhz": allowed_dbw_mhz, "limit_dbw_mhz": limit_dbw_mhz,
-            "eirp_toward_dbw_mhz": eirp_dbw_mhz + gain_db, "drs_lon_deg": seen.lon_deg, "toward_azimuth_deg": seen.azimuth_deg,
-            "toward_elevation_deg": seen.elevation_deg, "separation_deg": np.abs(off_axis_deg),
-        }  # fmt: skip
-        found = pd.DataFrame(
-            {name: values[worst] for name, values in columns.items()}, seen.site[worst]
-        ).reindex(rows)
+            "margin_db": _margin_db(allowed_dbw_mhz, eirp_dbw_mhz),
+            "max_eirp_dbw_mhz": allowed_dbw_mhz,
+            "limit_dbw_mhz": limit_dbw_mhz,
+            "eirp_toward_dbw_mhz": eirp_dbw_mhz + gain_db,
+            "drs_lon_deg": seen.lon_deg,
+            "toward_azimuth_deg": seen.azimuth_deg,
+            "toward_elevation_deg": seen.elevation_deg,
+            "separation_deg": np.abs(off_axis_deg),
+        }
+        found = pd.DataFrame({name: values[worst] for name, values in columns.items()}, seen.site[worst]).reindex(rows)
         remark = or_none(
             self.aimed[rows] & found["drs_lon_deg"].isna(),
             "hidden, or exempt by Note 1" if self.scenario.drs.protected_from else "hidden",
@@ -118,25 +119,19 @@ class Examiner:
             **{name: found[name].to_numpy() for name in found},
         )
 
-    def _curing_tilt_deg(
-        self, rows: Array, seen: Sightings, limit_dbw_mhz: Values, boost_db: Values = 0.0
-    ) -> Array:
+    def _curing_tilt_deg(self, rows: Array, seen: Sightings, limit_dbw_mhz: Values, boost_db: Values = 0.0) -> Array:
         """The further down-tilt that takes every position far enough above a hub's beam; NaN if none does."""
         register = self.register
         excess_db = register.eirp_dbw_mhz[seen.site] + boost_db - limit_dbw_mhz
         seen, excess_db = seen.some(excess_db > 0), excess_db[excess_db > 0]
-        needed_deg = hub_rules.off_beam_needed_deg(
-            self.scenario.hubs, excess_db, register.beamwidth_deg[seen.site]
-        )
+        needed_deg = hub_rules.off_beam_needed_deg(self.scenario.hubs, excess_db, register.beamwidth_deg[seen.site])
         tilt_deg = np.zeros(len(register))
         # The elevation nearest an up-tilted beam is not the lowest that refraction gives.
-        lowest_deg = Sky(register.sites, np.full(len(register), -90.0), self.horizons).toward(
-            seen.site, seen.lon_deg
-        )[1]
+        lowest_deg = Sky(register.sites, np.full(len(register), -90.0), self.horizons).toward(seen.site, seen.lon_deg)[
+            1
+        ]
         np.maximum.at(
-            tilt_deg,
-            seen.site,
-            np.nan_to_num(needed_deg - lowest_deg + register.elevation_deg[seen.site], nan=np.inf),
+            tilt_deg, seen.site, np.nan_to_num(needed_deg - lowest_deg + register.elevation_deg[seen.site], nan=np.inf)
         )
         return np.where((tilt_deg > 0) & (tilt_deg <= 30), tilt_deg, np.nan)[rows]
 
@@ -144,9 +139,7 @@ class Examiner:
         register, seen = self.register, self._protected(rows)
         limit_dbw_mhz = masks.drs_limit_dbw_mhz(seen.elevation_deg, self.duty[seen.site])
         drs = self._toward(HUB_DRS, rows, seen, limit_dbw_mhz)
-        drs["tilt_deg"] = np.where(
-            drs["verdict"] == "fail", self._curing_tilt_deg(rows, seen, limit_dbw_mhz), np.nan
-        )
+        drs["tilt_deg"] = np.where(drs["verdict"] == "fail", self._curing_tilt_deg(rows, seen, limit_dbw_mhz), np.nan)
         raised = rows[self.atpc_db[rows] > 0]
         rain = self._toward(HUB_RAIN, raised, seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db)
         tilt_deg = self._curing_tilt_deg(raised, seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db[seen.site])
@@ -160,9 +153,16 @@ class Examiner:
             masks.any_direction_limit_dbw_mhz(elevation_deg),
         )
         anywhere = finding(
-            HUB_ANY, rows, missing=register.lacking[rows], margin_db=margin_db, max_eirp_dbw_mhz=allowed_dbw_mhz, limit_dbw_mhz=limit_dbw_mhz,
-            eirp_toward_dbw_mhz=limit_dbw_mhz - margin_db, toward_elevation_deg=elevation_deg, separation_deg=np.abs(elevation_deg - register.elevation_deg[rows]),
-        )  # fmt: skip
+            HUB_ANY,
+            rows,
+            missing=register.lacking[rows],
+            margin_db=margin_db,
+            max_eirp_dbw_mhz=allowed_dbw_mhz,
+            limit_dbw_mhz=limit_dbw_mhz,
+            eirp_toward_dbw_mhz=limit_dbw_mhz - margin_db,
+            toward_elevation_deg=elevation_deg,
+            separation_deg=np.abs(elevation_deg - register.elevation_deg[rows]),
+        )
         return [drs, anywhere, rain]
 
     def links(self, rows: Array) -> tuple[list[pd.DataFrame], Sectors]:
@@ -186,9 +186,7 @@ class Examiner:
             self._toward(LINK_ARC, rows, on_arc, limits.link_arc_limit_dbw_mhz),
         ]
         eirp_dbw_mhz = register.eirp_dbw_mhz
-        rain_db = np.where(
-            self.atpc_db > 0, eirp_dbw_mhz + self.atpc_db - limits.link_rain_limit_dbw_mhz, -np.inf
-        )
+        rain_db = np.where(self.atpc_db > 0, eirp_dbw_mhz + self.atpc_db - limits.link_rain_limit_dbw_mhz, -np.inf)
         excess_db = np.maximum(eirp_dbw_mhz - limits.link_drs_limit_dbw_mhz, rain_db)
         seen = seen.some(excess_db[seen.site] > 0)
         strong = known[eirp_dbw_mhz[known] > limits.link_arc_limit_dbw_mhz]
@@ -196,9 +194,7 @@ class Examiner:
             self.sky.closed_by(seen, f699_off_axis_deg(excess_db[seen.site], register.gain_dbi[seen.site])),
             *self.sky.closed_by_arc(
                 strong,
-                f699_off_axis_deg(
-                    eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz, register.gain_dbi[strong]
-                ),
+                f699_off_axis_deg(eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz, register.gain_dbi[strong]),
             ),
         )
         turn_deg = _turn_out_deg(sectors, register.azimuth_deg)
@@ -219,9 +215,7 @@ class Examiner:
             return found
         eirp_dbw_mhz, elevation_deg = register.eirp_dbw_mhz[rows], register.elevation_deg[rows]
         no_power = {
-            name: flag
-            for name, flag in register.missing.items()
-            if name not in ("azimuth_deg", "elevation_deg")
+            name: flag for name, flag in register.missing.items() if name not in ("azimuth_deg", "elevation_deg")
         }
         conditions = (
             (

@@ -35,13 +35,7 @@ def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:
             "Worst pixel: margin", classes, "margin_db", worst="low", opacity=0, min_zoom=min_zoom, note=note
         ),
         "sensor_pixels": Style(
-            "Sensor pixels: margin",
-            classes,
-            "margin_db",
-            worst="low",
-            opacity=0.3,
-            min_zoom=min_zoom,
-            note=note,
+            "Sensor pixels: margin", classes, "margin_db", worst="low", opacity=0.3, min_zoom=min_zoom, note=note
         ),
     }
 
@@ -50,10 +44,7 @@ def _columns(scenario: Scenario, pixel: Array, ground_m: Array, pixels: int) -> 
     """A pixel's ground is the mean of that under its hubs."""
     hubs = np.bincount(pixel, minlength=pixels)
     mean_m = np.bincount(pixel, ground_m, pixels) / np.maximum(hubs, 1)
-    transmitters, margin_db = (
-        hubs * scenario.sensor.transmitters_per_hub,
-        one_link_margin_db(scenario, mean_m),
-    )
+    transmitters, margin_db = (hubs * scenario.sensor.transmitters_per_hub, one_link_margin_db(scenario, mean_m))
     return {
         "transmitters": transmitters,
         "density_per_km2": transmitters / pixel_area_km2(scenario),
@@ -68,9 +59,7 @@ def pixel_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
     ground_m = deployment.world.ground_m(hubs.lat_deg, hubs.lon_deg)
     lattice = Lattice(pixel_area_km2(scenario))
     cells, cell = np.unique(lattice.cell_of(hubs.lat_deg, hubs.lon_deg), return_inverse=True)
-    layers = {
-        "sensor_pixels": shapes.layer(_columns(scenario, cell, ground_m, len(cells)), lattice.boxes(cells))
-    }
+    layers = {"sensor_pixels": shapes.layer(_columns(scenario, cell, ground_m, len(cells)), lattice.boxes(cells))}
 
     city, radius_km = np.flatnonzero(deployment.count), scenario.sensor.pixel_km / 2
     circles, holder, held = np.empty(0, shapely.Geometry), city, city

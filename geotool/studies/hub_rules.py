@@ -25,9 +25,7 @@ def any_direction_allowance(hubs: Hubs, beam_deg: Array, beamwidth_deg: Array) -
                 masks.any_direction_limit_dbw_mhz(tried_deg) - relative_gain_db(hubs, tried_deg - beam, width)
             )
 
-        tries_deg = np.column_stack(
-            [np.clip(beam + knots_deg, 0, 90), np.tile(np.arange(91.0), (len(beam), 1))]
-        )
+        tries_deg = np.column_stack([np.clip(beam + knots_deg, 0, 90), np.tile(np.arange(91.0), (len(beam), 1))])
         elevation_deg[part], allowed_dbw_mhz[part] = least(allowed, tries_deg, 1.0, 0, 90)
     return elevation_deg[which], allowed_dbw_mhz[which]
 

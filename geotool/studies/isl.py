@@ -32,9 +32,16 @@ _BANDS = (
 )
 # Table 4: satellites, the angles within and between orbits, and the altitude.
 _TABLE_4 = {
-    "A": (66, 32.7, 60, 780), "B": (12, 90, 120, 10350), "C": (48, 60, 45, 1414), "D": (32, 45, 90, 775), "E": (840, 9, 17.1, 700),
-    "F": (48, 45, 60, 950), "G": (24, 60, 90, 800), "H": (10, 72, 180, 500), "I": (24, 90, 60, 1000),
-}  # fmt: skip
+    "A": (66, 32.7, 60, 780),
+    "B": (12, 90, 120, 10350),
+    "C": (48, 60, 45, 1414),
+    "D": (32, 45, 90, 775),
+    "E": (840, 9, 17.1, 700),
+    "F": (48, 45, 60, 950),
+    "G": (24, 60, 90, 800),
+    "H": (10, 72, 180, 500),
+    "I": (24, 90, 60, 1000),
+}
 # Table 5: gain and widest spacing.
 _TABLE_5 = (
     (58.5, 162.6),
@@ -74,9 +81,7 @@ def _verdict(link: Link, pfd_dbw_m2: float) -> dict[str, Any]:
     clause, limit_dbw_m2 = next(
         (band[1:] for band in _BANDS if band[0][0] <= settings.frequency_ghz <= band[0][1]), (None, 0.0)
     )
-    limit_dbw_m2 = (
-        limit_dbw_m2 + 10 * np.log10(settings.bandwidth_mhz / 200) if clause else pfd_limit_dbw_m2(settings)
-    )
+    limit_dbw_m2 = limit_dbw_m2 + 10 * np.log10(settings.bandwidth_mhz / 200) if clause else pfd_limit_dbw_m2(settings)
     if not is_geostationary(link.altitude_km):
         return {
             "verdict": "fail",
@@ -95,9 +100,7 @@ def assess(link: Link, link_deg: float) -> dict[str, Any]:
     """All figures of one link. NaN is for what does not exist."""
     settings = link.settings
     limits_deg = {mode: link.max_angle_deg(Receiver.of(settings, mode)) for mode in _MODES}
-    worst_dbw = {
-        mode: float(link.worst_dbw(Receiver.of(settings, mode), np.array([link_deg]))[0]) for mode in _MODES
-    }
+    worst_dbw = {mode: float(link.worst_dbw(Receiver.of(settings, mode), np.array([link_deg]))[0]) for mode in _MODES}
     on_arc, geo = is_geostationary(link.altitude_km), Receiver.of(settings, "geostationary")
     pfd_dbw_m2 = link.shell_pfd_dbw_m2(link_deg) if on_arc else np.nan
     if (
@@ -107,14 +110,13 @@ def assess(link: Link, link_deg: float) -> dict[str, Any]:
     ):
         side = np.sign(settings.geo_sensor_offset_deg)
         pfd_dbw_m2 = max(
-            pfd_dbw_m2,
-            float(link.pfd_dbw_m2(link_deg, GEO_KM, np.array(abs(settings.geo_sensor_offset_deg)), side)),
+            pfd_dbw_m2, float(link.pfd_dbw_m2(link_deg, GEO_KM, np.array(abs(settings.geo_sensor_offset_deg)), side))
         )
     main_dbw, side_dbw = (np.nan, np.nan) if on_arc else link.geo_sensor_paths_dbw(link_deg)
     return {
         **_verdict(link, pfd_dbw_m2),
         "link_angle_deg": link_deg,
-        "blocked": link_deg > link.angle_at_deg(0),
+        "blocked": link.blocked(link_deg),
         "link_length_km": float(link.length_km(link_deg)),
         "power_dbw": float(link.power_dbw(link_deg)),
         **{f"{mode}_peak_dbw": level for mode, level in worst_dbw.items()},
@@ -127,9 +129,9 @@ def assess(link: Link, link_deg: float) -> dict[str, Any]:
         "geo_side_lobe_dbw": side_dbw,
         "geo_path_1_margin_db": threshold_dbw(settings) - settings.geo_limb_gain_dbi - main_dbw,
         "geo_path_2_margin_db": threshold_dbw(settings) - settings.geo_sensor_gain_dbi - side_dbw,
-        "geo_path_3_margin_db": threshold_dbw(settings) - float(link.worst_dbw(geo, np.array([link_deg]))[0])
-        if on_arc
-        else np.nan,
+        "geo_path_3_margin_db": (
+            threshold_dbw(settings) - float(link.worst_dbw(geo, np.array([link_deg]))[0]) if on_arc else np.nan
+        ),
     }
 
 
@@ -145,10 +147,7 @@ def geo_sensor_count(settings: Isl, altitude_km: float) -> dict[str, float]:
 
 def _against_angle(link: Link, link_deg: float) -> Chart:
     settings, panels = link.settings, []
-    for title, modes in (
-        ("Scanning (Figure 3)", ("scanning", "nadir")),
-        ("Calibration (Figure 4)", ("calibration",)),
-    ):
+    for title, modes in (("Scanning (Figure 3)", ("scanning", "nadir")), ("Calibration (Figure 4)", ("calibration",))):
         sensors = [Receiver.of(settings, mode) for mode in modes]
         angle_deg = np.unique(link.angles_deg(sensors[0], np.array([link_deg]), 1500))
         labels = {
@@ -179,12 +178,7 @@ def _against_angle(link: Link, link_deg: float) -> Chart:
         )
     spans_deg = np.linspace(0.01, 1, 100) * link.longest_deg
     panels.append(
-        Panel(
-            "Link angle (°)",
-            "Length (km)",
-            (Series("", spans_deg, link.length_km(spans_deg)),),
-            "Equation (1)",
-        )
+        Panel("Link angle (°)", "Length (km)", (Series("", spans_deg, link.length_km(spans_deg)),), "Equation (1)")
     )
     panels.append(
         Panel(
@@ -195,8 +189,7 @@ def _against_angle(link: Link, link_deg: float) -> Chart:
         )
     )
     return Chart(
-        f"A link of {link_deg:.1f}° at {link.altitude_km:g} km and {settings.frequency_ghz:g} GHz",
-        tuple(panels),
+        f"A link of {link_deg:.1f}° at {link.altitude_km:g} km and {settings.frequency_ghz:g} GHz", tuple(panels)
     )
 
 
@@ -204,16 +197,12 @@ def _altitudes(settings: Isl) -> pd.DataFrame:
     """Each with its longest link."""
     around_km = settings.sensor_altitude_km + np.array([-100, -50, -20, 20, 50, 100])
     altitudes_km = np.unique(
-        np.concatenate(
-            [np.round(np.geomspace(250, 30_000, 30), -1), around_km[around_km > 210], [round(GEO_KM)]]
-        )
+        np.concatenate([np.round(np.geomspace(250, 30_000, 30), -1), around_km[around_km > 210], [round(GEO_KM)]])
     )
 
     def row(altitude_km: float) -> dict[str, float]:
         link = Link(settings, altitude_km, settings.gain_dbi)
-        limits = {
-            f"{mode}_max_link_angle_deg": link.max_angle_deg(Receiver.of(settings, mode)) for mode in _MODES
-        }
+        limits = {f"{mode}_max_link_angle_deg": link.max_angle_deg(Receiver.of(settings, mode)) for mode in _MODES}
         longest = {
             "min_calibration_angle_deg": link.min_calibration_deg(link.longest_deg),
             "max_satellites": link.max_satellites(link.longest_deg),
@@ -230,23 +219,12 @@ def _against_altitude(settings: Isl, table: pd.DataFrame) -> Chart:
             for label, name in curves.items()
         )
         return Panel(
-            "Altitude of the link (km)",
-            y_label,
-            series,
-            title,
-            log_x=True,
-            log_y=log_y,
-            x_range=(220, 42_000),
+            "Altitude of the link (km)", y_label, series, title, log_x=True, log_y=log_y, x_range=(220, 42_000)
         )
 
-    angles = {mode: f"{mode}_max_link_angle_deg" for mode in _MODES} | {
-        "longest possible": "longest_link_deg"
-    }
+    angles = {mode: f"{mode}_max_link_angle_deg" for mode in _MODES} | {"longest possible": "longest_link_deg"}
     gains_dbi: Array = np.arange(40, 60.1, 1)
-    on_arc = [
-        Link(settings, GEO_KM, gain).max_angle_deg(Receiver.of(settings, "geostationary"))
-        for gain in gains_dbi
-    ]
+    on_arc = [Link(settings, GEO_KM, gain).max_angle_deg(Receiver.of(settings, "geostationary")) for gain in gains_dbi]
     return Chart(
         f"What protects a sensor at {settings.sensor_altitude_km:g} km",
         (
@@ -282,10 +260,7 @@ def _constellation_row(settings: Isl, system: Constellation) -> dict[str, Any]:
     return (
         given
         | assess(link, system.link_angle_deg)
-        | {
-            "cross_angle_deg": system.cross_angle_deg,
-            "cross_blocked": system.cross_angle_deg > link.angle_at_deg(0),
-        }
+        | {"cross_angle_deg": system.cross_angle_deg, "cross_blocked": link.blocked(system.cross_angle_deg)}
     )
 
 
@@ -295,40 +270,36 @@ def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     figures = [
         (
             "Link",
-            f"{link.altitude_km:g} km, {link.gain_dbi:g} dBi, {settings.frequency_ghz:g} GHz; {found['link_angle_deg']:.1f}° ({found['link_length_km']:,.0f} km) at {found['power_dbw']:.1f} dBW",
+            (
+                f"{link.altitude_km:g} km, {link.gain_dbi:g} dBi, {settings.frequency_ghz:g} GHz;"
+                f" {found['link_angle_deg']:.1f}° ({found['link_length_km']:,.0f} km) at {found['power_dbw']:.1f} dBW"
+            ),
         ),
         ("Verdict", f"{found['verdict']} ({found['clause']})"),
         (
             "Peak",
-            f"{found['scanning_peak_dbw']:.1f} dBW scanning, {found['calibration_peak_dbw']:.1f} calibrating; the threshold is {threshold_dbw(settings):g}",
+            (
+                f"{found['scanning_peak_dbw']:.1f} dBW scanning, {found['calibration_peak_dbw']:.1f} calibrating; the"
+                f" threshold is {threshold_dbw(settings):g}"
+            ),
         ),
         ("Longest protected link", f"{found['max_link_angle_deg']:.2f}°"),
         (
             "Least calibration angle",
             "none protects the sensor" if calibration is None else f"{calibration:.1f}° from nadir",
         ),
-        (
-            f"Satellites within {settings.percent:g} %",
-            "any number" if satellites is None else f"{satellites:,}",
-        ),
+        (f"Satellites within {settings.percent:g} %", "any number" if satellites is None else f"{satellites:,}"),
         ("Pfd limit (Table 9)", f"{found['pfd_limit_dbw_m2']:.1f} dBW/m² in {settings.bandwidth_mhz:g} MHz"),
     ]
     if is_geostationary(link.altitude_km):
         figures.append(
-            (
-                "Pfd of this link",
-                f"{found['pfd_dbw_m2']:.1f} dBW/m², a margin of {found['pfd_margin_db']:+.1f} dB",
-            )
+            ("Pfd of this link", f"{found['pfd_dbw_m2']:.1f} dBW/m², a margin of {found['pfd_margin_db']:+.1f} dB")
         )
-        return (
-            *figures,
-            ("Geostationary sensor", f"margin {found['geo_path_3_margin_db']:+.1f} dB on path 3"),
-        )
-    margins = f"margins {found['geo_path_1_margin_db']:+.1f} dB on path 1 and {found['geo_path_2_margin_db']:+.1f} on path 2"
-    return (
-        *figures,
-        ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"),
+        return (*figures, ("Geostationary sensor", f"margin {found['geo_path_3_margin_db']:+.1f} dB on path 3"))
+    margins = (
+        f"margins {found['geo_path_1_margin_db']:+.1f} dB on path 1 and {found['geo_path_2_margin_db']:+.1f} on path 2"
     )
+    return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))
 
 
 def isl(scenario: Scenario) -> Result:
@@ -344,6 +315,7 @@ def isl(scenario: Scenario) -> Result:
         "aperture_db_m2": aperture_db_m2(settings),
         "pfd_limit_dbw_m2": pfd_limit_dbw_m2(settings),
     }
+    found["worst_calibration_altitude_km"] = Receiver.of(settings, "calibration").grazed_altitude_km
     found |= geo_sensor_count(settings, link.altitude_km)
     found["max_satellites"] = None if found["max_satellites"] is None else int(found["max_satellites"])
     systems = pd.DataFrame(
@@ -369,8 +341,15 @@ def isl(scenario: Scenario) -> Result:
         f"The Earth blocks a link of {link_deg:g}° at this altitude: the longest is {link.angle_at_deg(0):.1f}°."
     ] * bool(found["blocked"])
     return Result(
-        command="isl", scenario=scenario, view=View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=(listing,)),
-        summary=found | {"constellations": plain_rows(systems)}, tables={"constellations": systems, "altitudes": altitudes},
-        charts={"levels": _against_angle(link, link_deg), "limits": _against_altitude(settings, altitudes)}, warnings=warnings,
-        notes=["The Radio Regulations (5.562C, 5.562H) are reported to state the same pfd figures per MHz, not per 200 MHz."],
-    )  # fmt: skip
+        command="isl",
+        scenario=scenario,
+        view=View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=(listing,)),
+        summary=found | {"constellations": plain_rows(systems)},
+        tables={"constellations": systems, "altitudes": altitudes},
+        charts={"levels": _against_angle(link, link_deg), "limits": _against_altitude(settings, altitudes)},
+        warnings=warnings,
+        notes=[
+            "The Radio Regulations (5.562C, 5.562H) are reported to state the same pfd figures per MHz, not per 200"
+            " MHz."
+        ],
+    )

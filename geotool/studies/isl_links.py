@@ -12,14 +12,7 @@ import numpy as np
 from geotool.arrays import Array, Values
 from geotool.geometry.earth import EQUATOR_KM, GEOSTATIONARY_KM
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
-from geotool.radio.decibels import (
-    free_space_loss_db,
-    from_db,
-    noise_dbw,
-    spreading_db_m2,
-    to_db,
-    wavelength_m,
-)
+from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, to_db, wavelength_m
 from geotool.settings import Isl
 
 GEO_KM = GEOSTATIONARY_KM - EQUATOR_KM
@@ -65,11 +58,7 @@ class Receiver:
         """`nadir`, `scanning`, `calibration` or `geostationary`."""
         altitude_km, gain_dbi, nadir_deg = {
             "nadir": (settings.sensor_altitude_km, settings.sensor_gain_dbi, (0.0, 0.0)),
-            "scanning": (
-                settings.sensor_altitude_km,
-                settings.sensor_gain_dbi,
-                (0.0, settings.scan_limit_deg),
-            ),
+            "scanning": (settings.sensor_altitude_km, settings.sensor_gain_dbi, (0.0, settings.scan_limit_deg)),
             "calibration": (
                 settings.sensor_altitude_km,
                 settings.calibration_gain_dbi,
@@ -79,6 +68,11 @@ class Receiver:
         }[mode]
         beamwidth_deg = settings.sensor_beamwidth_deg * float(from_db((45 - gain_dbi) / 2))
         return cls(altitude_km, gain_dbi, beamwidth_deg, settings.sensor_back_lobe_dbi, nadir_deg)
+
+    @property
+    def grazed_altitude_km(self) -> float:
+        """Table 6: the beam runs along this orbit's sphere, and so sees the most of it."""
+        return float((EQUATOR_KM + self.altitude_km) * np.sin(np.radians(min(self.nadir_deg[1], 90))) - EQUATOR_KM)
 
     def off_axis_gain_dbi(self, off_axis_deg: Array) -> Array:
         return s672_gain_dbi(off_axis_deg, self.gain_dbi, self.back_lobe_dbi, self.beamwidth_deg)
@@ -102,6 +96,10 @@ class Link:
     def longest_deg(self) -> float:
         return self.angle_at_deg(self.settings.clearance_km)
 
+    def blocked(self, link_deg: float) -> bool:
+        """To the 0.1° of Tables 4 and 5, whose 162.6° just grazes the Earth."""
+        return link_deg > self.angle_at_deg(0) + 0.05
+
     def length_km(self, link_deg: Values) -> Array:
         """Equation (1)."""
         return np.asarray(2 * self.radius_km * np.sin(np.radians(link_deg) / 2))
@@ -112,9 +110,7 @@ class Link:
         kelvin = settings.noise_temperature_k or (2000 if settings.frequency_ghz < 150 else 3000)
         needed_dbw = noise_dbw(kelvin, settings.bandwidth_mhz) + settings.carrier_to_noise_db
         return np.asarray(
-            needed_dbw
-            + free_space_loss_db(self.length_km(link_deg), settings.frequency_ghz)
-            - 2 * self.gain_dbi
+            needed_dbw + free_space_loss_db(self.length_km(link_deg), settings.frequency_ghz) - 2 * self.gain_dbi
         )
 
     def off_axis_gain_dbi(self, off_axis_deg: Values) -> Array:
@@ -123,9 +119,7 @@ class Link:
     def horizon_deg(self, altitude_km: float) -> float:
         """The geocentric angle at which the Earth comes between."""
         return float(
-            np.degrees(
-                np.arccos(EQUATOR_KM / self.radius_km) + np.arccos(EQUATOR_KM / (EQUATOR_KM + altitude_km))
-            )
+            np.degrees(np.arccos(EQUATOR_KM / self.radius_km) + np.arccos(EQUATOR_KM / (EQUATOR_KM + altitude_km)))
         )
 
     def triangle(self, altitude_km: float, angle_deg: Array) -> tuple[Array, Array, Array]:
@@ -144,9 +138,7 @@ class Link:
             at_sensor_deg - np.clip(at_sensor_deg, *sensor.nadir_deg)
         )
         return np.asarray(
-            self.power_dbw(link_deg)
-            + gains_dbi
-            - free_space_loss_db(distance_km, self.settings.frequency_ghz)
+            self.power_dbw(link_deg) + gains_dbi - free_space_loss_db(distance_km, self.settings.frequency_ghz)
         )
 
     def isotropic_dbw(self, altitude_km: float, link_deg: float, angle_deg: Array) -> Array:
@@ -167,9 +159,7 @@ class Link:
             radius_km, np.add.outer(sensor.nadir_deg, fan * sensor.beamwidth_deg), self.radius_km
         ).ravel()
         lit_deg = _crossings_deg(
-            self.radius_km,
-            np.add.outer(90 - link_deg / 2, fan * s672_beamwidth_deg(self.gain_dbi)),
-            radius_km,
+            self.radius_km, np.add.outer(90 - link_deg / 2, fan * s672_beamwidth_deg(self.gain_dbi)), radius_km
         )
         common_deg = np.concatenate([seen_deg, np.linspace(0, 1, count) ** 2 * horizon_deg])
         return np.clip(
@@ -216,9 +206,7 @@ class Link:
         isotropic = Receiver(sensor.altitude_km, 0, 1e9, 0, (0, 180))
         allowed_dbi = threshold_dbw(self.settings) - self.received_dbw(isotropic, link_deg, angle_deg)
         off_deg = np.linspace(0, 180, 3601)
-        needed_deg = np.append(off_deg, np.inf)[
-            np.searchsorted(-sensor.off_axis_gain_dbi(off_deg), -allowed_dbi)
-        ]
+        needed_deg = np.append(off_deg, np.inf)[np.searchsorted(-sensor.off_axis_gain_dbi(off_deg), -allowed_dbi)]
         least_deg = np.where(needed_deg > 0, at_sensor_deg + needed_deg, 0).max()
         return float(least_deg) if least_deg <= 180 else np.nan
 
@@ -227,13 +215,10 @@ class Link:
         edges_deg = np.unique(self.angles_deg(sensor, np.array([link_deg]), 250, 61))
         around = np.pi * np.linspace(0, 1, 81) ** 4 if sensor.nadir_deg[0] else np.array([0, np.pi])
         distance_km, at_sensor_deg, at_link_deg = (
-            values[:, None]
-            for values in self.triangle(sensor.altitude_km, (edges_deg[1:] + edges_deg[:-1]) / 2)
+            values[:, None] for values in self.triangle(sensor.altitude_km, (edges_deg[1:] + edges_deg[:-1]) / 2)
         )
         seen, beam = np.radians(at_sensor_deg), np.radians(sensor.nadir_deg[0])
-        cosine = np.cos(seen) * np.cos(beam) + np.sin(seen) * np.sin(beam) * np.cos(
-            (around[1:] + around[:-1]) / 2
-        )
+        cosine = np.cos(seen) * np.cos(beam) + np.sin(seen) * np.sin(beam) * np.cos((around[1:] + around[:-1]) / 2)
         loss_db = free_space_loss_db(distance_km, self.settings.frequency_ghz) - sensor.off_axis_gain_dbi(
             np.degrees(np.arccos(np.clip(cosine, -1, 1)))
         )
@@ -242,8 +227,7 @@ class Link:
         cone = np.radians(
             np.append(off_deg, 180)[
                 np.searchsorted(
-                    -self.off_axis_gain_dbi(off_deg),
-                    self.power_dbw(link_deg) - loss_db - threshold_dbw(self.settings),
+                    -self.off_axis_gain_dbi(off_deg), self.power_dbw(link_deg) - loss_db - threshold_dbw(self.settings)
                 )
             ]
         )
@@ -251,8 +235,7 @@ class Link:
         headings = (
             np.arccos(
                 np.clip(
-                    (np.cos(cone) - np.cos(target) * np.cos(aim))
-                    / np.maximum(np.sin(target) * np.sin(aim), 1e-12),
+                    (np.cos(cone) - np.cos(target) * np.cos(aim)) / np.maximum(np.sin(target) * np.sin(aim), 1e-12),
                     -1,
                     1,
                 )
@@ -260,12 +243,7 @@ class Link:
             / np.pi
         )
         return float(
-            100
-            * -np.diff(np.cos(np.radians(edges_deg)))
-            / 2
-            @ (headings * (cone > 0))
-            @ np.diff(around)
-            / np.pi
+            100 * -np.diff(np.cos(np.radians(edges_deg))) / 2 @ (headings * (cone > 0)) @ np.diff(around) / np.pi
         )
 
     def max_satellites(self, link_deg: float) -> float:
@@ -290,11 +268,7 @@ class Link:
         return float(self.pfd_dbw_m2(link_deg, PFD_SHELL_KM, np.linspace(0, 90, 9001)).max())
 
     def geo_sensor_paths_dbw(self, link_deg: float) -> tuple[float, float]:
-        """Section 4.2.2, before the sensor's gain: the main beam from the limb (path 1), and a back lobe from beneath (path 2)."""
-        loss_db = free_space_loss_db(
-            self.triangle(GEO_KM, np.array([90.0, 0.0]))[0], self.settings.frequency_ghz
-        )
-        main_dbw, side_dbw = (
-            self.power_dbw(link_deg) + np.array([self.gain_dbi, self.settings.back_lobe_dbi]) - loss_db
-        )
+        """Section 4.2.2, before the sensor's gain: path 1, the main beam from the limb; path 2, a back lobe."""
+        loss_db = free_space_loss_db(self.triangle(GEO_KM, np.array([90.0, 0.0]))[0], self.settings.frequency_ghz)
+        main_dbw, side_dbw = self.power_dbw(link_deg) + np.array([self.gain_dbi, self.settings.back_lobe_dbi]) - loss_db
         return float(main_dbw), float(side_dbw)

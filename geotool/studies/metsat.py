@@ -33,16 +33,17 @@ def _budget_result(scenario: Scenario, budget: Budget, neighbours: pd.DataFrame)
     figures = budget.figures()
     summed_dbw = to_db(from_db(neighbours["level_dbw_10mhz"].to_numpy()).sum())
     summary = figures | {
-        "neighbours_sum_dbw": number_or_none(summed_dbw), "neighbours_sum_margin_db": number_or_none(figures["all_satellites_dbw_10mhz"] - summed_dbw),
+        "neighbours_sum_dbw": number_or_none(summed_dbw),
+        "neighbours_sum_margin_db": number_or_none(figures["all_satellites_dbw_10mhz"] - summed_dbw),
         "neighbours": plain_rows(neighbours),
-    }  # fmt: skip
+    }
     criteria = [(name, figures[level], figures[percent]) for name, level, percent in _CRITERIA]
-    steps = [
-        (heading(name), value) for name, value in figures.items() if not any(name in row for row in _CRITERIA)
-    ]
+    steps = [(heading(name), value) for name, value in figures.items() if not any(name in row for row in _CRITERIA)]
     tables = {
-        "criteria": pd.DataFrame(criteria, columns=["criterion", "level_dbw_10mhz", "time_percent"]).astype(
-            {"level_dbw_10mhz": float}
+        "criteria": (
+            pd.DataFrame(criteria, columns=["criterion", "level_dbw_10mhz", "time_percent"]).astype(
+                {"level_dbw_10mhz": float}
+            )
         ),
         "budget": pd.DataFrame(steps, columns=["item", "value"]).astype({"value": float}),
         "neighbours": neighbours,
@@ -52,16 +53,18 @@ def _budget_result(scenario: Scenario, budget: Budget, neighbours: pd.DataFrame)
         (
             (
                 "Link",
-                f"system {scenario.metsat.system}, {scenario.metsat.frequency_ghz:g} GHz, {budget.gain_dbi:.1f} dBi, {budget.range_km:,.0f} km",
+                (
+                    f"system {scenario.metsat.system}, {scenario.metsat.frequency_ghz:g} GHz, {budget.gain_dbi:.1f}"
+                    f" dBi, {budget.range_km:,.0f} km"
+                ),
             ),
-            (
-                "Margin",
-                f"{budget.long_margin_db:.1f} dB in clear sky, {budget.short_margin_db:.1f} dB in rain",
-            ),
+            ("Margin", f"{budget.long_margin_db:.1f} dB in clear sky, {budget.short_margin_db:.1f} dB in rain"),
             (
                 "Neighbours",
-                f"{neighbours['coordinate'].sum()} of {len(neighbours)} raise the noise by over {scenario.metsat.trigger_percent:g} %"
-                + f"; together {summed_dbw:.1f} dBW/10 MHz" * bool(len(neighbours)),
+                f"{neighbours['coordinate'].sum()} of {len(neighbours)} raise the noise by over"
+                f" {scenario.metsat.trigger_percent:g} %"
+                + f"; together {summed_dbw:.1f} dBW/10 MHz"
+                * bool(len(neighbours)),
             ),
         ),
         listings=(
@@ -71,21 +74,17 @@ def _budget_result(scenario: Scenario, budget: Budget, neighbours: pd.DataFrame)
         ),
     )
     warnings = [
-        f"The link lacks {-budget.short_margin_db:.1f} dB in rain, so it has no margin to give to fixed links, and that criterion is empty. "
-        "Lower metsat.rain_margin_db, or strengthen the link."
+        f"The link lacks {-budget.short_margin_db:.1f} dB in rain, so it has no margin to give to fixed links, and that"
+        " criterion is empty. Lower metsat.rain_margin_db, or strengthen the link."
     ] * (budget.short_margin_db <= 0)
-    return Result(
-        command="metsat", scenario=scenario, view=view, summary=summary, tables=tables, warnings=warnings
-    )
+    return Result(command="metsat", scenario=scenario, view=view, summary=summary, tables=tables, warnings=warnings)
 
 
 def without_site(scenario: Scenario) -> Result:
     budget = Budget(scenario.metsat, scenario.metsat.range_km)
     offset_deg = np.array(scenario.metsat.neighbour_offsets_deg or budget.even_offsets_deg)
     return _budget_result(
-        scenario,
-        budget,
-        budget.neighbours(offset_deg, np.abs(offset_deg), np.full(len(offset_deg), budget.range_km)),
+        scenario, budget, budget.neighbours(offset_deg, np.abs(offset_deg), np.full(len(offset_deg), budget.range_km))
     )
 
 
@@ -103,19 +102,12 @@ def _add_links(result: Result, station: EarthStation, register: Register, criter
     links = station.links(register, rows)
     # The sum is that of the worst 10 MHz: links on different channels do not add.
     centre_ghz, width_mhz = register.frequency_ghz[rows], register.bandwidth_mhz[rows]
-    edges_ghz = np.concatenate(
-        [centre_ghz - width_mhz / 2e3, centre_ghz + width_mhz / 2e3 - REFERENCE_MHZ / 1e3]
-    )
-    per_mhz = from_db(links["level_dbw_10mhz"].to_numpy()) / np.minimum(
-        links["overlap_mhz"].to_numpy(), REFERENCE_MHZ
-    )
+    edges_ghz = np.concatenate([centre_ghz - width_mhz / 2e3, centre_ghz + width_mhz / 2e3 - REFERENCE_MHZ / 1e3])
+    per_mhz = from_db(links["level_dbw_10mhz"].to_numpy()) / np.minimum(links["overlap_mhz"].to_numpy(), REFERENCE_MHZ)
     starts_ghz = np.unique(np.clip(edges_ghz, low_ghz, high_ghz - REFERENCE_MHZ / 1e3).round(5))
     summed_dbw = to_db(
         max(
-            (
-                overlap_mhz(centre_ghz, width_mhz, low, low + REFERENCE_MHZ / 1e3) @ per_mhz
-                for low in starts_ghz
-            ),
+            (overlap_mhz(centre_ghz, width_mhz, low, low + REFERENCE_MHZ / 1e3) @ per_mhz for low in starts_ghz),
             default=0,
         )
     )
@@ -197,7 +189,10 @@ def at_site(
     result.warnings += [f"The satellite is only {apparent_deg:.1f}° up; SA.1807 assumes 5° or more."] * (
         apparent_deg < _LOWEST_ELEVATION_DEG
     )
-    figure = f"{position_name(satellite_lon_deg)}, at azimuth {pointing['azimuth_deg']:.1f}° and elevation {pointing['elevation_deg']:.1f}°"
+    figure = (
+        f"{position_name(satellite_lon_deg)}, at azimuth {pointing['azimuth_deg']:.1f}° and elevation"
+        f" {pointing['elevation_deg']:.1f}°"
+    )
     view = replace(
         result.view,
         figures=(("Satellite", figure), *result.view.figures),
@@ -213,14 +208,17 @@ def at_site(
     if criteria:
         layer, result.rasters = zones(station, criteria)
         result.layers["zones"], result.summary["zones"] = layer, plain_rows(layer)
-        classes = tuple(
-            Class(name, colour, category=name) for name, colour in zip(_ZONES, BEYOND, strict=True)
+        classes = tuple(Class(name, colour, category=name) for name, colour in zip(_ZONES, BEYOND, strict=True))
+        link = (
+            f"A link of {settings.link_eirp_dbw_mhz:g} dBW/MHz, {settings.link_height_m:g} m up, pointing toward the"
+            " station or away."
         )
-        link = f"A link of {settings.link_eirp_dbw_mhz:g} dBW/MHz, {settings.link_height_m:g} m up, pointing toward the station or away."
         view = replace(
-            view, styles=view.styles | {"zones": Style("Coordination zones", classes, "zone", opacity=0.45, note=link)},
-            listings=(Listing("Coordination zones", "zones", ("zone", "reach_km", "area_km2")), *view.listings), extent=result.rasters["level_toward"].bounds,
-        )  # fmt: skip
+            view,
+            styles=view.styles | {"zones": Style("Coordination zones", classes, "zone", opacity=0.45, note=link)},
+            listings=(Listing("Coordination zones", "zones", ("zone", "reach_km", "area_km2")), *view.listings),
+            extent=result.rasters["level_toward"].bounds,
+        )
         result.warnings += ["A zone is cut off at metsat.reach_km. Raise it."] * bool(
             (layer["reach_km"] > 0.999 * settings.reach_km).any()
         )
@@ -232,7 +230,8 @@ def at_site(
     )
     if world.dem is None:
         result.warnings.append(
-            "No terrain was given: the Earth is smooth, and hills neither shield nor raise a link. --dem FILE traces it."
+            "No terrain was given: the Earth is smooth, and hills neither shield nor raise a link. --dem FILE"
+            " traces it."
         )
     result.warnings += ["Beyond your terrain, the bundled 9 km grid gives the ground."] * station.off_terrain
     return result

@@ -5,14 +5,7 @@ import pandas as pd
 
 from geotool.arrays import Array, number_or_none
 from geotool.radio.antennas import s580_gain_dbi
-from geotool.radio.decibels import (
-    free_space_loss_db,
-    from_db,
-    noise_dbw,
-    spreading_db_m2,
-    to_db,
-    wavelength_m,
-)
+from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, to_db, wavelength_m
 from geotool.settings import Metsat
 
 REFERENCE_MHZ = 10.0
@@ -28,21 +21,14 @@ class Budget:
 
     def __init__(self, settings: Metsat, range_km: float) -> None:
         self.settings, (power_dbw, satellite_dbi, diameter_m) = settings, _SYSTEMS[settings.system]
-        self.dish_wavelengths = _or(settings.diameter_m, diameter_m) / float(
-            wavelength_m(settings.frequency_ghz)
-        )
-        self.gain_dbi = _or(
-            settings.gain_dbi, float(to_db(settings.efficiency * (np.pi * self.dish_wavelengths) ** 2))
-        )
+        self.dish_wavelengths = _or(settings.diameter_m, diameter_m) / float(wavelength_m(settings.frequency_ghz))
+        self.gain_dbi = _or(settings.gain_dbi, float(to_db(settings.efficiency * (np.pi * self.dish_wavelengths) ** 2)))
         self.eirp_dbw = (
             _or(settings.power_dbw, power_dbw)
             + _or(settings.satellite_gain_dbi, satellite_dbi)
             - settings.feeder_loss_db
         )
-        self.range_km, self.free_space_db = (
-            range_km,
-            float(free_space_loss_db(range_km, settings.frequency_ghz)),
-        )
+        self.range_km, self.free_space_db = (range_km, float(free_space_loss_db(range_km, settings.frequency_ghz)))
         self.signal_dbw = self.eirp_dbw - self.free_space_db - settings.other_loss_db + self.gain_dbi
         self.noise_dbw_10mhz = float(noise_dbw(settings.noise_temperature_k, REFERENCE_MHZ))
         self.noise_dbw_hz = float(noise_dbw(settings.noise_temperature_k, 1e-6))
@@ -60,11 +46,7 @@ class Budget:
 
     def _allowed_dbw(self, margin_db: float, fraction: float) -> float:
         """SA.1022: I = N (M^q - 1). NaN for a link with no margin."""
-        return (
-            self.noise_dbw_10mhz + float(to_db(from_db(margin_db * fraction) - 1))
-            if margin_db > 0
-            else np.nan
-        )
+        return self.noise_dbw_10mhz + float(to_db(from_db(margin_db * fraction) - 1)) if margin_db > 0 else np.nan
 
     def figures(self) -> dict[str, float | None]:
         settings, gain_dbi = self.settings, self.off_axis_gain_dbi(self.even_offsets_deg)
@@ -81,8 +63,7 @@ class Budget:
             "gain_dbi": self.gain_dbi,
             "long_term_signal_dbw": self.signal_dbw,
             "short_term_signal_dbw": self.signal_dbw - settings.rain_margin_db,
-            "pfd_dbw_m2_mhz": self.eirp_dbw
-            - float(spreading_db_m2(self.range_km) + to_db(settings.bandwidth_mhz)),
+            "pfd_dbw_m2_mhz": self.eirp_dbw - float(spreading_db_m2(self.range_km) + to_db(settings.bandwidth_mhz)),
             "noise_dbw_hz": self.noise_dbw_hz,
             "noise_dbw_10mhz": self.noise_dbw_10mhz,
             "long_term_cn0_db_hz": self.signal_dbw - self.noise_dbw_hz,
@@ -107,9 +88,9 @@ class Budget:
     def neighbours(self, offset_deg: Array, off_axis_deg: Array, range_km: Array) -> pd.DataFrame:
         """Each neighbour's level, and the rise in noise temperature of recommends 3."""
         settings = self.settings
-        eirp_dbw = _or(
-            settings.neighbour_eirp_dbw_mhz, self.eirp_dbw - float(to_db(settings.bandwidth_mhz))
-        ) + to_db(REFERENCE_MHZ)
+        eirp_dbw = _or(settings.neighbour_eirp_dbw_mhz, self.eirp_dbw - float(to_db(settings.bandwidth_mhz))) + to_db(
+            REFERENCE_MHZ
+        )
         level_dbw = (
             eirp_dbw
             - free_space_loss_db(range_km, settings.frequency_ghz)
@@ -119,7 +100,11 @@ class Budget:
         rise_percent = 100 * from_db(level_dbw - self.noise_dbw_10mhz)
         return pd.DataFrame(
             {
-                "offset_deg": offset_deg, "off_axis_deg": off_axis_deg, "level_dbw_10mhz": level_dbw,
-                "margin_db": self.figures()["long_term_space_dbw"] - level_dbw, "noise_rise_percent": rise_percent, "coordinate": rise_percent > settings.trigger_percent,
+                "offset_deg": offset_deg,
+                "off_axis_deg": off_axis_deg,
+                "level_dbw_10mhz": level_dbw,
+                "margin_db": np.array(self.figures()["long_term_space_dbw"], float) - level_dbw,
+                "noise_rise_percent": rise_percent,
+                "coordinate": rise_percent > settings.trigger_percent,
             }
-        )  # fmt: skip
+        )

@@ -41,7 +41,7 @@ class EarthStation:
         self.off_terrain = False
 
     def _ground_m(self, lat_deg: Array, lon_deg: Array) -> Array:
-        """Without the user's terrain the Earth is smooth, at the station's level. Beyond it, the bundled grid serves."""
+        """Smooth, at the station's level; or the user's terrain, and the bundled grid beyond it."""
         if self.world.dem is None:
             return np.full(lat_deg.shape, self.ground_m)
         ground_m = self.world.dem.height_m(lat_deg.ravel(), lon_deg.ravel())
@@ -69,12 +69,8 @@ class EarthStation:
         loss_db += free_space_loss_db(length_km, settings.frequency_ghz) + gas_db_km * length_km
 
         def leaving_deg(own_m: Array, other_m: Array, away_km: Array) -> Array:
-            horizon_deg = sight_elevation_deg(ground_m[:, 1:-1] - own_m[:, None], away_km, k_factor).max(
-                axis=1
-            )
-            return np.asarray(
-                np.maximum(horizon_deg, sight_elevation_deg(other_m - own_m, length_km, k_factor))
-            )
+            horizon_deg = sight_elevation_deg(ground_m[:, 1:-1] - own_m[:, None], away_km, k_factor).max(axis=1)
+            return np.asarray(np.maximum(horizon_deg, sight_elevation_deg(other_m - own_m, length_km, k_factor)))
 
         return (
             loss_db,
@@ -91,9 +87,7 @@ class EarthStation:
         """Azimuths, distances, and for each pair the station's gain less the loss from a link there."""
         dem, settings = self.world.dem, self.settings
         azimuth_deg = self.beam_deg[0] + np.arange(_AZIMUTHS) * 360 / _AZIMUTHS
-        at_km = np.append(
-            0, ray_distances_km(min(dem.resolution_km, 0.1) if dem else 0.005, settings.reach_km)
-        )
+        at_km = np.append(0, ray_distances_km(min(dem.resolution_km, 0.1) if dem else 0.005, settings.reach_km))
         traced = azimuth_deg if dem else azimuth_deg[:1]
         ground_m = self._ground_m(
             *rays(np.full(len(traced), self.lat_deg), np.full(len(traced), self.lon_deg), traced, at_km)
@@ -129,14 +123,10 @@ class EarthStation:
             )
             ground_m[:, 0] = np.maximum(ground_m[:, 0], self.ground_m)
             return np.stack(
-                self._paths(
-                    at_km, ground_m, np.maximum(far_m, ground_m[:, -1] + register.height_m[rows[part]])
-                )
+                self._paths(at_km, ground_m, np.maximum(far_m, ground_m[:, -1] + register.height_m[rows[part]]))
             )
 
-        loss_db, arrival_deg, leaving_deg = np.concatenate(
-            parallel(some, chunks(len(rows), 500) or [slice(0)]), axis=1
-        )
+        loss_db, arrival_deg, leaving_deg = np.concatenate(parallel(some, chunks(len(rows), 500) or [slice(0)]), axis=1)
         half_ghz = settings.bandwidth_mhz / 2e3
         shared_mhz = overlap_mhz(
             register.frequency_ghz[rows],
@@ -144,9 +134,9 @@ class EarthStation:
             settings.frequency_ghz - half_ghz,
             settings.frequency_ghz + half_ghz,
         )
-        eirp_dbw = register.in_band_dbw(
-            rows, np.minimum(shared_mhz, REFERENCE_MHZ)
-        ) + register.relative_gain_db(rows, register.off_axis_deg(rows, back_deg, leaving_deg))
+        eirp_dbw = register.in_band_dbw(rows, np.minimum(shared_mhz, REFERENCE_MHZ)) + register.relative_gain_db(
+            rows, register.off_axis_deg(rows, back_deg, leaving_deg)
+        )
         gain_dbi = self._gain_dbi(azimuth_deg, arrival_deg)
         columns = {
             "level_dbw_10mhz": eirp_dbw - loss_db + gain_dbi,
@@ -170,10 +160,7 @@ def zones(station: EarthStation, criteria: dict[str, float]) -> tuple[gpd.GeoDat
     azimuth_deg, distance_km = np.append(azimuth_deg, azimuth_deg[0]), np.append(0, distance_km)
     lat, lon = travel(station.lat_deg, station.lon_deg, azimuth_deg[:, None], distance_km)
     lon = station.lon_deg + wrap_deg(lon - station.lon_deg)
-    gains_db = {
-        "toward": 0.0,
-        "away": float(f699_gain_dbi(180.0, settings.link_gain_dbi)) - settings.link_gain_dbi,
-    }
+    gains_db = {"toward": 0.0, "away": float(f699_gain_dbi(180.0, settings.link_gain_dbi)) - settings.link_gain_dbi}
     rows = []
     for pointing, gain_db in gains_db.items():
         for term, criterion_dbw in criteria.items():
@@ -184,8 +171,7 @@ def zones(station: EarthStation, criteria: dict[str, float]) -> tuple[gpd.GeoDat
                 area_km2 = abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(area))[0]) / 1e6
                 rows.append((f"{term}, {pointing}", term, pointing, criterion_dbw, reach_km, area_km2, area))
     table = pd.DataFrame(
-        rows,
-        columns=["zone", "criterion", "pointing", "criterion_dbw_10mhz", "reach_km", "area_km2", "shape"],
+        rows, columns=["zone", "criterion", "pointing", "criterion_dbw_10mhz", "reach_km", "area_km2", "shape"]
     )
     table = table.sort_values("area_km2", ascending=False, ignore_index=True)
     areas = table.pop("shape").to_numpy(object)
@@ -203,12 +189,8 @@ def zones(station: EarthStation, criteria: dict[str, float]) -> tuple[gpd.GeoDat
         (toward_deg - azimuth_deg[0]) % 360 * _AZIMUTHS / 360,
         np.interp(away_km, distance_km, np.arange(len(distance_km))),
     )
-    values = np.where(away_km <= settings.reach_km, bilinear(level_dbw, row, column), np.nan).astype(
-        np.float32
-    )
-    classes = around_limit(
-        round(min(criteria.values()), 1), (-20, -10, 0, 15, 30), "dBW/10 MHz", light_first=True
-    )
+    values = np.where(away_km <= settings.reach_km, bilinear(level_dbw, row, column), np.nan).astype(np.float32)
+    classes = around_limit(round(min(criteria.values()), 1), (-20, -10, 0, 15, 30), "dBW/10 MHz", light_first=True)
     rasters = {
         f"level_{pointing}": Raster(
             values + np.float32(gain_db),

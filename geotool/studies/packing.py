@@ -57,9 +57,7 @@ def pack(scenario: Scenario, random: np.random.Generator) -> Array:
     links, failures = np.empty((0, 2), complex), 0
     while len(links) < _MOST_LINKS:
         tried = _candidates(scenario, random)
-        blocked: Any = disturbs(scenario, tried, links).any(axis=1) | disturbs(scenario, links, tried).any(
-            axis=0
-        )
+        blocked: Any = disturbs(scenario, tried, links).any(axis=1) | disturbs(scenario, links, tried).any(axis=0)
         clash = disturbs(scenario, tried, tried)
         for number in range(len(tried)):
             failures = failures + 1 if blocked[number] else 0
@@ -99,16 +97,20 @@ def simulate(scenario: Scenario, site: tuple[float, float]) -> Result:
         "max_links": int(counts.max()),
     }
     assumed = (
-        f"Assumed, as the text is silent: {'two' if packing.two_way else 'one'}-way links of {packing.power_dbw:g} dBW, F.699 antennas of "
-        f"{sensor.link_gain_dbi:g} dBi, a {packing.noise_figure_db:g} dB noise figure, lengths spread evenly from {_SHORTEST_KM:g} to "
-        f"{packing.longest_km:g} km with both ends in the pixel, and a stop after {packing.failures} failures in a row."
+        f"Assumed, as the text is silent: {'two' if packing.two_way else 'one'}-way links of {packing.power_dbw:g} dBW,"
+        f" F.699 antennas of {sensor.link_gain_dbi:g} dBi, a {packing.noise_figure_db:g} dB noise figure, lengths"
+        f" spread evenly from {_SHORTEST_KM:g} to {packing.longest_km:g} km with both ends in the pixel, and a stop"
+        f" after {packing.failures} failures in a row."
     )
     view = View(
         "Links that fit in one pixel (SA.1259)",
         (
             (
                 "Links",
-                f"median {median:g} in {packing.runs} runs; 90 % of them from {low:.0f} to {high:.0f} (printed: 100 to 120)",
+                (
+                    f"median {median:g} in {packing.runs} runs; 90 % of them from {low:.0f} to {high:.0f} (printed: 100"
+                    " to 120)"
+                ),
             ),
             ("Shown", f"the median run, with {len(shown)} links"),
         ),

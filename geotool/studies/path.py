@@ -35,8 +35,8 @@ def look_at(site: Sites, satellite_lon_deg: float) -> tuple[Look, float]:
     apparent_deg = min(float(apparent_elevation_deg(look.elevation_deg, site.altitude_km)[0]), 90)
     if apparent_deg < 0:
         raise InputError(
-            f"A satellite at {position_name(satellite_lon_deg)} is {-look.elevation_deg[0]:.1f}° below the horizon there. "
-            "Give the site as latitude, then longitude; west and south are negative."
+            f"A satellite at {position_name(satellite_lon_deg)} is {-look.elevation_deg[0]:.1f}° below the horizon"
+            " there. Give the site as latitude, then longitude; west and south are negative."
         )
     return look, apparent_deg
 
@@ -47,7 +47,8 @@ def _range_warnings(settings: Path, apparent_deg: float) -> list[str]:
         warnings.append("Scintillation is left out: P.618 holds from 4 to 55 GHz.")
     elif apparent_deg < scintillation.LOWEST_ELEVATION_DEG:
         warnings.append(
-            "Under 5° of elevation P.618 does not hold: scintillation is held at its value for 5°, and low-angle fading is not modelled."
+            "Under 5° of elevation P.618 does not hold: scintillation is held at its value for 5°, and low-angle fading"
+            " is not modelled."
         )
     if min(settings.percent, 100 - settings.percent) < 0.01:
         warnings.append("Scintillation is extrapolated: P.618 holds from 0.01 to 99.99 % of the time.")
@@ -63,17 +64,13 @@ def _differential_rain_db(
         (separation_deg, 0, 10, "° of separation"),
     )
     outside = [
-        f"{low} to {high} {unit}".replace(" °", "°")
-        for value, low, high, unit in ranges
-        if not low <= value <= high
+        f"{low} to {high} {unit}".replace(" °", "°") for value, low, high, unit in ranges if not low <= value <= high
     ]
     if outside:
         return None, [
             f"No differential rain attenuation is given: equation (2) holds only for {' and '.join(outside)}."
         ]
-    return scintillation.differential_rain_db(
-        settings.frequency_ghz, elevation_deg, separation_deg, fade_db
-    ), []
+    return scintillation.differential_rain_db(settings.frequency_ghz, elevation_deg, separation_deg, fade_db), []
 
 
 def path(
@@ -94,12 +91,12 @@ def path(
     vapour_g_m3 = scintillation.water_vapour_g_m3(settings.water_vapour_g_m3, settings.percent)
     radius_km = EQUATOR_KM + altitude_km
     top_km = float(
-        np.sqrt(radius_km**2 + range_km**2 + 2 * radius_km * range_km * np.sin(np.radians(elevation_deg)))
-        - EQUATOR_KM
+        np.sqrt(radius_km**2 + range_km**2 + 2 * radius_km * range_km * np.sin(np.radians(elevation_deg))) - EQUATOR_KM
     )
     if top_km < 100:
         raise InputError(
-            f"A range of {range_km:g} km ends {top_km:.0f} km up, within the atmosphere. P.619 is for space: give the range in km to a satellite."
+            f"A range of {range_km:g} km ends {top_km:.0f} km up, within the atmosphere. P.619 is for space: give the"
+            " range in km to a satellite."
         )
     terms = {
         "free_space_db": float(free_space_loss_db(range_km, settings.frequency_ghz)),
@@ -115,26 +112,32 @@ def path(
         ("Differential rain attenuation, 1 %", rain_db or 0.0)
     ] * (rain_db is not None)
     summary = terms | {
-        "differential_rain_db": rain_db, "mode": mode, "frequency_ghz": settings.frequency_ghz, "percent": settings.percent, "altitude_m": altitude_km * 1e3,
-        "elevation_deg": elevation_deg, "apparent_elevation_deg": apparent_deg, "range_km": range_km, "water_vapour_g_m3": vapour_g_m3,
-    }  # fmt: skip
+        "differential_rain_db": rain_db,
+        "mode": mode,
+        "frequency_ghz": settings.frequency_ghz,
+        "percent": settings.percent,
+        "altitude_m": altitude_km * 1e3,
+        "elevation_deg": elevation_deg,
+        "apparent_elevation_deg": apparent_deg,
+        "range_km": range_km,
+        "water_vapour_g_m3": vapour_g_m3,
+    }
     view = View(
         "Earth-space path (P.619)",
         (
             ("Mode", f"{mode}: {MODES[mode]}. The loss is the same both ways."),
-            (
-                "Path",
-                f"{settings.frequency_ghz:g} GHz, from {altitude_km * 1e3:.0f} m, over {range_km:,.0f} km",
-            ),
+            ("Path", f"{settings.frequency_ghz:g} GHz, from {altitude_km * 1e3:.0f} m, over {range_km:,.0f} km"),
             ("Elevation", f"{elevation_deg:.2f}° geometric, {apparent_deg:.2f}° apparent"),
-            (
-                "Time",
-                f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at sea level",
-            ),
+            ("Time", f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at sea level"),
         ),
         listings=(Listing("Equation (1)", "terms", ("term", "value_db")),),
     )
     return Result(
-        command="path", scenario=scenario, view=view, summary=summary, tables={"terms": pd.DataFrame(rows, columns=["term", "value_db"])},
-        notes=["Not modelled: clouds, rain, low-angle fading, ducting, rain scatter and the ionosphere."], warnings=_range_warnings(settings, apparent_deg) + warnings,
-    )  # fmt: skip
+        command="path",
+        scenario=scenario,
+        view=view,
+        summary=summary,
+        tables={"terms": pd.DataFrame(rows, columns=["term", "value_db"])},
+        notes=["Not modelled: clouds, rain, low-angle fading, ducting, rain scatter and the ionosphere."],
+        warnings=_range_warnings(settings, apparent_deg) + warnings,
+    )

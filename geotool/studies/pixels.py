@@ -153,9 +153,7 @@ def _lattice_layer(entries: _Entries) -> tuple[pd.DataFrame, pd.DataFrame]:
         entries.register.sites,
         len(entries.channel_ghz),
     )
-    cells, cell = np.unique(
-        lattice.cell_of(sites.lat_deg, sites.lon_deg)[entries.station], return_inverse=True
-    )
+    cells, cell = np.unique(lattice.cell_of(sites.lat_deg, sites.lon_deg)[entries.station], return_inverse=True)
     keys, key = np.unique(cell * channels + entries.channel, return_inverse=True)
     share, slot = np.bincount(key, entries.worst), entries.slot[keys % channels]
     entry = np.flatnonzero(best_of_each(keys // channels, share)[cell] == key)
@@ -164,10 +162,7 @@ def _lattice_layer(entries: _Entries) -> tuple[pd.DataFrame, pd.DataFrame]:
     }
     worst = best_of_each(slot, share)
     found = pd.DataFrame(
-        {
-            "channel_ghz": entries.channel_ghz[keys[worst] % channels],
-            "lattice_margin_db": -to_db(share[worst]),
-        },
+        {"channel_ghz": entries.channel_ghz[keys[worst] % channels], "lattice_margin_db": -to_db(share[worst])},
         slot[worst],
     )
     slots = pd.DataFrame(
@@ -189,9 +184,7 @@ def _worst_layer(entries: _Entries) -> pd.DataFrame:
     rows, row = np.unique(entries.station, return_inverse=True)
     xyz_km = to_xyz(sites.lat_deg[rows], sites.lon_deg[rows])
     cluster = clusters(xyz_km, 2 * radius_km)[row]
-    lat, lon, _, holder, held = best_circles(
-        xyz_km[:, row], entries.worst, cluster, entries.channel, radius_km
-    )
+    lat, lon, _, holder, held = best_circles(xyz_km[:, row], entries.worst, cluster, entries.channel, radius_km)
     columns = {
         "cluster_id": np.arange(1, len(lat) + 1),
         **entries.columns(holder, held, len(lat)),
@@ -207,18 +200,15 @@ def _view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
         "Links under a passive sensor (SA.1259)",
         (
             ("Transmitters", f"{used:,}, in {counted(len(worst), 'cluster')}"),
-            (
-                "Threshold",
-                f"{sensor.threshold_dbw_100mhz:g} dBW per 100 MHz, in {sensor.channel_mhz:g} MHz channels",
-            ),
+            ("Threshold", f"{sensor.threshold_dbw_100mhz:g} dBW per 100 MHz, in {sensor.channel_mhz:g} MHz channels"),
             (
                 "Over it",
-                f"{counted(int((worst['margin_db'] < 0).sum()), 'cluster')}; the least margin is {worst['margin_db'].min():+.1f} dB",
+                (
+                    f"{counted(int((worst['margin_db'] < 0).sum()), 'cluster')}; the least margin is"
+                    f" {worst['margin_db'].min():+.1f} dB"
+                ),
             ),
-            (
-                "Roof reflection",
-                f"least margin {worst['roof_margin_db'].min():+.1f} dB, as a separate worst case",
-            ),
+            ("Roof reflection", f"least margin {worst['roof_margin_db'].min():+.1f} dB, as a separate worst case"),
         ),
         {
             "worst_pixels": styles["worst_pixels"],
@@ -260,15 +250,25 @@ def pixels(register: Register) -> Result:
     }
     tables, warnings = register.left_uncounted(unknown, lacking)
     summary = {
-        "transmitters": int(used.sum()), "clusters": len(worst), "clusters_over": int((worst["margin_db"] < 0).sum()),
-        "least_margin_db": number_or_none(worst["margin_db"].min()), "least_roof_margin_db": number_or_none(worst["roof_margin_db"].min()),
-        "slots": plain_rows(slots), "worst_pixels": plain_rows(worst.nsmallest(100, "margin_db")),
-    }  # fmt: skip
+        "transmitters": int(used.sum()),
+        "clusters": len(worst),
+        "clusters_over": int((worst["margin_db"] < 0).sum()),
+        "least_margin_db": number_or_none(worst["margin_db"].min()),
+        "least_roof_margin_db": number_or_none(worst["roof_margin_db"].min()),
+        "slots": plain_rows(slots),
+        "worst_pixels": plain_rows(worst.nsmallest(100, "margin_db")),
+    }
     notes = [
-        f"{used.sum():,} of {len(register):,} stations are counted in the sensor's slots. Each is taken at its own worst view, from the zenith to the scan's edge."
+        f"{used.sum():,} of {len(register):,} stations are counted in the sensor's slots. Each is taken at its own"
+        " worst view, from the zenith to the scan's edge."
     ]
     return Result(
-        command="pixels", scenario=scenario, view=_view(scenario, int(used.sum()), worst), summary=summary,
+        command="pixels",
+        scenario=scenario,
+        view=_view(scenario, int(used.sum()), worst),
+        summary=summary,
         layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
-        tables={"slots": slots} | tables, notes=notes, warnings=warnings + register.assumptions(used),
-    )  # fmt: skip
+        tables={"slots": slots} | tables,
+        notes=notes,
+        warnings=warnings + register.assumptions(used),
+    )

@@ -37,17 +37,11 @@ class _Position:
         """What each source at full power gives at each pointing, as a share of the criterion."""
         link = self.link
         return np.asarray(
-            gains(pointings, link.directions, link.scenario.drs.gain_dbi)
-            * link.power
-            / from_db(self.criterion)
+            gains(pointings, link.directions, link.scenario.drs.gain_dbi) * link.power / from_db(self.criterion)
         )
 
     def peak(self, kept: Array) -> tuple[Array, float]:
-        return (
-            peak(self.link.field(kept[self.link.index]))
-            if len(self.link.index)
-            else (np.array([1.0, 0, 0]), np.nan)
-        )
+        return peak(self.link.field(kept[self.link.index])) if len(self.link.index) else (np.array([1.0, 0, 0]), np.nan)
 
     def cuts(self, kept: Array, thorough: bool) -> Array:
         """Rows for the worst violated pointings, no two of them close together."""
@@ -113,8 +107,7 @@ def _equal_tilt_deg(sources: CitySources, positions: list[_Position], kept: Arra
         change_db = relative_gain_db(hubs, elevation_deg + _TILTS_DEG) - relative_gain_db(hubs, elevation_deg)
         fits[position.link.index] &= change_db <= to_db(headroom)[:, None] + 1e-9
     return np.asarray(
-        hubs.downtilt_deg
-        + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
+        hubs.downtilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
     )
 
 
@@ -129,10 +122,7 @@ def plan(deployment: Deployment) -> Result:
     before = peaks_dbw_mhz(np.ones(len(sources.count)))
     uniform_db = float(np.fmax.reduce(before - criterion, initial=0))
     feasible = uniform_db <= most_db
-    share, tilt_deg = (
-        np.ones(len(deployment.count)),
-        np.full(len(deployment.count), scenario.hubs.downtilt_deg),
-    )
+    share, tilt_deg = (np.ones(len(deployment.count)), np.full(len(deployment.count), scenario.hubs.downtilt_deg))
     after, warnings = (
         np.full(len(before), np.nan),
         deployment.warnings + model_warnings(scenario, deployment.sites.altitude_km),
@@ -148,8 +138,8 @@ def plan(deployment: Deployment) -> Result:
         share[:], tilt_deg[:] = np.nan, np.nan
         worst = position_name(scenario.drs.longitudes_deg[int(np.nanargmax(before))])
         warnings.append(
-            f"No plan exists: with every city {most_db:g} dB down, {worst} is still {uniform_db - most_db:.1f} dB over. "
-            f"Raise plan.max_backoff_db to {np.ceil(uniform_db * 10) / 10:g} or more, or tilt the hubs."
+            f"No plan exists: with every city {most_db:g} dB down, {worst} is still {uniform_db - most_db:.1f} dB over."
+            f" Raise plan.max_backoff_db to {np.ceil(uniform_db * 10) / 10:g} or more, or tilt the hubs."
         )
     cities = deployment.layer(
         backoff_db=0.0 - to_db(share),
@@ -165,21 +155,17 @@ def plan(deployment: Deployment) -> Result:
             ("Turn down", counted(len(reduced), "city", "cities")),
             (
                 "Power kept",
-                f"{kept_percent:.1f} %; the same cut for all ({uniform_db:.1f} dB) keeps {100 * from_db(-uniform_db):.1f} %",
+                (
+                    f"{kept_percent:.1f} %; the same cut for all ({uniform_db:.1f} dB) keeps"
+                    f" {100 * from_db(-uniform_db):.1f} %"
+                ),
             ),
         ]
-        outcome += (
-            [("Fresh scan", f"highest peak {np.nanmax(after):.2f} dBW/MHz")]
-            if np.isfinite(after).any()
-            else []
-        )
+        outcome += [("Fresh scan", f"highest peak {np.nanmax(after):.2f} dBW/MHz")] if np.isfinite(after).any() else []
     steps = graded((0, 3, 6, 10), "dB", (WITHIN[1], *BEYOND))
     classes = (
         Class("none", WITHIN[1], 0, radius_px=2.5),
-        *(
-            Class(item.label, item.colour, item.upper, radius_px=4 + rank)
-            for rank, item in enumerate(steps[1:])
-        ),
+        *(Class(item.label, item.colour, item.upper, radius_px=4 + rank) for rank, item in enumerate(steps[1:])),
     )
     view = View(
         "Power plan (F.1509)",
@@ -196,19 +182,16 @@ def plan(deployment: Deployment) -> Result:
         scenario, {"peak_before_dbw_mhz": before, "peak_dbw_mhz": after, "excess_db": after - criterion}
     )
     summary = {
-        "feasible": feasible, "kept_percent": number_or_none(kept_percent), "uniform_backoff_db": uniform_db,
-        "uniform_kept_percent": float(100 * from_db(-uniform_db)), "worst_excess_db": number_or_none(np.fmax.reduce(after) - criterion),
+        "feasible": feasible,
+        "kept_percent": number_or_none(kept_percent),
+        "uniform_backoff_db": uniform_db,
+        "uniform_kept_percent": float(100 * from_db(-uniform_db)),
+        "worst_excess_db": number_or_none(np.fmax.reduce(after) - criterion),
         "backoffs": plain_rows(reduced[["city_id", *columns]]),
-    }  # fmt: skip
+    }
     notes = [
         "A down-tilt does as well for one city while the others back off as planned. Test several at once with `scan`."
     ]
     return Result(
-        command="plan",
-        scenario=scenario,
-        view=view,
-        summary=summary,
-        layers=layers,
-        notes=notes,
-        warnings=warnings,
+        command="plan", scenario=scenario, view=view, summary=summary, layers=layers, notes=notes, warnings=warnings
     )

@@ -39,19 +39,12 @@ def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Arr
     sites = sources.sites[source]
     look = sites.look(xyz_km[:, step])
     apparent_deg = np.minimum(apparent_elevation_deg(look.elevation_deg, sites.altitude_km), 90)
-    loss_db = (
-        free_space_loss_db(look.range_km, sources.frequency_ghz(source)) + scenario.drs.polarization_loss_db
-    )
+    loss_db = free_space_loss_db(look.range_km, sources.frequency_ghz(source)) + scenario.drs.polarization_loss_db
     loss_db += traced_gas_loss_db(scenario.path, apparent_deg, sites.altitude_km)
-    power = from_db(sources.eirp_dbw_mhz(source, look.azimuth_deg, apparent_deg) - loss_db) * (
-        apparent_deg >= 0
-    )
+    power = from_db(sources.eirp_dbw_mhz(source, look.azimuth_deg, apparent_deg) - loss_db) * (apparent_deg >= 0)
     ahead = ((sites.xyz_km - xyz_km[:, step]) * orbit.heading(time_s)[:, step]).sum(axis=0) / look.range_km
     high_dbi = s672_gain_dbi(
-        np.degrees(np.arccos(np.clip(ahead, -1, 1))),
-        scenario.pocs.high_gain_dbi,
-        0,
-        scenario.pocs.beamwidth_deg,
+        np.degrees(np.arccos(np.clip(ahead, -1, 1))), scenario.pocs.high_gain_dbi, 0, scenario.pocs.beamwidth_deg
     )
     return step, source, np.stack([power * from_db(scenario.pocs.low_gain_dbi), power * from_db(high_dbi)])
 
@@ -59,9 +52,7 @@ def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Arr
 def _fly(sources: Deployed, user: str, orbit: CircularOrbit) -> list[tuple[dict[str, object], Timeline]]:
     settings = sources.scenario.pocs
     steps = step_count(settings.days, settings.step_s)
-    timelines = [
-        Timeline(steps, settings.step_s, orbit.period_s, settings.criterion_dbw_mhz) for _ in _ANTENNAS
-    ]
+    timelines = [Timeline(steps, settings.step_s, orbit.period_s, settings.criterion_dbw_mhz) for _ in _ANTENNAS]
     peaks = [(-np.inf, 0.0)] * len(_ANTENNAS)
 
     def levels(part: slice) -> list[Array]:
@@ -71,23 +62,17 @@ def _fly(sources: Deployed, user: str, orbit: CircularOrbit) -> list[tuple[dict[
     size = max(1_500_000 // max(len(sources.sites), 100), 1)
     blocks = chunks(steps, size * 16)
     for block in reported(blocks, len(blocks), f"Flying the {user}"):
-        parts = [
-            slice(start, min(start + size, block.stop)) for start in range(block.start, block.stop, size)
-        ]
+        parts = [slice(start, min(start + size, block.stop)) for start in range(block.start, block.stop, size)]
         for antenna, level_db in enumerate(np.concatenate(parallel(levels, parts), axis=1)):
             seen = np.flatnonzero(np.isfinite(level_db))
             timelines[antenna].add(block.start + seen, level_db[seen])
-            peaks[antenna] = max(
-                peaks[antenna], (level_db.max(), (block.start + level_db.argmax()) * settings.step_s)
-            )
+            peaks[antenna] = max(peaks[antenna], (level_db.max(), (block.start + level_db.argmax()) * settings.step_s))
 
     flown = []
     for antenna, (timeline, (peak_db, time_s)) in enumerate(zip(timelines, peaks, strict=True)):
         _, source, power = received(sources, orbit, np.array([time_s]))
         culprit = (
-            sources.names[np.bincount(sources.owner[source], power[antenna]).argmax()]
-            if np.isfinite(peak_db)
-            else None
+            sources.names[np.bincount(sources.owner[source], power[antenna]).argmax()] if np.isfinite(peak_db) else None
         )
         lat, lon = to_lat_lon(orbit.xyz_km(np.array(time_s)))
         totals = timeline.totals(settings.percent)
@@ -147,14 +132,15 @@ def pocs(sources: Deployed) -> Result:
         (Listing("Receivers", "receivers", ("user", "antenna", "peak_dbw_mhz", "above_percent", "culprit")),),
         extent=(-180, -60, 180, 78),
     )
-    distribution = (
-        pd.concat(curves, names=["user", "antenna"]).reset_index(level=[0, 1]).reset_index(drop=True)
-    )
+    distribution = pd.concat(curves, names=["user", "antenna"]).reset_index(level=[0, 1]).reset_index(drop=True)
     return Result(
-        command="pocs", scenario=scenario, view=view, summary={"receivers": plain_rows(cases)},
+        command="pocs",
+        scenario=scenario,
+        view=view,
+        summary={"receivers": plain_rows(cases)},
         layers={"receivers": shapes.layer(cases, beneath), sources.kind: sources.layer()},
         tables={"distribution": distribution} | sources.tables,
         charts={"distribution": Chart("Distribution of the interference", (panel,))},
         notes=[*sources.notes, "Gas loss is P.676 along the refracted ray, whatever path.model says (section 6.3)."],
         warnings=sources.warnings,
-    )  # fmt: skip
+    )

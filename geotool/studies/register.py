@@ -39,9 +39,7 @@ class Register:
         surveyed_m = self._surveyed_m("")
         self.ground_m = _or(surveyed_m, world.ground_m(data["lat"], data["lon"]))
         self.height_m = _or(data["height_m"], scenario.stations.height_m)
-        self.sites = Sites(
-            data["lat"], data["lon"], (self.ground_m + self.height_m) / 1e3, scenario.path.earth
-        )
+        self.sites = Sites(data["lat"], data["lon"], (self.ground_m + self.height_m) / 1e3, scenario.path.earth)
         self.assumed = {"ground_m": np.isnan(surveyed_m), "height_m": np.isnan(data["height_m"])}
         self._aim(surveyed_m)
         self._complete_antennas()
@@ -49,10 +47,7 @@ class Register:
         eirp_dbw = _or(data["eirp_dbw"], data["power_dbw"] + data["gain_dbi"])
         # An emission narrower than 1 MHz falls whole into one reference band.
         self.eirp_dbw_mhz = _or(data["eirp_dbw_mhz"], eirp_dbw - to_db(np.maximum(self.bandwidth_mhz, 1)))
-        no_density, no_power = (
-            np.isnan(self.eirp_dbw_mhz),
-            np.isnan(data["eirp_dbw"]) & np.isnan(data["power_dbw"]),
-        )
+        no_density, no_power = (np.isnan(self.eirp_dbw_mhz), np.isnan(data["eirp_dbw"]) & np.isnan(data["power_dbw"]))
         self.missing = {
             "frequency_ghz": np.isnan(self.frequency_ghz),
             "eirp_dbw_mhz or eirp_dbw or power_dbw": no_density & no_power,
@@ -70,9 +65,7 @@ class Register:
         ground_m = self.data[f"{end}ground_m"].copy()
         rows = np.flatnonzero(np.isnan(ground_m) & ~np.isnan(self.data[f"{end}lat"]))
         if self.world.dem:
-            ground_m[rows] = self.world.dem.height_m(
-                self.data[f"{end}lat"][rows], self.data[f"{end}lon"][rows]
-            )
+            ground_m[rows] = self.world.dem.height_m(self.data[f"{end}lat"][rows], self.data[f"{end}lon"][rows])
         return ground_m
 
     def _aim(self, surveyed_m: Array) -> None:
@@ -89,9 +82,7 @@ class Register:
         rise_m = np.nan_to_num(climb_m) + _or(data["rx_height_m"], self.height_m) - self.height_m
         derived_deg = sight_elevation_deg(rise_m, self.length_km, self.scenario.stations.k_factor)
         given_deg = _or(data["elevation_deg"], -data["downtilt_deg"])
-        self.elevation_deg = _or(
-            given_deg, np.where(self.hub, 0.0 - self.scenario.hubs.downtilt_deg, derived_deg)
-        )
+        self.elevation_deg = _or(given_deg, np.where(self.hub, 0.0 - self.scenario.hubs.downtilt_deg, derived_deg))
         derived = np.isnan(given_deg) & ~np.isnan(derived_deg) & ~self.hub
         self.assumed["rx_ground_m"] = derived & np.isnan(climb_m)
         self.assumed["rx_height_m"] = derived & np.isnan(data["rx_height_m"])
@@ -102,17 +93,13 @@ class Register:
         self.gain_dbi = np.where(self.hub, _or(data["gain_dbi"], hubs.gain_dbi), data["gain_dbi"])
         usual_deg = hubs.beamwidth_deg or hub_beamwidth_deg(self.gain_dbi, _or(data["sector_deg"], 90))
         self.beamwidth_deg = _or(data["beamwidth_deg"], usual_deg)
-        by_formula = (
-            self.hub & np.isnan(data["beamwidth_deg"]) & (not hubs.pattern and not hubs.beamwidth_deg)
-        )
+        by_formula = self.hub & np.isnan(data["beamwidth_deg"]) & (not hubs.pattern and not hubs.beamwidth_deg)
         self.assumed["gain_dbi"] = by_formula & np.isnan(data["gain_dbi"])
         self.assumed["sector_deg"] = by_formula & np.isnan(data["sector_deg"])
 
     def overlaps(self, low_ghz: float, high_ghz: float) -> Array:
         """Whether each emission reaches into a band. One of unknown width counts by its centre."""
-        return np.asarray(
-            overlap_mhz(self.frequency_ghz, _or(self.bandwidth_mhz, 1e-3), low_ghz, high_ghz) > 0
-        )
+        return np.asarray(overlap_mhz(self.frequency_ghz, _or(self.bandwidth_mhz, 1e-3), low_ghz, high_ghz) > 0)
 
     def hub_gain_db(self, index: Array, off_beam_deg: Array) -> Array:
         hubs = self.scenario.hubs
@@ -136,9 +123,7 @@ class Register:
 
     def in_band_dbw(self, index: Array, width_mhz: Array) -> Array:
         """The beam-peak e.i.r.p. in so many MHz of each emission."""
-        return np.asarray(
-            self.eirp_dbw_mhz[index] + to_db(width_mhz / np.minimum(self.bandwidth_mhz[index], 1))
-        )
+        return np.asarray(self.eirp_dbw_mhz[index] + to_db(width_mhz / np.minimum(self.bandwidth_mhz[index], 1)))
 
     @cached_property
     def lacking(self) -> Array:
@@ -148,13 +133,7 @@ class Register:
     def layer(self, rows: Array | slice = slice(None), /, **columns: Array) -> gpd.GeoDataFrame:
         """The `stations` layer, or some rows of it. A study's columns are given for all stations."""
         known = {name: getattr(self, name) for name in _SHOWN}
-        whole = {
-            "id": self.data["id"],
-            "kind": self.data["kind"],
-            **columns,
-            **known,
-            "assumed": named(self.assumed),
-        }
+        whole = {"id": self.data["id"], "kind": self.data["kind"], **columns, **known, "assumed": named(self.assumed)}
         frame = pd.DataFrame({name: values[rows] for name, values in whole.items()})
         frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))
         return shapes.layer(frame, shapes.points(self.sites.lat_deg[rows], self.sites.lon_deg[rows]))
@@ -166,9 +145,7 @@ class Register:
 
     def incomplete(self, rows: Array, lacking: Array) -> str:
         """A sentence on the stations that cannot be counted."""
-        reasons = "; ".join(
-            f"{count:,} lack {what}" for what, count in pd.Series(lacking[rows]).value_counts().items()
-        )
+        reasons = "; ".join(f"{count:,} lack {what}" for what, count in pd.Series(lacking[rows]).value_counts().items())
         return f"{reasons}. Add the columns, or give --default FIELD=VALUE."
 
     def left_uncounted(self, rows: Array, lacking: Array) -> tuple[dict[str, pd.DataFrame], list[str]]:

@@ -66,9 +66,7 @@ def _cities(deployment: Deployment, angles: pd.DataFrame, one_hub_dbw_mhz: Array
 
 
 def _positions(scenario: Scenario, angles: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
-    worst = angles.dropna(subset="eirp_excess_db").sort_values(
-        "eirp_excess_db", ascending=False, kind="stable"
-    )
+    worst = angles.dropna(subset="eirp_excess_db").sort_values("eirp_excess_db", ascending=False, kind="stable")
     worst = worst.drop_duplicates("drs_lon_deg").set_index("drs_lon_deg").reindex(scenario.drs.longitudes_deg)
     columns = {"worst_city_id": worst["city_id"].astype("Int64").array, "worst_city": worst["name"].array}
     levels = ("interference_dbw_mhz", "total_interference_dbw_mhz", "eirp_excess_db")
@@ -84,15 +82,16 @@ def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
             {"city_id": np.arange(1, len(cities) + 1), "name": deployment.cities["name"]}, areas
         ),
         "hubs": shapes.layer(ids, shapes.points(hubs.lat_deg, hubs.lon_deg)),
-        "cells": shapes.layer(
-            ids, shapes.circles(hubs.lat_deg, hubs.lon_deg, deployment.scenario.hubs.cell_radius_km)
-        ),
+        "cells": shapes.layer(ids, shapes.circles(hubs.lat_deg, hubs.lon_deg, deployment.scenario.hubs.cell_radius_km)),
     }
 
 
 def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: pd.DataFrame) -> View:
     excess, sensor = around_limit(0, EXCESS_STEPS_DB, "dB"), scenario.sensor
-    supposed = f"If each hub site also carried {sensor.transmitters_per_hub:g} co-channel link(s) in SA.1259 slot {sensor.slot}."
+    supposed = (
+        f"If each hub site also carried {sensor.transmitters_per_hub:g} co-channel link(s) in SA.1259 slot"
+        f" {sensor.slot}."
+    )
     figures = [
         (
             "Deployment",
@@ -103,10 +102,7 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
     ]
     for row in hot.head(1).itertuples():
         figures.append(
-            (
-                "Worst",
-                f"{row.name}, {row.eirp_excess_db:+.1f} dB toward {position_name(row.worst_drs_lon_deg)}",
-            )
+            ("Worst", f"{row.name}, {row.eirp_excess_db:+.1f} dB toward {position_name(row.worst_drs_lon_deg)}")
         )
     if len(pixels):
         figures.append(("Sensor pixels", f"least margin {pixels['margin_db'].min():+.1f} dB. {supposed}"))
@@ -123,9 +119,7 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
                 "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
             ),
             "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
-            "service_areas": Style(
-                "Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6
-            ),
+            "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
             **pixel_styles(supposed),
             "drs_horizons": HORIZON_STYLE,
         },
@@ -154,23 +148,15 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
 def run(cities: Dataset, scenario: Scenario, world: World) -> Result:
     deployment = Deployment(cities, scenario, world)
     sources = HubSources(deployment.sites, deployment.count, scenario)
-    angles = pd.concat(
-        parallel(lambda lon: look_angles(sources, lon), scenario.drs.longitudes_deg, "Look angles")
-    )
+    angles = pd.concat(parallel(lambda lon: look_angles(sources, lon), scenario.drs.longitudes_deg, "Look angles"))
     angles = angles.sort_values("city_id", kind="stable", ignore_index=True)
     city = angles["city_id"].to_numpy() - 1
     angles.insert(1, "name", pd.array(cities["name"][city], "str"))
 
-    layers = {"cities": _cities(deployment, angles, angles.pop("one_hub_dbw_mhz").to_numpy())} | _hub_layers(
-        deployment
-    )
+    layers = {"cities": _cities(deployment, angles, angles.pop("one_hub_dbw_mhz").to_numpy())} | _hub_layers(deployment)
     layers["look_angles"] = shapes.layer(angles, np.asarray(layers["cities"].geometry.array)[city])
     layers |= _positions(scenario, angles) | pixel_layers(deployment)
-    hot = (
-        layers["cities"]
-        .query("eirp_excess_db > 0")
-        .sort_values("eirp_excess_db", ascending=False, kind="stable")
-    )
+    hot = layers["cities"].query("eirp_excess_db > 0").sort_values("eirp_excess_db", ascending=False, kind="stable")
     summary = {
         "cities": len(cities),
         "hubs": len(deployment.city_of_hub),
@@ -183,6 +169,4 @@ def run(cities: Dataset, scenario: Scenario, world: World) -> Result:
     }
     warnings = deployment.warnings + model_warnings(scenario, deployment.sites.altitude_km)
     view = _view(scenario, deployment, hot, layers["worst_pixels"])
-    return Result(
-        command="run", scenario=scenario, view=view, summary=summary, layers=layers, warnings=warnings
-    )
+    return Result(command="run", scenario=scenario, view=view, summary=summary, layers=layers, warnings=warnings)

@@ -36,9 +36,7 @@ class Scanned:
     row: dict[str, Any]
 
 
-def _table_row(
-    sources: Deployed, link: Uplink, field: Field, pointings: Array, level_dbw_mhz: Array
-) -> dict[str, Any]:
+def _table_row(sources: Deployed, link: Uplink, field: Field, pointings: Array, level_dbw_mhz: Array) -> dict[str, Any]:
     """A row of Table 1. The dominant source is the one that gives the most at the true peak."""
     best, peak_dbw_mhz = peak(field)
     grid_peak_dbw_mhz = float(field.exact_db(pointings[:, np.argsort(level_dbw_mhz)[-3:]]).max())
@@ -51,9 +49,17 @@ def _table_row(
     lat, lon = to_lat_lon(sources.sites.xyz_km[:, link.index[own]].mean(axis=1), sources.sites.earth)
     eirp_dbw_mhz = np.logaddexp.reduce(link.eirp_dbw_mhz[own] * np.log(10) / 10) * 10 / np.log(10)
     numbers: tuple[Any, ...] = (
-        peak_dbw_mhz, grid_peak_dbw_mhz, peak_dbw_mhz - sources.scenario.drs.criterion_dbw_mhz, *relay.roll_pitch_deg(best), lat, lon,
-        link.apparent_deg[own].mean(), eirp_dbw_mhz, alone_dbw_mhz, peak_dbw_mhz - alone_dbw_mhz,
-    )  # fmt: skip
+        peak_dbw_mhz,
+        grid_peak_dbw_mhz,
+        peak_dbw_mhz - sources.scenario.drs.criterion_dbw_mhz,
+        *relay.roll_pitch_deg(best),
+        lat,
+        lon,
+        link.apparent_deg[own].mean(),
+        eirp_dbw_mhz,
+        alone_dbw_mhz,
+        peak_dbw_mhz - alone_dbw_mhz,
+    )
     return dict(zip(_NUMBERS, map(float, numbers), strict=True)) | {"dominant_city": sources.names[dominant]}
 
 
@@ -62,10 +68,7 @@ def scan_position(sources: Deployed, drs_lon_deg: float) -> Scanned:
     half = int(np.ceil(round(8.8 / step_deg, 6)))
     nodes = (2 * half + 1) ** 2 * len(sources.scenario.drs.longitudes_deg)
     require_within(
-        "rows",
-        nodes,
-        f"A scan in steps of {step_deg:g}°",
-        "Take a larger --step, or fewer positions with --drs.",
+        "rows", nodes, f"A scan in steps of {step_deg:g}°", "Take a larger --step, or fewer positions with --drs."
     )
     axis_deg = np.round(np.arange(-half, half + 1) * step_deg, 9)
     link = Uplink(sources, drs_lon_deg)
@@ -103,9 +106,7 @@ def scan(sources: Deployed, world: World) -> Result:
         disc = scan_maps.disc_chart(scenario, found.row, *surface, coast)
         return found.row, _grid_table(found), disc, *ground.draw(lon_deg, found.field, *surface)
 
-    rows, grids, charts, rasters, contours = zip(
-        *parallel(one, scenario.drs.longitudes_deg, "Scanning"), strict=True
-    )
+    rows, grids, charts, rasters, contours = zip(*parallel(one, scenario.drs.longitudes_deg, "Scanning"), strict=True)
     table = pd.DataFrame(rows).astype({"dominant_city": "str"})
     worst = table.sort_values("peak_dbw_mhz", ascending=False).iloc[0]
     layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
@@ -122,7 +123,10 @@ def scan(sources: Deployed, world: World) -> Result:
         figures.append(
             (
                 "Worst",
-                f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from {worst['dominant_city']}",
+                (
+                    f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from"
+                    f" {worst['dominant_city']}"
+                ),
             )
         )
     view = View(
@@ -158,8 +162,14 @@ def scan(sources: Deployed, world: World) -> Result:
         "drs": plain_rows(table),
     }
     return Result(
-        command="scan", scenario=scenario, view=view, summary=summary, layers=layers,
-        tables={"grid": pd.concat(grids, ignore_index=True)} | sources.tables, rasters=drawn,
-        charts=dict(zip(slugs, charts, strict=True)), notes=sources.notes + ground.notes,
+        command="scan",
+        scenario=scenario,
+        view=view,
+        summary=summary,
+        layers=layers,
+        tables={"grid": pd.concat(grids, ignore_index=True)} | sources.tables,
+        rasters=drawn,
+        charts=dict(zip(slugs, charts, strict=True)),
+        notes=sources.notes + ground.notes,
         warnings=sources.warnings + model_warnings(scenario, sources.sites.altitude_km),
-    )  # fmt: skip
+    )

@@ -25,18 +25,12 @@ _MOST_SOURCES = 20_000  # with more, a sum for every ground cell takes minutes
 
 def level_style(criterion_dbw_mhz: float) -> Style:
     return Style(
-        "Level, pointed here",
-        around_limit(criterion_dbw_mhz, _STEPS_DB, "dBW/MHz", light_first=True),
-        opacity=0.7,
+        "Level, pointed here", around_limit(criterion_dbw_mhz, _STEPS_DB, "dBW/MHz", light_first=True), opacity=0.7
     )
 
 
 def disc_chart(
-    scenario: Scenario,
-    row: Mapping[str, Any],
-    axis_deg: Array,
-    level_dbw_mhz: Array,
-    coast: tuple[Array, Array],
+    scenario: Scenario, row: Mapping[str, Any], axis_deg: Array, level_dbw_mhz: Array, coast: tuple[Array, Array]
 ) -> Chart:
     lon_deg, (lat, lon) = row["drs_lon_deg"], coast
     shore = Sites(np.nan_to_num(lat), np.nan_to_num(lon), 0.0)
@@ -50,16 +44,12 @@ def disc_chart(
     ]
     if row["dominant_city"] is not None:
         place = np.array([row["peak_pitch_deg"]]), np.array([row["peak_roll_deg"]])
-        series.append(
-            Series(f"peak {row['peak_dbw_mhz']:.1f}\n{row['dominant_city'][:24]}", *place, "points")
-        )
+        series.append(Series(f"peak {row['peak_dbw_mhz']:.1f}\n{row['dominant_city'][:24]}", *place, "points"))
     surface = Surface(axis_deg, axis_deg, level_dbw_mhz, level_style(scenario.drs.criterion_dbw_mhz).classes)
     panel = Panel(
         "Pitch (°, east)", "Roll (°, north)", tuple(series), x_range=(-9, 9), y_range=(-9, 9), surface=surface
     )
-    return Chart(
-        f"Seen from {position_name(lon_deg)}, in steps of {scenario.scan.step_deg:g}°", (panel,), lon_deg
-    )
+    return Chart(f"Seen from {position_name(lon_deg)}, in steps of {scenario.scan.step_deg:g}°", (panel,), lon_deg)
 
 
 class Ground:
@@ -75,23 +65,21 @@ class Ground:
             []
             if self.exact
             else [
-                f"With over {_MOST_SOURCES:,} sources, the rasters and contours are interpolated from the scan's grid, and miss what it misses."
+                f"With over {_MOST_SOURCES:,} sources, the rasters and contours are interpolated from the scan's grid,"
+                " and miss what it misses."
             ]
         )
 
     def _levels(self, drs_lon_deg: float, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
         facing = self.cells.facing(drs_lon_deg)
-        seen = facing[
-            self.cells[facing].look(geostationary_xyz(drs_lon_deg)).elevation_deg >= horizon_geometric_deg(0)
-        ]
+        seen = facing[self.cells[facing].look(geostationary_xyz(drs_lon_deg)).elevation_deg >= horizon_geometric_deg(0)]
         pointings = relay.direction(self.cells[seen].xyz_km, drs_lon_deg)
         level_dbw_mhz = np.full(len(self.cells), np.nan, np.float32)
         if self.exact:
             level_dbw_mhz[seen] = finite_or_nan(field.level_db(pointings, run=8))
         else:
             row, column = (
-                (angle - axis_deg[0]) / self.scenario.scan.step_deg
-                for angle in relay.roll_pitch_deg(pointings)
+                (angle - axis_deg[0]) / self.scenario.scan.step_deg for angle in relay.roll_pitch_deg(pointings)
             )
             level_dbw_mhz[seen] = bilinear(grid_dbw_mhz, row, column)
         return level_dbw_mhz.reshape(self.grid.rows, -1)
@@ -108,9 +96,7 @@ class Ground:
         window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < 85]
         rows = []
         for low, high in pairwise([*(criterion + step for step in _STEPS_DB), 100.0]):
-            shape = shapes.band(
-                self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], low, high
-            )
+            shape = shapes.band(self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], low, high)
             if not shape.is_empty:
                 top = min(high, float(np.nanmax(values)))
                 rows.append((low, top, (low + top) / 2, shape))
@@ -121,6 +107,4 @@ class Ground:
             "to_dbw_mhz": high.astype(float),
             "mid_dbw_mhz": middle.astype(float),
         }
-        return Raster(values, self.grid.bounds, "dBW/MHz", level_style(criterion)), shapes.layer(
-            columns, areas
-        )
+        return Raster(values, self.grid.bounds, "dBW/MHz", level_style(criterion)), shapes.layer(columns, areas)

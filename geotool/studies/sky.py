@@ -49,18 +49,14 @@ class Sky:
         )
         return look.azimuth_deg, elevation_deg
 
-    def positions(
-        self, site: Array | slice, longitudes_deg: tuple[float, ...], highest_deg: float = 90.0
-    ) -> Sightings:
+    def positions(self, site: Array | slice, longitudes_deg: tuple[float, ...], highest_deg: float = 90.0) -> Sightings:
         some, found = self.sites[site], []
         site = np.arange(len(self.sites))[site] if isinstance(site, slice) else site
         # The central angle at which a position stands that high, with room for the Earth's flattening.
-        nearest = np.cos(np.radians(max(_central_angle_deg(highest_deg) - 1, 0)))
+        nearest = np.cos(np.radians(max(float(_central_angle_deg(highest_deg)) - 1, 0)))
         for lon_deg in longitudes_deg:
             facing = site[some.facing(lon_deg, nearest)]
-            seen = Sightings(
-                facing, np.full(len(facing), lon_deg), *self.toward(facing, lon_deg, highest_deg)
-            )
+            seen = Sightings(facing, np.full(len(facing), lon_deg), *self.toward(facing, lon_deg, highest_deg))
             found.append(seen.some(~np.isnan(seen.elevation_deg)))
         return Sightings(*map(np.concatenate, zip(*found, strict=True)))
 
@@ -75,15 +71,11 @@ class Sky:
             azimuth_deg, elevation_deg = (
                 values.reshape(-1, count) for values in self.toward(np.repeat(half, count), lon_deg.ravel())
             )
-            gaps_deg = separation_deg(
-                azimuth_deg - beam_azimuth_deg[:, None], elevation_deg, self.beam_deg[half, None]
-            )
+            gaps_deg = separation_deg(azimuth_deg - beam_azimuth_deg[:, None], elevation_deg, self.beam_deg[half, None])
             return np.asarray(np.nan_to_num(gaps_deg, nan=np.inf))
 
         offsets_deg = np.linspace(0, _ARC_DEG, 175 if fine else 7)
-        offset_deg, least_deg = least(
-            gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG
-        )
+        offset_deg, least_deg = least(gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG)
         best = np.arange(len(site)) + len(site) * least_deg.reshape(2, -1).argmin(axis=0)
         lon_deg = self.sites.lon_deg[site] + sign[best] * offset_deg[best]
         seen = Sightings(site, (lon_deg + 180) % 360 - 180, *self.toward(site, lon_deg))
@@ -101,18 +93,10 @@ class Sky:
         low_deg = np.maximum(self.beam_deg[site] - needed_deg, -2) - _MOST_BENDING_DEG
         high_deg = np.minimum(self.beam_deg[site] + needed_deg + 0.3, 90)
         wanted_deg = (high_deg + low_deg)[:, None] / 2 + (high_deg - low_deg)[:, None] / 2 * steps
-        cosine = np.cos(np.radians(_central_angle_deg(wanted_deg))) / np.cos(
-            np.radians(self.sites.lat_deg[site, None])
-        )
-        offset_deg, each, sectors = (
-            np.degrees(np.arccos(np.clip(cosine, -1, 1))),
-            np.repeat(site, len(steps)),
-            [],
-        )
+        cosine = np.cos(np.radians(_central_angle_deg(wanted_deg))) / np.cos(np.radians(self.sites.lat_deg[site, None]))
+        offset_deg, each, sectors = (np.degrees(np.arccos(np.clip(cosine, -1, 1))), np.repeat(site, len(steps)), [])
         for sign in (1, -1):
-            azimuth_deg, elevation_deg = self.toward(
-                each, self.sites.lon_deg[each] + sign * offset_deg.ravel()
-            )
+            azimuth_deg, elevation_deg = self.toward(each, self.sites.lon_deg[each] + sign * offset_deg.ravel())
             half_deg = _half_width_deg(elevation_deg, self.beam_deg[each], np.repeat(needed_deg, len(steps)))
             around_deg = np.where(
                 half_deg > 0, (azimuth_deg - 180 + 90 * sign + 180) % 360 - 180, np.nan
@@ -129,8 +113,7 @@ class Sky:
 def _central_angle_deg(elevation_deg: Values) -> Array:
     """On a sphere, from a site to the point beneath a satellite at that elevation."""
     return np.asarray(
-        np.degrees(np.arccos(EQUATOR_KM / GEOSTATIONARY_KM * np.cos(np.radians(elevation_deg))))
-        - elevation_deg
+        np.degrees(np.arccos(EQUATOR_KM / GEOSTATIONARY_KM * np.cos(np.radians(elevation_deg)))) - elevation_deg
     )
 
 

@@ -23,12 +23,19 @@ def table_3(sensor: Sensor, absorption_db: Array) -> pd.DataFrame:
         margin_db = sounder.link_margin_db(sensor, slot.clearest_ghz, gas_db)
         rows.append(
             {
-                "slot": number, "from_ghz": slot.low_ghz, "to_ghz": slot.high_ghz, "frequency_ghz": slot.clearest_ghz,
-                "free_space_db": float(free_space_loss_db(sensor.altitude_km, slot.clearest_ghz)), "absorption_db": gas_db,
-                "threshold_dbw": sounder.threshold_dbw(sensor), "pixel_eirp_dbw": float(sounder.pixel_eirp_limit_dbw(sensor, slot.clearest_ghz, gas_db)),
-                "link_eirp_dbw": sounder.link_zenith_eirp_dbw(sensor), "margin_db": float(margin_db), "max_links": int(how_many_fit(margin_db)),
+                "slot": number,
+                "from_ghz": slot.low_ghz,
+                "to_ghz": slot.high_ghz,
+                "frequency_ghz": slot.clearest_ghz,
+                "free_space_db": float(free_space_loss_db(sensor.altitude_km, slot.clearest_ghz)),
+                "absorption_db": gas_db,
+                "threshold_dbw": sounder.threshold_dbw(sensor),
+                "pixel_eirp_dbw": float(sounder.pixel_eirp_limit_dbw(sensor, slot.clearest_ghz, gas_db)),
+                "link_eirp_dbw": sounder.link_zenith_eirp_dbw(sensor),
+                "margin_db": float(margin_db),
+                "max_links": int(how_many_fit(margin_db)),
             }
-        )  # fmt: skip
+        )
     return pd.DataFrame(rows)
 
 
@@ -45,19 +52,29 @@ def _limits(sensor: Sensor, pixel_dbw: float) -> pd.DataFrame:
     )
 
 
-def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, float]:
+def equal_gain_dbi(sensor: Sensor, edge_deg: float, zenith_db: float, slant_db: float) -> float:
     """Equation (4): the gain at which the view from the scan's edge equals that from the zenith."""
+    farther_db = 2 * to_db(sounder.slant_range_km(sensor, edge_deg) / sensor.altitude_km)
+    return float(sensor.link_zenith_gain_dbi + farther_db + slant_db - zenith_db)
+
+
+def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, float]:
+    """Section 4.2.4: how high a link may point."""
     sensor = scenario.sensor
     frequency_ghz, height_km = sounder.SLOTS[sensor.slot].clearest_ghz, sensor.link_altitude_m / 1e3
     view_deg = np.array([90, edge_deg])
     free_db = free_space_loss_db(sounder.slant_range_km(sensor, view_deg), frequency_ghz)
     gas_db = gases.slant_loss_db(frequency_ghz, view_deg, height_km, scenario.path.water_vapour_g_m3)
-    gain_dbi = float(sensor.link_zenith_gain_dbi + np.diff(free_db + gas_db)[0])
+    gain_dbi = equal_gain_dbi(sensor, edge_deg, *gas_db)
     off_axis_deg = float(f699_off_axis_deg(sensor.link_gain_dbi - gain_dbi, sensor.link_gain_dbi))
     return {
-        "edge_elevation_deg": edge_deg, "slant_free_space_db": float(free_db[1]), "slant_absorption_db": float(gas_db[1]),
-        "equal_gain_dbi": gain_dbi, "off_axis_deg": off_axis_deg, "max_elevation_deg": edge_deg - off_axis_deg if off_axis_deg else 90.0,
-    }  # fmt: skip
+        "edge_elevation_deg": edge_deg,
+        "slant_free_space_db": float(free_db[1]),
+        "slant_absorption_db": float(gas_db[1]),
+        "equal_gain_dbi": gain_dbi,
+        "off_axis_deg": off_axis_deg,
+        "max_elevation_deg": edge_deg - off_axis_deg if off_axis_deg else 90.0,
+    }
 
 
 def link_power_dbw(scenario: Scenario, frequency_ghz: float, length_km: Values) -> Array:
@@ -79,18 +96,11 @@ def link_power_dbw(scenario: Scenario, frequency_ghz: float, length_km: Values) 
 def _charts(scenario: Scenario) -> dict[str, Chart]:
     frequencies_ghz, heights_km = np.round(np.arange(50, 60.01, 0.04), 2), np.array([0, 1, 2, 4])
     zenith_db = np.array(
-        [
-            gases.zenith_loss_db(f, heights_km, scenario.path.water_vapour_g_m3)
-            for f in frequencies_ghz.tolist()
-        ]
+        [gases.zenith_loss_db(f, heights_km, scenario.path.water_vapour_g_m3) for f in frequencies_ghz.tolist()]
     )
-    curves = tuple(
-        Series(f"from {height} km", frequencies_ghz, zenith_db[:, k]) for k, height in enumerate(heights_km)
-    )
+    curves = tuple(Series(f"from {height} km", frequencies_ghz, zenith_db[:, k]) for k, height in enumerate(heights_km))
     length_km = np.linspace(0.05, 1.25, 60) * scenario.packing.longest_km
-    powers = tuple(
-        Series(f"{f:.2f} GHz", length_km, link_power_dbw(scenario, f, length_km)) for f in _PLAN_GHZ
-    )
+    powers = tuple(Series(f"{f:.2f} GHz", length_km, link_power_dbw(scenario, f, length_km)) for f in _PLAN_GHZ)
     limit = ("reference power", scenario.sensor.link_power_dbw)
     return {
         "absorption": Chart(
@@ -120,22 +130,16 @@ def sounder_tables(scenario: Scenario) -> Result:
     view = View(
         "What a sensor pixel can take (SA.1259)",
         (
-            (
-                "Sensor",
-                f"{sensor.altitude_km:g} km, {sensor.gain_dbi:g} dBi; links at {sensor.link_altitude_m:g} m",
-            ),
+            ("Sensor", f"{sensor.altitude_km:g} km, {sensor.gain_dbi:g} dBi; links at {sensor.link_altitude_m:g} m"),
             (
                 "Scan's edge",
-                f"seen at {slant['edge_elevation_deg']:.1f}°; it equals the zenith view at {slant['equal_gain_dbi']:.1f} dBi (equation 4)",
+                (
+                    f"seen at {slant['edge_elevation_deg']:.1f}°; it equals the zenith view at"
+                    f" {slant['equal_gain_dbi']:.1f} dBi (equation 4)"
+                ),
             ),
-            (
-                "Elevation limit",
-                f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)",
-            ),
-            (
-                "Link power",
-                f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {_PLAN_GHZ[0]:.2f} GHz",
-            ),
+            ("Elevation limit", f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"),
+            ("Link power", f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {_PLAN_GHZ[0]:.2f} GHz"),
         ),
         listings=(
             Listing(
@@ -150,12 +154,7 @@ def sounder_tables(scenario: Scenario) -> Result:
             ),
         ),
     )
-    summary = {
-        "table_3": plain_rows(slots),
-        "limits": plain_rows(limits),
-        **slant,
-        "link_power_dbw": needed_dbw,
-    }
+    summary = {"table_3": plain_rows(slots), "limits": plain_rows(limits), **slant, "link_power_dbw": needed_dbw}
     notes = [
         "Recommends 2 rules out sharing below 55.78 GHz, although Annex 1 gives these conditions for 55.2-55.78 GHz."
     ]

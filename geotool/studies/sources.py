@@ -75,9 +75,7 @@ class CitySources(HubSources, Deployed):
         else:
             super().__init__(deployment.sites[self.owner], deployment.count[self.owner], deployment.scenario)
         hubs = counted(len(deployment.city_of_hub), "hub")
-        self.description = (
-            f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
-        )
+        self.description = f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
         self.notes, self.warnings, self.tables = [], deployment.warnings, {}
 
     def layer(self) -> gpd.GeoDataFrame:
@@ -100,9 +98,7 @@ class StationSources(Deployed):
         self.counted = relevant & ~unknown
         self.owner = np.flatnonzero(self.counted)
         if not relevant.any() and not may_be_none:
-            raise InputError(
-                f"{register.data.source}: no station transmits at {band}. Check the frequencies' unit."
-            )
+            raise InputError(f"{register.data.source}: no station transmits at {band}. Check the frequencies' unit.")
         if relevant.any() and not len(self.owner):
             raise InputError(
                 f"{register.data.source}: no station can be counted: {register.incomplete(unknown, register.lacking)}"

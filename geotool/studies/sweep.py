@@ -34,21 +34,14 @@ def _task(
 ) -> tuple[pd.DataFrame, list[str]]:
     """All that it needs comes as arguments, so that it runs on any worker."""
     sources = deployed(data, scenario, world, per_hub)
-    table = (
-        scan_table(sources)
-        if command == "scan"
-        else track_table(sources, orbit or circular_orbit(scenario.track))
-    )
+    table = scan_table(sources) if command == "scan" else track_table(sources, orbit or circular_orbit(scenario.track))
     return table, sources.warnings + model_warnings(scenario, sources.sites.altitude_km)
 
 
 def combinations(command: str, scenario: Scenario, values: Mapping[str, Sequence[Any]]) -> list[Scenario]:
-    require_within(
-        "sweep combinations", math.prod(map(len, values.values())), "The sweep", "Give fewer values."
-    )
+    require_within("sweep combinations", math.prod(map(len, values.values())), "The sweep", "Give fewer values.")
     scenarios = [
-        scenario.replace(dict(zip(values, chosen, strict=True)))
-        for chosen in itertools.product(*values.values())
+        scenario.replace(dict(zip(values, chosen, strict=True))) for chosen in itertools.product(*values.values())
     ]
     for key, choices in values.items():
         if key.partition(".")[0] not in (*_SECTIONS, command):
@@ -78,8 +71,7 @@ def _chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str,
         )
         series.append(Series(label, x, rows[measure].to_numpy(), "marked"))
     return Chart(
-        "The worst position of each combination",
-        (Panel(keys[0], heading(measure), tuple(series), limit=limit),),
+        "The worst position of each combination", (Panel(keys[0], heading(measure), tuple(series), limit=limit),)
     )
 
 
@@ -94,9 +86,7 @@ def sweep(
     executor: Executor,
 ) -> Result:
     scenarios = [scenario for scenario, _ in cases]
-    futures = [
-        executor.submit(_task, command, data, scenario, world, per_hub, orbit) for scenario, data in cases
-    ]
+    futures = [executor.submit(_task, command, data, scenario, world, per_hub, orbit) for scenario, data in cases]
     try:
         for future in reported(as_completed(futures), len(futures), "Sweeping"):
             future.result()
@@ -105,20 +95,14 @@ def sweep(
             future.cancel()
     tables, warnings = zip(*(future.result() for future in futures), strict=True)
     names = {key: key.replace(".", "_") for key in keys}
-    labels = pd.DataFrame(
-        [{name: _value(scenario, key) for key, name in names.items()} for scenario in scenarios]
-    )
+    labels = pd.DataFrame([{name: _value(scenario, key) for key, name in names.items()} for scenario in scenarios])
     labels = labels.apply(lambda column: column.map(str).astype("str") if column.dtype == object else column)
     labels.insert(0, "combination", np.arange(1, len(labels) + 1))
     table = labels.merge(
         pd.concat(dict(enumerate(tables, 1)), names=["combination"]).reset_index(level=0), on="combination"
     )
     measure = _MEASURE[command]
-    worst = (
-        table.sort_values([measure, "peak_dbw_mhz"], ascending=False)
-        .drop_duplicates("combination")
-        .sort_index()
-    )
+    worst = table.sort_values([measure, "peak_dbw_mhz"], ascending=False).drop_duplicates("combination").sort_index()
     limit_key = "drs.criterion_dbw_mhz" if command == "scan" else "track.percent"
     limit = None if limit_key in keys else ("limit", float(_value(base, limit_key)))
     positions = base.drs.longitudes_deg
@@ -126,10 +110,7 @@ def sweep(
         f"Sweep of {command} (F.1509)",
         (
             ("Combinations", f"{len(scenarios):,}, of {', '.join(keys)}"),
-            (
-                "Positions",
-                position_name(positions[0]) if len(positions) == 1 else counted(len(positions), "position"),
-            ),
+            ("Positions", position_name(positions[0]) if len(positions) == 1 else counted(len(positions), "position")),
         ),
         listings=(
             Listing(
@@ -141,8 +122,13 @@ def sweep(
         ),
     )
     return Result(
-        command=command, scenario=base, view=view, summary={"swept": keys, "sweep": plain_rows(table)},
+        command=command,
+        scenario=base,
+        view=view,
+        summary={"swept": keys, "sweep": plain_rows(table)},
         tables={"sweep": table, "worst": worst.reset_index(drop=True)},
-        charts={"sweep": _chart(command, worst.rename(columns={name: key for key, name in names.items()}), keys, limit)},
+        charts={
+            "sweep": _chart(command, worst.rename(columns={name: key for key, name in names.items()}), keys, limit)
+        },
         warnings=list(dict.fromkeys(itertools.chain(*warnings))),
-    )  # fmt: skip
+    )

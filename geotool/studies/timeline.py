@@ -14,10 +14,7 @@ _CEILING = np.nextafter(np.float32(_BINS), 0)
 def step_count(days: float, step_s: float) -> int:
     steps = max(int(np.ceil(round(days * 86_400 / step_s, 6))), 1)
     require_within(
-        "time steps",
-        steps,
-        f"{days:g} days in steps of {step_s:g} s",
-        "Give fewer --days or a longer --step.",
+        "time steps", steps, f"{days:g} days in steps of {step_s:g} s", "Give fewer --days or a longer --step."
     )
     return steps
 
@@ -26,9 +23,7 @@ class Timeline:
     def __init__(self, steps: int, step_s: float, period_s: float, criterion_db: float) -> None:
         self.steps, self.step_s, self.period_s, self.criterion_db = steps, step_s, period_s, criterion_db
         count = int((steps - 1) * step_s // period_s) + 1
-        self._orbit_starts = np.minimum(np.ceil(np.arange(count + 1) * period_s / step_s), steps).astype(
-            np.int64
-        )
+        self._orbit_starts = np.minimum(np.ceil(np.arange(count + 1) * period_s / step_s), steps).astype(np.int64)
         self._in_view, self._above = np.zeros((2, count), np.int64)
         self._peak_db = np.full(count, -np.inf)
         self._histogram = np.zeros(_BINS, np.int64)
@@ -43,9 +38,7 @@ class Timeline:
         edges = np.searchsorted(step, self._orbit_starts)
         self._in_view += np.diff(edges)
         touched = np.flatnonzero(np.diff(edges))
-        self._peak_db[touched] = np.maximum(
-            self._peak_db[touched], np.maximum.reduceat(level_db, edges[touched])
-        )
+        self._peak_db[touched] = np.maximum(self._peak_db[touched], np.maximum.reduceat(level_db, edges[touched]))
         above = np.flatnonzero(level_db > self.criterion_db)
         self._above += np.diff(np.searchsorted(above, edges))
         self._stretches.append(_joined(np.stack([step[above]] * 3 + [level_db[above]])))
@@ -104,10 +97,7 @@ class Timeline:
         bins = np.arange(held[0], held[-1] + 1) if len(held) else held
         percent = 100 * np.cumsum(self._histogram[::-1])[::-1] / self.steps
         return pd.DataFrame(
-            {
-                "level_dbw_mhz": np.round(_LOWEST_DB + bins / _BINS_PER_DB, 1),
-                "exceeded_percent": percent[bins],
-            }
+            {"level_dbw_mhz": np.round(_LOWEST_DB + bins / _BINS_PER_DB, 1), "exceeded_percent": percent[bins]}
         )
 
 
@@ -121,8 +111,5 @@ def _joined(stretches: Array) -> Array:
 
 def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series:
     """The part of a distribution chart that a curve must keep out of."""
-    x, y = (
-        np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]),
-        np.array([100, percent, percent]),
-    )
+    x, y = (np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]), np.array([100, percent, percent]))
     return Series(f"limit: {criterion_db:g} for {percent:g} %", x, y, "limit")

@@ -29,27 +29,18 @@ _RUN_S = 32  # in this time the beam moves by less than the reach of its near si
 def circular_orbit(track: Track) -> CircularOrbit:
     altitude_km, inclination_deg = _ORBITS[track.orbit]
     inclination_deg = inclination_deg if track.inclination_deg is None else track.inclination_deg
-    return CircularOrbit(
-        track.altitude_km or altitude_km, inclination_deg, track.node_lon_deg, track.phase_deg
-    )
+    return CircularOrbit(track.altitude_km or altitude_km, inclination_deg, track.node_lon_deg, track.phase_deg)
 
 
 class _Follower:
     """One DRS."""
 
     def __init__(self, sources: Deployed, orbit: Orbit, drs_lon_deg: float) -> None:
-        self.sources, self.orbit, self.lon_deg, self.settings = (
-            sources,
-            orbit,
-            drs_lon_deg,
-            sources.scenario.track,
-        )
+        self.sources, self.orbit, self.lon_deg, self.settings = (sources, orbit, drs_lon_deg, sources.scenario.track)
         link = Uplink(sources, drs_lon_deg)
         self.field, self.owner = link.field(), sources.owner[link.index]
         steps = step_count(self.settings.days, self.settings.step_s)
-        self.timeline = Timeline(
-            steps, self.settings.step_s, orbit.period_s, sources.scenario.drs.criterion_dbw_mhz
-        )
+        self.timeline = Timeline(steps, self.settings.step_s, orbit.period_s, sources.scenario.drs.criterion_dbw_mhz)
 
     def follow(self, first: int, xyz_km: Array, keep: bool) -> Array | None:
         """Take in a block of the orbit. With `keep`, return its samples."""
@@ -80,9 +71,7 @@ class _Follower:
         return events.assign(excess_db=excess_db, culprit=pd.array(self.sources.names[culprit], "str"))
 
 
-def _simulate(
-    sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None
-) -> list[_Follower]:
+def _simulate(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
     scenario = sources.scenario
     followers = [_Follower(sources, orbit, lon) for lon in scenario.drs.longitudes_deg]
     blocks = chunks(followers[0].timeline.steps, _BLOCK // (4 if series else 1))
@@ -114,9 +103,7 @@ def _ground_tracks(orbit: Orbit, events: pd.DataFrame) -> Array:
     return shapes.lines(lat.reshape(-1, vertices), lon.reshape(-1, vertices))
 
 
-def _chart(
-    ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float
-) -> Chart:
+def _chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:
     curves = []
     for rank, lon_deg in enumerate(ranked["drs_lon_deg"]):
         own = distribution[distribution["drs_lon_deg"] == lon_deg]
@@ -163,20 +150,23 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
             ("Orbit", f"{orbit.name}; {settings.days:g} days in steps of {settings.step_s:g} s"),
             (
                 "Over the limit",
-                f"{table['over_limit'].sum()} of {counted(len(table), 'position')} pass it for over {settings.percent:g} % of the time",
+                (
+                    f"{table['over_limit'].sum()} of {counted(len(table), 'position')} pass it for over"
+                    f" {settings.percent:g} % of the time"
+                ),
             ),
             (
                 "Worst",
-                f"{position_name(worst['drs_lon_deg'])}: {worst['above_percent']:.3f} %, in {counted(worst['events'], 'event')}",
+                (
+                    f"{position_name(worst['drs_lon_deg'])}: {worst['above_percent']:.3f} %, in"
+                    f" {counted(worst['events'], 'event')}"
+                ),
             ),
         ),
         {
             "drs": Style("DRS: time above the criterion", share, "above_percent"),
             "events": Style(
-                "Events: peak excess",
-                around_limit(0, EXCESS_STEPS_DB[2:], "dB"),
-                "excess_db",
-                shape="LineString",
+                "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB"), "excess_db", shape="LineString"
             ),
             sources.kind: sources.style,
             "drs_horizons": HORIZON_STYLE,
@@ -207,7 +197,15 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
         "drs": plain_rows(table),
     }
     return Result(
-        command="track", scenario=scenario, view=view, summary=summary, layers=layers, tables=tables | sources.tables,
-        charts={"distribution": _chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)},
-        notes=sources.notes, warnings=sources.warnings + model_warnings(scenario, sources.sites.altitude_km),
-    )  # fmt: skip
+        command="track",
+        scenario=scenario,
+        view=view,
+        summary=summary,
+        layers=layers,
+        tables=tables | sources.tables,
+        charts={
+            "distribution": _chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)
+        },
+        notes=sources.notes,
+        warnings=sources.warnings + model_warnings(scenario, sources.sites.altitude_km),
+    )

@@ -39,9 +39,7 @@ class Uplink:
         )
         # What the DRS receives of 0 dBW, pointed at the source.
         drs = self.scenario.drs
-        self.coupling_db = (
-            drs.gain_dbi - drs.polarization_loss_db - self.other_db - self.free_space_db - self.gas_db
-        )
+        self.coupling_db = drs.gain_dbi - drs.polarization_loss_db - self.other_db - self.free_space_db - self.gas_db
         self.level_dbw_mhz = self.eirp_dbw_mhz + self.coupling_db
 
     @cached_property
@@ -76,10 +74,7 @@ def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[st
     tilt = f", {hubs.downtilt_deg:g}° down-tilt" if hubs.downtilt_deg else ""
     figures = (
         ("Hub", f"{peak_eirp_dbw_mhz(hubs):+.3g} dBW/MHz, {hubs.cell_radius_km:g} km cells{tilt}"),
-        (
-            "Criterion",
-            f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})",
-        ),
+        ("Criterion", f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})"),
     )
     return figures if kind == "cities" else figures[1:]
 
@@ -90,7 +85,10 @@ def model_warnings(scenario: Scenario, altitude_km: Array) -> list[str]:
     high = int((altitude_km > gases.F1404_HIGHEST_KM).sum())
     if path.model == "f1404":
         unused = ['path.percent has no effect unless path.model is "p619".'] * (path.percent != 50)
-        clamped = f'{high:,} sites are above 3 km, where equation (8) ends. Their gas loss is that of 3 km, which is too high; path.model="p619" has no such limit.'
+        clamped = (
+            f"{high:,} sites are above 3 km, where equation (8) ends. Their gas loss is that of 3 km, which is too"
+            ' high; path.model="p619" has no such limit.'
+        )
         return [clamped] * bool(high) + unused
     if path.percent == 50:
         return []

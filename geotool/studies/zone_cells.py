@@ -62,9 +62,7 @@ class Surveyor:
 
     def _allowed_dbw_mhz(self, elevation_deg: Array) -> Array:
         hubs = self.scenario.hubs
-        return np.asarray(
-            masks.drs_limit_dbw_mhz(elevation_deg, hubs.duty) - relative_gain_db(hubs, elevation_deg)
-        )
+        return np.asarray(masks.drs_limit_dbw_mhz(elevation_deg, hubs.duty) - relative_gain_db(hubs, elevation_deg))
 
     def _highest_eirp(self, sky: Sky) -> tuple[Array, Array]:
         eirp_dbw_mhz, position = np.full(len(sky.sites), self.ceiling_dbw_mhz), np.full(len(sky.sites), -1)
@@ -120,9 +118,7 @@ class Surveyor:
     def _sensor_room(self, lat_deg: Array, lon_deg: Array, ground_m: Array) -> Array:
         pixel = self.lattice.cell_of(lat_deg, lon_deg)
         at = np.searchsorted(self.pixels, pixel)
-        left = from_db(one_link_margin_db(self.scenario, ground_m)) - self.pixel_load[at] * (
-            self.pixels[at] == pixel
-        )
+        left = from_db(one_link_margin_db(self.scenario, ground_m)) - self.pixel_load[at] * (self.pixels[at] == pixel)
         return how_many_fit(to_db(np.maximum(left, 0)))
 
     def survey(self, lat_deg: Array, lon_deg: Array) -> Cells:
@@ -131,10 +127,7 @@ class Surveyor:
         # The rules are tested as `check` would for a station with no heights; a new hub adds what `run` gives it.
         masts = Sites(lat_deg, lon_deg, (ground_m + stations.height_m) / 1e3, scenario.path.earth)
         hubs = Sites(
-            lat_deg,
-            lon_deg,
-            hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3,
-            scenario.path.earth,
+            lat_deg, lon_deg, hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3, scenario.path.earth
         )
         horizons = Horizons(
             masts,

@@ -41,33 +41,21 @@ def _grid(area: Any, cell_deg: float | None) -> LatLonGrid:
     gap = int(np.argmax(west - np.append(east[-1] - 360, east[:-1])))
     left, right = west[gap], east[gap - 1] + (360 if gap else 0)
     span_deg = max(right - left, north.max() - south.min())
-    cell_deg = cell_deg or next(
-        (size for size in _CELL_SIZES_DEG if span_deg / size >= 200), _CELL_SIZES_DEG[-1]
-    )
+    cell_deg = cell_deg or next((size for size in _CELL_SIZES_DEG if span_deg / size >= 200), _CELL_SIZES_DEG[-1])
     return LatLonGrid.over((float(left), float(south.min()), float(right), float(north.max())), cell_deg)
 
 
 def _classify(cells: Cells, scenario: Scenario) -> Array:
     """Zone, rule and position in one code. The first condition that fails binds."""
     zones, room = scenario.zones, how_many_fit(cells.room_db)
-    wanted_dbw_mhz = (
-        peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
-    )
-    weak, blocked = (
-        cells.eirp_dbw_mhz < wanted_dbw_mhz - 1e-6,
-        cells.closed_percent > zones.open_closed_percent,
-    )
+    wanted_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
+    weak, blocked = (cells.eirp_dbw_mhz < wanted_dbw_mhz - 1e-6, cells.closed_percent > zones.open_closed_percent)
     cases = [
         (room < 1, "closed", _CRITERION, cells.room_position),
         (room < zones.open_hubs, "constrained", _CRITERION, cells.room_position),
         (weak & (cells.eirp_position >= 0), "constrained", HUB_DRS, cells.eirp_position),
         (weak, "constrained", HUB_ANY, -1),
-        (
-            blocked & (zones.link_eirp_dbw_mhz > scenario.stations.link_arc_limit_dbw_mhz),
-            "constrained",
-            LINK_ARC,
-            -1,
-        ),
+        (blocked & (zones.link_eirp_dbw_mhz > scenario.stations.link_arc_limit_dbw_mhz), "constrained", LINK_ARC, -1),
         (blocked, "constrained", LINK_DRS, -1),
     ]
     codes = [
@@ -81,9 +69,7 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, scenario: Scenario)
     """One feature for each zone, rule and position."""
     parts: dict[int, list[Any]] = {}
     for outline, code in features.shapes(codes, inside):
-        parts.setdefault(int(code), []).append(
-            shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:])
-        )
+        parts.setdefault(int(code), []).append(shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:]))
     edges_deg = np.linspace(grid.bounds[3], grid.bounds[1], grid.rows + 1)
     cell_km2 = -np.diff(area_from_equator_km2(edges_deg)) * grid.transform[0] / 360
     area_km2 = np.bincount(codes[inside], np.broadcast_to(cell_km2[:, None], codes.shape)[inside])
@@ -97,9 +83,7 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, scenario: Scenario)
     scale, origin = np.array(grid.transform)[[0, 4]], np.array(grid.transform)[[2, 5]]
 
     def placed(code: int) -> Any:
-        shape = shapely.transform(
-            shapely.MultiPolygon(parts[code]), lambda cell: np.round(cell * scale + origin, 9)
-        )
+        shape = shapely.transform(shapely.MultiPolygon(parts[code]), lambda cell: np.round(cell * scale + origin, 9))
         return shapes.cut_at_antimeridian(shape if shape.is_valid else shapes.valid_area(shape))
 
     return shapes.layer(columns, np.array(parallel(placed, found.tolist()), object))
@@ -107,10 +91,7 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, scenario: Scenario)
 
 def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     def counts(few: int, unit: str) -> tuple[Class, ...]:
-        steps = (
-            Class("none", BEYOND[2], 0.5),
-            *([Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)] * (few > 1)),
-        )
+        steps = (Class("none", BEYOND[2], 0.5), *([Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)] * (few > 1)))
         return (
             *steps,
             Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
@@ -140,9 +121,7 @@ def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
         ),
         "closed_azimuths": (
             "%",
-            Style(
-                "Azimuths closed to a link", graded((0, 1, 2, 4), "%"), opacity=0.75, visible=False, note=link
-            ),
+            Style("Azimuths closed to a link", graded((0, 1, 2, 4), "%"), opacity=0.75, visible=False, note=link),
         ),
         "sensor_room": (
             "links",
@@ -195,9 +174,7 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
         Class("constrained", BEYOND[0], category="constrained"),
         Class("closed: no room for a hub", BEYOND[2], category="closed"),
     )
-    eirp_range = [
-        float(np.round(pick(values["max_hub_eirp"]).astype(float), 2)) for pick in (np.nanmin, np.nanmax)
-    ]
+    eirp_range = [float(np.round(pick(values["max_hub_eirp"]).astype(float), 2)) for pick in (np.nanmin, np.nanmax)]
     view = View(
         "Deployment zones (F.1509)",
         (
@@ -208,11 +185,7 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
             ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
         ),
         {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.55)},
-        (
-            Listing(
-                "Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10
-            ),
-        ),
+        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         extent=(
             grid.bounds[0],
             max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
@@ -223,7 +196,8 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
     warnings = sources.warnings + model_warnings(scenario, sources.sites.altitude_km)
     if world.dem and terrain != {"traced"}:
         warnings.append(
-            "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a DRS."
+            "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a"
+            " DRS."
         )
     notes = [
         *sources.notes,
@@ -237,6 +211,13 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
         "max_hub_eirp_dbw_mhz": eirp_range,
     }
     return Result(
-        command="zones", scenario=scenario, view=view, summary=summary, layers={"zones": layer, sources.kind: sources.layer()}, tables=dict(sources.tables),
-        rasters={name: Raster(values[name], grid.bounds, *about) for name, about in styles.items()}, notes=notes, warnings=warnings,
-    )  # fmt: skip
+        command="zones",
+        scenario=scenario,
+        view=view,
+        summary=summary,
+        layers={"zones": layer, sources.kind: sources.layer()},
+        tables=dict(sources.tables),
+        rasters={name: Raster(values[name], grid.bounds, *about) for name, about in styles.items()},
+        notes=notes,
+        warnings=warnings,
+    )

@@ -25,9 +25,7 @@ def extent(result: Result) -> tuple[float, float, float, float]:
     """West, south, east and north of what a result is about. East passes 180 across the antimeridian."""
     if result.view.extent:
         return result.view.extent
-    first = next(
-        (result.layers[name] for name in result.view.styles if len(result.layers.get(name, ()))), None
-    )
+    first = next((result.layers[name] for name in result.view.styles if len(result.layers.get(name, ()))), None)
     if first is None:
         return _WORLD
     lon, lat = shapely.get_coordinates(first.geometry.array).T

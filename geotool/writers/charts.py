@@ -32,13 +32,7 @@ def _draw(axes: Any, series: Series, colour: str) -> None:
         looks: dict[str, dict[str, Any]] = {
             "line": {"color": colour, "linewidth": 1.6},
             "marked": {"color": colour, "linewidth": 1.6, "marker": "o", "markersize": 4.5},
-            "span": {
-                "color": BEYOND[2],
-                "linewidth": 7,
-                "alpha": 0.6,
-                "solid_capstyle": "butt",
-                "zorder": 1.5,
-            },
+            "span": {"color": BEYOND[2], "linewidth": 7, "alpha": 0.6, "solid_capstyle": "butt", "zorder": 1.5},
             "points": {
                 "color": colour,
                 "marker": "o",
@@ -76,9 +70,7 @@ def _panel(axes: Any, panel: Panel) -> None:
         _draw(axes, series, "#222222" if panel.surface else _COLOURS[coloured % len(_COLOURS)])
         coloured += series.kind in ("line", "marked", "points", "bars")
     if panel.limit:
-        axes.axhline(
-            panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=_text(panel.limit[0])
-        )
+        axes.axhline(panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=_text(panel.limit[0]))
     axes.set(xlabel=_text(panel.x_label), ylabel=_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
     for logarithmic, scale, axis in (
         (panel.log_x, axes.set_xscale, axes.xaxis),
@@ -120,7 +112,7 @@ def chart_png(chart: Chart) -> bytes:
             _panel(figure.add_subplot(down, across, number), panel)
         canvas.draw()
     picture = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(
-        128, Image.Quantize.MAXCOVERAGE
-    ).save(picture, "PNG")
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
+        picture, "PNG"
+    )
     return picture.getvalue()

@@ -65,17 +65,13 @@ def _add_shape(parent: Element, shape: Any) -> None:
 
 
 def write_kml(path: Path, layer: gpd.GeoDataFrame, style: Style) -> None:
-    """Written here, since GDAL's drivers read columns like `altitudeMode` or `icon` as commands and drop the colours."""
+    """Not through GDAL, which reads columns like `altitudeMode` or `icon` as commands, and drops the colours."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     SubElement(document, "name").text = style.title
     for number, colour in enumerate([GREY, *(item.colour for item in style.classes)], -1):
         look, bgr = SubElement(document, "Style", id=f"c{number}"), colour[5:] + colour[3:5] + colour[1:3]
-        for part, alpha in (
-            ("IconStyle", 255),
-            ("LineStyle", 255),
-            ("PolyStyle", round(255 * style.opacity)),
-        ):
+        for part, alpha in (("IconStyle", 255), ("LineStyle", 255), ("PolyStyle", round(255 * style.opacity))):
             SubElement(SubElement(look, part), "color").text = f"{alpha:02x}{bgr}"
     table = pd.DataFrame(layer).drop(columns="geometry")
     for number, shape, row in zip(

@@ -30,9 +30,7 @@ def _formats(formats: Sequence[str]) -> set[str]:
     return chosen
 
 
-def check_destination(
-    out: Path, command: str, overwrite: bool, formats: Sequence[str], tiles: str | None
-) -> None:
+def check_destination(out: Path, command: str, overwrite: bool, formats: Sequence[str], tiles: str | None) -> None:
     """What can be refused before the study is computed."""
     _formats(formats)
     tile_source(tiles)
@@ -95,19 +93,14 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
             partial(write_frames, package, result.layers | result.tables, result.view.styles),
             pages,
         ]
-        jobs += [
-            partial(write, folder / f"{command}_{name}")
-            for name, write in _side_files(result, _formats(formats))
-        ]
+        jobs += [partial(write, folder / f"{command}_{name}") for name, write in _side_files(result, _formats(formats))]
         try:
             parallel(lambda job: job(), jobs, "Writing")
             write_metadata(
                 package, result, {path.name: _checksum(path) for path in folder.iterdir() if path != package}
             )
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:
-            raise OutputError(
-                f"Cannot write in {out}: {error}. Free some space, or write elsewhere with -o."
-            ) from None
+            raise OutputError(f"Cannot write in {out}: {error}. Free some space, or write elsewhere with -o.") from None
         written = sorted(out / path.name for path in folder.iterdir())
         if not overwrite:
             refuse_existing(written)

@@ -41,9 +41,7 @@ def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping
             kind = shape_kind(frame, style)
             many = kind != "Point"  # the type must not hang on whether a shape meets the antimeridian
             options = {"geometry_type": "Multi" * many + kind, "promote_to_multi": many}
-            styled.append(
-                ("", "", name, "geom", name, vector_qml(style, kind), "", True, style.title, "", None, None)
-            )
+            styled.append(("", "", name, "geom", name, vector_qml(style, kind), "", True, style.title, "", None, None))
         pyogrio.write_dataframe(frame, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options)
     with closing(sqlite3.connect(path)) as database, database:
         _add_table(database, "layer_styles", _STYLE_COLUMNS, styled)
@@ -51,9 +49,7 @@ def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping
 
 def write_metadata(path: Path, result: Result, files: Mapping[str, int]) -> None:
     """`files` names the other outputs, with their checksums."""
-    rasters = {
-        name: {"unit": raster.unit, "style": asdict(raster.style)} for name, raster in result.rasters.items()
-    }
+    rasters = {name: {"unit": raster.unit, "style": asdict(raster.style)} for name, raster in result.rasters.items()}
     as_json = {
         "summary": result.summary, "notes": result.notes, "warnings": result.warnings, "view": asdict(result.view),
         "layers": list(result.layers), "tables": list(result.tables), "rasters": rasters, "files": files,

@@ -25,11 +25,7 @@ def _table(frame: pd.DataFrame) -> dict[str, Any]:
     columns = []
     for name in frame.columns.drop("geometry", errors="ignore")[:_MOST_COLUMNS]:
         values = frame[name]
-        column: dict[str, Any] = {
-            "name": name,
-            "label": labels.heading(name),
-            "position": labels.is_position(name),
-        }
+        column: dict[str, Any] = {"name": name, "label": labels.heading(name), "position": labels.is_position(name)}
         if values.dtype.kind in "iuf":
             digits = labels.decimals(name) if values.dtype.kind == "f" else 0
             numbers = values.to_numpy(float, na_value=np.nan)
@@ -39,10 +35,7 @@ def _table(frame: pd.DataFrame) -> dict[str, Any]:
             column |= {"digits": digits, "values": or_none(np.isfinite(numbers), rounded).tolist()}
         else:
             codes, texts = pd.factorize(values)
-            column |= {
-                "texts": [labels.cell(name, text) for text in texts.tolist()],
-                "values": codes.tolist(),
-            }
+            column |= {"texts": [labels.cell(name, text) for text in texts.tolist()], "values": codes.tolist()}
         columns.append(column)
     return {"length": len(frame), "columns": columns}
 
@@ -61,9 +54,7 @@ def _legend(style: Style) -> dict[str, Any]:
 def _worst_first(frame: pd.DataFrame, style: Style) -> Array:
     if not style.column:
         return np.arange(len(frame))
-    values = (
-        style.classes_of(frame) if style.categorical else frame[style.column].to_numpy(float, na_value=np.nan)
-    )
+    values = style.classes_of(frame) if style.categorical else frame[style.column].to_numpy(float, na_value=np.nan)
     return np.argsort(-values if style.worst == "high" else values, kind="stable")
 
 
@@ -76,9 +67,7 @@ def _drawn(result: Result, name: str, style: Style) -> tuple[pd.DataFrame, Array
         main = result.layers[details.layer]
         ranked = pd.Index(main[details.key].to_numpy()[_worst_first(main, result.view.styles[details.layer])])
         order = np.argsort(ranked.get_indexer(frame[details.key]), kind="stable")
-    frame = frame.iloc[
-        order[frame.geometry.notna().to_numpy()[order]][: _MOST_POINTS if points else _MOST_SHAPES]
-    ]
+    frame = frame.iloc[order[frame.geometry.notna().to_numpy()[order]][: _MOST_POINTS if points else _MOST_SHAPES]]
     shapes = np.asarray(frame.geometry.array)
     if not points and len(shapes):
         west, south, east, north = shapely.bounds(shapes).T
@@ -95,9 +84,7 @@ def _drawn(result: Result, name: str, style: Style) -> tuple[pd.DataFrame, Array
 def _listing(result: Result, listing: Listing, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     rows = listed_rows(result, listing)
     shown = rows.head(_MOST_LISTED)
-    features = (
-        drawn[listing.source].index.get_indexer(shown.index).tolist() if listing.source in drawn else None
-    )
+    features = drawn[listing.source].index.get_indexer(shown.index).tolist() if listing.source in drawn else None
     return {
         "title": listing.title, "empty": listing.empty, "total": len(rows), "layer": listing.source,
         "table": _table(shown[list(listing.columns)]), "features": features,
@@ -145,16 +132,25 @@ def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes])
         )
     positions = result.layers["drs"]["drs_lon_deg"].tolist() if "drs" in result.layers else []
     return {
-        "title": view.title, "figures": view.figures, "warnings": warnings, "notes": result.notes, "version": __version__,
+        "title": view.title,
+        "figures": view.figures,
+        "warnings": warnings,
+        "notes": result.notes,
+        "version": __version__,
         "scenario": result.scenario.to_toml(comments=False),
         "colours": {"land": LAND, "sea": SEA, "border": BORDER, "null": GREY},
-        "extent": extent(result), "layers": layers, "details": _details(result, drawn),
+        "extent": extent(result),
+        "layers": layers,
+        "details": _details(result, drawn),
         "base": base and {name: pack_shapes(shapes, 1e3) for name, shapes in base._asdict().items()},
-        "rasters": [_legend(raster.style) | pack_raster(raster) for raster in result.rasters.values() if raster.style.on_map],
+        "rasters": [
+            _legend(raster.style) | pack_raster(raster) for raster in result.rasters.values() if raster.style.on_map
+        ],
         "listings": [_listing(result, listing, drawn) for listing in view.listings],
-        "positions": [[lon, position_name(lon)] for lon in positions], "position": view.position,
+        "positions": [[lon, position_name(lon)] for lon in positions],
+        "position": view.position,
         "charts": [
             {"title": chart.title, "position": chart.drs_lon_deg, "image": data_url(pictures[name])}
             for name, chart in result.charts.items()
         ],
-    }  # fmt: skip
+    }

@@ -35,12 +35,7 @@ def _texts(parent: Element, **children: object) -> None:
 def _add_crs(parent: Element, tag: str) -> None:
     crs = SubElement(SubElement(parent, tag), "spatialrefsys")
     _texts(
-        crs,
-        wkt=pyproj.CRS(4326).to_wkt(),
-        srid=4326,
-        authid="EPSG:4326",
-        description="WGS 84",
-        geographicflag="true",
+        crs, wkt=pyproj.CRS(4326).to_wkt(), srid=4326, authid="EPSG:4326", description="WGS 84", geographicflag="true"
     )
 
 
@@ -50,10 +45,7 @@ class _Project:
         self.root = Element("qgis", version=QGIS_VERSION, projectname=result.view.title)
         _texts(self.root, title=result.view.title)
         _add_crs(self.root, "projectCrs")
-        self.tree, self.layers = (
-            SubElement(self.root, "layer-tree-group"),
-            SubElement(self.root, "projectlayers"),
-        )
+        self.tree, self.layers = (SubElement(self.root, "layer-tree-group"), SubElement(self.root, "projectlayers"))
 
     def group(self, name: str, visible: bool = True) -> Element:
         return SubElement(self.tree, "layer-tree-group", name=name, checked=_checked(visible), expanded="0")
@@ -96,11 +88,7 @@ class _Project:
             for lon_deg in frame["drs_lon_deg"].unique().tolist():
                 own = replace(style, visible=lon_deg == view.position)
                 self.add_vector(
-                    group,
-                    f"{name} {position_name(lon_deg)}",
-                    f'{source}|subset="drs_lon_deg" = {lon_deg!r}',
-                    own,
-                    kind,
+                    group, f"{name} {position_name(lon_deg)}", f'{source}|subset="drs_lon_deg" = {lon_deg!r}', own, kind
                 )
             return
         style = replace(style, visible=style.visible and name not in view.by_position)
@@ -108,11 +96,7 @@ class _Project:
         if style.column and frame[style.column].isna().any():  # a graduated style draws no NULL
             grey = replace(style, column=None, classes=plain(style.null_label, GREY, 1.8))
             self.add_vector(
-                self.tree,
-                f"{name}: {style.null_label}",
-                f'{source}|subset="{style.column}" IS NULL',
-                grey,
-                kind,
+                self.tree, f"{name}: {style.null_label}", f'{source}|subset="{style.column}" IS NULL', grey, kind
             )
 
     def finish(self) -> str:
@@ -145,9 +129,7 @@ def write_project(path: Path, result: Result) -> None:
     group = project.group("rasters") if result.rasters else project.tree
     for name, raster in result.rasters.items():
         style_raster(
-            project.add(
-                group, name, f"./{command}_{name}.tif", raster.style.visible, raster.style.title, raster=True
-            ),
+            project.add(group, name, f"./{command}_{name}.tif", raster.style.visible, raster.style.title, raster=True),
             raster.style,
         )
     project.add_vector(project.tree, "land", base + "land", _BASE_STYLES["land"], "Polygon")

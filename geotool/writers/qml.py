@@ -49,9 +49,7 @@ def _symbol(parent: Element, name: int, kind: str, item: Class, opacity: float) 
             "outline_width": "0.1" if opacity else "0.35",
         }
     symbol = SubElement(parent, "symbol", name=str(name), type=types[0], alpha="1", clip_to_extent="1")
-    holder = SubElement(
-        SubElement(symbol, "layer", {"class": types[1], "enabled": "1"}), "Option", type="Map"
-    )
+    holder = SubElement(SubElement(symbol, "layer", {"class": types[1], "enabled": "1"}), "Option", type="Map")
     for key, value in options.items():
         SubElement(holder, "Option", name=key, value=value, type="QString")
 
@@ -63,12 +61,7 @@ def _renderer(style: Style, kind: str) -> Element:
         categories = SubElement(renderer, "categories")
         for number, item in enumerate(style.classes):
             SubElement(
-                categories,
-                "category",
-                value=item.category or "",
-                label=item.label,
-                symbol=str(number),
-                render="true",
+                categories, "category", value=item.category or "", label=item.label, symbol=str(number), render="true"
             )
     elif style.column:
         renderer.attrib |= {
@@ -81,20 +74,11 @@ def _renderer(style: Style, kind: str) -> Element:
         for number, item in enumerate(style.classes):
             upper = _FAR if item.upper is None else item.upper
             SubElement(
-                ranges,
-                "range",
-                lower=str(lower),
-                upper=str(upper),
-                label=item.label,
-                symbol=str(number),
-                render="true",
+                ranges, "range", lower=str(lower), upper=str(upper), label=item.label, symbol=str(number), render="true"
             )
             lower = upper
         worst_on_top = SubElement(
-            SubElement(renderer, "orderby"),
-            "orderByClause",
-            asc=str(int(style.worst == "high")),
-            nullsFirst="1",
+            SubElement(renderer, "orderby"), "orderByClause", asc=str(int(style.worst == "high")), nullsFirst="1"
         )
         worst_on_top.text = f'"{style.column}"'
     symbols = SubElement(renderer, "symbols")
@@ -162,9 +146,7 @@ def style_raster(target: Element, style: Style) -> Element:
 
 
 def vector_qml(style: Style, kind: str) -> str:
-    return to_xml(
-        style_layer(Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling"), style, kind)
-    )
+    return to_xml(style_layer(Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling"), style, kind))
 
 
 def raster_qml(style: Style) -> str:

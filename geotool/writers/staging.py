@@ -28,9 +28,7 @@ def require_folder(folder: Path) -> None:
     try:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise OutputError(
-            f"Cannot write in {nearest}: {error.strerror}. Choose another folder with -o."
-        ) from None
+        raise OutputError(f"Cannot write in {nearest}: {error.strerror}. Choose another folder with -o.") from None
 
 
 def _move_in(new: Path, old: Path, folder: Path, stale: Iterable[str]) -> None:
@@ -52,7 +50,8 @@ def _move_in(new: Path, old: Path, folder: Path, stale: Iterable[str]) -> None:
                 target.replace(source)
         if isinstance(error, PermissionError):
             raise OutputError(
-                f"{folder / begun[-1][0].name} is open in another program, such as QGIS or Excel. Close it there, and run again."
+                f"{folder / begun[-1][0].name} is open in another program, such as QGIS or Excel. Close it there, and"
+                " run again."
             ) from None
         raise
 

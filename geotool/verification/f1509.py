@@ -1,0 +1,181 @@
+"""F.1509-4 Annex 1."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+import geotool
+from geotool.api.inputs import as_world, read_sources
+from geotool.options import ReadOptions
+from geotool.scenario import Scenario
+from geotool.studies.deployment import peak_eirp_dbw_mhz
+from geotool.studies.scan import scan_table
+from geotool.studies.sources import deployed
+from geotool.verification.rows import Row
+from geotool.view import position_name
+
+# Position; the dominant city's latitude, longitude, hubs, e.i.r.p., elevation and level; the total; the aggregate gain.
+TABLE_1 = (
+    (-174, 32.833, -96.833, 10, 17.7, 2.4, -144.6, -144.3, 0.3),
+    (-171, 32.833, -96.833, 10, 16.8, 4.8, -143.0, -142.8, 0.2),
+    (-170, 39.133, 117.200, 5, 13.8, 4.8, -146.0, -142.0, 4.0),
+    (-160, 41.830, -87.750, 16, 18.9, 4.6, -143.1, -141.1, 2.0),
+    (-139, 40.750, -74.000, 35, 17.9, 10.2, -143.1, -140.9, 2.2),
+    (-62, 51.467, 6.983, 3, 11.7, 4.4, -148.3, -142.7, 5.6),
+    (-49, 34.000, -118.167, 29, 18.6, 8.6, -140.2, -139.3, 0.9),
+    (-46, 34.000, -118.167, 29, 20.6, 6.2, -140.3, -139.0, 1.3),
+    (-44, 34.000, -118.167, 29, 21.5, 4.6, -140.2, -139.3, 0.9),
+    (-41, 34.000, -118.167, 29, 22.4, 2.2, -140.3, -139.0, 1.3),
+    (-32, 40.750, -74.000, 35, 13.0, 26.5, -145.7, -145.4, 0.3),
+    (-16, 42.330, -83.080, 10, 14.4, 8.2, -145.7, -140.8, 4.9),
+    (16.4, 23.700, 90.367, 7, 14.4, 6.1, -146.6, -145.0, 1.6),
+    (21.5, 23.700, 90.367, 7, 10.2, 10.8, -149.3, -147.7, 1.6),
+    (47, 31.250, 121.500, 7, 15.3, 4.7, -145.6, -143.4, 2.2),
+    (59, 34.400, 135.270, 4, 13.6, 2.9, -151.1, -145.6, 5.5),
+    (85, 48.130, 16.220, 1, 6.4, 5.5, -153.9, -146.7, 7.3),
+    (90, 52.250, 18.983, 2, 10.3, 3.6, -150.2, -147.8, 2.4),
+    (95, 41.033, 28.950, 5, 10.3, 9.3, -151.6, -149.3, 2.3),
+    (113, 36.200, 44.017, 2, 7.3, 8.3, -154.9, -150.1, 4.8),
+    (121, 36.200, 44.017, 2, 10.8, 2.1, -151.4, -148.4, 3.0),
+    (160, 37.750, -122.500, 10, 17.9, 1.5, -145.3, -143.8, 1.5),
+    (177.5, 34.000, -118.167, 29, 14.2, 12.6, -146.4, -145.3, 1.1),
+)
+# The foot of Table 1: e.i.r.p., elevation and level.
+_STATISTICS = {
+    "max": (14.2, 26.5, -140.2),
+    "mean": (14.7, 6.7, -146.4),
+    "std": (4.4, 5.3, 4.4),
+    "min": (6.4, 1.5, -154.9),
+}
+# Table 2: orbits over the limit, shortest and longest gap, longest event, worst share of an orbit, peak.
+_TABLE_2 = {-174: (12, 6.1, 30.9, 50, 0.8, -143.8), -41: (11, 7.7, 71, 60, 1.0, -137.8)}
+_KATOWICE_LAT_DEG = 50.25
+_TABLE_ANTENNA: dict[str, object] = {"hubs.beamwidth_deg": 15, "hubs.sidelobe_k": 1}
+_CITIES = "Missing input: the 1996 list of 431 cities is not available, so the bundled 728 stand in."
+_ANTENNA = "The table does not follow from equation (7): it was made with a 15° beam and F.1336 side lobes with k = 1."
+_METHOD = (
+    "The table's levels use that antenna too, a spherical Earth, the nearest 0.2° node and, in 14 rows, 25.25 GHz."
+)
+
+
+def _alone(drs_lon_deg: float, lat_deg: float, lon_deg: float, hubs: int, changes: dict[str, object]) -> pd.Series:
+    """`scan` of one city, with the population that equations (5) and (6) turn into so many hubs outside the USA."""
+    scenario = Scenario().replace({"drs.longitudes_deg": [drs_lon_deg], **changes})
+    people = (5 * np.sqrt(hubs / 0.3) / 0.0155) ** (1 / 0.44)
+    city = pd.DataFrame({"name": ["city"], "lat": lat_deg, "lon": lon_deg, "population": people, "country": "FRA"})
+    return scan_table(
+        deployed(read_sources(city, None, scenario, ReadOptions(columns={"lat": "lat"})), scenario, as_world(None))
+    ).iloc[0]
+
+
+def _table_1() -> Iterator[Row]:
+    world = Scenario().replace({"drs.longitudes_deg": [row[0] for row in TABLE_1]})
+    bundled = scan_table(deployed(read_sources(None, None, world, None), world, as_world(None)))
+    computed = []
+    for number, (drs, lat, lon, hubs, eirp, elevation, level, total, gain) in enumerate(TABLE_1):
+        name = f"Table 1, {position_name(drs)}"
+        if drs == 90:
+            misprint = "Misprint: the latitude 52.25 should be 50.25 (Katowice), which the other rows use."
+            yield Row(
+                f"{name}: elevation, at the printed latitude",
+                elevation,
+                _alone(drs, lat, lon, hubs, {})["dominant_elevation_deg"],
+                0.1,
+                misprint,
+            )
+            lat = _KATOWICE_LAT_DEG
+        stated, table = _alone(drs, lat, lon, hubs, {}), _alone(drs, lat, lon, hubs, _TABLE_ANTENNA)
+        made = _alone(
+            drs, lat, lon, hubs, {"path.earth": "sphere", "path.frequency_ghz": 25.25 if number < 14 else 27.5}
+        )
+        computed.append(
+            (
+                table["dominant_eirp_dbw_mhz"],
+                table["dominant_elevation_deg"],
+                made["grid_peak_dbw_mhz"] - made["dominant_eirp_dbw_mhz"] + eirp,
+            )
+        )
+        yield Row(f"{name}: elevation", elevation, computed[-1][1], 0.1)
+        yield Row(f"{name}: e.i.r.p., with the table's antenna", eirp, computed[-1][0], 0.1)
+        yield Row(
+            f"{name}: level, as the table was made",
+            level,
+            computed[-1][2],
+            0.15,
+            "This level does not follow from its own row's e.i.r.p.; the other 22 do.",
+        )
+        yield Row(f"{name}: e.i.r.p., by equation (7)", eirp, stated["dominant_eirp_dbw_mhz"], 0.1, _ANTENNA)
+        yield Row(f"{name}: level, by the stated method", level, stated["dominant_dbw_mhz"], 0.15, _METHOD)
+        yield Row(f"{name}: total of all cities", total, bundled["grid_peak_dbw_mhz"][number], 0.15, _CITIES)
+        yield Row(f"{name}: aggregate gain", gain, bundled["aggregate_gain_db"][number], 0.15, _CITIES)
+    columns = pd.DataFrame(computed, columns=["e.i.r.p.", "elevation", "level"])
+    for statistic, printed in _STATISTICS.items():
+        for (column, value), published in zip(columns.agg(statistic).items(), printed, strict=True):
+            yield Row(
+                f"Table 1, {statistic} of {column}",
+                published,
+                value,
+                0.15,
+                "Misprint: the column's largest value is 22.4.",
+            )
+
+
+def _tracking() -> Iterator[Row]:
+    phase = "Missing inputs: the list of cities, and the orbit's starting phase."
+    result = geotool.track(None, Scenario().replace({"drs.longitudes_deg": [-174, -41, 85]}))
+    found = result["drs"].set_index("drs_lon_deg")
+    # The table's gaps are between orbits, not between events.
+    over = result["orbits"].query("over_limit")
+    gaps_h = (over.groupby("drs_lon_deg")["start_s"].diff() / 3600).groupby(over["drs_lon_deg"])
+    found = found.assign(shortest_gap_h=gaps_h.min(), longest_gap_h=gaps_h.max())
+    yield Row(
+        "Table 2: orbits in 10 days",
+        145,
+        found["orbits"].iloc[0],
+        0,
+        "A 400 km orbit makes 156 revolutions; 145 is about the count over the turning Earth.",
+    )
+    columns = {
+        "orbits_over_limit": 0,
+        "shortest_gap_h": 0.1,
+        "longest_gap_h": 0.5,
+        "longest_event_s": 5,
+        "worst_orbit_percent": 0.1,
+        "peak_dbw_mhz": 0.15,
+    }
+    for drs, printed in _TABLE_2.items():
+        for (column, tolerance), published in zip(columns.items(), printed, strict=True):
+            yield Row(f"Table 2, {position_name(drs)}: {column}", published, found.loc[drs, column], tolerance, phase)
+    yield Row("Table 2, 85° E: orbits_over_limit", 0, found.loc[85, "orbits_over_limit"], 0)
+    yield Row("Table 2, 85° E: peak_dbw_mhz", -148.3, found.loc[85, "peak_dbw_mhz"], 0.15, phase)
+    for orbit, published in (("iss", 0.1), ("eos", 0.06)):
+        scenario = Scenario.preset("study-b").replace({"drs.longitudes_deg": [-41], "track.orbit": orbit})
+        yield Row(
+            f"4.1, study B, {orbit.upper()}: % of the time",
+            published,
+            geotool.track(None, scenario)["drs"]["above_percent"][0],
+            0.01,
+            phase,
+        )
+
+
+def rows() -> Iterator[Row]:
+    cities = pd.DataFrame(
+        {
+            "name": ["New York", "Tokyo", "Los Angeles"],
+            "lat": [40.75, 35.7, 34.0],
+            "lon": [-74, 139.7, -118.167],
+            "population": [17.6e6, 28.9e6, 14.2e6],
+        }
+    )
+    for city, published in zip(geotool.run(cities)["cities"].itertuples(), (35, 11, 29), strict=True):
+        yield Row(f"Equation (6): hubs of {city.name}", published, city.hub_count, 0)
+    yield Row(
+        "Equation (10): e.i.r.p. of a 2.5 km cell",
+        2,
+        peak_eirp_dbw_mhz(Scenario(hubs={"cell_radius_km": 2.5}).hubs),
+        0.05,
+    )
+    yield from _table_1()
+    yield from _tracking()

@@ -1,0 +1,35 @@
+"""P.619-1 has no table. Its few figures stand here, with ITU's examples for P.676-13."""
+
+from collections.abc import Iterator
+
+import geotool
+from geotool.radio.decibels import free_space_loss_db
+from geotool.radio.gases import slant_loss_db
+from geotool.verification.rows import Row
+
+
+def rows() -> Iterator[Row]:
+    yield Row(
+        "Equation (1): the constant",
+        92.5,
+        float(free_space_loss_db(1, 1)),
+        0.05,
+        "The text rounds 92.448 twice. The exact free-space loss is used.",
+    )
+    for percent, published in ((1, 0.4), (0.01, 0.05)):
+        vapour_g_m3 = geotool.path(elevation_deg=30, range_km=38_000, percent=percent).summary["water_vapour_g_m3"]
+        reason = "The text takes 2.4 and 3.8 standard deviations, where a Gaussian has 2.33 and 3.72."
+        yield Row(
+            f"2.1: share of the mean vapour exceeded {100 - percent:g} % of the time",
+            published,
+            vapour_g_m3 / 7.5,
+            0.005,
+            reason,
+        )
+    for height_km, published in ((0, 0.470812), (1.3, 0.277441)):
+        yield Row(
+            f"P.676-13 example: 28 GHz, 30°, from {height_km:g} km",
+            published,
+            float(slant_loss_db(28, 30.0, height_km, 7.5)),
+            published * 0.005,
+        )
