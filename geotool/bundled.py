@@ -8,11 +8,11 @@ import pandas as pd
 import rasterio
 import shapely
 
-from geotool.arrays import Array
-from geotool.geometry.shapes import points
+from geotool.arrays import Array, expand
 
 FOLDER = Path(__file__).parent / "data"
 _GRID_DEG = 0.001
+_SIEVE_DEG = 0.5
 
 
 @cache
@@ -38,9 +38,15 @@ def index(name: str) -> shapely.STRtree:
 
 def shape_at(name: str, lat_deg: Array, lon_deg: Array) -> Array:
     """The index of the polygon that holds each point, or -1."""
-    point, shape = index(name).query(points(lat_deg, lon_deg))
+    # Points are sieved a cell at a time, since making a geometry of each costs more than testing it.
+    cells, cell = np.unique(np.floor(lon_deg / _SIEVE_DEG) + 1j * np.floor(lat_deg / _SIEVE_DEG), return_inverse=True)
+    west, south = cells.real * _SIEVE_DEG, cells.imag * _SIEVE_DEG
+    box, shape = index(name).query(shapely.box(west, south, west + _SIEVE_DEG, south + _SIEVE_DEG))
+    first, count = np.searchsorted(box, np.arange(len(cells))), np.bincount(box, minlength=len(cells))
+    point, rank = expand(count[cell])
+    shape = shape[first[cell[point]] + rank]
+    shapely.prepare(shapes(name)[np.unique(shape)])
     candidates = shapes(name)[shape]
-    shapely.prepare(candidates)
     inside = shapely.intersects_xy(candidates, lon_deg[point], lat_deg[point])
     found = np.full(len(lat_deg), -1)
     found[point[inside]] = shape[inside]

@@ -14,6 +14,7 @@ WITHIN = ("#9ecae1", "#4f97cb", "#1c5a99", "#0b3564")
 BEYOND = ("#fdae4b", "#e8590c", "#a3150f", "#5c0a14")
 PALE = ("#eef4fa", "#c6dcef", "#8dbde0", "#4f97cb")  # for surfaces, which should fade where nothing happens
 ONE_HUE = ("#f1e9f6", "#d0bfe3", "#a78fcb", "#7a56a8", "#4a1d7a")
+OPEN = "#4fb3a5"  # for wide areas within the limit, where blue would pass for sea
 GREY, LAND, SEA, BORDER = "#8d939a", "#f6f4ee", "#dbe6ec", "#bdb9ae"
 
 
@@ -37,7 +38,7 @@ class Style:
     column: str | None = None
     null_label: str = "no value"
     worst: Literal["high", "low"] = "high"
-    opacity: float = 1.0  # of a polygon's fill; 0 draws the outline alone
+    opacity: float = 1.0  # of a fill; 0 draws the outline alone
     min_zoom: int = 0  # web-map zoom level from which it appears
     visible: bool = True
     on_map: bool = True

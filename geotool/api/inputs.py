@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 import geopandas as gpd
+import pandas as pd
 
 from geotool.dataset import Dataset, with_extras
 from geotool.errors import InputError, require_range
@@ -89,9 +90,7 @@ def read_cities(
 def read_stations(source: Source, *, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
     """The stations of a file, in the standard fields and units."""
     data = station_reader.read_stations(source, options or ReadOptions())
-    data.rows["installed"] = [
-        None if day != day else date.fromordinal(int(day)).isoformat() for day in data["installed"]
-    ]
+    data.rows["installed"] = pd.to_datetime(data["installed"] - date(1970, 1, 1).toordinal(), unit="D")
     return _as_layer(data)
 
 

@@ -1,7 +1,8 @@
 """Earth-fixed coordinates in km, and the view between the ground and a satellite."""
 
+import math
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyproj
@@ -66,6 +67,11 @@ def geostationary_xyz(lon_deg: Values) -> Array:
     return GEOSTATIONARY_KM * np.stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)])
 
 
+def central_angle_deg(elevation_deg: Values) -> Any:
+    """On a sphere, from a site to the point beneath a geostationary satellite at that elevation."""
+    return np.degrees(np.arccos(EQUATOR_KM / GEOSTATIONARY_KM * np.cos(np.radians(elevation_deg)))) - elevation_deg
+
+
 def separation_deg(azimuth_gap_deg: Values, elevation_deg: Values, other_elevation_deg: Values) -> Array:
     """The great-circle angle between two directions."""
     a, b = np.radians(elevation_deg), np.radians(other_elevation_deg)
@@ -110,7 +116,7 @@ class Sites:
     def local(self, xyz_km: Array) -> tuple[Array, Array, Array]:
         """East, north and up, from each site to one point or to its own. Sites run along the last axis."""
         sin_lat, cos_lat, sin_lon, cos_lon = self._trigonometry
-        x, y, z = (xyz_km[axis] - self.xyz_km[axis] for axis in range(3))
+        x, y, z = (xyz_km[axis].astype(self.xyz_km.dtype) - self.xyz_km[axis] for axis in range(3))
         outward = cos_lon * x + sin_lon * y
         return cos_lon * y - sin_lon * x, cos_lat * z - sin_lat * outward, cos_lat * outward + sin_lat * z
 
@@ -124,15 +130,32 @@ class Sites:
         east, north, up = self.local(xyz_km)
         level2 = east * east + north * north
         azimuth_deg = np.degrees(np.arctan2(east, north))
-        azimuth_deg += 360 * (azimuth_deg < 0)
+        azimuth_deg[azimuth_deg < 0] += 360
         return Look(azimuth_deg, np.degrees(np.arctan2(up, np.sqrt(level2))), np.sqrt(level2 + up * up))
 
-    def facing(self, drs_lon_deg: float, most_cosine: float = 1.0) -> Array:
-        """Indices of the sites that may see a position: a quick sieve, down to about -6° of elevation.
+    def facing(self, drs_lon_deg: float, lowest_deg: float, highest_deg: float = 90.0) -> Array:
+        """A quick sieve: indices of the sites from which a position may stand between two geometric elevations."""
+        x, y = self._equatorial
+        angle = math.radians(drs_lon_deg)
+        cosine = x * math.cos(angle) + y * math.sin(angle)
+        # The Earth's flattening and a site's height move the elevation by less than 0.1°.
+        least, most = (
+            math.cos(math.radians(max(central_angle_deg(e), 0))) for e in (lowest_deg - 0.1, highest_deg + 0.1)
+        )
+        return np.flatnonzero((cosine >= least) & (cosine <= most + 1e-6))
 
-        `most_cosine` leaves out those whose central angle to the point beneath it has a larger cosine.
-        """
+    @cached_property
+    def _equatorial(self) -> Array:
         _, cos_lat, sin_lon, cos_lon = self._trigonometry
-        angle = np.radians(drs_lon_deg)
-        cosine = cos_lat * (cos_lon * np.cos(angle) + sin_lon * np.sin(angle))
-        return np.flatnonzero((cosine > 0.05) & (cosine <= most_cosine + 1e-9))
+        return np.stack([cos_lat * cos_lon, cos_lat * sin_lon]).astype(np.float32)
+
+    def in_single_precision(self) -> "Sites":
+        """Good to some metres, and faster by the million."""
+        single = Sites(
+            self.lat_deg.astype(np.float32),
+            self.lon_deg.astype(np.float32),
+            self.altitude_km.astype(np.float32),
+            self.earth,
+        )
+        vars(single).update(xyz_km=self.xyz_km.astype(np.float32))
+        return single

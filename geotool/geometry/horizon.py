@@ -51,6 +51,7 @@ class Horizons:
         self.traced = ~np.isnan(ground_m) & ~self._given
         # An antenna that the file puts under the terrain would see no sky, and pass every rule.
         self._eye_m = np.fmax(sites.altitude_km * 1e3, ground_m + height_m)
+        self.lowest_deg = float(np.where(self.traced, dip_deg(self._eye_m, k_factor), self._level_deg).min(initial=0))
         self._cut_short = np.zeros(len(sites), bool)
 
     @property

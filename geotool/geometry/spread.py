@@ -25,7 +25,7 @@ def over_land(
     """`count` points in each disc, disc by disc: its sunflower is made denser until enough fall on land."""
     _, lat, lon = _sunflowers(lat_deg, lon_deg, radius_km, count)  # stands where there is no land
     first = np.cumsum(count) - count
-    tries, most = count.copy(), np.maximum(20 * count, 3000)
+    tries, most = count.copy(), np.maximum(20 * count, 1000)
     waiting = np.flatnonzero(count)
     while len(waiting):
         unsettled = []
@@ -36,10 +36,12 @@ def over_land(
             found = np.bincount(disc[dry], minlength=len(some))
             done = (found >= count[some]) | (tries[some] >= most[some])
             owner, rank = expand(np.where(done & (found > 0), count[some], 0))
-            # On an islet too small for them all, points repeat.
-            chosen = dry[(np.cumsum(found) - found)[owner] + rank % found[owner]]
+            # Of too many, an even choice is taken; on an islet too small for them all, points repeat.
+            spacing = np.where(count[some] > 1, np.maximum(found / count[some], 1), 0)[owner]
+            chosen = dry[(np.cumsum(found) - found)[owner] + (rank * spacing).astype(int) % found[owner]]
             lat[first[some][owner] + rank], lon[first[some][owner] + rank] = try_lat[chosen], try_lon[chosen]
-            tries[some] = np.minimum(np.ceil(tries[some] * (count[some] + 1) / (found + 1)), most[some])
+            growth = np.where(found, (count[some] + 1) / (found + 1), 5 * (count[some] + 1))
+            tries[some] = np.minimum(np.ceil(tries[some] * growth), most[some])
             unsettled.append(some[~done])
         waiting = np.concatenate(unsettled)
     return lat, lon

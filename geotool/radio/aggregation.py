@@ -15,12 +15,14 @@ import numpy as np
 from geotool.arrays import Array, chunks, chunks_by_cost, expand
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
 from geotool.radio.decibels import from_db, to_db
+from geotool.work import parallel
 
 _MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
 _MESH_STEP = np.radians(0.16)
 _STENCIL = 6
 _REFINEMENT = 6
 _LEAST_REACH_DEG = 0.8
+_DROPPED_BITS = 13  # leaves steps of 0.005 dB at most
 _CHUNK = 60_000  # elements that stay in the processor's cache
 
 
@@ -55,6 +57,17 @@ def _lagrange(position: Array) -> tuple[Array, Array]:
     return first, np.stack([gaps[rest].prod(axis=0) / np.prod(node - rest) for node, rest in enumerate(others)])
 
 
+def _float_key(values: Array) -> Array:
+    return values.view(np.int32) >> _DROPPED_BITS
+
+
+def _lifted(unit: Array, first: bool) -> Array:
+    """Five rows, such that the product of a first and a second is their chord squared."""
+    near = unit - np.array([[1], [0], [0]])
+    square, one = (near * near).sum(axis=0), np.ones(unit.shape[1])
+    return np.vstack([-2 * near, square, one] if first else [near, one, square])
+
+
 class _Split:
     """One antenna's two parts, tabulated."""
 
@@ -76,12 +89,17 @@ class _Split:
         self.near_scale = np.float32(steps / self.reach**2)
         chord2 = (np.arange(steps + 1) + 0.5) / self.near_scale
         self.near = (whole(chord2) - smooth(chord2)).astype(np.float32)
-        self.far_scale = np.float32(1e5)
-        self.far = smooth(((np.arange(60_000) + 0.5) / self.far_scale) ** 2).astype(np.float32)
+        # The leading bits of a float are nearly its logarithm, and index the table without one being taken.
+        self.far_offset = self.reach**2 / 4
+        keys = np.arange(int(_float_key(np.array([0.5], np.float32))[0]), dtype=np.int32)
+        middles = ((keys << _DROPPED_BITS) + (1 << _DROPPED_BITS - 1)).view(np.float32).astype(float)
+        self.far = smooth(np.maximum(middles - self.far_offset, 0)).astype(np.float32)
 
         half = int(np.ceil(_MESH_EDGE / _MESH_STEP))
         self.axis = np.arange(-half - 3, half + 5) * _MESH_STEP
-        self.nodes = directions(*(grid.ravel() for grid in np.meshgrid(self.axis, self.axis))).astype(np.float32)
+        self.nodes = directions(*(grid.ravel() for grid in np.meshgrid(self.axis, self.axis)))
+        self.lifted = _lifted(self.nodes, first=False).astype(np.float32)
+        self.lifted[4] += self.far_offset
         fine = np.arange((2 * half + 2) * _REFINEMENT) / _REFINEMENT + 2
         first, weights = _lagrange(fine)
         self.refine = np.zeros((len(fine), len(self.axis)), np.float32)
@@ -105,7 +123,7 @@ class Field:
         It is faster when each `run` consecutive pointings lie close together, as along an orbit.
         """
         count, sources = pointings.shape[1], len(self.power)
-        mesh_cost = 50 * count if self._meshed else 3000 * min(sources, 5000) + 20 * sources
+        mesh_cost = 50 * count if self._meshed else 1500 * min(sources, 8000) + 10 * sources + 100_000
         if count * sources <= mesh_cost or s672_beamwidth_deg(self.gain_dbi) > 1.5:
             return self.exact_db(pointings)
         self._meshed = True
@@ -138,14 +156,19 @@ class Field:
         """The sources themselves or, if they are many, their power shared among the nearest nodes."""
         power = self.power / self._unit
         if len(power) < 2500:
-            return self.sources.astype(np.float32), power.astype(np.float32)
+            return self.sources, power.astype(np.float32)
         size = len(split.axis)
-        shared = np.zeros(size * size)
-        for part in chunks(len(power), _CHUNK):
+
+        def share(part: slice) -> Array:
             column, across = _lagrange((self.sources[1, part] - split.axis[0]) / _MESH_STEP)
             row, up = _lagrange((self.sources[2, part] - split.axis[0]) / _MESH_STEP)
+            corner, up, shared = row * size + column, up * power[part], np.zeros(size * size)
             for j, i in np.ndindex(_STENCIL, _STENCIL):
-                shared += np.bincount((row + j) * size + column + i, power[part] * up[j] * across[i], size * size)
+                shift = j * size + i
+                shared[shift:] += np.bincount(corner, up[j] * across[i], size * size - shift)
+            return shared
+
+        shared = np.sum(parallel(share, chunks(len(power), _CHUNK)), axis=0)
         return split.nodes[:, shared != 0], shared[shared != 0].astype(np.float32)
 
     @cached_property
@@ -153,10 +176,9 @@ class Field:
         split = _split(self.gain_dbi)
         sources, power = self._mesh_sources(split)
         coarse = np.zeros(split.nodes.shape[1], np.float32)
-        for some in chunks(len(power), 8):
-            chord = np.sqrt(_chord2(split.nodes[:, None, :], sources[:, some, None]))
-            chord *= split.far_scale
-            coarse += np.einsum("i,ij->j", power[some], split.far.take(chord.astype(np.intp), mode="clip"))
+        lifted = np.ascontiguousarray(_lifted(sources, first=True).T, np.float32)
+        for some in chunks(len(power), 3):
+            coarse += power[some] @ split.far.take(_float_key(lifted[some] @ split.lifted), mode="clip")
         return np.asarray(split.refine @ coarse.reshape(len(split.axis), -1) @ split.refine.T)
 
     def _far(self, pointings: Array) -> Array:
@@ -182,7 +204,7 @@ class Field:
         key = np.floor(self.sources[2] / height) * 4 + self.sources[1]
         order = np.argsort(key)
         power = (self.power[order] / self._unit).astype(np.float32)
-        return key[order], self.sources[:, order].astype(np.float32), power, height
+        return key[order], self.sources.astype(np.float32).take(order, axis=1), power, height
 
     def _add_near(self, runs: Array, total: Array) -> None:
         """Add the remainder, for the sources within reach of each run of pointings."""
@@ -199,7 +221,8 @@ class Field:
         start = np.searchsorted(key, strip * 4 + low[0, run] - half)
         count = np.searchsorted(key, strip * 4 + high[0, run] + half) - start
         run, start, count = run[count > 0], start[count > 0], count[count > 0]
-        for part in chunks_by_cost(count, _CHUNK / runs.shape[1]):
+
+        def sums(part: slice) -> tuple[Array, Array]:
             owner, rank = expand(count[part])
             source, target = start[part][owner] + rank, run[part][owner]
             chord2 = _chord2(runs.take(target, axis=2), sources.take(source, axis=1))
@@ -207,4 +230,8 @@ class Field:
             received = split.near.take(chord2.astype(np.intp), mode="clip")
             received *= power.take(source)
             edges = np.flatnonzero(np.diff(target, prepend=-1))
-            total[target[edges]] += np.add.reduceat(received, edges, axis=1).T
+            return target[edges], np.add.reduceat(received, edges, axis=1).T
+
+        parts = list(chunks_by_cost(count, (3 * _CHUNK if runs.shape[1] > 1 else _CHUNK) / runs.shape[1]))
+        for target, received in parallel(sums, parts) if len(power) > _CHUNK else map(sums, parts):
+            total[target] += received

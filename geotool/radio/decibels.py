@@ -24,7 +24,7 @@ def wavelength_m(frequency_ghz: Values) -> Array:
 
 def free_space_loss_db(distance_km: Values, frequency_ghz: Values) -> Array:
     """F.1509 equation (2)."""
-    return 2 * to_db(distance_km * (4e3 * np.pi / wavelength_m(frequency_ghz)))
+    return 2 * to_db(distance_km * (frequency_ghz * (4e12 * np.pi / LIGHT_M_S)))
 
 
 def spreading_db_m2(distance_km: Values) -> Array:

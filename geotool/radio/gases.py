@@ -9,6 +9,12 @@ from geotool.arrays import Array, Values, chunks
 from geotool.radio.atmosphere import Air, reference_air
 
 F1404_HIGHEST_KM = 3.0
+# Equations (8a) to (8c): the numerator, then the factors of θ, θ², h, hθ, h² and h²θ.
+_F1404 = (
+    (22.73, 0.9463, 0.03455, 0.3232, 0.4519, 0.2486, 0.1317),
+    (11.96, 0.8121, 0.03055, 0.2619, 0.4728, 0.1409, 0.0),
+    (8.77, 0.8259, 0.0, 0.2163, 0.3037, 0.1067, 0.0),
+)
 _EARTH_KM = 6371.0
 _TOP_KM = 100.0
 # Layers grow by 1 % from 10 cm at the station, as in P.676 equation (14).
@@ -20,10 +26,12 @@ _PROFILE_KM = np.concatenate([np.arange(-0.5, 12, 0.1), np.arange(12, _TOP_KM + 
 def f1404_loss_db(elevation_deg: Values, altitude_km: Values, lat_deg: Values) -> Array:
     """F.1509 equation (8), at 27.5 GHz. Equation (8c) ends in h², which the print omits."""
     t, h = np.maximum(elevation_deg, 0), np.clip(altitude_km, 0, F1404_HIGHEST_KM)
-    low = 22.73 / (1 + t * (0.9463 + 0.03455 * t) + h * (0.3232 + 0.4519 * t) + h * h * (0.2486 + 0.1317 * t))
-    middle = 11.96 / (1 + t * (0.8121 + 0.03055 * t) + h * (0.2619 + 0.4728 * t) + 0.1409 * h * h)
-    high = 8.77 / (1 + 0.8259 * t + h * (0.2163 + 0.3037 * t) + 0.1067 * h * h)
-    return np.where(np.abs(lat_deg) <= 22.5, low, np.where(np.abs(lat_deg) <= 45, middle, high))
+    zones = [np.abs(lat_deg) <= 22.5, (np.abs(lat_deg) > 22.5) & (np.abs(lat_deg) <= 45), np.abs(lat_deg) > 45]
+    loss_db = np.zeros_like(t + h + lat_deg)
+    for zone, (top, a, b, c, d, e, f) in zip(zones, _F1404, strict=True):
+        if zone.any():
+            np.copyto(loss_db, top / (1 + t * (a + b * t) + h * (c + d * t + h * (e + f * t))), where=zone)
+    return loss_db
 
 
 @cache

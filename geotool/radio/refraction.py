@@ -45,10 +45,15 @@ def _solve(geometric_deg: Array, horizon_deg: Values, a: Array, b: Array, c: Arr
     lowest_deg = np.maximum(horizon_deg, (np.sqrt(discriminant) - b) / (2 * c))
     clears = lowest_deg - 1 / (a + lowest_deg * (b + c * lowest_deg)) <= geometric_deg
     e = np.maximum(geometric_deg, lowest_deg)
-    for _ in range(5):  # Newton's method, from below on a concave function
+    for _ in range(4):  # Newton's method, from below on a concave function
         bending = 1 / (a + e * (b + c * e))
         e = np.maximum(e - (e - bending - geometric_deg) / (1 + (b + 2 * c * e) * bending**2), lowest_deg)
     return e, clears
+
+
+def lowest_visible_deg(horizon_deg: float) -> float:
+    """Under this geometric elevation, no bending lifts a satellite over a horizon of 0° or below."""
+    return horizon_deg - 1 / max(0.7885809 + 0.549056 * horizon_deg, 1 / 3) - 0.01
 
 
 def nearest_apparent_deg(geometric_deg: Array, altitude_km: Values, horizon_deg: Values, beam_deg: Values) -> Array:

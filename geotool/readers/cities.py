@@ -99,13 +99,13 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     given, match = records.text("country"), records.match("country")
     country = countries.from_names(given)
     check_order(records, lat, lon, country)
-    unknown = pd.unique(given[pd.isna(country) & pd.notna(given) & ~records.aside])
+    unknown = pd.unique(given[~country.astype(bool) & given.astype(bool) & ~records.aside])
     if len(unknown):
         records.warnings.append(
             f"Unknown countries, taken from the position instead: {', '.join(map(repr, unknown[:8]))}."
         )
     name = records.text("name")
-    for row in np.flatnonzero(pd.isna(name)):
+    for row in np.flatnonzero(~name.astype(bool)):
         name[row] = f"Row {table.cells.index[row]}"
     altitude_m = records.number("altitude_m", void=_NO_DATA[1:])
     if not np.isnan(altitude_m).all():

@@ -17,6 +17,7 @@ from geotool.geometry.shapes import points
 from geotool.readers.words import words
 
 _OFFSHORE_DEG = 0.3  # the outlines are coarse: a port may lie just outside its country
+_PIECE = 8
 _SPELLINGS = {
     "USA": ("EE. UU.", "EUA", "EEUU", "États-Unis", "Estados Unidos de América", "US of A", "America"),
     "BOL": ("Bolivia (Plurinational State of)",),
@@ -27,6 +28,11 @@ _SPELLINGS = {
     "KOR": ("Korea, South",),
     "LAO": ("Laos",),
     "MAC": ("China, Macao SAR", "Macau"),
+    "FLK": ("Falkland Islands (Islas Malvinas)",),
+    "MKD": ("TFYR Macedonia", "Macedonia"),
+    "PSE": ("West Bank", "Gaza Strip", "State of Palestine"),
+    "SWZ": ("Swaziland",),
+    "VAT": ("Vatican City",),
     "MDA": ("Republic of Moldova",),
     "MMR": ("Burma",),
     "PRK": ("Korea, North", "Dem. People's Republic of Korea"),
@@ -38,7 +44,12 @@ _SPELLINGS = {
 
 def _key(name: Any) -> str:
     text = re.sub(r"^0*(\d+)(\.0*)?$", r"\1", str(name).strip())
-    return "".join(word for word in words(text.lower()) if word != "the")
+    # `words` drops "in" and "per", which are India and Peru.
+    return (
+        text.lower()
+        if len(text) <= 3 and text.isalpha()
+        else "".join(word for word in words(text.lower()) if word != "the")
+    )
 
 
 @cache
@@ -69,14 +80,25 @@ def require_code(name: str) -> str:
     return _codes()[_key(name)]
 
 
+@cache
+def _shores() -> tuple[shapely.STRtree, Array]:
+    """The outlines in short pieces, whose distances are quick to find, and the shape of each."""
+    rings, shape = shapely.get_rings(bundled.shapes("countries"), return_index=True)
+    vertices, ring = shapely.get_coordinates(rings, return_index=True)
+    last = np.searchsorted(ring, ring, "right") - 1
+    first = np.flatnonzero((last - np.arange(len(ring))) % _PIECE == 0)
+    pieces = np.maximum(first[:, None] - np.arange(_PIECE + 1), np.searchsorted(ring, ring[first])[:, None])
+    return shapely.STRtree(shapely.linestrings(vertices[pieces])), shape[ring[first]]
+
+
 def from_positions(lat_deg: Array, lon_deg: Array) -> Array:
     """None on the high seas."""
     shape = bundled.shape_at("countries", lat_deg, lon_deg)
     offshore = np.flatnonzero(shape < 0)
-    nearest = bundled.index("countries").query_nearest(
-        points(lat_deg[offshore], lon_deg[offshore]), _OFFSHORE_DEG, all_matches=False
-    )
-    shape[offshore[nearest[0]]] = nearest[1]
+    if len(offshore):
+        tree, owner = _shores()
+        point, edge = tree.query_nearest(points(lat_deg[offshore], lon_deg[offshore]), _OFFSHORE_DEG, all_matches=False)
+        shape[offshore[point]] = owner[edge]
     return np.asarray(np.append(bundled.country_codes(), np.array([None]))[shape])
 
 

@@ -126,7 +126,7 @@ _HEIGHTS = (
     ),
     Field(
         "height_m", "height|antenna height|agl|mast|altura|hauteur|antennenhohe|antennenhoehe|hohe|hoehe",
-        units=_METRES, low=0, high=1000,
+        units=_METRES, low=0, high=1500,
     ),
 )  # fmt: skip
 STATION_FIELDS = (

@@ -36,8 +36,9 @@ class Records:
         self.notes, self.warnings = list(table.notes), list[str]()
         self.used: dict[int, str] = {}
         self.far_ends: tuple[Array, Array] | None = None  # of links drawn as lines
-        self.faults = np.full(len(self), "", object)  # why a row is wrong
-        self.omissions = np.full(len(self), "", object)  # why a row is left out
+        self._is_wrong, self._is_omitted = np.zeros((2, len(self)), bool)
+        self.faults = np.empty(len(self), object)  # why a row is wrong
+        self.omissions = np.empty(len(self), object)  # why a row is left out
         self.aside = np.zeros(len(self), bool)  # rows that are not data: notes, repeated headers
         if not len(self):
             raise InputError(f"{self.source} has no rows of data. It needs a header and a row for each place.")
@@ -89,12 +90,12 @@ class Records:
         return f"No column holds {name}. The columns are {headers}. Name the right one with --column {name}=HEADER."
 
     def wrong(self, rows: Array, reason: Callable[[int], str]) -> None:
-        for row in np.flatnonzero(rows & (self.faults == "")) if rows.any() else ():
-            self.faults[row] = reason(int(row))
+        for row in np.flatnonzero(rows & ~self._is_wrong).tolist():
+            self.faults[row], self._is_wrong[row] = reason(row), True
 
     def leave_out(self, rows: Array, reason: str) -> None:
-        if rows.any():
-            self.omissions[rows & (self.omissions == "")] = reason
+        self.omissions[rows & ~self._is_omitted] = reason
+        self._is_omitted |= rows
 
     def text(self, name: str) -> Array:
         """None where missing."""
@@ -103,7 +104,12 @@ class Records:
             return np.full(len(self), default, object)
         self.used[match.column] = name
         cells = self.table.as_written(match.column)
-        return np.array([(c.strip() if type(c) is str else cell_text(c)) or default for c in cells], object)
+        try:
+            texts = np.fromiter(map(str.strip, cells), object, len(cells))
+        except TypeError:  # numbers or gaps among the text
+            texts = np.fromiter(map(cell_text, cells), object, len(cells))
+        texts[~texts.astype(bool)] = default
+        return texts
 
     def parse(self, name: str, match: Match, doubt: Literal["decimal", "thousands", "ask"] = "ask") -> Parsed:
         """A column's numbers, in the unit that they were written in."""
@@ -156,7 +162,8 @@ class Records:
         values = np.full(len(self), np.nan)
         if match:
             parsed = self.parse(name, match, doubt)
-            parsed.values = np.where(np.isin(parsed.values, void), np.nan, parsed.values)
+            if void:
+                parsed.values = np.where(np.isin(parsed.values, void), np.nan, parsed.values)
             bare = ~np.isnan(parsed.values) & ~self.aside & (parsed.units is None or pd.isna(parsed.units))
             unit = match.unit or (unit_for(parsed.values[bare]) if unit_for and bare.any() else None)
             values = _convert(field, parsed, unit)
@@ -193,20 +200,20 @@ class Records:
 
     def finish(self, columns: Mapping[str, Array]) -> Dataset:
         """Stop at wrong rows, or set them aside; drop repeats; and say what was done."""
-        self.faults[self.aside] = ""
-        wrong = self.faults != ""
+        wrong = self._is_wrong & ~self.aside
         if wrong.any() and not self.options.skip_invalid:
             raise InputError(self._list_faults(wrong))
         rows = pd.DataFrame(columns, copy=False)
         if not self.options.keep_repeats:
-            alike = rows.duplicated(["lat", "lon"], keep=False).to_numpy()
+            # Only rows at one place can be repeats; one number stands for the place.
+            alike = pd.Index(columns["lat"] * 1e3 * np.pi + columns["lon"]).duplicated(keep=False)
             repeated = np.zeros(len(self), bool)
             repeated[alike] = pd.concat(
                 [self.table.cells[alike].reset_index(drop=True), rows[alike].reset_index(drop=True)[["lat", "lon"]]],
                 axis=1,
             ).duplicated()
             self.leave_out(repeated, "repeats an earlier row")
-        omitted = (self.omissions != "") & ~wrong
+        omitted = self._is_omitted & ~wrong
         used = ~wrong & ~omitted
         counts = pd.Series(self.omissions[omitted]).value_counts()
         reasons = "; ".join(f"{count:,}: {reason}" for reason, count in counts.items())
@@ -223,7 +230,9 @@ class Records:
         ]
         extras = pd.DataFrame({c: _typed(self.table.cells[c].array[used]) for c in others}, index=range(used.sum()))
         extras.columns = [self.table.headers[c] or f"column_{c + 1}" for c in others]
-        data = Dataset(self.source, rows[used].reset_index(drop=True), extras, warnings=self.warnings)
+        data = Dataset(
+            self.source, rows if used.all() else rows[used].reset_index(drop=True), extras, warnings=self.warnings
+        )
         mapping = ", ".join(
             f"{self.table.headers[column]!r} -> {name}" for column, name in sorted(self.used.items()) if name
         )

@@ -39,7 +39,7 @@ def _read_kind(records: Records) -> Array:
         )
         return _read_kind(records)
     kind = np.array([*known, "link"], object)[which]
-    records.wrong(pd.isna(kind), lambda row: f"kind {given[row]!r} is not hub, subscriber or link")
+    records.wrong(~kind.astype(bool), lambda row: f"kind {given[row]!r} is not hub, subscriber or link")
     return np.asarray(kind)
 
 
@@ -65,7 +65,7 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     set_aside_notes(records, ~np.isnan(lat))
     check_order(records, lat, lon, None)
     ids = records.text("id")
-    nameless = pd.isna(ids)
+    nameless = ~ids.astype(bool)
     ids[nameless] = [f"row {row}" for row in records.table.cells.index[nameless]]
     columns = {"id": ids, "kind": _read_kind(records), "lat": lat, "lon": lon}
     columns["rx_lat"], columns["rx_lon"] = records.far_ends or read_position(records, "rx_")

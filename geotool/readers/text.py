@@ -171,7 +171,7 @@ def _read_body(
         rows = [[cell or None for cell in row] for row in _records(body.decode(), separator, quoting)]
         table.cells = pd.DataFrame(rows, index=range(first + 1, first + 1 + len(rows)), dtype=object)
         table.cells = table.cells.reindex(columns=range(max(width, table.cells.shape[1])))
-    if len(table.cells) < body.count(b"\n"):
+    if b'"' in body and len(table.cells) < body.count(b"\n"):
         _refuse_swallowed_rows(table, separator)
     table.overflow = table.cells.iloc[:, len(table.headers) :].notna().any(axis=1).to_numpy()
     table.cells = table.cells.iloc[:, : len(table.headers)]

@@ -38,7 +38,7 @@ def peak_eirp_dbw_mhz(hubs: Hubs) -> float:
 
 def relative_gain_db(hubs: Hubs, elevation_deg: Values) -> Array:
     """Equation (7) for the scenario's hub, with its down-tilt."""
-    beamwidth_deg = hubs.beamwidth_deg or hub_beamwidth_deg(hubs.gain_dbi)
+    beamwidth_deg = hubs.beamwidth_deg or float(hub_beamwidth_deg(hubs.gain_dbi))
     return hub_relative_gain_db(elevation_deg + hubs.downtilt_deg, beamwidth_deg, hubs.sidelobe_k, hubs.pattern)
 
 

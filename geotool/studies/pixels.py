@@ -1,5 +1,7 @@
 """Real 50-60 GHz links under a passive sensor (SA.1259 Annex 1)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +20,7 @@ from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.hub_pixels import pixel_area_km2, pixel_styles
 from geotool.studies.register import Register, named
-from geotool.view import GREY, Listing, Style, View, plain
+from geotool.view import Listing, View
 from geotool.work import parallel
 
 _MOST_CENTRES = 400
@@ -146,8 +148,8 @@ class _Entries:
         return np.where(worst > 0, -to_db(worst), np.nan)
 
 
-def _lattice_layer(entries: _Entries) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each occupied cell in its worst channel, and the worst cell of each slot."""
+def _lattice_layer(entries: _Entries) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
+    """Each occupied cell in its worst channel, the worst cell of each slot, and the margin of each station's cell."""
     lattice, sites, channels = (
         Lattice(pixel_area_km2(entries.scenario)),
         entries.register.sites,
@@ -176,7 +178,9 @@ def _lattice_layer(entries: _Entries) -> tuple[pd.DataFrame, pd.DataFrame]:
             for n, s in sounder.SLOTS.items()
         ]
     )
-    return shapes.layer(columns, lattice.boxes(cells)), slots.join(found, "slot")
+    margin_db = np.full(len(sites), np.nan)
+    margin_db[entries.station] = columns["margin_db"][cell]
+    return shapes.layer(columns, lattice.boxes(cells)), slots.join(found, "slot"), margin_db
 
 
 def _worst_layer(entries: _Entries) -> pd.DataFrame:
@@ -212,7 +216,14 @@ def _view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
         ),
         {
             "worst_pixels": styles["worst_pixels"],
-            "stations": Style("Stations", plain("transmitter", GREY, 2), names="id"),
+            "stations": replace(
+                styles["sensor_pixels"],
+                title="Stations: their pixel's margin",
+                column="pixel_margin_db",
+                null_label="not counted",
+                opacity=1,
+                names="id",
+            ),
             "sensor_pixels": styles["sensor_pixels"],
         },
         (
@@ -240,11 +251,12 @@ def pixels(register: Register) -> Result:
         )
         raise InputError(f"{register.data.source}: no station can be counted: {reason}")
     entries = _Entries(register, np.flatnonzero(used))
-    (lattice, slots), worst = _lattice_layer(entries), _worst_layer(entries)
+    (lattice, slots, pixel_margin_db), worst = _lattice_layer(entries), _worst_layer(entries)
     alone = np.zeros(len(register))
     np.maximum.at(alone, entries.station, entries.worst)
     columns = {
         "counted": used,
+        "pixel_margin_db": pixel_margin_db,
         "alone_margin_db": np.where(used, -to_db(alone), np.nan),
         "roof_margin_db": entries.roof_margin_db(entries.station, len(register)),
     }

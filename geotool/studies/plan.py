@@ -16,8 +16,15 @@ from geotool.radio.peaks import hot_squares, peak, summits
 from geotool.result import Result, plain_rows
 from geotool.studies.deployment import Deployment, relative_gain_db
 from geotool.studies.sources import CitySources
-from geotool.studies.uplink import HORIZON_STYLE, Uplink, model_warnings, position_layers, scenario_figures
-from geotool.view import BEYOND, WITHIN, Class, Listing, Style, View, graded, plain, position_name
+from geotool.studies.uplink import (
+    HORIZON_STYLE,
+    POSITION_STYLE,
+    Uplink,
+    model_warnings,
+    position_layers,
+    scenario_figures,
+)
+from geotool.view import BEYOND, WITHIN, Class, Listing, Style, View, graded, position_name
 from geotool.work import parallel, reported
 
 _AIM_DB = -0.03  # each cut aims this far under the criterion, so that few rounds are needed
@@ -172,7 +179,7 @@ def plan(deployment: Deployment) -> Result:
         (("Deployment", sources.description), *scenario_figures(scenario), *outcome),
         {
             "cities": Style("Cities: back-off", classes, "backoff_db", "no plan", names="name"),
-            "drs": Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3)),
+            "drs": POSITION_STYLE,
             "drs_horizons": HORIZON_STYLE,
         },
         (Listing("Back-offs, and what would do as well", "cities", columns, "backoff_db", above=0),),

@@ -16,7 +16,14 @@ from geotool.scenario import Scenario
 from geotool.studies.deployment import Deployment, peak_eirp_dbw_mhz, relative_gain_db
 from geotool.studies.hub_pixels import pixel_layers, pixel_styles
 from geotool.studies.sources import HubSources
-from geotool.studies.uplink import HORIZON_STYLE, Uplink, model_warnings, position_layers, scenario_figures
+from geotool.studies.uplink import (
+    HORIZON_STYLE,
+    POSITION_STYLE,
+    Uplink,
+    model_warnings,
+    position_layers,
+    scenario_figures,
+)
 from geotool.view import EXCESS_STEPS_DB, Details, Listing, Style, View, around_limit, plain, position_name
 from geotool.work import parallel
 
@@ -88,10 +95,8 @@ def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
 
 def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: pd.DataFrame) -> View:
     excess, sensor = around_limit(0, EXCESS_STEPS_DB, "dB"), scenario.sensor
-    supposed = (
-        f"If each hub site also carried {sensor.transmitters_per_hub:g} co-channel link(s) in SA.1259 slot"
-        f" {sensor.slot}."
-    )
+    links = f"{sensor.transmitters_per_hub:g} co-channel link{'s' * (sensor.transmitters_per_hub != 1)}"
+    supposed = f"if each hub site also carried {links} in SA.1259 slot {sensor.slot}"
     figures = [
         (
             "Deployment",
@@ -105,7 +110,7 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
             ("Worst", f"{row.name}, {row.eirp_excess_db:+.1f} dB toward {position_name(row.worst_drs_lon_deg)}")
         )
     if len(pixels):
-        figures.append(("Sensor pixels", f"least margin {pixels['margin_db'].min():+.1f} dB. {supposed}"))
+        figures.append(("Sensor pixels", f"least margin {pixels['margin_db'].min():+.1f} dB, {supposed}"))
     return View(
         "Hot-spot cities (F.1509)",
         tuple(figures),
@@ -114,13 +119,13 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
                 "Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"
             ),
             "hubs": Style("Hubs", plain("hub", "#222222", 2.5), min_zoom=7, shape="Point"),
-            "drs": Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3)),
+            "drs": POSITION_STYLE,
             "look_angles": Style(
                 "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
             ),
             "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
             "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
-            **pixel_styles(supposed),
+            **pixel_styles(f"Pixels: {supposed}."),
             "drs_horizons": HORIZON_STYLE,
         },
         (

@@ -59,7 +59,7 @@ class Ground:
         self.scenario = sources.scenario
         self.grid = LatLonGrid.over((-180, -83, 180, 83), self.scenario.scan.raster_deg)
         lon, lat = np.meshgrid(self.grid.lon_deg, self.grid.lat_deg)
-        self.cells = Sites(lat.ravel(), lon.ravel(), 0.0, self.scenario.path.earth)
+        self.cells = Sites(lat.ravel(), lon.ravel(), 0.0, self.scenario.path.earth).in_single_precision()
         self.exact = len(sources.sites) <= _MOST_SOURCES
         self.notes = (
             []
@@ -71,7 +71,7 @@ class Ground:
         )
 
     def _levels(self, drs_lon_deg: float, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
-        facing = self.cells.facing(drs_lon_deg)
+        facing = self.cells.facing(drs_lon_deg, -1)
         seen = facing[self.cells[facing].look(geostationary_xyz(drs_lon_deg)).elevation_deg >= horizon_geometric_deg(0)]
         pointings = relay.direction(self.cells[seen].xyz_km, drs_lon_deg)
         level_dbw_mhz = np.full(len(self.cells), np.nan, np.float32)

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotool.arrays import Array, Values, least
-from geotool.geometry.earth import EQUATOR_KM, GEOSTATIONARY_KM, Sites, geostationary_xyz, separation_deg
+from geotool.arrays import Array, Values, chunks, least
+from geotool.geometry.earth import Sites, central_angle_deg, geostationary_xyz, separation_deg
 from geotool.geometry.horizon import Horizons
-from geotool.radio.refraction import nearest_apparent_deg
+from geotool.radio.refraction import lowest_visible_deg, nearest_apparent_deg
 
-_HIDDEN_DEG = -7.0  # under this geometric elevation, no horizon or refraction shows a satellite
 _MOST_BENDING_DEG = 3.0
 _ARC_DEG = 87.0
+_CHUNK = 50_000
 
 
 class Sightings(NamedTuple):
@@ -37,11 +37,15 @@ class Sectors(NamedTuple):
 class Sky:
     def __init__(self, sites: Sites, beam_deg: Array, horizons: Horizons) -> None:
         self.sites, self.beam_deg, self.horizons = sites, beam_deg, horizons
+        self.lowest_deg = lowest_visible_deg(horizons.lowest_deg)
 
-    def toward(self, site: Array, lon_deg: Values, highest_deg: float = 90.0) -> tuple[Array, Array]:
-        """Azimuths and elevations. The elevation is NaN if hidden, or geometrically above `highest_deg`."""
-        look = self.sites[site].look(geostationary_xyz(lon_deg))
-        up = np.flatnonzero((look.elevation_deg > _HIDDEN_DEG) & (look.elevation_deg <= highest_deg))
+    def toward(self, site: Array, lon_deg: Values) -> tuple[Array, Array]:
+        """Azimuths and elevations. The elevation is NaN where that point of the arc is hidden."""
+        return self._toward(site, geostationary_xyz(lon_deg), 90)
+
+    def _toward(self, site: Array, xyz_km: Array, highest_deg: float) -> tuple[Array, Array]:
+        look = self.sites[site].look(xyz_km)
+        up = np.flatnonzero((look.elevation_deg > self.lowest_deg) & (look.elevation_deg <= highest_deg))
         elevation_deg, site = np.full(len(site), np.nan), site[up]
         horizon_deg = self.horizons.at(site, look.azimuth_deg[up])
         elevation_deg[up] = nearest_apparent_deg(
@@ -50,15 +54,15 @@ class Sky:
         return look.azimuth_deg, elevation_deg
 
     def positions(self, site: Array | slice, longitudes_deg: tuple[float, ...], highest_deg: float = 90.0) -> Sightings:
-        some, found = self.sites[site], []
-        site = np.arange(len(self.sites))[site] if isinstance(site, slice) else site
-        # The central angle at which a position stands that high, with room for the Earth's flattening.
-        nearest = np.cos(np.radians(max(float(_central_angle_deg(highest_deg)) - 1, 0)))
-        for lon_deg in longitudes_deg:
-            facing = site[some.facing(lon_deg, nearest)]
-            seen = Sightings(facing, np.full(len(facing), lon_deg), *self.toward(facing, lon_deg, highest_deg))
-            found.append(seen.some(~np.isnan(seen.elevation_deg)))
-        return Sightings(*map(np.concatenate, zip(*found, strict=True)))
+        """Those that stand no higher than `highest_deg`, geometrically."""
+        some, rows = self.sites[site], np.arange(len(self.sites))[site]
+        facing = [some.facing(lon_deg, self.lowest_deg, highest_deg) for lon_deg in longitudes_deg]
+        site, which = rows[np.concatenate(facing)], np.repeat(np.arange(len(facing)), list(map(len, facing)))
+        lon_deg, xyz_km = np.array(longitudes_deg)[which], geostationary_xyz(np.array(longitudes_deg))
+        angles_deg = np.empty((2, len(site)))
+        for part in chunks(len(site), _CHUNK):
+            angles_deg[:, part] = self._toward(site[part], xyz_km.take(which[part], axis=1), highest_deg)
+        return Sightings(site, lon_deg, *angles_deg).some(np.flatnonzero(~np.isnan(angles_deg[1])))
 
     def nearest_on_arc(self, site: Array, beam_azimuth_deg: Array, fine: bool) -> Sightings:
         """The visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon."""
@@ -93,7 +97,7 @@ class Sky:
         low_deg = np.maximum(self.beam_deg[site] - needed_deg, -2) - _MOST_BENDING_DEG
         high_deg = np.minimum(self.beam_deg[site] + needed_deg + 0.3, 90)
         wanted_deg = (high_deg + low_deg)[:, None] / 2 + (high_deg - low_deg)[:, None] / 2 * steps
-        cosine = np.cos(np.radians(_central_angle_deg(wanted_deg))) / np.cos(np.radians(self.sites.lat_deg[site, None]))
+        cosine = np.cos(np.radians(central_angle_deg(wanted_deg))) / np.cos(np.radians(self.sites.lat_deg[site, None]))
         offset_deg, each, sectors = (np.degrees(np.arccos(np.clip(cosine, -1, 1))), np.repeat(site, len(steps)), [])
         for sign in (1, -1):
             azimuth_deg, elevation_deg = self.toward(each, self.sites.lon_deg[each] + sign * offset_deg.ravel())
@@ -108,13 +112,6 @@ class Sky:
                 Sectors(site[closed], start_deg[closed] + 180 - 90 * sign, np.minimum(width_deg[closed], 360))
             )
         return sectors
-
-
-def _central_angle_deg(elevation_deg: Values) -> Array:
-    """On a sphere, from a site to the point beneath a satellite at that elevation."""
-    return np.asarray(
-        np.degrees(np.arccos(EQUATOR_KM / GEOSTATIONARY_KM * np.cos(np.radians(elevation_deg)))) - elevation_deg
-    )
 
 
 def _half_width_deg(elevation_deg: Array, beam_deg: Array, needed_deg: Values) -> Array:

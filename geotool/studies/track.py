@@ -166,7 +166,7 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
         {
             "drs": Style("DRS: time above the criterion", share, "above_percent"),
             "events": Style(
-                "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB"), "excess_db", shape="LineString"
+                "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB")[1:], "excess_db", shape="LineString"
             ),
             sources.kind: sources.style,
             "drs_horizons": HORIZON_STYLE,

@@ -11,12 +11,13 @@ from geotool.geometry.earth import Look, geostationary_xyz
 from geotool.radio import earth_space, gases
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import free_space_loss_db, from_db
-from geotool.radio.refraction import apparent_elevation_deg, horizon_geometric_deg
+from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG, apparent_elevation_deg, horizon_geometric_deg
 from geotool.scenario import Scenario
 from geotool.studies.deployment import peak_eirp_dbw_mhz
 from geotool.studies.sources import Sources
 from geotool.view import Style, plain
 
+POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
 HORIZON_STYLE = Style("DRS horizon", plain("edge of the view", "#4a1d7a"), opacity=0)
 
 
@@ -25,7 +26,7 @@ class Uplink:
 
     def __init__(self, sources: Sources, drs_lon_deg: float) -> None:
         self.sources, self.drs_lon_deg, self.scenario = sources, drs_lon_deg, sources.scenario
-        facing = sources.sites.facing(drs_lon_deg)
+        facing = sources.sites.facing(drs_lon_deg, LOWEST_GEOMETRIC_DEG)
         look = sources.sites[facing].look(geostationary_xyz(drs_lon_deg))
         apparent_deg = apparent_elevation_deg(look.elevation_deg, sources.sites.altitude_km[facing])
         visible = apparent_deg >= 0

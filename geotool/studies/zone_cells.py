@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from geotool.arrays import Array
 from geotool.geometry.earth import Sites
@@ -66,32 +67,25 @@ class Surveyor:
 
     def _highest_eirp(self, sky: Sky) -> tuple[Array, Array]:
         eirp_dbw_mhz, position = np.full(len(sky.sites), self.ceiling_dbw_mhz), np.full(len(sky.sites), -1)
-        for number, lon_deg in enumerate(self.positions):
-            seen = sky.positions(slice(None), (lon_deg,), self.highest_binding_deg)
-            allowed_dbw_mhz = self._allowed_dbw_mhz(seen.elevation_deg)
-            lower = allowed_dbw_mhz < eirp_dbw_mhz[seen.site]
-            eirp_dbw_mhz[seen.site[lower]], position[seen.site[lower]] = allowed_dbw_mhz[lower], number
+        seen = sky.positions(slice(None), self.positions, self.highest_binding_deg)
+        allowed_dbw_mhz = self._allowed_dbw_mhz(seen.elevation_deg)
+        np.minimum.at(eirp_dbw_mhz, seen.site, allowed_dbw_mhz)
+        binding = seen.some(np.flatnonzero(allowed_dbw_mhz == eirp_dbw_mhz[seen.site]))
+        position[binding.site] = pd.Index(self.positions).get_indexer(binding.lon_deg)
         return eirp_dbw_mhz, position
 
     def _room(self, sites: Sites) -> tuple[Array, Array]:
-        one_hub, criterion = (
-            HubSources(sites, np.ones(len(sites)), self.scenario),
-            self.scenario.drs.criterion_dbw_mhz,
-        )
-        room_db, position, fullest_db = (
-            np.full(len(sites), np.inf),
-            np.full(len(sites), -1),
-            np.full(len(sites), -np.inf),
-        )
+        one_hub = HubSources(sites.in_single_precision(), np.ones(len(sites), np.float32), self.scenario)
+        criterion = self.scenario.drs.criterion_dbw_mhz
+        room, position = np.full(len(sites), np.inf, np.float32), np.full(len(sites), -1)
         for number, (lon_deg, field) in enumerate(zip(self.positions, self.fields, strict=True)):
             link = Uplink(one_hub, lon_deg)
-            used_db = field.level_db(link.directions, run=16) - criterion
-            own_db = to_db(np.maximum(1 - from_db(used_db), 0)) + criterion - link.level_dbw_mhz
+            left = 1 - from_db(field.level_db(link.directions, run=32) - criterion)
             # Among positions with no room at all, the fullest binds.
-            lower = (own_db < room_db[link.index]) | ((used_db >= 0) & (used_db > fullest_db[link.index]))
-            cell = link.index[lower]
-            room_db[cell], position[cell], fullest_db[cell] = own_db[lower], number, used_db[lower]
-        return room_db, position
+            own = np.where(left > 0, left * from_db(criterion - link.level_dbw_mhz), left)
+            lower = np.flatnonzero(own < room.take(link.index))
+            room[link.index[lower]], position[link.index[lower]] = own[lower], number
+        return to_db(np.maximum(room.astype(float), 0)), position
 
     def _closed_percent(self, sky: Sky) -> Array:
         zones, limits = self.scenario.zones, self.scenario.stations

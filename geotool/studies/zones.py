@@ -23,14 +23,14 @@ from geotool.studies.findings import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
 from geotool.studies.sources import Deployed
 from geotool.studies.uplink import model_warnings, scenario_figures
 from geotool.studies.zone_cells import Cells, Surveyor
-from geotool.view import BEYOND, ONE_HUE, WITHIN, Class, Listing, Style, View, graded
+from geotool.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
 from geotool.work import parallel
 
 ZONES = ("open", "constrained", "closed")
 _CRITERION = "DRS criterion"
 _RULES = (None, _CRITERION, HUB_DRS, HUB_ANY, LINK_DRS, LINK_ARC)
 _CELL_SIZES_DEG = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
-_STRIP_CELLS = 60_000
+_STRIP_CELLS = 150_000
 
 
 def _grid(area: Any, cell_deg: float | None) -> LatLonGrid:
@@ -164,13 +164,13 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
         codes[strip][row, column] = _classify(cells, scenario)
         terrain.update(cells.terrain)
 
-    strips = chunks(grid.rows, (_STRIP_CELLS // 30 if world.dem else _STRIP_CELLS) // grid.columns)
+    strips = chunks(grid.rows, (_STRIP_CELLS // 75 if world.dem else _STRIP_CELLS) // grid.columns)
     parallel(survey, [strip for strip in strips if inside[strip].any()], "Mapping the zones")
     layer = _polygons(codes, inside, grid, scenario)
     area_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
     percent = {zone: 100 * own / sum(area_km2.values()) for zone, own in area_km2.items()}
     classes = (
-        Class("open", WITHIN[0], category="open"),
+        Class("open", OPEN, category="open"),
         Class("constrained", BEYOND[0], category="constrained"),
         Class("closed: no room for a hub", BEYOND[2], category="closed"),
     )

@@ -59,7 +59,7 @@ def rows() -> Iterator[Row]:
         25,
         slant["max_elevation_deg"],
         0.5,
-        "The text allows a round 5° off the axis; the F.699 pattern needs under 2°.",
+        "The text allows a round 5° off the axis; the F.699 pattern needs about 2°.",
     )
     yield Row("4.2.3: dB/km at 55.22 GHz", 4.5, float(attenuation_db_km(55.22, 0.0, 7.5)), 0.15, _GASES)
     yield Row(

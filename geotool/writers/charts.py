@@ -71,7 +71,6 @@ def _panel(axes: Any, panel: Panel) -> None:
         coloured += series.kind in ("line", "marked", "points", "bars")
     if panel.limit:
         axes.axhline(panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=_text(panel.limit[0]))
-    axes.set(xlabel=_text(panel.x_label), ylabel=_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
     for logarithmic, scale, axis in (
         (panel.log_x, axes.set_xscale, axes.xaxis),
         (panel.log_y, axes.set_yscale, axes.yaxis),
@@ -80,6 +79,7 @@ def _panel(axes: Any, panel: Panel) -> None:
             scale("log")
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")
+    axes.set(xlabel=_text(panel.x_label), ylabel=_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
     axes.set_title(_text(panel.title), fontsize=10, loc="left")
     axes.grid(color="#00000014")
     axes.set_axisbelow(True)

@@ -65,6 +65,7 @@ class FeatureLayer {
   look(number) {
     const { spec } = this;
     const { colour, radius } = spec.classes[number] || { colour: this.page.data.colours.null, radius: 1.8 };
+    if (spec.kind === "Point" && !spec.opacity) return { radius, color: colour, weight: 1.4, fillColor: "#fff", fillOpacity: 1 };
     if (spec.kind === "Point") return { radius, fillColor: colour, fillOpacity: 1, color: "#fff", weight: radius > 2 ? 0.8 : 0 };
     if (spec.kind === "LineString") return { color: colour, weight: 2.5 };
     return { color: colour, weight: spec.opacity ? 0.4 : 1.4, fill: spec.opacity > 0, fillOpacity: spec.opacity, smoothFactor: 0.5 };

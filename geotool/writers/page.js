@@ -12,15 +12,18 @@ class Page {
     this.showCharts();
     if (!data.base) return;
 
+    // Leaflet rounds vertices to whole pixels, which makes small circles ragged.
+    map.latLngToLayerPoint = (place) => map.project(L.latLng(place)).subtract(map.getPixelOrigin());
     map.getContainer().style.background = data.colours.sea;
-    map.invalidateSize().fitBounds([[south, west], [north, east]], { animate: false });
+    const paddingTopLeft = [east - west < 200 && window.innerWidth > 1100 ? 230 : 0, 0]; // clear of the legend
+    map.invalidateSize().fitBounds([[south, west], [north, east]], { animate: false, paddingTopLeft });
     map.attributionControl.setPrefix("Leaflet").addAttribution("Natural Earth");
     if (data.tiles) L.tileLayer(data.tiles[0], { attribution: data.tiles[1], maxZoom: 19 }).addTo(map);
     drawBase(map, data, this.seam);
     L.control.scale({ imperial: false, position: "bottomleft" }).addTo(map);
     const box = el("details", { id: "legend", open: window.innerWidth > 760 }, el("summary", {}, "Legend and layers"), this.legend);
     L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
-    Object.assign(L.control({ position: "bottomright" }), { onAdd: () => box }).addTo(map);
+    Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => box }).addTo(map);
     map.on("zoomend", () => this.shown !== this.showing() && this.draw());
     this.draw();
   }
@@ -41,7 +44,7 @@ class Page {
   legendEntry(layer, above) {
     const { spec } = layer;
     const swatch = (colour) => {
-      const kind = spec.kind === "Point" ? "dot" : spec.kind === "LineString" ? "stroke" : spec.opacity ? "area" : "ring";
+      const kind = spec.kind === "Point" && spec.opacity ? "dot" : spec.kind === "LineString" ? "stroke" : spec.opacity ? "area" : "ring";
       const node = el("i", { className: kind });
       node.style.color = colour;
       return node;
@@ -102,7 +105,7 @@ class Page {
   goTo(layer, row) {
     const bounds = L.latLngBounds(layer.shapes[row].flat());
     if (layer.spec.name === "drs") return this.choose(columnOf(layer.spec.table, "drs_lon_deg").values[row]);
-    if (layer.spec.kind === "Point") this.map.setView(bounds.getCenter(), Math.max(this.map.getZoom(), 8.5), { animate: false });
+    if (layer.spec.kind === "Point") this.map.setView(bounds.getCenter(), Math.max(this.map.getZoom(), 9), { animate: false });
     else this.map.fitBounds(bounds.pad(0.5), { animate: false });
     this.map.getContainer().scrollIntoView({ block: "nearest" });
     return this.popup(layer, row, bounds.getCenter());
@@ -155,7 +158,7 @@ class Page {
     const onPick = spec.features && ((row) => spec.features[row] >= 0 && this.goTo(layer, spec.features[row]));
     const more = spec.total > spec.table.length && el("p", {}, `The first ${spec.table.length} of ${spec.total}; the GeoPackage has the rest.`);
     const rows = spec.total ? rowsTable(spec.table, range(0, spec.table.length), onPick) : el("p", {}, spec.empty);
-    return el("section", { className: "listing" }, el("h2", {}, spec.title), rows, more);
+    return el("section", { className: "listing" }, el("h2", {}, spec.total > 12 ? `${spec.title} (${spec.total.toLocaleString("en-US")})` : spec.title), rows, more);
   }
 
   showCharts() {

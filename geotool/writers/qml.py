@@ -37,6 +37,8 @@ def _symbol(parent: Element, name: int, kind: str, item: Class, opacity: float) 
             "outline_color": "255,255,255,255",
             "outline_width": "0.15",
         }
+        if not opacity:
+            options |= {"color": "255,255,255,255", "outline_color": colour, "outline_width": "0.35"}
     elif kind == "LineString":
         types = "line", "SimpleLine"
         options = {"line_color": colour, "line_width": f"{0.5 * opacity:g}"}
@@ -54,22 +56,25 @@ def _symbol(parent: Element, name: int, kind: str, item: Class, opacity: float) 
         SubElement(holder, "Option", name=key, value=value, type="QString")
 
 
+def _draw_in_order(renderer: Element, expression: str, rising: bool) -> None:
+    """So that the worst features lie on top."""
+    renderer.set("enableorderby", "1")
+    SubElement(SubElement(renderer, "orderby"), "orderByClause", asc=str(int(rising)), nullsFirst="1").text = expression
+
+
 def _renderer(style: Style, kind: str) -> Element:
     renderer = Element("renderer-v2", type="singleSymbol")
     if style.column and style.categorical:
         renderer.attrib |= {"type": "categorizedSymbol", "attr": style.column}
+        order = ", ".join(f"'{item.category}'" for item in style.classes)
+        _draw_in_order(renderer, f'array_find(array({order}), "{style.column}")', rising=True)
         categories = SubElement(renderer, "categories")
         for number, item in enumerate(style.classes):
             SubElement(
                 categories, "category", value=item.category or "", label=item.label, symbol=str(number), render="true"
             )
     elif style.column:
-        renderer.attrib |= {
-            "type": "graduatedSymbol",
-            "attr": style.column,
-            "graduatedMethod": "GraduatedColor",
-            "enableorderby": "1",
-        }
+        renderer.attrib |= {"type": "graduatedSymbol", "attr": style.column, "graduatedMethod": "GraduatedColor"}
         ranges, lower = SubElement(renderer, "ranges"), -_FAR
         for number, item in enumerate(style.classes):
             upper = _FAR if item.upper is None else item.upper
@@ -77,10 +82,7 @@ def _renderer(style: Style, kind: str) -> Element:
                 ranges, "range", lower=str(lower), upper=str(upper), label=item.label, symbol=str(number), render="true"
             )
             lower = upper
-        worst_on_top = SubElement(
-            SubElement(renderer, "orderby"), "orderByClause", asc=str(int(style.worst == "high")), nullsFirst="1"
-        )
-        worst_on_top.text = f'"{style.column}"'
+        _draw_in_order(renderer, f'"{style.column}"', rising=style.worst == "high")
     symbols = SubElement(renderer, "symbols")
     for number, item in enumerate(style.classes):
         _symbol(symbols, number, kind, item, style.opacity)
@@ -105,7 +107,7 @@ def _labels(style: Style) -> list[Element]:
         allowHtml="0",
     )
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255,255")
-    SubElement(settings, "placement", placement="6", dist="1.5", offsetType="1")
+    SubElement(settings, "placement", placement="6", dist="1.2", offsetType="0")
     SubElement(settings, "rendering", drawLabels="1", obstacle="0")
     return [labeling]
 

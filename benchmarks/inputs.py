@@ -1,0 +1,62 @@
+"""Seeded input files of any size."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import geotool
+
+
+def _near_cities(count: int, spread_deg: float, cities: int = 728, query: str = "population > 0") -> pd.DataFrame:
+    random = np.random.default_rng(1)
+    chosen = geotool.read_cities().query(query).head(cities).sample(count, replace=True, random_state=random)
+    lat, lon = (chosen[axis].to_numpy() + random.normal(0, spread_deg, count) for axis in ("lat", "lon"))
+    return pd.DataFrame({"lat": np.clip(lat, -89, 89).round(5), "lon": ((lon + 180) % 360 - 180).round(5)})
+
+
+def cities(path: Path, copies: int) -> Path:
+    """The bundled cities, so many times over, each copy moved by a few degrees."""
+    table = pd.concat([geotool.read_cities().drop(columns="geometry")] * copies, ignore_index=True)
+    moved = np.random.default_rng(1).uniform(-3, 3, (2, len(table)))
+    table.assign(lat=table["lat"] + moved[0], lon=(table["lon"] + moved[1] + 180) % 360 - 180).to_csv(path, index=False)
+    return path
+
+
+def towns(path: Path, count: int) -> Path:
+    people = np.random.default_rng(2).integers(1000, 900_000, count)
+    _near_cities(count, 1).assign(name=[f"Town {n}" for n in range(count)], population=people).to_csv(path, index=False)
+    return path
+
+
+def stations(path: Path, count: int, query: str = "population > 0") -> Path:
+    """A third each of hubs, subscribers and links at 26 GHz; some fail each rule."""
+    random = np.random.default_rng(3)
+    kind = random.choice(["hub", "subscriber", "link"], count)
+    table = _near_cities(count, 0.3, query=query).assign(
+        id=[f"S{n}" for n in range(count)], kind=kind, frequency_ghz=26.5, bandwidth_mhz=28
+    )
+    table["eirp_dbw_mhz"] = np.where(kind == "hub", random.uniform(0, 12, count), random.uniform(10, 36, count)).round(
+        1
+    )
+    table["gain_dbi"] = np.where(kind == "hub", random.uniform(12, 18, count), random.uniform(34, 46, count)).round(1)
+    table["azimuth_deg"], table["elevation_deg"] = (
+        random.uniform(0, 360, count).round(1),
+        random.normal(0, 1.5, count).round(2),
+    )
+    table.to_csv(path, index=False)
+    return path
+
+
+def links_55ghz(path: Path, count: int, cities: int, spread_deg: float) -> Path:
+    random = np.random.default_rng(4)
+    table = _near_cities(count, spread_deg, cities).assign(
+        id=[f"L{n}" for n in range(count)], bandwidth_mhz=28, gain_dbi=41
+    )
+    table["frequency_ghz"] = (55.234 + 0.028 * random.integers(0, 40, count)).round(3)
+    table["eirp_dbw"], table["elevation_deg"] = (
+        random.uniform(10, 31, count).round(1),
+        random.normal(0, 6, count).round(1),
+    )
+    table.to_csv(path, index=False)
+    return path

@@ -1,0 +1,87 @@
+"""Run by the system's Python, which has QGIS: open a folder's GeoPackage and project, and report as JSON.
+
+Usage: qgis_probe.py FOLDER COMMAND PICTURE [WEST SOUTH EAST NORTH]
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from osgeo import gdal, ogr
+from osgeo_utils.samples import validate_gpkg
+from qgis.core import (
+    QgsApplication,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QSize
+
+
+def describe(layer):
+    renderer = layer.renderer()
+    about = {
+        "name": layer.name(),
+        "valid": layer.isValid(),
+        "source": layer.source(),
+        "renderer": renderer and renderer.type(),
+    }
+    if isinstance(layer, QgsRasterLayer):
+        return about | {"legend": [item.label for item in renderer.shader().rasterShaderFunction().colorRampItemList()]}
+    about |= {
+        "features": layer.featureCount(),
+        "legend": [item.label() for item in renderer.legendSymbolItems()] if renderer else [],
+    }
+    if about["renderer"] in ("graduatedSymbol", "categorizedSymbol"):
+        about["column"] = renderer.classAttribute()
+    if "name" in layer.fields().names():
+        about["names"] = [feature["name"] for feature in layer.getFeatures()][:20]
+    return about
+
+
+def main(folder, command, picture, *bounds):
+    application, messages = QgsApplication([], True), []
+    application.initQgis()
+    application.messageLog().messageReceived.connect(lambda text, _, level: level in (1, 2) and messages.append(text))
+    gdal.PushErrorHandler(lambda level, _, text: level > gdal.CE_Debug and messages.append(text))
+    package = str(Path(folder, f"{command}.gpkg"))
+    report = {
+        "invalid": [
+            str(fault)
+            for path in Path(folder).glob("*.gpkg")
+            for fault in validate_gpkg.check(str(path), abort_at_first_error=False, extra_checks=True)
+        ]
+    }
+    dataset = ogr.Open(package)
+    names = [layer.GetName() for layer in dataset if layer.GetGeomType() != ogr.wkbNone]
+    report["layers"] = {name: describe(QgsVectorLayer(f"{package}|layername={name}", name)) for name in names}
+    report["rasters"] = {
+        path.stem: describe(QgsRasterLayer(str(path), path.stem)) for path in Path(folder).glob(f"{command}_*.tif")
+    }
+
+    project, canvas = QgsProject.instance(), QgsMapCanvas()
+    canvas.setObjectName("theMapCanvas")
+    canvas.resize(1300, 650)
+    canvas.show()
+    report["opened"] = project.read(str(Path(folder, f"{command}.qgz")))
+    tree = project.layerTreeRoot()
+    report |= {"project": [describe(node.layer()) for node in tree.findLayers()], "crs": project.crs().authid()}
+    settings = QgsMapSettings()
+    settings.setLayers([layer for layer in tree.checkedLayers() if layer.isSpatial()])
+    settings.setDestinationCrs(project.crs())
+    settings.setBackgroundColor(project.backgroundColor())
+    settings.setOutputSize(QSize(1300, 650))
+    settings.setExtent(QgsRectangle(*map(float, bounds)) if bounds else canvas.extent())
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    job.renderedImage().save(picture)
+    print(json.dumps(report | {"messages": messages + [error.message for error in job.errors()]}), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
