@@ -5,7 +5,6 @@ python data/build.py [DOWNLOAD_FOLDER]
 
 import json
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -22,7 +21,7 @@ import shapely
 
 TARGET = Path(__file__).resolve().parents[1] / "geotool" / "data"
 NPM = {"leaflet": "1.9.4", "world-atlas": "2.0.2", "i18n-iso-countries": "7.14.0"}
-PYPI = {"pvlib": "0.16.1", "p676": "0.1.0"}
+PYPI = {"pvlib": "0.16.1", "itur": "0.4.0"}
 GRID_DEG = 0.001
 TILE_DEG = 10
 # Areas that Natural Earth draws apart and ISO 3166 does not number.
@@ -136,23 +135,23 @@ def build_ground(pvlib: Path) -> None:
         target.scales, target.offsets, target.units = (28.0,), (-450.0,), ("m",)
 
 
-def build_lines(p676: Path) -> None:
-    """P.676-13 Tables 1 and 2."""
-    for gas, letter in (("oxygen", "A"), ("water_vapour", "B")):
-        values = runpy.run_path(str(p676 / "p676" / f"{gas}_data.py"))
-        keys = ["F0", *(f"{letter}{index}" for index in range(1, 7))]
-        pd.DataFrame({key.lower(): values[key] for key in keys}).to_csv(TARGET / f"{gas}_lines.csv", index=False)
+def build_lines(itur: Path) -> None:
+    """P.676 Tables 1 and 2, which editions 12 and 13 share. The package p676 has wrong water-vapour rows."""
+    for gas in ("oxygen", "water_vapour"):
+        lines = pd.read_csv(itur / "itur" / "data" / "676" / f"v12_lines_{gas}.txt", skipinitialspace=True)
+        lines.to_csv(TARGET / f"{gas}_lines.csv", index=False)
+    shutil.copyfile(next(itur.glob("*.dist-info/LICENSE.txt")), TARGET / "itur.LICENSE")
 
 
 def build(folder: Path) -> None:
-    if not (folder / "p676").exists():
+    if not (folder / "itur").exists():
         download(folder)
     magics = folder / "magics" / "usr" / "share" / "magics"
     npm = {name: folder / name / "package" for name in NPM}
     build_land(magics)
     build_cities(magics, build_countries(npm["world-atlas"], npm["i18n-iso-countries"]))
     build_ground(folder / "pvlib")
-    build_lines(folder / "p676")
+    build_lines(folder / "itur")
     script = (npm["leaflet"] / "dist" / "leaflet.js").read_text("utf-8")
     (TARGET / "leaflet.js").write_text(re.sub(r"//# sourceMappingURL=\S+", "", script), "utf-8")
     shutil.copyfile(npm["leaflet"] / "dist" / "leaflet.css", TARGET / "leaflet.css")

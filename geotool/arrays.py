@@ -58,17 +58,19 @@ def bilinear(table: Array, row: Array, column: Array) -> Array:
 
 
 def least(
-    function: Callable[[Array], Array], tries: Array, step: float, low: float, high: float
+    function: Callable[[Array], Array], tries: Array, step: Values, low: float, high: float
 ) -> tuple[Array, Array]:
     """Where a function is least, and its value, for each row: the best of `tries`, refined within `step`."""
-    rows = np.arange(len(tries))
-    for _ in range(14):
-        values = function(tries)
+    rows, values = np.arange(len(tries)), function(tries)
+    for halving in range(1, 14):
         pick = values.argmin(axis=1)
-        best, value = tries[rows, pick], values[rows, pick]
-        step /= 2
-        tries = np.clip(best[:, None] + np.array([0, -step, step]), low, high)
-    return best, value
+        near = np.clip(tries[rows, pick, None] + np.multiply.outer(step, [-1, 1]) / 2**halving, low, high)
+        tries, values = (
+            np.column_stack([tries[rows, pick], near]),
+            np.column_stack([values[rows, pick], function(near)]),
+        )
+    pick = values.argmin(axis=1)
+    return tries[rows, pick], values[rows, pick]
 
 
 def or_none(wanted: Array, values: Array | str) -> Array:

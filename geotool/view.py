@@ -144,7 +144,7 @@ def around_limit(
 
 
 def position_name(lon_deg: float) -> str:
-    return f"{abs(lon_deg):g}° {'W' if lon_deg < 0 else 'E'}"
+    return f"{round(abs(lon_deg), 3):g}° {'W' if lon_deg < 0 else 'E'}"
 
 
 def position_slug(lon_deg: float) -> str:

@@ -63,7 +63,8 @@ def zones(
     """Where more can be built: in a box (west, south, east, north), the polygons of `area`, a country, or the world."""
     scenario, world = as_scenario(scenario), as_world(dem)
     shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
-    data = read_sources(cities, stations, scenario, options)
+    only_area = area is not None and cities is None and stations is None
+    data = read_sources(cities, stations, scenario, None if only_area else options)
     return told(zones_study.zones(deployed(data, scenario, world, may_be_none=True), world, shape), data, world)
 
 

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TypeAlias
@@ -55,6 +56,8 @@ def read_sources(
     options: ReadOptions | None,
     per_hub: bool = False,
 ) -> Dataset:
+    if cities is None and stations is None and replace(options or ReadOptions(), skip_invalid=False) != ReadOptions():
+        raise InputError("Options such as --column, --default and --crs help to read a file, but no file is given.")
     if stations is None:
         return city_reader.read_cities(cities, scenario.cities, options or ReadOptions())
     if cities is not None or per_hub:

@@ -9,8 +9,20 @@ from geotool.readers.files import Source, open_table
 from geotool.readers.records import Records
 
 _FIELDS = (
-    Field("angle_deg", "angle|elevation|off axis|theta|angulo|elevacion|winkel", low=-180, high=180),
-    Field("gain_db", "gain|relative gain|ganancia|gewinn|ganho|gain dbi|gain db", low=-150, high=75),
+    Field(
+        "angle_deg",
+        "angle|elevation|off axis|theta|angulo|elevacion|winkel",
+        units={"deg": np.positive},
+        low=-180,
+        high=180,
+    ),
+    Field(
+        "gain_db",
+        "gain|relative gain|ganancia|gewinn|ganho",
+        units=dict.fromkeys(("db", "dbi"), np.positive),
+        low=-150,
+        high=75,
+    ),
 )
 
 

@@ -213,6 +213,8 @@ def _altitudes(settings: Isl) -> pd.DataFrame:
 
 
 def _against_altitude(settings: Isl, table: pd.DataFrame) -> Chart:
+    table = table.fillna({"min_calibration_angle_deg": 180})
+
     def panel(title: str, y_label: str, curves: dict[str, str], log_y: bool = False) -> Panel:
         series = tuple(
             Series(label, table["altitude_km"].to_numpy(), table[name].to_numpy(), "marked")
@@ -230,12 +232,12 @@ def _against_altitude(settings: Isl, table: pd.DataFrame) -> Chart:
         (
             panel("Longest protected link (Figures 11, 12)", "Link angle (°)", angles, log_y=True),
             panel(
-                "Least calibration angle (Table 8); none where blank",
+                "Least calibration angle (Table 8); 180° where none protects",
                 "From nadir (°)",
                 {"": "min_calibration_angle_deg"},
             ),
             panel(
-                f"Satellites within {settings.percent:g} % (Figure 10); any where blank",
+                f"Satellites within {settings.percent:g} % (Figure 10); blank: any number",
                 "Satellites",
                 {"": "max_satellites"},
             ),
@@ -302,22 +304,25 @@ def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))
 
 
-def isl(scenario: Scenario) -> Result:
-    settings = scenario.isl
-    link = Link(settings, settings.altitude_km, settings.gain_dbi)
-    link_deg = settings.link_angle_deg or link.longest_deg
-    found = {
-        key: number_or_none(value) if isinstance(value, float) else value
-        for key, value in assess(link, link_deg).items()
-    }
-    found |= {
+def summarise(link: Link) -> dict[str, Any]:
+    """The scenario's own link, with the figures that hold for any link."""
+    settings = link.settings
+    found = assess(link, settings.link_angle_deg or link.longest_deg) | geo_sensor_count(settings, link.altitude_km)
+    found = {key: number_or_none(value) if isinstance(value, float) else value for key, value in found.items()}
+    return found | {
+        "max_satellites": None if found["max_satellites"] is None else int(found["max_satellites"]),
         "threshold_dbw": threshold_dbw(settings),
         "aperture_db_m2": aperture_db_m2(settings),
         "pfd_limit_dbw_m2": pfd_limit_dbw_m2(settings),
+        "worst_calibration_altitude_km": Receiver.of(settings, "calibration").grazed_altitude_km,
     }
-    found["worst_calibration_altitude_km"] = Receiver.of(settings, "calibration").grazed_altitude_km
-    found |= geo_sensor_count(settings, link.altitude_km)
-    found["max_satellites"] = None if found["max_satellites"] is None else int(found["max_satellites"])
+
+
+def isl(scenario: Scenario) -> Result:
+    settings = scenario.isl
+    link = Link(settings, settings.altitude_km, settings.gain_dbi)
+    found = summarise(link)
+    link_deg = found["link_angle_deg"]
     systems = pd.DataFrame(
         parallel(lambda system: _constellation_row(settings, system), _constellations(settings))
     ).astype({"max_satellites": "Int64"})

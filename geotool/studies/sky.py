@@ -1,5 +1,6 @@
 """The geostationary arc as a station sees it: F.1509 Annex 2, which follows F.1249."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +83,7 @@ class Sky:
         offset_deg, least_deg = least(gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG)
         best = np.arange(len(site)) + len(site) * least_deg.reshape(2, -1).argmin(axis=0)
         lon_deg = self.sites.lon_deg[site] + sign[best] * offset_deg[best]
-        seen = Sightings(site, (lon_deg + 180) % 360 - 180, *self.toward(site, lon_deg))
+        seen = Sightings(site, np.round((lon_deg + 180) % 360 - 180, 2), *self.toward(site, lon_deg))
         return seen.some(~np.isnan(seen.elevation_deg))
 
     def closed_by(self, seen: Sightings, needed_deg: Values) -> Sectors:
@@ -93,23 +94,32 @@ class Sky:
 
     def closed_by_arc(self, site: Array, needed_deg: Array) -> list[Sectors]:
         """The same for the whole arc, a sector for each half, from points of it near the beam's elevation."""
-        steps = np.linspace(-1, 1, 49)
-        low_deg = np.maximum(self.beam_deg[site] - needed_deg, -2) - _MOST_BENDING_DEG
-        high_deg = np.minimum(self.beam_deg[site] + needed_deg + 0.3, 90)
-        wanted_deg = (high_deg + low_deg)[:, None] / 2 + (high_deg - low_deg)[:, None] / 2 * steps
+        low_deg = np.maximum(self.beam_deg[site] - needed_deg - _MOST_BENDING_DEG, self.lowest_deg)
+        high_deg = np.minimum(self.beam_deg[site] + needed_deg, 90)
+        wanted_deg = np.linspace(low_deg, high_deg, 97 if self.horizons.traced[site].any() else 13, axis=1)
         cosine = np.cos(np.radians(central_angle_deg(wanted_deg))) / np.cos(np.radians(self.sites.lat_deg[site, None]))
-        offset_deg, each, sectors = (np.degrees(np.arccos(np.clip(cosine, -1, 1))), np.repeat(site, len(steps)), [])
-        for sign in (1, -1):
-            azimuth_deg, elevation_deg = self.toward(each, self.sites.lon_deg[each] + sign * offset_deg.ravel())
-            half_deg = _half_width_deg(elevation_deg, self.beam_deg[each], np.repeat(needed_deg, len(steps)))
-            around_deg = np.where(
-                half_deg > 0, (azimuth_deg - 180 + 90 * sign + 180) % 360 - 180, np.nan
-            )  # from due east or west
-            start_deg = np.fmin.reduce((around_deg - half_deg).reshape(-1, len(steps)), axis=1)
-            width_deg = np.fmax.reduce((around_deg + half_deg).reshape(-1, len(steps)), axis=1) - start_deg
-            closed = width_deg > 0
+        offsets_deg = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+        step_deg = np.abs(np.diff(offsets_deg)).max(axis=1, initial=0)
+
+        def edge_deg(offset_deg: Array, east: int, clockwise: int) -> Array:
+            """How far short of due east or west the closed azimuths end, on one side."""
+            each = np.repeat(site, offset_deg.shape[1])
+            azimuth_deg, elevation_deg = self.toward(each, self.sites.lon_deg[each] + east * offset_deg.ravel())
+            half_deg = _half_width_deg(elevation_deg, self.beam_deg[each], np.repeat(needed_deg, offset_deg.shape[1]))
+            beyond_deg = clockwise * ((azimuth_deg + 90 * east) % 360 - 180) + half_deg
+            return np.where(half_deg > 0, -beyond_deg, np.inf).reshape(offset_deg.shape)
+
+        sectors = []
+        for east in (1, -1):
+            start_deg, short_deg = (
+                least(partial(edge_deg, east=east, clockwise=way), offsets_deg, step_deg, 0, _ARC_DEG)[1]
+                for way in (-1, 1)
+            )
+            closed = np.isfinite(start_deg)
             sectors.append(
-                Sectors(site[closed], start_deg[closed] + 180 - 90 * sign, np.minimum(width_deg[closed], 360))
+                Sectors(
+                    site[closed], start_deg[closed] + 180 - 90 * east, np.minimum(-(start_deg + short_deg)[closed], 360)
+                )
             )
         return sectors
 

@@ -48,8 +48,17 @@ def _draw(axes: Any, series: Series, colour: str) -> None:
         axes.plot(x, series.y, label=label, **looks[series.kind])
         if series.x.dtype == object:
             axes.tick_params("x", labelrotation=90, labelsize=7)
-    for name, x, y in zip(series.names, series.x, series.y, strict=False):
-        axes.annotate(_text(name), (x, y), (4, 4), textcoords="offset points", fontsize=7.5)
+
+
+def _name_points(axes: Any, series: Series) -> None:
+    """Points too close for a name each share one line."""
+    places = np.column_stack([series.x, series.y])
+    pixels, lines = axes.transData.transform(places), dict[int, list[str]]()
+    for point, name in enumerate(series.names):
+        near = (other for other in lines if (np.abs(pixels[other] - pixels[point]) < (60, 12)).all())
+        lines.setdefault(next(near, point), []).append(_text(name))
+    for point, names in lines.items():
+        axes.annotate(", ".join(names), places[point], (5, 2), textcoords="offset points", fontsize=7.5)
 
 
 def _fill(axes: Any, surface: Surface) -> None:
@@ -80,6 +89,9 @@ def _panel(axes: Any, panel: Panel) -> None:
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")
     axes.set(xlabel=_text(panel.x_label), ylabel=_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
+    for series in panel.series:
+        if series.names:
+            _name_points(axes, series)
     axes.set_title(_text(panel.title), fontsize=10, loc="left")
     axes.grid(color="#00000014")
     axes.set_axisbelow(True)

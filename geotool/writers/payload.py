@@ -29,7 +29,7 @@ def _table(frame: pd.DataFrame) -> dict[str, Any]:
         if values.dtype.kind in "iuf":
             digits = labels.decimals(name) if values.dtype.kind == "f" else 0
             numbers = values.to_numpy(float, na_value=np.nan)
-            rounded = np.round(numbers, 6 if column["position"] else digits)
+            rounded = np.round(numbers, 3 if column["position"] else digits)
             tiny = (rounded == 0) & (numbers != 0) & ("_db" not in name)
             rounded[tiny] = [float(f"{value:.2g}") for value in numbers[tiny]]
             column |= {"digits": digits, "values": or_none(np.isfinite(numbers), rounded).tolist()}

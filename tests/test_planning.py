@@ -1,0 +1,155 @@
+"""zones and plan."""
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import geotool
+from tests.helpers import raster_at, scenario, sources_of, stations, three_cities, write_raster
+from tests.reference import plain_sum_db, unit
+
+
+def one_cell(lat, lon, cities=None, dem=None, **changes):
+    box = (lon - 0.05, lat - 0.05, lon + 0.05, lat + 0.05)
+    result = geotool.zones(
+        three_cities() if cities is None else cities, scenario(zones__resolution_deg=0.1, **changes), bbox=box, dem=dem
+    )
+    return {name: float(raster.values[0, 0]) for name, raster in result.rasters.items()} | result["zones"].iloc[
+        0
+    ].to_dict()
+
+
+@settings(max_examples=20)
+@given(st.floats(-88, 88), st.floats(-179.9, 179.9), st.sampled_from([0, 3, -8]), st.sampled_from([1, 0.5]))
+def test_a_hub_at_the_mapped_power_passes_check_and_fails_with_more(lat, lon, tilt, duty):
+    changes = {"hubs__downtilt_deg": tilt, "hubs__duty": duty}
+    eirp = round(one_cell(lat, lon, **changes)["max_hub_eirp"], 2)
+    verdicts = geotool.check(
+        stations(lat=lat, lon=lon, kind="hub", eirp_dbw_mhz=[eirp, eirp + 0.5]), scenario(**changes)
+    )["stations"]["verdict"]
+    assert verdicts.tolist() == ["pass", "fail"]
+
+
+def test_terrain_raises_the_power(tmp_path):
+    ground = np.zeros((200, 200))
+    ground[:, 150] = 300
+    dem = write_raster(tmp_path / "d.tif", ground, -0.1, 0.1, 0.001)
+    assert [one_cell(0, 0, dem=terrain, drs__longitudes_deg=[82])["max_hub_eirp"] for terrain in (None, dem)] == [8, 14]
+
+
+def test_room_for_hubs_agrees_with_run():
+    madrid = three_cities()[1:2]
+    row = geotool.run(madrid)["cities"].iloc[0]
+    assert one_cell(40.4, -3.7, madrid)["hub_room"] == row["max_hubs"] - row["hub_count"]
+    full = one_cell(34, -118.167)
+    assert (full["hub_room"], full["zone"], full["rule"], full["drs_lon_deg"]) == (0, "closed", "DRS criterion", 167)
+    assert np.isnan(one_cell(87, 0)["hub_room"]) and one_cell(87, 0)["zone"] == "open"
+
+
+@pytest.mark.parametrize(("lat", "lon", "eirp"), [(0, 0, 33), (65, 120, 33), (45, 9, 45), (-79, 20, 40)])
+def test_closed_azimuths_are_those_that_fail_check(lat, lon, eirp):
+    links = stations(
+        lat=lat, lon=lon, eirp_dbw_mhz=eirp, gain_dbi=40, elevation_deg=0, azimuth_deg=np.arange(0, 360, 0.2)
+    )
+    failing = 100 * (geotool.check(links)["stations"]["verdict"] == "fail").mean()
+    assert one_cell(lat, lon, zones__link_eirp_dbw_mhz=eirp)["closed_azimuths"] == pytest.approx(failing, abs=0.15)
+
+
+def test_room_under_the_sensor_counts_what_is_there():
+    empty = one_cell(-30, -120)["sensor_room"]
+    assert empty == pytest.approx(71 * 10**0.49, rel=0.03)
+    # A 41 dBi F.699 dish gives -6.65 dBi at the zenith, so each of these is worth 2.16 reference links.
+    links = stations(
+        lat=-30,
+        lon=-120,
+        frequency_ghz=55.5,
+        bandwidth_mhz=15,
+        eirp_dbw=31.3,
+        gain_dbi=41,
+        elevation_deg=[0] * 10,
+        azimuth_deg=range(10),
+    )
+    result = geotool.zones(
+        stations=links, bbox=(-120.05, -30.05, -119.95, -29.95), scenario=scenario(zones__resolution_deg=0.1)
+    )
+    assert result.rasters["sensor_room"].values[0, 0] == pytest.approx(empty - 21.6, abs=1)
+
+
+@pytest.mark.parametrize(
+    "area",
+    [
+        {"bbox": (170, -25, -170, -10)},
+        {"country": "Fiji"},
+        {"area": gpd.GeoDataFrame(geometry=[shapely.box(175, -20, 185, -15)], crs=4326)},
+    ],
+)
+def test_across_the_antimeridian(area):
+    result = geotool.zones(three_cities(), scenario(zones__resolution_deg=0.25), **area)
+    west, _, east, _ = result.rasters["max_hub_eirp"].bounds
+    assert 170 <= west < 180 < east <= 190
+    assert result["zones"].is_valid.all() and result["zones"].total_bounds[[0, 2]].tolist() == [-180, 180]
+    assert 8 <= raster_at(result.rasters["max_hub_eirp"], -16.7, -179.95) <= 14
+
+
+def test_the_world_is_covered_once():
+    result = geotool.zones(None, scenario(zones__resolution_deg=2))
+    assert sum(result.summary["area_km2"].values()) == pytest.approx(510_065_622, rel=1e-6)
+    assert shapely.area(result["zones"].geometry.array).sum() == pytest.approx(360 * 180)
+    assert set(result["zones"]["zone"]) == {"open", "constrained", "closed"}
+
+
+@pytest.fixture(scope="module")
+def planned():
+    return geotool.plan()
+
+
+def test_the_plan_keeps_most_of_the_power(planned):
+    cities, summary = planned["cities"], planned.summary
+    kept = np.average(10 ** (-cities["backoff_db"] / 10), weights=cities["hub_count"])
+    assert summary["kept_percent"] == pytest.approx(100 * kept) and kept >= 0.70
+    assert summary["uniform_kept_percent"] == pytest.approx(9, abs=0.3)
+    assert cities["backoff_db"].between(0, 15 + 1e-9).all()
+
+
+def test_the_plan_protects_every_position_by_the_plain_sum(planned, default_run):
+    backoff_db = planned["cities"].set_index("city_id")["backoff_db"]
+    for drs in default_run.scenario.drs.longitudes_deg:
+        directions, power = sources_of(default_run, drs)
+        ids = default_run["look_angles"].query("drs_lon_deg == @drs").dropna(subset="interference_dbw_mhz")["city_id"]
+        roll, pitch, steps = (
+            np.degrees(np.arcsin(directions[2])),
+            np.degrees(np.arctan2(directions[1], directions[0])),
+            np.linspace(-0.06, 0.06, 5),
+        )
+        pointings = unit(roll[:, None, None] + steps[:, None], pitch[:, None, None] + steps).reshape(3, -1)
+        assert plain_sum_db(pointings, directions, power * 10 ** (-backoff_db[ids].to_numpy() / 10)).max() < -147.95
+
+
+def test_a_lone_city_backs_off_by_its_excess_and_the_equivalents_do_as_well():
+    alone = three_cities()[:1]
+    row, run = geotool.plan(alone)["cities"].iloc[0], geotool.run(alone)["cities"].iloc[0]
+    assert row["backoff_db"] == pytest.approx(run["eirp_excess_db"], abs=0.05)
+    assert row["equal_hub_count"] == run["max_hubs"]
+    excess = [
+        geotool.run(alone, scenario(hubs__downtilt_deg=row["equal_downtilt_deg"] - less)).summary["worst_excess_db"]
+        for less in (0, 0.2)
+    ]
+    assert excess[0] <= 0 < excess[1]
+
+
+def test_no_plan_is_said_to_be_none(cli):
+    three_cities().to_csv("c.csv")
+    outcome = cli("plan", "c.csv", "--set", "plan.max_backoff_db=3", "--json")
+    assert outcome.json["feasible"] is False and outcome.json["kept_percent"] is None
+    assert "No plan exists" in outcome.err and "plan.max_backoff_db to 8.4" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "changes", [{"hubs__eirp_dbw_mhz": -10}, {"hubs__cell_radius_km": 90}, {"plan__max_backoff_db": 8.4}]
+)
+def test_plans_at_the_edges(changes):
+    summary = geotool.plan(three_cities(), scenario(**changes)).summary
+    assert summary["feasible"] and (summary["worst_excess_db"] or 0) <= 0.01
