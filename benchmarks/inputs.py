@@ -1,7 +1,5 @@
 """Seeded input files of any size."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -15,22 +13,16 @@ def _near_cities(count: int, spread_deg: float, cities: int = 728, query: str = 
     return pd.DataFrame({"lat": np.clip(lat, -89, 89).round(5), "lon": ((lon + 180) % 360 - 180).round(5)})
 
 
-def cities(path: Path, copies: int) -> Path:
+def cities(path: str, copies: int) -> None:
     """The bundled cities, so many times over, each copy moved by a few degrees."""
     table = pd.concat([geotool.read_cities().drop(columns="geometry")] * copies, ignore_index=True)
     moved = np.random.default_rng(1).uniform(-3, 3, (2, len(table)))
     table.assign(lat=table["lat"] + moved[0], lon=(table["lon"] + moved[1] + 180) % 360 - 180).to_csv(path, index=False)
-    return path
 
 
-def towns(path: Path, count: int) -> Path:
-    people = np.random.default_rng(2).integers(1000, 900_000, count)
-    _near_cities(count, 1).assign(name=[f"Town {n}" for n in range(count)], population=people).to_csv(path, index=False)
-    return path
-
-
-def stations(path: Path, count: int, query: str = "population > 0") -> Path:
-    """A third each of hubs, subscribers and links at 26 GHz; some fail each rule."""
+def stations(path: str, count: int, atlantic: bool = False) -> None:
+    """A third each of hubs, subscribers and links at 26 GHz; some fail each rule. `atlantic` keeps them in view of 41° W."""
+    query = "-115 < lon < 30 and abs(lat) < 52" if atlantic else "population > 0"
     random = np.random.default_rng(3)
     kind = random.choice(["hub", "subscriber", "link"], count)
     table = _near_cities(count, 0.3, query=query).assign(
@@ -45,10 +37,9 @@ def stations(path: Path, count: int, query: str = "population > 0") -> Path:
         random.normal(0, 1.5, count).round(2),
     )
     table.to_csv(path, index=False)
-    return path
 
 
-def links_55ghz(path: Path, count: int, cities: int, spread_deg: float) -> Path:
+def links_55ghz(path: str, count: int, cities: int, spread_deg: float) -> None:
     random = np.random.default_rng(4)
     table = _near_cities(count, spread_deg, cities).assign(
         id=[f"L{n}" for n in range(count)], bandwidth_mhz=28, gain_dbi=41
@@ -59,4 +50,3 @@ def links_55ghz(path: Path, count: int, cities: int, spread_deg: float) -> Path:
         random.normal(0, 6, count).round(1),
     )
     table.to_csv(path, index=False)
-    return path

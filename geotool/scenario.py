@@ -167,7 +167,7 @@ def _explain(error: ValidationError) -> str:
     messages: dict[str, str] = {}
     for problem in error.errors():
         key = ".".join(map(str, problem["loc"][:2]))
-        reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "give")
+        reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
         if problem["type"] in ("extra_forbidden", "missing") and len(problem["loc"]) > 2:
             message = (
                 f"{key}: {problem['loc'][-1]!r} is {'missing' if problem['type'] == 'missing' else 'unknown'}."

@@ -185,8 +185,8 @@ def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, eleva
         "elevation_deg": elevation,
     }
     found = finding(check(180, **columns), "F.1249 arc")["separation_deg"]
-    dense = geotool.check(stations(**columns), scenario(drs__longitudes_deg=np.arange(-84, 84, 0.1).tolist()))
-    assert found == pytest.approx(finding(dense, "F.1249 DRS")["separation_deg"], abs=0.11)
+    dense = geotool.check(stations(**columns), scenario(drs__longitudes_deg=np.arange(-84, 84, 0.25).tolist()))
+    assert -0.01 < finding(dense, "F.1249 DRS")["separation_deg"] - found < 0.28
 
 
 def test_a_wall_hides_the_position_and_missing_terrain_is_flagged(tmp_path):

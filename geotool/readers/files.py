@@ -37,7 +37,7 @@ def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tupl
     scores = {}
     for name in archive.namelist():
         file = PurePosixPath(name.lower())
-        hidden = file.name.startswith((".", "~$")) or "__macosx" in file.parts
+        hidden = name.endswith("/") or file.name.startswith((".", "~$")) or "__macosx" in file.parts
         aside = any(word in file.stem for word in ("readme", "licen", "version", "metadata", "leeme"))
         if file.suffix in (*RASTERS, *_VECTORS, *_WORKBOOKS, *_TEXTS, ".kmz") and not hidden:
             # The reference tables that come with a raster are not what is meant.

@@ -1,0 +1,130 @@
+"""Speed and memory as ratios, each measured side by side: python -m benchmarks [GROUP ...]. Linux only."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from benchmarks.timing import Cost, process, side_by_side
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+Row = tuple[str, str, str, Cost, Cost]  # what, against what, the target, and both costs
+
+
+class Bench:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def command(self, *words: object) -> Callable[[], Cost]:
+        return partial(process, "-m", "geotool", *words, "-o", self.folder / "out", "--overwrite")
+
+    def made(self, maker: str, *arguments: object) -> Path:
+        """In another process: a child's peak memory starts from its parent's."""
+        path = self.folder / f"{maker}_{arguments[:2]}.csv"
+        if not path.exists():
+            process("-c", f"from benchmarks import inputs; inputs.{maker}({str(path)!r}, *{arguments!r})")
+        return path
+
+    def against_run(self, what: str, target: str, *words: object) -> Row:
+        return what, "default `run`", target, *side_by_side(self.command(*words), self.command("run"))
+
+    def run(self) -> Iterator[Row]:
+        imports = partial(process, "-c", "import geopandas, rasterio, folium")
+        yield "default `run`", "importing its libraries", "≤ 8 ×, 600 MB", *side_by_side(self.command("run"), imports)
+        yield self.against_run("`run`, ten times the cities", "≤ 12 ×", "run", self.made("cities", 10))
+        if SHARED.is_dir():
+            yield self.against_run(
+                "`run`, 24,686 cities", "1.5 GB", "run", SHARED / "cities" / "simplemaps_worldcities.csv"
+            )
+
+    def read(self) -> Iterator[Row]:
+        path = self.made("stations", 1_000_000, True)
+        yield (
+            "reading a million stations",
+            "`pandas.read_csv`",
+            "≤ 4 ×",
+            *side_by_side(peer("own_read", path), peer("pandas_read", path)),
+        )
+
+    def track(self) -> Iterator[Row]:
+        before, plain, after = self.command("track")(), peer("plain_track")(), self.command("track")()
+        yield "`track`, 37 positions, whole process", "the plain sum", "≥ 20 × faster", min(before, after), plain
+        yield "the same, the sum alone", "the plain sum", "", min(peer("engine_track")() for _ in range(2)), plain
+        if find_spec("pycraf"):
+            yield (
+                "`track`, 37 positions, whole process",
+                "the sum on pycraf",
+                "",
+                min(before, after),
+                peer("pycraf_track")(),
+            )
+        yield "`track`, 100 days", "10 days", "same memory", self.command("track", "--days", 100)(), min(before, after)
+
+    def scan(self) -> Iterator[Row]:
+        path = self.made("stations", 1_000_000, True)
+        whole = self.command("scan", "--stations", path, "--drs", -41)
+        before, plain, after = whole(), peer("plain_scan", path)(), whole()
+        yield (
+            "`scan`, a million stations, whole process",
+            "the plain sum",
+            "≥ 20 × faster, 2 GB",
+            min(before, after),
+            plain,
+        )
+        yield "the same, the sum and true peak alone", "the plain sum", "", peer("engine_scan", path)(), plain
+
+    def planning(self) -> Iterator[Row]:
+        yield self.against_run("`check`, 100,000 stations", "≤ 6 ×, 2 GB", "check", self.made("stations", 100_000))
+        yield self.against_run("`zones`, the world at 0.1°", "≤ 12 ×, 2 GB", "zones", "--resolution", 0.1)
+        yield self.against_run("`plan`", "≤ 6 ×, 2 GB", "plan")
+
+    def links(self) -> Iterator[Row]:
+        yield self.against_run(
+            "`pixels`, 100,000 links worldwide", "≤ 10 ×, 2 GB", "pixels", self.made("links_55ghz", 100_000, 728, 0.5)
+        )
+        yield self.against_run(
+            "`pixels`, 100,000 links in 4 cities", "≤ 10 ×, 2 GB", "pixels", self.made("links_55ghz", 100_000, 4, 0.08)
+        )
+        site = ("metsat", "--site", 34.25, -118.25, "--satellite-lon", -75)
+        yield self.against_run("`metsat` for a site", "≤ 4 ×", *site)
+        if SHARED.is_dir():
+            yield self.against_run(
+                "`metsat` over 30 m terrain",
+                "≤ 4 ×",
+                *site,
+                "--dem",
+                SHARED / "rasters" / "bigtujunga_srtm30m_utm11.tif",
+            )
+        yield self.against_run("`isl`", "≤ 4 ×", "isl")
+
+    def p619(self) -> Iterator[Row]:
+        if find_spec("pycraf"):
+            yield "1,000 slant paths", "pycraf", "≥ 10 × faster", *side_by_side(peer("own_paths"), peer("pycraf_paths"))
+        for words in (["run"], ["scan", "--drs", "-41"], ["track"], ["zones", "--resolution", "0.25"], ["plan"]):
+            costs = side_by_side(self.command(*words, "--set", "path.model=p619"), self.command(*words), 2)
+            yield f"`{' '.join(words)}` with P.619", "the same with F.1404", "≤ 2 ×", *costs
+
+
+def peer(*words: object) -> Callable[[], Cost]:
+    return lambda: Cost(float(subprocess.check_output([sys.executable, "-m", "benchmarks.peers", *map(str, words)])))
+
+
+def main(groups: list[str]) -> None:
+    print("| What | Against | Seconds | Ratio | Memory | Cores | Target |\n|---|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for group in groups or ["run", "read", "track", "scan", "planning", "links", "p619"]:
+            for what, against, target, own, other in getattr(Bench(Path(folder)), group)():
+                ratio = own.seconds / other.seconds
+                said = f"{ratio:.1f} ×" if ratio > 0.5 else f"{1 / ratio:.0f} × faster"
+                use = f"{own.megabytes:,.0f} MB | {own.cores:.1f}" if own.megabytes else " | "
+                print(
+                    f"| {what} | {against} | {own.seconds:.3g} / {other.seconds:.3g} | {said} | {use} | {target} |",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,97 @@
+"""The same work done plainly, by pandas or by pycraf. Each runs in its own process and prints its seconds."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geotool.api.inputs import as_world, read_sources
+from geotool.geometry import relay
+from geotool.geometry.orbits import CircularOrbit
+from geotool.radio.gases import slant_loss_db
+from geotool.scenario import Scenario
+from geotool.studies.scan import scan_table
+from geotool.studies.sources import deployed
+from geotool.studies.track import track_table
+from geotool.studies.uplink import Uplink
+from tests.reference import drs_gain_dbi, plain_sum_db, unit
+
+_ELEVATIONS_DEG = np.linspace(1, 89, 1000)
+
+
+def _sources(stations: str | None = None, **sections: Any) -> Any:
+    scenario = Scenario(**sections)
+    return deployed(read_sources(None, stations, scenario, None), scenario, as_world(None))
+
+
+def _pycraf_gain_dbi(off_axis_deg: Any, _: float) -> Any:
+    """pycraf has no S.672 pattern; its F.699 dish of the same gain costs what one would."""
+    from astropy import units
+    from pycraf import antenna, conversions
+
+    return antenna.fl_pattern(off_axis_deg * units.deg, 3.57 * units.m, 0.0109 * units.m, 58 * conversions.dBi).value
+
+
+def plain_track(gain_dbi: Callable[[Any, float], Any] = drs_gain_dbi) -> Callable[[], object]:
+    sources, xyz_km = _sources(), CircularOrbit(400, 51.6).xyz_km(np.arange(864_000.0))
+
+    def work() -> None:
+        for lon in sources.scenario.drs.longitudes_deg:
+            link, seen = Uplink(sources, lon), xyz_km[:, relay.clears_earth(xyz_km, lon, "wgs84")]
+            plain_sum_db(relay.direction(seen, lon), link.directions, link.power, gain_dbi=gain_dbi)
+
+    return work
+
+
+def pycraf_track() -> Callable[[], object]:
+    _pycraf_gain_dbi(np.ones(2), 58)
+    return plain_track(_pycraf_gain_dbi)
+
+
+def engine_track() -> Callable[[], object]:
+    sources = _sources()
+    return lambda: track_table(sources, CircularOrbit(400, 51.6))
+
+
+def plain_scan(stations: str) -> Callable[[], object]:
+    link, axis_deg = Uplink(_sources(stations), -41), np.arange(-44, 45) * 0.2
+    return lambda: plain_sum_db(unit(axis_deg[:, None], axis_deg).reshape(3, -1), link.directions, link.power)
+
+
+def engine_scan(stations: str) -> Callable[[], object]:
+    sources = _sources(stations, drs={"longitudes_deg": [-41]})
+    return lambda: scan_table(sources)
+
+
+def pandas_read(path: str) -> Callable[[], object]:
+    return lambda: pd.read_csv(path)
+
+
+def own_read(path: str) -> Callable[[], object]:
+    return lambda: read_sources(None, path, Scenario(), None)
+
+
+def own_paths() -> Callable[[], object]:
+    return lambda: slant_loss_db(28, _ELEVATIONS_DEG, 0.5, 7.5)
+
+
+def pycraf_paths() -> Callable[[], object]:
+    from astropy import units
+    from pycraf import atm
+
+    def work() -> None:
+        layers = atm.atm_layers([28] * units.GHz, atm.profile_standard)
+        for elevation_deg in _ELEVATIONS_DEG:
+            atm.atten_slant_annex1(elevation_deg * units.deg, 500 * units.m, layers, do_tebb=False)
+
+    return work
+
+
+if __name__ == "__main__":
+    prepared = globals()[sys.argv[1]](*sys.argv[2:])
+    start = time.perf_counter()
+    prepared()
+    print(time.perf_counter() - start)
