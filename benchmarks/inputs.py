@@ -21,7 +21,7 @@ def cities(path: str, copies: int) -> None:
 
 
 def stations(path: str, count: int, atlantic: bool = False) -> None:
-    """A third each of hubs, subscribers and links at 26 GHz; some fail each rule. `atlantic` keeps them in view of 41° W."""
+    """Hubs, subscribers and links at 26 GHz; some fail each rule. `atlantic` keeps them in view of 41° W."""
     query = "-115 < lon < 30 and abs(lat) < 52" if atlantic else "population > 0"
     random = np.random.default_rng(3)
     kind = random.choice(["hub", "subscriber", "link"], count)

@@ -28,10 +28,11 @@ def test_specific_attenuation_examples(shared):
 
 
 def test_scintillation_examples(shared):
-    sites = examples(shared, "ITURP453-14_Nwet.csv")
-    for row in examples(shared, "ITURP618-14_A_sci.csv").itertuples():
-        n_wet = sites["Nwet"][np.hypot(sites["lat"] - row.lat, sites["lon"] - row.lon).idxmin()]
-        sigma_db = scintillation.intensity_db(row.f, row.el, n_wet, row.eta * row.D**2)
+    sites = examples(shared, "ITURP453-14_Nwet.csv")[["lat", "lon", "Nwet"]]
+    rows = examples(shared, "ITURP618-14_A_sci.csv").merge(sites)
+    assert len(rows.drop_duplicates(["lat", "lon"])) == 7  # the eighth site has no N_wet
+    for row in rows.itertuples():
+        sigma_db = scintillation.intensity_db(row.f, row.el, row.Nwet, row.eta * row.D**2)
         assert -sigma_db * scintillation.gain_factor(100 - row.p) == pytest.approx(row.A_scin, abs=0.001)
 
 

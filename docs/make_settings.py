@@ -1,0 +1,32 @@
+"""Write settings.md from the code: python docs/make_settings.py"""
+
+from pathlib import Path
+
+from geotool.scenario import PRESETS, Scenario, all_settings, allowed_range, toml_value
+
+INTRODUCTION = """# Settings
+
+A scenario is a TOML file with a `[section]` for each heading below. `geotool init` prints one. What it leaves out takes
+its default, or the value of the `preset = "study-b"` at its top. `--set section.key=value` stands above the file, and a
+command's own options above that. Every GeoPackage records the whole scenario.
+"""
+
+
+def page() -> str:
+    scenario, lines, heading = Scenario(), [INTRODUCTION], ""
+    study_b = ", ".join(f"`{key} = {value:g}`" for key, value in PRESETS["study-b"].items())
+    lines.append(f"The defaults are F.1509's study A. Study B sets {study_b}.")
+    for key, field in all_settings():
+        section, name = key.split(".")
+        if section != heading:
+            heading = section
+            lines += ["", f"## {section}", "", str(getattr(scenario, section).__doc__), ""]
+            lines += ["| Key | Default | Meaning | Range |", "|---|---|---|---|"]
+        value = getattr(getattr(scenario, section), name)
+        default = "unset" if value is None else f"{value:.4g}" if isinstance(value, float) and value % 1 else toml_value(value).removesuffix(".0")
+        lines.append(f"| `{name}` | {default} | {field.description} | {allowed_range(field).removeprefix('From ').rstrip('.')} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("settings.md").write_text(page(), "utf-8")
