@@ -36,12 +36,12 @@ def _pycraf_gain_dbi(off_axis_deg: Any, _: float) -> Any:
 
 
 def plain_track(gain_dbi: Callable[[Any, float], Any] = drs_gain_dbi) -> Callable[[], object]:
-    sources, xyz_km = _sources(), CircularOrbit(400, 51.6).xyz_km(np.arange(864_000.0))
+    sources, flight = _sources(), relay.Flight(CircularOrbit(400, 51.6).xyz_km(np.arange(864_000.0)), "wgs84")
 
     def work() -> None:
         for lon in sources.scenario.drs.longitudes_deg:
-            link, seen = Uplink(sources, lon), xyz_km[:, relay.clears_earth(xyz_km, lon, "wgs84")]
-            plain_sum_db(relay.direction(seen, lon), link.directions, link.power, gain_dbi=gain_dbi)
+            link = Uplink(sources, lon)
+            plain_sum_db(flight.seen_from(lon)[1], link.directions, link.power, gain_dbi=gain_dbi)
 
     return work
 

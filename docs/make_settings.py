@@ -23,8 +23,16 @@ def page() -> str:
             lines += ["", f"## {section}", "", str(getattr(scenario, section).__doc__), ""]
             lines += ["| Key | Default | Meaning | Range |", "|---|---|---|---|"]
         value = getattr(getattr(scenario, section), name)
-        default = "unset" if value is None else f"{value:.4g}" if isinstance(value, float) and value % 1 else toml_value(value).removesuffix(".0")
-        lines.append(f"| `{name}` | {default} | {field.description} | {allowed_range(field).removeprefix('From ').rstrip('.')} |")
+        default = (
+            "unset"
+            if value is None
+            else f"{value:.4g}"
+            if isinstance(value, float) and value % 1
+            else toml_value(value).removesuffix(".0")
+        )
+        lines.append(
+            f"| `{name}` | {default} | {field.description} | {allowed_range(field).removeprefix('From ').rstrip('.')} |"
+        )
     return "\n".join(lines) + "\n"
 
 

@@ -38,6 +38,17 @@ def test_the_engine_is_within_0_05_db_at_every_pointing(seed, count, spread_deg,
     assert error_db.max() > 1e-6, "this case was summed plainly, so it tests nothing"
 
 
+def test_a_crowd_of_sources():
+    random = np.random.default_rng(0)
+    places, power = (
+        np.concatenate([scatter(random, 15_000, spread_deg)[0] for spread_deg in (0.3, 8)], axis=1),
+        10 ** random.uniform(-26, -19, 30_000),
+    )
+    pointings = unit(*places[:, ::10] + random.normal(0, 0.1, (2, 3000)))
+    level_db = Field(unit(*places), power, 58).level_db(pointings)
+    assert 1e-6 < np.abs(level_db[::10] - plain_sum_db(pointings[:, ::10], unit(*places), power)).max() < 0.05
+
+
 def test_no_source_gives_no_level():
     assert np.isneginf(Field(np.empty((3, 0)), np.empty(0), 58).level_db(unit(np.zeros(3), 0))).all()
 

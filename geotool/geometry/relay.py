@@ -5,19 +5,21 @@ import numpy as np
 from geotool.arrays import Array, Values
 from geotool.geometry.earth import EQUATOR_KM, GEOD, GEOSTATIONARY_KM, Sites, geostationary_xyz, travel
 
+_TANGENT_KM = (GEOSTATIONARY_KM**2 - EQUATOR_KM**2) ** 0.5
 DISC_DEG = float(np.degrees(np.arcsin(EQUATOR_KM / GEOSTATIONARY_KM)))
 
 
-def offset_km(xyz_km: Array, drs_lon_deg: float) -> Array:
-    """Earth-fixed points as (down, east, north) from the satellite."""
-    cosine, sine = float(np.cos(np.radians(drs_lon_deg))), float(np.sin(np.radians(drs_lon_deg)))
-    x, y, z = xyz_km
-    return np.stack([GEOSTATIONARY_KM - (x * cosine + y * sine), y * cosine - x * sine, z])
+def _axes(drs_lon_deg: float, like: Array) -> Array:
+    """Down, east and north at the satellite, as rows."""
+    cosine, sine = np.cos(np.radians(drs_lon_deg)), np.sin(np.radians(drs_lon_deg))
+    return np.array([[-cosine, -sine, 0], [-sine, cosine, 0], [0, 0, 1]], like.dtype)
 
 
 def direction(xyz_km: Array, drs_lon_deg: float) -> Array:
-    offset = offset_km(xyz_km, drs_lon_deg)
-    offset /= np.sqrt(offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2)
+    """From the satellite to Earth-fixed points, which are columns."""
+    offset = _axes(drs_lon_deg, xyz_km) @ xyz_km
+    offset[0] += GEOSTATIONARY_KM
+    offset /= np.sqrt(np.einsum("in,in->n", offset, offset))
     return offset
 
 
@@ -31,17 +33,20 @@ def pointing(roll_deg: Values, pitch_deg: Values) -> Array:
     return np.stack([np.cos(roll) * np.cos(pitch), np.cos(roll) * np.sin(pitch), np.sin(roll)])
 
 
-def clears_earth(xyz_km: Array, drs_lon_deg: float, earth: str) -> Array:
-    """Whether the straight line to each point misses the Earth."""
-    down, east, north = offset_km(xyz_km, drs_lon_deg)
-    if earth == "wgs84":
-        north *= GEOD.a / GEOD.b  # stretches the ellipsoid into a sphere
-    length2 = down * down + east * east + north * north
-    reach = GEOSTATIONARY_KM * down
-    return np.asarray((reach > length2) | (reach < 0) | (reach * down < length2 * _TANGENT2_KM))
+class Flight:
+    """Earth-fixed points in space, as any number of geostationary satellites see them."""
 
+    def __init__(self, xyz_km: Array, earth: str) -> None:
+        self.xyz_km = xyz_km
+        stretch = GEOD.a / GEOD.b if earth == "wgs84" else 1.0  # makes the ellipsoid a sphere
+        tangent2_km2 = np.maximum(xyz_km[0] ** 2 + xyz_km[1] ** 2 + (xyz_km[2] * stretch) ** 2 - EQUATOR_KM**2, 0)
+        # How far behind the Earth's centre each can be before the line of sight grazes the Earth.
+        self._deepest_km = (np.sqrt(tangent2_km2) * _TANGENT_KM - EQUATOR_KM**2) / GEOSTATIONARY_KM
 
-_TANGENT2_KM = (GEOSTATIONARY_KM**2 - EQUATOR_KM**2) / GEOSTATIONARY_KM
+    def seen_from(self, drs_lon_deg: float) -> tuple[Array, Array]:
+        """The indices of the points in view, and their directions."""
+        seen = np.flatnonzero(_axes(drs_lon_deg, self.xyz_km)[0] @ self.xyz_km < self._deepest_km)
+        return seen, direction(self.xyz_km.take(seen, axis=1), drs_lon_deg)
 
 
 def view_edge(drs_lon_deg: float, elevation_deg: float, altitude_km: float, earth: str) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """Valid EPSG:4326 shapes, cut at the antimeridian and closed over the poles."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import contourpy
@@ -84,15 +84,15 @@ def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
     return shapes
 
 
-def band(lat_deg: Array, lon_deg: Array, values: Array, low: float, high: float) -> Any:
-    """The area of a grid whose values lie between two levels. NaN lies outside."""
+def bands(lat_deg: Array, lon_deg: Array, values: Array, ranges: Iterable[tuple[float, float]]) -> Iterator[Any]:
+    """For each range of levels, the area of a grid whose values lie in it. NaN lies outside."""
     generator = contourpy.contour_generator(lon_deg, lat_deg, np.ma.masked_invalid(values), fill_type="OuterOffset")
-    parts = []
-    found: Any = generator.filled(low, high)
-    for vertices, offsets in zip(*found, strict=True):
-        shell, *holes = np.split(vertices, offsets[1:-1])
-        parts.append(valid_area(shapely.Polygon(shell, holes)))
-    return cut_at_antimeridian(shapely.union_all(parts))
+    for low, high in ranges:
+        found: Any = generator.filled(low, high)
+        rings = [np.split(vertices, offsets[1:-1]) for vertices, offsets in zip(*found, strict=True)]
+        yield cut_at_antimeridian(
+            shapely.union_all([valid_area(shapely.Polygon(shell, holes)) for shell, *holes in rings])
+        )
 
 
 def wedges(lat_deg: Array, lon_deg: Array, start_deg: Array, width_deg: Array, radius_km: float) -> Array:

@@ -18,6 +18,7 @@ from geotool.radio.decibels import from_db, to_db
 from geotool.work import parallel
 
 _MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
+_MESH_COSINE = np.sqrt(1 - _MESH_EDGE**2)
 _MESH_STEP = np.radians(0.16)
 _STENCIL = 6
 _REFINEMENT = 6
@@ -132,8 +133,8 @@ class Field:
             single = np.pad(single, ((0, 0), (0, -count % run)), mode="edge")
         total = self._far(single)
         self._add_near(single.reshape(3, -1, run), total.reshape(-1, run))
-        outside = (np.maximum(np.abs(single[1]), np.abs(single[2])) > _MESH_EDGE) | (single[0] < 0)
-        if outside.any():
+        if single[0].min() < _MESH_COSINE:
+            outside = (np.abs(single[1:]).max(axis=0) > _MESH_EDGE) | (single[0] < 0)
             total[outside] = self._plain(single[:, outside].astype(float)) / self._unit
         return to_db(total[:count]) + float(to_db(self._unit))
 
@@ -177,7 +178,7 @@ class Field:
         sources, power = self._mesh_sources(split)
         coarse = np.zeros(split.nodes.shape[1], np.float32)
         lifted = np.ascontiguousarray(_lifted(sources, first=True).T, np.float32)
-        for some in chunks(len(power), 3):
+        for some in chunks(len(power), 6):
             coarse += power[some] @ split.far.take(_float_key(lifted[some] @ split.lifted), mode="clip")
         return np.asarray(split.refine @ coarse.reshape(len(split.axis), -1) @ split.refine.T)
 
@@ -198,40 +199,51 @@ class Field:
         return total
 
     @cached_property
-    def _strips(self) -> tuple[Array, Array, Array, float]:
-        """Sources sorted by east-west strip and then eastward, so that a strip's part is one slice."""
-        height = _split(self.gain_dbi).reach / (2 if len(self.power) < 5000 else 6)
-        key = np.floor(self.sources[2] / height) * 4 + self.sources[1]
+    def _strips(self) -> tuple[Array, Array, Array, Array, float]:
+        """Sources by east-west strip and then eastward, so that a strip's part is one slice.
+
+        Many sources are taken in rows, which are quick to fetch. Each row has the keys of its first and last.
+        """
+        crowded = len(self.power) > 20_000
+        height, width = _split(self.gain_dbi).reach / (4 if crowded else 2), 128 if crowded else 1
+        strip = np.floor(self.sources[2] / height)
+        key = strip * 4 + self.sources[1]
         order = np.argsort(key)
-        power = (self.power[order] / self._unit).astype(np.float32)
-        return key[order], self.sources.astype(np.float32).take(order, axis=1), power, height
+        ends = np.flatnonzero(np.diff(strip[order], append=np.inf)) + 1
+        owner, rank = expand(-(-np.diff(ends, prepend=0) // width) * width)
+        rank += np.append(0, ends)[owner]
+        # A strip's last row is filled up with its last source, at no power.
+        taken = order[np.minimum(rank, ends[owner] - 1)].reshape(-1, width)
+        power = (self.power / self._unit).astype(np.float32)[taken] * (rank < ends[owner]).reshape(-1, width)
+        return key[taken[:, 0]], key[taken[:, -1]], self.sources.astype(np.float32).take(taken, axis=1), power, height
+
+    def _near_rows(self, runs: Array) -> tuple[Array, Array, Array]:
+        """For each pair of a run and a strip within its reach: the run, the first row, and the number of rows."""
+        reach, (first_key, last_key, _, _, height) = _split(self.gain_dbi).reach, self._strips
+        low, high = runs[1:].min(axis=1).astype(float), runs[1:].max(axis=1).astype(float)
+        first = np.floor((low[1] - reach) / height)
+        run, rank = expand((np.floor((high[1] + reach) / height) - first + 1).astype(np.intp))
+        strip = first[run] + rank
+        gap = np.maximum(np.maximum(strip * height - high[1, run], low[1, run] - (strip + 1) * height), 0)
+        half = np.sqrt(np.maximum(reach**2 - gap * gap, 0))
+        start = np.searchsorted(last_key, strip * 4 + low[0, run] - half)
+        count = np.searchsorted(first_key, strip * 4 + high[0, run] + half) - start
+        return run[count > 0], start[count > 0], count[count > 0]
 
     def _add_near(self, runs: Array, total: Array) -> None:
         """Add the remainder, for the sources within reach of each run of pointings."""
-        split = _split(self.gain_dbi)
-        key, sources, power, height = self._strips
-        # Reductions along a short last axis are slow, so runs become columns.
-        runs = np.ascontiguousarray(runs.transpose(0, 2, 1))
-        low, high = runs[1:].min(axis=1).astype(float), runs[1:].max(axis=1).astype(float)
-        first = np.floor((low[1] - split.reach) / height)
-        run, rank = expand((np.floor((high[1] + split.reach) / height) - first + 1).astype(np.intp))
-        strip = first[run] + rank
-        gap = np.maximum(np.maximum(strip * height - high[1, run], low[1, run] - (strip + 1) * height), 0)
-        half = np.sqrt(np.maximum(split.reach**2 - gap * gap, 0))
-        start = np.searchsorted(key, strip * 4 + low[0, run] - half)
-        count = np.searchsorted(key, strip * 4 + high[0, run] + half) - start
-        run, start, count = run[count > 0], start[count > 0], count[count > 0]
+        split, (_, _, sources, power, _) = _split(self.gain_dbi), self._strips
+        run, start, count = self._near_rows(np.ascontiguousarray(runs.transpose(0, 2, 1)))
 
         def sums(part: slice) -> tuple[Array, Array]:
             owner, rank = expand(count[part])
-            source, target = start[part][owner] + rank, run[part][owner]
-            chord2 = _chord2(runs.take(target, axis=2), sources.take(source, axis=1))
+            row, target = start[part][owner] + rank, run[part][owner]
+            chord2 = _chord2(runs.take(target, axis=1)[..., None], sources.take(row, axis=1)[:, :, None])
             chord2 *= split.near_scale
             received = split.near.take(chord2.astype(np.intp), mode="clip")
-            received *= power.take(source)
             edges = np.flatnonzero(np.diff(target, prepend=-1))
-            return target[edges], np.add.reduceat(received, edges, axis=1).T
+            return target[edges], np.add.reduceat(np.einsum("prw,pw->pr", received, power.take(row, axis=0)), edges)
 
-        parts = list(chunks_by_cost(count, (3 * _CHUNK if runs.shape[1] > 1 else _CHUNK) / runs.shape[1]))
-        for target, received in parallel(sums, parts) if len(power) > _CHUNK else map(sums, parts):
+        parts = list(chunks_by_cost(count, 2 * _CHUNK / runs.shape[2] / power.shape[1]))
+        for target, received in parallel(sums, parts) if power.shape[1] > 1 else map(sums, parts):
             total[target] += received

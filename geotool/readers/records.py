@@ -159,7 +159,7 @@ class Records:
     ) -> Array:
         """In the field's own unit, NaN where missing. `unit_for` settles the unit of a column that names none."""
         field, match = self.fields[name], self.match(name)
-        values = np.full(len(self), np.nan)
+        values: Array = np.broadcast_to(np.nan, len(self))
         if match:
             parsed = self.parse(name, match, doubt)
             if void:

@@ -164,7 +164,7 @@ def zones(station: EarthStation, criteria: dict[str, float]) -> tuple[gpd.GeoDat
     rows = []
     for pointing, gain_db in gains_db.items():
         for term, criterion_dbw in criteria.items():
-            area = shapes.band(lat, lon, level_dbw + gain_db, criterion_dbw, 1e3)
+            (area,) = shapes.bands(lat, lon, level_dbw + gain_db, [(criterion_dbw, 1e3)])
             if not area.is_empty:
                 edge_lon, edge_lat = shapely.get_coordinates(area).T
                 reach_km = course(station.lat_deg, station.lon_deg, edge_lat, edge_lon)[1].max()

@@ -94,9 +94,9 @@ class Ground:
         # Contours are drawn in a window centred on the position, where no seam cuts them.
         offset_deg = (self.grid.lon_deg - drs_lon_deg + 180) % 360 - 180
         window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < 85]
-        rows = []
-        for low, high in pairwise([*(criterion + step for step in _STEPS_DB), 100.0]):
-            shape = shapes.band(self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], low, high)
+        rows, ranges = [], list(pairwise([*(criterion + step for step in _STEPS_DB), 100.0]))
+        found = shapes.bands(self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], ranges)
+        for (low, high), shape in zip(ranges, found, strict=True):
             if not shape.is_empty:
                 top = min(high, float(np.nanmax(values)))
                 rows.append((low, top, (low + top) / 2, shape))

@@ -19,7 +19,7 @@ from geotool.studies.deployment import Deployment, peak_eirp_dbw_mhz, relative_g
 from geotool.studies.register import Register
 from geotool.view import GREY, Style, plain
 
-_MOST_WRITTEN = 100_000
+_MOST_WRITTEN, _STRONGEST = 100_000, 20_000
 
 
 class Sources(ABC):
@@ -111,7 +111,7 @@ class StationSources(Deployed):
         if channel_ghz is None:
             self.notes.append("All are taken as co-channel. --set stations.channel_ghz=F sums one frequency.")
         if len(register) > _MOST_WRITTEN:
-            self.notes.append(f"The layer `stations` shows the {_MOST_WRITTEN:,} of highest e.i.r.p.")
+            self.notes.append(f"The layer `stations` shows the {_STRONGEST:,} of highest e.i.r.p.")
 
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array:
         return self.register.eirp_toward_dbw_mhz(self.owner[index], azimuth_deg, apparent_deg)
@@ -120,7 +120,11 @@ class StationSources(Deployed):
         return np.asarray(self.register.frequency_ghz[self.owner[index]])
 
     def layer(self) -> gpd.GeoDataFrame:
-        strongest = np.argsort(np.where(self.counted, -self.register.eirp_dbw_mhz, np.inf))[:_MOST_WRITTEN]
+        if len(self.register) <= _MOST_WRITTEN:
+            return self.register.layer(counted=self.counted)
+        strongest = np.argpartition(np.where(self.counted, -self.register.eirp_dbw_mhz, np.inf), _STRONGEST)[
+            :_STRONGEST
+        ]
         return self.register.layer(np.sort(strongest), counted=self.counted)
 
 

@@ -22,7 +22,7 @@ from geotool.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit, po
 from geotool.work import parallel, reported
 
 _ORBITS = {"iss": (400.0, 51.6), "eos": (800.0, 98.6)}
-_BLOCK = 1 << 17
+_BLOCK = 1 << 18
 _RUN_S = 32  # in this time the beam moves by less than the reach of its near side lobes
 
 
@@ -42,11 +42,10 @@ class _Follower:
         steps = step_count(self.settings.days, self.settings.step_s)
         self.timeline = Timeline(steps, self.settings.step_s, orbit.period_s, sources.scenario.drs.criterion_dbw_mhz)
 
-    def follow(self, first: int, xyz_km: Array, keep: bool) -> Array | None:
+    def follow(self, first: int, flight: relay.Flight, keep: bool) -> Array | None:
         """Take in a block of the orbit. With `keep`, return its samples."""
         run = int(np.clip(_RUN_S / self.settings.step_s, 1, 32))
-        seen = np.flatnonzero(relay.clears_earth(xyz_km, self.lon_deg, self.sources.sites.earth))
-        pointings = relay.direction(xyz_km.take(seen, axis=1), self.lon_deg)
+        seen, pointings = flight.seen_from(self.lon_deg)
         level_dbw_mhz = self.field.level_db(pointings, run)
         self.timeline.add(first + seen, level_dbw_mhz)
         if not keep:
@@ -74,11 +73,12 @@ class _Follower:
 def _simulate(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
     scenario = sources.scenario
     followers = [_Follower(sources, orbit, lon) for lon in scenario.drs.longitudes_deg]
-    blocks = chunks(followers[0].timeline.steps, _BLOCK // (4 if series else 1))
+    blocks = chunks(followers[0].timeline.steps, _BLOCK // (8 if series else 1))
     for block in reported(blocks, len(blocks), "Tracking"):
         xyz_km = orbit.xyz_km(np.arange(block.start, block.stop) * scenario.track.step_s).astype(np.float32)
+        flight = relay.Flight(xyz_km, scenario.path.earth)
         for samples in parallel(
-            partial(_Follower.follow, first=block.start, xyz_km=xyz_km, keep=bool(series)), followers
+            partial(_Follower.follow, first=block.start, flight=flight, keep=bool(series)), followers
         ):
             if series and samples is not None:
                 series(samples)
