@@ -2,11 +2,13 @@
 
 import math
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from geotool.view import position_name
+
+T = TypeVar("T")
 
 # The longest ending first.
 _UNITS = {
@@ -70,3 +72,8 @@ def cell(column: str, value: Any) -> str:
 
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def when(condition: object, *items: T) -> list[T]:
+    """Warnings or figures that stand only under a condition."""
+    return list(items) if condition else []

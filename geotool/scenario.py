@@ -87,7 +87,7 @@ class Scenario(settings.Section):
                 " does."
             ) from None
         version = document.pop("format_version", FORMAT_VERSION)
-        if version not in range(1, FORMAT_VERSION + 1):
+        if str(version) not in [str(number) for number in range(1, FORMAT_VERSION + 1)]:
             raise ScenarioError(f"format_version is {version!r}; this geotool reads {FORMAT_VERSION}. Upgrade it.")
         own_preset = str(document.pop("preset", "study-a"))
         flat: dict[str, Any] = {}
@@ -167,7 +167,12 @@ def _explain(error: ValidationError) -> str:
     messages: dict[str, str] = {}
     for problem in error.errors():
         key = ".".join(map(str, problem["loc"][:2]))
-        reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+        reason = (
+            problem["msg"]
+            .replace(", unable to parse string as a number", ", with a decimal point")
+            .removeprefix("Value error, ")
+            .replace("Input should be", "it must be")
+        )
         if problem["type"] in ("extra_forbidden", "missing") and len(problem["loc"]) > 2:
             message = (
                 f"{key}: {problem['loc'][-1]!r} is {'missing' if problem['type'] == 'missing' else 'unknown'}."

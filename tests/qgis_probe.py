@@ -4,6 +4,7 @@ Usage: qgis_probe.py FOLDER COMMAND PICTURE [WEST SOUTH EAST NORTH]
 """
 
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -81,6 +82,7 @@ def main(folder, command, picture, *bounds):
     job.waitForFinished()
     job.renderedImage().save(picture)
     print(json.dumps(report | {"messages": messages + [error.message for error in job.errors()]}), flush=True)
+    os._exit(0)  # PyQGIS crashes when Python takes its objects apart
 
 
 if __name__ == "__main__":

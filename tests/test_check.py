@@ -166,6 +166,18 @@ def test_the_cure_of_a_link_cures_it(lat, lon, eirp, elevation, aside, pick):
         assert cured["stations"]["verdict"].tolist() == ["pass", "pass"]
 
 
+@pytest.mark.parametrize("pattern", [[], [[0, 0], [4, -6], [5.6, -25], [8, -9], [14, -24], [90, -35]]])
+def test_the_tilt_that_cures_a_hub_keeps_every_rule(pattern):
+    random, settings = np.random.default_rng(0), scenario(hubs__pattern=pattern)
+    lat, lon, eirp, tilt = (random.uniform(*span, 600) for span in ((-75, 75), (-180, 180), (7, 19), (-4, 4)))
+    hubs = stations(
+        lat=lat, lon=lon, kind="hub", eirp_dbw_mhz=eirp, downtilt_deg=tilt, atpc_db=random.choice([0, 12], 600)
+    )
+    more_deg = geotool.check(hubs, settings)["stations"]["cure"].str.extract(r"tilt (.*)° further")[0].astype(float)
+    cured = geotool.check(hubs.assign(downtilt_deg=tilt + more_deg).dropna(), settings)["stations"]
+    assert len(cured) > 100 and (cured["verdict"] == "pass").all()
+
+
 def test_the_cure_of_a_hub_and_the_closed_azimuths():
     assert (
         check(kind="hub", eirp_dbw_mhz=11, beamwidth_deg=10)["stations"]["cure"][0]

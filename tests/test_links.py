@@ -150,7 +150,7 @@ def test_zones_cross_the_antimeridian():
 
 def test_the_fcc_paths(shared):
     path, place = shared / "stations" / "fcc_uls_paths.csv", {"site": (40.7, -74.2), "satellite_lon": -75}
-    with pytest.raises(geotool.InputError, match="lack bandwidth_mhz"):
+    with pytest.raises(geotool.InputError, match="without bandwidth_mhz"):
         geotool.metsat(**place, stations=path)
     result = geotool.metsat(**place, stations=path, options=geotool.ReadOptions(defaults={"bandwidth_mhz": 40}))
     assert len(result["left_out"]) == 4562
@@ -193,6 +193,11 @@ def test_isl_command(cli):
         "recommends 1",
         "pass",
     )
+
+
+def test_a_wide_beam_on_a_high_orbit_is_not_taken_for_safe():
+    link = Link(Isl(), 35786, 20)
+    assert link.max_angle_deg(Receiver.of(Isl(), "calibration")) < 1 and link.max_satellites(162) == 0
 
 
 def test_a_geostationary_link_against_the_pfd_limit():

@@ -102,14 +102,40 @@ def test_rasters_have_nodata_units_and_a_style(tmp_path):
     )
 
 
-def test_overwriting_clears_the_last_run_but_not_the_users_files(small, tmp_path):
-    small.save(tmp_path, formats="csv")
+def test_overwriting_clears_the_last_run_but_not_the_users_files(tmp_path):
+    settings = scenario(drs__longitudes_deg=[-41, 9], scan__raster_deg=2)
+    first = geotool.scan(three_cities(), settings)
+    first.save(tmp_path, formats="csv")
     with pytest.raises(geotool.OutputError, match="--overwrite"):
-        small.save(tmp_path)
-    (tmp_path / "run_cities.csv").write_text("edited")
-    (tmp_path / "run_notes.csv").write_text("mine")
-    small.save(tmp_path, overwrite=True)
-    assert sorted(path.name for path in tmp_path.glob("*.csv")) == ["run_cities.csv", "run_notes.csv"]
+        first.save(tmp_path)
+    assert geotool.load(tmp_path / "scan.gpkg").charts["9E"].png == (tmp_path / "scan_9E.png").read_bytes()
+    (tmp_path / "scan_9E.qml").write_text("edited")
+    geotool.scan(tmp_path / "scan_cities.csv", settings.replace({"drs.longitudes_deg": [-41]})).save(
+        tmp_path, overwrite=True
+    )
+    assert [path.name for path in tmp_path.glob("*9E*")] == ["scan_9E.qml"] and (tmp_path / "scan_cities.csv").is_file()
+
+
+def test_extra_columns_of_any_type_are_saved(tmp_path):
+    extras = {
+        "outage": pd.to_timedelta([1, 2, None], "h"),
+        "day": pd.to_datetime(["2020-01-01"] * 3),
+        "tags": [[1], {}, None],
+        "ok": True,
+        "n": [7.0, None, 1],
+    }
+    geotool.run(three_cities().assign(**extras, group=pd.Categorical(["a", "b", "a"]))).save(
+        tmp_path, formats="csv,kml,geojson"
+    )
+    row = geotool.load(tmp_path / "run.gpkg")["cities"].iloc[0]
+    assert (row["outage"], row["day"].year, row["tags"], row["ok"], str(row["n"]), row["group"]) == (
+        "0 days 01:00:00",
+        2020,
+        "[1]",
+        True,
+        "7",
+        "a",
+    )
 
 
 @pytest.mark.parametrize(

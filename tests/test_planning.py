@@ -41,12 +41,23 @@ def test_terrain_raises_the_power(tmp_path):
 
 
 def test_room_for_hubs_agrees_with_run():
-    madrid = three_cities()[1:2]
-    row = geotool.run(madrid)["cities"].iloc[0]
-    assert one_cell(40.4, -3.7, madrid)["hub_room"] == row["max_hubs"] - row["hub_count"]
+    lisbon = three_cities()[1:2].assign(name="Lisbon", lat=38.7, lon=-9.15, country="PRT")
+    row = geotool.run(lisbon)["cities"].iloc[0]
+    assert one_cell(38.7, -9.15, lisbon)["hub_room"] == row["max_hubs"] - row["hub_count"]
     full = one_cell(34, -118.167)
     assert (full["hub_room"], full["zone"], full["rule"], full["drs_lon_deg"]) == (0, "closed", "DRS criterion", 167)
     assert np.isnan(one_cell(87, 0)["hub_room"]) and one_cell(87, 0)["zone"] == "open"
+
+
+def test_the_hubs_that_fit_on_high_ground_do_fit():
+    room = int(one_cell(-16.5, -68.15, three_cities()[2:])["hub_room"])
+    hubs = [
+        stations(lat=-16.5, lon=-68.15, kind="hub", frequency_ghz=27.499, eirp_dbw_mhz=[8] * count)
+        for count in (room, room + 1)
+    ]
+    assert [
+        geotool.sweep("scan", {"hubs.duty": [1]}, stations=table)["worst"]["excess_db"][0] > 0 for table in hubs
+    ] == [False, True]
 
 
 @pytest.mark.parametrize(("lat", "lon", "eirp"), [(0, 0, 33), (65, 120, 33), (45, 9, 45), (-79, 20, 40)])
@@ -65,8 +76,9 @@ def test_room_under_the_sensor_counts_what_is_there():
     links = stations(
         lat=-30,
         lon=-120,
-        frequency_ghz=55.5,
+        frequency_ghz=55.31,
         bandwidth_mhz=15,
+        height_m=0,
         eirp_dbw=31.3,
         gain_dbi=41,
         elevation_deg=[0] * 10,
@@ -76,6 +88,10 @@ def test_room_under_the_sensor_counts_what_is_there():
         stations=links, bbox=(-120.05, -30.05, -119.95, -29.95), scenario=scenario(zones__resolution_deg=0.1)
     )
     assert result.rasters["sensor_room"].values[0, 0] == pytest.approx(empty - 21.6, abs=1)
+    raised = geotool.zones(
+        stations=links.assign(elevation_deg=60), bbox=(-120.05, -30.05, -119.95, -29.95), scenario=result.scenario
+    )
+    assert raised.rasters["sensor_room"].values[0, 0] == 0
 
 
 @pytest.mark.parametrize(
@@ -92,6 +108,11 @@ def test_across_the_antimeridian(area):
     assert 170 <= west < 180 < east <= 190
     assert result["zones"].is_valid.all() and result["zones"].total_bounds[[0, 2]].tolist() == [-180, 180]
     assert 8 <= raster_at(result.rasters["max_hub_eirp"], -16.7, -179.95) <= 14
+
+
+def test_a_countrys_zones_add_up_to_its_area():
+    result = geotool.zones(three_cities(), scenario(zones__resolution_deg=1), country="Spain")
+    assert result["zones"]["area_km2"].sum() == pytest.approx(506_000, rel=0.01) and result["zones"].is_valid.all()
 
 
 def test_the_world_is_covered_once():

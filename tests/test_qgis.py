@@ -40,7 +40,7 @@ def opened(tmp_path_factory):
             capture_output=True,
             text=True,
         )
-        assert done.stdout, done.stderr
+        assert done.returncode == 0, done.stderr
         report = json.loads(done.stdout)
         assert report["opened"] and report["invalid"] == report["messages"] == [] and report["crs"] == "EPSG:4326"
         assert (

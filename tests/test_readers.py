@@ -73,7 +73,7 @@ def text_file(tmp_path, text, name="c.csv"):
     return tmp_path / name
 
 
-@pytest.mark.filterwarnings("ignore:.*left out")
+@pytest.mark.filterwarnings("ignore:Left out")
 @settings(max_examples=120)
 @given(
     st.sampled_from(HEADERS),
@@ -196,6 +196,25 @@ def test_units_convert(tmp_path, header, cells):
 def test_refusals_name_the_file_the_cause_and_the_remedy(tmp_path, text, message):
     with pytest.raises(geotool.InputError, match=rf"c\.csv(.|\n)*{message}"):
         geotool.read_cities(text_file(tmp_path, text))
+
+
+def test_doubtful_station_columns(tmp_path):
+    with pytest.raises(geotool.InputError, match="beam's angle or the height of the ground"):
+        geotool.read_stations(text_file(tmp_path, "id,lat,lon,Elevation\nA,45,5,45\n"))
+    result = geotool.check(
+        text_file(tmp_path, "id,Class,lat,lon,Freq GHz,Elevation (m),Tilt\nA,P-MP,45,5,26,45,3\nB,,45,5,26,45,3\n")
+    )
+    rows = result["stations"]
+    assert (
+        rows["kind"].tolist() == ["hub", "link"] and rows["assumed"][1].startswith("kind") and rows["ground_m"][0] == 45
+    )
+    assert "'Tilt' was not used" in result.warnings[0]
+
+
+def test_one_damaged_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "c.csv").write_bytes("name,lat,lon,population\nSão José,-23,-45,1e6\n".encode() + b"K\xf6ln,51,7,1e6\n")
+    with pytest.raises(geotool.InputError, match="line 3: a character is not utf-8"):
+        geotool.read_cities(tmp_path / "c.csv")
 
 
 def test_options_settle_what_is_ambiguous(tmp_path):

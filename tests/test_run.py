@@ -113,6 +113,10 @@ def test_a_world_with_no_hub_is_flagged_and_saved(tmp_path):
     assert len(gpd.read_file(tmp_path / "run.gpkg", layer="hubs")) == 0
 
 
+def test_no_position_in_view_is_not_a_clean_result():
+    assert "West is negative" in geotool.run(**city(34, -118), scenario={"drs.longitudes_deg": [41]}).warnings[0]
+
+
 def test_heights_above_equation_8_are_flagged():
     result = geotool.run(**city(-16.5, -68.15, 3e6, "BOL"), scenario=scenario(hubs__altitude_m="terrain"))
     assert result["cities"]["altitude_m"][0] > 3400

@@ -53,6 +53,13 @@ def test_only_co_channel_power_adds():
     assert worst(ground_m=4000)["margin_db"][0] == pytest.approx(alone - 11.5, abs=0.1)
 
 
+@pytest.mark.parametrize("others", [0, 400])
+def test_a_channel_may_fall_anywhere(others):
+    elsewhere_ghz = np.linspace(56.4, 56.9, others)
+    found = worst(frequency_ghz=[55.3035, 55.3145, *elsewhere_ghz], lat=[45, 45] + [50] * others, bandwidth_mhz=3.5)
+    assert found["margin_db"].min() == pytest.approx(18.57 - 3.01, abs=0.1)
+
+
 def test_a_link_that_points_up_is_caught_from_the_side():
     # On its axis at 30°: 60 dB more gain than toward the zenith, and 4.8 + 32.1 dB more loss.
     level, raised = worst().iloc[0], worst(elevation_deg=30).iloc[0]

@@ -64,7 +64,11 @@ def zones(
     scenario, world = as_scenario(scenario), as_world(dem)
     shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
     only_area = area is not None and cities is None and stations is None
-    data = read_sources(cities, stations, scenario, None if only_area else options)
+    try:
+        data = read_sources(cities, stations, scenario, None if only_area else options)
+    except InputError as error:
+        hint = "\nIf this file is the area to map, give it with --area." if "holds population" in str(error) else ""
+        raise InputError(f"{error}{hint}") from None
     return told(zones_study.zones(deployed(data, scenario, world, may_be_none=True), world, shape), data, world)
 
 

@@ -2,11 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -25,11 +25,13 @@ from geotool.result import Result
 from geotool.scenario import Scenario
 
 File: TypeAlias = str | os.PathLike[str]
-Settings: TypeAlias = Scenario | File | None
+Settings: TypeAlias = Scenario | Mapping[str, Any] | File | None
 
 
 def as_scenario(scenario: Settings) -> Scenario:
-    return scenario if isinstance(scenario, Scenario) else Scenario() if scenario is None else Scenario.load(scenario)
+    if isinstance(scenario, Scenario):
+        return scenario
+    return Scenario.load(scenario) if isinstance(scenario, str | os.PathLike) else Scenario().replace(scenario or {})
 
 
 def changed(scenario: Settings, changes: dict[str, object]) -> Scenario:
@@ -56,6 +58,14 @@ def read_sources(
     options: ReadOptions | None,
     per_hub: bool = False,
 ) -> Dataset:
+    for source in (cities, stations):
+        if not isinstance(source, str | os.PathLike | pd.DataFrame | None):
+            raise InputError(
+                f"Cities and stations are a path or a DataFrame, not a {type(source).__name__}. The scenario comes"
+                " second."
+            )
+    if not isinstance(options, ReadOptions | None):
+        raise InputError("Give options as geotool.ReadOptions(...).")
     if cities is None and stations is None and replace(options or ReadOptions(), skip_invalid=False) != ReadOptions():
         raise InputError("Options such as --column, --default and --crs help to read a file, but no file is given.")
     if stations is None:
@@ -92,11 +102,11 @@ def read_cities(
 
 def read_stations(source: Source, *, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
     """The stations of a file, in the standard fields and units."""
-    data = station_reader.read_stations(source, options or ReadOptions())
+    data = read_sources(None, source, Scenario(), options)
     data.rows["installed"] = pd.to_datetime(data["installed"] - date(1970, 1, 1).toordinal(), unit="D")
     return _as_layer(data)
 
 
 def load(path: File) -> Result:
-    """A saved result, from its GeoPackage. Charts are not read back: they are the PNG files beside it."""
+    """A saved result, from its GeoPackage and the rasters and charts beside it."""
     return read_result(Path(path))

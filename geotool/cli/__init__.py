@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from geotool.cli import check, init, isl, metsat, path, pixels, plan, pocs, run, scan, track, verify, zones
-from geotool.cli.terminal import complain
+from geotool.cli.terminal import STOPPED, complain
 from geotool.errors import GeotoolError
 from geotool.version import __version__
 
@@ -53,6 +53,10 @@ def main() -> None:
     atexit.register(gc.freeze)
     try:
         app(prog_name="geotool")
+    except SystemExit as stop:
+        if stop.code == STOPPED:
+            os._exit(STOPPED)  # the files are cleared away; a sweep's running threads are not waited for
+        raise
     except GeotoolError as error:
         complain(f"Error: {error}")
         sys.exit(2)

@@ -28,7 +28,7 @@ Cities = Annotated[
 Stations = Annotated[Path | None, Option("--stations", metavar="FILE", help="Real stations, in place of the cities.")]
 PerHub = Annotated[bool, Option("--per-hub", help="Sum single hubs (equation 3), not cities (equation 4).")]
 Drs = Annotated[
-    list[float] | None, Option("--drs", metavar="LON", help="Only this DRS position, east positive. Repeatable.")
+    list[float] | None, Option("--drs", metavar="LON", help="Only this DRS position: -41 is 41° W. Repeatable.")
 ]
 Days = Annotated[float | None, Option(metavar="N", help="Length of the simulation.")]
 Step = Annotated[float | None, Option(metavar="SECONDS", help="Time step.")]
@@ -74,9 +74,14 @@ class Settings:
 
     def build(self, drs: list[float] | None = None, options: dict[str, object] | None = None) -> "Scenario":
         """A command's own `options` stand above --set, and that above the file."""
-        from geotool.scenario import Scenario, parse_value
+        from geotool.scenario import PRESETS, Scenario, parse_value
 
         base = Scenario.load(self.scenario, self.preset) if self.scenario else Scenario.preset(self.preset or "study-a")
+        if self.scenario and self.preset:
+            keys = [key.split(".") for key in PRESETS["study-b"]]
+            own, preset = base.model_dump(), Scenario.preset(self.preset).model_dump()
+            if held := [f"{section}.{name}" for section, name in keys if own[section][name] != preset[section][name]]:
+                terminal.complain(f"Warning: {self.scenario} stands above --preset, and sets {', '.join(held)}.")
         changes = {key: parse_value(text) for key, text in pairs("--set", self.changes, "KEY=VALUE").items()}
         given = {"drs.longitudes_deg": drs or None} | (options or {})
         return base.replace(changes | {key: value for key, value in given.items() if value is not None})
@@ -136,7 +141,7 @@ class Output:
 
     def deliver(self, command: str, study: Callable[[], "Result"]) -> None:
         """Refuse early, compute, save and report."""
-        from geotool.writers.folder import check_destination
+        from geotool.writers.folder import check_destination, older_exports
 
         out = self.out or (None if command in ("path", "verify") and not self.formats else Path("maps"))
         if out:
@@ -151,7 +156,9 @@ class Output:
                 )
         except KeyboardInterrupt:
             terminal.complain("Stopped. Earlier outputs are as they were.")
-            raise Exit(130) from None
+            raise Exit(terminal.STOPPED) from None
+        if out and (older := older_exports(out, command, files)):
+            result.warnings.append(f"Not renewed, and so not of this run: {', '.join(older)}. --format renews exports.")
         terminal.report(result, files, self.as_json)
         if result.summary.get("fail"):
             raise Exit(1)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from geotool.view import Listing
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a user's text, these would steer the terminal
+STOPPED = 130  # the exit status after Ctrl-C
 _MOST_FILES = 8
 _QUIET_S = 10
 
@@ -27,7 +28,7 @@ def _safe(text: str) -> str:
 
 
 def complain(message: str) -> None:
-    print(_safe(message), file=sys.stderr)
+    print(_safe(message), file=sys.stderr, flush=True)
 
 
 @contextmanager

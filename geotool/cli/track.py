@@ -47,7 +47,7 @@ def command(
     sweep: Sweep = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """How often and how long is the criterion passed, while a DRS follows a low-orbit satellite?"""
+    """How often and how long is the criterion exceeded, while a DRS follows a low-orbit satellite?"""
     circular = {
         "track.orbit": orbit and orbit.lower(),
         "track.altitude_km": altitude_km,

@@ -13,6 +13,14 @@ def area_from_equator_km2(lat_deg: Array) -> Array:
     return np.asarray(np.pi * (GEOD.b / 1e3) ** 2 * (sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e))
 
 
+def area_km2(shapes: Array) -> Array:
+    """Of shapes whose edges are straight in latitude and longitude."""
+    shapes = shapely.segmentize(shapes, 0.5)
+    return shapely.area(
+        shapely.transform(shapes, lambda xy: np.column_stack([xy[:, 0] / 360, area_from_equator_km2(xy[:, 1])]))
+    )
+
+
 class Lattice:
     """Rings of latitude, each cut into a whole number of cells from 180° W. Cells are numbered from the south."""
 

@@ -21,7 +21,7 @@ def _slack_db(half: float, beamwidth: float) -> float:
 
 def _squares(field: Field) -> tuple[Array, float]:
     """Centres (east, north) of the squares, a beamwidth wide, that hold a source or touch one that does."""
-    side = float(np.radians(min(s672_beamwidth_deg(field.gain_dbi), 2)))
+    side = float(np.radians(s672_beamwidth_deg(field.gain_dbi)))
     column, row = np.rint(field.sources[1:] / side).astype(np.int64) + (1 << 15)
     held = np.unique(column << 16 | row)
     keys = np.unique(held[:, None] + (_AROUND[0] << 16) + _AROUND[1])

@@ -6,6 +6,7 @@ import numpy as np
 
 from geotool.arrays import Array, Values
 
+_WETTEST_G_M3 = 40.0  # saturated air at 35 °C; more would also duct a level ray
 LOWEST_ELEVATION_DEG = 5.0
 FREQUENCY_RANGE_GHZ = (4.0, 55.0)
 
@@ -31,7 +32,7 @@ def gain_factor(percent: float) -> float:
 
 def water_vapour_g_m3(mean_g_m3: float, percent: float) -> float:
     """The density that the air is under for `percent` of the time: Gaussian, σ a quarter of the mean (P.619, 2.1)."""
-    return mean_g_m3 * max(1 + 0.25 * NormalDist().inv_cdf(percent / 100), 0)
+    return min(mean_g_m3 * max(1 + 0.25 * NormalDist().inv_cdf(percent / 100), 0), _WETTEST_G_M3)
 
 
 def differential_rain_db(frequency_ghz: float, elevation_deg: float, separation_deg: float, fade_db: float) -> float:

@@ -31,6 +31,8 @@ def _box(bbox: Sequence[float]) -> Any:
 
 
 def _polygons(source: Source, options: ReadOptions) -> Any:
+    if isinstance(source, shapely.Geometry):
+        source = gpd.GeoDataFrame(geometry=[source], crs=options.crs or 4326)
     frame, name = source, "The area"
     if not isinstance(source, gpd.GeoDataFrame):
         with unpacked(Path(source), options) as (path, name, left):

@@ -13,6 +13,7 @@ from geotool.arrays import Array
 from geotool.capacity import require_within
 from geotool.dataset import Dataset
 from geotool.errors import InputError
+from geotool.labels import counted
 from geotool.options import ReadOptions
 from geotool.readers import countries
 from geotool.readers.fields import CITY_FIELDS
@@ -66,18 +67,16 @@ def _select(data: Dataset, minimum: float, wanted: tuple[str, ...]) -> None:
         found = data["country"].astype(object)
         found[unknown] = countries.from_positions(data["lat"][unknown], data["lon"][unknown])
         data.rows = data.rows.assign(country=pd.Series(found, dtype="str"))
-        data.notes.append(f"The country of {unknown.sum():,} cities was taken from their position.")
+        data.notes.append(f"The country of {counted(unknown.sum(), 'city', 'cities')} was taken from the position.")
     if wanted:
         data.keep(data.rows["country"].isin([countries.require_code(name) for name in wanted]).to_numpy())
         if not len(data):
-            raise InputError(
-                f"{data.source}: no city of {minimum:,.0f} people or more is in {', '.join(wanted)}. "
-                "Lower cities.min_population, or change cities.countries."
-            )
+            size = f" of {minimum:,.0f} people or more (cities.min_population)" if minimum else ""
+            raise InputError(f"{data.source}: no city{size} is in {', '.join(wanted)}. Change cities.countries.")
     if len(data) < before:
         data.notes.append(
             f"Kept the {len(data):,} with {minimum:,.0f} people or more"
-            + f" in {', '.join(wanted)}" * bool(wanted)
+            + (f" in {', '.join(wanted)}" if wanted else "")
             + "."
         )
 
@@ -124,7 +123,9 @@ def _pick_year(records: Records, years: list[int], wanted: int | None) -> int:
         held = ", ".join(map(str, years)) if len(years) < 12 else f"{years[0]} to {years[-1]}"
         raise InputError(f"{records.source} has no population for {wanted}. Set cities.year to one of: {held}.")
     year = wanted or min(years, key=lambda year: abs(year - date.today().year))
-    records.notes.append(f"Population of {year}." + " --set cities.year=YEAR takes another." * (len(years) > 1))
+    records.notes.append(
+        f"Population of {year}." + (" --set cities.year=YEAR takes another." if len(years) > 1 else "")
+    )
     return year
 
 

@@ -121,7 +121,7 @@ _HEIGHTS = (
     Field(
         "ground_m",
         "ground|ground elevation|ground height|ground level|site elevation|elev|altitude|altitud|cota|terrain|terreno"
-        "|gelandehohe|gelaendehoehe|sol|amsl",
+        "|gelandehohe|gelaendehoehe|sol|amsl|=elevation",
         units=_METRES, low=-500, high=9000,
     ),
     Field(
@@ -138,7 +138,7 @@ STATION_FIELDS = (
     ),
     *_POSITION,
     *_OTHER_POSITIONS,
-    Field("kind", "=kind|=type|=station type|=station kind|=tipo|=typ|=art", "text"),
+    Field("kind", "=kind|=type|=class|=station class|=station type|=station kind|=tipo|=typ|=art", "text"),
     Field(
         "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000
     ),

@@ -109,6 +109,10 @@ def read_table(path: Path, source: str, fields: Sequence[Field], options: ReadOp
 
 def open_table(source: Source, fields: Sequence[Field], options: ReadOptions) -> Table:
     if isinstance(source, pd.DataFrame):
-        return from_frame(source, "The table", options)
+        return from_frame(
+            source.reset_index() if source.index.name and source.index.name not in source else source,
+            "The table",
+            options,
+        )
     with unpacked(Path(source), options) as (path, name, left):
         return read_table(path, name, fields, left)

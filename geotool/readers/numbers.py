@@ -167,7 +167,9 @@ def parse_dates(cells: Array) -> Parsed:
             month, day = (found[2], found[1]) if int(found[1]) > 12 or not month_first else (found[1], found[2])
             text = f"{found[3]}-{month:0>2}-{day:0>2}"
         try:
-            values.append(float(date.fromisoformat(text.replace("/", "-") + "-12-31" * (len(text) == 4)).toordinal()))
+            values.append(
+                float(date.fromisoformat(text.replace("/", "-") + ("-12-31" if len(text) == 4 else "")).toordinal())
+            )
         except ValueError:
             values.append(np.nan)
     return _spread(

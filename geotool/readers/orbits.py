@@ -31,7 +31,7 @@ def read_tle(path: Path, satellite: str | None) -> TleOrbit:
     found = [entry for entry in sets if wanted == entry[0].lower() or wanted.lstrip("0") == entry[1]]
     found = found or [entry for entry in sets if wanted in entry[0].lower()]
     if len(found) != 1:
-        problem = f"holds {len(found)} satellites" + f" like {satellite!r}" * bool(satellite)
+        problem = f"holds {len(found)} satellites" + (f" like {satellite!r}" if satellite else "")
         raise InputError(
             f"{source} {problem}. Name one with --satellite."
             f" {suggestion('' if found else wanted.upper(), [entry[0] for entry in found or sets])}"

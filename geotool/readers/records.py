@@ -10,6 +10,7 @@ import pandas as pd
 from geotool.arrays import Array
 from geotool.dataset import Dataset, with_extras
 from geotool.errors import InputError
+from geotool.labels import counted
 from geotool.options import ReadOptions
 from geotool.readers.fields import Field
 from geotool.readers.headers import ANGLE_PARTS, Match, match_headers, named_field
@@ -18,7 +19,6 @@ from geotool.readers.table import Table, cell_text
 from geotool.readers.words import words
 
 _LISTED = 12
-_PLAIN = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 _GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "einwohner", "frequenz"}
 _PART_WORDS = set().union(*ANGLE_PARTS.values())
 
@@ -228,7 +228,9 @@ class Records:
             for c, header in enumerate(self.table.headers)
             if c not in self.used and (header or self.table.cells[c].notna().any())
         ]
-        extras = pd.DataFrame({c: _typed(self.table.cells[c].array[used]) for c in others}, index=range(used.sum()))
+        extras = pd.DataFrame(
+            {c: _typed(self.table.cells[c].array[used], self.table.decimal) for c in others}, index=range(used.sum())
+        )
         extras.columns = [self.table.headers[c] or f"column_{c + 1}" for c in others]
         data = Dataset(
             self.source, rows if used.all() else rows[used].reset_index(drop=True), extras, warnings=self.warnings
@@ -248,10 +250,12 @@ class Records:
         if omitted.any():
             data.tables["left_out"] = self._as_given(omitted, self.omissions)
             hint = " --keep-repeats keeps the repeats." if "repeats" in reasons else ""
-            data.warnings.append(f"{omitted.sum():,} rows were left out, into the table `left_out` ({reasons}).{hint}")
+            data.warnings.append(
+                f"Left out {counted(omitted.sum(), 'row')}, into the table `left_out` ({reasons}).{hint}"
+            )
         if wrong.any():
             data.tables["rejected"] = self._as_given(wrong, self.faults)
-            data.warnings.append(f"{wrong.sum():,} wrong rows were skipped, into the table `rejected`.")
+            data.warnings.append(f"Skipped {counted(wrong.sum(), 'wrong row')}, into the table `rejected`.")
         return data
 
     def _list_faults(self, wrong: Array) -> str:
@@ -259,7 +263,7 @@ class Records:
             f"  row {row}: {fault}"
             for row, fault in zip(self.table.cells.index[wrong][:_LISTED], self.faults[wrong], strict=False)
         ]
-        more = [f"  and {wrong.sum() - _LISTED:,} more"] * bool(wrong.sum() > _LISTED)
+        more = [f"  and {wrong.sum() - _LISTED:,} more"] if wrong.sum() > _LISTED else []
         count = "1 row is" if wrong.sum() == 1 else f"{wrong.sum():,} rows are"
         remedy = (
             "Correct the file."
@@ -284,15 +288,19 @@ def _convert(field: Field, parsed: Parsed, unit: str | None) -> Array:
     return values
 
 
-def _typed(cells: Any) -> pd.Series:
+def _typed(cells: Any, decimal: str | None) -> pd.Series:
     """An extra column as numbers, if nothing is lost by it: 00501 and 1e5 stay text."""
     column = pd.Series(cells)
-    if column.dtype != object:
+    if column.dtype.kind == "f" and (column.fillna(0) % 1 == 0).all() and not (column.abs() > 1e15).any():
+        return column.astype("Int64")
+    if column.dtype.kind in "iufbM":
         return column
-    distinct = column.dropna().unique()
-    if len(distinct) and all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in distinct):
-        numbers = column.astype(float)
-        return numbers if any("." in cell for cell in distinct) else numbers.astype("Int64")
-    if pd.api.types.infer_dtype(distinct) not in ("string", "empty"):
-        column = column.map(cell_text, na_action="ignore")
-    return column.astype("str")
+    column = column.astype(object)
+    text = column if pd.api.types.infer_dtype(column) == "string" else column.map(cell_text, na_action="ignore")
+    text = text.astype("str")
+    distinct = text.dropna().unique()
+    plain = re.compile(rf"-?(0|[1-9]\d{{0,14}})([{decimal or '.'}]\d+)?")
+    if not len(distinct) or not all(map(plain.fullmatch, distinct)):
+        return text
+    numbers = text.str.replace(",", ".").astype(float)
+    return numbers.astype("Int64") if all(cell.lstrip("-").isdigit() for cell in distinct) else numbers

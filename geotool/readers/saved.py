@@ -1,7 +1,10 @@
 """A result, back from the GeoPackage and rasters that geotool saved."""
 
 import json
+import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +12,8 @@ import pyogrio
 import rasterio
 from pydantic import TypeAdapter
 
+from geotool.chart import Chart
+from geotool.errors import InputError
 from geotool.metadata import read_metadata
 from geotool.result import Raster, Result
 from geotool.scenario import Scenario
@@ -30,20 +35,36 @@ def _frame(path: Path, name: str) -> pd.DataFrame:
     )
 
 
+def _raster(path: Path, about: dict[str, Any]) -> Raster:
+    with rasterio.open(path) as file:
+        style = TypeAdapter(Style).validate_python(about["style"])
+        return Raster(file.read(1, masked=True).filled(np.nan), tuple(file.bounds), about["unit"], style)
+
+
 def read_result(path: Path) -> Result:
     record = read_metadata(path)
-    stored = {
-        key: json.loads(record[key]) for key in ("summary", "notes", "warnings", "view", "layers", "tables", "rasters")
-    }
-    rasters = {}
-    for name, about in stored["rasters"].items():
-        beside = path.with_name(f"{record['command']}_{name}.tif")
-        if not beside.is_file():
-            stored["warnings"].append(f"{beside.name} is not beside the GeoPackage, so that raster is missing.")
-            continue
-        with rasterio.open(beside) as file:
-            style = TypeAdapter(Style).validate_python(about["style"])
-            rasters[name] = Raster(file.read(1, masked=True).filled(np.nan), tuple(file.bounds), about["unit"], style)
+    stored = {key: json.loads(record[key]) for key in ("summary", "notes", "warnings", "view", "layers", "tables")}
+
+    names = [
+        record["command"],
+        *stored["layers"],
+        *stored["tables"],
+        *json.loads(record["rasters"]),
+        *json.loads(record["charts"]),
+    ]
+    if not all(re.fullmatch(r"\w+", name) for name in names):
+        raise InputError(
+            f"{path} has been altered: its record names outputs that geotool does not write. Run the study again."
+        )
+
+    def beside(kind: str, suffix: str) -> Iterator[tuple[str, Any, Path]]:
+        for name, about in json.loads(record[kind]).items():
+            file = path.with_name(f"{record['command']}_{name}{suffix}")
+            if file.is_file():
+                yield name, about, file
+            else:
+                stored["warnings"].append(f"{file.name} is not beside the GeoPackage, and was not loaded.")
+
     return Result(
         command=record["command"],
         scenario=Scenario.load(path),
@@ -51,7 +72,11 @@ def read_result(path: Path) -> Result:
         summary=stored["summary"],
         layers={name: _frame(path, name) for name in stored["layers"]},
         tables={name: _frame(path, name) for name in stored["tables"]},
-        rasters=rasters,
+        rasters={name: _raster(file, about) for name, about, file in beside("rasters", ".tif")},
+        charts={
+            name: Chart(about["title"], (), about["drs_lon_deg"], file.read_bytes())
+            for name, about, file in beside("charts", ".png")
+        },
         notes=stored["notes"],
         warnings=stored["warnings"],
     )

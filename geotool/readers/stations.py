@@ -16,11 +16,17 @@ from geotool.readers.records import Records
 from geotool.readers.words import words
 
 _KINDS = {
-    "hub": "hub|base|base station|central|estacion central|station centrale|zentralstation|estacao central|pmp",
+    "hub": (
+        "hub|base|base station|bs|central|estacion central|station centrale|zentralstation|estacao"
+        " central|pmp|ptmp|p2mp|point to multipoint"
+    ),
     "subscriber": "subscriber|terminal|cpe|abonado|abonne|teilnehmer|assinante",
-    "link": "link|enlace|liaison|richtfunk|ligacao|ptp|pp|p 2 p|point to point|fixed point to point",
+    "link": "link|enlace|liaison|richtfunk|ligacao|ptp|pp|p2p|point to point|fixed point to point|fixed|fx",
 }
-_KIND_OF = {words(word): kind for kind, spellings in _KINDS.items() for word in spellings.split("|")}
+_KIND_OF = {word.replace(" ", ""): kind for kind, spellings in _KINDS.items() for word in spellings.split("|")}
+# A column with one of these words may be a field that would otherwise be assumed or missing.
+_TELLING = {"downtilt_deg": {"tilt", "inclinacion", "neigung"}, "eirp_dbw": {"eirp", "pire", "erp"}}
+_OURS = {"max", "input", "toward"}  # in the columns that geotool itself writes
 _PLAIN_FIELDS = (
     "eirp_dbw_mhz", "gain_dbi", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
     "horizon_deg", "duty", "atpc_db", "installed",
@@ -31,16 +37,16 @@ _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
 def _read_kind(records: Records) -> Array:
     given, match = records.text("kind"), records.match("kind")
     which, distinct = pd.factorize(given)
-    known = [_KIND_OF.get(words(word)) for word in distinct]
+    known = [_KIND_OF.get("".join(words(word))) for word in distinct]
     if match and not match.chosen and not any(known) and words(records.header(match)) != ("kind",):
         del records.matches["kind"], records.used[match.column]  # a "type" of something else
         records.warnings.append(
             f"Column {records.header(match)!r} does not say hub, subscriber or link, and was not used."
         )
         return _read_kind(records)
-    kind = np.array([*known, "link"], object)[which]
-    records.wrong(~kind.astype(bool), lambda row: f"kind {given[row]!r} is not hub, subscriber or link")
-    return np.asarray(kind)
+    wrong = np.array([*(kind is None for kind in known), False])[which]
+    records.wrong(wrong, lambda row: f"kind {given[row]!r} is not hub, subscriber or link")
+    return np.asarray(np.array([*known, None], object)[which])
 
 
 def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float]) -> Callable[[Array], str]:
@@ -56,6 +62,35 @@ def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float
         raise InputError(f"{records.source}: column {header!r} does not name its unit. Say it with one of {remedies}.")
 
     return unit_for
+
+
+def _question_columns(records: Records, elevation_deg: Array) -> None:
+    match, given = records.match("elevation_deg"), np.abs(elevation_deg[~np.isnan(elevation_deg)])
+    if (
+        match
+        and not match.chosen
+        and not match.unit
+        and words(records.header(match))[0][:4] == "elev"
+        and len(words(records.header(match))) == 1
+        and len(given)
+        and np.median(given) > 10
+    ):
+        header = records.header(match)
+        raise InputError(
+            f"{records.source}: column {header!r} could be the beam's angle or the height of the ground. Say which,"
+            f' with --column "elevation_deg={header}" or --column "ground_m={header}".'
+        )
+    for name, telling in _TELLING.items():
+        for column, header in enumerate(records.table.headers):
+            if (
+                column not in records.used
+                and not records.has(name)
+                and telling.intersection(words(header))
+                and not _OURS.intersection(words(header))
+            ):
+                records.warnings.append(
+                    f'Column {header!r} was not used. If it is {name}, give --column "{name}={header}".'
+                )
 
 
 def read_stations(source: Source, options: ReadOptions) -> Dataset:
@@ -82,4 +117,5 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     columns |= {name: records.number(name, "decimal") for name in _PLAIN_FIELDS}
     columns["azimuth_deg"] = records.number("azimuth_deg", "decimal", void=(999,))  # registers' mark for "none"
     columns |= {name: records.number(name, void=(-999, -9999)) for name in _LENGTHS}
+    _question_columns(records, columns["elevation_deg"])
     return records.finish(columns)

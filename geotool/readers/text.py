@@ -46,7 +46,10 @@ def _guess_encoding(raw: bytes) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        return _guess_code_page(raw)
+        # Mostly sound UTF-8 is damaged UTF-8, and a code page would garble every accent in it.
+        text = raw[:2_000_000].decode("utf-8", "replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", text)) <= text.count("\ufffd"):
+            return _guess_code_page(raw)
     return "utf-8"
 
 
@@ -68,6 +71,9 @@ def decode(raw: bytes, source: str, encoding: str | None) -> tuple[str, str]:
     used = encoding or _guess_encoding(raw)
     try:
         text = raw.decode(used)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{source}, line {line}: a character is not {used}. Retype it, or give --encoding.") from None
     except (UnicodeError, LookupError):
         raise InputError(f"{source} is not text in {used}. Save it as UTF-8, or give --encoding.") from None
     text = text.removeprefix("\ufeff").rstrip("\x1a\0")

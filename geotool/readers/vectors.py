@@ -35,7 +35,7 @@ def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOp
                 return frame.replace("", None).dropna(axis=1, how="all"), ", ".join(infos)
             scores = {
                 name: recognised(
-                    [*info["fields"], *["lat", "lon"] * bool(info["geometry_type"])], fields, options.columns
+                    [*info["fields"], *(["lat", "lon"] if info["geometry_type"] else [])], fields, options.columns
                 )
                 for name, info in infos.items()
             }

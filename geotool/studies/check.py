@@ -5,15 +5,15 @@ import numpy as np
 import pandas as pd
 
 from geotool.arrays import Array, best_of_each, chunks, number_or_none, or_none
-from geotool.chart import Chart, Panel, Series
 from geotool.geometry import shapes
-from geotool.labels import counted
+from geotool.labels import counted, when
 from geotool.radio import sounder
 from geotool.result import Result, plain_rows
 from geotool.settings import DRS_BAND_GHZ
 from geotool.studies.findings import CLAUSES, Examiner, finding
 from geotool.studies.register import Register
 from geotool.studies.sky import Sectors, merged
+from geotool.studies.sky_chart import sky_chart
 from geotool.view import BEYOND, GREY, WITHIN, Class, Details, Listing, Style, View, plain, position_name
 from geotool.work import parallel
 
@@ -25,6 +25,7 @@ _CLASSES = (
     Class("fail", BEYOND[2], category="fail", radius_px=6),
 )
 _SECTOR_KM = 3.0
+_WIDEST_GHZ = 0.224  # of the usual channels
 _MOST_IN_SUMMARY = 10_000
 
 
@@ -50,7 +51,7 @@ def _examine(examiner: Examiner, in_band: Array) -> tuple[pd.DataFrame, Sectors]
 def _cure(margin_db: float, turn_deg: float, tilt_deg: float, remark: str | None) -> str | None:
     """Amounts are rounded up, so that they suffice."""
     less_db, aside_deg, down_deg = (
-        np.ceil(abs(value) * 10 - 1e-6) / 10 for value in (margin_db, turn_deg * 1.002, tilt_deg)
+        np.ceil(abs(value) * 10 - 1e-6) / 10 for value in (margin_db, turn_deg * 1.005, tilt_deg)
     )
     ways = []
     if margin_db < 0:
@@ -78,71 +79,36 @@ def _stations(register: Register, findings: pd.DataFrame, terrain: Array) -> gpd
     )
 
 
-def _sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
-    register, sky = examiner.register, examiner.sky
-    southern = register.sites.lat_deg[0] < 0  # the chart is centred on the equator's side
-
-    def shown(azimuth_deg: Array) -> Array:
-        return (azimuth_deg + 180) % 360 - 180 if southern else azimuth_deg
-
-    around_deg = np.linspace(0, 360, 721) - 180 * southern
-    arc = sky.toward(np.zeros(721, int), register.sites.lon_deg[0] + np.linspace(-90, 90, 721))
-    seen = sky.positions(np.zeros(1, int), register.scenario.drs.longitudes_deg)
-    seen = seen.some(np.argsort(seen.elevation_deg))
-    beam_deg, state = register.elevation_deg[0], examiner.horizons.state[0]
-    horizon_deg = examiner.horizons.at(np.zeros(721, int), around_deg % 360)
-    series = [
-        Series("horizon" + " (level ground assumed)" * (state == "missing"), around_deg, horizon_deg, "ground"),
-        Series("geostationary arc", shown(arc[0]), arc[1], "outline"),
-        Series(
-            "DRS positions",
-            shown(seen.azimuth_deg),
-            seen.elevation_deg,
-            "points",
-            tuple(map(position_name, seen.lon_deg)),
-        ),
-        (
-            Series("beam", around_deg, np.full(721, beam_deg))
-            if register.hub[0]
-            else Series("beam", shown(register.azimuth_deg), np.array([beam_deg]), "points")
-        ),
-    ]
-    if len(sectors.site):
-        start_deg = shown(sectors.start_deg)
-        spans_deg = np.column_stack([start_deg, start_deg + sectors.width_deg, start_deg * np.nan]).ravel()
-        series.append(Series("azimuths to keep clear of", spans_deg, np.full(len(spans_deg), beam_deg), "span"))
-    top_deg = np.nanmax([*arc[1], beam_deg, horizon_deg.max(), 10])
-    ranges = {"x_range": (around_deg[0], around_deg[-1]), "y_range": (np.nanmin([-4, beam_deg - 2]), top_deg * 1.12)}
-    panel = Panel(
-        "Azimuth (°)",
-        "Apparent elevation (°)",
-        tuple(series),
-        x_range=ranges["x_range"],
-        y_range=ranges["y_range"],
-        legend="upper right",
-    )
-    return Chart(f"The sky of {register.data['id'][0]}", (panel,))
-
-
 def _warnings(register: Register, in_band: Array, terrain: Array) -> list[str]:
     missing, partial = (int((terrain == state).sum()) for state in ("missing", "partial"))
     remedy = "They lie outside the terrain raster." if register.world.dem else "--dem FILE traces it."
-    warnings = [f"No terrain for {counted(missing, 'station')}: the horizon is that of level ground. {remedy}"] * bool(
-        missing
+    warnings = when(
+        missing, f"No terrain for {counted(missing, 'station')}: the horizon is that of level ground. {remedy}"
     )
-    warnings += [
+    warnings += when(
+        partial,
         f"For {counted(partial, 'station')} the terrain ends before stations.horizon_km; what lies beyond hides"
-        " nothing."
-    ] * bool(partial)
+        " nothing.",
+    )
     strays = set(register.scenario.drs.protected_from) - set(register.scenario.drs.longitudes_deg)
     warnings += [
         f"drs.protected_from names {position_name(lon)}, which is not among the positions." for lon in sorted(strays)
     ]
+    near_edge = int(register.assumed["bandwidth_mhz"].sum())
+    warnings += when(
+        near_edge,
+        f"{counted(near_edge, 'station')} near a band's edge went by the centre frequency. Give bandwidth_mhz: it may"
+        " change the verdict.",
+    )
     return warnings + register.assumptions(in_band)
 
 
 def check(register: Register) -> Result:
     examiner, in_band = Examiner(register), register.overlaps(*DRS_BAND_GHZ)
+    edge_ghz = np.abs(
+        register.frequency_ghz[:, None] - [*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]]
+    ).min(axis=1)
+    register.assumed["bandwidth_mhz"] = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
     findings, sectors = _examine(examiner, in_band)
     failed = findings[findings["verdict"] == "fail"]
     cures = [
@@ -234,11 +200,13 @@ def check(register: Register) -> Result:
         "stations": len(register), **counts, "least_margin_db": number_or_none(stations["margin_db"].min()),
         "failures": plain_rows(worst[["id", "rule", "margin_db", "cure"]].head(_MOST_IN_SUMMARY)),
     }  # fmt: skip
-    notes = ["The F.1249 limits are settings (stations.link_...), not confirmed against its text."] * bool(
-        (in_band & ~register.hub).any()
+    repeated = int(register.data.rows["id"].duplicated().sum())
+    notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; station_id tells them apart.") + when(
+        (in_band & ~register.hub).any(),
+        "The F.1249 limits are settings (stations.link_...), not confirmed against its text.",
     )
     charts = (
-        {"sky": _sky_chart(examiner, sectors)} if len(register) == 1 and not np.isnan(register.elevation_deg[0]) else {}
+        {"sky": sky_chart(examiner, sectors)} if len(register) == 1 and not np.isnan(register.elevation_deg[0]) else {}
     )
     return Result(
         command="check",

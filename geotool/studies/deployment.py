@@ -12,7 +12,6 @@ from geotool.dataset import Dataset, with_extras
 from geotool.geometry import shapes, spread
 from geotool.geometry.earth import Sites
 from geotool.geometry.ground import World
-from geotool.radio.antennas import hub_beamwidth_deg, hub_relative_gain_db
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 from geotool.settings import Hubs
@@ -34,12 +33,6 @@ def peak_eirp_dbw_mhz(hubs: Hubs) -> float:
     """Equation (10), which only lowers it."""
     ratio = min(hubs.cell_radius_km / _REFERENCE_CELL_KM, 1) if hubs.scale_eirp_with_cell else 1
     return float(hubs.eirp_dbw_mhz + 2 * to_db(ratio))
-
-
-def relative_gain_db(hubs: Hubs, elevation_deg: Values) -> Array:
-    """Equation (7) for the scenario's hub, with its down-tilt."""
-    beamwidth_deg = hubs.beamwidth_deg or float(hub_beamwidth_deg(hubs.gain_dbi))
-    return hub_relative_gain_db(elevation_deg + hubs.downtilt_deg, beamwidth_deg, hubs.sidelobe_k, hubs.pattern)
 
 
 def hub_altitude_m(lat_deg: Array, lon_deg: Array, scenario: Scenario, world: World) -> Array:

@@ -35,6 +35,8 @@ _NUMBERS = (
     "toward_elevation_deg", "separation_deg", "turn_deg", "tilt_deg",
 )  # fmt: skip
 _ROUNDING_DB = 1e-9
+_MOST_TILT_DEG = 30
+_ELEVATIONS_DEG = np.arange(0, 90, 0.25)  # each stands for the quarter degree above it
 
 
 def finding(rule: str, station: Array, binding: bool = True, **columns: object) -> pd.DataFrame:
@@ -119,32 +121,40 @@ class Examiner:
             **{name: found[name].to_numpy() for name in found},
         )
 
-    def _curing_tilt_deg(self, rows: Array, seen: Sightings, limit_dbw_mhz: Values, boost_db: Values = 0.0) -> Array:
-        """The further down-tilt that takes every position far enough above a hub's beam; NaN if none does."""
-        register = self.register
-        excess_db = register.eirp_dbw_mhz[seen.site] + boost_db - limit_dbw_mhz
-        seen, excess_db = seen.some(excess_db > 0), excess_db[excess_db > 0]
-        needed_deg = hub_rules.off_beam_needed_deg(self.scenario.hubs, excess_db, register.beamwidth_deg[seen.site])
+    def _curing_tilt_deg(self, failed: Array, seen: Sightings) -> Array:
+        """For all stations: the further down-tilt with which a failed hub keeps every rule; NaN if none does."""
+        register, seen = self.register, seen.some(np.isin(seen.site, failed))
         tilt_deg = np.zeros(len(register))
-        # The elevation nearest an up-tilted beam is not the lowest that refraction gives.
+
+        def clear(site: Array, elevation_deg: Array, limit_dbw_mhz: Array) -> None:
+            excess_db = register.eirp_dbw_mhz[site] - limit_dbw_mhz
+            site, over = site[excess_db > 0], excess_db > 0
+            needed_deg = hub_rules.off_beam_needed_deg(
+                self.scenario.hubs, excess_db[over], register.beamwidth_deg[site]
+            )
+            np.maximum.at(tilt_deg, site, needed_deg - elevation_deg[over] + register.elevation_deg[site])
+
+        # Once the beam is beneath a position, the lowest elevation that refraction gives is the nearest.
         lowest_deg = Sky(register.sites, np.full(len(register), -90.0), self.horizons).toward(seen.site, seen.lon_deg)[
             1
         ]
-        np.maximum.at(
-            tilt_deg, seen.site, np.nan_to_num(needed_deg - lowest_deg + register.elevation_deg[seen.site], nan=np.inf)
+        rain_dbw_mhz = np.where(self.atpc_db > 0, masks.RAIN_LIMIT_DBW_MHZ - self.atpc_db, np.inf)[seen.site]
+        clear(
+            seen.site, lowest_deg, np.minimum(masks.drs_limit_dbw_mhz(lowest_deg, self.duty[seen.site]), rain_dbw_mhz)
         )
-        return np.where((tilt_deg > 0) & (tilt_deg <= 30), tilt_deg, np.nan)[rows]
+        elevation_deg = np.tile(_ELEVATIONS_DEG, len(failed))
+        clear(
+            np.repeat(failed, len(_ELEVATIONS_DEG)),
+            elevation_deg,
+            masks.any_direction_limit_dbw_mhz(elevation_deg + 0.25),
+        )
+        return np.where((tilt_deg > 0) & (tilt_deg <= _MOST_TILT_DEG), tilt_deg, np.nan)
 
     def hubs(self, rows: Array) -> list[pd.DataFrame]:
         register, seen = self.register, self._protected(rows)
         limit_dbw_mhz = masks.drs_limit_dbw_mhz(seen.elevation_deg, self.duty[seen.site])
         drs = self._toward(HUB_DRS, rows, seen, limit_dbw_mhz)
-        drs["tilt_deg"] = np.where(drs["verdict"] == "fail", self._curing_tilt_deg(rows, seen, limit_dbw_mhz), np.nan)
-        raised = rows[self.atpc_db[rows] > 0]
-        rain = self._toward(HUB_RAIN, raised, seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db)
-        tilt_deg = self._curing_tilt_deg(raised, seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db[seen.site])
-        rain["tilt_deg"] = np.where(rain["verdict"] == "fail", tilt_deg, np.nan)
-
+        rain = self._toward(HUB_RAIN, rows[self.atpc_db[rows] > 0], seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db)
         elevation_deg, allowed_dbw_mhz = hub_rules.any_direction_allowance(
             self.scenario.hubs, register.elevation_deg[rows], register.beamwidth_deg[rows]
         )
@@ -163,7 +173,9 @@ class Examiner:
             toward_elevation_deg=elevation_deg,
             separation_deg=np.abs(elevation_deg - register.elevation_deg[rows]),
         )
-        return [drs, anywhere, rain]
+        found = [drs, anywhere, rain]
+        failed = np.unique(np.concatenate([frame["station"][frame["verdict"] == "fail"] for frame in found]))
+        return _with_cure(found, "tilt_deg", self._curing_tilt_deg(failed, seen))
 
     def links(self, rows: Array) -> tuple[list[pd.DataFrame], Sectors]:
         """The findings, and the azimuths closed to each link."""
@@ -197,10 +209,7 @@ class Examiner:
                 f699_off_axis_deg(eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz, register.gain_dbi[strong]),
             ),
         )
-        turn_deg = _turn_out_deg(sectors, register.azimuth_deg)
-        for frame in found:
-            frame["turn_deg"] = np.where(frame["verdict"] == "fail", turn_deg[frame["station"]], np.nan)
-        return found, sectors
+        return _with_cure(found, "turn_deg", _turn_out_deg(sectors, register.azimuth_deg)), sectors
 
     def sounder_band(self, rows: Array) -> list[pd.DataFrame]:
         """SA.1259's recommends decide. Annex 1's conditions stand beside them, and do not."""
@@ -262,6 +271,13 @@ class Examiner:
                 tilt_deg=np.where(steep_deg > 0, steep_deg, np.nan),
             ),
         ]
+
+
+def _with_cure(found: list[pd.DataFrame], column: str, cure: Array) -> list[pd.DataFrame]:
+    return [
+        frame.assign(**{column: np.where(frame["verdict"] == "fail", cure[frame["station"]], np.nan)})
+        for frame in found
+    ]
 
 
 def _turn_out_deg(sectors: Sectors, azimuth_deg: Array) -> Array:

@@ -1,11 +1,22 @@
-"""How much a hub may radiate in its beam under F.1509 recommends 1.1 and 1.2. `check` and `zones` share it."""
+"""A hub's antenna, and how much it may radiate under F.1509. `run`, `check` and `zones` share it."""
 
 import numpy as np
 
 from geotool.arrays import Array, Values, chunks, least
 from geotool.radio import masks
-from geotool.radio.antennas import hub_relative_gain_db
+from geotool.radio.antennas import hub_beamwidth_deg, hub_relative_gain_db
 from geotool.settings import Hubs
+
+
+def usual_beamwidth_deg(hubs: Hubs, gain_dbi: Values | None = None, sector_deg: Values = 90.0) -> Values:
+    """The scenario's, or else equation (7c) for a station's own gain and sector."""
+    found_deg = hubs.beamwidth_deg or hub_beamwidth_deg(hubs.gain_dbi if gain_dbi is None else gain_dbi, sector_deg)
+    return found_deg if np.ndim(found_deg) else float(found_deg)
+
+
+def scenario_gain_db(hubs: Hubs, elevation_deg: Values) -> Array:
+    """Equation (7) for the scenario's hub, with its down-tilt."""
+    return relative_gain_db(hubs, elevation_deg + hubs.downtilt_deg, usual_beamwidth_deg(hubs))
 
 
 def relative_gain_db(hubs: Hubs, off_beam_deg: Values, beamwidth_deg: Values) -> Array:
@@ -31,10 +42,8 @@ def any_direction_allowance(hubs: Hubs, beam_deg: Array, beamwidth_deg: Array) -
 
 
 def off_beam_needed_deg(hubs: Hubs, discrimination_db: Array, beamwidth_deg: Array) -> Array:
-    """The angle above the beam at which the gain has fallen that far, by bisection; NaN if it never has."""
-    low, high = np.zeros(len(beamwidth_deg)), np.full(len(beamwidth_deg), 90.0)
-    for _ in range(12):
-        middle = (low + high) / 2
-        enough = relative_gain_db(hubs, middle, beamwidth_deg) <= -discrimination_db
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    return np.where(high < 90, high, np.nan)
+    """The angle above the beam beyond which the gain stays that far down, lobes included; infinite if it never does."""
+    beamwidths = np.geomspace(1e-3, 2000, 12_000)  # degrees, for the user's own table
+    envelope_db = np.maximum.accumulate(relative_gain_db(hubs, beamwidths, 1.0)[::-1])[::-1]
+    needed = np.append(beamwidths, np.inf)[np.searchsorted(-envelope_db, discrimination_db)]
+    return needed if hubs.pattern else needed * beamwidth_deg

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geotool.arrays import Array, number_or_none
-from geotool.chart import Chart, Panel, Series
+from geotool.arrays import number_or_none
 from geotool.geometry.earth import EQUATOR_KM
+from geotool.labels import when
 from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario
 from geotool.settings import Constellation, Isl
+from geotool.studies.isl_charts import against_altitude, against_angle
 from geotool.studies.isl_links import (
     GEO_KM,
+    MODES,
     Link,
     Receiver,
     aperture_db_m2,
@@ -23,7 +25,6 @@ from geotool.studies.isl_links import (
 from geotool.view import Listing, View
 from geotool.work import parallel
 
-_MODES = ("scanning", "calibration")
 # The bands of the recommends: the clause for a geostationary link, and its printed pfd limit.
 _BANDS = (
     ((116, 122), "recommends 2", -148.0),
@@ -99,8 +100,8 @@ def _verdict(link: Link, pfd_dbw_m2: float) -> dict[str, Any]:
 def assess(link: Link, link_deg: float) -> dict[str, Any]:
     """All figures of one link. NaN is for what does not exist."""
     settings = link.settings
-    limits_deg = {mode: link.max_angle_deg(Receiver.of(settings, mode)) for mode in _MODES}
-    worst_dbw = {mode: float(link.worst_dbw(Receiver.of(settings, mode), np.array([link_deg]))[0]) for mode in _MODES}
+    limits_deg = {mode: link.max_angle_deg(Receiver.of(settings, mode)) for mode in MODES}
+    worst_dbw = {mode: float(link.worst_dbw(Receiver.of(settings, mode), np.array([link_deg]))[0]) for mode in MODES}
     on_arc, geo = is_geostationary(link.altitude_km), Receiver.of(settings, "geostationary")
     pfd_dbw_m2 = link.shell_pfd_dbw_m2(link_deg) if on_arc else np.nan
     if (
@@ -145,54 +146,6 @@ def geo_sensor_count(settings: Isl, altitude_km: float) -> dict[str, float]:
     }
 
 
-def _against_angle(link: Link, link_deg: float) -> Chart:
-    settings, panels = link.settings, []
-    for title, modes in (("Scanning (Figure 3)", ("scanning", "nadir")), ("Calibration (Figure 4)", ("calibration",))):
-        sensors = [Receiver.of(settings, mode) for mode in modes]
-        angle_deg = np.unique(link.angles_deg(sensors[0], np.array([link_deg]), 1500))
-        labels = {
-            "scanning": "worst of the scan",
-            "nadir": "beam at nadir",
-            "calibration": f"beam {settings.calibration_angle_deg:g}° from nadir",
-        }
-        series = [
-            Series(labels[mode], angle_deg, link.received_dbw(sensor, link_deg, angle_deg))
-            for mode, sensor in zip(modes, sensors, strict=True)
-        ]
-        series.append(
-            Series(
-                "both antennas 0 dBi",
-                angle_deg,
-                link.isotropic_dbw(sensors[0].altitude_km, link_deg, angle_deg),
-                "outline",
-            )
-        )
-        panels.append(
-            Panel(
-                "Geocentric angle from the sensor (°)",
-                "Received (dBW)",
-                tuple(series),
-                title,
-                ("threshold", threshold_dbw(settings)),
-            )
-        )
-    spans_deg = np.linspace(0.01, 1, 100) * link.longest_deg
-    panels.append(
-        Panel("Link angle (°)", "Length (km)", (Series("", spans_deg, link.length_km(spans_deg)),), "Equation (1)")
-    )
-    panels.append(
-        Panel(
-            "Link angle (°)",
-            "Transmitter power (dBW)",
-            (Series("", spans_deg, link.power_dbw(spans_deg)),),
-            "Equation (2)",
-        )
-    )
-    return Chart(
-        f"A link of {link_deg:.1f}° at {link.altitude_km:g} km and {settings.frequency_ghz:g} GHz", tuple(panels)
-    )
-
-
 def _altitudes(settings: Isl) -> pd.DataFrame:
     """Each with its longest link."""
     around_km = settings.sensor_altitude_km + np.array([-100, -50, -20, 20, 50, 100])
@@ -202,7 +155,7 @@ def _altitudes(settings: Isl) -> pd.DataFrame:
 
     def row(altitude_km: float) -> dict[str, float]:
         link = Link(settings, altitude_km, settings.gain_dbi)
-        limits = {f"{mode}_max_link_angle_deg": link.max_angle_deg(Receiver.of(settings, mode)) for mode in _MODES}
+        limits = {f"{mode}_max_link_angle_deg": link.max_angle_deg(Receiver.of(settings, mode)) for mode in MODES}
         longest = {
             "min_calibration_angle_deg": link.min_calibration_deg(link.longest_deg),
             "max_satellites": link.max_satellites(link.longest_deg),
@@ -210,45 +163,6 @@ def _altitudes(settings: Isl) -> pd.DataFrame:
         return {"altitude_km": altitude_km, "longest_link_deg": link.longest_deg, **limits, **longest}
 
     return pd.DataFrame(parallel(row, altitudes_km.tolist()))
-
-
-def _against_altitude(settings: Isl, table: pd.DataFrame) -> Chart:
-    table = table.fillna({"min_calibration_angle_deg": 180})
-
-    def panel(title: str, y_label: str, curves: dict[str, str], log_y: bool = False) -> Panel:
-        series = tuple(
-            Series(label, table["altitude_km"].to_numpy(), table[name].to_numpy(), "marked")
-            for label, name in curves.items()
-        )
-        return Panel(
-            "Altitude of the link (km)", y_label, series, title, log_x=True, log_y=log_y, x_range=(220, 42_000)
-        )
-
-    angles = {mode: f"{mode}_max_link_angle_deg" for mode in _MODES} | {"longest possible": "longest_link_deg"}
-    gains_dbi: Array = np.arange(40, 60.1, 1)
-    on_arc = [Link(settings, GEO_KM, gain).max_angle_deg(Receiver.of(settings, "geostationary")) for gain in gains_dbi]
-    return Chart(
-        f"What protects a sensor at {settings.sensor_altitude_km:g} km",
-        (
-            panel("Longest protected link (Figures 11, 12)", "Link angle (°)", angles, log_y=True),
-            panel(
-                "Least calibration angle (Table 8); 180° where none protects",
-                "From nadir (°)",
-                {"": "min_calibration_angle_deg"},
-            ),
-            panel(
-                f"Satellites within {settings.percent:g} % (Figure 10); blank: any number",
-                "Satellites",
-                {"": "max_satellites"},
-            ),
-            Panel(
-                "Gain of the link (dBi)",
-                "Link angle (°)",
-                (Series("", gains_dbi, np.array(on_arc), "marked"),),
-                "Both on the geostationary arc (Figure 18)",
-            ),
-        ),
-    )
 
 
 def _constellation_row(settings: Isl, system: Constellation) -> dict[str, Any]:
@@ -342,16 +256,26 @@ def isl(scenario: Scenario) -> Result:
         ),
         most=30,
     )
-    warnings = [
-        f"The Earth blocks a link of {link_deg:g}° at this altitude: the longest is {link.angle_at_deg(0):.1f}°."
-    ] * bool(found["blocked"])
+    warnings = when(
+        found["blocked"],
+        f"The Earth blocks a link of {link_deg:g}° at this altitude: the longest is {link.angle_at_deg(0):.1f}°.",
+    )
+    warnings += when(
+        not any(low <= settings.frequency_ghz <= high for (low, high), *_ in _BANDS),
+        f"The recommends cover 116-122, 174.5-182 and 185-190 GHz; at {settings.frequency_ghz:g} GHz the verdicts rest"
+        " on Annex 1 alone. From 182 to 185 GHz there is no inter-satellite allocation at all (Table 1).",
+    )
+    warnings += when(
+        is_geostationary(link.altitude_km) and settings.geo_sensor_offset_deg is None,
+        "The pfd limit also holds at any geostationary sensor. Set isl.geo_sensor_offset_deg to test one.",
+    )
     return Result(
         command="isl",
         scenario=scenario,
         view=View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=(listing,)),
         summary=found | {"constellations": plain_rows(systems)},
         tables={"constellations": systems, "altitudes": altitudes},
-        charts={"levels": _against_angle(link, link_deg), "limits": _against_altitude(settings, altitudes)},
+        charts={"levels": against_angle(link, link_deg), "limits": against_altitude(settings, altitudes)},
         warnings=warnings,
         notes=[
             "The Radio Regulations (5.562C, 5.562H) are reported to state the same pfd figures per MHz, not per 200"

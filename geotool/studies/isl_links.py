@@ -17,6 +17,7 @@ from geotool.settings import Isl
 
 GEO_KM = GEOSTATIONARY_KM - EQUATOR_KM
 PFD_SHELL_KM = 1000.0  # recommends 2 and 3
+MODES = ("scanning", "calibration")
 _SHORTEST_DEG = 0.001
 
 
@@ -39,7 +40,7 @@ def pfd_limit_dbw_m2(settings: Isl) -> float:
 
 def _crossings_deg(from_km: float, nadir_deg: Values, onto_km: float) -> Array:
     """The geocentric angles at which a ray meets another sphere, along a last axis; or where it comes closest."""
-    angle_deg = np.degrees(np.arcsin(np.minimum(from_km / onto_km * np.sin(np.radians(nadir_deg)), 1)))
+    angle_deg = np.degrees(np.arcsin(np.clip(from_km / onto_km * np.sin(np.radians(nadir_deg)), -1, 1)))
     return np.stack([angle_deg - nadir_deg, 180 - angle_deg - nadir_deg], axis=-1)
 
 

@@ -10,7 +10,7 @@ from geotool.errors import InputError
 from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, separation_deg
 from geotool.geometry.ground import World
-from geotool.labels import counted, heading
+from geotool.labels import counted, heading, when
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
 from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario
@@ -63,8 +63,7 @@ def _budget_result(scenario: Scenario, budget: Budget, neighbours: pd.DataFrame)
                 "Neighbours",
                 f"{neighbours['coordinate'].sum()} of {len(neighbours)} raise the noise by over"
                 f" {scenario.metsat.trigger_percent:g} %"
-                + f"; together {summed_dbw:.1f} dBW/10 MHz"
-                * bool(len(neighbours)),
+                + (f"; together {summed_dbw:.1f} dBW/10 MHz" if len(neighbours) else ""),
             ),
         ),
         listings=(
@@ -73,10 +72,11 @@ def _budget_result(scenario: Scenario, budget: Budget, neighbours: pd.DataFrame)
             Listing("Neighbouring satellites", "neighbours", tuple(neighbours), "margin_db", False),
         ),
     )
-    warnings = [
+    warnings = when(
+        budget.short_margin_db <= 0,
         f"The link lacks {-budget.short_margin_db:.1f} dB in rain, so it has no margin to give to fixed links, and that"
-        " criterion is empty. Lower metsat.rain_margin_db, or strengthen the link."
-    ] * (budget.short_margin_db <= 0)
+        " criterion is empty. Lower metsat.rain_margin_db, or strengthen the link.",
+    )
     return Result(command="metsat", scenario=scenario, view=view, summary=summary, tables=tables, warnings=warnings)
 
 
@@ -121,11 +121,14 @@ def _add_links(result: Result, station: EarthStation, register: Register, criter
     all_dbw = long_dbw + to_db(settings.fixed_systems)
     result.summary |= {
         "co_channel_links": len(rows),
-        "links_over": over,
+        "links_over": over if "long term" in criteria else None,
         "links_sum_dbw": number_or_none(summed_dbw),
         "links_sum_margin_db": number_or_none(all_dbw - summed_dbw),
     }
     tables, warnings = register.left_uncounted(unknown, lacking)
+    warnings += when(
+        not relevant.any(), f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."
+    )
     result.tables |= tables
     result.warnings += warnings + register.assumptions(relevant & ~unknown)
     style = Style(
@@ -136,10 +139,11 @@ def _add_links(result: Result, station: EarthStation, register: Register, criter
         "low",
         names="id",
     )
-    figure = (
-        f"{over:,} of {counted(len(rows), 'co-channel link')} pass the criterion"
-        + f"; together {summed_dbw:.1f} dBW in the worst 10 MHz" * bool(len(rows))
+    figure = f"{over:,} of {counted(len(rows), 'co-channel link')} exceed the criterion" + (
+        f"; together {summed_dbw:.1f} dBW in the worst 10 MHz" if len(rows) else ""
     )
+    if "long term" not in criteria:
+        figure = f"{counted(len(rows), 'co-channel link')}, and no criterion to hold them to"
     listing = Listing(
         "Strongest links",
         "stations",
@@ -186,8 +190,9 @@ def at_site(
     }
     result.summary |= {"lat": lat_deg, "lon": lon_deg} | pointing
     result.layers["site"] = shapes.layer(pd.DataFrame([pointing]), shapes.points(site.lat_deg, site.lon_deg))
-    result.warnings += [f"The satellite is only {apparent_deg:.1f}° up; SA.1807 assumes 5° or more."] * (
-        apparent_deg < _LOWEST_ELEVATION_DEG
+    result.warnings += when(
+        apparent_deg < _LOWEST_ELEVATION_DEG,
+        f"The satellite is only {apparent_deg:.1f}° up; SA.1807 assumes 5° or more.",
     )
     figure = (
         f"{position_name(satellite_lon_deg)}, at azimuth {pointing['azimuth_deg']:.1f}° and elevation"
@@ -219,8 +224,8 @@ def at_site(
             listings=(Listing("Coordination zones", "zones", ("zone", "reach_km", "area_km2")), *view.listings),
             extent=result.rasters["level_toward"].bounds,
         )
-        result.warnings += ["A zone is cut off at metsat.reach_km. Raise it."] * bool(
-            (layer["reach_km"] > 0.999 * settings.reach_km).any()
+        result.warnings += when(
+            (layer["reach_km"] > 0.999 * settings.reach_km).any(), "A zone is cut off at metsat.reach_km. Raise it."
         )
     result.view = view
     if register:
@@ -230,8 +235,8 @@ def at_site(
     )
     if world.dem is None:
         result.warnings.append(
-            "No terrain was given: the Earth is smooth, and hills neither shield nor raise a link. --dem FILE"
-            " traces it."
+            "No terrain was given, so no hill shields the station. The zones suppose level ground; a real link stands"
+            " at its own height, and may exceed the criterion from outside them. --dem FILE traces the ground."
         )
-    result.warnings += ["Beyond your terrain, the bundled 9 km grid gives the ground."] * station.off_terrain
+    result.warnings += when(station.off_terrain, "Beyond your terrain, the bundled 9 km grid gives the ground.")
     return result

@@ -7,10 +7,11 @@ import shapely
 
 from geotool.arrays import Array, Values, bilinear, chunks
 from geotool.geometry import shapes
-from geotool.geometry.earth import GEOD, MEAN_RADIUS_KM, course, separation_deg, travel, wrap_deg
+from geotool.geometry.earth import MEAN_RADIUS_KM, course, separation_deg, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
 from geotool.geometry.ground import World
 from geotool.geometry.horizon import ray_distances_km, rays, sight_elevation_deg
+from geotool.geometry.lattice import area_km2
 from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, overlap_mhz, to_db
 from geotool.radio.diffraction import terrain_db
@@ -168,8 +169,9 @@ def zones(station: EarthStation, criteria: dict[str, float]) -> tuple[gpd.GeoDat
             if not area.is_empty:
                 edge_lon, edge_lat = shapely.get_coordinates(area).T
                 reach_km = course(station.lat_deg, station.lon_deg, edge_lat, edge_lon)[1].max()
-                area_km2 = abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(area))[0]) / 1e6
-                rows.append((f"{term}, {pointing}", term, pointing, criterion_dbw, reach_km, area_km2, area))
+                rows.append(
+                    (f"{term}, {pointing}", term, pointing, criterion_dbw, reach_km, float(area_km2(area)), area)
+                )
     table = pd.DataFrame(
         rows, columns=["zone", "criterion", "pointing", "criterion_dbw_10mhz", "reach_km", "area_km2", "shape"]
     )

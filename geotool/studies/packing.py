@@ -112,7 +112,7 @@ def simulate(scenario: Scenario, site: tuple[float, float]) -> Result:
                     " to 120)"
                 ),
             ),
-            ("Shown", f"the median run, with {len(shown)} links"),
+            ("Shown", f"a middle run, with {len(shown)} links"),
         ),
         {
             "pixel": Style("Pixel", plain("pixel", "#555555"), opacity=0),

@@ -5,6 +5,7 @@ import pandas as pd
 
 from geotool.errors import InputError
 from geotool.geometry.earth import EQUATOR_KM, Look, Sites, geostationary_xyz
+from geotool.labels import when
 from geotool.radio import earth_space, scintillation
 from geotool.radio.decibels import free_space_loss_db
 from geotool.radio.gases import slant_loss_db
@@ -108,9 +109,9 @@ def path(
         terms["free_space_db"] + terms["gas_db"] + terms["beam_spreading_db"] - terms["scintillation_gain_db"]
     )
     rain_db, warnings = _differential_rain_db(settings, apparent_deg, *rain) if rain else (None, [])
-    rows = [(_TERMS[key], value) for key, value in terms.items()] + [
-        ("Differential rain attenuation, 1 %", rain_db or 0.0)
-    ] * (rain_db is not None)
+    rows = [(_TERMS[key], value) for key, value in terms.items()] + when(
+        rain_db is not None, ("Differential rain attenuation, 1 %", rain_db or 0.0)
+    )
     summary = terms | {
         "differential_rain_db": rain_db,
         "mode": mode,

@@ -14,15 +14,16 @@ from geotool.radio.antennas import s672_beamwidth_deg
 from geotool.radio.decibels import from_db, to_db
 from geotool.radio.peaks import hot_squares, peak, summits
 from geotool.result import Result, plain_rows
-from geotool.studies.deployment import Deployment, relative_gain_db
+from geotool.studies.deployment import Deployment
+from geotool.studies.hub_rules import scenario_gain_db
 from geotool.studies.sources import CitySources
 from geotool.studies.uplink import (
     HORIZON_STYLE,
     POSITION_STYLE,
     Uplink,
-    model_warnings,
     position_layers,
     scenario_figures,
+    uplink_warnings,
 )
 from geotool.view import BEYOND, WITHIN, Class, Listing, Style, View, graded, position_name
 from geotool.work import parallel, reported
@@ -111,7 +112,7 @@ def _equal_tilt_deg(sources: CitySources, positions: list[_Position], kept: Arra
         positions, parallel(lambda position: position.headroom(kept), positions), strict=True
     ):
         elevation_deg = position.link.apparent_deg[:, None]
-        change_db = relative_gain_db(hubs, elevation_deg + _TILTS_DEG) - relative_gain_db(hubs, elevation_deg)
+        change_db = scenario_gain_db(hubs, elevation_deg + _TILTS_DEG) - scenario_gain_db(hubs, elevation_deg)
         fits[position.link.index] &= change_db <= to_db(headroom)[:, None] + 1e-9
     return np.asarray(
         hubs.downtilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
@@ -130,10 +131,7 @@ def plan(deployment: Deployment) -> Result:
     uniform_db = float(np.fmax.reduce(before - criterion, initial=0))
     feasible = uniform_db <= most_db
     share, tilt_deg = (np.ones(len(deployment.count)), np.full(len(deployment.count), scenario.hubs.downtilt_deg))
-    after, warnings = (
-        np.full(len(before), np.nan),
-        deployment.warnings + model_warnings(scenario, deployment.sites.altitude_km),
-    )
+    after, warnings = (np.full(len(before), np.nan), deployment.warnings + uplink_warnings(scenario, deployment.sites))
     if feasible:
         kept = _solve(positions, sources.count.astype(float), float(from_db(-most_db)))
         share[sources.owner], tilt_deg[sources.owner], after = (

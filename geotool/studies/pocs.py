@@ -8,6 +8,7 @@ from geotool.chart import Chart, Panel, Series
 from geotool.geometry import shapes
 from geotool.geometry.earth import EQUATOR_KM, to_lat_lon
 from geotool.geometry.orbits import CircularOrbit
+from geotool.labels import when
 from geotool.radio.antennas import s672_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, to_db
 from geotool.radio.earth_space import traced_gas_loss_db
@@ -108,7 +109,7 @@ def pocs(sources: Deployed) -> Result:
         x_range=(top_db - 45, top_db + 3),
         legend="lower left",
     )
-    hub = [("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz (pocs.eirp_dbw_mhz)")] * (sources.kind == "cities")
+    hub = when(sources.kind == "cities", ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz (pocs.eirp_dbw_mhz)"))
     view = View(
         "Interference to proximity links (F.1509)",
         (

@@ -13,9 +13,10 @@ from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, course, separation_deg
 from geotool.geometry.ground import World
 from geotool.geometry.horizon import sight_elevation_deg
-from geotool.radio.antennas import f699_gain_dbi, hub_beamwidth_deg, hub_relative_gain_db
+from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import overlap_mhz, to_db
 from geotool.scenario import Scenario
+from geotool.studies import hub_rules
 
 
 def _or(values: Array, other: Array | float) -> Array:
@@ -40,7 +41,11 @@ class Register:
         self.ground_m = _or(surveyed_m, world.ground_m(data["lat"], data["lon"]))
         self.height_m = _or(data["height_m"], scenario.stations.height_m)
         self.sites = Sites(data["lat"], data["lon"], (self.ground_m + self.height_m) / 1e3, scenario.path.earth)
-        self.assumed = {"ground_m": np.isnan(surveyed_m), "height_m": np.isnan(data["height_m"])}
+        self.assumed = {
+            "kind": data.rows["kind"].isna().to_numpy(),
+            "ground_m": np.isnan(surveyed_m),
+            "height_m": np.isnan(data["height_m"]),
+        }
         self._aim(surveyed_m)
         self._complete_antennas()
 
@@ -91,7 +96,7 @@ class Register:
     def _complete_antennas(self) -> None:
         data, hubs = self.data, self.scenario.hubs
         self.gain_dbi = np.where(self.hub, _or(data["gain_dbi"], hubs.gain_dbi), data["gain_dbi"])
-        usual_deg = hubs.beamwidth_deg or hub_beamwidth_deg(self.gain_dbi, _or(data["sector_deg"], 90))
+        usual_deg = hub_rules.usual_beamwidth_deg(hubs, self.gain_dbi, _or(data["sector_deg"], 90))
         self.beamwidth_deg = _or(data["beamwidth_deg"], usual_deg)
         by_formula = self.hub & np.isnan(data["beamwidth_deg"]) & (not hubs.pattern and not hubs.beamwidth_deg)
         self.assumed["gain_dbi"] = by_formula & np.isnan(data["gain_dbi"])
@@ -100,10 +105,6 @@ class Register:
     def overlaps(self, low_ghz: float, high_ghz: float) -> Array:
         """Whether each emission reaches into a band. One of unknown width counts by its centre."""
         return np.asarray(overlap_mhz(self.frequency_ghz, _or(self.bandwidth_mhz, 1e-3), low_ghz, high_ghz) > 0)
-
-    def hub_gain_db(self, index: Array, off_beam_deg: Array) -> Array:
-        hubs = self.scenario.hubs
-        return hub_relative_gain_db(off_beam_deg, self.beamwidth_deg[index], hubs.sidelobe_k, hubs.pattern)
 
     def off_axis_deg(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
         """F.1509 Annex 2: for a hub, the difference of the elevations, whatever the azimuth."""
@@ -115,7 +116,8 @@ class Register:
         """Gain less its peak."""
         gain_dbi = self.gain_dbi[index]
         link_db = f699_gain_dbi(off_axis_deg, gain_dbi) - gain_dbi
-        return np.where(self.hub[index], self.hub_gain_db(index, off_axis_deg), link_db)
+        hub_db = hub_rules.relative_gain_db(self.scenario.hubs, off_axis_deg, self.beamwidth_deg[index])
+        return np.where(self.hub[index], hub_db, link_db)
 
     def eirp_toward_dbw_mhz(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
         off_axis_deg = self.off_axis_deg(index, azimuth_deg, elevation_deg)
@@ -133,7 +135,13 @@ class Register:
     def layer(self, rows: Array | slice = slice(None), /, **columns: Array) -> gpd.GeoDataFrame:
         """The `stations` layer, or some rows of it. A study's columns are given for all stations."""
         known = {name: getattr(self, name) for name in _SHOWN}
-        whole = {"id": self.data["id"], "kind": self.data["kind"], **columns, **known, "assumed": named(self.assumed)}
+        whole = {
+            "id": self.data["id"],
+            "kind": np.where(self.assumed["kind"], "link", self.data["kind"]),
+            **columns,
+            **known,
+            "assumed": named(self.assumed),
+        }
         frame = pd.DataFrame({name: values[rows] for name, values in whole.items()})
         frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))
         return shapes.layer(frame, shapes.points(self.sites.lat_deg[rows], self.sites.lon_deg[rows]))
@@ -141,11 +149,17 @@ class Register:
     def assumptions(self, used: Array) -> list[str]:
         counts = {name: int((flag & used).sum()) for name, flag in self.assumed.items()}
         listed = ", ".join(f"{name} ({count:,})" for name, count in counts.items() if count)
-        return [f"Assumed where the file has none (see the column `assumed`): {listed}."] if listed else []
+        return (
+            [f"Assumed for lack of a value (see the column 'assumed'): {listed}. --column or --default supplies one."]
+            if listed
+            else []
+        )
 
     def incomplete(self, rows: Array, lacking: Array) -> str:
         """A sentence on the stations that cannot be counted."""
-        reasons = "; ".join(f"{count:,} lack {what}" for what, count in pd.Series(lacking[rows]).value_counts().items())
+        reasons = "; ".join(
+            f"{count:,} without {what}" for what, count in pd.Series(lacking[rows]).value_counts().items()
+        )
         return f"{reasons}. Add the columns, or give --default FIELD=VALUE."
 
     def left_uncounted(self, rows: Array, lacking: Array) -> tuple[dict[str, pd.DataFrame], list[str]]:

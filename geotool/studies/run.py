@@ -13,16 +13,17 @@ from geotool.radio import gases, masks
 from geotool.radio.decibels import how_many_fit
 from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario
-from geotool.studies.deployment import Deployment, peak_eirp_dbw_mhz, relative_gain_db
+from geotool.studies.deployment import Deployment, peak_eirp_dbw_mhz
 from geotool.studies.hub_pixels import pixel_layers, pixel_styles
+from geotool.studies.hub_rules import scenario_gain_db
 from geotool.studies.sources import HubSources
 from geotool.studies.uplink import (
     HORIZON_STYLE,
     POSITION_STYLE,
     Uplink,
-    model_warnings,
     position_layers,
     scenario_figures,
+    uplink_warnings,
 )
 from geotool.view import EXCESS_STEPS_DB, Details, Listing, Style, View, around_limit, plain, position_name
 from geotool.work import parallel
@@ -33,7 +34,7 @@ _HOT_SPOT_COLUMNS = ("name", "eirp_excess_db", "worst_drs_lon_deg", "hub_count",
 def look_angles(sources: HubSources, drs_lon_deg: float) -> pd.DataFrame:
     """One row for each site that sees the position."""
     hubs, link = sources.scenario.hubs, Uplink(sources, drs_lon_deg)
-    hub_eirp_dbw_mhz = peak_eirp_dbw_mhz(hubs) + relative_gain_db(hubs, link.apparent_deg)
+    hub_eirp_dbw_mhz = peak_eirp_dbw_mhz(hubs) + scenario_gain_db(hubs, link.apparent_deg)
     total_dbw_mhz = np.maximum(link.field().level_db(link.directions), link.level_dbw_mhz)
     return pd.DataFrame(
         {
@@ -103,7 +104,7 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
             f"{counted(len(deployment.count), 'city', 'cities')}, {counted(len(deployment.city_of_hub), 'hub')}",
         ),
         *scenario_figures(scenario),
-        ("Hot spots", f"{len(hot):,}, toward {counted(len(scenario.drs.longitudes_deg), 'position')}"),
+        ("Hot spots", f"{len(hot):,} ({counted(len(scenario.drs.longitudes_deg), 'DRS position')} tested)"),
     ]
     for row in hot.head(1).itertuples():
         figures.append(
@@ -136,7 +137,7 @@ def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels:
                 "eirp_excess_db",
                 above=0,
                 most=40,
-                empty="No city passes the criterion alone.",
+                empty="No city exceeds the criterion alone.",
             ),
         ),
         Details(
@@ -172,6 +173,6 @@ def run(cities: Dataset, scenario: Scenario, world: World) -> Result:
         "least_pixel_margin_db": number_or_none(layers["worst_pixels"]["margin_db"].min()),
         "hot_spots": plain_rows(hot[["city_id", "country", *_HOT_SPOT_COLUMNS]]),
     }
-    warnings = deployment.warnings + model_warnings(scenario, deployment.sites.altitude_km)
+    warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
     view = _view(scenario, deployment, hot, layers["worst_pixels"])
     return Result(command="run", scenario=scenario, view=view, summary=summary, layers=layers, warnings=warnings)

@@ -17,7 +17,7 @@ from geotool.radio.peaks import peak
 from geotool.result import Result, plain_rows
 from geotool.studies import scan_maps
 from geotool.studies.sources import Deployed
-from geotool.studies.uplink import HORIZON_STYLE, Uplink, model_warnings, position_layers, scenario_figures
+from geotool.studies.uplink import HORIZON_STYLE, Uplink, position_layers, scenario_figures, uplink_warnings
 from geotool.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit, position_name, position_slug
 from geotool.work import parallel
 
@@ -171,5 +171,5 @@ def scan(sources: Deployed, world: World) -> Result:
         rasters=drawn,
         charts=dict(zip(slugs, charts, strict=True)),
         notes=sources.notes + ground.notes,
-        warnings=sources.warnings + model_warnings(scenario, sources.sites.altitude_km),
+        warnings=sources.warnings + uplink_warnings(scenario, sources.sites),
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotool.arrays import Array, Values, chunks, least
-from geotool.geometry.earth import Sites, central_angle_deg, geostationary_xyz, separation_deg
+from geotool.geometry.earth import Sites, central_angle_deg, geostationary_xyz, separation_deg, wrap_deg
 from geotool.geometry.horizon import Horizons
 from geotool.radio.refraction import lowest_visible_deg, nearest_apparent_deg
 
@@ -83,7 +83,7 @@ class Sky:
         offset_deg, least_deg = least(gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG)
         best = np.arange(len(site)) + len(site) * least_deg.reshape(2, -1).argmin(axis=0)
         lon_deg = self.sites.lon_deg[site] + sign[best] * offset_deg[best]
-        seen = Sightings(site, np.round((lon_deg + 180) % 360 - 180, 2), *self.toward(site, lon_deg))
+        seen = Sightings(site, np.round(wrap_deg(lon_deg), 2), *self.toward(site, lon_deg))
         return seen.some(~np.isnan(seen.elevation_deg))
 
     def closed_by(self, seen: Sightings, needed_deg: Values) -> Sectors:

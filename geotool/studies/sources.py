@@ -15,7 +15,8 @@ from geotool.labels import counted
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 from geotool.settings import DRS_BAND_GHZ
-from geotool.studies.deployment import Deployment, peak_eirp_dbw_mhz, relative_gain_db
+from geotool.studies.deployment import Deployment, peak_eirp_dbw_mhz
+from geotool.studies.hub_rules import scenario_gain_db
 from geotool.studies.register import Register
 from geotool.view import GREY, Style, plain
 
@@ -45,7 +46,7 @@ class HubSources(Sources):
         self._peak_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) + to_db(count)
 
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array:
-        return np.asarray(self._peak_dbw_mhz[index] + relative_gain_db(self.scenario.hubs, apparent_deg))
+        return np.asarray(self._peak_dbw_mhz[index] + scenario_gain_db(self.scenario.hubs, apparent_deg))
 
 
 class Deployed(Sources):
@@ -130,7 +131,7 @@ class StationSources(Deployed):
 
 def deployed(
     data: Dataset, scenario: Scenario, world: World, per_hub: bool = False, may_be_none: bool = False
-) -> Deployed:
+) -> CitySources | StationSources:
     """The sources of a table of cities, or of stations."""
     if "kind" in data.rows:
         return StationSources(Register(data, scenario, world), may_be_none)

@@ -15,13 +15,13 @@ from geotool.dataset import Dataset
 from geotool.errors import InputError
 from geotool.geometry.ground import World
 from geotool.geometry.orbits import Orbit
-from geotool.labels import counted, heading
+from geotool.labels import heading, when
 from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario, toml_value
 from geotool.studies.scan import scan_table
 from geotool.studies.sources import deployed
 from geotool.studies.track import circular_orbit, track_table
-from geotool.studies.uplink import model_warnings
+from geotool.studies.uplink import uplink_warnings
 from geotool.view import Listing, View, position_name
 from geotool.work import reported
 
@@ -35,7 +35,7 @@ def _task(
     """All that it needs comes as arguments, so that it runs on any worker."""
     sources = deployed(data, scenario, world, per_hub)
     table = scan_table(sources) if command == "scan" else track_table(sources, orbit or circular_orbit(scenario.track))
-    return table, sources.warnings + model_warnings(scenario, sources.sites.altitude_km)
+    return table, sources.warnings + uplink_warnings(scenario, sources.sites)
 
 
 def combinations(command: str, scenario: Scenario, values: Mapping[str, Sequence[Any]]) -> list[Scenario]:
@@ -105,12 +105,13 @@ def sweep(
     worst = table.sort_values([measure, "peak_dbw_mhz"], ascending=False).drop_duplicates("combination").sort_index()
     limit_key = "drs.criterion_dbw_mhz" if command == "scan" else "track.percent"
     limit = None if limit_key in keys else ("limit", float(_value(base, limit_key)))
-    positions = base.drs.longitudes_deg
+    positions = table["drs_lon_deg"].unique().tolist()
+    idle = len(tables) > 1 and all(other.equals(tables[0]) for other in tables[1:])
     view = View(
         f"Sweep of {command} (F.1509)",
         (
             ("Combinations", f"{len(scenarios):,}, of {', '.join(keys)}"),
-            ("Positions", position_name(positions[0]) if len(positions) == 1 else counted(len(positions), "position")),
+            ("Positions", position_name(positions[0]) if len(positions) == 1 else str(len(positions))),
         ),
         listings=(
             Listing(
@@ -130,5 +131,5 @@ def sweep(
         charts={
             "sweep": _chart(command, worst.rename(columns={name: key for key, name in names.items()}), keys, limit)
         },
-        warnings=list(dict.fromkeys(itertools.chain(*warnings))),
+        warnings=[*dict.fromkeys(itertools.chain(*warnings)), *when(idle, "The swept settings change nothing here.")],
     )

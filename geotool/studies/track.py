@@ -17,7 +17,7 @@ from geotool.result import Result, plain_rows
 from geotool.settings import Track
 from geotool.studies.sources import Deployed
 from geotool.studies.timeline import Timeline, limit_corner, step_count
-from geotool.studies.uplink import HORIZON_STYLE, Uplink, model_warnings, position_layers, scenario_figures
+from geotool.studies.uplink import HORIZON_STYLE, Uplink, position_layers, scenario_figures, uplink_warnings
 from geotool.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit, position_name
 from geotool.work import parallel, reported
 
@@ -111,7 +111,7 @@ def _chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: 
         curves.append(
             Series(position_name(lon_deg), x, y)
             if rank < 5
-            else Series("other positions" * (rank == 5), x, y, "outline")
+            else Series(("other positions" if rank == 5 else ""), x, y, "outline")
         )
     top_db = distribution["level_dbw_mhz"].to_numpy().max(initial=criterion_dbw_mhz)
     series = (*curves[5:], *curves[:5], limit_corner(criterion_dbw_mhz, percent, top_db))
@@ -148,11 +148,12 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
             ("Sources", sources.description),
             *scenario_figures(scenario, sources.kind),
             ("Orbit", f"{orbit.name}; {settings.days:g} days in steps of {settings.step_s:g} s"),
+            ("Limit", f"{settings.percent:g} % of the time above the criterion"),
             (
-                "Over the limit",
+                "Exceeded",
                 (
-                    f"{table['over_limit'].sum()} of {counted(len(table), 'position')} pass it for over"
-                    f" {settings.percent:g} % of the time"
+                    f"in some orbit at {(table['orbits_over_limit'] > 0).sum()} of {counted(len(table), 'position')};"
+                    f" over the whole run at {table['over_limit'].sum()}"
                 ),
             ),
             (
@@ -207,5 +208,5 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
             "distribution": _chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)
         },
         notes=sources.notes,
-        warnings=sources.warnings + model_warnings(scenario, sources.sites.altitude_km),
+        warnings=sources.warnings + uplink_warnings(scenario, sources.sites),
     )

@@ -7,7 +7,8 @@ import numpy as np
 
 from geotool.arrays import Array
 from geotool.geometry import relay, shapes
-from geotool.geometry.earth import Look, geostationary_xyz
+from geotool.geometry.earth import Look, Sites, geostationary_xyz, wrap_deg
+from geotool.labels import when
 from geotool.radio import earth_space, gases
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import free_space_loss_db, from_db
@@ -62,7 +63,7 @@ def position_layers(scenario: Scenario, columns: dict[str, Array]) -> dict[str, 
     lon_deg = np.array(scenario.drs.longitudes_deg)
     altitude_km = 0.0 if scenario.hubs.altitude_m == "terrain" else scenario.hubs.altitude_m / 1e3
     lat, lon = relay.view_edge(0.0, horizon_geometric_deg(altitude_km), altitude_km, scenario.path.earth)
-    rings = shapes.polygons(np.tile(lat, (len(lon_deg), 1)), (lon + lon_deg[:, None] + 180) % 360 - 180)
+    rings = shapes.polygons(np.tile(lat, (len(lon_deg), 1)), wrap_deg(lon + lon_deg[:, None]))
     columns = {"drs_lon_deg": lon_deg, **columns}
     return {
         "drs": shapes.layer(columns, shapes.points(0 * lon_deg, lon_deg)),
@@ -80,17 +81,23 @@ def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[st
     return figures if kind == "cities" else figures[1:]
 
 
-def model_warnings(scenario: Scenario, altitude_km: Array) -> list[str]:
+def uplink_warnings(scenario: Scenario, sites: Sites) -> list[str]:
+    seen = any(len(sites.facing(lon_deg, LOWEST_GEOMETRIC_DEG)) for lon_deg in scenario.drs.longitudes_deg)
+    unseen = "No transmitter has any of these DRS positions in view. West is negative: 41° W is -41."
+    return when(len(sites) and not seen, unseen) + _model_warnings(scenario, sites.altitude_km)
+
+
+def _model_warnings(scenario: Scenario, altitude_km: Array) -> list[str]:
     """Where the path model is used beyond its range."""
     path = scenario.path
     high = int((altitude_km > gases.F1404_HIGHEST_KM).sum())
     if path.model == "f1404":
-        unused = ['path.percent has no effect unless path.model is "p619".'] * (path.percent != 50)
+        unused = when(path.percent != 50, 'path.percent has no effect unless path.model is "p619".')
         clamped = (
             f"{high:,} sites are above 3 km, where equation (8) ends. Their gas loss is that of 3 km, which is too"
             ' high; path.model="p619" has no such limit.'
         )
-        return [clamped] * bool(high) + unused
+        return when(high, clamped) + unused
     if path.percent == 50:
         return []
     if not earth_space.scintillation_applies(path):

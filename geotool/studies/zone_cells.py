@@ -11,14 +11,15 @@ from geotool.geometry.ground import World
 from geotool.geometry.horizon import Horizons
 from geotool.geometry.lattice import Lattice
 from geotool.radio import masks
-from geotool.radio.antennas import f699_off_axis_deg, hub_beamwidth_deg
+from geotool.radio.antennas import f699_off_axis_deg
 from geotool.radio.decibels import from_db, how_many_fit, to_db
 from geotool.studies import hub_rules
-from geotool.studies.deployment import hub_altitude_m, relative_gain_db
+from geotool.studies.deployment import hub_altitude_m
 from geotool.studies.hub_pixels import one_link_margin_db, pixel_area_km2
-from geotool.studies.pixels import reference_links
+from geotool.studies.hub_rules import scenario_gain_db
+from geotool.studies.pixel_levels import threshold_shares
 from geotool.studies.sky import Sectors, Sky, merged
-from geotool.studies.sources import CitySources, Deployed, HubSources, StationSources
+from geotool.studies.sources import CitySources, HubSources, StationSources
 from geotool.studies.uplink import Uplink
 
 
@@ -35,12 +36,12 @@ class Cells(NamedTuple):
 
 
 class Surveyor:
-    def __init__(self, sources: Deployed, world: World) -> None:
+    def __init__(self, sources: CitySources | StationSources, world: World) -> None:
         self.scenario, self.world = sources.scenario, world
         hubs = self.scenario.hubs
         self.positions = self.scenario.drs.longitudes_deg
         self.fields = [Uplink(sources, lon).field() for lon in self.positions]
-        beamwidth_deg = np.array([hubs.beamwidth_deg or hub_beamwidth_deg(hubs.gain_dbi)])
+        beamwidth_deg = np.array([hub_rules.usual_beamwidth_deg(hubs)])
         self.ceiling_dbw_mhz = float(
             hub_rules.any_direction_allowance(hubs, np.array([-hubs.downtilt_deg]), beamwidth_deg)[1][0]
         )
@@ -49,21 +50,27 @@ class Surveyor:
         self.highest_binding_deg = float(elevation_deg[binds].max(initial=-7)) + 0.2
 
         self.lattice = Lattice(pixel_area_km2(self.scenario))
+        self.warnings: list[str] = []
+        # Hubs load a pixel with reference links; real stations with their own shares of the threshold.
         if isinstance(sources, StationSources):
-            sites, weight = sources.register.sites, reference_links(sources.register)
+            sites, (shares, unknown, lacking) = sources.register.sites, threshold_shares(sources.register)
+            loads = (0 * shares, shares)
+            if unknown.any():
+                self.warnings.append(
+                    f"sensor_room leaves out some links: {sources.register.incomplete(unknown, lacking)}"
+                )
+            if not len(sources.sites):
+                self.warnings.append("No station transmits at 25.25-27.5 GHz, so the band is mapped as empty.")
         else:
-            assert isinstance(sources, CitySources)
             sites = sources.deployment.hubs
-            weight = np.full(len(sites), self.scenario.sensor.transmitters_per_hub)
+            loads = (np.full(len(sites), self.scenario.sensor.transmitters_per_hub), np.zeros(len(sites)))
         pixels, pixel = np.unique(self.lattice.cell_of(sites.lat_deg, sites.lon_deg), return_inverse=True)
-        self.pixels, self.pixel_load = (
-            np.append(pixels, np.iinfo(np.int64).max),
-            np.append(np.bincount(pixel, weight), 0),
-        )
+        self.pixels = np.append(pixels, np.iinfo(np.int64).max)
+        self.loads = np.stack([np.bincount(pixel, load, len(self.pixels)) for load in loads])
 
     def _allowed_dbw_mhz(self, elevation_deg: Array) -> Array:
         hubs = self.scenario.hubs
-        return np.asarray(masks.drs_limit_dbw_mhz(elevation_deg, hubs.duty) - relative_gain_db(hubs, elevation_deg))
+        return np.asarray(masks.drs_limit_dbw_mhz(elevation_deg, hubs.duty) - scenario_gain_db(hubs, elevation_deg))
 
     def _highest_eirp(self, sky: Sky) -> tuple[Array, Array]:
         eirp_dbw_mhz, position = np.full(len(sky.sites), self.ceiling_dbw_mhz), np.full(len(sky.sites), -1)
@@ -112,17 +119,17 @@ class Surveyor:
     def _sensor_room(self, lat_deg: Array, lon_deg: Array, ground_m: Array) -> Array:
         pixel = self.lattice.cell_of(lat_deg, lon_deg)
         at = np.searchsorted(self.pixels, pixel)
-        left = from_db(one_link_margin_db(self.scenario, ground_m)) - self.pixel_load[at] * (self.pixels[at] == pixel)
+        links, share = self.loads[:, at] * (self.pixels[at] == pixel)
+        left = from_db(one_link_margin_db(self.scenario, ground_m)) * (1 - share) - links
         return how_many_fit(to_db(np.maximum(left, 0)))
 
     def survey(self, lat_deg: Array, lon_deg: Array) -> Cells:
         scenario, stations, count = self.scenario, self.scenario.stations, len(lat_deg)
         ground_m = self.world.ground_m(lat_deg, lon_deg)
-        # The rules are tested as `check` would for a station with no heights; a new hub adds what `run` gives it.
+        # Rules are tested as `check` does for a station with no heights. A new hub is never under the ground.
         masts = Sites(lat_deg, lon_deg, (ground_m + stations.height_m) / 1e3, scenario.path.earth)
-        hubs = Sites(
-            lat_deg, lon_deg, hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3, scenario.path.earth
-        )
+        hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3, masts.altitude_km)
+        hubs = Sites(lat_deg, lon_deg, hub_km, scenario.path.earth)
         horizons = Horizons(
             masts,
             np.full(count, stations.height_m),

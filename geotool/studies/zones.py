@@ -14,14 +14,15 @@ from geotool.geometry import shapes
 from geotool.geometry.earth import wrap_deg
 from geotool.geometry.grid import LatLonGrid
 from geotool.geometry.ground import World
-from geotool.geometry.lattice import area_from_equator_km2
+from geotool.geometry.lattice import area_km2
+from geotool.labels import when
 from geotool.radio.decibels import how_many_fit
 from geotool.result import Raster, Result
 from geotool.scenario import Scenario
 from geotool.studies.deployment import peak_eirp_dbw_mhz
 from geotool.studies.findings import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
-from geotool.studies.sources import Deployed
-from geotool.studies.uplink import model_warnings, scenario_figures
+from geotool.studies.sources import CitySources, StationSources
+from geotool.studies.uplink import scenario_figures, uplink_warnings
 from geotool.studies.zone_cells import Cells, Surveyor
 from geotool.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
 from geotool.work import parallel
@@ -65,33 +66,34 @@ def _classify(cells: Cells, scenario: Scenario) -> Array:
     return np.asarray(np.select([case[0] for case in cases], codes, 0))
 
 
-def _polygons(codes: Array, inside: Array, grid: LatLonGrid, scenario: Scenario) -> gpd.GeoDataFrame:
-    """One feature for each zone, rule and position."""
+def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario: Scenario) -> gpd.GeoDataFrame:
+    """One feature for each zone, rule and position, cut to the area."""
     parts: dict[int, list[Any]] = {}
     for outline, code in features.shapes(codes, inside):
         parts.setdefault(int(code), []).append(shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:]))
-    edges_deg = np.linspace(grid.bounds[3], grid.bounds[1], grid.rows + 1)
-    cell_km2 = -np.diff(area_from_equator_km2(edges_deg)) * grid.transform[0] / 360
-    area_km2 = np.bincount(codes[inside], np.broadcast_to(cell_km2[:, None], codes.shape)[inside])
     found = np.array(sorted(parts, key=lambda code: (-(code % 4), code)))
     columns = {
         "zone": np.array(ZONES, object)[found % 4],
         "rule": pd.array(np.array(_RULES, object)[found // 4 % 8], "str"),
         "drs_lon_deg": np.array([np.nan, *scenario.drs.longitudes_deg])[found // 32],
-        "area_km2": area_km2[found],
     }
     scale, origin = np.array(grid.transform)[[0, 4]], np.array(grid.transform)[[2, 5]]
 
     def placed(code: int) -> Any:
         shape = shapely.transform(shapely.MultiPolygon(parts[code]), lambda cell: np.round(cell * scale + origin, 9))
-        return shapes.cut_at_antimeridian(shape if shape.is_valid else shapes.valid_area(shape))
+        shape = shapes.cut_at_antimeridian(shape if shape.is_valid else shapes.valid_area(shape))
+        pieces = shapely.get_parts(shape if inside.all() and is_box else shapely.intersection(shape, area))
+        return shapely.MultiPolygon([piece for piece in pieces if piece.area])
 
-    return shapes.layer(columns, np.array(parallel(placed, found.tolist()), object))
+    is_box = area.area >= (grid.bounds[2] - grid.bounds[0]) * (grid.bounds[3] - grid.bounds[1]) * (1 - 1e-9)
+    areas = np.array(parallel(placed, found.tolist()), object)
+    layer = shapes.layer(columns | {"area_km2": area_km2(areas)}, areas)
+    return layer[layer["area_km2"] > 0].reset_index(drop=True)
 
 
 def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     def counts(few: int, unit: str) -> tuple[Class, ...]:
-        steps = (Class("none", BEYOND[2], 0.5), *([Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)] * (few > 1)))
+        steps = (Class("none", BEYOND[2], 0.5), *when(few > 1, Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)))
         return (
             *steps,
             Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
@@ -136,7 +138,7 @@ def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     }
 
 
-def zones(sources: Deployed, world: World, area: Any) -> Result:
+def zones(sources: CitySources | StationSources, world: World, area: Any) -> Result:
     scenario = sources.scenario
     grid = _grid(area, scenario.zones.resolution_deg)
     both_turns = [area, shapely.transform(area, lambda xy: xy + np.array([360, 0]))]
@@ -166,9 +168,9 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
 
     strips = chunks(grid.rows, (_STRIP_CELLS // 75 if world.dem else _STRIP_CELLS) // grid.columns)
     parallel(survey, [strip for strip in strips if inside[strip].any()], "Mapping the zones")
-    layer = _polygons(codes, inside, grid, scenario)
-    area_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
-    percent = {zone: 100 * own / sum(area_km2.values()) for zone, own in area_km2.items()}
+    layer = _polygons(codes, inside, grid, area, scenario)
+    totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
+    percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
     classes = (
         Class("open", OPEN, category="open"),
         Class("constrained", BEYOND[0], category="constrained"),
@@ -193,7 +195,7 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
             min(grid.bounds[3], max(78, grid.bounds[1] + 10)),
         ),
     )
-    warnings = sources.warnings + model_warnings(scenario, sources.sites.altitude_km)
+    warnings = sources.warnings + surveyor.warnings + uplink_warnings(scenario, sources.sites)
     if world.dem and terrain != {"traced"}:
         warnings.append(
             "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a"
@@ -203,10 +205,10 @@ def zones(sources: Deployed, world: World, area: Any) -> Result:
         *sources.notes,
         f"Each figure holds at its cell's centre, for an antenna {scenario.stations.height_m:g} m above the ground.",
     ]
-    notes += ["The horizon is that of level ground. --dem FILE traces it."] * (world.dem is None)
+    notes += when(world.dem is None, "The horizon is that of level ground. --dem FILE traces it.")
     summary = {
         "cells": int(inside.sum()),
-        "area_km2": area_km2,
+        "area_km2": totals_km2,
         "area_percent": percent,
         "max_hub_eirp_dbw_mhz": eirp_range,
     }

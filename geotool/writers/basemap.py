@@ -42,6 +42,19 @@ def extent(result: Result) -> tuple[float, float, float, float]:
     )
 
 
+def landmarks(result: Result) -> list[tuple[str, float, float]]:
+    """The largest places of a regional map, no two crowding each other, to find one's way by."""
+    west, south, east, north = extent(result)
+    places, found = bundled.places(), list[tuple[str, float, float]]()
+    places = places.assign(lon=(places["lon"] - west) % 360 + west)
+    inside = places[(places["lon"] <= east) & places["lat"].between(south, north) & (east - west < _LOCAL_DEG)]
+    gap_deg = max(east - west, north - south) / 8
+    for name, lat, lon in inside[["name", "lat", "lon"]].itertuples(index=False):
+        if all(abs(lat - other[1]) > gap_deg / 3 or abs(lon - other[2]) > gap_deg for other in found):
+            found.append((name, lat, lon))
+    return found[:25]
+
+
 def _tile(lon_deg: Array, lat_deg: Array) -> Array:
     return np.asarray((lon_deg + 180) % 360 // _TILE_DEG + 100 * ((lat_deg + 90) // _TILE_DEG))
 

@@ -102,6 +102,8 @@ def _panel(axes: Any, panel: Panel) -> None:
 
 
 def chart_png(chart: Chart) -> bytes:
+    if chart.png:
+        return chart.png
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
@@ -124,7 +126,7 @@ def chart_png(chart: Chart) -> bytes:
             _panel(figure.add_subplot(down, across, number), panel)
         canvas.draw()
     picture = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
         picture, "PNG"
     )
     return picture.getvalue()

@@ -34,9 +34,17 @@ def check_destination(out: Path, command: str, overwrite: bool, formats: Sequenc
     """What can be refused before the study is computed."""
     _formats(formats)
     tile_source(tiles)
+    if out.suffix.lower() in (".gpkg", ".html", ".qgz", ".csv") and not out.is_dir():
+        raise InputError(f"-o names a folder, not a file like {out.name}. The files in it are named after the command.")
     require_folder(out)
     if not overwrite:
         refuse_existing(out / f"{command}{ending}" for ending in (".gpkg", ".html", ".qgz", "_basemap.gpkg"))
+
+
+def older_exports(out: Path, command: str, written: Sequence[Path]) -> list[str]:
+    return sorted(
+        path.name for kind in exports.FORMATS for path in out.glob(f"{command}_*.{kind}") if path not in written
+    )
 
 
 def _checksum(path: Path) -> int:
@@ -48,7 +56,7 @@ def _checksum(path: Path) -> int:
 
 
 def _stale(out: Path, command: str) -> list[str]:
-    """The files of the last run that nobody has changed since."""
+    """The files of the last run that nobody has changed since. Exports stay: they may be someone's input."""
     try:
         listed = json.loads(read_metadata(out / f"{command}.gpkg")["files"])
     except GeotoolError:
@@ -97,7 +105,13 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
         try:
             parallel(lambda job: job(), jobs, "Writing")
             write_metadata(
-                package, result, {path.name: _checksum(path) for path in folder.iterdir() if path != package}
+                package,
+                result,
+                {
+                    path.name: _checksum(path)
+                    for path in folder.iterdir()
+                    if path != package and path.suffix[1:] not in exports.FORMATS
+                },
             )
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:
             raise OutputError(f"Cannot write in {out}: {error}. Free some space, or write elsewhere with -o.") from None

@@ -50,10 +50,18 @@ def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping
 def write_metadata(path: Path, result: Result, files: Mapping[str, int]) -> None:
     """`files` names the other outputs, with their checksums."""
     rasters = {name: {"unit": raster.unit, "style": asdict(raster.style)} for name, raster in result.rasters.items()}
+    charts = {name: {"title": chart.title, "drs_lon_deg": chart.drs_lon_deg} for name, chart in result.charts.items()}
     as_json = {
-        "summary": result.summary, "notes": result.notes, "warnings": result.warnings, "view": asdict(result.view),
-        "layers": list(result.layers), "tables": list(result.tables), "rasters": rasters, "files": files,
-    }  # fmt: skip
+        "summary": result.summary,
+        "notes": result.notes,
+        "warnings": result.warnings,
+        "view": asdict(result.view),
+        "layers": list(result.layers),
+        "tables": list(result.tables),
+        "rasters": rasters,
+        "charts": charts,
+        "files": files,
+    }
     record = {
         "format_version": str(FORMAT_VERSION),
         "geotool_version": __version__,

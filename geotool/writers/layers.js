@@ -46,6 +46,10 @@ function drawBase(map, data, seam) {
     shown = wanted.addTo(map);
     borders.addTo(map).bringToFront();
   };
+  for (const [name, ...place] of data.landmarks) {
+    const icon = L.divIcon({ className: "landmark", html: el("span", {}, name), iconSize: null });
+    L.marker(place, { icon, interactive: false, keyboard: false }).addTo(map);
+  }
   map.on("zoomend", update);
   update();
 }

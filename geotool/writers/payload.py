@@ -12,7 +12,7 @@ from geotool.arrays import Array, or_none
 from geotool.result import Result, listed_rows
 from geotool.version import __version__
 from geotool.view import BORDER, GREY, LAND, SEA, Listing, Style, position_name
-from geotool.writers.basemap import Basemap, extent
+from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.packing import data_url, pack_raster, pack_shapes
 from geotool.writers.qml import shape_kind
 
@@ -140,6 +140,7 @@ def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes])
         "scenario": result.scenario.to_toml(comments=False),
         "colours": {"land": LAND, "sea": SEA, "border": BORDER, "null": GREY},
         "extent": extent(result),
+        "landmarks": landmarks(result),
         "layers": layers,
         "details": _details(result, drawn),
         "base": base and {name: pack_shapes(shapes, 1e3) for name, shapes in base._asdict().items()},
