@@ -52,6 +52,8 @@ def heading(column: str) -> str:
 def decimals(column: str) -> int:
     if column.endswith(("_ghz", "_percent", "_per_km2", "lat", "lon")):
         return 4
+    if column.endswith("area_km2"):
+        return 1
     return 0 if column.endswith(("_m", "population", "transmitters")) else 2
 
 

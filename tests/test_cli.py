@@ -23,7 +23,7 @@ def test_run_prints_the_hot_spots_and_the_files(cli):
     three_cities().assign(name=["[bold]LA\x1b[2J", "B", "C"]).to_csv("c.csv")
     outcome = cli("run", "c.csv")
     assert outcome.status == 0 and "[bold]LA" in outcome.out and "\x1b" not in outcome.out
-    assert str(Path("maps", "run.gpkg")) in outcome.out and "'population' -> population" in outcome.err
+    assert str(Path("maps", "run.gpkg")) in outcome.out and "Columns: name, lat, lon" in outcome.err
 
 
 def test_existing_outputs_are_refused_before_any_work(cli):

@@ -236,7 +236,9 @@ class Records:
             self.source, rows if used.all() else rows[used].reset_index(drop=True), extras, warnings=self.warnings
         )
         mapping = ", ".join(
-            f"{self.table.headers[column]!r} -> {name}" for column, name in sorted(self.used.items()) if name
+            name if name == self.table.headers[column] else f"{self.table.headers[column]!r} -> {name}"
+            for column, name in sorted(self.used.items())
+            if name
         )
         data.notes = [
             f"Read {used.sum():,} of {len(self):,} rows of {self.source}.",

@@ -130,7 +130,7 @@ def _add_links(result: Result, station: EarthStation, register: Register, criter
         not relevant.any(), f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."
     )
     result.tables |= tables
-    result.warnings += warnings + register.assumptions(relevant & ~unknown)
+    result.warnings += warnings + register.assumptions(relevant & ~unknown, links_only=True)
     style = Style(
         "Links: long-term margin",
         around_limit(0, (-20, -10, 0, 10, 30), "dB", "low"),

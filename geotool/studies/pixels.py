@@ -156,5 +156,5 @@ def pixels(register: Register) -> Result:
         layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
         tables={"slots": slots} | tables,
         notes=notes,
-        warnings=warnings + register.assumptions(used),
+        warnings=warnings + register.assumptions(used, links_only=True),
     )

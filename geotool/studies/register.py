@@ -146,8 +146,11 @@ class Register:
         frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))
         return shapes.layer(frame, shapes.points(self.sites.lat_deg[rows], self.sites.lon_deg[rows]))
 
-    def assumptions(self, used: Array) -> list[str]:
-        counts = {name: int((flag & used).sum()) for name, flag in self.assumed.items()}
+    def assumptions(self, used: Array, links_only: bool = False) -> list[str]:
+        """In a study of links, that a station is one goes without saying."""
+        counts = {
+            name: int((flag & used).sum()) for name, flag in self.assumed.items() if name != "kind" or not links_only
+        }
         listed = ", ".join(f"{name} ({count:,})" for name, count in counts.items() if count)
         return (
             [f"Assumed for lack of a value (see the column 'assumed'): {listed}. --column or --default supplies one."]

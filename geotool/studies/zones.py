@@ -186,7 +186,7 @@ def zones(sources: CitySources | StationSources, world: World, area: Any) -> Res
             ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
             ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
         ),
-        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.55)},
+        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.45)},
         (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         extent=(
             grid.bounds[0],
