@@ -115,6 +115,15 @@ def test_a_countrys_zones_add_up_to_its_area():
     assert result["zones"]["area_km2"].sum() == pytest.approx(506_000, rel=0.01) and result["zones"].is_valid.all()
 
 
+def test_an_area_file(tmp_path):
+    text = gpd.GeoDataFrame({"name": ["Área"]}, geometry=[shapely.box(0, 40, 2, 41)], crs=4326).to_json()
+    (tmp_path / "a.geojson").write_text(text, "utf-16")
+    result = geotool.zones(three_cities(), scenario(zones__resolution_deg=0.5), area=tmp_path / "a.geojson")
+    assert result["zones"].total_bounds.tolist() == [0, 40, 2, 41]
+    with pytest.raises(geotool.InputError, match="encloses no area"):
+        geotool.zones(area=shapely.box(400_000, 4e6, 500_000, 5e6))
+
+
 def test_the_world_is_covered_once():
     result = geotool.zones(None, scenario(zones__resolution_deg=2))
     assert sum(result.summary["area_km2"].values()) == pytest.approx(510_065_622, rel=1e-6)

@@ -198,6 +198,13 @@ def test_refusals_name_the_file_the_cause_and_the_remedy(tmp_path, text, message
         geotool.read_cities(text_file(tmp_path, text))
 
 
+def test_a_row_of_units_beneath_the_header(tmp_path):
+    row = geotool.read_stations(
+        text_file(tmp_path, "id,lat,lon,ground_m,frequency\n,-,-,m,MHz\nA,45,5,2240,26000\n")
+    ).iloc[0]
+    assert (row["ground_m"], row["frequency_ghz"]) == (2240, 26)
+
+
 def test_doubtful_station_columns(tmp_path):
     with pytest.raises(geotool.InputError, match="beam's angle or the height of the ground"):
         geotool.read_stations(text_file(tmp_path, "id,lat,lon,Elevation\nA,45,5,45\n"))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import shapely
 
 from geotool.errors import InputError, require_range
@@ -45,7 +46,13 @@ def _polygons(source: Source, options: ReadOptions) -> Any:
     shapes = shapes if frame.crs else shapes.set_crs(parse_crs(options.crs or ""))
     if not shapes.crs.is_geographic:  # straight edges bend in latitude and longitude
         shapes = shapes.segmentize(20_000)
-    return cut_at_antimeridian(shapely.union_all(valid_area(shapely.force_2d(shapes.to_crs(4326).array))))
+    outlines = shapely.force_2d(shapes.to_crs(4326).array)
+    if (
+        not (np.abs(shapely.get_coordinates(outlines)) <= (360, 90)).all()
+        or not shapely.area(valid_area(outlines)).any()
+    ):
+        raise InputError(f"{name} encloses no area on the Earth. Check its coordinates and its coordinate system.")
+    return cut_at_antimeridian(shapely.union_all(valid_area(outlines)))
 
 
 def read_area(

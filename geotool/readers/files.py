@@ -20,7 +20,7 @@ from geotool.readers.fields import Field
 from geotool.readers.rasters import require_file
 from geotool.readers.sheets import read_workbook
 from geotool.readers.table import Table, choose
-from geotool.readers.text import decode, read_text
+from geotool.readers.text import read_text
 from geotool.readers.vectors import from_frame, read_vector
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -97,11 +97,6 @@ def read_table(path: Path, source: str, fields: Sequence[Field], options: ReadOp
     if suffix in (".gpkg", ".shp", ".fgb"):
         return read_vector(path, source, fields, options)
     require_within("unpacked bytes", path.stat().st_size, source, _SMALLER)
-    if suffix in (".geojson", ".json"):  # GDAL reads only UTF-8
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            plain = Path(folder, path.name)
-            plain.write_text(decode(path.read_bytes(), source, options.encoding)[0], "utf-8")
-            return read_vector(plain, source, fields, replace(options, encoding=None))
     if suffix in _VECTORS:
         return read_vector(path, source, fields, options)
     return read_text(path.read_bytes(), source, fields, options)

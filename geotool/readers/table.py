@@ -13,6 +13,7 @@ from geotool.errors import InputError
 from geotool.options import ReadOptions
 from geotool.readers.fields import Field
 from geotool.readers.headers import recognised
+from geotool.readers.words import words
 
 SEARCHED_ROWS = 60
 
@@ -68,7 +69,8 @@ def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str],
     has_units = any(below) and all(re.fullmatch(unit, cell) for cell in below if cell)
     if has_units:
         headers = [
-            f"{header} {unit}".strip() for header, unit in zip(headers, below + [""] * len(headers), strict=False)
+            header if set(words(unit)) <= set(words(header)) else f"{header} {unit}".strip()
+            for header, unit in zip(headers, below + [""] * len(headers), strict=False)
         ]
     title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in rows[:at])
     return headers, title, at + 1 + has_units

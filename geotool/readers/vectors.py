@@ -1,7 +1,9 @@
 """GIS layers, and frames handed over in Python."""
 
+import tempfile
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,13 +17,24 @@ from geotool.options import ReadOptions
 from geotool.readers.fields import Field
 from geotool.readers.headers import recognised
 from geotool.readers.table import Table, cell_text, choose
+from geotool.readers.text import decode
 
 _KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _OUR_INPUTS = ("cities", "stations")  # so that one study's GeoPackage can feed the next
 
 
 def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """The layer that holds the table, and its name. The folders of a KML file are read as one."""
+    """The layer that holds the table, and its name."""
+    if path.suffix.lower() not in (".geojson", ".json"):
+        return _read_layer(path, source, fields, options)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        plain = Path(folder, path.name)  # GDAL reads only UTF-8
+        plain.write_text(decode(path.read_bytes(), source, options.encoding)[0], "utf-8")
+        return _read_layer(plain, source, fields, replace(options, encoding=None))
+
+
+def _read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> tuple[pd.DataFrame, str]:
+    """The folders of a KML file are read as one."""
     if path.suffix.lower() == ".shp" and not any(path.with_suffix(end).exists() for end in (".dbf", ".DBF")):
         raise InputError(f"{source} lacks its .dbf file. Keep a shapefile's .shp, .shx, .dbf and .prj together.")
     try:
