@@ -8,7 +8,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.timing import Cost, process, side_by_side
+from benchmarks.timing import Cost, around, process, side_by_side
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 Row = tuple[str, str, str, Cost, Cost]  # what, against what, the target, and both costs
@@ -50,30 +50,18 @@ class Bench:
         )
 
     def track(self) -> Iterator[Row]:
-        before, plain, after = self.command("track")(), peer("plain_track")(), self.command("track")()
-        yield "`track`, 37 positions, whole process", "the plain sum", "≥ 20 × faster", min(before, after), plain
+        own, plain = around(self.command("track"), peer("plain_track"))
+        yield "`track`, 37 positions, whole process", "the plain sum", "≥ 20 × faster", own, plain
         yield "the same, the sum alone", "the plain sum", "", min(peer("engine_track")() for _ in range(2)), plain
         if find_spec("pycraf"):
-            yield (
-                "`track`, 37 positions, whole process",
-                "the sum on pycraf",
-                "",
-                min(before, after),
-                peer("pycraf_track")(),
-            )
-        yield "`track`, 100 days", "10 days", "same memory", self.command("track", "--days", 100)(), min(before, after)
+            yield ("`track`, 37 positions, whole process", "the sum on pycraf", "", own, peer("pycraf_track")())
+        yield "`track`, 100 days", "10 days", "same memory", self.command("track", "--days", 100)(), own
 
     def scan(self) -> Iterator[Row]:
         path = self.made("stations", 1_000_000, True)
         whole = self.command("scan", "--stations", path, "--drs", -41)
-        before, plain, after = whole(), peer("plain_scan", path)(), whole()
-        yield (
-            "`scan`, a million stations, whole process",
-            "the plain sum",
-            "≥ 20 × faster, 2 GB",
-            min(before, after),
-            plain,
-        )
+        own, plain = around(whole, peer("plain_scan", path))
+        yield ("`scan`, a million stations, whole process", "the plain sum", "≥ 20 × faster, 2 GB", own, plain)
         yield "the same, the sum and true peak alone", "the plain sum", "", peer("engine_scan", path)(), plain
 
     def planning(self) -> Iterator[Row]:

@@ -25,6 +25,13 @@ def process(*words: object) -> Cost:
     return Cost(seconds, usage.ru_maxrss / 1024, (usage.ru_utime + usage.ru_stime) / seconds)
 
 
+def around(quick: Callable[[], Cost], slow: Callable[[], Cost]) -> tuple[Cost, Cost]:
+    """For work that takes minutes: one run of it, and the best of three quick ones before and three after."""
+    before = [quick() for _ in range(3)]
+    once = slow()
+    return min(before + [quick() for _ in range(3)]), once
+
+
 def side_by_side(first: Callable[[], Cost], second: Callable[[], Cost], rounds: int = 3) -> tuple[Cost, Cost]:
     """The best time of each, taken in turns so that both meet the same load."""
     pairs = [(first(), second()) for _ in range(rounds)]

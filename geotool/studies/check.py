@@ -24,6 +24,8 @@ _CLASSES = (
     Class("unknown", BEYOND[0], category="unknown"),
     Class("fail", BEYOND[2], category="fail", radius_px=6),
 )
+_FAILURE = ("id", "rule", "margin_db", "cure")
+_BAND_EDGES_GHZ = np.array([*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]])
 _SECTOR_KM = 3.0
 _WIDEST_GHZ = 0.224  # of the usual channels
 _MOST_IN_SUMMARY = 10_000
@@ -43,9 +45,8 @@ def _examine(examiner: Examiner, in_band: Array) -> tuple[pd.DataFrame, Sectors]
     frames = [frame for group in groups for frame in group] + examiner.sounder_band(np.flatnonzero(near_60))
     frames.append(finding("band", np.flatnonzero(unknown), missing=register.lacking[unknown]))
     frames.append(finding("band", np.flatnonzero(~(unknown | near_60 | in_band)), verdict="not_applicable"))
-    return pd.concat([frame for frame in frames if len(frame)]).sort_values(
-        "station", kind="stable", ignore_index=True
-    ), merged(*sectors)
+    findings = pd.concat([frame for frame in frames if len(frame)])
+    return findings.sort_values("station", kind="stable", ignore_index=True), merged(*sectors)
 
 
 def _cure(margin_db: float, turn_deg: float, tilt_deg: float, remark: str | None) -> str | None:
@@ -103,119 +104,90 @@ def _warnings(register: Register, in_band: Array, terrain: Array) -> list[str]:
     return warnings + register.assumptions(in_band)
 
 
-def check(register: Register) -> Result:
-    examiner, in_band = Examiner(register), register.overlaps(*DRS_BAND_GHZ)
-    edge_ghz = np.abs(
-        register.frequency_ghz[:, None] - [*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]]
-    ).min(axis=1)
-    register.assumed["bandwidth_mhz"] = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
-    findings, sectors = _examine(examiner, in_band)
+def _with_cures(findings: pd.DataFrame) -> pd.DataFrame:
     failed = findings[findings["verdict"] == "fail"]
-    cures = [
-        _cure(*row)
-        for row in zip(
-            *(failed[name].tolist() for name in ("margin_db", "turn_deg", "tilt_deg", "remark")), strict=True
-        )
-    ]
-    findings = findings.assign(cure=pd.Series(cures, failed.index, "str")).astype({"missing": "str", "remark": "str"})
-    terrain = or_none(in_band, examiner.horizons.state)
-    stations = _stations(register, findings, terrain)
-    station = findings.pop("station").to_numpy()
-    first = {
-        "station_id": station + 1,
-        "id": register.data["id"][station],
-        "rule": findings.pop("rule"),
-        "verdict": findings.pop("verdict"),
-    }
-    findings = pd.concat([pd.DataFrame(first | {"clause": first["rule"].map(CLAUSES)}), findings], axis=1)
+    cures = map(_cure, *(failed[name].tolist() for name in ("margin_db", "turn_deg", "tilt_deg", "remark")))
+    return findings.assign(cure=pd.Series(list(cures), failed.index, "str")).astype({"missing": "str", "remark": "str"})
 
-    data, site, linked = register.data, sectors.site, np.flatnonzero(~np.isnan(register.length_km))
-    paths = (
-        stations.loc[linked, ["station_id", "id", "verdict"]]
-        .assign(length_km=register.length_km[linked])
-        .reset_index(drop=True)
-    )
-    closed = {
+
+def _findings_table(register: Register, findings: pd.DataFrame) -> pd.DataFrame:
+    station = findings["station"].to_numpy()
+    first = pd.DataFrame({"station_id": station + 1, "id": register.data["id"][station]})
+    first[["rule", "verdict"]] = findings[["rule", "verdict"]]
+    first["clause"] = first["rule"].map(CLAUSES)
+    return first.join(findings.drop(columns=["station", "rule", "verdict"]))
+
+
+def _paths(register: Register, stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    data, linked = register.data, np.flatnonzero(~np.isnan(register.length_km))
+    lat, lon = (np.column_stack([data[axis][linked], data[f"rx_{axis}"][linked]]) for axis in ("lat", "lon"))
+    columns = stations.loc[linked, ["station_id", "id", "verdict"]].assign(length_km=register.length_km[linked])
+    return shapes.layer(columns.reset_index(drop=True), shapes.lines(lat, lon))
+
+
+def _keep_clear(register: Register, sectors: Sectors) -> gpd.GeoDataFrame:
+    data, (site, start_deg, width_deg) = register.data, sectors
+    columns = {
         "station_id": site + 1,
         "id": data["id"][site],
-        "from_azimuth_deg": sectors.start_deg,
-        "to_azimuth_deg": sectors.start_deg + sectors.width_deg,
+        "from_azimuth_deg": start_deg,
+        "to_azimuth_deg": start_deg + width_deg,
     }
-    layers = {
-        "stations": stations,
-        "paths": shapes.layer(
-            paths,
-            shapes.lines(
-                *(np.column_stack([data[axis][linked], data[f"rx_{axis}"][linked]]) for axis in ("lat", "lon"))
-            ),
-        ),
-        "keep_clear": shapes.layer(
-            closed,
-            shapes.wedges(data["lat"][site], data["lon"][site], sectors.start_deg, sectors.width_deg, _SECTOR_KM),
-        ),
-    }
-    counts = {verdict: int((stations["verdict"] == verdict).sum()) for verdict in _VERDICTS[::-1]}
-    worst = stations.sort_values("margin_db").query("verdict == 'fail'")
-    listings = [
-        Listing(
-            "Failures", "stations", ("id", "rule", "margin_db", "cure"), "margin_db", False, where=("verdict", "fail")
-        )
-    ]
-    if counts["unknown"]:
-        listings.append(
-            Listing(
-                "Unknown",
-                "stations",
-                ("id", "missing", "max_eirp_dbw_mhz"),
-                "max_eirp_dbw_mhz",
-                False,
-                most=8,
-                where=("verdict", "unknown"),
-            )
-        )
-    if len(register) <= 3:
-        listings.append(
-            Listing("Findings", "findings", ("id", "rule", "verdict", "margin_db", "drs_lon_deg", "separation_deg"))
-        )
-    view = View(
+    return shapes.layer(columns, shapes.wedges(data["lat"][site], data["lon"][site], start_deg, width_deg, _SECTOR_KM))
+
+
+def _view(counts: dict[str, int]) -> View:
+    total, lacking = sum(counts.values()), ("id", "missing", "max_eirp_dbw_mhz")
+    verdicts = ", ".join(f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in counts.items() if count)
+    failures = Listing("Failures", "stations", _FAILURE, "margin_db", False, where=("verdict", "fail"))
+    unknown = Listing("Unknown", "stations", lacking, lacking[-1], False, most=8, where=("verdict", "unknown"))
+    every = Listing("Findings", "findings", ("id", "rule", "verdict", "margin_db", "drs_lon_deg", "separation_deg"))
+    closed = plain("closed azimuths", BEYOND[1])
+    return View(
         "Station check (F.1509, SA.1259)",
-        (
-            ("Stations", f"{len(register):,}"),
-            (
-                "Verdicts",
-                ", ".join(f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in counts.items() if count),
-            ),
-        ),
+        (("Stations", f"{total:,}"), ("Verdicts", verdicts)),
         {
             "stations": Style("Stations", _CLASSES, "verdict", names="id"),
             "paths": Style("Link paths", _CLASSES, "verdict", shape="LineString"),
-            "keep_clear": Style(
-                "Azimuths to keep clear of", plain("closed azimuths", BEYOND[1]), opacity=0.4, min_zoom=9
-            ),
+            "keep_clear": Style("Azimuths to keep clear of", closed, opacity=0.4, min_zoom=9),
         },
-        tuple(listings),
+        (failures, *when(counts["unknown"], unknown), *when(total <= 3, every)),
         Details("stations", "findings", "station_id", "Findings", ("rule", "verdict", "margin_db")),
     )
+
+
+def check(register: Register) -> Result:
+    examiner, in_band = Examiner(register), register.overlaps(*DRS_BAND_GHZ)
+    edge_ghz = np.abs(register.frequency_ghz[:, None] - _BAND_EDGES_GHZ).min(axis=1)
+    register.assumed["bandwidth_mhz"] = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
+    findings, sectors = _examine(examiner, in_band)
+    findings, terrain = _with_cures(findings), or_none(in_band, examiner.horizons.state)
+    stations = _stations(register, findings, terrain)
+
+    counts = {verdict: int((stations["verdict"] == verdict).sum()) for verdict in _VERDICTS[::-1]}
+    failures = stations[stations["verdict"] == "fail"].sort_values("margin_db")
     summary = {
-        "stations": len(register), **counts, "least_margin_db": number_or_none(stations["margin_db"].min()),
-        "failures": plain_rows(worst[["id", "rule", "margin_db", "cure"]].head(_MOST_IN_SUMMARY)),
-    }  # fmt: skip
-    repeated = int(register.data.rows["id"].duplicated().sum())
-    notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; station_id tells them apart.") + when(
-        (in_band & ~register.hub).any(),
-        "The F.1249 limits are settings (stations.link_...), not confirmed against its text.",
-    )
-    charts = (
-        {"sky": sky_chart(examiner, sectors)} if len(register) == 1 and not np.isnan(register.elevation_deg[0]) else {}
-    )
+        "stations": len(register),
+        **counts,
+        "least_margin_db": number_or_none(stations["margin_db"].min()),
+        "failures": plain_rows(failures[list(_FAILURE)].head(_MOST_IN_SUMMARY)),
+    }
+    repeated, has_links = int(stations["id"].duplicated().sum()), (in_band & ~register.hub).any()
+    notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; station_id tells them apart.")
+    notes += when(has_links, "The F.1249 limits are settings (stations.link_...), not confirmed against its text.")
+    alone = len(register) == 1 and not np.isnan(register.elevation_deg[0])
     return Result(
         command="check",
         scenario=register.scenario,
-        view=view,
+        view=_view(counts),
         summary=summary,
-        layers=layers,
-        tables={"findings": findings},
-        charts=charts,
+        layers={
+            "stations": stations,
+            "paths": _paths(register, stations),
+            "keep_clear": _keep_clear(register, sectors),
+        },
+        tables={"findings": _findings_table(register, findings)},
+        charts={"sky": sky_chart(examiner, sectors)} if alone else {},
         notes=notes,
         warnings=_warnings(register, in_band, terrain),
     )

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 
 from geotool.arrays import number_or_none
-from geotool.errors import InputError
 from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, separation_deg
 from geotool.geometry.ground import World
-from geotool.labels import counted, heading, when
-from geotool.radio.decibels import from_db, overlap_mhz, to_db
+from geotool.labels import heading, when
+from geotool.radio.decibels import from_db, to_db
 from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario
-from geotool.studies.metsat_budget import REFERENCE_MHZ, Budget
+from geotool.studies.metsat_budget import Budget
+from geotool.studies.metsat_links import add_links
 from geotool.studies.metsat_paths import EarthStation, zones
 from geotool.studies.path import look_at
-from geotool.studies.register import Register, named
-from geotool.view import BEYOND, Class, Listing, Style, View, around_limit, plain, position_name
+from geotool.studies.register import Register
+from geotool.view import BEYOND, Class, Listing, Style, View, plain, position_name
 
 _LOWEST_ELEVATION_DEG = 5.0  # Annex 1, Table 1
 _CRITERIA = (
@@ -88,77 +88,20 @@ def without_site(scenario: Scenario) -> Result:
     )
 
 
-def _add_links(result: Result, station: EarthStation, register: Register, criteria: dict[str, float]) -> None:
-    settings = station.settings
-    low_ghz, high_ghz = (settings.frequency_ghz + side * settings.bandwidth_mhz / 2e3 for side in (-1, 1))
-    lacking = named(register.missing | {"bandwidth_mhz": np.isnan(register.bandwidth_mhz)})
-    relevant = register.overlaps(low_ghz, high_ghz)
-    unknown = (relevant | np.isnan(register.frequency_ghz)) & pd.notna(lacking)
-    rows = np.flatnonzero(relevant & ~unknown)
-    if relevant.any() and not len(rows):
-        raise InputError(
-            f"{register.data.source}: no station can be counted: {register.incomplete(unknown & relevant, lacking)}"
-        )
-    links = station.links(register, rows)
-    # The sum is that of the worst 10 MHz: links on different channels do not add.
-    centre_ghz, width_mhz = register.frequency_ghz[rows], register.bandwidth_mhz[rows]
-    edges_ghz = np.concatenate([centre_ghz - width_mhz / 2e3, centre_ghz + width_mhz / 2e3 - REFERENCE_MHZ / 1e3])
-    per_mhz = from_db(links["level_dbw_10mhz"].to_numpy()) / np.minimum(links["overlap_mhz"].to_numpy(), REFERENCE_MHZ)
-    starts_ghz = np.unique(np.clip(edges_ghz, low_ghz, high_ghz - REFERENCE_MHZ / 1e3).round(5))
-    summed_dbw = to_db(
-        max(
-            (overlap_mhz(centre_ghz, width_mhz, low, low + REFERENCE_MHZ / 1e3) @ per_mhz for low in starts_ghz),
-            default=0,
-        )
-    )
-    long_dbw = criteria.get("long term", np.nan)
-    links.insert(1, "margin_db", long_dbw - links["level_dbw_10mhz"])
-    links.insert(2, "short_term_margin_db", criteria.get("short term", np.nan) - links["level_dbw_10mhz"])
-    over = int((links["margin_db"] < 0).sum())
-    result.layers["stations"] = register.layer(
-        **{name: column.to_numpy() for name, column in links.reindex(range(len(register))).items()}
-    )
-    all_dbw = long_dbw + to_db(settings.fixed_systems)
-    result.summary |= {
-        "co_channel_links": len(rows),
-        "links_over": over if "long term" in criteria else None,
-        "links_sum_dbw": number_or_none(summed_dbw),
-        "links_sum_margin_db": number_or_none(all_dbw - summed_dbw),
-    }
-    tables, warnings = register.left_uncounted(unknown, lacking)
-    warnings += when(
-        not relevant.any(), f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."
-    )
-    result.tables |= tables
-    result.warnings += warnings + register.assumptions(relevant & ~unknown, links_only=True)
-    style = Style(
-        "Links: long-term margin",
-        around_limit(0, (-20, -10, 0, 10, 30), "dB", "low"),
-        "margin_db",
-        "not counted",
-        "low",
-        names="id",
-    )
-    figure = f"{over:,} of {counted(len(rows), 'co-channel link')} exceed the criterion" + (
-        f"; together {summed_dbw:.1f} dBW in the worst 10 MHz" if len(rows) else ""
-    )
-    if "long term" not in criteria:
-        figure = f"{counted(len(rows), 'co-channel link')}, and no criterion to hold them to"
-    listing = Listing(
-        "Strongest links",
-        "stations",
-        ("id", "level_dbw_10mhz", "margin_db", "distance_km", "overlap_mhz"),
-        "level_dbw_10mhz",
-        above=-1e9,
-        most=10,
-    )
-    view = result.view
+def _add_zones(result: Result, station: EarthStation, criteria: dict[str, float]) -> None:
+    settings, view = station.settings, result.view
+    layer, result.rasters = zones(station, criteria)
+    result.layers["zones"], result.summary["zones"] = layer, plain_rows(layer)
+    classes = tuple(Class(name, colour, category=name) for name, colour in zip(_ZONES, BEYOND, strict=True))
+    link = f"A link of {settings.link_eirp_dbw_mhz:g} dBW/MHz, {settings.link_height_m:g} m up, aimed here or away."
     result.view = replace(
         view,
-        figures=(*view.figures, ("Links", figure)),
-        styles={"stations": style} | view.styles,
-        listings=(listing, *view.listings),
+        styles=view.styles | {"zones": Style("Coordination zones", classes, "zone", opacity=0.45, note=link)},
+        listings=(Listing("Coordination zones", "zones", ("zone", "reach_km", "area_km2")), *view.listings),
+        extent=result.rasters["level_toward"].bounds,
     )
+    if (layer["reach_km"] > 0.999 * settings.reach_km).any():
+        result.warnings.append("A zone is cut off at metsat.reach_km. Raise it.")
 
 
 def at_site(
@@ -198,7 +141,7 @@ def at_site(
         f"{position_name(satellite_lon_deg)}, at azimuth {pointing['azimuth_deg']:.1f}° and elevation"
         f" {pointing['elevation_deg']:.1f}°"
     )
-    view = replace(
+    result.view = replace(
         result.view,
         figures=(("Satellite", figure), *result.view.figures),
         styles={"site": Style("Earth station", plain("earth station", "#222222", 5))},
@@ -211,25 +154,9 @@ def at_site(
     }
     criteria = {term: level for term, level in criteria.items() if level is not None}
     if criteria:
-        layer, result.rasters = zones(station, criteria)
-        result.layers["zones"], result.summary["zones"] = layer, plain_rows(layer)
-        classes = tuple(Class(name, colour, category=name) for name, colour in zip(_ZONES, BEYOND, strict=True))
-        link = (
-            f"A link of {settings.link_eirp_dbw_mhz:g} dBW/MHz, {settings.link_height_m:g} m up, pointing toward the"
-            " station or away."
-        )
-        view = replace(
-            view,
-            styles=view.styles | {"zones": Style("Coordination zones", classes, "zone", opacity=0.45, note=link)},
-            listings=(Listing("Coordination zones", "zones", ("zone", "reach_km", "area_km2")), *view.listings),
-            extent=result.rasters["level_toward"].bounds,
-        )
-        result.warnings += when(
-            (layer["reach_km"] > 0.999 * settings.reach_km).any(), "A zone is cut off at metsat.reach_km. Raise it."
-        )
-    result.view = view
+        _add_zones(result, station, criteria)
     if register:
-        _add_links(result, station, register, criteria)
+        add_links(result, station, register, criteria)
     result.warnings.append(
         "Ducting, troposcatter and rain scatter are not modelled, so the short-term zone is a lower bound."
     )

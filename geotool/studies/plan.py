@@ -1,6 +1,8 @@
 """Who must turn down, and how far: a linear program in power, with pointings added as they are violated."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +33,7 @@ from geotool.work import parallel, reported
 _AIM_DB = -0.03  # each cut aims this far under the criterion, so that few rounds are needed
 _CUTS = 12  # for each position and round
 _ROUNDS = 200
+_LISTED = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
 _TILTS_DEG = np.arange(301) / 10
 
 
@@ -119,6 +122,37 @@ def _equal_tilt_deg(sources: CitySources, positions: list[_Position], kept: Arra
     )
 
 
+def _view(sources: CitySources, summary: dict[str, Any]) -> View:
+    outcome = [("Outcome", "no plan exists")]
+    if summary["feasible"]:
+        uniform = (
+            f"the same cut for all ({summary['uniform_backoff_db']:.1f} dB) keeps"
+            f" {summary['uniform_kept_percent']:.1f} %"
+        )
+        outcome = [
+            ("Turn down", counted(len(summary["backoffs"]), "city", "cities")),
+            ("Power kept", f"{summary['kept_percent']:.1f} %; {uniform}"),
+        ]
+    if summary["worst_excess_db"] is not None:
+        outcome.append(("Fresh scan", f"the highest peak is {summary['worst_excess_db']:+.2f} dB from the criterion"))
+    steps = graded((0, 3, 6, 10), "dB", (WITHIN[1], *BEYOND))
+    classes = (
+        Class("none", WITHIN[1], 0, radius_px=2.5),
+        *(replace(item, radius_px=4 + rank) for rank, item in enumerate(steps[1:])),
+    )
+    return View(
+        "Power plan (F.1509)",
+        (("Deployment", sources.description), *scenario_figures(sources.scenario), *outcome),
+        {
+            "cities": Style("Cities: back-off", classes, "backoff_db", "no plan", names="name"),
+            "drs": POSITION_STYLE,
+            "drs_horizons": HORIZON_STYLE,
+        },
+        (Listing("Back-offs, and what would do as well", "cities", _LISTED, "backoff_db", above=0),),
+        by_position=("drs_horizons",),
+    )
+
+
 def plan(deployment: Deployment) -> Result:
     scenario, sources = deployment.scenario, CitySources(deployment)
     criterion, most_db = scenario.drs.criterion_dbw_mhz, scenario.plan.max_backoff_db
@@ -130,15 +164,13 @@ def plan(deployment: Deployment) -> Result:
     before = peaks_dbw_mhz(np.ones(len(sources.count)))
     uniform_db = float(np.fmax.reduce(before - criterion, initial=0))
     feasible = uniform_db <= most_db
-    share, tilt_deg = (np.ones(len(deployment.count)), np.full(len(deployment.count), scenario.hubs.downtilt_deg))
-    after, warnings = (np.full(len(before), np.nan), deployment.warnings + uplink_warnings(scenario, deployment.sites))
+    share, tilt_deg = np.ones(len(deployment.count)), np.full(len(deployment.count), scenario.hubs.downtilt_deg)
+    after = np.full(len(before), np.nan)
+    warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
     if feasible:
         kept = _solve(positions, sources.count.astype(float), float(from_db(-most_db)))
-        share[sources.owner], tilt_deg[sources.owner], after = (
-            kept,
-            _equal_tilt_deg(sources, positions, kept),
-            peaks_dbw_mhz(kept),
-        )
+        share[sources.owner], tilt_deg[sources.owner] = kept, _equal_tilt_deg(sources, positions, kept)
+        after = peaks_dbw_mhz(kept)
     else:
         share[:], tilt_deg[:] = np.nan, np.nan
         worst = position_name(scenario.drs.longitudes_deg[int(np.nanargmax(before))])
@@ -153,36 +185,6 @@ def plan(deployment: Deployment) -> Result:
     )
     kept_percent = 100 * np.average(share, weights=deployment.count) if deployment.count.any() else 100.0
     reduced = cities.query("backoff_db > 0").sort_values("backoff_db", ascending=False)
-    columns = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
-    outcome = [("Outcome", "no plan exists")]
-    if feasible:
-        outcome = [
-            ("Turn down", counted(len(reduced), "city", "cities")),
-            (
-                "Power kept",
-                (
-                    f"{kept_percent:.1f} %; the same cut for all ({uniform_db:.1f} dB) keeps"
-                    f" {100 * from_db(-uniform_db):.1f} %"
-                ),
-            ),
-        ]
-        outcome += [("Fresh scan", f"highest peak {np.nanmax(after):.2f} dBW/MHz")] if np.isfinite(after).any() else []
-    steps = graded((0, 3, 6, 10), "dB", (WITHIN[1], *BEYOND))
-    classes = (
-        Class("none", WITHIN[1], 0, radius_px=2.5),
-        *(Class(item.label, item.colour, item.upper, radius_px=4 + rank) for rank, item in enumerate(steps[1:])),
-    )
-    view = View(
-        "Power plan (F.1509)",
-        (("Deployment", sources.description), *scenario_figures(scenario), *outcome),
-        {
-            "cities": Style("Cities: back-off", classes, "backoff_db", "no plan", names="name"),
-            "drs": POSITION_STYLE,
-            "drs_horizons": HORIZON_STYLE,
-        },
-        (Listing("Back-offs, and what would do as well", "cities", columns, "backoff_db", above=0),),
-        by_position=("drs_horizons",),
-    )
     layers = {"cities": cities} | position_layers(
         scenario, {"peak_before_dbw_mhz": before, "peak_dbw_mhz": after, "excess_db": after - criterion}
     )
@@ -192,11 +194,17 @@ def plan(deployment: Deployment) -> Result:
         "uniform_backoff_db": uniform_db,
         "uniform_kept_percent": float(100 * from_db(-uniform_db)),
         "worst_excess_db": number_or_none(np.fmax.reduce(after) - criterion),
-        "backoffs": plain_rows(reduced[["city_id", *columns]]),
+        "backoffs": plain_rows(reduced[["city_id", *_LISTED]]),
     }
     notes = [
         "A down-tilt does as well for one city while the others back off as planned. Test several at once with `scan`."
     ]
     return Result(
-        command="plan", scenario=scenario, view=view, summary=summary, layers=layers, notes=notes, warnings=warnings
+        command="plan",
+        scenario=scenario,
+        view=_view(sources, summary),
+        summary=summary,
+        layers=layers,
+        notes=notes,
+        warnings=warnings,
     )

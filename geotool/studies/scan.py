@@ -96,9 +96,52 @@ def _grid_table(scanned: Scanned) -> pd.DataFrame:
     return pd.DataFrame({"drs_lon_deg": scanned.link.drs_lon_deg, **columns})
 
 
+def _view(sources: Deployed, worst: pd.Series, above: int) -> View:
+    scenario = sources.scenario
+    figures = [("Sources", sources.description), *scenario_figures(scenario, sources.kind)]
+    figures.append(("Above it", f"{above} of {counted(len(scenario.drs.longitudes_deg), 'position')}"))
+    if pd.notna(worst["peak_dbw_mhz"]):
+        figures.append(
+            (
+                "Worst",
+                (
+                    f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from"
+                    f" {worst['dominant_city']}"
+                ),
+            )
+        )
+    return View(
+        "Interference wherever a DRS points (F.1509)",
+        tuple(figures),
+        {
+            "drs": Style(
+                "DRS: peak above the criterion",
+                around_limit(0, EXCESS_STEPS_DB, "dB"),
+                "excess_db",
+                "no source in view",
+            ),
+            sources.kind: sources.style,
+            "drs_horizons": HORIZON_STYLE,
+            "contours": replace(scan_maps.level_style(scenario.drs.criterion_dbw_mhz), column="mid_dbw_mhz"),
+        },
+        (
+            Listing(
+                "Peaks",
+                "drs",
+                ("drs_lon_deg", "peak_dbw_mhz", "grid_peak_dbw_mhz", "dominant_city", "aggregate_gain_db"),
+                "peak_dbw_mhz",
+                most=40,
+            ),
+        ),
+        by_position=("drs_horizons", "contours"),
+        position=float(worst["drs_lon_deg"]),
+        extent=(-180, -75, 180, 78),
+    )
+
+
 def scan(sources: Deployed, world: World) -> Result:
     scenario = sources.scenario
-    criterion, ground, coast = scenario.drs.criterion_dbw_mhz, scan_maps.Ground(sources), world.coastline()
+    ground, coast = scan_maps.Ground(sources), world.coastline()
 
     def one(lon_deg: float) -> tuple[Any, ...]:
         found = scan_position(sources, lon_deg)
@@ -117,45 +160,7 @@ def scan(sources: Deployed, world: World) -> Result:
         for slug, raster in zip(slugs, rasters, strict=True)
     }
     above = int((table["excess_db"] > 0).sum())
-    figures = [("Sources", sources.description), *scenario_figures(scenario, sources.kind)]
-    figures.append(("Above it", f"{above} of {counted(len(table), 'position')}"))
-    if pd.notna(worst["peak_dbw_mhz"]):
-        figures.append(
-            (
-                "Worst",
-                (
-                    f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from"
-                    f" {worst['dominant_city']}"
-                ),
-            )
-        )
-    view = View(
-        "Interference wherever a DRS points (F.1509)",
-        tuple(figures),
-        {
-            "drs": Style(
-                "DRS: peak above the criterion",
-                around_limit(0, EXCESS_STEPS_DB, "dB"),
-                "excess_db",
-                "no source in view",
-            ),
-            sources.kind: sources.style,
-            "drs_horizons": HORIZON_STYLE,
-            "contours": replace(scan_maps.level_style(criterion), column="mid_dbw_mhz"),
-        },
-        (
-            Listing(
-                "Peaks",
-                "drs",
-                ("drs_lon_deg", "peak_dbw_mhz", "grid_peak_dbw_mhz", "dominant_city", "aggregate_gain_db"),
-                "peak_dbw_mhz",
-                most=40,
-            ),
-        ),
-        by_position=("drs_horizons", "contours"),
-        position=float(worst["drs_lon_deg"]),
-        extent=(-180, -75, 180, 78),
-    )
+    view = _view(sources, worst, above)
     summary = {
         "peak_dbw_mhz": number_or_none(worst["peak_dbw_mhz"]),
         "positions_above": above,

@@ -126,23 +126,14 @@ def _chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: 
     return Chart("Distribution of the interference", (panel,))
 
 
-def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> Result:
+def _view(sources: Deployed, orbit: Orbit, table: pd.DataFrame) -> View:
+    """`table` runs worst first."""
     scenario, settings = sources.scenario, sources.scenario.track
-    followers = _simulate(sources, orbit, series)
-    table = pd.DataFrame([follower.totals() for follower in followers])
-    events = _gathered(followers, _Follower.events)
-    tables = {
-        "orbits": _gathered(followers, lambda follower: follower.timeline.orbits(settings.percent)),
-        "distribution": _gathered(followers, lambda follower: follower.timeline.distribution()),
-    }
-    layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
-    layers |= {"events": shapes.layer(events, _ground_tracks(orbit, events)), sources.kind: sources.layer()}
-    ranked = table.sort_values(["above_percent", "peak_dbw_mhz"], ascending=False)
-    worst = ranked.iloc[0]
+    worst = table.iloc[0]
     share = around_limit(
         settings.percent, (-settings.percent / 2, 0, settings.percent) if settings.percent else (0,), "%"
     )
-    view = View(
+    return View(
         "Interference while a DRS tracks (F.1509)",
         (
             ("Sources", sources.description),
@@ -191,6 +182,21 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
         by_position=("drs_horizons",),
         extent=(-180, -75, 180, 78),
     )
+
+
+def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> Result:
+    scenario, settings = sources.scenario, sources.scenario.track
+    followers = _simulate(sources, orbit, series)
+    table = pd.DataFrame([follower.totals() for follower in followers])
+    events = _gathered(followers, _Follower.events)
+    tables = {
+        "orbits": _gathered(followers, lambda follower: follower.timeline.orbits(settings.percent)),
+        "distribution": _gathered(followers, lambda follower: follower.timeline.distribution()),
+    }
+    layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
+    layers |= {"events": shapes.layer(events, _ground_tracks(orbit, events)), sources.kind: sources.layer()}
+    ranked = table.sort_values(["above_percent", "peak_dbw_mhz"], ascending=False)
+    view = _view(sources, orbit, ranked)
     summary = {
         "orbit": orbit.name,
         "period_s": orbit.period_s,

@@ -21,7 +21,7 @@ from geotool.result import Raster, Result
 from geotool.scenario import Scenario
 from geotool.studies.deployment import peak_eirp_dbw_mhz
 from geotool.studies.findings import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
-from geotool.studies.sources import CitySources, StationSources
+from geotool.studies.sources import CitySources, Deployed, StationSources
 from geotool.studies.uplink import scenario_figures, uplink_warnings
 from geotool.studies.zone_cells import Cells, Surveyor
 from geotool.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
@@ -138,6 +138,33 @@ def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     }
 
 
+def _view(sources: Deployed, grid: LatLonGrid, percent: dict[str, float], eirp_range: list[float]) -> View:
+    scenario = sources.scenario
+    classes = (
+        Class("open", OPEN, category="open"),
+        Class("constrained", BEYOND[0], category="constrained"),
+        Class("closed: no room for a hub", BEYOND[2], category="closed"),
+    )
+    return View(
+        "Deployment zones (F.1509)",
+        (
+            ("Deployed", sources.description),
+            *scenario_figures(scenario),
+            ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
+            ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
+            ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
+        ),
+        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.45)},
+        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
+        extent=(
+            grid.bounds[0],
+            max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
+            grid.bounds[2],
+            min(grid.bounds[3], max(78, grid.bounds[1] + 10)),
+        ),
+    )
+
+
 def zones(sources: CitySources | StationSources, world: World, area: Any) -> Result:
     scenario = sources.scenario
     grid = _grid(area, scenario.zones.resolution_deg)
@@ -171,30 +198,8 @@ def zones(sources: CitySources | StationSources, world: World, area: Any) -> Res
     layer = _polygons(codes, inside, grid, area, scenario)
     totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
     percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
-    classes = (
-        Class("open", OPEN, category="open"),
-        Class("constrained", BEYOND[0], category="constrained"),
-        Class("closed: no room for a hub", BEYOND[2], category="closed"),
-    )
-    eirp_range = [float(np.round(pick(values["max_hub_eirp"]).astype(float), 2)) for pick in (np.nanmin, np.nanmax)]
-    view = View(
-        "Deployment zones (F.1509)",
-        (
-            ("Deployed", sources.description),
-            *scenario_figures(scenario),
-            ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
-            ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
-            ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
-        ),
-        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.45)},
-        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
-        extent=(
-            grid.bounds[0],
-            max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
-            grid.bounds[2],
-            min(grid.bounds[3], max(78, grid.bounds[1] + 10)),
-        ),
-    )
+    eirp_range = [round(float(pick(values["max_hub_eirp"])), 2) for pick in (np.nanmin, np.nanmax)]
+    view = _view(sources, grid, percent, eirp_range)
     warnings = sources.warnings + surveyor.warnings + uplink_warnings(scenario, sources.sites)
     if world.dem and terrain != {"traced"}:
         warnings.append(
