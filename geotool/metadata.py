@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from geotool.errors import InputError
-from geotool.version import FORMAT_VERSION, METADATA_TABLE
+from geotool.version import FORMAT_VERSION, METADATA_TABLE, READABLE_FORMATS
 
 
 def read_metadata(path: Path) -> dict[str, str]:
@@ -16,7 +16,7 @@ def read_metadata(path: Path) -> dict[str, str]:
             record = dict(database.execute(f"SELECT key, value FROM {METADATA_TABLE}"))
     except sqlite3.Error:
         raise InputError(f"{path} has no table {METADATA_TABLE}. Give a GeoPackage that geotool wrote.") from None
-    if record.get("format_version") not in [str(number) for number in range(1, FORMAT_VERSION + 1)]:
+    if record.get("format_version") not in READABLE_FORMATS:
         raise InputError(
             f"{path} has format version {record.get('format_version')}; this geotool reads {FORMAT_VERSION}."
             " Upgrade it."

@@ -15,7 +15,7 @@ from pydantic.fields import FieldInfo
 from geotool import settings
 from geotool.errors import ScenarioError, suggestion
 from geotool.metadata import read_metadata
-from geotool.version import FORMAT_VERSION
+from geotool.version import FORMAT_VERSION, READABLE_FORMATS
 
 PRESETS: dict[str, dict[str, Any]] = {
     "study-a": {},
@@ -87,7 +87,7 @@ class Scenario(settings.Section):
                 " does."
             ) from None
         version = document.pop("format_version", FORMAT_VERSION)
-        if str(version) not in [str(number) for number in range(1, FORMAT_VERSION + 1)]:
+        if str(version) not in READABLE_FORMATS:
             raise ScenarioError(f"format_version is {version!r}; this geotool reads {FORMAT_VERSION}. Upgrade it.")
         own_preset = str(document.pop("preset", "study-a"))
         flat: dict[str, Any] = {}

@@ -18,6 +18,11 @@ def from_db(level_db: Values) -> Array:
     return np.asarray(np.exp(level_db * 0.23025850929940458))
 
 
+def sum_db(levels_db: Array) -> float:
+    """The level of their summed powers; minus infinity for none."""
+    return float(to_db(from_db(levels_db).sum()))
+
+
 def wavelength_m(frequency_ghz: Values) -> Array:
     return np.asarray(LIGHT_M_S / 1e9 / frequency_ghz)
 

@@ -64,3 +64,8 @@ def scan_edge_elevation_deg(sensor: Sensor) -> float:
     """The lowest elevation from which the sensor looks at the ground (4.2.4); 5° where its scan passes the limb."""
     cosine = (1 + sensor.altitude_km / _EARTH_KM) * np.sin(np.radians(sensor.scan_limit_deg))
     return max(float(np.degrees(np.arccos(min(cosine, 1)))), 5.0)
+
+
+def farther_db(sensor: Sensor, elevation_deg: Values) -> Array:
+    """The free-space loss of a slant view, less that of the zenith."""
+    return 2 * to_db(slant_range_km(sensor, elevation_deg) / sensor.altitude_km)

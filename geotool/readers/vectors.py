@@ -18,6 +18,7 @@ from geotool.readers.fields import Field
 from geotool.readers.headers import recognised
 from geotool.readers.table import Table, cell_text, choose
 from geotool.readers.text import decode
+from geotool.version import METADATA_TABLE
 
 _KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _OUR_INPUTS = ("cities", "stations")  # so that one study's GeoPackage can feed the next
@@ -52,7 +53,7 @@ def _read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadO
                 )
                 for name, info in infos.items()
             }
-            ours = [name for name in _OUR_INPUTS if name in infos and "geotool_metadata" in infos]
+            ours = [name for name in _OUR_INPUTS if name in infos and METADATA_TABLE in infos]
             name = choose(source, "layer", scores, options.layer or next(iter(ours), None))
             return pyogrio.read_dataframe(path, layer=name, encoding=options.encoding, on_invalid="fix"), name
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, LookupError) as error:

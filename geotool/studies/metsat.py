@@ -10,7 +10,7 @@ from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, separation_deg
 from geotool.geometry.ground import World
 from geotool.labels import heading, when
-from geotool.radio.decibels import from_db, to_db
+from geotool.radio.decibels import sum_db
 from geotool.result import Result, plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.metsat_budget import Budget
@@ -31,10 +31,10 @@ _ZONES = ("long term, toward", "short term, toward", "long term, away", "short t
 
 def _budget_result(scenario: Scenario, budget: Budget, neighbours: pd.DataFrame) -> Result:
     figures = budget.figures()
-    summed_dbw = to_db(from_db(neighbours["level_dbw_10mhz"].to_numpy()).sum())
+    summed_dbw = sum_db(neighbours["level_dbw_10mhz"].to_numpy())
     summary = figures | {
         "neighbours_sum_dbw": number_or_none(summed_dbw),
-        "neighbours_sum_margin_db": number_or_none(figures["all_satellites_dbw_10mhz"] - summed_dbw),
+        "neighbours_sum_margin_db": number_or_none(np.array(figures["all_satellites_dbw_10mhz"], float) - summed_dbw),
         "neighbours": plain_rows(neighbours),
     }
     criteria = [(name, figures[level], figures[percent]) for name, level, percent in _CRITERIA]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geotool.arrays import Array, number_or_none
 from geotool.radio.antennas import s580_gain_dbi
-from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, to_db, wavelength_m
+from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, sum_db, to_db, wavelength_m
 from geotool.settings import Metsat
 
 REFERENCE_MHZ = 10.0
@@ -52,7 +52,7 @@ class Budget:
         settings, gain_dbi = self.settings, self.off_axis_gain_dbi(self.even_offsets_deg)
         density_dbw = self.signal_dbw - float(to_db(settings.bandwidth_mhz / REFERENCE_MHZ))
         space_dbw = density_dbw - settings.required_si_db + float(to_db(settings.space_percent / 100))
-        reduction_db = float(to_db(from_db(gain_dbi).sum()) - gain_dbi.max())
+        reduction_db = sum_db(gain_dbi) - float(gain_dbi.max())
         ground_dbw = self._allowed_dbw(self.short_margin_db, settings.margin_fraction)
         figures = {
             "range_km": self.range_km,

@@ -12,7 +12,7 @@ from geotool.radio.decibels import from_db, overlap_mhz, to_db
 from geotool.result import Result
 from geotool.studies.metsat_budget import REFERENCE_MHZ
 from geotool.studies.metsat_paths import EarthStation
-from geotool.studies.register import Register, named
+from geotool.studies.register import Register
 from geotool.view import Listing, Style, around_limit
 
 
@@ -30,7 +30,7 @@ def _worst_sum_dbw(register: Register, links: pd.DataFrame, low_ghz: float, high
 def add_links(result: Result, station: EarthStation, register: Register, criteria: dict[str, float]) -> None:
     settings = station.settings
     low_ghz, high_ghz = (settings.frequency_ghz + side * settings.bandwidth_mhz / 2e3 for side in (-1, 1))
-    lacking = named(register.missing | {"bandwidth_mhz": np.isnan(register.bandwidth_mhz)})
+    lacking = register.lacking_in_band()
     relevant = register.overlaps(low_ghz, high_ghz)
     unknown = (relevant | np.isnan(register.frequency_ghz)) & pd.notna(lacking)
     rows = np.flatnonzero(relevant & ~unknown)

@@ -6,10 +6,10 @@ import pandas as pd
 from geotool.arrays import Array, best_of_each, chunks, expand
 from geotool.capacity import require_within
 from geotool.radio import sounder
-from geotool.radio.decibels import free_space_loss_db, from_db, how_many_fit, overlap_mhz, to_db
+from geotool.radio.decibels import from_db, how_many_fit, overlap_mhz, to_db
 from geotool.radio.gases import slant_loss_db, zenith_loss_db
 from geotool.studies.hub_pixels import pixel_area_km2
-from geotool.studies.register import Register, named
+from geotool.studies.register import Register
 from geotool.work import parallel
 
 _MOST_ALIGNED = 600
@@ -18,8 +18,7 @@ _ABOVE_BEAM_DEG = np.array([0, 0.05, 0.1, 0.2, 0.35, 0.6, 1, 2, 4, 7, 11, 16, 23
 
 def lacks(register: Register) -> Array:
     """The azimuth is not needed: the sensor may look from any side."""
-    missing = {name: flag for name, flag in register.missing.items() if name != "azimuth_deg"}
-    return named(missing | {"bandwidth_mhz": np.isnan(register.bandwidth_mhz)})
+    return register.lacking_in_band("azimuth_deg")
 
 
 def reaches_a_slot(register: Register) -> Array:
@@ -105,12 +104,9 @@ class Entries:
             # Section 4.2.4: the sensor looks along the link's azimuth, from the elevation that gives the most.
             view_deg = np.minimum(np.maximum(beam_deg, known_deg[0]) + _ABOVE_BEAM_DEG, 90)
             air_mass = np.interp(view_deg, known_deg, flatness / flatness[-1]) / np.sin(np.radians(view_deg))
-            farther_db = free_space_loss_db(sounder.slant_range_km(sensor, view_deg), 1) - free_space_loss_db(
-                sensor.altitude_km, 1
-            )
             gain_db = (
                 register.relative_gain_db(rows[:, None], view_deg - beam_deg)
-                - farther_db
+                - sounder.farther_db(sensor, view_deg)
                 - zenith_db[:, None] * (air_mass - 1)
             )
             self.worst[at], self.zenith[at] = (

@@ -132,6 +132,11 @@ class Register:
         """What each station lacks for its e.i.r.p. in a direction to be known; None if nothing."""
         return named(self.missing)
 
+    def lacking_in_band(self, *unneeded: str) -> Array:
+        """The same for its e.i.r.p. within a band, which always takes the bandwidth."""
+        missing = self.missing | {"bandwidth_mhz": np.isnan(self.bandwidth_mhz)}
+        return named({name: flag for name, flag in missing.items() if name not in unneeded})
+
     def layer(self, rows: Array | slice = slice(None), /, **columns: Array) -> gpd.GeoDataFrame:
         """The `stations` layer, or some rows of it. A study's columns are given for all stations."""
         known = {name: getattr(self, name) for name in _SHOWN}

@@ -13,6 +13,7 @@ from geotool.geometry.earth import to_lat_lon
 from geotool.geometry.ground import World
 from geotool.labels import counted
 from geotool.radio.aggregation import Field
+from geotool.radio.decibels import sum_db
 from geotool.radio.peaks import peak
 from geotool.result import Result, plain_rows
 from geotool.studies import scan_maps
@@ -47,7 +48,7 @@ def _table_row(sources: Deployed, link: Uplink, field: Field, pointings: Array, 
     alone_dbw_mhz = peak(Field(field.sources[:, own], field.power[own], field.gain_dbi))[1]
     peak_dbw_mhz = max(peak_dbw_mhz, grid_peak_dbw_mhz)
     lat, lon = to_lat_lon(sources.sites.xyz_km[:, link.index[own]].mean(axis=1), sources.sites.earth)
-    eirp_dbw_mhz = np.logaddexp.reduce(link.eirp_dbw_mhz[own] * np.log(10) / 10) * 10 / np.log(10)
+    eirp_dbw_mhz = sum_db(link.eirp_dbw_mhz[own])
     numbers: tuple[Any, ...] = (
         peak_dbw_mhz,
         grid_peak_dbw_mhz,
@@ -141,7 +142,7 @@ def _view(sources: Deployed, worst: pd.Series, above: int) -> View:
 
 def scan(sources: Deployed, world: World) -> Result:
     scenario = sources.scenario
-    ground, coast = scan_maps.Ground(sources), world.coastline()
+    ground, coast = scan_maps.Ground(sources), scan_maps.coast_sites(world)
 
     def one(lon_deg: float) -> tuple[Any, ...]:
         found = scan_position(sources, lon_deg)

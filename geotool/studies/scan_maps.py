@@ -10,8 +10,9 @@ import numpy as np
 from geotool.arrays import Array, bilinear, finite_or_nan
 from geotool.chart import Chart, Panel, Series, Surface
 from geotool.geometry import relay, shapes
-from geotool.geometry.earth import Sites, geostationary_xyz
+from geotool.geometry.earth import Sites, geostationary_xyz, wrap_deg
 from geotool.geometry.grid import LatLonGrid
+from geotool.geometry.ground import World
 from geotool.radio.aggregation import Field
 from geotool.radio.refraction import horizon_geometric_deg
 from geotool.result import Raster
@@ -29,13 +30,18 @@ def level_style(criterion_dbw_mhz: float) -> Style:
     )
 
 
+def coast_sites(world: World) -> tuple[Sites, Array]:
+    """The coasts' vertices, placed once for all positions, and which of them are gaps between lines."""
+    lat, lon = world.coastline()
+    return Sites(np.nan_to_num(lat), np.nan_to_num(lon), 0.0), np.isnan(lat)
+
+
 def disc_chart(
-    scenario: Scenario, row: Mapping[str, Any], axis_deg: Array, level_dbw_mhz: Array, coast: tuple[Array, Array]
+    scenario: Scenario, row: Mapping[str, Any], axis_deg: Array, level_dbw_mhz: Array, coast: tuple[Sites, Array]
 ) -> Chart:
-    lon_deg, (lat, lon) = row["drs_lon_deg"], coast
-    shore = Sites(np.nan_to_num(lat), np.nan_to_num(lon), 0.0)
+    lon_deg, (shore, gaps) = row["drs_lon_deg"], coast
     roll_deg, pitch_deg = relay.roll_pitch_deg(relay.direction(shore.xyz_km, lon_deg))
-    roll_deg[np.isnan(lat) | (shore.look(geostationary_xyz(lon_deg)).elevation_deg < 0)] = np.nan
+    roll_deg[gaps | (shore.look(geostationary_xyz(lon_deg)).elevation_deg < 0)] = np.nan
     kept = np.isfinite(roll_deg) | np.isfinite(np.roll(roll_deg, 1))
     around = np.linspace(0, 2 * np.pi, 181)
     series = [
@@ -92,7 +98,7 @@ class Ground:
             self.scenario.drs.criterion_dbw_mhz,
         )
         # Contours are drawn in a window centred on the position, where no seam cuts them.
-        offset_deg = (self.grid.lon_deg - drs_lon_deg + 180) % 360 - 180
+        offset_deg = wrap_deg(self.grid.lon_deg - drs_lon_deg)
         window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < 85]
         rows, ranges = [], list(pairwise([*(criterion + step for step in _STEPS_DB), 100.0]))
         found = shapes.bands(self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], ranges)

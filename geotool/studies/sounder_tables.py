@@ -54,8 +54,7 @@ def _limits(sensor: Sensor, pixel_dbw: float) -> pd.DataFrame:
 
 def equal_gain_dbi(sensor: Sensor, edge_deg: float, zenith_db: float, slant_db: float) -> float:
     """Equation (4): the gain at which the view from the scan's edge equals that from the zenith."""
-    farther_db = 2 * to_db(sounder.slant_range_km(sensor, edge_deg) / sensor.altitude_km)
-    return float(sensor.link_zenith_gain_dbi + farther_db + slant_db - zenith_db)
+    return float(sensor.link_zenith_gain_dbi + sounder.farther_db(sensor, edge_deg) + slant_db - zenith_db)
 
 
 def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, float]:
