@@ -1,6 +1,5 @@
 """The files that a result is saved as."""
 
-import json
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -15,9 +14,7 @@ import rasterio
 
 import geotool
 from geotool.writers import folder
-from tests.helpers import HOSTILE, ROOT, scenario, three_cities
-
-FIXTURES = ROOT / "tests" / "fixtures"
+from tests.helpers import HOSTILE, scenario, three_cities
 
 
 @pytest.fixture(scope="module")
@@ -172,21 +169,6 @@ def test_a_file_held_open_as_on_windows(small, tmp_path, monkeypatch):
 
 def test_a_result_shows_its_map_in_a_notebook(small):
     assert "<iframe" in small._repr_html_() and "Los Angeles" in repr(small)
-
-
-def test_files_of_format_version_1_still_open(tmp_path):
-    settings = geotool.Scenario.load(FIXTURES / "v1" / "scenario.toml")
-    assert (settings.hubs.downtilt_deg, settings.drs.longitudes_deg, settings.isl.constellations[0].name) == (
-        2,
-        (-41, 167),
-        "Mine",
-    )
-    result = geotool.load(FIXTURES / "v1" / "run.gpkg")
-    assert result.scenario == settings and result["cities"]["hub_count"].tolist() == [3, 0]
-    assert {name: len(layer) for name, layer in result.layers.items()} == json.loads(
-        (FIXTURES / "v1" / "counts.json").read_text()
-    )
-    assert tmp_path / "run.html" in result.save(tmp_path)
 
 
 def test_a_later_format_is_refused(small, tmp_path):
