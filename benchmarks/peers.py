@@ -11,12 +11,12 @@ import pandas as pd
 from geotool.api.inputs import as_world, read_sources
 from geotool.geometry import relay
 from geotool.geometry.orbits import CircularOrbit
+from geotool.model.sources import deployed
+from geotool.model.uplink import Uplink
 from geotool.radio.gases import slant_loss_db
 from geotool.scenario import Scenario
-from geotool.studies.scan import scan_table
-from geotool.studies.sources import deployed
-from geotool.studies.track import track_table
-from geotool.studies.uplink import Uplink
+from geotool.studies.scan.study import scan_table
+from geotool.studies.track.study import track_table
 from tests.reference import drs_gain_dbi, plain_sum_db, unit
 
 _ELEVATIONS_DEG = np.linspace(1, 89, 1000)

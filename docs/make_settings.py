@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from geotool.scenario import PRESETS, Scenario, all_settings, allowed_range, toml_value
+from geotool.scenario import Scenario
+from geotool.scenario.scenario import PRESETS, all_settings, allowed_range, toml_value
 
 INTRODUCTION = """# Settings
 

@@ -6,9 +6,9 @@ The names in `__all__` are the public API. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from geotool.errors import GeotoolError, InputError, OutputError, ScenarioError
-from geotool.options import ReadOptions
-from geotool.version import __version__
+from geotool.base.errors import GeotoolError, InputError, OutputError, ScenarioError
+from geotool.base.options import ReadOptions
+from geotool.base.version import __version__
 
 if TYPE_CHECKING:
     from geotool.api import (

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 
 from geotool.api.inputs import File, Settings, as_scenario, as_site, as_world, read_sources, told
-from geotool.errors import InputError
-from geotool.options import ReadOptions
+from geotool.base.errors import InputError
+from geotool.base.options import ReadOptions
+from geotool.model.deployment import Deployment
+from geotool.model.sources import deployed
+from geotool.model.stations import Register
 from geotool.readers.areas import read_area
-from geotool.readers.files import Source
+from geotool.readers.formats.files import Source
 from geotool.readers.patterns import read_pattern
 from geotool.result import Result
-from geotool.studies import check as check_study
-from geotool.studies import packing, sounder_tables
-from geotool.studies import pixels as pixels_study
-from geotool.studies import run as run_study
-from geotool.studies import zones as zones_study
-from geotool.studies.deployment import Deployment
-from geotool.studies.register import Register
-from geotool.studies.sources import deployed
+from geotool.studies.check import study as check_study
+from geotool.studies.pixels import simulation as packing
+from geotool.studies.pixels import study as pixels_study
+from geotool.studies.pixels import tables as sounder_tables
+from geotool.studies.run import study as run_study
+from geotool.studies.zones import study as zones_study
 
 
 def run(
@@ -80,7 +81,7 @@ def plan(
     options: ReadOptions | None = None,
 ) -> Result:
     """The back-offs that protect every DRS and keep the most power."""
-    from geotool.studies import plan as plan_study  # SciPy's solver is slow to import
+    from geotool.studies.plan import study as plan_study
 
     scenario, world = as_scenario(scenario), as_world(dem)
     data = read_sources(cities, None, scenario, options)

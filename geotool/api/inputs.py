@@ -11,16 +11,16 @@ from typing import Any, TypeAlias
 import geopandas as gpd
 import pandas as pd
 
-from geotool.dataset import Dataset, with_extras
-from geotool.errors import InputError, require_range
+from geotool.base.errors import InputError, require_range
+from geotool.base.options import ReadOptions
 from geotool.geometry import shapes
-from geotool.options import ReadOptions
+from geotool.model.dataset import Dataset, with_extras
 from geotool.readers import cities as city_reader
 from geotool.readers import stations as station_reader
-from geotool.readers.files import Source
-from geotool.readers.rasters import Dem
+from geotool.readers.formats.files import Source
+from geotool.readers.formats.rasters import Dem
 from geotool.readers.saved import read_result
-from geotool.readers.world import BundledWorld
+from geotool.readers.terrain import BundledWorld
 from geotool.result import Result
 from geotool.scenario import Scenario
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from geotool.api.inputs import File, Settings, as_site, as_world, changed, read_sources, told
-from geotool.errors import InputError, require_range, suggestion
+from geotool.base.errors import InputError, require_range, suggestion
+from geotool.base.options import ReadOptions
 from geotool.geometry.earth import Sites
-from geotool.options import ReadOptions
-from geotool.readers.files import Source
-from geotool.readers.world import BundledWorld
+from geotool.model.stations import Register
+from geotool.readers.formats.files import Source
+from geotool.readers.terrain import BundledWorld
 from geotool.result import Result
-from geotool.studies import isl as isl_study
-from geotool.studies import metsat as metsat_study
-from geotool.studies import path as path_study
-from geotool.studies.register import Register
+from geotool.studies.isl import study as isl_study
+from geotool.studies.metsat import study as metsat_study
+from geotool.studies.path import study as path_study
 
 
 def _height_m(world: BundledWorld, site: tuple[float, float], given_m: float | None) -> tuple[float, list[str]]:

@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from geotool.api.inputs import File, Settings, as_scenario, as_world, read_sources, told
-from geotool.dataset import Dataset
-from geotool.errors import InputError
-from geotool.executors import executor
+from geotool.base.errors import InputError
+from geotool.base.executors import executor
+from geotool.base.options import ReadOptions
 from geotool.geometry.orbits import Orbit
-from geotool.options import ReadOptions
-from geotool.readers.files import Source
+from geotool.model.dataset import Dataset
+from geotool.model.sources import deployed
+from geotool.readers.formats.files import Source
 from geotool.readers.orbits import read_tle
 from geotool.result import Result
 from geotool.scenario import Scenario
-from geotool.studies import pocs as pocs_study
-from geotool.studies import scan as scan_study
-from geotool.studies import sweep as sweep_study
-from geotool.studies import track as track_study
-from geotool.studies.sources import deployed
+from geotool.studies.pocs import study as pocs_study
+from geotool.studies.scan import study as scan_study
+from geotool.studies.sweep import study as sweep_study
+from geotool.studies.track import study as track_study
 from geotool.writers.series import series_file
 
 

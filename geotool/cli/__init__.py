@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
+from geotool.base.errors import GeotoolError
+from geotool.base.version import __version__
 from geotool.cli import check, init, isl, metsat, path, pixels, plan, pocs, run, scan, track, verify, zones
 from geotool.cli.terminal import STOPPED, complain
-from geotool.errors import GeotoolError
-from geotool.version import __version__
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from geotool.base.errors import InputError
+from geotool.base.options import ReadOptions
 from geotool.cli import terminal
-from geotool.errors import InputError
-from geotool.options import ReadOptions
 
 if TYPE_CHECKING:
     from geotool.result import Result
@@ -51,7 +51,7 @@ def pairs(option: str, entries: list[str] | None, form: str) -> dict[str, str]:
 
 
 def swept(entries: list[str] | None) -> dict[str, list[Any]]:
-    from geotool.scenario import parse_value
+    from geotool.scenario.scenario import parse_value
 
     values = {}
     for key, text in pairs("--sweep", entries, "KEY=V1,V2").items():
@@ -74,7 +74,8 @@ class Settings:
 
     def build(self, drs: list[float] | None = None, options: dict[str, object] | None = None) -> "Scenario":
         """A command's own `options` stand above --set, and that above the file."""
-        from geotool.scenario import PRESETS, Scenario, parse_value
+        from geotool.scenario import Scenario
+        from geotool.scenario.scenario import PRESETS, parse_value
 
         base = Scenario.load(self.scenario, self.preset) if self.scenario else Scenario.preset(self.preset or "study-a")
         if self.scenario and self.preset:

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from geotool.work import listener
+from geotool.base.threads import listener
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from geotool.result import Result
-    from geotool.view import Listing
+    from geotool.result.view import Listing
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a user's text, these would steer the terminal
 STOPPED = 130  # the exit status after Ctrl-C
@@ -69,8 +69,8 @@ def _print_listing(console: "Console", result: "Result", listing: "Listing") -> 
     from rich.table import Table
     from rich.text import Text
 
-    from geotool import labels
-    from geotool.result import listed_rows
+    from geotool.result import labels
+    from geotool.result.result import listed_rows
 
     rows = listed_rows(result, listing)[list(listing.columns)]
     console.print(f"\n{listing.title}", style="bold")

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from geotool.arrays import Array
+from geotool.base.arrays import Array
 from geotool.geometry.densest import Circles, densest_circles
 from geotool.geometry.earth import Sites, to_lat_lon
 

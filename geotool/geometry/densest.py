@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geotool.arrays import Array, best_of_each, chunks_by_cost
+from geotool.base.arrays import Array, best_of_each, chunks_by_cost
 from geotool.geometry.earth import GEOD, Sites, to_lat_lon
 
 _SMALLEST_KM = 1e-6

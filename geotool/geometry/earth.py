@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyproj
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 
 EQUATOR_KM = 6378.137
 MEAN_RADIUS_KM = 6371.0

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from geotool.arrays import Array
-from geotool.capacity import require_within
+from geotool.base.arrays import Array
+from geotool.base.limits import require_within
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from geotool.arrays import Array
+from geotool.base.arrays import Array
 
 
 class Terrain(Protocol):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotool.arrays import Array, Values, chunks
+from geotool.base.arrays import Array, Values, chunks
 from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, travel
 from geotool.geometry.ground import Terrain
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from geotool.arrays import Array
+from geotool.base.arrays import Array
 from geotool.geometry.earth import GEOD
 
 

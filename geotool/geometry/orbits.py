@@ -7,8 +7,8 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.propagation import gstime
 
-from geotool.arrays import Array
-from geotool.errors import InputError
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
 from geotool.geometry.earth import EQUATOR_KM
 
 _GM_KM3_S2 = 398_600.4418

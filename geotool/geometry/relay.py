@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 from geotool.geometry.earth import EQUATOR_KM, GEOD, GEOSTATIONARY_KM, Sites, geostationary_xyz, travel
 
 _TANGENT_KM = (GEOSTATIONARY_KM**2 - EQUATOR_KM**2) ** 0.5

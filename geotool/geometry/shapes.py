@@ -8,9 +8,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geotool.arrays import Array, Values, chunks
+from geotool.base.arrays import Array, Values, chunks
+from geotool.base.threads import parallel
 from geotool.geometry.earth import travel
-from geotool.work import parallel
 
 _WORLD = shapely.box(-180, -90, 180, 90)
 

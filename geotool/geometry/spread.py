@@ -5,7 +5,7 @@ from collections.abc import Callable
 import geopandas as gpd
 import numpy as np
 
-from geotool.arrays import Array, chunks_by_cost, expand
+from geotool.base.arrays import Array, chunks_by_cost, expand
 from geotool.geometry.earth import travel
 
 _GOLDEN_ANGLE_DEG = 180 * (3 - 5**0.5)

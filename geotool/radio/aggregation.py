@@ -12,10 +12,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from geotool.arrays import Array, chunks, chunks_by_cost, expand
+from geotool.base.arrays import Array, chunks, chunks_by_cost, expand
+from geotool.base.threads import parallel
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
 from geotool.radio.decibels import from_db, to_db
-from geotool.work import parallel
 
 _MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
 _MESH_COSINE = np.sqrt(1 - _MESH_EDGE**2)

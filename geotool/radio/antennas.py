@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import from_db, to_db
 
 S672_PLATEAU_END = 3.16  # in beamwidths, F.1509 equation (9b)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotool.arrays import Array
+from geotool.base.arrays import Array
 
 # Base of each layer: geopotential km, kelvin, K/km, hPa.
 _LAYERS = np.array(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 
 LIGHT_M_S = 299_792_458.0
 BOLTZMANN_J_K = 1.380649e-23

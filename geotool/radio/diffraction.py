@@ -5,7 +5,7 @@ Distances and the Earth's effective radius are in km, heights in m.
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import to_db, wavelength_m
 
 

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from geotool.arrays import Array, Values, chunks
+from geotool.base.arrays import Array, Values, chunks
 from geotool.radio.atmosphere import Air, reference_air
 
 F1404_HIGHEST_KM = 3.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import to_db
 
 RAIN_LIMIT_DBW_MHZ = 17.0  # recommends 1.3

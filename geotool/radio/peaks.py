@@ -6,7 +6,7 @@ peak the level is at most 12 (d/φ3)² lower. That bounds what a square of point
 
 import numpy as np
 
-from geotool.arrays import Array
+from geotool.base.arrays import Array
 from geotool.radio.aggregation import Field, directions
 from geotool.radio.antennas import s672_beamwidth_deg
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import to_db
 
 # Below this the fit's denominator heads for zero, and would lift hidden satellites into view.

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from geotool.arrays import Array, Values
+from geotool.base.arrays import Array, Values
 
 _WETTEST_G_M3 = 40.0  # saturated air at 35 °C; more would also duct a level ray
 LOWEST_ELEVATION_DEG = 5.0

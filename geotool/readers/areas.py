@@ -9,13 +9,13 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geotool.errors import InputError, require_range
+from geotool.base.errors import InputError, require_range
+from geotool.base.options import ReadOptions
 from geotool.geometry.shapes import cut_at_antimeridian, valid_area
-from geotool.options import ReadOptions
-from geotool.readers import countries
-from geotool.readers.files import Source, unpacked
-from geotool.readers.rasters import parse_crs
-from geotool.readers.vectors import read_layer
+from geotool.readers.fields import countries
+from geotool.readers.formats.files import Source, unpacked
+from geotool.readers.formats.rasters import parse_crs
+from geotool.readers.formats.vectors import read_layer
 
 
 def _box(bbox: Sequence[float]) -> Any:

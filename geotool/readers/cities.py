@@ -8,21 +8,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geotool import bundled
-from geotool.arrays import Array
-from geotool.capacity import require_within
-from geotool.dataset import Dataset
-from geotool.errors import InputError
-from geotool.labels import counted
-from geotool.options import ReadOptions
-from geotool.readers import countries
-from geotool.readers.fields import CITY_FIELDS
-from geotool.readers.files import RASTERS, Source, open_table, read_table, unpacked
-from geotool.readers.positions import check_order, read_position, set_aside_notes
-from geotool.readers.records import Records
-from geotool.readers.table import Table
-from geotool.readers.words import words
-from geotool.settings import Cities
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.base.limits import require_within
+from geotool.base.options import ReadOptions
+from geotool.data import bundled
+from geotool.model.dataset import Dataset
+from geotool.readers.fields import countries
+from geotool.readers.fields.definitions import CITY_FIELDS
+from geotool.readers.fields.positions import check_order, read_position, set_aside_notes
+from geotool.readers.fields.records import Records
+from geotool.readers.fields.words import words
+from geotool.readers.formats.files import RASTERS, Source, open_table, read_table, unpacked
+from geotool.readers.formats.table import Table
+from geotool.result.labels import counted
+from geotool.scenario.settings import Cities
 
 BUNDLED_MINIMUM = 750_000  # F.1509 Annex 1, section 2.1
 _LARGEST_IN_THOUSANDS = 60_000  # no agglomeration is larger; a table with nothing above may be in thousands

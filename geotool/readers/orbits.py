@@ -4,11 +4,11 @@ from pathlib import Path
 
 from sgp4.io import compute_checksum
 
-from geotool.errors import InputError, suggestion
+from geotool.base.errors import InputError, suggestion
+from geotool.base.options import ReadOptions
 from geotool.geometry.orbits import TleOrbit
-from geotool.options import ReadOptions
-from geotool.readers.files import unpacked
-from geotool.readers.text import decode
+from geotool.readers.formats.files import unpacked
+from geotool.readers.formats.text import decode
 
 
 def read_tle(path: Path, satellite: str | None) -> TleOrbit:

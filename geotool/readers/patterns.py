@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geotool.errors import InputError
-from geotool.options import ReadOptions
-from geotool.readers.fields import Field
-from geotool.readers.files import Source, open_table
-from geotool.readers.records import Records
+from geotool.base.errors import InputError
+from geotool.base.options import ReadOptions
+from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.records import Records
+from geotool.readers.formats.files import Source, open_table
 
 _FIELDS = (
     Field(

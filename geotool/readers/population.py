@@ -9,18 +9,18 @@ from rasterio.windows import Window
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from geotool import bundled
-from geotool.arrays import Array, best_of_each
-from geotool.capacity import require_within
-from geotool.dataset import Dataset
-from geotool.errors import InputError
+from geotool.base.arrays import Array, best_of_each
+from geotool.base.errors import InputError
+from geotool.base.limits import require_within
+from geotool.base.options import ReadOptions
+from geotool.base.threads import reported
+from geotool.data import bundled
 from geotool.geometry.earth import to_lat_lon, to_xyz, wrap_deg
 from geotool.geometry.spread import over_people
-from geotool.options import ReadOptions
-from geotool.readers.rasters import Grid
-from geotool.readers.words import words
-from geotool.settings import Cities
-from geotool.work import reported
+from geotool.model.dataset import Dataset
+from geotool.readers.fields.words import words
+from geotool.readers.formats.rasters import Grid
+from geotool.scenario.settings import Cities
 
 _WINDOW_ROWS, _WINDOW_COLUMNS = 512, 8192
 _AREA_STRIDE = 64  # columns that share one measured cell area

@@ -12,12 +12,12 @@ import pyogrio
 import rasterio
 from pydantic import TypeAdapter
 
-from geotool.chart import Chart
-from geotool.errors import InputError
-from geotool.metadata import read_metadata
+from geotool.base.errors import InputError
+from geotool.base.metadata import read_metadata
 from geotool.result import Raster, Result
+from geotool.result.chart import Chart
+from geotool.result.view import Style, View
 from geotool.scenario import Scenario
-from geotool.view import Style, View
 
 _NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32"}
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from geotool.arrays import Array
-from geotool.dataset import Dataset
-from geotool.errors import InputError
-from geotool.options import ReadOptions
-from geotool.readers.fields import STATION_FIELDS
-from geotool.readers.files import Source, open_table
-from geotool.readers.positions import check_order, read_position, set_aside_notes
-from geotool.readers.records import Records
-from geotool.readers.words import words
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.base.options import ReadOptions
+from geotool.model.dataset import Dataset
+from geotool.readers.fields.definitions import STATION_FIELDS
+from geotool.readers.fields.positions import check_order, read_position, set_aside_notes
+from geotool.readers.fields.records import Records
+from geotool.readers.fields.words import words
+from geotool.readers.formats.files import Source, open_table
 
 _KINDS = {
     "hub": (

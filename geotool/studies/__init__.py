@@ -1,1 +1,1 @@
-"""One module per question. No file access and no printing."""
+"""A folder for each command: `study.py` finds the numbers, and `view.py` says how they look."""

@@ -5,11 +5,12 @@ from importlib.resources import files
 
 import pandas as pd
 
-from geotool.result import Result, plain_rows
+from geotool.base.threads import reported
+from geotool.result import Result
+from geotool.result.result import plain_rows
+from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.verification import f1509, p619, rs1416, sa1259, sa1807
-from geotool.view import Listing, View
-from geotool.work import reported
 
 RECOMMENDATIONS = {"F.1509": f1509, "SA.1259": sa1259, "P.619": p619, "SA.1807": sa1807, "RS.1416": rs1416}
 _STATUSES = ("match", "explained", "fail")

@@ -7,13 +7,13 @@ import pandas as pd
 
 import geotool
 from geotool.api.inputs import as_world, read_sources
-from geotool.options import ReadOptions
+from geotool.base.options import ReadOptions
+from geotool.model.deployment import peak_eirp_dbw_mhz
+from geotool.model.sources import deployed
+from geotool.result.view import position_name
 from geotool.scenario import Scenario
-from geotool.studies.deployment import peak_eirp_dbw_mhz
-from geotool.studies.scan import scan_table
-from geotool.studies.sources import deployed
+from geotool.studies.scan.study import scan_table
 from geotool.verification.rows import Row
-from geotool.view import position_name
 
 # Position; the dominant city's latitude, longitude, hubs, e.i.r.p., elevation and level; the total; the aggregate gain.
 TABLE_1 = (

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geotool.settings import Isl
-from geotool.studies.isl import geo_sensor_count
-from geotool.studies.isl_links import GEO_KM, Link, Receiver, aperture_db_m2, pfd_limit_dbw_m2, threshold_dbw
+from geotool.scenario.settings import Isl
+from geotool.studies.isl.links import GEO_KM, Link, Receiver, aperture_db_m2, pfd_limit_dbw_m2, threshold_dbw
+from geotool.studies.isl.study import geo_sensor_count
 from geotool.verification.rows import Row
 
 _GAINS_DBI = (45, 40, 35, 30)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geotool import bundled
-from geotool.arrays import Array
+from geotool.base.arrays import Array
+from geotool.data import bundled
 from geotool.result import Result
 
 _TILE_DEG = 10

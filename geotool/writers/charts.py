@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from geotool.chart import Chart, Panel, Series, Surface
-from geotool.view import BEYOND, GREY
+from geotool.result.chart import Chart, Panel, Series, Surface
+from geotool.result.view import BEYOND, GREY
 
 # Okabe and Ito's colour-blind safe set.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#222222")

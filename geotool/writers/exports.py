@@ -10,10 +10,10 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from geotool.arrays import Array
-from geotool.dataset import free_names
-from geotool.view import GREY, Style
-from geotool.writers.qml import to_xml
+from geotool.base.arrays import Array
+from geotool.model.dataset import free_names
+from geotool.result.view import GREY, Style
+from geotool.writers.qgis.qml import to_xml
 
 FORMATS = ("csv", "geojson", "kml")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")

@@ -9,18 +9,18 @@ from pathlib import Path
 
 import pyogrio
 
-from geotool.errors import GeotoolError, InputError, OutputError, suggestion
-from geotool.metadata import read_metadata
+from geotool.base.errors import GeotoolError, InputError, OutputError, suggestion
+from geotool.base.metadata import read_metadata
+from geotool.base.threads import parallel
 from geotool.result import Result
-from geotool.work import parallel
 from geotool.writers import exports
 from geotool.writers.basemap import basemap
 from geotool.writers.charts import chart_png
 from geotool.writers.geopackage import write_frames, write_metadata
 from geotool.writers.geotiff import write_geotiff
-from geotool.writers.project import write_basemap, write_project
+from geotool.writers.qgis.project import write_basemap, write_project
 from geotool.writers.staging import refuse_existing, require_folder, staged
-from geotool.writers.webmap import build_map, tile_source
+from geotool.writers.web.page import build_map, tile_source
 
 
 def _formats(formats: Sequence[str]) -> set[str]:

@@ -11,10 +11,10 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
+from geotool.base.version import FORMAT_VERSION, METADATA_TABLE, __version__
 from geotool.result import Result
-from geotool.version import FORMAT_VERSION, METADATA_TABLE, __version__
-from geotool.view import Style
-from geotool.writers.qml import shape_kind, vector_qml
+from geotool.result.view import Style
+from geotool.writers.qgis.qml import shape_kind, vector_qml
 
 _STYLE_COLUMNS = (
     "f_table_catalog TEXT, f_table_schema TEXT, f_table_name TEXT, f_geometry_column TEXT, styleName TEXT, "

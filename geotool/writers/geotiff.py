@@ -6,7 +6,7 @@ import numpy as np
 import rasterio
 
 from geotool.result import Raster
-from geotool.writers.qml import raster_qml
+from geotool.writers.qgis.qml import raster_qml
 
 _NO_DATA = -9999.0
 

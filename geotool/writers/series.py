@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geotool.arrays import Array, chunks
+from geotool.base.arrays import Array, chunks
 from geotool.writers.staging import refuse_existing, staged
 
 _HEADER = "time_s,drs_lon_deg,roll_deg,pitch_deg,interference_dbw_mhz\n"

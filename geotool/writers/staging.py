@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from geotool.errors import OutputError
+from geotool.base.errors import OutputError
 
 # What GDAL and SQLite keep beside a file, and would wrongly apply to its successor.
 _COMPANIONS = ("", "-wal", "-shm", ".aux.xml", ".ovr")

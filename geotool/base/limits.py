@@ -1,0 +1,21 @@
+"""The most that geotool takes on. Anything larger is refused before memory is spent."""
+
+from geotool.base.errors import InputError
+
+LIMITS = {
+    "rows": 5_000_000,
+    "unpacked bytes": 2_000_000_000,
+    "cities": 250_000,
+    "hubs": 1_000_000,
+    "population raster cells": 2_000_000_000,
+    "urban raster cells": 20_000_000,
+    "output raster cells": 30_000_000,
+    "link channels": 10_000_000,
+    "time steps": 200_000_000,
+    "sweep combinations": 1_000,
+}
+
+
+def require_within(what: str, count: float, source: str, remedy: str) -> None:
+    if count > LIMITS[what]:
+        raise InputError(f"{source}: {count:,.0f} {what}; the limit is {LIMITS[what]:,}. {remedy}")

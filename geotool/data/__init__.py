@@ -1,0 +1,1 @@
+"""The bundled files, and their loader. CREDITS.md gives their sources."""

@@ -1,0 +1,76 @@
+"""The data shipped in geotool/data. CREDITS.md there gives its sources."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import rasterio
+import shapely
+
+from geotool.base.arrays import Array, expand
+
+FOLDER = Path(__file__).parent
+_GRID_DEG = 0.001
+_SIEVE_DEG = 0.5
+
+
+@cache
+def shapes(name: str) -> Array:
+    """`land` or `land_coarse` (polygons, cut into tiles of 10°), `borders` or `countries`."""
+    with np.load(FOLDER / f"{name}.npz") as stored:
+        coordinates = np.ascontiguousarray(np.cumsum(stored["steps"], axis=1).T) * _GRID_DEG
+        offsets = tuple(stored[key] for key in sorted(stored) if key.startswith("offsets"))
+        return np.asarray(shapely.from_ragged_array(shapely.GeometryType(stored["kind"]), coordinates, offsets))
+
+
+@cache
+def country_codes() -> Array:
+    """The ISO alpha-3 code of each of `shapes("countries")`."""
+    with np.load(FOLDER / "countries.npz") as stored:
+        return np.asarray(stored["code"].astype(object))
+
+
+@cache
+def index(name: str) -> shapely.STRtree:
+    return shapely.STRtree(shapes(name))
+
+
+def shape_at(name: str, lat_deg: Array, lon_deg: Array) -> Array:
+    """The index of the polygon that holds each point, or -1."""
+    # Points are sieved a cell at a time, since making a geometry of each costs more than testing it.
+    cells, cell = np.unique(np.floor(lon_deg / _SIEVE_DEG) + 1j * np.floor(lat_deg / _SIEVE_DEG), return_inverse=True)
+    west, south = cells.real * _SIEVE_DEG, cells.imag * _SIEVE_DEG
+    box, shape = index(name).query(shapely.box(west, south, west + _SIEVE_DEG, south + _SIEVE_DEG))
+    first, count = np.searchsorted(box, np.arange(len(cells))), np.bincount(box, minlength=len(cells))
+    point, rank = expand(count[cell])
+    shape = shape[first[cell[point]] + rank]
+    shapely.prepare(shapes(name)[np.unique(shape)])
+    candidates = shapes(name)[shape]
+    inside = shapely.intersects_xy(candidates, lon_deg[point], lat_deg[point])
+    found = np.full(len(lat_deg), -1)
+    found[point[inside]] = shape[inside]
+    return found
+
+
+@cache
+def places() -> pd.DataFrame:
+    """Natural Earth's populated places, the largest first."""
+    return pd.read_csv(FOLDER / "cities.csv", keep_default_na=False)
+
+
+@cache
+def _ground() -> tuple[Array, Array]:
+    with rasterio.open(FOLDER / "ground.tif") as source:
+        # Coastal cells average in the sea bed, so heights under sea level cannot be trusted.
+        heights_m = np.maximum(np.arange(256) * source.scales[0] + source.offsets[0], 0)
+        heights_m[int(source.nodata)] = 0  # the sea
+        return source.read(1), heights_m
+
+
+def ground_m(lat_deg: Array, lon_deg: Array) -> Array:
+    """The height of the 5' cell under each point."""
+    steps, heights_m = _ground()
+    rows, columns = steps.shape
+    row = np.minimum((90 - lat_deg) * (rows / 180), rows - 1).astype(np.intp)
+    return np.asarray(heights_m[steps[row, ((lon_deg + 180) * (columns / 360)).astype(np.intp) % columns]])

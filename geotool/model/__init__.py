@@ -1,0 +1,1 @@
+"""What is deployed, what it can see, what reaches a receiver, and the rules that it must keep."""

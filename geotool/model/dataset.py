@@ -1,0 +1,49 @@
+"""Checked input, as the readers hand it to a study."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.geometry.ground import People
+
+_RESERVED = ("fid", "geom", "geometry")  # GeoPackage keeps these for itself
+
+
+@dataclass
+class Dataset:
+    source: str
+    rows: pd.DataFrame  # the known fields, in their standard units
+    extras: pd.DataFrame  # the user's other columns, row for row
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # rows rejected or left out
+    people: People | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> Array:
+        values: Array = self.rows[name].to_numpy()
+        return values
+
+    def keep(self, wanted: Array) -> None:
+        if not wanted.all():
+            self.rows, self.extras = (frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras))
+
+
+def free_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Column names that clash with none, whatever the case: a clash gets `_input` added."""
+    used = {name.lower() for name in (*_RESERVED, *taken)}
+    chosen = []
+    for name in names:
+        while name.lower() in used:
+            name += "_input"
+        used.add(name.lower())
+        chosen.append(name)
+    return chosen
+
+
+def with_extras(frame: pd.DataFrame, extras: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([frame, extras.set_axis(free_names(extras.columns, frame.columns), axis=1)], axis=1)

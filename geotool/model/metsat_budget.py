@@ -1,0 +1,110 @@
+"""The 18 GHz weather-satellite link and its interference criteria (SA.1807 Annex 1)."""
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, number_or_none
+from geotool.radio.antennas import s580_gain_dbi
+from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, sum_db, to_db, wavelength_m
+from geotool.scenario.settings import Metsat
+
+REFERENCE_MHZ = 10.0
+_SYSTEMS = {"A": (16.8, 48.1, 8.0), "B": (10.0, 46.5, 15.0)}  # power, satellite gain, dish
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+class Budget:
+    """Tables 1 to 4. Levels are per 10 MHz where they say so."""
+
+    def __init__(self, settings: Metsat, range_km: float) -> None:
+        self.settings, (power_dbw, satellite_dbi, diameter_m) = settings, _SYSTEMS[settings.system]
+        self.dish_wavelengths = _or(settings.diameter_m, diameter_m) / float(wavelength_m(settings.frequency_ghz))
+        self.gain_dbi = _or(settings.gain_dbi, float(to_db(settings.efficiency * (np.pi * self.dish_wavelengths) ** 2)))
+        self.eirp_dbw = (
+            _or(settings.power_dbw, power_dbw)
+            + _or(settings.satellite_gain_dbi, satellite_dbi)
+            - settings.feeder_loss_db
+        )
+        self.range_km, self.free_space_db = (range_km, float(free_space_loss_db(range_km, settings.frequency_ghz)))
+        self.signal_dbw = self.eirp_dbw - self.free_space_db - settings.other_loss_db + self.gain_dbi
+        self.noise_dbw_10mhz = float(noise_dbw(settings.noise_temperature_k, REFERENCE_MHZ))
+        self.noise_dbw_hz = float(noise_dbw(settings.noise_temperature_k, 1e-6))
+        self.long_margin_db = self.signal_dbw - self.noise_dbw_hz - settings.required_cn0_db_hz
+        self.short_margin_db = self.long_margin_db - settings.rain_margin_db
+
+    def off_axis_gain_dbi(self, off_axis_deg: Array) -> Array:
+        return s580_gain_dbi(off_axis_deg, self.gain_dbi, self.dish_wavelengths)
+
+    @property
+    def even_offsets_deg(self) -> Array:
+        """Neighbours on alternate sides, the nearest first."""
+        rank = np.arange(self.settings.neighbours)
+        return np.asarray((rank // 2 + 1) * self.settings.spacing_deg * (-1.0) ** rank)
+
+    def _allowed_dbw(self, margin_db: float, fraction: float) -> float:
+        """SA.1022: I = N (M^q - 1). NaN for a link with no margin."""
+        return self.noise_dbw_10mhz + float(to_db(from_db(margin_db * fraction) - 1)) if margin_db > 0 else np.nan
+
+    def figures(self) -> dict[str, float | None]:
+        settings, gain_dbi = self.settings, self.off_axis_gain_dbi(self.even_offsets_deg)
+        density_dbw = self.signal_dbw - float(to_db(settings.bandwidth_mhz / REFERENCE_MHZ))
+        space_dbw = density_dbw - settings.required_si_db + float(to_db(settings.space_percent / 100))
+        reduction_db = sum_db(gain_dbi) - float(gain_dbi.max())
+        ground_dbw = self._allowed_dbw(self.short_margin_db, settings.margin_fraction)
+        figures = {
+            "range_km": self.range_km,
+            "eirp_dbw": self.eirp_dbw,
+            "free_space_db": self.free_space_db,
+            "long_term_loss_db": self.free_space_db + settings.other_loss_db,
+            "short_term_loss_db": self.free_space_db + settings.other_loss_db + settings.rain_margin_db,
+            "gain_dbi": self.gain_dbi,
+            "long_term_signal_dbw": self.signal_dbw,
+            "short_term_signal_dbw": self.signal_dbw - settings.rain_margin_db,
+            "pfd_dbw_m2_mhz": self.eirp_dbw - float(spreading_db_m2(self.range_km) + to_db(settings.bandwidth_mhz)),
+            "noise_dbw_hz": self.noise_dbw_hz,
+            "noise_dbw_10mhz": self.noise_dbw_10mhz,
+            "long_term_cn0_db_hz": self.signal_dbw - self.noise_dbw_hz,
+            "short_term_cn0_db_hz": self.signal_dbw - self.noise_dbw_hz - settings.rain_margin_db,
+            "long_term_margin_db": self.long_margin_db,
+            "short_term_margin_db": self.short_margin_db,
+            "signal_dbw_10mhz": density_dbw,
+            "all_satellites_dbw_10mhz": space_dbw,
+            "one_satellite_reduction_db": reduction_db,
+            "remaining_margin_db": self.short_margin_db * (1 - settings.margin_fraction),
+            "all_services_dbw_10mhz": ground_dbw,
+            "long_term_space_dbw": space_dbw - reduction_db,
+            "long_term_terrestrial_dbw": ground_dbw
+            + float(to_db((1 - settings.space_percent / 100) / settings.fixed_systems)),
+            "long_term_percent": 20.0,
+            # It is divided among its sources in time, not in power.
+            "short_term_dbw": self._allowed_dbw(self.long_margin_db, 1),
+            "short_term_percent": settings.short_term_percent / settings.short_term_sources,
+        }
+        return {name: number_or_none(value) for name, value in figures.items()}
+
+    def neighbours(self, offset_deg: Array, off_axis_deg: Array, range_km: Array) -> pd.DataFrame:
+        """Each neighbour's level, and the rise in noise temperature of recommends 3."""
+        settings = self.settings
+        eirp_dbw = _or(settings.neighbour_eirp_dbw_mhz, self.eirp_dbw - float(to_db(settings.bandwidth_mhz))) + to_db(
+            REFERENCE_MHZ
+        )
+        level_dbw = (
+            eirp_dbw
+            - free_space_loss_db(range_km, settings.frequency_ghz)
+            - settings.other_loss_db
+            + self.off_axis_gain_dbi(off_axis_deg)
+        )
+        rise_percent = 100 * from_db(level_dbw - self.noise_dbw_10mhz)
+        return pd.DataFrame(
+            {
+                "offset_deg": offset_deg,
+                "off_axis_deg": off_axis_deg,
+                "level_dbw_10mhz": level_dbw,
+                "margin_db": np.array(self.figures()["long_term_space_dbw"], float) - level_dbw,
+                "noise_rise_percent": rise_percent,
+                "coordinate": rise_percent > settings.trigger_percent,
+            }
+        )

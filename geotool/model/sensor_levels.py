@@ -1,0 +1,142 @@
+"""What each real link gives a passive sensor, channel by channel (SA.1259 Annex 1)."""
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, best_of_each, chunks, expand
+from geotool.base.limits import require_within
+from geotool.base.threads import parallel
+from geotool.model import sounder
+from geotool.model.stations import Register
+from geotool.radio.decibels import from_db, how_many_fit, overlap_mhz, to_db
+from geotool.radio.gases import slant_loss_db, zenith_loss_db
+from geotool.studies.run.pixels import pixel_area_km2
+
+_MOST_ALIGNED = 600
+_ABOVE_BEAM_DEG = np.array([0, 0.05, 0.1, 0.2, 0.35, 0.6, 1, 2, 4, 7, 11, 16, 23, 32, 45, 90])
+
+
+def lacks(register: Register) -> Array:
+    """The azimuth is not needed: the sensor may look from any side."""
+    return register.lacking_in_band("azimuth_deg")
+
+
+def reaches_a_slot(register: Register) -> Array:
+    return np.asarray(
+        np.any([register.overlaps(slot.low_ghz, slot.high_ghz) for slot in sounder.SLOTS.values()], axis=0)
+    )
+
+
+def threshold_shares(register: Register) -> tuple[Array, Array, Array]:
+    """Each station's share of the threshold in its worst channel of the scenario's slot; who lacks what for it."""
+    slot, lacking, shares = register.scenario.sensor.slot, lacks(register), np.zeros(len(register))
+    in_slot = register.overlaps(*sounder.SLOTS[slot][:2])
+    if (rows := np.flatnonzero(in_slot & pd.isna(lacking))).size:
+        entries = Entries(register, rows)
+        np.maximum.at(shares, entries.station, entries.worst * (entries.slot[entries.channel] == slot))
+    return shares, in_slot & pd.notna(lacking), lacking
+
+
+def _channels(width_ghz: float, low_ghz: Array, high_ghz: Array) -> tuple[Array, Array, float]:
+    """The centres and slots of the channels tried, and how much wider than a real one each is taken.
+
+    A channel may lie anywhere in a slot, and holds the most with an edge on that of an emission.
+    Where those are too many, channels a quarter apart are widened to cover all between them.
+    """
+    aligned_ghz = np.unique(np.round(np.append(low_ghz + width_ghz / 2, high_ghz - width_ghz / 2), 7))
+    few, centres = len(aligned_ghz) <= _MOST_ALIGNED, []
+    step_ghz = width_ghz / (1 if few else 4)
+    for low, high, clearest in sounder.SLOTS.values():
+        near = aligned_ghz[few & (aligned_ghz > low - width_ghz) & (aligned_ghz < high + width_ghz)]
+        tried, half = (
+            np.concatenate([np.arange(low, high + step_ghz, step_ghz), near, [clearest]]),
+            min(width_ghz, high - low) / 2,
+        )
+        centres.append(np.unique(np.round(np.clip(tried, low + half, high - half), 7)))
+    return np.concatenate(centres), np.repeat(list(sounder.SLOTS), list(map(len, centres))), 0.0 if few else step_ghz
+
+
+class Entries:
+    """Each pair of a transmitter and a channel that it reaches, with its level as a share of the threshold."""
+
+    def __init__(self, register: Register, rows: Array) -> None:
+        self.register, self.scenario, sensor = register, register.scenario, register.scenario.sensor
+        width_ghz, centre_ghz = sensor.channel_mhz / 1e3, register.frequency_ghz[rows]
+        half_ghz = register.bandwidth_mhz[rows] / 2e3
+        self.channel_ghz, self.slot, extra_ghz = _channels(width_ghz, centre_ghz - half_ghz, centre_ghz + half_ghz)
+        self._half_ghz = (width_ghz + extra_ghz) / 2
+        reach_ghz = half_ghz + self._half_ghz - 1e-8
+        first = np.searchsorted(self.channel_ghz, centre_ghz - reach_ghz, "right")
+        count = np.searchsorted(self.channel_ghz, centre_ghz + reach_ghz) - first
+        require_within("link channels", count.sum(), register.data.source, "Split the file by region.")
+        owner, rank = expand(count)
+        order = np.argsort(first[owner] + rank, kind="stable")
+        self.station, self.channel = rows[owner][order], (first[owner] + rank)[order]
+        self.worst, self.zenith, self.roof = np.zeros((3, len(order)))
+        edges = np.searchsorted(self.channel, np.arange(len(self.channel_ghz) + 1))
+        parallel(
+            lambda channel: self._fill(channel, slice(*edges[channel : channel + 2])),
+            np.unique(self.channel).tolist(),
+            "Summing channels",
+        )
+
+    def _fill(self, channel: int, entries: slice) -> None:
+        register, sensor, vapour = self.register, self.scenario.sensor, self.scenario.path.water_vapour_g_m3
+        frequency_ghz, half_ghz = float(self.channel_ghz[channel]), self._half_ghz
+        known_deg = np.linspace(sounder.scan_edge_elevation_deg(sensor), 90, 16)
+        # The ray's loss over that of a flat atmosphere hardly depends on the height.
+        flatness = slant_loss_db(frequency_ghz, known_deg, 0, vapour) * np.sin(np.radians(known_deg))
+        for part in chunks(entries.stop - entries.start, 10_000):
+            at = slice(entries.start + part.start, entries.start + part.stop)
+            rows = self.station[at]
+            width_mhz = overlap_mhz(
+                register.frequency_ghz[rows],
+                register.bandwidth_mhz[rows],
+                frequency_ghz - half_ghz,
+                frequency_ghz + half_ghz,
+            )
+            eirp_dbw, beam_deg = (
+                register.in_band_dbw(rows, np.minimum(width_mhz, sensor.channel_mhz)),
+                register.elevation_deg[rows, None],
+            )
+            zenith_db = zenith_loss_db(frequency_ghz, register.sites.altitude_km[rows], vapour)
+            over_db = eirp_dbw - sounder.pixel_eirp_limit_dbw(sensor, frequency_ghz, zenith_db)
+            # Section 4.2.4: the sensor looks along the link's azimuth, from the elevation that gives the most.
+            view_deg = np.minimum(np.maximum(beam_deg, known_deg[0]) + _ABOVE_BEAM_DEG, 90)
+            air_mass = np.interp(view_deg, known_deg, flatness / flatness[-1]) / np.sin(np.radians(view_deg))
+            gain_db = (
+                register.relative_gain_db(rows[:, None], view_deg - beam_deg)
+                - sounder.farther_db(sensor, view_deg)
+                - zenith_db[:, None] * (air_mass - 1)
+            )
+            self.worst[at], self.zenith[at] = (
+                from_db(over_db + gain_db.max(axis=1)),
+                from_db(over_db + gain_db[:, -1]),
+            )
+            self.roof[at] = from_db(over_db + sensor.roof_reflection_db)  # equation (1)
+
+    def columns(self, pixel: Array, entry: Array, count: int) -> dict[str, Array]:
+        """For pixels that each hold these entries, all of one channel."""
+        transmitters, margin_db = (
+            np.bincount(pixel, minlength=count),
+            -to_db(np.bincount(pixel, self.worst[entry], count)),
+        )
+        strongest = entry[best_of_each(pixel, self.worst[entry])]
+        return {
+            "transmitters": transmitters,
+            "density_per_km2": transmitters / pixel_area_km2(self.scenario),
+            "ground_m": np.bincount(pixel, self.register.ground_m[self.station[entry]], count) / transmitters,
+            "allowed_transmitters": how_many_fit(margin_db + to_db(transmitters)).astype(np.int64),
+            "margin_db": margin_db,
+            "level_dbw_100mhz": self.scenario.sensor.threshold_dbw_100mhz - margin_db,
+            "zenith_margin_db": -to_db(np.bincount(pixel, self.zenith[entry], count)),
+            "slot": self.slot[self.channel[strongest]],
+            "channel_ghz": self.channel_ghz[self.channel[strongest]],
+            "strongest": self.register.data["id"][self.station[strongest]],
+        }
+
+    def roof_margin_db(self, group: Array, count: int) -> Array:
+        """Of the worst single link of each group of entries: such alignments are too rare to add up."""
+        worst = np.zeros(count)
+        np.maximum.at(worst, group, self.roof)
+        return np.where(worst > 0, -to_db(worst), np.nan)

@@ -1,0 +1,192 @@
+"""Real stations, completed: heights, pointing and e.i.r.p., with what was assumed and what is missing."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.geometry import shapes
+from geotool.geometry.earth import Sites, course, separation_deg
+from geotool.geometry.ground import World
+from geotool.geometry.horizon import sight_elevation_deg
+from geotool.model import hub_antenna as hub_rules
+from geotool.model.dataset import Dataset, with_extras
+from geotool.radio.antennas import f699_gain_dbi
+from geotool.radio.decibels import overlap_mhz, to_db
+from geotool.scenario import Scenario
+
+
+def _or(values: Array, other: Array | float) -> Array:
+    return np.where(np.isnan(values), other, values)
+
+
+def named(flags: Mapping[str, Array]) -> Array:
+    """For each row, the names of the flags that are set; None where none is."""
+    code = sum(flag.astype(np.int64) << bit for bit, flag in enumerate(flags.values()))
+    which, codes = pd.factorize(code)
+    texts = [", ".join(name for bit, name in enumerate(flags) if value >> bit & 1) or None for value in codes]
+    return np.asarray(np.array(texts, object)[which])
+
+
+class Register:
+    def __init__(self, data: Dataset, scenario: Scenario, world: World) -> None:
+        self.data, self.scenario, self.world = data, scenario, world
+        self.hub = (data.rows["kind"] == "hub").to_numpy()
+        self.frequency_ghz, self.bandwidth_mhz = data["frequency_ghz"], data["bandwidth_mhz"]
+
+        surveyed_m = self._surveyed_m("")
+        self.ground_m = _or(surveyed_m, world.ground_m(data["lat"], data["lon"]))
+        self.height_m = _or(data["height_m"], scenario.stations.height_m)
+        self.sites = Sites(data["lat"], data["lon"], (self.ground_m + self.height_m) / 1e3, scenario.path.earth)
+        self.assumed = {
+            "kind": data.rows["kind"].isna().to_numpy(),
+            "ground_m": np.isnan(surveyed_m),
+            "height_m": np.isnan(data["height_m"]),
+        }
+        self._aim(surveyed_m)
+        self._complete_antennas()
+
+        eirp_dbw = _or(data["eirp_dbw"], data["power_dbw"] + data["gain_dbi"])
+        # An emission narrower than 1 MHz falls whole into one reference band.
+        self.eirp_dbw_mhz = _or(data["eirp_dbw_mhz"], eirp_dbw - to_db(np.maximum(self.bandwidth_mhz, 1)))
+        no_density, no_power = (np.isnan(self.eirp_dbw_mhz), np.isnan(data["eirp_dbw"]) & np.isnan(data["power_dbw"]))
+        self.missing = {
+            "frequency_ghz": np.isnan(self.frequency_ghz),
+            "eirp_dbw_mhz or eirp_dbw or power_dbw": no_density & no_power,
+            "bandwidth_mhz": no_density & ~no_power & np.isnan(self.bandwidth_mhz),
+            "gain_dbi": np.isnan(self.gain_dbi) | (no_density & ~no_power & np.isnan(eirp_dbw)),
+            "azimuth_deg": ~self.hub & np.isnan(self.azimuth_deg),
+            "elevation_deg": np.isnan(self.elevation_deg),
+        }
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def _surveyed_m(self, end: str) -> Array:
+        """The ground from the file, or else from the user's terrain."""
+        ground_m = self.data[f"{end}ground_m"].copy()
+        rows = np.flatnonzero(np.isnan(ground_m) & ~np.isnan(self.data[f"{end}lat"]))
+        if self.world.dem:
+            ground_m[rows] = self.world.dem.height_m(self.data[f"{end}lat"][rows], self.data[f"{end}lon"][rows])
+        return ground_m
+
+    def _aim(self, surveyed_m: Array) -> None:
+        data = self.data
+        azimuth_deg, self.length_km = np.full((2, len(self)), np.nan)
+        ends = np.flatnonzero(~np.isnan(data["rx_lat"] + data["rx_lon"]))
+        azimuth_deg[ends], self.length_km[ends] = course(
+            *(data[name][ends] for name in ("lat", "lon", "rx_lat", "rx_lon"))
+        )
+        self.length_km[self.length_km < 1e-3] = np.nan  # both ends at one place give no direction
+        self.azimuth_deg = _or(data["azimuth_deg"] % 360, azimuth_deg + 0 * self.length_km)
+        # The bundled grid is too coarse to give a slope, so unsurveyed ends are taken as level.
+        climb_m = self._surveyed_m("rx_") - surveyed_m
+        rise_m = np.nan_to_num(climb_m) + _or(data["rx_height_m"], self.height_m) - self.height_m
+        derived_deg = sight_elevation_deg(rise_m, self.length_km, self.scenario.stations.k_factor)
+        given_deg = _or(data["elevation_deg"], -data["downtilt_deg"])
+        self.elevation_deg = _or(given_deg, np.where(self.hub, 0.0 - self.scenario.hubs.downtilt_deg, derived_deg))
+        derived = np.isnan(given_deg) & ~np.isnan(derived_deg) & ~self.hub
+        self.assumed["rx_ground_m"] = derived & np.isnan(climb_m)
+        self.assumed["rx_height_m"] = derived & np.isnan(data["rx_height_m"])
+        self.assumed["downtilt_deg"] = self.hub & np.isnan(given_deg)
+
+    def _complete_antennas(self) -> None:
+        data, hubs = self.data, self.scenario.hubs
+        self.gain_dbi = np.where(self.hub, _or(data["gain_dbi"], hubs.gain_dbi), data["gain_dbi"])
+        usual_deg = hub_rules.usual_beamwidth_deg(hubs, self.gain_dbi, _or(data["sector_deg"], 90))
+        self.beamwidth_deg = _or(data["beamwidth_deg"], usual_deg)
+        by_formula = self.hub & np.isnan(data["beamwidth_deg"]) & (not hubs.pattern and not hubs.beamwidth_deg)
+        self.assumed["gain_dbi"] = by_formula & np.isnan(data["gain_dbi"])
+        self.assumed["sector_deg"] = by_formula & np.isnan(data["sector_deg"])
+
+    def overlaps(self, low_ghz: float, high_ghz: float) -> Array:
+        """Whether each emission reaches into a band. One of unknown width counts by its centre."""
+        return np.asarray(overlap_mhz(self.frequency_ghz, _or(self.bandwidth_mhz, 1e-3), low_ghz, high_ghz) > 0)
+
+    def off_axis_deg(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        """F.1509 Annex 2: for a hub, the difference of the elevations, whatever the azimuth."""
+        beam_deg = self.elevation_deg[index]
+        link_deg = separation_deg(azimuth_deg - self.azimuth_deg[index], elevation_deg, beam_deg)
+        return np.where(self.hub[index], elevation_deg - beam_deg, link_deg)
+
+    def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
+        """Gain less its peak."""
+        gain_dbi = self.gain_dbi[index]
+        link_db = f699_gain_dbi(off_axis_deg, gain_dbi) - gain_dbi
+        hub_db = hub_rules.relative_gain_db(self.scenario.hubs, off_axis_deg, self.beamwidth_deg[index])
+        return np.where(self.hub[index], hub_db, link_db)
+
+    def eirp_toward_dbw_mhz(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        off_axis_deg = self.off_axis_deg(index, azimuth_deg, elevation_deg)
+        return np.asarray(self.eirp_dbw_mhz[index] + self.relative_gain_db(index, off_axis_deg))
+
+    def in_band_dbw(self, index: Array, width_mhz: Array) -> Array:
+        """The beam-peak e.i.r.p. in so many MHz of each emission."""
+        return np.asarray(self.eirp_dbw_mhz[index] + to_db(width_mhz / np.minimum(self.bandwidth_mhz[index], 1)))
+
+    @cached_property
+    def lacking(self) -> Array:
+        """What each station lacks for its e.i.r.p. in a direction to be known; None if nothing."""
+        return named(self.missing)
+
+    def lacking_in_band(self, *unneeded: str) -> Array:
+        """The same for its e.i.r.p. within a band, which always takes the bandwidth."""
+        missing = self.missing | {"bandwidth_mhz": np.isnan(self.bandwidth_mhz)}
+        return named({name: flag for name, flag in missing.items() if name not in unneeded})
+
+    def layer(self, rows: Array | slice = slice(None), /, **columns: Array) -> gpd.GeoDataFrame:
+        """The `stations` layer, or some rows of it. A study's columns are given for all stations."""
+        known = {name: getattr(self, name) for name in _SHOWN}
+        whole = {
+            "id": self.data["id"],
+            "kind": np.where(self.assumed["kind"], "link", self.data["kind"]),
+            **columns,
+            **known,
+            "assumed": named(self.assumed),
+        }
+        frame = pd.DataFrame({name: values[rows] for name, values in whole.items()})
+        frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))
+        return shapes.layer(frame, shapes.points(self.sites.lat_deg[rows], self.sites.lon_deg[rows]))
+
+    def assumptions(self, used: Array, links_only: bool = False) -> list[str]:
+        """In a study of links, that a station is one goes without saying."""
+        counts = {
+            name: int((flag & used).sum()) for name, flag in self.assumed.items() if name != "kind" or not links_only
+        }
+        listed = ", ".join(f"{name} ({count:,})" for name, count in counts.items() if count)
+        return (
+            [f"Assumed for lack of a value (see the column 'assumed'): {listed}. --column or --default supplies one."]
+            if listed
+            else []
+        )
+
+    def incomplete(self, rows: Array, lacking: Array) -> str:
+        """A sentence on the stations that cannot be counted."""
+        reasons = "; ".join(
+            f"{count:,} without {what}" for what, count in pd.Series(lacking[rows]).value_counts().items()
+        )
+        return f"{reasons}. Add the columns, or give --default FIELD=VALUE."
+
+    def left_uncounted(self, rows: Array, lacking: Array) -> tuple[dict[str, pd.DataFrame], list[str]]:
+        """The table and the warning for stations that a sum must leave out."""
+        if not rows.any():
+            return {}, []
+        table = pd.DataFrame({"id": self.data["id"][rows], "missing": lacking[rows]})
+        return {"not_counted": table}, [
+            f"The sums leave out the stations in the table `not_counted`: {self.incomplete(rows, lacking)}"
+        ]
+
+
+_SHOWN = (
+    "frequency_ghz",
+    "bandwidth_mhz",
+    "eirp_dbw_mhz",
+    "gain_dbi",
+    "azimuth_deg",
+    "elevation_deg",
+    "ground_m",
+    "height_m",
+)

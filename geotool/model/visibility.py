@@ -1,0 +1,150 @@
+"""The geostationary arc as a station sees it: F.1509 Annex 2, which follows F.1249."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.arrays import Array, Values, chunks, least
+from geotool.geometry.earth import Sites, central_angle_deg, geostationary_xyz, separation_deg, wrap_deg
+from geotool.geometry.horizon import Horizons
+from geotool.radio.refraction import lowest_visible_deg, nearest_apparent_deg
+
+_MOST_BENDING_DEG = 3.0
+_ARC_DEG = 87.0
+_CHUNK = 50_000
+
+
+class Sightings(NamedTuple):
+    """One for each pair of a site and a point of the arc that it can see."""
+
+    site: Array
+    lon_deg: Array
+    azimuth_deg: Array
+    elevation_deg: Array  # apparent: within the range of refraction, the nearest to the beam's
+
+    def some(self, keep: Array) -> "Sightings":
+        return Sightings(*(values[keep] for values in self))
+
+
+class Sectors(NamedTuple):
+    """Azimuths closed to a site's beam, clockwise from `start_deg`."""
+
+    site: Array
+    start_deg: Array
+    width_deg: Array
+
+
+class Sky:
+    def __init__(self, sites: Sites, beam_deg: Array, horizons: Horizons) -> None:
+        self.sites, self.beam_deg, self.horizons = sites, beam_deg, horizons
+        self.lowest_deg = lowest_visible_deg(horizons.lowest_deg)
+
+    def toward(self, site: Array, lon_deg: Values) -> tuple[Array, Array]:
+        """Azimuths and elevations. The elevation is NaN where that point of the arc is hidden."""
+        return self._toward(site, geostationary_xyz(lon_deg), 90)
+
+    def _toward(self, site: Array, xyz_km: Array, highest_deg: float) -> tuple[Array, Array]:
+        look = self.sites[site].look(xyz_km)
+        up = np.flatnonzero((look.elevation_deg > self.lowest_deg) & (look.elevation_deg <= highest_deg))
+        elevation_deg, site = np.full(len(site), np.nan), site[up]
+        horizon_deg = self.horizons.at(site, look.azimuth_deg[up])
+        elevation_deg[up] = nearest_apparent_deg(
+            look.elevation_deg[up], self.sites.altitude_km[site], horizon_deg, self.beam_deg[site]
+        )
+        return look.azimuth_deg, elevation_deg
+
+    def positions(self, site: Array | slice, longitudes_deg: tuple[float, ...], highest_deg: float = 90.0) -> Sightings:
+        """Those that stand no higher than `highest_deg`, geometrically."""
+        some, rows = self.sites[site], np.arange(len(self.sites))[site]
+        facing = [some.facing(lon_deg, self.lowest_deg, highest_deg) for lon_deg in longitudes_deg]
+        site, which = rows[np.concatenate(facing)], np.repeat(np.arange(len(facing)), list(map(len, facing)))
+        lon_deg, xyz_km = np.array(longitudes_deg)[which], geostationary_xyz(np.array(longitudes_deg))
+        angles_deg = np.empty((2, len(site)))
+        for part in chunks(len(site), _CHUNK):
+            angles_deg[:, part] = self._toward(site[part], xyz_km.take(which[part], axis=1), highest_deg)
+        return Sightings(site, lon_deg, *angles_deg).some(np.flatnonzero(~np.isnan(angles_deg[1])))
+
+    def nearest_on_arc(self, site: Array, beam_azimuth_deg: Array, fine: bool) -> Sightings:
+        """The visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon."""
+        half = np.tile(site, 2)  # the east and west halves each have a nearest point
+        sign, beam_azimuth_deg = np.repeat([1, -1], len(site)), np.tile(beam_azimuth_deg, 2)
+
+        def gap_deg(offset_deg: Array) -> Array:
+            count = offset_deg.shape[1]
+            lon_deg = self.sites.lon_deg[half, None] + sign[:, None] * offset_deg
+            azimuth_deg, elevation_deg = (
+                values.reshape(-1, count) for values in self.toward(np.repeat(half, count), lon_deg.ravel())
+            )
+            gaps_deg = separation_deg(azimuth_deg - beam_azimuth_deg[:, None], elevation_deg, self.beam_deg[half, None])
+            return np.asarray(np.nan_to_num(gaps_deg, nan=np.inf))
+
+        offsets_deg = np.linspace(0, _ARC_DEG, 175 if fine else 7)
+        offset_deg, least_deg = least(gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG)
+        best = np.arange(len(site)) + len(site) * least_deg.reshape(2, -1).argmin(axis=0)
+        lon_deg = self.sites.lon_deg[site] + sign[best] * offset_deg[best]
+        seen = Sightings(site, np.round(wrap_deg(lon_deg), 2), *self.toward(site, lon_deg))
+        return seen.some(~np.isnan(seen.elevation_deg))
+
+    def closed_by(self, seen: Sightings, needed_deg: Values) -> Sectors:
+        """The azimuths in which a beam comes within `needed_deg` of each sighting."""
+        half_deg = _half_width_deg(seen.elevation_deg, self.beam_deg[seen.site], needed_deg)
+        closed = half_deg > 0
+        return Sectors(seen.site[closed], (seen.azimuth_deg - half_deg)[closed], 2 * half_deg[closed])
+
+    def closed_by_arc(self, site: Array, needed_deg: Array) -> list[Sectors]:
+        """The same for the whole arc, a sector for each half, from points of it near the beam's elevation."""
+        low_deg = np.maximum(self.beam_deg[site] - needed_deg - _MOST_BENDING_DEG, self.lowest_deg)
+        high_deg = np.minimum(self.beam_deg[site] + needed_deg, 90)
+        wanted_deg = np.linspace(low_deg, high_deg, 97 if self.horizons.traced[site].any() else 13, axis=1)
+        cosine = np.cos(np.radians(central_angle_deg(wanted_deg))) / np.cos(np.radians(self.sites.lat_deg[site, None]))
+        offsets_deg = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+        step_deg = np.abs(np.diff(offsets_deg)).max(axis=1, initial=0)
+
+        def edge_deg(offset_deg: Array, east: int, clockwise: int) -> Array:
+            """How far short of due east or west the closed azimuths end, on one side."""
+            each = np.repeat(site, offset_deg.shape[1])
+            azimuth_deg, elevation_deg = self.toward(each, self.sites.lon_deg[each] + east * offset_deg.ravel())
+            half_deg = _half_width_deg(elevation_deg, self.beam_deg[each], np.repeat(needed_deg, offset_deg.shape[1]))
+            beyond_deg = clockwise * ((azimuth_deg + 90 * east) % 360 - 180) + half_deg
+            return np.where(half_deg > 0, -beyond_deg, np.inf).reshape(offset_deg.shape)
+
+        sectors = []
+        for east in (1, -1):
+            start_deg, short_deg = (
+                least(partial(edge_deg, east=east, clockwise=way), offsets_deg, step_deg, 0, _ARC_DEG)[1]
+                for way in (-1, 1)
+            )
+            closed = np.isfinite(start_deg)
+            sectors.append(
+                Sectors(
+                    site[closed], start_deg[closed] + 180 - 90 * east, np.minimum(-(start_deg + short_deg)[closed], 360)
+                )
+            )
+        return sectors
+
+
+def _half_width_deg(elevation_deg: Array, beam_deg: Array, needed_deg: Values) -> Array:
+    target, beam = np.radians(elevation_deg), np.radians(beam_deg)
+    cosine = (np.cos(np.radians(needed_deg)) - np.sin(target) * np.sin(beam)) / np.maximum(
+        np.cos(target) * np.cos(beam), 1e-12
+    )
+    return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+
+
+def merged(*groups: Sectors) -> Sectors:
+    """Sectors that do not overlap, by site and then by azimuth. One that spans north is cut there."""
+    site, start_deg, width_deg = map(np.concatenate, zip(*groups, strict=True))
+    start_deg = start_deg % 360
+    end_deg = start_deg + width_deg
+    over = end_deg > 360
+    site = np.append(site, site[over])
+    # Each site gets its own stretch of one long axis, so that one sort and one running maximum serve all.
+    start, end = (
+        np.append(start_deg, np.zeros(over.sum())) + site * 512.0,
+        np.append(np.minimum(end_deg, 360), end_deg[over] - 360) + site * 512.0,
+    )
+    order = np.argsort(start)
+    site, start, end = site[order], start[order], np.maximum.accumulate(end[order])
+    opens = start > np.append(-1, end)[:-1]
+    return Sectors(site[opens], start[opens] - site[opens] * 512.0, end[np.roll(opens, -1)] - start[opens])

@@ -1,0 +1,1 @@
+"""From cells to checked fields, in their standard units."""

@@ -1,0 +1,193 @@
+"""The fields of input files: their headers in five languages, their units and their ranges."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from geotool.base.arrays import Array
+from geotool.radio.decibels import to_db
+
+Convert = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    headers: str  # set off by "|", the likeliest first; "=" before one that must stand alone
+    kind: Literal["text", "number", "lat", "lon", "date"] = "number"
+    units: Mapping[str, Convert] = field(default_factory=dict)
+    low: float = -np.inf
+    high: float = np.inf
+    needs_unit: bool = False  # a header without one of the units is another field's
+    far_end: bool = False
+
+
+def _units(*entries: tuple[str, Convert]) -> dict[str, Convert]:
+    return {name: convert for names, convert in entries for name in names.split("|")}
+
+
+def _times(factor: float) -> Convert:
+    return lambda values: values * factor
+
+
+def _plus(offset: float) -> Convert:
+    return lambda values: values + offset
+
+
+def _watts(factor: float) -> Convert:
+    return lambda values: np.where(values <= 0, -np.inf, to_db(np.abs(values) * factor))
+
+
+def _reversed(values: Array) -> Array:
+    """Under a header like "Longitude W", positive numbers are west."""
+    return -values if (values > 0).any() else values
+
+
+def _hertz(per_unit: float) -> dict[str, Convert]:
+    return {f"{prefix}hz": _times(size / per_unit) for prefix, size in (("", 1), ("k", 1e3), ("m", 1e6), ("g", 1e9))}
+
+
+_SAME = _times(1)
+_DEGREES = _units(("deg|degree|degrees|grados|degres|grad|graus|dd|dms|decimal|decimal degrees", _SAME))
+_ANGLE = _DEGREES | _units(("rad|radians", np.degrees))
+_METRES = _units(
+    ("m|meter|meters|metre|metres|metros|masl|msnm", _SAME), ("km", _times(1e3)), ("ft|feet|foot", _times(0.3048))
+)
+_POWER = _units(
+    ("dbw", _SAME), ("dbm", _plus(-30)), ("w|watt|watts", _watts(1)), ("mw", _watts(1e-3)), ("kw", _watts(1e3))
+)
+_DENSITY = _units(
+    ("dbw mhz|db w mhz|dbw 1 mhz", _SAME), ("dbm mhz", _plus(-30)), ("w mhz", _watts(1)),
+    ("dbw khz", _plus(30)), ("dbm khz", _SAME), ("dbw 4 khz", _plus(float(to_db(250)))),
+    ("dbw hz|db w hz", _plus(60)), ("dbm hz", _plus(30)),
+)  # fmt: skip
+PEOPLE = _units(
+    ("persons|people|personas|personnes|personen|pessoas", _SAME),
+    ("thousands|thousand|miles|milliers|tausend|tsd|milhares|mil|k|1000|1000 s|000|000 s|1 000|x 1000", _times(1e3)),
+    ("millions|million|millones|millionen|mio|milhoes|mn|m", _times(1e6)),
+)
+
+_POSITION = (
+    Field(
+        "lat", "lat|latitude|latitud|breite|breitengrad|geographische breite|geografische breite", "lat",
+        _DEGREES | _units(("n|north|n s|deg n", _SAME), ("south|sur|sud|deg s", _reversed)), -90, 90,
+    ),
+    Field(
+        "lon", "lon|longitude|longitud|lng|long|lange|laenge|langengrad|laengengrad|geographische lange", "lon",
+        _DEGREES | _units(("e|east|e w|w e|deg e", _SAME), ("w|west|oeste|ouest|deg w", _reversed)), -180, 360,
+    ),
+)  # fmt: skip
+_OTHER_POSITIONS = (
+    Field("x", "=x|easting|=e|=east|rechtswert|x coord|coord x|point x|utm x|x utm|coordenada x", units=_METRES),
+    Field("y", "=y|northing|=n|=north|hochwert|y coord|coord y|point y|utm y|y utm|coordenada y", units=_METRES),
+    Field(
+        "position",
+        "=wkt|=geometry|=geom|=coordinates|=coordenadas|=coordonnees|=koordinaten|=position|=lat lon|=lat long"
+        "|=latitude longitude|=lon lat",
+        "text",
+    ),
+)
+_ALTITUDE = "altitude|altitud|elevation|elev|alt|hohe|hoehe|elevacion|elevacao"
+
+CITY_FIELDS = (
+    Field(
+        "name",
+        "name|city name|city|urban agglomeration|agglomeration|town|nombre|ciudad|nom|ville|stadt|ort|nome|cidade"
+        "|aglomeracion|aglomeracao|municipio|commune|gemeinde|gemeindename|ortschaftsname|stadtname|place|localidad",
+        "text",
+    ),
+    *_POSITION,
+    *_OTHER_POSITIONS,
+    Field(
+        "population",
+        "population|pop|pop max|total population|population total|poblacion|habitantes|habitants|inhabitants"
+        "|einwohner|einwohnerzahl|bevolkerung|bevoelkerung|populacao|pob|residents",
+        units=PEOPLE, low=0, high=2e9,
+    ),
+    Field(
+        "country",
+        "country|country or area|iso 3|iso a 3|adm 0 a 3|iso 2|iso a 2|country code|country name|iso|adm 0 name"
+        "|pais|pays|=land|=staat|=nation|landercode|=cc",
+        "text",
+    ),
+    Field("altitude_m", _ALTITUDE, units=_METRES, low=-500, high=9000),
+    Field("year", "=year|=ano|=annee|=jahr", low=1800, high=2200),
+)  # fmt: skip
+
+_EIRP = "eirp|pire|eirp density|densidad de pire|densite de pire|eirp dichte"
+_HEIGHTS = (
+    Field(
+        "ground_m",
+        "ground|ground elevation|ground height|ground level|site elevation|elev|altitude|altitud|cota|terrain|terreno"
+        "|gelandehohe|gelaendehoehe|sol|amsl|=elevation",
+        units=_METRES, low=-500, high=9000,
+    ),
+    Field(
+        "height_m", "height|antenna height|agl|mast|altura|hauteur|antennenhohe|antennenhoehe|hohe|hoehe",
+        units=_METRES, low=0, high=1500,
+    ),
+)  # fmt: skip
+STATION_FIELDS = (
+    Field(
+        "id",
+        "id|station id|link id|call sign|callsign|station|name|estacion|estacao|nombre|nom|nome|kennung|rufzeichen"
+        "|indicatif|identifiant|identificador|=site",
+        "text",
+    ),
+    *_POSITION,
+    *_OTHER_POSITIONS,
+    Field("kind", "=kind|=type|=class|=station class|=station type|=station kind|=tipo|=typ|=art", "text"),
+    Field(
+        "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000
+    ),
+    Field(
+        "bandwidth_mhz",
+        "bandwidth|bw|band width|channel width|ancho de banda|anchura de banda|ancho banda|largeur de bande"
+        "|bande passante|bandbreite|largura de banda",
+        units=_hertz(1e6),
+        low=1e-6,
+        high=20_000,
+    ),
+    Field("eirp_dbw_mhz", _EIRP, units=_DENSITY, low=-120, high=100, needs_unit=True),
+    Field("eirp_dbw", _EIRP, units=_POWER, low=-100, high=100),
+    Field(
+        "power_dbw",
+        "power|potencia|puissance|leistung|sendeleistung|pwr|transmit power",
+        units=_POWER,
+        low=-100,
+        high=60,
+    ),
+    Field(
+        "gain_dbi",
+        "gain|antenna gain|ganancia|gewinn|antennengewinn|ganho",
+        units=_units(("dbi|db", _SAME), ("dbd", _plus(2.15))),
+        low=0,
+        high=75,
+    ),
+    Field("azimuth_deg", "azimuth|azimut|acimut|azimute|az|bearing", units=_ANGLE, low=-360, high=360),
+    Field(
+        "elevation_deg",
+        "elevation|elevation angle|elevacion|elevacao|angle de site|elevationswinkel|angulo de elevacion|=el|=elev deg",
+        units=_ANGLE,
+        low=-90,
+        high=90,
+    ),
+    Field("downtilt_deg", "downtilt|down tilt", units=_ANGLE, low=-90, high=90),
+    Field("beamwidth_deg", "=beamwidth|vertical beamwidth|elevation beamwidth", units=_ANGLE, low=0.01, high=360),
+    Field(
+        "sector_deg", "sector width|horizontal beamwidth|azimuth beamwidth|=sector deg", units=_ANGLE, low=1, high=360
+    ),
+    Field("horizon_deg", "horizon|horizon elevation|horizonte|horizont", units=_ANGLE, low=-3, high=90),
+    *_HEIGHTS,
+    *(replace(near, name=f"rx_{near.name}", far_end=True) for near in (*_POSITION, *_OTHER_POSITIONS[:2], *_HEIGHTS)),
+    Field("duty", "duty|duty cycle", units=_units(("%|percent|pct", _times(0.01))), low=1e-6, high=1),
+    Field("atpc_db", "atpc|atpc range|capt", units=_units(("db", _SAME)), low=0, high=60),
+    Field(
+        "installed",
+        "installed|installation date|date installed|in service date|fecha de instalacion|mise en service|inbetriebnahme"
+        "|data de instalacao",
+        "date",
+    ),
+)

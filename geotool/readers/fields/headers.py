@@ -1,0 +1,145 @@
+"""Which column is which field."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from geotool.base.errors import InputError, suggestion
+from geotool.readers.fields.definitions import CITY_FIELDS, STATION_FIELDS, Field
+from geotool.readers.fields.words import Words, without, words
+
+_NEAR = {"tx", "transmitter", "transmisor", "emisor", "emetteur", "sender", "transmissor", "from", "near"}
+_FAR = {"rx", "receiver", "receive", "receptor", "recepteur", "empfanger", "to", "far", "remote"}
+# A header with one of these is about something else: "population density", "country code of the city".
+_VETOES = {
+    "density", "densidad", "densite", "dichte", "densidade", "change", "growth", "rank", "rate", "share",
+    "%", "percent", "error", "tolerance", "mode", "source", "male", "female", "input", "excess", "limit",
+}  # fmt: skip
+_NOT_A_NAME = {"id", "code", "codigo", "cod", "country", "pais", "pays", "state", "admin", "adm", "province", "region"}
+_ALL_UNITS = {unit for field in (*CITY_FIELDS[:1], *STATION_FIELDS) for unit in field.units if len(unit) > 1}
+_ALL_UNITS = (_ALL_UNITS | {"m"}) - {"east", "west", "north", "south", "sur", "sud", "oeste", "ouest"}
+ANGLE_PARTS = {
+    "minutes": {"m", "min", "mins", "minute", "minutes", "minuto", "minutos", "minuten"},
+    "seconds": {"s", "sec", "secs", "second", "seconds", "seg", "segundos", "secondes", "sek", "sekunden"},
+    "side": {"dir", "direction", "hem", "hemi", "hemisphere", "hemisferio", "ns", "ew", "ref", "h", "richtung"},
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    column: int
+    unit: str | None
+    year: int | None = None
+    rank: tuple[int, int] = (0, 0)  # exact before partial; then by the order of the field's headers
+    rest: Words = ()  # the words that a partial match left over
+    chosen: bool = False  # by the user
+
+
+@cache
+def _phrases(headers: str) -> list[tuple[Words, bool]]:
+    return [(words(phrase), phrase.startswith("=")) for phrase in headers.split("|")]
+
+
+def split_unit(field: Field, header: Words) -> tuple[Words, str | None]:
+    for unit in sorted(field.units, key=len, reverse=True):
+        rest = without(header, tuple(unit.split()))
+        if rest is not None:
+            return rest, unit
+    return header, None
+
+
+def _match(field: Field, header: Words, column: int) -> Match | None:
+    if field.far_end != bool(_FAR.intersection(header)) and "to" not in header[1:-1]:
+        return None
+    header = tuple(word for word in header if word not in _NEAR | _FAR)
+    bare, unit = split_unit(field, header)
+    year = None
+    if field.name == "population":
+        years = [word for word in bare if re.fullmatch(r"(18|19|20|21)\d\d", word)]
+        if len(years) == 1:
+            year, bare = int(years[0]), tuple(word for word in bare if word != years[0])
+            if bare in ((), ("y",)):
+                return Match(column, unit, year)
+    if field.needs_unit and unit is None:
+        return None
+    phrases = _phrases(field.headers)
+    for order, (phrase, _) in enumerate(phrases):
+        if phrase in (bare, header):
+            return Match(column, unit if phrase == bare or len(phrase) > 1 else None, year, (0, order))
+    for order, (phrase, alone) in sorted(enumerate(phrases), key=lambda entry: -len(entry[1][0])):
+        rest = None if alone else without(bare, phrase)
+        if rest is None or _VETOES.intersection(rest) or (field.name == "name" and _NOT_A_NAME.intersection(rest)):
+            continue
+        if field.kind in ("lat", "lon") or not _ALL_UNITS.intersection(rest):
+            return Match(column, unit, year, (1, order), rest)
+    return None
+
+
+def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> int:
+    """How many different fields a row names: the header is the row that names the most."""
+    labels = [words(cell) for cell in cells[:300] if 0 < len(cell) < 80 and not re.fullmatch(r"[-+\d.,\s]+", cell)]
+    named = {field.name for field in fields for label in labels if _match(field, label, 0)}
+    return min(len(named), len(labels)) + 2 * len(
+        {words(header) for header in chosen.values()} & {*map(words, cells[:300])}
+    )
+
+
+def _mark_ends(headers: list[Words]) -> list[Words]:
+    """Where two latitudes differ by a number or by A and B, the first is the station and the other its far end."""
+    latitudes = [set(header) for header in headers if {"lat", "latitude", "latitud", "breite"} & set(header)]
+    marks = sorted({word for header in latitudes for word in header if re.fullmatch("[012ab]", word)})
+    ends = dict(zip(marks, ("tx", "rx"), strict=True)) if len(marks) == 2 else {}
+    if marks in (["2"], ["b"]) and len(latitudes) > 1:
+        ends = {marks[0]: "rx"}
+    return [tuple(ends.get(word, word) for word in header) for header in headers]
+
+
+def named_field(name: str, fields: Sequence[Field], option: str) -> tuple[Field, str | None]:
+    """The field and unit that a name like `frequency_mhz` stands for."""
+    given = tuple(name.lower().split("_"))
+    for field in fields:
+        bare, unit = split_unit(field, given)
+        if name == field.name or (unit and bare == split_unit(field, tuple(field.name.split("_")))[0]):
+            return field, unit if bare else None
+    raise InputError(f"{option} {name}=...: there is no such field. {suggestion(name, (f.name for f in fields))}")
+
+
+def _find_column(header: str, headers: Sequence[str], source: str) -> int:
+    for same in (lambda other: other == header.strip(), lambda other: words(other) == words(header)):
+        found = [column for column, other in enumerate(headers) if same(other)]
+        if len(found) == 1:
+            return found[0]
+    raise InputError(f"{source} has no column {header!r}. {suggestion(header, headers)}")
+
+
+def match_headers(
+    headers: Sequence[str],
+    fields: Sequence[Field],
+    chosen: Mapping[str, str],
+    source: str,
+    fits: Callable[[Field, int], bool],
+) -> dict[str, list[Match]]:
+    """The candidates for each field, the best first. `fits` looks at a column's contents."""
+    labels = [words(header) for header in headers]
+    if any(field.far_end for field in fields):
+        labels = _mark_ends(labels)
+    matches: dict[str, list[Match]] = {}
+    for name, header in chosen.items():
+        field, unit = named_field(name, fields, "--column")
+        column = _find_column(header, headers, source)
+        # `frequency_ghz` may be meant as the field's name and not as a unit: then the header's own unit holds.
+        own_unit = split_unit(field, labels[column])[1] if labels[column][1:] else None
+        unit = (own_unit or unit) if name == field.name else unit
+        matches[field.name] = [Match(column, unit, chosen=True)]
+    taken = {match.column for (match,) in matches.values()}
+    free = [field for field in fields if field.name not in matches]
+    for column, label in enumerate(labels):
+        found = [(match, field) for field in free if column not in taken and (match := _match(field, label, column))]
+        found = [
+            (match, field) for match, field in found if (match.rank[0] == 0 and not match.year) or fits(field, column)
+        ]
+        if found:
+            match, field = min(found, key=lambda entry: (entry[0].rank[0], len(entry[0].rest)))
+            matches.setdefault(field.name, []).append(match)
+    return {name: sorted(found, key=lambda match: match.rank) for name, found in matches.items()}

@@ -1,0 +1,187 @@
+"""Latitude and longitude, from geometry, angles or projected coordinates."""
+
+import re
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.geometry.earth import wrap_deg
+from geotool.readers.fields import countries
+from geotool.readers.fields.numbers import parse_angles, parse_numbers
+from geotool.readers.fields.records import Records
+from geotool.readers.fields.words import words
+from geotool.readers.formats.rasters import parse_crs
+from geotool.readers.formats.table import cell_text
+
+_NO_CRS = "look like metres, not degrees. Name the coordinate system with --crs, for example --crs EPSG:2056"
+_NOTE = re.compile(r"(?i)[#*©]|\(?\d+\)|(source|note|nota|fuente|fonte|quelle|total|sum|stand|export|generated)")
+
+
+def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
+    """NaN where a row has none. `prefix` is "rx_" for a link's far end."""
+    chosen = any(m.chosen for name in ("lat", "x", "position") for m in records.matches.get(name, []))
+    if records.table.geometry is not None and not prefix and not chosen:
+        return _from_shapes(records, records.table.geometry)
+    projected = records.options.crs is not None and not parse_crs(records.options.crs).is_geographic
+    for east, north in [("lon", "lat"), ("x", "y")][:: -1 if projected else 1]:
+        if records.has(prefix + east) and records.has(prefix + north):
+            return _from_columns(records, prefix, east, north, projected)
+    if prefix:
+        if records.has("rx_lat") != records.has("rx_lon"):
+            raise InputError(f"{records.source}: {records.lacks('rx_lon' if records.has('rx_lat') else 'rx_lat')}")
+        return np.full(len(records), np.nan), np.full(len(records), np.nan)
+    if records.has("position"):
+        return _from_one_column(records)
+    raise InputError(f"{records.source}: {records.lacks('lon' if records.has('lat') else 'lat')}")
+
+
+def _to_degrees(records: Records, x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
+    known = np.isfinite(x) & np.isfinite(y)
+    if crs is None or crs.is_geographic:
+        if known.any() and np.median(np.maximum(np.abs(x[known]), np.abs(y[known]))) > 1000:
+            raise InputError(f"{records.source}: coordinates such as {x[known][0]:.0f}, {y[known][0]:.0f} {_NO_CRS}.")
+    elif known.any() and np.abs(x[known]).max() <= 360 and np.abs(y[known]).max() <= 90:
+        raise InputError(
+            f"{records.source}: the coordinates look like degrees, but {crs.name} is not. Give --crs EPSG:4326."
+        )
+    if crs is None or crs.equals("EPSG:4326", ignore_axis_order=True):
+        return y, x
+    moved = gpd.GeoSeries.from_xy(np.where(known, x, 0), np.where(known, y, 0), crs=crs).to_crs(4326)
+    if (note := f"Positions were converted from {crs.name}.") not in records.notes:
+        records.notes.append(note)
+    return np.where(known, moved.y, np.nan), np.where(known, moved.x, np.nan)
+
+
+def _checked(records: Records, lat: Array, lon: Array, prefix: str = "") -> tuple[Array, Array]:
+    known = ~np.isnan(lat + np.abs(lon).clip(max=1e9))
+    if (
+        not prefix
+        and (np.abs(lat[known]) > 90).any()
+        and (np.abs(lon[known]) <= 90).all()
+        and (np.abs(lat[known]) <= 180).all()
+    ):
+        _refuse_if_swapped(records, lat, lon, None)
+        hint = " (or are latitude and longitude swapped?)"
+    else:
+        hint = ""
+    bad_lat, bad_lon = np.abs(lat) > 90, (lon < -180) | (lon > 360)
+    records.wrong(bad_lat, lambda row: f"{prefix}lat {lat[row]:g} is outside -90 to 90{hint}")
+    records.wrong(bad_lon, lambda row: f"{prefix}lon {lon[row]:g} is outside -180 to 360")
+    good = known & ~bad_lat & ~bad_lon
+    return np.where(good, lat, np.nan), wrap_deg(np.where(good, lon, np.nan))
+
+
+def _from_shapes(records: Records, shapes: Any) -> tuple[Array, Array]:
+    crs = parse_crs(records.options.crs) if records.options.crs else shapes.crs
+    spots = shapes.to_numpy().copy()
+    wide = shapely.get_type_id(spots) > 0
+    spots[wide] = shapely.point_on_surface(shapely.make_valid(spots[wide]))
+    spots[shapely.is_empty(spots)] = None
+    line = shapely.get_type_id(shapes.to_numpy()) == 1
+    if line.any() and "rx_lat" in records.fields:  # a link, drawn from the station to its far end
+        spots[line] = shapely.get_point(shapes.to_numpy()[line], 0)
+        ends = shapely.get_point(shapes.to_numpy(), -1)
+        records.far_ends = _checked(
+            records, *_to_degrees(records, shapely.get_x(ends), shapely.get_y(ends), crs), "rx_"
+        )
+        records.notes.append("A line runs from the station to its far end.")
+    elif wide.any():
+        records.notes.append("Each shape stands at a point inside it.")
+    return _checked(records, *_to_degrees(records, shapely.get_x(spots), shapely.get_y(spots), crs))
+
+
+def _from_columns(records: Records, prefix: str, east: str, north: str, projected: bool) -> tuple[Array, Array]:
+    values = []
+    for name, axis in ((prefix + east, "lon"), (prefix + north, "lat")):
+        match = records.match(name)
+        if match is None:
+            values.append(records.number(name))
+            continue
+        records.used[match.column] = prefix + (axis if not projected else "x" if axis == "lon" else "y")
+        cells = records.table.cells[match.column]
+        if projected and cells.dtype.kind not in "iuf":
+            parsed = parse_numbers(cells.to_numpy(object), (), "decimal", records.table.decimal)
+        else:
+            parsed = records.parse(name, match, "decimal")
+        records.check(name, match, np.zeros(len(records)), parsed.unreadable)
+        convert = records.fields[name].units.get(match.unit or "")
+        values.append(convert(parsed.values) if convert and not projected else parsed.values)
+    crs = parse_crs(records.options.crs) if records.options.crs else None
+    return _checked(records, *_to_degrees(records, values[0], values[1], crs), prefix)
+
+
+def _from_one_column(records: Records) -> tuple[Array, Array]:
+    """WKT, or a pair like "48.85, 2.35": latitude first, unless the header says otherwise."""
+    text = records.text("position")
+    shapes = shapely.from_wkt(text, on_invalid="ignore")
+    if pd.notna(shapes).any():
+        records.wrong(pd.isna(shapes) & pd.notna(text), lambda row: f"position {text[row][:40]!r} is not WKT")
+        return _from_shapes(records, gpd.GeoSeries(shapes))
+    gap = r"\s*[;/]\s*|,\s+|(?<=[NS])[,\s]*(?=[-\d])|(?<=\d),(?=-?\d+\.)|(?<=\d)\s+(?=[-EW]|\d+[.,]\d+$)"
+    halves = np.array([[*re.split(gap, (cell or "").strip("()[] "), maxsplit=1), ""][:2] for cell in text], object)
+    match = records.match("position")
+    order = -1 if match and words(records.header(match))[:1] == ("lon",) else 1
+    lat, lon = (
+        parse_angles(half, axis, False).values for half, axis in zip(halves.T[::order], ("lat", "lon"), strict=True)
+    )
+    records.wrong(
+        pd.notna(text) & np.isnan(lat + lon), lambda row: f"position {text[row]!r} is not a latitude and a longitude"
+    )
+    return _checked(records, lat, lon)
+
+
+def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> tuple[float, float]:
+    """How many of some rows lie in their country, or in any: as they stand, and swapped."""
+    rows = np.flatnonzero(~np.isnan(lat + lon) & (country is None or pd.notna(country)))
+    rows = rows[:: max(1, len(rows) // 100)]
+
+    def share(lat: Array, lon: Array) -> float:
+        found = countries.from_positions(lat[rows], lon[rows])
+        return float(np.sum(pd.notna(found) if country is None else found == country[rows]) / max(len(rows), 1))
+
+    standing = share(lat, lon)
+    return standing, share(lon, lat) if standing <= 0.5 else 0.0
+
+
+def _refuse_if_swapped(records: Records, lat: Array, lon: Array, country: Array | None) -> None:
+    standing, swapped = _shares_in_place(lat, lon, country)
+    if swapped >= 0.8 and swapped > standing and not any(match.chosen for match in records.matches.get("lat", [])):
+        row = int(np.nanargmax(np.abs(lat)))
+        where = f"row {records.table.cells.index[row]} has lat {lat[row]:g}, lon {lon[row]:g}"
+        raise InputError(
+            f"{records.source}: latitude and longitude look swapped ({where}). Swap them back in the file, "
+            "or name the right columns with --column lat=HEADER --column lon=HEADER."
+        )
+
+
+def check_order(records: Records, lat: Array, lon: Array, country: Array | None) -> None:
+    """Swapped columns that stay within range: refused if the countries prove it, else warned of."""
+    if (np.abs(lon) > 90).any():
+        return
+    if country is not None and pd.notna(country).any():
+        _refuse_if_swapped(records, lat, lon, country)
+    elif _shares_in_place(lat, lon, None)[1] >= 0.8:
+        records.warnings.append(
+            "Most rows lie at sea, but would be on land with latitude and longitude swapped. Check them."
+        )
+
+
+def set_aside_notes(records: Records, placed: Array) -> None:
+    """Mark what is not data: repeated headers, comment lines, and notes below the table."""
+    cells, numbers = records.table.cells, records.table.cells.index.to_numpy()
+    last = np.flatnonzero(placed).max(initial=-1)
+    below = False
+    for row in np.flatnonzero(~placed)[-2000:] if last >= 0 else ():
+        texts = [cell_text(cell) for cell in cells.iloc[row]]
+        filled = [text for text in texts if text]
+        if row > last and records.table.geometry is None:
+            after_gap = numbers[row] > numbers[row - 1] + 1 and len(filled) < len(texts)
+            below = below or after_gap or not filled or bool(_NOTE.match(filled[0]))
+        records.aside[row] = below or texts == records.table.headers or "".join(filled[:1]).startswith("#")
+    records.leave_out(records.aside, "a note or a header, not data")
+    records.leave_out(~placed, "no position")

@@ -1,0 +1,308 @@
+"""A table's fields as checked arrays, with an account of every row and column."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.base.options import ReadOptions
+from geotool.model.dataset import Dataset, with_extras
+from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.headers import ANGLE_PARTS, Match, match_headers, named_field
+from geotool.readers.fields.numbers import AmbiguousError, Parsed, is_missing, parse_angles, parse_dates, parse_numbers
+from geotool.readers.fields.words import words
+from geotool.readers.formats.table import Table, cell_text
+from geotool.result.labels import counted
+
+_LISTED = 12
+_GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "einwohner", "frequenz"}
+_PART_WORDS = set().union(*ANGLE_PARTS.values())
+
+
+class Records:
+    def __init__(self, table: Table, fields: Sequence[Field], options: ReadOptions) -> None:
+        table.keep(table.cells.notna().any(axis=1).to_numpy() | (table.geometry is not None))
+        self.table, self.options, self.source = table, options, table.source
+        self.fields = {field.name: field for field in fields}
+        self.matches = match_headers(table.headers, fields, options.columns, table.source, self._fits)
+        self.defaults: dict[str, tuple[str, str | None]] = {}
+        for name, value in options.defaults.items():
+            field, unit = named_field(name, fields, "--default")
+            self.defaults[field.name] = (str(value), unit)
+        self.notes, self.warnings = list(table.notes), list[str]()
+        self.used: dict[int, str] = {}
+        self.far_ends: tuple[Array, Array] | None = None  # of links drawn as lines
+        self._is_wrong, self._is_omitted = np.zeros((2, len(self)), bool)
+        self.faults = np.empty(len(self), object)  # why a row is wrong
+        self.omissions = np.empty(len(self), object)  # why a row is left out
+        self.aside = np.zeros(len(self), bool)  # rows that are not data: notes, repeated headers
+        if not len(self):
+            raise InputError(f"{self.source} has no rows of data. It needs a header and a row for each place.")
+        if table.overflow is not None:
+            self.wrong(
+                table.overflow,
+                lambda _: "it has more cells than the header; put quotes around text with a separator in it",
+            )
+
+    def __len__(self) -> int:
+        return len(self.table.cells)
+
+    def _fits(self, field: Field, column: int) -> bool:
+        cells = [cell_text(cell) for cell in self.table.cells[column].dropna()[:50] if not is_missing(cell)]
+        if field.kind == "text":
+            return field.name != "name" or not all(cell.isdigit() for cell in cells)
+        with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
+        return field.kind in ("lat", "lon") or with_digits >= len(cells) / 2
+
+    def header(self, match: Match) -> str:
+        return self.table.headers[match.column]
+
+    def match(self, name: str) -> Match | None:
+        """The column of a field. Two equally likely columns of numbers are for the user to settle."""
+        found = self.matches.get(name, [])
+        if self.fields[name].kind in ("lat", "lon"):
+            found = [match for match in found if not _PART_WORDS.intersection(match.rest)] or found[:1]
+        rivals = [
+            match
+            for match in found
+            if match.rank[0] == found[0].rank[0] and (match.rank[0] or match.rank == found[0].rank)
+        ]
+        same_header = len({self.header(match) for match in rivals}) < len(rivals)
+        differ = any(
+            not self.table.cells[match.column].equals(self.table.cells[found[0].column]) for match in rivals[1:]
+        )
+        in_other_units = len({match.unit for match in rivals}) == len(rivals) and found and found[0].rank[0] == 0
+        if differ and self.fields[name].kind != "text" and not in_other_units:
+            headers = " or ".join(repr(self.header(match)) for match in rivals)
+            remedy = "Rename one of them" if same_header else f"Choose with --column {name}=HEADER"
+            raise InputError(f"{self.source}: {name} could be the column {headers}. {remedy}.")
+        return found[0] if found else None
+
+    def has(self, name: str) -> bool:
+        return name in self.matches or name in self.defaults
+
+    def lacks(self, name: str) -> str:
+        headers = ", ".join(repr(header[:40]) for header in self.table.headers[:30])
+        return f"No column holds {name}. The columns are {headers}. Name the right one with --column {name}=HEADER."
+
+    def wrong(self, rows: Array, reason: Callable[[int], str]) -> None:
+        for row in np.flatnonzero(rows & ~self._is_wrong).tolist():
+            self.faults[row], self._is_wrong[row] = reason(row), True
+
+    def leave_out(self, rows: Array, reason: str) -> None:
+        self.omissions[rows & ~self._is_omitted] = reason
+        self._is_omitted |= rows
+
+    def text(self, name: str) -> Array:
+        """None where missing."""
+        match, default = self.match(name), self.defaults.get(name, (None,))[0]
+        if match is None:
+            return np.full(len(self), default, object)
+        self.used[match.column] = name
+        cells = self.table.as_written(match.column)
+        try:
+            texts = np.fromiter(map(str.strip, cells), object, len(cells))
+        except TypeError:  # numbers or gaps among the text
+            texts = np.fromiter(map(cell_text, cells), object, len(cells))
+        texts[~texts.astype(bool)] = default
+        return texts
+
+    def parse(self, name: str, match: Match, doubt: Literal["decimal", "thousands", "ask"] = "ask") -> Parsed:
+        """A column's numbers, in the unit that they were written in."""
+        field, cells = self.fields[name], self.table.cells[match.column]
+        parts = self._angle_parts(name, match)
+        if cells.dtype.kind in "iuf" and field.kind != "date" and not parts:
+            values = cells.to_numpy(float, na_value=np.nan)
+            # In a column of people, 1.200 may be twelve hundred.
+            if doubt != "thousands" or cells.dtype.kind != "f" or not ((values > 0) & (values < 1000)).any():
+                return Parsed(values, np.zeros(len(self), bool))
+        written = self.table.as_written(match.column)
+        try:
+            if field.kind == "date":
+                return parse_dates(written)
+            if field.kind == "number":
+                decimal = self.options.decimal or (self.table.decimal if doubt == "ask" else None)
+                return parse_numbers(written, field.units, doubt, decimal)
+        except AmbiguousError as error:
+            remedy = "Write dates as 2024-02-01" if field.kind == "date" else "Give --decimal . or --decimal ,"
+            where = f"{self.source}, row {self.table.cells.index[error.row]}"
+            raise InputError(f"{where}: {name} {written[error.row]!r} could be {error}. {remedy}") from None
+        if parts:
+            pieces = zip(written, *map(self.table.as_written, parts), strict=True)
+            written = np.array([" ".join(map(cell_text, row)) if cell_text(row[0]) else None for row in pieces], object)
+        return parse_angles(written, field.kind, any(_GERMAN.intersection(words(h)) for h in self.table.headers))
+
+    def _angle_parts(self, name: str, degrees: Match) -> list[int]:
+        """The columns of minutes, seconds and side that go with a column of degrees."""
+        if self.fields[name].kind not in ("lat", "lon"):
+            return []
+        others = [match for match in self.matches[name] if match != degrees]
+        parts = []
+        for part, marks in ANGLE_PARTS.items():
+            for match in others:
+                if marks.intersection(match.rest) or (part == "side" and match.unit in ("n s", "e w")):
+                    parts.append(match.column)
+                    self.used[match.column] = f"{name} {part}"
+                    break
+        return parts
+
+    def number(
+        self,
+        name: str,
+        doubt: Literal["decimal", "thousands", "ask"] = "ask",
+        unit_for: Callable[[Array], str] | None = None,
+        void: Sequence[float] = (),
+    ) -> Array:
+        """In the field's own unit, NaN where missing. `unit_for` settles the unit of a column that names none."""
+        field, match = self.fields[name], self.match(name)
+        values: Array = np.broadcast_to(np.nan, len(self))
+        if match:
+            parsed = self.parse(name, match, doubt)
+            if void:
+                parsed.values = np.where(np.isin(parsed.values, void), np.nan, parsed.values)
+            bare = ~np.isnan(parsed.values) & ~self.aside & (parsed.units is None or pd.isna(parsed.units))
+            unit = match.unit or (unit_for(parsed.values[bare]) if unit_for and bare.any() else None)
+            values = _convert(field, parsed, unit)
+            self.used[match.column] = (
+                f"{name} (from {unit})" if unit and not name.endswith(unit.replace(" ", "_")) else name
+            )
+            self.check(name, match, values, parsed.unreadable)
+        if name in self.defaults:
+            values = np.where(np.isnan(values), self._default(field), values)
+        return values
+
+    def check(self, name: str, match: Match, values: Array, unreadable: Array) -> None:
+        field, cells = self.fields[name], self.table.cells[match.column].to_numpy()
+        wanted = {"date": "a date like 2024-02-01", "number": "a number"}.get(field.kind, "an angle")
+        self.wrong(unreadable, lambda row: f"{name} {cell_text(cells[row])!r} is not {wanted}")
+        outside = (values < field.low) | (values > field.high) | np.isinf(values)
+        span = f"{field.low:,.10g} to {field.high:,.10g}"
+        self.wrong(outside, lambda row: f"{name} {cell_text(cells[row])} is outside {span}")
+
+    def _default(self, field: Field) -> float:
+        text, unit = self.defaults[field.name]
+        cells = np.array([text], object)
+        try:
+            parsed = parse_dates(cells) if field.kind == "date" else parse_numbers(cells, field.units, "decimal", None)
+            value = float(_convert(field, parsed, unit)[0])
+        except AmbiguousError:
+            value = np.nan
+        if not field.low <= value <= field.high:
+            wanted = (
+                "a date like 2024-02-01" if field.kind == "date" else f"a number from {field.low:g} to {field.high:g}"
+            )
+            raise InputError(f"--default {field.name}={text}: give {wanted}.")
+        return value
+
+    def finish(self, columns: Mapping[str, Array]) -> Dataset:
+        """Stop at wrong rows, or set them aside; drop repeats; and say what was done."""
+        wrong = self._is_wrong & ~self.aside
+        if wrong.any() and not self.options.skip_invalid:
+            raise InputError(self._list_faults(wrong))
+        rows = pd.DataFrame(columns, copy=False)
+        if not self.options.keep_repeats:
+            # Only rows at one place can be repeats; one number stands for the place.
+            alike = pd.Index(columns["lat"] * 1e3 * np.pi + columns["lon"]).duplicated(keep=False)
+            repeated = np.zeros(len(self), bool)
+            repeated[alike] = pd.concat(
+                [self.table.cells[alike].reset_index(drop=True), rows[alike].reset_index(drop=True)[["lat", "lon"]]],
+                axis=1,
+            ).duplicated()
+            self.leave_out(repeated, "repeats an earlier row")
+        omitted = self._is_omitted & ~wrong
+        used = ~wrong & ~omitted
+        counts = pd.Series(self.omissions[omitted]).value_counts()
+        reasons = "; ".join(f"{count:,}: {reason}" for reason, count in counts.items())
+        if not used.any():
+            raise InputError(
+                self._list_faults(wrong)
+                if wrong.any()
+                else f"{self.source}: no row can be used ({reasons}). Check the columns, or name them with --column."
+            )
+        others = [
+            c
+            for c, header in enumerate(self.table.headers)
+            if c not in self.used and (header or self.table.cells[c].notna().any())
+        ]
+        extras = pd.DataFrame(
+            {c: _typed(self.table.cells[c].array[used], self.table.decimal) for c in others}, index=range(used.sum())
+        )
+        extras.columns = [self.table.headers[c] or f"column_{c + 1}" for c in others]
+        data = Dataset(
+            self.source, rows if used.all() else rows[used].reset_index(drop=True), extras, warnings=self.warnings
+        )
+        mapping = ", ".join(
+            name if name == self.table.headers[column] else f"{self.table.headers[column]!r} -> {name}"
+            for column, name in sorted(self.used.items())
+            if name
+        )
+        data.notes = [
+            f"Read {used.sum():,} of {len(self):,} rows of {self.source}.",
+            f"Columns: {mapping}.",
+            *self.notes,
+        ]
+        data.notes += [
+            f"Where missing, {name} is {text} {unit or ''}".strip() + "."
+            for name, (text, unit) in self.defaults.items()
+        ]
+        if omitted.any():
+            data.tables["left_out"] = self._as_given(omitted, self.omissions)
+            hint = " --keep-repeats keeps the repeats." if "repeats" in reasons else ""
+            data.warnings.append(
+                f"Left out {counted(omitted.sum(), 'row')}, into the table `left_out` ({reasons}).{hint}"
+            )
+        if wrong.any():
+            data.tables["rejected"] = self._as_given(wrong, self.faults)
+            data.warnings.append(f"Skipped {counted(wrong.sum(), 'wrong row')}, into the table `rejected`.")
+        return data
+
+    def _list_faults(self, wrong: Array) -> str:
+        listed = [
+            f"  row {row}: {fault}"
+            for row, fault in zip(self.table.cells.index[wrong][:_LISTED], self.faults[wrong], strict=False)
+        ]
+        more = [f"  and {wrong.sum() - _LISTED:,} more"] if wrong.sum() > _LISTED else []
+        count = "1 row is" if wrong.sum() == 1 else f"{wrong.sum():,} rows are"
+        remedy = (
+            "Correct the file."
+            if wrong.all()
+            else "Correct the file, or give --skip-invalid to go on without such rows."
+        )
+        return "\n".join([f"{self.source}: {count} wrong.", *listed, *more, remedy])
+
+    def _as_given(self, rows: Array, reasons: Array) -> pd.DataFrame:
+        cells = self.table.cells[rows]
+        text = cells.astype(object).map(cell_text).reset_index(drop=True)
+        text.columns = [header or f"column_{column + 1}" for column, header in enumerate(self.table.headers)]
+        if self.table.geometry is not None:
+            text.insert(text.shape[1], "wkt", self.table.geometry[rows].to_wkt().to_numpy(), allow_duplicates=True)
+        return with_extras(pd.DataFrame({"row": cells.index, "reason": reasons[rows]}), text)
+
+
+def _convert(field: Field, parsed: Parsed, unit: str | None) -> Array:
+    values = field.units[unit](parsed.values) if unit else parsed.values.copy()
+    for own in {*parsed.units} - {None} if parsed.units is not None else ():
+        values[parsed.units == own] = field.units[own](parsed.values[parsed.units == own])
+    return values
+
+
+def _typed(cells: Any, decimal: str | None) -> pd.Series:
+    """An extra column as numbers, if nothing is lost by it: 00501 and 1e5 stay text."""
+    column = pd.Series(cells)
+    if column.dtype.kind == "f" and (column.fillna(0) % 1 == 0).all() and not (column.abs() > 1e15).any():
+        return column.astype("Int64")
+    if column.dtype.kind in "iufbM":
+        return column
+    column = column.astype(object)
+    text = column if pd.api.types.infer_dtype(column) == "string" else column.map(cell_text, na_action="ignore")
+    text = text.astype("str")
+    distinct = text.dropna().unique()
+    plain = re.compile(rf"-?(0|[1-9]\d{{0,14}})([{decimal or '.'}]\d+)?")
+    if not len(distinct) or not all(map(plain.fullmatch, distinct)):
+        return text
+    numbers = text.str.replace(",", ".").astype(float)
+    return numbers.astype("Int64") if all(cell.lstrip("-").isdigit() for cell in distinct) else numbers

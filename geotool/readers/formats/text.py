@@ -1,0 +1,194 @@
+"""CSV, TSV and other delimited text."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.errors import InputError
+from geotool.base.limits import require_within
+from geotool.base.options import ReadOptions
+from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.headers import match_headers
+from geotool.readers.formats.table import Table, find_header, header_and_title
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ":": "colons"}
+_SAMPLE_ROWS = 400
+# The dump has no header. Its heights are not an antenna's, so they are named to stay extra columns.
+_GEONAMES = (
+    "geonameid,name,asciiname,alternatenames,latitude,longitude,feature_class,feature_code,country_code,cc2,"
+    "admin1_code,admin2_code,admin3_code,admin4_code,population,geonameselevation,dem,timezone,modified"
+)
+
+
+def _guess_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    start = raw[:2000]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        # Mostly sound UTF-8 is damaged UTF-8, and a code page would garble every accent in it.
+        text = raw[:2_000_000].decode("utf-8", "replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", text)) <= text.count("\ufffd"):
+            return _guess_code_page(raw)
+    return "utf-8"
+
+
+def _guess_code_page(raw: bytes) -> str:
+    """Western European, unless the accented bytes come in runs, or are not letters there."""
+    foreign = re.findall(rb"[A-Za-z]*(?:[\x80-\xff][A-Za-z]*)+", raw[:2_000_000])[:5000]
+    sample = b" ".join(foreign)
+    odd = rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa3\xa5\xb3\xb9\xbe\xbf]|\xa3[a-z\xf3]|[\x82-\x89][\x80-\xff]"
+    if sum(bool(re.search(odd, word)) for word in foreign) <= len(foreign) / 20:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return guess.encoding if guess else "cp1252"
+
+
+def decode(raw: bytes, source: str, encoding: str | None) -> tuple[str, str]:
+    """The text with plain line ends, and its encoding."""
+    used = encoding or _guess_encoding(raw)
+    try:
+        text = raw.decode(used)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{source}, line {line}: a character is not {used}. Retype it, or give --encoding.") from None
+    except (UnicodeError, LookupError):
+        raise InputError(f"{source} is not text in {used}. Save it as UTF-8, or give --encoding.") from None
+    text = text.removeprefix("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{source} is not a table that can be read. Save it as CSV, Excel or GeoPackage.")
+    return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text, used
+
+
+def _records(text: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t", quoting=quoting)
+
+
+def _decimal_mark(rows: list[list[str]]) -> str | None:
+    """The mark of the numbers that cannot be thousands, if they agree."""
+    sure = re.compile(r"[-+]?\d+([.,])(?:\d{1,2}|\d{4,})")
+    marks = {found[1] for row in rows for cell in row[:100] if (found := sure.fullmatch(cell.strip()))}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
+    require_within("rows", raw.count(b"\n"), source, "Split the file, or keep only the rows that you need.")
+    text, encoding = decode(raw, source, options.encoding)
+    if not text or text.isspace():
+        raise InputError(f"{source} is empty. It needs a header and a row for each place.")
+    start = text[:500_000]
+    try:
+        if re.match(r"\d+(\t[^\t\n]*){3}(\t-?[\d.]+){2}\t[A-Z]?(\t[^\t\n]*){12}(\n|$)", start):
+            separator, quoting, layout = "\t", csv.QUOTE_NONE, "a GeoNames dump"
+            sample = list(islice(_records(start, separator, quoting), _SAMPLE_ROWS))
+            headers, title, first = _GEONAMES.split(","), "", 0
+        else:
+            separator, sample, at = _find_layout(start, fields, options)
+            quoting, layout = (csv.QUOTE_MINIMAL, f"set off by {_SEPARATORS[separator]}, header in row {at + 1}")
+            headers, title, first = header_and_title(sample, at)
+        table = Table(source, headers, None, title, options.decimal or _decimal_mark(sample[first:]))
+        _read_body(table, text, separator, quoting, first, sample, fields, options)
+    except csv.Error:
+        raise InputError(f'{source} has a quotation mark (") that is never closed. Close or remove it.') from None
+    table.notes.append(f"Text in {encoding}, {layout}.")
+    if not options.encoding and not encoding.startswith("utf"):
+        table.notes.append("That encoding is a guess: if names look wrong, give --encoding.")
+    return table
+
+
+def _find_layout(start: str, fields: Sequence[Field], options: ReadOptions) -> tuple[str, list[list[str]], int]:
+    """The separator, the first rows, and the header's place among them."""
+    tried = []
+    for separator in _SEPARATORS:
+        if separator in start or separator == ",":
+            try:
+                rows = list(islice(_records(start, separator), _SAMPLE_ROWS))
+            except csv.Error:
+                continue
+            score, at = find_header(rows, fields, options)
+            # Splitting at spaces also cuts a header's words apart; the rows beneath must agree with it.
+            widths = [len(row) for row in rows[at + 1 :] if row]
+            even = len(rows[at]) > 1 and (not widths or abs(np.median(widths) - len(rows[at])) <= 1)
+            likely = separator not in " :"
+            tried.append(((score >= 2 and likely, score >= 2 and even, score, even and likely), separator, rows, at))
+    if not tried:
+        raise csv.Error
+    return max(tried, key=lambda entry: entry[0])[1:]
+
+
+def _read_body(
+    table: Table, text: str, separator: str, quoting: Any, first: int, sample: list[list[str]],
+    fields: Sequence[Field], options: ReadOptions,
+) -> None:  # fmt: skip
+    """The C parser reads the numeric fields as numbers where it can; everything else stays text."""
+    skipped = _records(text[:500_000], separator, quoting)
+    list(islice(skipped, first))
+    body = "".join(text.split("\n", skipped.line_num)[skipped.line_num :]).encode()
+    width = max(len(row) for row in [table.headers, *sample[first:]])
+    matches = match_headers(table.headers, fields, options.columns, table.source, lambda *_: True)
+    numeric = {
+        match.column
+        for field in fields
+        for match in matches.get(field.name, [])
+        # Packed angles like 002E2103 would pass for exponents.
+        if field.kind not in ("text", "date")
+        and table.decimal
+        and not any(
+            re.search(r"\dE\d", cell) for row in sample[first:] for cell in row[match.column : match.column + 1]
+        )
+    }
+
+    def parse(numeric: set[int], **more: Any) -> pd.DataFrame:
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            cells = pd.read_csv(
+                io.BytesIO(body), sep=separator, quoting=quoting, header=None, names=range(width), index_col=False,
+                dtype={column: object for column in range(width) if column not in numeric},
+                decimal=table.decimal if numeric else ".", keep_default_na=False, na_values=[""],
+                skip_blank_lines=False, skipinitialspace=separator != "\t", **more,
+            )  # fmt: skip
+        return cells.set_axis(cells.index + first + 1)
+
+    try:
+        table.cells = parse(numeric)
+        table.reread = lambda column: parse(set(), usecols=[column])[column]
+    except pd.errors.ParserError:  # a row longer than any in the sample, or an open quotation
+        rows = [[cell or None for cell in row] for row in _records(body.decode(), separator, quoting)]
+        table.cells = pd.DataFrame(rows, index=range(first + 1, first + 1 + len(rows)), dtype=object)
+        table.cells = table.cells.reindex(columns=range(max(width, table.cells.shape[1])))
+    if b'"' in body and len(table.cells) < body.count(b"\n"):
+        _refuse_swallowed_rows(table, separator)
+    table.overflow = table.cells.iloc[:, len(table.headers) :].notna().any(axis=1).to_numpy()
+    table.cells = table.cells.iloc[:, : len(table.headers)]
+
+
+def _refuse_swallowed_rows(table: Table, separator: str) -> None:
+    """A stray quotation mark makes one cell of the rows that follow it."""
+    for _, cells in table.cells.select_dtypes(object, exclude="str").items():
+        for row, cell in cells.items():
+            if isinstance(cell, str) and "\n" in cell and cell.count(separator) >= max(len(table.headers) - 1, 1):
+                raise InputError(
+                    f'{table.source}, row {row}: a quotation mark (") opens here and swallows the rows after it. '
+                    "Close or remove it."
+                )

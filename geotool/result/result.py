@@ -1,0 +1,92 @@
+"""What every study returns."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.base.errors import suggestion
+from geotool.result.chart import Chart
+from geotool.result.view import Listing, Style, View
+from geotool.scenario.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Raster:
+    """A north-up grid in EPSG:4326, NaN where it has no value. `bounds` is west, south, east, north."""
+
+    values: Array
+    bounds: tuple[float, float, float, float]
+    unit: str
+    style: Style
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Result:
+    """Layers, tables, rasters, charts and a summary, with the scenario that gave them."""
+
+    command: str
+    scenario: Scenario
+    view: View
+    summary: dict[str, Any] = field(default_factory=dict)
+    layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    charts: dict[str, Chart] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        """A layer or a table."""
+        frames = self.layers | self.tables
+        if name not in frames:
+            raise KeyError(f"There is no layer or table {name!r}. {suggestion(name, frames)}")
+        return frames[name]
+
+    def save(
+        self,
+        out: str | os.PathLike[str] = "maps",
+        *,
+        overwrite: bool = False,
+        formats: Sequence[str] = (),
+        tiles: str | None = None,
+    ) -> list[Path]:
+        """Write the GeoPackage, QGIS project, map, rasters and charts: all of them, or none."""
+        from geotool.writers.folder import save
+
+        return save(self, Path(out), overwrite, [formats] if isinstance(formats, str) else formats, tiles)
+
+    def map(self, *, tiles: str | None = None) -> Any:
+        """The folium map."""
+        from geotool.writers.web.page import build_map
+
+        return build_map(self, tiles)
+
+    def _repr_html_(self) -> str | None:
+        return str(self.map()._repr_html_()) if self.layers else None
+
+    def __repr__(self) -> str:
+        return "\n".join([self.view.title, *(f"  {label}: {text}" for label, text in self.view.figures)])
+
+
+def plain_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain Python values for a summary, with None for NULL."""
+    rows = pd.DataFrame(frame).drop(columns="geometry", errors="ignore").astype(object)
+    return list(rows.where(rows.notna(), None).to_dict("records"))
+
+
+def listed_rows(result: Result, listing: Listing) -> pd.DataFrame:
+    """All rows of a listing, worst first."""
+    rows = result[listing.source]
+    if listing.where:
+        rows = rows[rows[listing.where[0]] == listing.where[1]]
+    if listing.by is None:
+        return rows
+    if listing.above is not None:
+        rows = rows[rows[listing.by] > listing.above]
+    return rows.sort_values(listing.by, ascending=not listing.descending, kind="stable")

@@ -1,0 +1,156 @@
+"""How a result is shown. A study declares it once; QGIS, the map and the terminal all follow it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from geotool.base.arrays import Array
+
+# Blue is within the limit and orange-red beyond it: distinct under every common colour blindness.
+WITHIN = ("#9ecae1", "#4f97cb", "#1c5a99", "#0b3564")
+BEYOND = ("#fdae4b", "#e8590c", "#a3150f", "#5c0a14")
+PALE = ("#eef4fa", "#c6dcef", "#8dbde0", "#4f97cb")  # for surfaces, which should fade where nothing happens
+ONE_HUE = ("#f1e9f6", "#d0bfe3", "#a78fcb", "#7a56a8", "#4a1d7a")
+OPEN = "#4fb3a5"  # for wide areas within the limit, where blue would pass for sea
+GREY, LAND, SEA, BORDER = "#8d939a", "#f6f4ee", "#dbe6ec", "#bdb9ae"
+
+
+@dataclass(frozen=True)
+class Class:
+    """One legend entry: the values above the previous class and up to `upper`, or one `category`."""
+
+    label: str
+    colour: str
+    upper: float | None = None
+    category: str | None = None
+    radius_px: float = 4.0
+
+
+@dataclass(frozen=True)
+class Style:
+    """The look of a layer or a raster. Layers are drawn in the order declared, the first on top."""
+
+    title: str
+    classes: tuple[Class, ...]
+    column: str | None = None
+    null_label: str = "no value"
+    worst: Literal["high", "low"] = "high"
+    opacity: float = 1.0  # of a fill; 0 draws the outline alone
+    min_zoom: int = 0  # web-map zoom level from which it appears
+    visible: bool = True
+    on_map: bool = True
+    note: str = ""
+    names: str | None = None  # the column that names a feature, and by which it is found
+    shape: Literal["Point", "LineString", "Polygon"] = "Polygon"  # of a layer that has no feature
+
+    @property
+    def categorical(self) -> bool:
+        return self.classes[0].category is not None
+
+    def classes_of(self, frame: Any) -> Array:
+        """`classify` for the rows of a layer."""
+        if self.column is None:
+            return np.zeros(len(frame), int)
+        values = frame[self.column]
+        return self.classify(values.to_numpy() if self.categorical else values.to_numpy(float, na_value=np.nan))
+
+    def classify(self, values: Array) -> Array:
+        """The index of each value's class, or -1 for NULL."""
+        if self.categorical:
+            order = {item.category: index for index, item in enumerate(self.classes)}
+            return np.array([order.get(value, -1) for value in values], dtype=int)
+        uppers = np.array([item.upper for item in self.classes[:-1]], dtype=float)
+        return np.where(np.isnan(values), -1, np.searchsorted(uppers, values))
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Rows of a layer or table, worst first, as the terminal prints them and the map lists them."""
+
+    title: str
+    source: str
+    columns: tuple[str, ...]
+    by: str | None = None
+    descending: bool = True
+    above: float | None = None
+    most: int = 15
+    empty: str = "None."
+    where: tuple[str, str] | None = None  # a column, and the text that it must hold
+
+
+@dataclass(frozen=True)
+class Details:
+    """Rows of `source` that belong to a feature of `layer`, shown when it is clicked."""
+
+    layer: str
+    source: str
+    key: str
+    title: str
+    columns: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    figures: tuple[tuple[str, str], ...] = ()
+    styles: dict[str, Style] = field(default_factory=dict)
+    listings: tuple[Listing, ...] = ()
+    details: Details | None = None
+    by_position: tuple[str, ...] = ()  # layers drawn for the chosen DRS position only
+    position: float | None = None  # the one chosen at first
+    extent: tuple[float, float, float, float] | None = None  # unset: that of the first layer
+
+
+def plain(label: str, colour: str, radius_px: float = 3.0) -> tuple[Class, ...]:
+    return (Class(label, colour, radius_px=radius_px),)
+
+
+def graded(breaks: Sequence[float], unit: str, colours: Sequence[str] = ONE_HUE) -> tuple[Class, ...]:
+    """Classes between rising breaks, open at both ends."""
+    labels = [
+        f"up to {breaks[0]:g} {unit}",
+        *(f"{low:g} to {high:g} {unit}" for low, high in pairwise(breaks)),
+        f"over {breaks[-1]:g} {unit}",
+    ]
+    return tuple(Class(*entry) for entry in zip(labels, colours, [*breaks, None], strict=False))
+
+
+def around_limit(
+    limit: float, steps: Sequence[float], unit: str, worst: Literal["high", "low"] = "high", light_first: bool = False
+) -> tuple[Class, ...]:
+    """Classes that change from blue to orange at the limit. `steps` rise, and include 0 for the limit."""
+    below = list(steps).index(0) + 1
+    above = len(steps) + 1 - below
+    lower, upper = (WITHIN, BEYOND) if worst == "high" else (BEYOND, WITHIN)
+    classes = graded(
+        [limit + step for step in steps],
+        unit,
+        [*(PALE[:below] if light_first else lower[:below][::-1]), *upper[:above]],
+    )
+    # A value exactly at the limit is within it, whichever side is the bad one.
+    edge = limit if worst == "high" else limit - 1e-9
+    return tuple(
+        Class(
+            item.label,
+            item.colour,
+            edge if item.upper == limit else item.upper,
+            radius_px=5.5 + 1.5 * BEYOND.index(item.colour) if item.colour in BEYOND else 3.0,
+        )
+        for item in classes
+    )
+
+
+def position_name(lon_deg: float) -> str:
+    return f"{round(abs(lon_deg), 3):g}° {'W' if lon_deg < 0 else 'E'}"
+
+
+def position_slug(lon_deg: float) -> str:
+    return position_name(lon_deg).replace("° ", "").replace(".", "p")
+
+
+# Levels in the colours of a limit, declared once for all studies.
+EXCESS_STEPS_DB = (-10, -3, 0, 3, 6)
+MARGIN_STEPS_DB = (-6, -3, 0, 3, 10)

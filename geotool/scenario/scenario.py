@@ -1,0 +1,188 @@
+"""A scenario: all settings of a study, from a preset, a TOML file and single overrides."""
+
+import json
+import os
+import textwrap
+import tomllib
+from collections.abc import Iterator, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from geotool.base.errors import ScenarioError, suggestion
+from geotool.base.metadata import read_metadata
+from geotool.base.version import FORMAT_VERSION, READABLE_FORMATS
+from geotool.scenario import settings
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "study-a": {},
+    # F.1509 Annex 1, section 4.
+    "study-b": {"hubs.eirp_dbw_mhz": 14.0, "drs.criterion_dbw_mhz": -142.0, "track.days": 30, "track.step_s": 5},
+}
+
+
+class Scenario(settings.Section):
+    """All settings, checked and immutable. `Scenario()` is study A of F.1509."""
+
+    cities: settings.Cities = Field(default_factory=settings.Cities)
+    hubs: settings.Hubs = Field(default_factory=settings.Hubs)
+    drs: settings.Drs = Field(default_factory=settings.Drs)
+    path: settings.Path = Field(default_factory=settings.Path)
+    sensor: settings.Sensor = Field(default_factory=settings.Sensor)
+    stations: settings.Stations = Field(default_factory=settings.Stations)
+    scan: settings.Scan = Field(default_factory=settings.Scan)
+    track: settings.Track = Field(default_factory=settings.Track)
+    pocs: settings.Pocs = Field(default_factory=settings.Pocs)
+    zones: settings.Zones = Field(default_factory=settings.Zones)
+    plan: settings.Plan = Field(default_factory=settings.Plan)
+    packing: settings.Packing = Field(default_factory=settings.Packing)
+    metsat: settings.Metsat = Field(default_factory=settings.Metsat)
+    isl: settings.Isl = Field(default_factory=settings.Isl)
+
+    def __init__(self, **sections: Any) -> None:
+        try:
+            super().__init__(**sections)
+        except ValidationError as error:
+            raise ScenarioError(_explain(error)) from None
+
+    @classmethod
+    def preset(cls, name: str) -> Self:
+        """`study-a` or `study-b`."""
+        if name not in PRESETS:
+            raise ScenarioError(f"There is no preset {name!r}. {suggestion(name, PRESETS)}")
+        return cls().replace(PRESETS[name])
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], preset: str | None = None) -> Self:
+        """Read a TOML file, or the scenario that a GeoPackage records.
+
+        What it leaves out comes from `preset`, the file's own preset, or study A.
+        """
+        if Path(path).suffix.lower() == ".gpkg":
+            return cls._from_toml(read_metadata(Path(path))["scenario"], preset)
+        try:
+            raw = Path(path).read_bytes()
+        except OSError as error:
+            raise ScenarioError(f"{path}: {error.strerror}. `geotool init` prints a scenario file.") from None
+        try:
+            # Windows PowerShell redirects `geotool init` into UTF-16.
+            text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        except UnicodeDecodeError:
+            text = raw.decode("cp1252", "replace")
+        try:
+            return cls._from_toml(text, preset)
+        except ScenarioError as error:
+            raise ScenarioError(f"{path}: {error}") from None
+
+    @classmethod
+    def _from_toml(cls, text: str, preset: str | None = None) -> Self:
+        try:
+            document = tomllib.loads("\n".join(text.splitlines()))
+        except tomllib.TOMLDecodeError as error:
+            raise ScenarioError(
+                f'Not valid TOML: {error}. Write `key = 1.5` or `key = "text"` under a [section], as `geotool init`'
+                " does."
+            ) from None
+        version = document.pop("format_version", FORMAT_VERSION)
+        if str(version) not in READABLE_FORMATS:
+            raise ScenarioError(f"format_version is {version!r}; this geotool reads {FORMAT_VERSION}. Upgrade it.")
+        own_preset = str(document.pop("preset", "study-a"))
+        flat: dict[str, Any] = {}
+        for section, values in document.items():
+            if isinstance(values, dict):
+                flat |= {f"{section}.{key}": value for key, value in values.items()}
+            else:
+                flat[section] = values
+        return cls.preset(preset or own_preset).replace(flat)
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some settings changed, as in `{"hubs.downtilt_deg": 3}`."""
+        sections = self.model_dump()
+        for key, value in changes.items():
+            section, _, name = key.partition(".")
+            if name not in sections.get(section, {}):
+                raise ScenarioError(_unknown(key))
+            sections[section][name] = value
+        return type(self)(**sections)
+
+    def to_toml(self, comments: bool = True) -> str:
+        """A commented scenario file that `load` reads back unchanged."""
+        lines = ["# A geotool scenario. Any line may be left out; it then takes its default."]
+        lines.append(f"format_version = {FORMAT_VERSION}")
+        for section in type(self).model_fields:
+            values = getattr(self, section)
+            lines += ["", f"# {type(values).__doc__}", f"[{section}]"]
+            for name, field in type(values).model_fields.items():
+                about = f"{field.description}. {allowed_range(field)}".strip()
+                lines += textwrap.wrap(about, 100, initial_indent="# ", subsequent_indent="# ")
+                value = values.model_dump()[name]
+                lines.append(f"# {name} =" if value is None else f"{name} = {toml_value(value)}")
+        return "".join(f"{line}\n" for line in lines if comments or not line.startswith("#"))
+
+
+def all_settings() -> Iterator[tuple[str, FieldInfo]]:
+    for section, holder in Scenario.model_fields.items():
+        model: Any = holder.annotation
+        for name, field in model.model_fields.items():
+            yield f"{section}.{name}", field
+
+
+def allowed_range(field: FieldInfo) -> str:
+    low, high = (next((getattr(m, end) for m in field.metadata if hasattr(m, end)), None) for end in ("ge", "le"))
+    if low is None:
+        return ""
+    return f"{low:g} or more." if high is None else f"From {low:g} to {high:g}."
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{toml_value(str(key))} = {toml_value(item)}" for key, item in value.items()) + "}"
+    return value.isoformat() if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
+
+
+def parse_value(text: str) -> Any:
+    """A value from the command line: TOML syntax, or else a bare word."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def _unknown(key: str) -> str:
+    known = [name for name, _ in all_settings()]
+    elsewhere = [name for name in known if name.partition(".")[2] == key.rpartition(".")[2]]
+    hint = f"Did you mean {' or '.join(map(repr, elsewhere))}?" if elsewhere else suggestion(key, known)
+    if not hint.startswith("Did"):
+        hint = ""
+    return " ".join(filter(None, [f"There is no setting {key!r}.", hint, "`geotool init` lists them all."]))
+
+
+def _explain(error: ValidationError) -> str:
+    fields = dict(all_settings())
+    messages: dict[str, str] = {}
+    for problem in error.errors():
+        key = ".".join(map(str, problem["loc"][:2]))
+        reason = (
+            problem["msg"]
+            .replace(", unable to parse string as a number", ", with a decimal point")
+            .removeprefix("Value error, ")
+            .replace("Input should be", "it must be")
+        )
+        if problem["type"] in ("extra_forbidden", "missing") and len(problem["loc"]) > 2:
+            message = (
+                f"{key}: {problem['loc'][-1]!r} is {'missing' if problem['type'] == 'missing' else 'unknown'}."
+                f" ({fields[key].description}.)"
+            )
+        elif problem["type"] == "extra_forbidden":
+            message = _unknown(key)
+        elif key in fields:
+            message = f"{key} = {problem['input']!r}: {reason}. ({fields[key].description}.)"
+        else:
+            message = f"{key}: {reason}."
+        messages.setdefault(key, message)
+    return "\n".join(messages.values())

@@ -1,0 +1,52 @@
+"""One station's horizon, the geostationary arc, the DRS positions and its beam."""
+
+import numpy as np
+
+from geotool.base.arrays import Array
+from geotool.model.rules import Examiner
+from geotool.model.visibility import Sectors
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.view import position_name
+
+
+def sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
+    register, sky = examiner.register, examiner.sky
+    southern = register.sites.lat_deg[0] < 0  # the chart is centred on the equator's side
+
+    def shown(azimuth_deg: Array) -> Array:
+        return (azimuth_deg + 180) % 360 - 180 if southern else azimuth_deg
+
+    around_deg = np.linspace(0, 360, 721) - 180 * southern
+    arc = sky.toward(np.zeros(721, int), register.sites.lon_deg[0] + np.linspace(-90, 90, 721))
+    seen = sky.positions(np.zeros(1, int), register.scenario.drs.longitudes_deg)
+    seen = seen.some(np.argsort(seen.elevation_deg))
+    beam_deg, state = register.elevation_deg[0], examiner.horizons.state[0]
+    horizon_deg = examiner.horizons.at(np.zeros(721, int), around_deg % 360)
+    series = [
+        Series(
+            "horizon" + (" (level ground assumed)" if state == "missing" else ""), around_deg, horizon_deg, "ground"
+        ),
+        Series("geostationary arc", shown(arc[0]), arc[1], "outline"),
+        Series(
+            "DRS positions",
+            shown(seen.azimuth_deg),
+            seen.elevation_deg,
+            "points",
+            tuple(map(position_name, seen.lon_deg)),
+        ),
+        (
+            Series("beam", around_deg, np.full(721, beam_deg))
+            if register.hub[0]
+            else Series("beam", shown(register.azimuth_deg), np.array([beam_deg]), "points")
+        ),
+    ]
+    if len(sectors.site):
+        start_deg = shown(sectors.start_deg)
+        spans_deg = np.column_stack([start_deg, start_deg + sectors.width_deg, start_deg * np.nan]).ravel()
+        series.append(Series("azimuths to keep clear of", spans_deg, np.full(len(spans_deg), beam_deg), "span"))
+    top_deg = np.nanmax([*arc[1], beam_deg, horizon_deg.max(), 10])
+    x_range, y_range = (around_deg[0], around_deg[-1]), (min(-4, beam_deg - 2), top_deg * 1.12)
+    panel = Panel(
+        "Azimuth (°)", "Apparent elevation (°)", tuple(series), x_range=x_range, y_range=y_range, legend="upper right"
+    )
+    return Chart(f"The sky of {register.data['id'][0]}", (panel,))

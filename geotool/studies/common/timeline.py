@@ -1,0 +1,115 @@
+"""Statistics of a level against time, gathered a block at a time so that memory does not grow with it."""
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, best_of_each
+from geotool.base.limits import require_within
+from geotool.result.chart import Series
+
+_LOWEST_DB, _BINS_PER_DB, _BINS = -260.0, 10, 2400
+_CEILING = np.nextafter(np.float32(_BINS), 0)
+
+
+def step_count(days: float, step_s: float) -> int:
+    steps = max(int(np.ceil(round(days * 86_400 / step_s, 6))), 1)
+    require_within(
+        "time steps", steps, f"{days:g} days in steps of {step_s:g} s", "Give fewer --days or a longer --step."
+    )
+    return steps
+
+
+class Timeline:
+    def __init__(self, steps: int, step_s: float, period_s: float, criterion_db: float) -> None:
+        self.steps, self.step_s, self.period_s, self.criterion_db = steps, step_s, period_s, criterion_db
+        count = int((steps - 1) * step_s // period_s) + 1
+        self._orbit_starts = np.minimum(np.ceil(np.arange(count + 1) * period_s / step_s), steps).astype(np.int64)
+        self._in_view, self._above = np.zeros((2, count), np.int64)
+        self._peak_db = np.full(count, -np.inf)
+        self._histogram = np.zeros(_BINS, np.int64)
+        self._stretches = [np.empty((4, 0))]  # first step, last step, step of the peak, peak
+
+    def add(self, step: Array, level_db: Array) -> None:
+        """The samples in view, in rising steps, later than all before."""
+        if not len(step):
+            return
+        bins = np.clip((level_db - _LOWEST_DB) * _BINS_PER_DB, 0, _CEILING).astype(np.intp)
+        self._histogram += np.bincount(bins, minlength=_BINS)
+        edges = np.searchsorted(step, self._orbit_starts)
+        self._in_view += np.diff(edges)
+        touched = np.flatnonzero(np.diff(edges))
+        self._peak_db[touched] = np.maximum(self._peak_db[touched], np.maximum.reduceat(level_db, edges[touched]))
+        above = np.flatnonzero(level_db > self.criterion_db)
+        self._above += np.diff(np.searchsorted(above, edges))
+        self._stretches.append(_joined(np.stack([step[above]] * 3 + [level_db[above]])))
+
+    def events(self) -> pd.DataFrame:
+        """Unbroken stretches above the criterion."""
+        first, last, top, peak_db = _joined(np.concatenate(self._stretches, axis=1))
+        start_s, duration_s = first * self.step_s, (last - first + 1) * self.step_s
+        return pd.DataFrame(
+            {
+                "orbit": np.searchsorted(self._orbit_starts, first, "right"),
+                "start_s": start_s,
+                "duration_s": duration_s,
+                "peak_time_s": top * self.step_s,
+                "peak_dbw_mhz": peak_db,
+                "gap_h": (start_s - np.append(np.nan, start_s + duration_s)[:-1]) / 3600,
+            }
+        )
+
+    def orbits(self, limit_percent: float) -> pd.DataFrame:
+        """Shares are of a whole period, also for the last orbit, which may be cut short."""
+        percent = 100 * self._above * self.step_s / self.period_s
+        return pd.DataFrame(
+            {
+                "orbit": np.arange(1, len(percent) + 1),
+                "start_s": np.arange(len(percent)) * self.period_s,
+                "in_view_s": self._in_view * self.step_s,
+                "above_s": self._above * self.step_s,
+                "above_percent": percent,
+                "over_limit": percent > limit_percent,
+                "peak_dbw_mhz": np.where(np.isfinite(self._peak_db), self._peak_db, np.nan),
+            }
+        )
+
+    def totals(self, limit_percent: float) -> dict[str, float | int | bool]:
+        orbits, events = self.orbits(limit_percent), self.events()
+        above, in_view = int(self._above.sum()), int(self._in_view.sum())
+        return {
+            "peak_dbw_mhz": float(orbits["peak_dbw_mhz"].max()),
+            "above_percent": 100 * above / self.steps,
+            "over_limit": 100 * above / self.steps > limit_percent,
+            "in_view_percent": 100 * in_view / self.steps,
+            "above_in_view_percent": 100 * above / in_view if in_view else np.nan,
+            "orbits": len(orbits),
+            "orbits_over_limit": int(orbits["over_limit"].sum()),
+            "worst_orbit_percent": float(orbits["above_percent"].max()),
+            "events": len(events),
+            "longest_event_s": float(events["duration_s"].max()),
+            "shortest_gap_h": float(events["gap_h"].min()),
+            "longest_gap_h": float(events["gap_h"].max()),
+        }
+
+    def distribution(self) -> pd.DataFrame:
+        """The share of the whole time at or above each level, in steps of 0.1 dB."""
+        held = np.flatnonzero(self._histogram[1:]) + 1
+        bins = np.arange(held[0], held[-1] + 1) if len(held) else held
+        percent = 100 * np.cumsum(self._histogram[::-1])[::-1] / self.steps
+        return pd.DataFrame(
+            {"level_dbw_mhz": np.round(_LOWEST_DB + bins / _BINS_PER_DB, 1), "exceeded_percent": percent[bins]}
+        )
+
+
+def _joined(stretches: Array) -> Array:
+    """Join the stretches that follow each other without a gap."""
+    first, last, top, peak_db = stretches
+    opens = first > np.append(-2, last)[:-1] + 1
+    best = best_of_each(np.cumsum(opens), peak_db)
+    return np.stack([first[opens], last[np.roll(opens, -1)], top[best], peak_db[best]])
+
+
+def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series:
+    """The part of a distribution chart that a curve must keep out of."""
+    x, y = (np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]), np.array([100, percent, percent]))
+    return Series(f"limit: {criterion_db:g} for {percent:g} %", x, y, "limit")

@@ -1,0 +1,161 @@
+"""Do real 50-60 GHz links disturb a passive sensor? The lattice of pixels, and each cluster's worst."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, best_of_each, number_or_none
+from geotool.base.errors import InputError
+from geotool.geometry import shapes
+from geotool.geometry.clusters import best_circles, clusters
+from geotool.geometry.earth import to_xyz
+from geotool.geometry.lattice import Lattice
+from geotool.model import sounder
+from geotool.model.sensor_levels import Entries, lacks, reaches_a_slot
+from geotool.model.stations import Register
+from geotool.radio.decibels import to_db
+from geotool.result import Result
+from geotool.result.labels import counted
+from geotool.result.result import plain_rows
+from geotool.result.view import Listing, View
+from geotool.scenario import Scenario
+from geotool.studies.run.pixels import pixel_area_km2, pixel_styles
+
+
+def _lattice_layer(entries: Entries) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
+    """Each occupied cell in its worst channel, the worst cell of each slot, and the margin of each station's cell."""
+    lattice, sites, channels = (
+        Lattice(pixel_area_km2(entries.scenario)),
+        entries.register.sites,
+        len(entries.channel_ghz),
+    )
+    cells, cell = np.unique(lattice.cell_of(sites.lat_deg, sites.lon_deg)[entries.station], return_inverse=True)
+    keys, key = np.unique(cell * channels + entries.channel, return_inverse=True)
+    share, slot = np.bincount(key, entries.worst), entries.slot[keys % channels]
+    entry = np.flatnonzero(best_of_each(keys // channels, share)[cell] == key)
+    columns = entries.columns(cell[entry], entry, len(cells)) | {
+        "roof_margin_db": entries.roof_margin_db(cell, len(cells))
+    }
+    worst = best_of_each(slot, share)
+    found = pd.DataFrame(
+        {"channel_ghz": entries.channel_ghz[keys[worst] % channels], "lattice_margin_db": -to_db(share[worst])},
+        slot[worst],
+    )
+    slots = pd.DataFrame(
+        [
+            {
+                "slot": n,
+                "from_ghz": s.low_ghz,
+                "to_ghz": s.high_ghz,
+                "transmitters": len(np.unique(entries.station[entries.slot[entries.channel] == n])),
+            }
+            for n, s in sounder.SLOTS.items()
+        ]
+    )
+    margin_db = np.full(len(sites), np.nan)
+    margin_db[entries.station] = columns["margin_db"][cell]
+    return shapes.layer(columns, lattice.boxes(cells)), slots.join(found, "slot"), margin_db
+
+
+def _worst_layer(entries: Entries) -> pd.DataFrame:
+    sites, radius_km = entries.register.sites, entries.scenario.sensor.pixel_km / 2
+    rows, row = np.unique(entries.station, return_inverse=True)
+    xyz_km = to_xyz(sites.lat_deg[rows], sites.lon_deg[rows])
+    cluster = clusters(xyz_km, 2 * radius_km)[row]
+    lat, lon, _, holder, held = best_circles(xyz_km[:, row], entries.worst, cluster, entries.channel, radius_km)
+    columns = {
+        "cluster_id": np.arange(1, len(lat) + 1),
+        **entries.columns(holder, held, len(lat)),
+        "roof_margin_db": entries.roof_margin_db(cluster, len(lat)),
+    }
+    return shapes.layer(columns | {"lat": lat, "lon": lon}, shapes.circles(lat, lon, radius_km))
+
+
+def _view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
+    sensor = scenario.sensor
+    styles = pixel_styles(min_zoom=0)
+    return View(
+        "Links under a passive sensor (SA.1259)",
+        (
+            ("Transmitters", f"{used:,}, in {counted(len(worst), 'cluster')}"),
+            ("Threshold", f"{sensor.threshold_dbw_100mhz:g} dBW per 100 MHz, in {sensor.channel_mhz:g} MHz channels"),
+            (
+                "Over it",
+                (
+                    f"{counted(int((worst['margin_db'] < 0).sum()), 'cluster')}; the least margin is"
+                    f" {worst['margin_db'].min():+.1f} dB"
+                ),
+            ),
+            ("Roof reflection", f"least margin {worst['roof_margin_db'].min():+.1f} dB, as a separate worst case"),
+        ),
+        {
+            "worst_pixels": styles["worst_pixels"],
+            "stations": replace(
+                styles["sensor_pixels"],
+                title="Stations: their pixel's margin",
+                column="pixel_margin_db",
+                null_label="not counted",
+                opacity=1,
+                names="id",
+            ),
+            "sensor_pixels": styles["sensor_pixels"],
+        },
+        (
+            Listing(
+                "Worst pixels",
+                "worst_pixels",
+                ("strongest", "margin_db", "transmitters", "channel_ghz", "roof_margin_db"),
+                "margin_db",
+                False,
+            ),
+            Listing("Slots", "slots", ("slot", "from_ghz", "to_ghz", "transmitters", "lattice_margin_db")),
+        ),
+    )
+
+
+def pixels(register: Register) -> Result:
+    scenario, lacking, in_slots = register.scenario, lacks(register), reaches_a_slot(register)
+    unknown = (in_slots | np.isnan(register.frequency_ghz)) & pd.notna(lacking)
+    used = in_slots & ~unknown
+    if not used.any():
+        reason = (
+            register.incomplete(unknown, lacking)
+            if unknown.any()
+            else "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz. Check the frequencies."
+        )
+        raise InputError(f"{register.data.source}: no station can be counted: {reason}")
+    entries = Entries(register, np.flatnonzero(used))
+    (lattice, slots, pixel_margin_db), worst = _lattice_layer(entries), _worst_layer(entries)
+    alone = np.zeros(len(register))
+    np.maximum.at(alone, entries.station, entries.worst)
+    columns = {
+        "counted": used,
+        "pixel_margin_db": pixel_margin_db,
+        "alone_margin_db": np.where(used, -to_db(alone), np.nan),
+        "roof_margin_db": entries.roof_margin_db(entries.station, len(register)),
+    }
+    tables, warnings = register.left_uncounted(unknown, lacking)
+    summary = {
+        "transmitters": int(used.sum()),
+        "clusters": len(worst),
+        "clusters_over": int((worst["margin_db"] < 0).sum()),
+        "least_margin_db": number_or_none(worst["margin_db"].min()),
+        "least_roof_margin_db": number_or_none(worst["roof_margin_db"].min()),
+        "slots": plain_rows(slots),
+        "worst_pixels": plain_rows(worst.nsmallest(100, "margin_db")),
+    }
+    notes = [
+        f"{used.sum():,} of {len(register):,} stations are counted in the sensor's slots. Each is taken at its own"
+        " worst view, from the zenith to the scan's edge."
+    ]
+    return Result(
+        command="pixels",
+        scenario=scenario,
+        view=_view(scenario, int(used.sum()), worst),
+        summary=summary,
+        layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
+        tables={"slots": slots} | tables,
+        notes=notes,
+        warnings=warnings + register.assumptions(used, links_only=True),
+    )

@@ -1,0 +1,148 @@
+"""What reaches a proximity receiver in low orbit (F.1509 Annex 1, section 6)."""
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, chunks
+from geotool.base.threads import parallel, reported
+from geotool.geometry import shapes
+from geotool.geometry.earth import EQUATOR_KM, to_lat_lon
+from geotool.geometry.orbits import CircularOrbit
+from geotool.model.earth_space import traced_gas_loss_db
+from geotool.model.sources import Deployed, Sources
+from geotool.radio.antennas import s672_gain_dbi
+from geotool.radio.decibels import free_space_loss_db, from_db, to_db
+from geotool.radio.refraction import apparent_elevation_deg
+from geotool.result import Result
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.labels import when
+from geotool.result.result import plain_rows
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
+from geotool.scenario import Scenario
+from geotool.studies.common.timeline import Timeline, limit_corner, step_count
+
+_ANTENNAS = ("low gain", "high gain")
+_BEYOND_HORIZON_DEG = 1.5  # refraction and the site's height lift a satellite by less than this
+
+
+def with_pocs_hubs(scenario: Scenario) -> Scenario:
+    """Section 6.1: the same hubs, at their own e.i.r.p."""
+    return scenario.replace({"hubs.eirp_dbw_mhz": scenario.pocs.eirp_dbw_mhz})
+
+
+def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Array, Array, Array]:
+    """For each pair of a time and a source in view: their indices, and the W/MHz in each antenna."""
+    scenario, xyz_km = sources.scenario, orbit.xyz_km(time_s)
+    radius_km = EQUATOR_KM + orbit.altitude_km
+    widest = np.arccos((EQUATOR_KM - 22) / radius_km) + np.radians(_BEYOND_HORIZON_DEG)
+    step, source = np.nonzero(
+        np.einsum("it,is->ts", xyz_km, sources.sites.xyz_km) > np.cos(widest) * radius_km * (EQUATOR_KM - 22)
+    )
+    sites = sources.sites[source]
+    look = sites.look(xyz_km[:, step])
+    apparent_deg = np.minimum(apparent_elevation_deg(look.elevation_deg, sites.altitude_km), 90)
+    loss_db = free_space_loss_db(look.range_km, sources.frequency_ghz(source)) + scenario.drs.polarization_loss_db
+    loss_db += traced_gas_loss_db(scenario.path, apparent_deg, sites.altitude_km)
+    power = from_db(sources.eirp_dbw_mhz(source, look.azimuth_deg, apparent_deg) - loss_db) * (apparent_deg >= 0)
+    ahead = ((sites.xyz_km - xyz_km[:, step]) * orbit.heading(time_s)[:, step]).sum(axis=0) / look.range_km
+    high_dbi = s672_gain_dbi(
+        np.degrees(np.arccos(np.clip(ahead, -1, 1))), scenario.pocs.high_gain_dbi, 0, scenario.pocs.beamwidth_deg
+    )
+    return step, source, np.stack([power * from_db(scenario.pocs.low_gain_dbi), power * from_db(high_dbi)])
+
+
+def _fly(sources: Deployed, user: str, orbit: CircularOrbit) -> list[tuple[dict[str, object], Timeline]]:
+    settings = sources.scenario.pocs
+    steps = step_count(settings.days, settings.step_s)
+    timelines = [Timeline(steps, settings.step_s, orbit.period_s, settings.criterion_dbw_mhz) for _ in _ANTENNAS]
+    peaks = [(-np.inf, 0.0)] * len(_ANTENNAS)
+
+    def levels(part: slice) -> list[Array]:
+        step, _, power = received(sources, orbit, np.arange(part.start, part.stop) * settings.step_s)
+        return [to_db(np.bincount(step, row, part.stop - part.start)) for row in power]
+
+    size = max(1_500_000 // max(len(sources.sites), 100), 1)
+    blocks = chunks(steps, size * 16)
+    for block in reported(blocks, len(blocks), f"Flying the {user}"):
+        parts = [slice(start, min(start + size, block.stop)) for start in range(block.start, block.stop, size)]
+        for antenna, level_db in enumerate(np.concatenate(parallel(levels, parts), axis=1)):
+            seen = np.flatnonzero(np.isfinite(level_db))
+            timelines[antenna].add(block.start + seen, level_db[seen])
+            peaks[antenna] = max(peaks[antenna], (level_db.max(), (block.start + level_db.argmax()) * settings.step_s))
+
+    flown = []
+    for antenna, (timeline, (peak_db, time_s)) in enumerate(zip(timelines, peaks, strict=True)):
+        _, source, power = received(sources, orbit, np.array([time_s]))
+        culprit = (
+            sources.names[np.bincount(sources.owner[source], power[antenna]).argmax()] if np.isfinite(peak_db) else None
+        )
+        lat, lon = to_lat_lon(orbit.xyz_km(np.array(time_s)))
+        totals = timeline.totals(settings.percent)
+        row: dict[str, object] = {"user": user, "antenna": _ANTENNAS[antenna], **totals}
+        row |= {
+            "excess_db": totals["peak_dbw_mhz"] - settings.criterion_dbw_mhz,
+            "culprit": culprit,
+            "lat": float(lat),
+            "lon": float(lon),
+        }
+        flown.append((row, timeline))
+    return flown
+
+
+def pocs(sources: Deployed) -> Result:
+    scenario, settings = sources.scenario, sources.scenario.pocs
+    orbits = {
+        "station": CircularOrbit(settings.station_altitude_km, settings.station_inclination_deg),
+        "shuttle": CircularOrbit(settings.shuttle_altitude_km, settings.shuttle_inclination_deg),
+    }
+    flown = [case for user, orbit in orbits.items() for case in _fly(sources, user, orbit)]
+    cases = pd.DataFrame([row for row, _ in flown]).astype({"culprit": "str"})
+    beneath = shapes.points(cases.pop("lat").to_numpy(), cases.pop("lon").to_numpy())
+    curves = {(row["user"], row["antenna"]): timeline.distribution() for row, timeline in flown}
+    series = [Series(f"{user}, {antenna}", *curve.to_numpy().T) for (user, antenna), curve in curves.items()]
+    top_db = np.nanmax([*cases["peak_dbw_mhz"], settings.criterion_dbw_mhz])
+    series.append(limit_corner(settings.criterion_dbw_mhz, settings.percent, top_db))
+    panel = Panel(
+        "Interference (dBW/MHz)",
+        "Time above it (%)",
+        tuple(series),
+        log_y=True,
+        x_range=(top_db - 45, top_db + 3),
+        legend="lower left",
+    )
+    hub = when(sources.kind == "cities", ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz (pocs.eirp_dbw_mhz)"))
+    view = View(
+        "Interference to proximity links (F.1509)",
+        (
+            ("Sources", sources.description),
+            *hub,
+            (
+                "Criterion",
+                f"{settings.criterion_dbw_mhz:g} dBW/MHz for {settings.percent:g} % of {settings.days:g} days",
+            ),
+            ("Over the limit", f"{cases['over_limit'].sum()} of {len(cases)} receivers"),
+        ),
+        {
+            "receivers": Style(
+                "Where each peak falls: excess",
+                around_limit(0, EXCESS_STEPS_DB, "dB"),
+                "excess_db",
+                "no source in view",
+            ),
+            sources.kind: sources.style,
+        },
+        (Listing("Receivers", "receivers", ("user", "antenna", "peak_dbw_mhz", "above_percent", "culprit")),),
+        extent=(-180, -60, 180, 78),
+    )
+    distribution = pd.concat(curves, names=["user", "antenna"]).reset_index(level=[0, 1]).reset_index(drop=True)
+    return Result(
+        command="pocs",
+        scenario=scenario,
+        view=view,
+        summary={"receivers": plain_rows(cases)},
+        layers={"receivers": shapes.layer(cases, beneath), sources.kind: sources.layer()},
+        tables={"distribution": distribution} | sources.tables,
+        charts={"distribution": Chart("Distribution of the interference", (panel,))},
+        notes=[*sources.notes, "Gas loss is P.676 along the refracted ray, whatever path.model says (section 6.3)."],
+        warnings=sources.warnings,
+    )

@@ -1,0 +1,80 @@
+"""Sensor pixels over a deployment, were each hub site to carry 55 GHz links too (SA.1259 Table 3)."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geotool.base.arrays import Array
+from geotool.geometry import shapes
+from geotool.geometry.densest import densest_circles, pairs_within
+from geotool.geometry.earth import Sites, to_xyz
+from geotool.geometry.lattice import Lattice
+from geotool.model import sounder
+from geotool.model.deployment import Deployment
+from geotool.radio.decibels import how_many_fit, to_db
+from geotool.radio.gases import zenith_loss_db
+from geotool.result.view import MARGIN_STEPS_DB, Style, around_limit
+from geotool.scenario import Scenario
+
+
+def pixel_area_km2(scenario: Scenario) -> float:
+    return float(np.pi * scenario.sensor.pixel_km**2 / 4)
+
+
+def one_link_margin_db(scenario: Scenario, ground_m: Array) -> Array:
+    """Table 3's margin at another ground height."""
+    frequency_ghz = sounder.SLOTS[scenario.sensor.slot].clearest_ghz
+    absorption_db = zenith_loss_db(frequency_ghz, ground_m / 1e3, scenario.path.water_vapour_g_m3)
+    return sounder.link_margin_db(scenario.sensor, frequency_ghz, absorption_db)
+
+
+def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:
+    classes = around_limit(0, MARGIN_STEPS_DB, "dB", "low")
+    return {
+        "worst_pixels": Style(
+            "Worst pixel: margin", classes, "margin_db", worst="low", opacity=0, min_zoom=min_zoom, note=note
+        ),
+        "sensor_pixels": Style(
+            "Sensor pixels: margin", classes, "margin_db", worst="low", opacity=0.3, min_zoom=min_zoom, note=note
+        ),
+    }
+
+
+def _columns(scenario: Scenario, pixel: Array, ground_m: Array, pixels: int) -> dict[str, Array]:
+    """A pixel's ground is the mean of that under its hubs."""
+    hubs = np.bincount(pixel, minlength=pixels)
+    mean_m = np.bincount(pixel, ground_m, pixels) / np.maximum(hubs, 1)
+    transmitters, margin_db = (hubs * scenario.sensor.transmitters_per_hub, one_link_margin_db(scenario, mean_m))
+    return {
+        "transmitters": transmitters,
+        "density_per_km2": transmitters / pixel_area_km2(scenario),
+        "ground_m": mean_m,
+        "allowed_transmitters": how_many_fit(margin_db).astype(np.int64),
+        "margin_db": margin_db - to_db(transmitters),
+    }
+
+
+def pixel_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
+    scenario, hubs = deployment.scenario, deployment.hubs
+    ground_m = deployment.world.ground_m(hubs.lat_deg, hubs.lon_deg)
+    lattice = Lattice(pixel_area_km2(scenario))
+    cells, cell = np.unique(lattice.cell_of(hubs.lat_deg, hubs.lon_deg), return_inverse=True)
+    layers = {"sensor_pixels": shapes.layer(_columns(scenario, cell, ground_m, len(cells)), lattice.boxes(cells))}
+
+    city, radius_km = np.flatnonzero(deployment.count), scenario.sensor.pixel_km / 2
+    circles, holder, held = np.empty(0, shapely.Geometry), city, city
+    if len(city):
+        centres = Sites(deployment.sites.lat_deg[city], deployment.sites.lon_deg[city], 0.0)
+        xyz_km, own = to_xyz(hubs.lat_deg, hubs.lon_deg), np.searchsorted(city, deployment.city_of_hub)
+        reach_km = deployment.radius_km[city]
+        np.maximum.at(reach_km, own, np.linalg.norm(xyz_km - centres.xyz_km[:, own], axis=0))
+        reach_km += radius_km
+        pairs = pairs_within(centres.xyz_km, reach_km + radius_km, xyz_km)
+        lat, lon, _, holder, held = densest_circles(
+            xyz_km, np.ones(len(hubs)), radius_km, centres, reach_km, np.arange(len(city)), pairs
+        )
+        circles = shapes.circles(lat, lon, radius_km)
+    columns = {"city_id": city + 1, "name": deployment.cities["name"][city]}
+    return layers | {
+        "worst_pixels": shapes.layer(columns | _columns(scenario, holder, ground_m[held], len(city)), circles)
+    }

@@ -1,0 +1,179 @@
+"""The main job: hot-spot cities, their look angles, and the sensor pixels above them."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, best_of_each, finite_or_nan, number_or_none
+from geotool.base.threads import parallel
+from geotool.geometry import shapes
+from geotool.geometry.ground import World
+from geotool.model.dataset import Dataset
+from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
+from geotool.model.hub_antenna import scenario_gain_db
+from geotool.model.sources import HubSources
+from geotool.model.uplink import (
+    HORIZON_STYLE,
+    POSITION_STYLE,
+    Uplink,
+    position_layers,
+    scenario_figures,
+    uplink_warnings,
+)
+from geotool.radio import gases, masks
+from geotool.radio.decibels import how_many_fit
+from geotool.result import Result
+from geotool.result.labels import counted
+from geotool.result.result import plain_rows
+from geotool.result.view import EXCESS_STEPS_DB, Details, Listing, Style, View, around_limit, plain, position_name
+from geotool.scenario import Scenario
+from geotool.studies.run.pixels import pixel_layers, pixel_styles
+
+_HOT_SPOT_COLUMNS = ("name", "eirp_excess_db", "worst_drs_lon_deg", "hub_count", "max_hubs")
+
+
+def look_angles(sources: HubSources, drs_lon_deg: float) -> pd.DataFrame:
+    """One row for each site that sees the position."""
+    hubs, link = sources.scenario.hubs, Uplink(sources, drs_lon_deg)
+    hub_eirp_dbw_mhz = peak_eirp_dbw_mhz(hubs) + scenario_gain_db(hubs, link.apparent_deg)
+    total_dbw_mhz = np.maximum(link.field().level_db(link.directions), link.level_dbw_mhz)
+    return pd.DataFrame(
+        {
+            "city_id": link.index + 1,
+            "drs_lon_deg": drs_lon_deg,
+            "azimuth_deg": link.look.azimuth_deg,
+            "elevation_deg": link.look.elevation_deg,
+            "apparent_elevation_deg": link.apparent_deg,
+            "range_km": link.look.range_km,
+            "hub_eirp_dbw_mhz": hub_eirp_dbw_mhz,
+            "mask_excess_db": hub_eirp_dbw_mhz - masks.drs_limit_dbw_mhz(link.apparent_deg, hubs.duty),
+            "city_eirp_dbw_mhz": finite_or_nan(link.eirp_dbw_mhz),
+            "free_space_loss_db": link.free_space_db,
+            "gas_loss_db": link.gas_db,
+            "other_loss_db": link.other_db,
+            "interference_dbw_mhz": finite_or_nan(link.level_dbw_mhz),
+            "total_interference_dbw_mhz": finite_or_nan(total_dbw_mhz),
+            "eirp_excess_db": finite_or_nan(link.level_dbw_mhz - sources.scenario.drs.criterion_dbw_mhz),
+            "one_hub_dbw_mhz": hub_eirp_dbw_mhz + link.coupling_db,
+        }
+    )
+
+
+def _cities(deployment: Deployment, angles: pd.DataFrame, one_hub_dbw_mhz: Array) -> gpd.GeoDataFrame:
+    rows = best_of_each(angles["city_id"].to_numpy(), one_hub_dbw_mhz)
+    worst = angles.iloc[rows].assign(
+        fit=how_many_fit(deployment.scenario.drs.criterion_dbw_mhz - one_hub_dbw_mhz[rows])
+    )
+    worst = worst.set_index("city_id").reindex(np.arange(1, len(deployment.count) + 1))
+    return deployment.layer(
+        worst_drs_lon_deg=worst["drs_lon_deg"].where(worst["eirp_excess_db"].notna()).to_numpy(),
+        eirp_excess_db=worst["eirp_excess_db"].to_numpy(),
+        max_hubs=pd.array(worst["fit"].to_numpy(), "Int64"),
+        gas_height_clamped=(deployment.sites.altitude_km > gases.F1404_HIGHEST_KM)
+        & (deployment.scenario.path.model == "f1404"),
+    )
+
+
+def _positions(scenario: Scenario, angles: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
+    worst = angles.dropna(subset="eirp_excess_db").sort_values("eirp_excess_db", ascending=False, kind="stable")
+    worst = worst.drop_duplicates("drs_lon_deg").set_index("drs_lon_deg").reindex(scenario.drs.longitudes_deg)
+    columns = {"worst_city_id": worst["city_id"].astype("Int64").array, "worst_city": worst["name"].array}
+    levels = ("interference_dbw_mhz", "total_interference_dbw_mhz", "eirp_excess_db")
+    return position_layers(scenario, columns | {name: worst[name].to_numpy() for name in levels})
+
+
+def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
+    cities, hubs = deployment.sites, deployment.hubs
+    ids = {"hub_id": np.arange(1, len(hubs) + 1), "city_id": deployment.city_of_hub + 1}
+    areas = shapes.circles(cities.lat_deg, cities.lon_deg, deployment.radius_km)
+    return {
+        "service_areas": shapes.layer(
+            {"city_id": np.arange(1, len(cities) + 1), "name": deployment.cities["name"]}, areas
+        ),
+        "hubs": shapes.layer(ids, shapes.points(hubs.lat_deg, hubs.lon_deg)),
+        "cells": shapes.layer(ids, shapes.circles(hubs.lat_deg, hubs.lon_deg, deployment.scenario.hubs.cell_radius_km)),
+    }
+
+
+def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: pd.DataFrame) -> View:
+    excess, sensor = around_limit(0, EXCESS_STEPS_DB, "dB"), scenario.sensor
+    links = f"{sensor.transmitters_per_hub:g} co-channel link{'s' * (sensor.transmitters_per_hub != 1)}"
+    supposed = f"if each hub site also carried {links} in SA.1259 slot {sensor.slot}"
+    figures = [
+        (
+            "Deployment",
+            f"{counted(len(deployment.count), 'city', 'cities')}, {counted(len(deployment.city_of_hub), 'hub')}",
+        ),
+        *scenario_figures(scenario),
+        ("Hot spots", f"{len(hot):,} ({counted(len(scenario.drs.longitudes_deg), 'DRS position')} tested)"),
+    ]
+    for row in hot.head(1).itertuples():
+        figures.append(
+            ("Worst", f"{row.name}, {row.eirp_excess_db:+.1f} dB toward {position_name(row.worst_drs_lon_deg)}")
+        )
+    if len(pixels):
+        figures.append(("Sensor pixels", f"least margin {pixels['margin_db'].min():+.1f} dB, {supposed}"))
+    return View(
+        "Hot-spot cities (F.1509)",
+        tuple(figures),
+        {
+            "cities": Style(
+                "Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"
+            ),
+            "hubs": Style("Hubs", plain("hub", "#222222", 2.5), min_zoom=7, shape="Point"),
+            "drs": POSITION_STYLE,
+            "look_angles": Style(
+                "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
+            ),
+            "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
+            "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
+            **pixel_styles(f"Pixels: {supposed}."),
+            "drs_horizons": HORIZON_STYLE,
+        },
+        (
+            Listing(
+                "Hot spots",
+                "cities",
+                _HOT_SPOT_COLUMNS,
+                "eirp_excess_db",
+                above=0,
+                most=40,
+                empty="No city exceeds the criterion alone.",
+            ),
+        ),
+        Details(
+            "cities",
+            "look_angles",
+            "city_id",
+            "Worst positions",
+            ("drs_lon_deg", "azimuth_deg", "apparent_elevation_deg", "eirp_excess_db"),
+        ),
+        by_position=("drs_horizons",),
+    )
+
+
+def run(cities: Dataset, scenario: Scenario, world: World) -> Result:
+    deployment = Deployment(cities, scenario, world)
+    sources = HubSources(deployment.sites, deployment.count, scenario)
+    angles = pd.concat(parallel(lambda lon: look_angles(sources, lon), scenario.drs.longitudes_deg, "Look angles"))
+    angles = angles.sort_values("city_id", kind="stable", ignore_index=True)
+    city = angles["city_id"].to_numpy() - 1
+    angles.insert(1, "name", pd.array(cities["name"][city], "str"))
+
+    layers = {"cities": _cities(deployment, angles, angles.pop("one_hub_dbw_mhz").to_numpy())} | _hub_layers(deployment)
+    layers["look_angles"] = shapes.layer(angles, np.asarray(layers["cities"].geometry.array)[city])
+    layers |= _positions(scenario, angles) | pixel_layers(deployment)
+    hot = layers["cities"].query("eirp_excess_db > 0").sort_values("eirp_excess_db", ascending=False, kind="stable")
+    summary = {
+        "cities": len(cities),
+        "hubs": len(deployment.city_of_hub),
+        "positions": len(scenario.drs.longitudes_deg),
+        "visible_pairs": len(angles),
+        "hot_spot_count": len(hot),
+        "worst_excess_db": number_or_none(layers["cities"]["eirp_excess_db"].max()),
+        "least_pixel_margin_db": number_or_none(layers["worst_pixels"]["margin_db"].min()),
+        "hot_spots": plain_rows(hot[["city_id", "country", *_HOT_SPOT_COLUMNS]]),
+    }
+    warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
+    view = _view(scenario, deployment, hot, layers["worst_pixels"])
+    return Result(command="run", scenario=scenario, view=view, summary=summary, layers=layers, warnings=warnings)

@@ -1,0 +1,219 @@
+"""What a DRS receives while it follows a low-orbit satellite (F.1509 Annex 1, sections 2.2, 3.2 and 4.1)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, chunks, number_or_none
+from geotool.base.threads import parallel, reported
+from geotool.geometry import relay, shapes
+from geotool.geometry.earth import to_lat_lon
+from geotool.geometry.orbits import CircularOrbit, Orbit
+from geotool.model.sources import Deployed
+from geotool.model.uplink import HORIZON_STYLE, Uplink, position_layers, scenario_figures, uplink_warnings
+from geotool.radio.aggregation import gains
+from geotool.result import Result
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.labels import counted
+from geotool.result.result import plain_rows
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit, position_name
+from geotool.scenario.settings import Track
+from geotool.studies.common.timeline import Timeline, limit_corner, step_count
+
+_ORBITS = {"iss": (400.0, 51.6), "eos": (800.0, 98.6)}
+_BLOCK = 1 << 18
+_RUN_S = 32  # in this time the beam moves by less than the reach of its near side lobes
+
+
+def circular_orbit(track: Track) -> CircularOrbit:
+    altitude_km, inclination_deg = _ORBITS[track.orbit]
+    inclination_deg = inclination_deg if track.inclination_deg is None else track.inclination_deg
+    return CircularOrbit(track.altitude_km or altitude_km, inclination_deg, track.node_lon_deg, track.phase_deg)
+
+
+class _Follower:
+    """One DRS."""
+
+    def __init__(self, sources: Deployed, orbit: Orbit, drs_lon_deg: float) -> None:
+        self.sources, self.orbit, self.lon_deg, self.settings = (sources, orbit, drs_lon_deg, sources.scenario.track)
+        link = Uplink(sources, drs_lon_deg)
+        self.field, self.owner = link.field(), sources.owner[link.index]
+        steps = step_count(self.settings.days, self.settings.step_s)
+        self.timeline = Timeline(steps, self.settings.step_s, orbit.period_s, sources.scenario.drs.criterion_dbw_mhz)
+
+    def follow(self, first: int, flight: relay.Flight, keep: bool) -> Array | None:
+        """Take in a block of the orbit. With `keep`, return its samples."""
+        run = int(np.clip(_RUN_S / self.settings.step_s, 1, 32))
+        seen, pointings = flight.seen_from(self.lon_deg)
+        level_dbw_mhz = self.field.level_db(pointings, run)
+        self.timeline.add(first + seen, level_dbw_mhz)
+        if not keep:
+            return None
+        time_s = (first + seen) * self.settings.step_s
+        angles_deg = relay.roll_pitch_deg(relay.direction(self.orbit.xyz_km(time_s), self.lon_deg))
+        return np.column_stack([time_s, np.full(len(seen), self.lon_deg), *angles_deg, level_dbw_mhz])
+
+    def totals(self) -> dict[str, float]:
+        return {"drs_lon_deg": self.lon_deg, **self.timeline.totals(self.settings.percent)}
+
+    def events(self) -> pd.DataFrame:
+        """The culprit is the city or station that gives the most at the peak."""
+        events = self.timeline.events()
+        pointings = relay.direction(self.orbit.xyz_km(events["peak_time_s"].to_numpy()), self.lon_deg)
+        owners, starts = np.unique(self.owner, return_index=True)
+        culprit = np.zeros(len(events), int)
+        for part in chunks(len(events), 1_000_000 // max(len(self.owner), 1)):
+            received = gains(pointings[:, part], self.field.sources, self.field.gain_dbi) * self.field.power
+            culprit[part] = owners[np.add.reduceat(received, starts, axis=1).argmax(axis=1)]
+        excess_db = events["peak_dbw_mhz"] - self.timeline.criterion_db
+        return events.assign(excess_db=excess_db, culprit=pd.array(self.sources.names[culprit], "str"))
+
+
+def _simulate(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
+    scenario = sources.scenario
+    followers = [_Follower(sources, orbit, lon) for lon in scenario.drs.longitudes_deg]
+    blocks = chunks(followers[0].timeline.steps, _BLOCK // (8 if series else 1))
+    for block in reported(blocks, len(blocks), "Tracking"):
+        xyz_km = orbit.xyz_km(np.arange(block.start, block.stop) * scenario.track.step_s).astype(np.float32)
+        flight = relay.Flight(xyz_km, scenario.path.earth)
+        for samples in parallel(
+            partial(_Follower.follow, first=block.start, flight=flight, keep=bool(series)), followers
+        ):
+            if series and samples is not None:
+                series(samples)
+    return followers
+
+
+def track_table(sources: Deployed, orbit: Orbit) -> pd.DataFrame:
+    """The `drs` layer alone, for sweeps."""
+    return pd.DataFrame([follower.totals() for follower in _simulate(sources, orbit)])
+
+
+def _gathered(followers: list[_Follower], table_of: Callable[[_Follower], pd.DataFrame]) -> pd.DataFrame:
+    tables = {follower.lon_deg: table_of(follower) for follower in followers}
+    return pd.concat(tables, names=["drs_lon_deg"]).reset_index(level=0).reset_index(drop=True)
+
+
+def _ground_tracks(orbit: Orbit, events: pd.DataFrame) -> Array:
+    """The line beneath the satellite during each event."""
+    vertices = int(np.clip(events["duration_s"].to_numpy().max(initial=0) / 30, 4, 128))
+    time_s = events[["start_s"]].to_numpy() + events[["duration_s"]].to_numpy() * np.linspace(0, 1, vertices)
+    lat, lon = to_lat_lon(orbit.xyz_km(time_s.ravel()))
+    return shapes.lines(lat.reshape(-1, vertices), lon.reshape(-1, vertices))
+
+
+def _chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:
+    curves = []
+    for rank, lon_deg in enumerate(ranked["drs_lon_deg"]):
+        own = distribution[distribution["drs_lon_deg"] == lon_deg]
+        x, y = own["level_dbw_mhz"].to_numpy(), own["exceeded_percent"].to_numpy()
+        curves.append(
+            Series(position_name(lon_deg), x, y)
+            if rank < 5
+            else Series(("other positions" if rank == 5 else ""), x, y, "outline")
+        )
+    top_db = distribution["level_dbw_mhz"].to_numpy().max(initial=criterion_dbw_mhz)
+    series = (*curves[5:], *curves[:5], limit_corner(criterion_dbw_mhz, percent, top_db))
+    panel = Panel(
+        "Interference (dBW/MHz)",
+        "Time above it (%)",
+        series,
+        log_y=True,
+        x_range=(criterion_dbw_mhz - 35, top_db + 3),
+        legend="lower left",
+    )
+    return Chart("Distribution of the interference", (panel,))
+
+
+def _view(sources: Deployed, orbit: Orbit, table: pd.DataFrame) -> View:
+    """`table` runs worst first."""
+    scenario, settings = sources.scenario, sources.scenario.track
+    worst = table.iloc[0]
+    share = around_limit(
+        settings.percent, (-settings.percent / 2, 0, settings.percent) if settings.percent else (0,), "%"
+    )
+    return View(
+        "Interference while a DRS tracks (F.1509)",
+        (
+            ("Sources", sources.description),
+            *scenario_figures(scenario, sources.kind),
+            ("Orbit", f"{orbit.name}; {settings.days:g} days in steps of {settings.step_s:g} s"),
+            ("Limit", f"{settings.percent:g} % of the time above the criterion"),
+            (
+                "Exceeded",
+                (
+                    f"in some orbit at {(table['orbits_over_limit'] > 0).sum()} of {counted(len(table), 'position')};"
+                    f" over the whole run at {table['over_limit'].sum()}"
+                ),
+            ),
+            (
+                "Worst",
+                (
+                    f"{position_name(worst['drs_lon_deg'])}: {worst['above_percent']:.3f} %, in"
+                    f" {counted(worst['events'], 'event')}"
+                ),
+            ),
+        ),
+        {
+            "drs": Style("DRS: time above the criterion", share, "above_percent"),
+            "events": Style(
+                "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB")[1:], "excess_db", shape="LineString"
+            ),
+            sources.kind: sources.style,
+            "drs_horizons": HORIZON_STYLE,
+        },
+        (
+            Listing(
+                "Positions",
+                "drs",
+                ("drs_lon_deg", "above_percent", "peak_dbw_mhz", "events", "orbits_over_limit"),
+                "above_percent",
+                most=40,
+            ),
+            Listing(
+                "Strongest events",
+                "events",
+                ("drs_lon_deg", "start_s", "duration_s", "peak_dbw_mhz", "culprit"),
+                "peak_dbw_mhz",
+                most=5,
+            ),
+        ),
+        by_position=("drs_horizons",),
+        extent=(-180, -75, 180, 78),
+    )
+
+
+def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> Result:
+    scenario, settings = sources.scenario, sources.scenario.track
+    followers = _simulate(sources, orbit, series)
+    table = pd.DataFrame([follower.totals() for follower in followers])
+    events = _gathered(followers, _Follower.events)
+    tables = {
+        "orbits": _gathered(followers, lambda follower: follower.timeline.orbits(settings.percent)),
+        "distribution": _gathered(followers, lambda follower: follower.timeline.distribution()),
+    }
+    layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
+    layers |= {"events": shapes.layer(events, _ground_tracks(orbit, events)), sources.kind: sources.layer()}
+    ranked = table.sort_values(["above_percent", "peak_dbw_mhz"], ascending=False)
+    view = _view(sources, orbit, ranked)
+    summary = {
+        "orbit": orbit.name,
+        "period_s": orbit.period_s,
+        "peak_dbw_mhz": number_or_none(table["peak_dbw_mhz"].max()),
+        "drs": plain_rows(table),
+    }
+    return Result(
+        command="track",
+        scenario=scenario,
+        view=view,
+        summary=summary,
+        layers=layers,
+        tables=tables | sources.tables,
+        charts={
+            "distribution": _chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)
+        },
+        notes=sources.notes,
+        warnings=sources.warnings + uplink_warnings(scenario, sources.sites),
+    )

@@ -1,0 +1,147 @@
+"""What may still be built at each of many places, given what is deployed."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.geometry.earth import Sites
+from geotool.geometry.ground import World
+from geotool.geometry.horizon import Horizons
+from geotool.geometry.lattice import Lattice
+from geotool.model import hub_antenna as hub_rules
+from geotool.model.deployment import hub_altitude_m
+from geotool.model.hub_antenna import scenario_gain_db
+from geotool.model.sensor_levels import threshold_shares
+from geotool.model.sources import CitySources, HubSources, StationSources
+from geotool.model.uplink import Uplink
+from geotool.model.visibility import Sectors, Sky, merged
+from geotool.radio import masks
+from geotool.radio.antennas import f699_off_axis_deg
+from geotool.radio.decibels import from_db, how_many_fit, to_db
+from geotool.studies.run.pixels import one_link_margin_db, pixel_area_km2
+
+
+class Cells(NamedTuple):
+    """Positions are indices into drs.longitudes_deg, or -1."""
+
+    eirp_dbw_mhz: Array
+    eirp_position: Array
+    room_db: Array  # what is left of the criterion, over what one hub adds
+    room_position: Array
+    closed_percent: Array
+    sensor_room: Array
+    terrain: set[str]
+
+
+class Surveyor:
+    def __init__(self, sources: CitySources | StationSources, world: World) -> None:
+        self.scenario, self.world = sources.scenario, world
+        hubs = self.scenario.hubs
+        self.positions = self.scenario.drs.longitudes_deg
+        self.fields = [Uplink(sources, lon).field() for lon in self.positions]
+        beamwidth_deg = np.array([hub_rules.usual_beamwidth_deg(hubs)])
+        self.ceiling_dbw_mhz = float(
+            hub_rules.any_direction_allowance(hubs, np.array([-hubs.downtilt_deg]), beamwidth_deg)[1][0]
+        )
+        elevation_deg = np.arange(-6, 90.1, 0.1)
+        binds = self._allowed_dbw_mhz(elevation_deg) < self.ceiling_dbw_mhz - 1e-6
+        self.highest_binding_deg = float(elevation_deg[binds].max(initial=-7)) + 0.2
+
+        self.lattice = Lattice(pixel_area_km2(self.scenario))
+        self.warnings: list[str] = []
+        # Hubs load a pixel with reference links; real stations with their own shares of the threshold.
+        if isinstance(sources, StationSources):
+            sites, (shares, unknown, lacking) = sources.register.sites, threshold_shares(sources.register)
+            loads = (0 * shares, shares)
+            if unknown.any():
+                self.warnings.append(
+                    f"sensor_room leaves out some links: {sources.register.incomplete(unknown, lacking)}"
+                )
+            if not len(sources.sites):
+                self.warnings.append("No station transmits at 25.25-27.5 GHz, so the band is mapped as empty.")
+        else:
+            sites = sources.deployment.hubs
+            loads = (np.full(len(sites), self.scenario.sensor.transmitters_per_hub), np.zeros(len(sites)))
+        pixels, pixel = np.unique(self.lattice.cell_of(sites.lat_deg, sites.lon_deg), return_inverse=True)
+        self.pixels = np.append(pixels, np.iinfo(np.int64).max)
+        self.loads = np.stack([np.bincount(pixel, load, len(self.pixels)) for load in loads])
+
+    def _allowed_dbw_mhz(self, elevation_deg: Array) -> Array:
+        hubs = self.scenario.hubs
+        return np.asarray(masks.drs_limit_dbw_mhz(elevation_deg, hubs.duty) - scenario_gain_db(hubs, elevation_deg))
+
+    def _highest_eirp(self, sky: Sky) -> tuple[Array, Array]:
+        eirp_dbw_mhz, position = np.full(len(sky.sites), self.ceiling_dbw_mhz), np.full(len(sky.sites), -1)
+        seen = sky.positions(slice(None), self.positions, self.highest_binding_deg)
+        allowed_dbw_mhz = self._allowed_dbw_mhz(seen.elevation_deg)
+        np.minimum.at(eirp_dbw_mhz, seen.site, allowed_dbw_mhz)
+        binding = seen.some(np.flatnonzero(allowed_dbw_mhz == eirp_dbw_mhz[seen.site]))
+        position[binding.site] = pd.Index(self.positions).get_indexer(binding.lon_deg)
+        return eirp_dbw_mhz, position
+
+    def _room(self, sites: Sites) -> tuple[Array, Array]:
+        one_hub = HubSources(sites.in_single_precision(), np.ones(len(sites), np.float32), self.scenario)
+        criterion = self.scenario.drs.criterion_dbw_mhz
+        room, position = np.full(len(sites), np.inf, np.float32), np.full(len(sites), -1)
+        for number, (lon_deg, field) in enumerate(zip(self.positions, self.fields, strict=True)):
+            link = Uplink(one_hub, lon_deg)
+            left = 1 - from_db(field.level_db(link.directions, run=32) - criterion)
+            # Among positions with no room at all, the fullest binds.
+            own = np.where(left > 0, left * from_db(criterion - link.level_dbw_mhz), left)
+            lower = np.flatnonzero(own < room.take(link.index))
+            room[link.index[lower]], position[link.index[lower]] = own[lower], number
+        return to_db(np.maximum(room.astype(float), 0)), position
+
+    def _closed_percent(self, sky: Sky) -> Array:
+        zones, limits = self.scenario.zones, self.scenario.stations
+        drs_deg, arc_deg = (
+            float(f699_off_axis_deg(zones.link_eirp_dbw_mhz - limit, zones.link_gain_dbi))
+            for limit in (limits.link_drs_limit_dbw_mhz, limits.link_arc_limit_dbw_mhz)
+        )
+        sectors = [sky.closed_by(sky.positions(slice(None), self.positions, min(drs_deg, 90)), drs_deg)]
+        if arc_deg:
+            # Over level ground, the arc looks the same from all sites of one latitude and height.
+            key = np.where(
+                sky.horizons.traced,
+                np.arange(len(sky.sites)) + 100,
+                sky.sites.lat_deg + 1j * np.round(sky.sites.altitude_km, 1),
+            )
+            _, first, twin = np.unique(key, return_index=True, return_inverse=True)
+            for side in sky.closed_by_arc(first, np.full(len(first), arc_deg)):
+                start_deg, width_deg = np.zeros((2, len(sky.sites)))
+                start_deg[side.site], width_deg[side.site] = side.start_deg, side.width_deg
+                sectors.append(Sectors(np.arange(len(twin)), start_deg[first][twin], width_deg[first][twin]))
+        closed = merged(*sectors)
+        return np.asarray(np.bincount(closed.site, closed.width_deg, len(sky.sites)) / 3.6)
+
+    def _sensor_room(self, lat_deg: Array, lon_deg: Array, ground_m: Array) -> Array:
+        pixel = self.lattice.cell_of(lat_deg, lon_deg)
+        at = np.searchsorted(self.pixels, pixel)
+        links, share = self.loads[:, at] * (self.pixels[at] == pixel)
+        left = from_db(one_link_margin_db(self.scenario, ground_m)) * (1 - share) - links
+        return how_many_fit(to_db(np.maximum(left, 0)))
+
+    def survey(self, lat_deg: Array, lon_deg: Array) -> Cells:
+        scenario, stations, count = self.scenario, self.scenario.stations, len(lat_deg)
+        ground_m = self.world.ground_m(lat_deg, lon_deg)
+        # Rules are tested as `check` does for a station with no heights. A new hub is never under the ground.
+        masts = Sites(lat_deg, lon_deg, (ground_m + stations.height_m) / 1e3, scenario.path.earth)
+        hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3, masts.altitude_km)
+        hubs = Sites(lat_deg, lon_deg, hub_km, scenario.path.earth)
+        horizons = Horizons(
+            masts,
+            np.full(count, stations.height_m),
+            np.full(count, np.nan),
+            self.world.dem,
+            stations.k_factor,
+            stations.horizon_km,
+        )
+        return Cells(
+            *self._highest_eirp(Sky(masts, np.full(count, -scenario.hubs.downtilt_deg), horizons)),
+            *self._room(hubs),
+            self._closed_percent(Sky(masts, np.zeros(count), horizons)),
+            self._sensor_room(lat_deg, lon_deg, ground_m),
+            set(horizons.state) if self.world.dem else set(),
+        )

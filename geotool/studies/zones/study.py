@@ -1,0 +1,230 @@
+"""Where can I deploy, and with how much power?"""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from rasterio import Affine, features
+
+from geotool.base.arrays import Array, chunks
+from geotool.base.errors import InputError
+from geotool.base.threads import parallel
+from geotool.geometry import shapes
+from geotool.geometry.earth import wrap_deg
+from geotool.geometry.grid import LatLonGrid
+from geotool.geometry.ground import World
+from geotool.geometry.lattice import area_km2
+from geotool.model.deployment import peak_eirp_dbw_mhz
+from geotool.model.rules import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
+from geotool.model.sources import CitySources, Deployed, StationSources
+from geotool.model.uplink import scenario_figures, uplink_warnings
+from geotool.radio.decibels import how_many_fit
+from geotool.result import Raster, Result
+from geotool.result.labels import when
+from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
+from geotool.scenario import Scenario
+from geotool.studies.zones.cells import Cells, Surveyor
+
+ZONES = ("open", "constrained", "closed")
+_CRITERION = "DRS criterion"
+_RULES = (None, _CRITERION, HUB_DRS, HUB_ANY, LINK_DRS, LINK_ARC)
+_CELL_SIZES_DEG = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
+_STRIP_CELLS = 150_000
+
+
+def _grid(area: Any, cell_deg: float | None) -> LatLonGrid:
+    """The shortest span of longitudes that holds the area: it leaves out the widest gap."""
+    west, south, east, north = shapely.bounds(shapely.get_parts(area)).T
+    order = np.argsort(west)
+    west, east = west[order], np.maximum.accumulate(east[order])
+    gap = int(np.argmax(west - np.append(east[-1] - 360, east[:-1])))
+    left, right = west[gap], east[gap - 1] + (360 if gap else 0)
+    span_deg = max(right - left, north.max() - south.min())
+    cell_deg = cell_deg or next((size for size in _CELL_SIZES_DEG if span_deg / size >= 200), _CELL_SIZES_DEG[-1])
+    return LatLonGrid.over((float(left), float(south.min()), float(right), float(north.max())), cell_deg)
+
+
+def _classify(cells: Cells, scenario: Scenario) -> Array:
+    """Zone, rule and position in one code. The first condition that fails binds."""
+    zones, room = scenario.zones, how_many_fit(cells.room_db)
+    wanted_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
+    weak, blocked = (cells.eirp_dbw_mhz < wanted_dbw_mhz - 1e-6, cells.closed_percent > zones.open_closed_percent)
+    cases = [
+        (room < 1, "closed", _CRITERION, cells.room_position),
+        (room < zones.open_hubs, "constrained", _CRITERION, cells.room_position),
+        (weak & (cells.eirp_position >= 0), "constrained", HUB_DRS, cells.eirp_position),
+        (weak, "constrained", HUB_ANY, -1),
+        (blocked & (zones.link_eirp_dbw_mhz > scenario.stations.link_arc_limit_dbw_mhz), "constrained", LINK_ARC, -1),
+        (blocked, "constrained", LINK_DRS, -1),
+    ]
+    codes = [
+        (np.asarray(position) + 1) * 32 + _RULES.index(rule) * 4 + ZONES.index(zone)
+        for _, zone, rule, position in cases
+    ]
+    return np.asarray(np.select([case[0] for case in cases], codes, 0))
+
+
+def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario: Scenario) -> gpd.GeoDataFrame:
+    """One feature for each zone, rule and position, cut to the area."""
+    parts: dict[int, list[Any]] = {}
+    for outline, code in features.shapes(codes, inside):
+        parts.setdefault(int(code), []).append(shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:]))
+    found = np.array(sorted(parts, key=lambda code: (-(code % 4), code)))
+    columns = {
+        "zone": np.array(ZONES, object)[found % 4],
+        "rule": pd.array(np.array(_RULES, object)[found // 4 % 8], "str"),
+        "drs_lon_deg": np.array([np.nan, *scenario.drs.longitudes_deg])[found // 32],
+    }
+    scale, origin = np.array(grid.transform)[[0, 4]], np.array(grid.transform)[[2, 5]]
+
+    def placed(code: int) -> Any:
+        shape = shapely.transform(shapely.MultiPolygon(parts[code]), lambda cell: np.round(cell * scale + origin, 9))
+        shape = shapes.cut_at_antimeridian(shape if shape.is_valid else shapes.valid_area(shape))
+        pieces = shapely.get_parts(shape if inside.all() and is_box else shapely.intersection(shape, area))
+        return shapely.MultiPolygon([piece for piece in pieces if piece.area])
+
+    is_box = area.area >= (grid.bounds[2] - grid.bounds[0]) * (grid.bounds[3] - grid.bounds[1]) * (1 - 1e-9)
+    areas = np.array(parallel(placed, found.tolist()), object)
+    layer = shapes.layer(columns | {"area_km2": area_km2(areas)}, areas)
+    return layer[layer["area_km2"] > 0].reset_index(drop=True)
+
+
+def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
+    def counts(few: int, unit: str) -> tuple[Class, ...]:
+        steps = (Class("none", BEYOND[2], 0.5), *when(few > 1, Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)))
+        return (
+            *steps,
+            Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
+            Class(f"{4 * few} {unit} or more", WITHIN[1]),
+        )
+
+    link = f"For a level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi."
+    return {
+        "max_hub_eirp": (
+            "dBW/MHz",
+            Style(
+                "Highest hub e.i.r.p.",
+                graded((8.5, 10, 12, 13.9), "dBW/MHz", ONE_HUE[::-1]),
+                opacity=0.75,
+                visible=False,
+            ),
+        ),
+        "hub_room": (
+            "hubs",
+            Style(
+                "More hubs that fit",
+                counts(scenario.zones.open_hubs, "hubs"),
+                opacity=0.7,
+                visible=False,
+                note="Blank: no DRS in view.",
+            ),
+        ),
+        "closed_azimuths": (
+            "%",
+            Style("Azimuths closed to a link", graded((0, 1, 2, 4), "%"), opacity=0.75, visible=False, note=link),
+        ),
+        "sensor_room": (
+            "links",
+            Style(
+                "More 55 GHz links in a pixel",
+                counts(25, "links"),
+                opacity=0.7,
+                visible=False,
+                note=f"SA.1259 slot {scenario.sensor.slot}.",
+            ),
+        ),
+    }
+
+
+def _view(sources: Deployed, grid: LatLonGrid, percent: dict[str, float], eirp_range: list[float]) -> View:
+    scenario = sources.scenario
+    classes = (
+        Class("open", OPEN, category="open"),
+        Class("constrained", BEYOND[0], category="constrained"),
+        Class("closed: no room for a hub", BEYOND[2], category="closed"),
+    )
+    return View(
+        "Deployment zones (F.1509)",
+        (
+            ("Deployed", sources.description),
+            *scenario_figures(scenario),
+            ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
+            ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
+            ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
+        ),
+        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.45)},
+        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
+        extent=(
+            grid.bounds[0],
+            max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
+            grid.bounds[2],
+            min(grid.bounds[3], max(78, grid.bounds[1] + 10)),
+        ),
+    )
+
+
+def zones(sources: CitySources | StationSources, world: World, area: Any) -> Result:
+    scenario = sources.scenario
+    grid = _grid(area, scenario.zones.resolution_deg)
+    both_turns = [area, shapely.transform(area, lambda xy: xy + np.array([360, 0]))]
+    inside = features.geometry_mask(
+        both_turns, (grid.rows, grid.columns), Affine(*grid.transform), all_touched=True, invert=True
+    )
+    if not inside.any():
+        raise InputError("The area holds no cell. Give a larger one.")
+    surveyor, styles = Surveyor(sources, world), _raster_styles(scenario)
+    values = {name: np.full(inside.shape, np.nan, np.float32) for name in styles}
+    codes, terrain = np.zeros(inside.shape, np.int32), set[str]()
+
+    def survey(strip: slice) -> None:
+        row, column = np.nonzero(inside[strip])
+        cells = surveyor.survey(grid.lat_deg[strip][row], wrap_deg(grid.lon_deg[column]))
+        # Rounded down, so that a hub at the figure shown keeps the limit.
+        found = (
+            np.floor(cells.eirp_dbw_mhz * 100 + 1e-7) / 100,
+            np.where(cells.room_position < 0, np.nan, how_many_fit(cells.room_db)),
+            cells.closed_percent,
+            cells.sensor_room,
+        )
+        for raster, cell_values in zip(values.values(), found, strict=True):
+            raster[strip][row, column] = cell_values
+        codes[strip][row, column] = _classify(cells, scenario)
+        terrain.update(cells.terrain)
+
+    strips = chunks(grid.rows, (_STRIP_CELLS // 75 if world.dem else _STRIP_CELLS) // grid.columns)
+    parallel(survey, [strip for strip in strips if inside[strip].any()], "Mapping the zones")
+    layer = _polygons(codes, inside, grid, area, scenario)
+    totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
+    percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
+    eirp_range = [round(float(pick(values["max_hub_eirp"])), 2) for pick in (np.nanmin, np.nanmax)]
+    view = _view(sources, grid, percent, eirp_range)
+    warnings = sources.warnings + surveyor.warnings + uplink_warnings(scenario, sources.sites)
+    if world.dem and terrain != {"traced"}:
+        warnings.append(
+            "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a"
+            " DRS."
+        )
+    notes = [
+        *sources.notes,
+        f"Each figure holds at its cell's centre, for an antenna {scenario.stations.height_m:g} m above the ground.",
+    ]
+    notes += when(world.dem is None, "The horizon is that of level ground. --dem FILE traces it.")
+    summary = {
+        "cells": int(inside.sum()),
+        "area_km2": totals_km2,
+        "area_percent": percent,
+        "max_hub_eirp_dbw_mhz": eirp_range,
+    }
+    return Result(
+        command="zones",
+        scenario=scenario,
+        view=view,
+        summary=summary,
+        layers={"zones": layer, sources.kind: sources.layer()},
+        tables=dict(sources.tables),
+        rasters={name: Raster(values[name], grid.bounds, *about) for name, about in styles.items()},
+        notes=notes,
+        warnings=warnings,
+    )

@@ -1,0 +1,1 @@
+"""The QGIS project and its styles."""

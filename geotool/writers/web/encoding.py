@@ -1,0 +1,58 @@
+"""Shapes and rasters, packed small for the web page. page.js unpacks them."""
+
+import base64
+import io
+
+import numpy as np
+import shapely
+from PIL import Image
+
+from geotool.base.arrays import Array
+from geotool.result import Raster
+
+_MERCATOR_EDGE_DEG = 85.0511
+_MOST_PIXELS = 2400
+
+
+def data_url(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def _varints(values: Array) -> str:
+    """Whole numbers, zigzagged, seven bits to a byte."""
+    zigzag = ((values << 1) ^ (values >> 63))[:, None] >> np.arange(0, 35, 7)
+    more = zigzag > 127
+    used = np.column_stack([np.ones(len(values), bool), more[:, :-1]])
+    return base64.b64encode(((zigzag & 127) | (more << 7)).astype(np.uint8)[used].tobytes()).decode()
+
+
+def pack_shapes(shapes: Array, scale: float) -> dict[str, object]:
+    """The rings or lines of each shape, the vertices of each of those, and the steps between vertices."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    if len(parts) and shapely.get_dimensions(parts[0]) == 2:
+        parts, polygon = shapely.get_rings(parts, return_index=True)
+        owner = owner[polygon]
+    vertices = np.rint(shapely.get_coordinates(parts) * scale).astype(np.int64)
+    return {
+        "scale": scale,
+        "parts": _varints(np.bincount(owner, minlength=len(shapes))),
+        "sizes": _varints(shapely.get_num_coordinates(parts).astype(np.int64)),
+        "steps": _varints(np.diff(vertices, axis=0, prepend=0).ravel()),
+    }
+
+
+def pack_raster(raster: Raster) -> dict[str, object]:
+    """A picture in the style's colours, its rows respaced for the map's Mercator projection."""
+    west, south, east, north = raster.bounds
+    height, width = raster.values.shape
+    edges_deg = np.clip([north, south], -_MERCATOR_EDGE_DEG, _MERCATOR_EDGE_DEG)
+    top, bottom = np.arcsinh(np.tan(np.radians(edges_deg)))
+    rows, columns = min(max(2 * height, 600), _MOST_PIXELS), min(width, _MOST_PIXELS)
+    lat_deg = np.degrees(np.arctan(np.sinh(top + (bottom - top) * (np.arange(rows) + 0.5) / rows)))
+    row = np.clip(((north - lat_deg) / (north - south) * height).astype(int), 0, height - 1)
+    column = ((np.arange(columns) + 0.5) * width / columns).astype(int)
+    image = Image.fromarray((raster.style.classify(raster.values[:, column]) + 1).astype(np.uint8)[row])
+    image.putpalette(bytes.fromhex("000000" + "".join(item.colour[1:] for item in raster.style.classes)))
+    picture = io.BytesIO()
+    image.save(picture, "PNG", transparency=0)
+    return {"image": data_url(picture.getvalue()), "bounds": [[edges_deg[1], west], [edges_deg[0], east]]}

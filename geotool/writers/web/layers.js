@@ -1,0 +1,117 @@
+// Packed shapes (see encoding.py) as Leaflet layers.
+
+function unpackNumbers(text) {
+  const numbers = [];
+  let value = 0, weight = 1;
+  for (const character of atob(text)) {
+    const byte = character.charCodeAt(0);
+    value += (byte & 127) * weight;
+    weight *= 128;
+    if (byte < 128) {
+      numbers.push(value % 2 ? -(value + 1) / 2 : value / 2);
+      value = 0;
+      weight = 1;
+    }
+  }
+  return numbers;
+}
+
+// Each shape is a list of rings or lines. West of `seam`, it is drawn one turn to the east.
+function unpackShapes(packed, seam) {
+  const sizes = unpackNumbers(packed.sizes), steps = unpackNumbers(packed.steps);
+  let x = 0, y = 0, part = 0, step = 0;
+  return unpackNumbers(packed.parts).map((parts) => range(0, parts).map(() => {
+    const line = range(0, sizes[part++]).map(() => {
+      x += steps[step++];
+      y += steps[step++];
+      return [y / packed.scale, x / packed.scale];
+    });
+    return line.every((vertex) => vertex[1] <= seam) ? line.map(([lat, lon]) => [lat, lon + 360]) : line;
+  }));
+}
+
+function drawBase(map, data, seam) {
+  map.createPane("base").style.zIndex = 150;
+  const common = { renderer: L.canvas({ pane: "base" }), interactive: false };
+  const look = { ...common, color: data.colours.land, weight: 0.7, fillOpacity: 1, smoothFactor: 0.4 };
+  const land = (packed) => L.layerGroup(unpackShapes(packed, seam).map((rings) => L.polygon(rings, look)));
+  const borders = L.polyline(unpackShapes(data.base.borders, seam).flat(), { ...common, color: data.colours.border, weight: 0.7 });
+  const coarse = land(data.base.coarse_under_fine);
+  let fine = null, shown = null;
+  land(data.base.coarse_elsewhere).addTo(map);
+  const update = () => {
+    const wanted = map.getZoom() >= 5 ? (fine = fine || land(data.base.fine)) : coarse;
+    if (wanted === shown) return;
+    if (shown) shown.remove();
+    shown = wanted.addTo(map);
+    borders.addTo(map).bringToFront();
+  };
+  for (const [name, ...place] of data.landmarks) {
+    const icon = L.divIcon({ className: "landmark", html: el("span", {}, name), iconSize: null });
+    L.marker(place, { icon, interactive: false, keyboard: false }).addTo(map);
+  }
+  map.on("zoomend", update);
+  update();
+}
+
+class FeatureLayer {
+  constructor(spec, page) {
+    Object.assign(this, { spec, page, group: L.layerGroup(), wanted: spec.visible, paths: null });
+    this.shapes = unpackShapes(spec.shapes, page.seam);
+    this.positions = spec.name === "drs" ? null : columnOf(spec.table, "drs_lon_deg");
+  }
+
+  get showing() {
+    const { spec, page } = this;
+    return this.wanted && page.map.getZoom() >= spec.minZoom && !(spec.byPosition && page.position === null);
+  }
+
+  look(number) {
+    const { spec } = this;
+    const { colour, radius } = spec.classes[number] || { colour: this.page.data.colours.null, radius: 1.8 };
+    if (spec.kind === "Point" && !spec.opacity) return { radius, color: colour, weight: 1.4, fillColor: "#fff", fillOpacity: 1 };
+    if (spec.kind === "Point") return { radius, fillColor: colour, fillOpacity: 1, color: "#fff", weight: radius > 2 ? 0.8 : 0 };
+    if (spec.kind === "LineString") return { color: colour, weight: 2.5 };
+    return { color: colour, weight: spec.opacity ? 0.4 : 1.4, fill: spec.opacity > 0, fillOpacity: spec.opacity, smoothFactor: 0.5 };
+  }
+
+  makePath(row) {
+    const { kind } = this.spec, shape = this.shapes[row];
+    const path = kind === "Point" ? L.circleMarker(shape[0][0]) : kind === "LineString" ? L.polyline(shape) : L.polygon(shape);
+    // An outline would take the clicks meant for what lies within it.
+    path.options.interactive = kind !== "Polygon" || this.spec.opacity > 0 || this.spec.classes.length > 1;
+    return path.on("click", (event) => this.page.popup(this, row, kind === "Point" ? path.getLatLng() : event.latlng));
+  }
+
+  // Rows run worst first, and are added last first, so that the worst lie on top.
+  draw() {
+    const { page } = this;
+    this.group.remove().clearLayers();
+    if (!this.showing) return;
+    this.paths = this.paths || this.shapes.map((_, row) => this.makePath(row));
+    const rows = range(0, this.paths.length).reverse();
+    const classes = this.paths.map((_, row) => page.classOf(this, row));
+    if (page.recolours(this)) rows.sort((a, b) => classes[a] - classes[b]);
+    for (const row of rows) {
+      if (this.positions && page.position !== null && this.positions.values[row] !== page.position) continue;
+      this.group.addLayer(this.paths[row].setStyle(this.look(classes[row])));
+    }
+    this.group.addTo(page.map);
+  }
+}
+
+class RasterLayer {
+  constructor(spec, page) {
+    Object.assign(this, { spec, page, wanted: spec.visible });
+    this.group = L.imageOverlay(spec.image, spec.bounds, { opacity: spec.opacity, className: "cells", pane: "tilePane" });
+  }
+
+  get showing() {
+    return this.wanted;
+  }
+
+  draw() {
+    if (this.wanted) this.group.addTo(this.page.map);
+    else this.group.remove();
+  }
+}

@@ -1,0 +1,157 @@
+"""What the web page shows, as plain data. Large layers are thinned to their worst features."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geotool.base.arrays import Array, or_none
+from geotool.base.version import __version__
+from geotool.result import Result, labels
+from geotool.result.result import listed_rows
+from geotool.result.view import BORDER, GREY, LAND, SEA, Listing, Style, position_name
+from geotool.writers.basemap import Basemap, extent, landmarks
+from geotool.writers.qgis.qml import shape_kind
+from geotool.writers.web.encoding import data_url, pack_raster, pack_shapes
+
+_MOST_POINTS, _MOST_SHAPES, _MOST_VERTICES = 10_000, 3_000, 200_000
+_MOST_DETAILS, _MOST_LISTED, _MOST_COLUMNS = 60_000, 200, 24
+
+
+def _table(frame: pd.DataFrame) -> dict[str, Any]:
+    """Columns by name. Text that repeats is stored once."""
+    columns = []
+    for name in frame.columns.drop("geometry", errors="ignore")[:_MOST_COLUMNS]:
+        values = frame[name]
+        column: dict[str, Any] = {"name": name, "label": labels.heading(name), "position": labels.is_position(name)}
+        if values.dtype.kind in "iuf":
+            digits = labels.decimals(name) if values.dtype.kind == "f" else 0
+            numbers = values.to_numpy(float, na_value=np.nan)
+            rounded = np.round(numbers, 3 if column["position"] else digits)
+            tiny = (rounded == 0) & (numbers != 0) & ("_db" not in name)
+            rounded[tiny] = [float(f"{value:.2g}") for value in numbers[tiny]]
+            column |= {"digits": digits, "values": or_none(np.isfinite(numbers), rounded).tolist()}
+        else:
+            codes, texts = pd.factorize(values)
+            column |= {"texts": [labels.cell(name, text) for text in texts.tolist()], "values": codes.tolist()}
+        columns.append(column)
+    return {"length": len(frame), "columns": columns}
+
+
+def _legend(style: Style) -> dict[str, Any]:
+    classes = [
+        {"label": item.label, "colour": item.colour, "upper": item.upper, "radius": item.radius_px}
+        for item in style.classes
+    ]
+    return {
+        "title": style.title, "note": style.note, "classes": classes, "nullLabel": style.null_label,
+        "opacity": style.opacity, "minZoom": style.min_zoom, "visible": style.visible,
+    }  # fmt: skip
+
+
+def _worst_first(frame: pd.DataFrame, style: Style) -> Array:
+    if not style.column:
+        return np.arange(len(frame))
+    values = style.classes_of(frame) if style.categorical else frame[style.column].to_numpy(float, na_value=np.nan)
+    return np.argsort(-values if style.worst == "high" else values, kind="stable")
+
+
+def _drawn(result: Result, name: str, style: Style) -> tuple[pd.DataFrame, Array]:
+    """The features to draw, worst first, and their simplified shapes."""
+    frame = result.layers[name]
+    points = shape_kind(frame, style) == "Point"
+    order, details = _worst_first(frame, style), result.view.details
+    if details and not style.column and details.key in frame:  # a city's hubs and cells go by its rank
+        main = result.layers[details.layer]
+        ranked = pd.Index(main[details.key].to_numpy()[_worst_first(main, result.view.styles[details.layer])])
+        order = np.argsort(ranked.get_indexer(frame[details.key]), kind="stable")
+    frame = frame.iloc[order[frame.geometry.notna().to_numpy()[order]][: _MOST_POINTS if points else _MOST_SHAPES]]
+    shapes = np.asarray(frame.geometry.array)
+    if not points and len(shapes):
+        west, south, east, north = shapely.bounds(shapes).T
+        tolerance_deg = np.minimum(np.minimum(east - west, north - south) / 400, 0.03)
+        for _ in range(8):
+            simpler = shapely.simplify(shapes, tolerance_deg, preserve_topology=False)
+            shapes = np.where(shapely.is_empty(simpler), shapes, simpler)
+            if shapely.get_num_coordinates(shapes).sum() <= _MOST_VERTICES:
+                break
+            tolerance_deg *= 2
+    return frame, shapes
+
+
+def _listing(result: Result, listing: Listing, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    rows = listed_rows(result, listing)
+    shown = rows.head(_MOST_LISTED)
+    features = drawn[listing.source].index.get_indexer(shown.index).tolist() if listing.source in drawn else None
+    return {
+        "title": listing.title, "empty": listing.empty, "total": len(rows), "layer": listing.source,
+        "table": _table(shown[list(listing.columns)]), "features": features,
+    }  # fmt: skip
+
+
+def _details(result: Result, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any] | None:
+    details = result.view.details
+    if not details:
+        return None
+    source, style = result[details.source], result.view.styles[details.layer]
+    feature = pd.Index(drawn[details.layer][details.key]).get_indexer(source[details.key])
+    counts = np.cumsum(np.bincount(feature[feature >= 0], minlength=len(drawn[details.layer])))
+    covered = int(np.searchsorted(counts, _MOST_DETAILS, "right"))
+    rows = np.flatnonzero((feature >= 0) & (feature < covered))
+    if style.column in source:
+        rows = rows[_worst_first(source.iloc[rows], style)]
+    rows = rows[np.argsort(feature[rows], kind="stable")]
+    by_position = style.column in details.columns and "drs_lon_deg" in details.columns
+    return {
+        "layer": details.layer, "title": details.title, "ends": counts[:covered].tolist(),
+        "table": _table(source[list(details.columns)].iloc[rows]),
+        "classes": style.classes_of(source.iloc[rows]).tolist() if by_position else None, "column": style.column,
+    }  # fmt: skip
+
+
+def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes]) -> dict[str, Any]:
+    view, layers, drawn, thinned = result.view, [], {}, []
+    for name, style in view.styles.items():
+        if name not in result.layers or not style.on_map:
+            continue
+        drawn[name], shapes = _drawn(result, name, style)
+        if len(shapes) < result.layers[name].geometry.notna().sum():
+            thinned.append(f"{name}: {len(shapes):,} of {len(result.layers[name]):,}")
+        layers.append(
+            _legend(style)
+            | {"name": name, "kind": shape_kind(result.layers[name], style), "names": style.names}
+            | {"byPosition": name in view.by_position, "shapes": pack_shapes(shapes, 1e5)}
+            | {"class": style.classes_of(drawn[name]).tolist(), "table": _table(drawn[name])}
+        )
+    warnings = list(result.warnings)
+    if thinned:
+        warnings.insert(
+            0, f"This page draws only the worst features ({'; '.join(thinned)}). The GeoPackage has the rest."
+        )
+    positions = result.layers["drs"]["drs_lon_deg"].tolist() if "drs" in result.layers else []
+    return {
+        "title": view.title,
+        "figures": view.figures,
+        "warnings": warnings,
+        "notes": result.notes,
+        "version": __version__,
+        "scenario": result.scenario.to_toml(comments=False),
+        "colours": {"land": LAND, "sea": SEA, "border": BORDER, "null": GREY},
+        "extent": extent(result),
+        "landmarks": landmarks(result),
+        "layers": layers,
+        "details": _details(result, drawn),
+        "base": base and {name: pack_shapes(shapes, 1e3) for name, shapes in base._asdict().items()},
+        "rasters": [
+            _legend(raster.style) | pack_raster(raster) for raster in result.rasters.values() if raster.style.on_map
+        ],
+        "listings": [_listing(result, listing, drawn) for listing in view.listings],
+        "positions": [[lon, position_name(lon)] for lon in positions],
+        "position": view.position,
+        "charts": [
+            {"title": chart.title, "position": chart.drs_lon_deg, "image": data_url(pictures[name])}
+            for name, chart in result.charts.items()
+        ],
+    }

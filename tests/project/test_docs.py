@@ -1,0 +1,96 @@
+"""The manual runs, and agrees with the code."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pyogrio
+import pytest
+import typer
+
+import geotool
+from geotool.base.limits import LIMITS
+from geotool.cli import app
+from geotool.readers.fields.definitions import CITY_FIELDS, STATION_FIELDS
+from tests.helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def quoted(page):
+    return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", page.replace("```", "`")))))
+
+
+@pytest.mark.parametrize(
+    "block", [block for page in PAGES for block in blocks(page, "sh")], ids=lambda block: block[:40]
+)
+def test_commands_run_and_their_columns_are_documented(cli, block):
+    shutil.copytree(ROOT / "data", "data")
+    for line in block.splitlines():
+        command, _, target = line.partition(" > ")
+        program, *words = shlex.split(command, comments=True)
+        outcome = cli(*words)
+        assert (program, outcome.status) == ("geotool", int(words[0] == "check")), outcome.err
+        if target:
+            Path(target).write_text(outcome.out, "utf-8")
+    known = quoted(text("layers.md")) | {
+        "layer_styles",
+        "key",
+        "value",
+        "operator",
+        "hubs_downtilt_deg",
+        "hubs_cell_radius_km",
+    }
+    for path in Path().glob("*/*.gpkg"):
+        for name, _ in pyogrio.list_layers(path) if "basemap" not in path.name else ():
+            columns = pyogrio.read_info(path, layer=name)["fields"] if name != "layer_styles" else ()
+            assert {name, *columns} <= known
+
+
+@pytest.mark.parametrize(
+    "block", [block for page in PAGES for block in blocks(page, "python")], ids=lambda block: block[:20]
+)
+def test_code_runs(tmp_path, monkeypatch, capsys, block):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "data", "data")
+    exec(block, {})
+    assert "Los Angeles" in capsys.readouterr().out
+
+
+def test_the_example_scenario_loads():
+    assert geotool.Scenario.load(ROOT / "data" / "small_cells.toml").hubs.cell_radius_km == 2.5
+
+
+def test_the_settings_page_is_current():
+    assert runpy.run_path(ROOT / "docs" / "make_settings.py")["page"]() == text("settings.md")
+
+
+def test_options_fields_limits_and_public_names_are_documented():
+    options = {
+        name
+        for command in typer.main.get_command(app).commands.values()
+        for parameter in command.params
+        for name in parameter.opts
+        if name[0] == "-"
+    }
+    assert options <= quoted(text("commands.md")) | quoted(text("inputs.md"))
+    assert {field.name for field in CITY_FIELDS + STATION_FIELDS} <= quoted(text("inputs.md"))
+    assert all(f"| {what} | {limit:,} |" in text("inputs.md") for what, limit in LIMITS.items())
+    assert set(geotool.__all__) <= quoted(text("python.md"))
+
+
+def test_links_lead_somewhere():
+    for page in [*PAGES, ROOT / "maps" / "README.md", ROOT / "data" / "README.md"]:
+        assert [
+            link for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")) if not (page.parent / link).exists()
+        ] == []

@@ -1,0 +1,185 @@
+"""Every setting moves the result of a study that it belongs to."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import geotool
+from geotool.scenario.scenario import all_settings
+from geotool.studies.isl import study as isl_study
+from geotool.studies.isl.links import Link
+from tests.helpers import stations, three_cities, write_raster
+
+CITIES = three_cities().rename(columns={"population": "pop 2020"}).assign(**{"pop 2000": [9e6, 4e6, 3e5]})
+LINKS = stations(
+    lat=0.001,
+    lon=0,
+    gain_dbi=40,
+    eirp_dbw_mhz=35,
+    bandwidth_mhz=28,
+    azimuth_deg=90,
+    elevation_deg=0,
+    atpc_db=3,
+    installed="2000-01-01",
+    frequency_ghz=[26, 27, 55.3],
+)
+
+
+def isl(settings, _):
+    """Without the charts, which take most of the time."""
+    link = Link(settings.isl, settings.isl.altitude_km, settings.isl.gain_dbi)
+    return isl_study.summarise(link), settings.isl.constellations and geotool.isl(settings)["constellations"]
+
+
+STUDIES = {
+    "run": (lambda s, _: geotool.run(CITIES, s), {}),
+    "raster": (lambda s, files: geotool.read_cities(files / "people.tif", s), {"cities.raster_unit": "count"}),
+    "scan": (lambda s, _: geotool.scan(CITIES, s), {"scan.raster_deg": 2}),
+    "stations": (lambda s, _: geotool.pocs(None, s, stations=LINKS), {"pocs.days": 0.01}),
+    "track": (
+        lambda s, _: geotool.track(CITIES, s),
+        {"track.days": 0.1, "track.step_s": 5, "drs.criterion_dbw_mhz": -190},
+    ),
+    "pocs": (
+        lambda s, _: geotool.pocs(CITIES, s),
+        {"pocs.days": 0.4, "pocs.step_s": 20, "pocs.criterion_dbw_mhz": -175},
+    ),
+    "check": (lambda s, files: geotool.check(LINKS, s, dem=files / "hill.tif"), {"drs.longitudes_deg": [80]}),
+    "zones": (lambda s, _: geotool.zones(CITIES, s, bbox=(20, 0, 60, 80)), {"zones.resolution_deg": 2}),
+    "plan": (lambda s, _: geotool.plan(CITIES, s), {}),
+    "tables": (lambda s, _: geotool.pixels(None, s), {}),
+    "packing": (lambda s, _: geotool.pixels(None, s, simulate=True), {"packing.runs": 1, "sensor.pixel_km": 8}),
+    "path": (
+        lambda s, _: geotool.path(s, elevation_deg=10, range_km=40_000),
+        {"path.percent": 1, "path.antenna_diameter_m": 1},
+    ),
+    "budget": (lambda s, _: geotool.metsat(s), {}),
+    "site": (lambda s, files: geotool.metsat(s, site=(0, 0), satellite_lon=0), {"metsat.reach_km": 60}),
+    "hill": (
+        lambda s, files: geotool.metsat(s, site=(0, 0), satellite_lon=0, dem=files / "hill.tif"),
+        {"metsat.reach_km": 8},
+    ),
+    "isl": (isl, {"isl.altitude_km": 300}),
+    "geo": (isl, {"isl.altitude_km": 35786, "isl.link_angle_deg": 10}),
+    "geo long": (isl, {"isl.altitude_km": 35786, "isl.link_angle_deg": 150}),
+}
+BY_SECTION = {
+    "cities": "run",
+    "hubs": "run",
+    "drs": "run",
+    "path": "path",
+    "sensor": "tables",
+    "stations": "check",
+    "metsat": "budget",
+}
+ELSEWHERE = {
+    "raster": "cities.min_density_per_km2 cities.raster_unit",
+    "run": "path.model path.earth sensor.transmitters_per_hub sensor.pixel_km",
+    "check": "drs.protected_from",
+    "stations": "stations.channel_ghz",
+    "site": (
+        "metsat.height_m metsat.link_eirp_dbw_mhz metsat.link_gain_dbi metsat.link_height_m metsat.reach_km"
+        " stations.k_factor"
+    ),
+    "hill": "metsat.diffraction",
+    "geo": "isl.geo_spacing_deg isl.geo_sensor_offset_deg",
+    "geo long": "isl.geo_scan_limit_deg",
+}
+# For the settings that a change of a fifth does not suit.
+VALUES = {
+    "cities.min_population": 1e6,
+    "cities.year": 2000,
+    "cities.countries": ["ES"],
+    "cities.raster_unit": "density",
+    "cities.min_density_per_km2": 5000,
+    "hubs.scale_eirp_with_cell": False,
+    "hubs.beamwidth_deg": 15,
+    "hubs.sidelobe_k": 1,
+    "hubs.pattern": [[0, 0], [90, -30]],
+    "hubs.downtilt_deg": 2,
+    "drs.longitudes_deg": [5],
+    "drs.protected_from": {80: "2010-01-01"},
+    "path.model": "p619",
+    "path.frequency_ghz": 26,
+    "pocs.high_gain_dbi": 30,
+    "zones.open_hubs": 100,
+    "path.earth": "sphere",
+    "sensor.slot": 5,
+    "sensor.link_feeder_loss_db": 3,
+    "stations.channel_ghz": 26,
+    "stations.horizon_km": 2,
+    "scan.raster_deg": 1.5,
+    "track.orbit": "eos",
+    "track.altitude_km": 600,
+    "track.inclination_deg": 20,
+    "track.node_lon_deg": 40,
+    "track.phase_deg": 40,
+    "track.percent": 99,
+    "pocs.percent": 99,
+    "zones.open_eirp_dbw_mhz": 12,
+    "zones.open_closed_percent": 0.1,
+    "plan.max_backoff_db": 1,
+    "packing.runs": 2,
+    "packing.seed": 5,
+    "packing.two_way": True,
+    "packing.failures": 2,
+    "metsat.system": "B",
+    "metsat.power_dbw": 20,
+    "metsat.satellite_gain_dbi": 50,
+    "metsat.diameter_m": 10,
+    "metsat.gain_dbi": 62,
+    "metsat.fixed_systems": 2,
+    "metsat.range_km": 38_000,
+    "metsat.trigger_percent": 50,
+    "metsat.neighbour_offsets_deg": [1],
+    "metsat.neighbour_eirp_dbw_mhz": 20,
+    "metsat.diffraction": "knife-edge",
+    "metsat.reach_km": 20,
+    "isl.frequency_ghz": 183,
+    "isl.link_angle_deg": 5,
+    "isl.noise_temperature_k": 500,
+    "isl.geo_sensor_offset_deg": 10,
+    "isl.percent": 1,
+    "isl.scan_limit_deg": 65,
+    "isl.constellations": [{"name": "Mine", "altitude_km": 900, "link_angle_deg": 5}],
+}
+
+
+@pytest.fixture(scope="module")
+def outcome(tmp_path_factory):
+    files = tmp_path_factory.mktemp("files")
+    write_raster(files / "people.tif", np.array([[9000, 12_000, 90_000.0]]), 4e6, 3e6, 2000, "EPSG:3035")
+    write_raster(files / "hill.tif", np.where(np.arange(200) == 150, 150, np.zeros((200, 1))), -0.1, 0.1, 0.001)
+
+    @cache
+    def run(study, key=None):
+        function, changes = STUDIES[study]
+        settings = geotool.Scenario().replace({"drs.longitudes_deg": [-41, 9, 113], "hubs.cell_radius_km": 4} | changes)
+        if key:
+            section, name = key.split(".")
+            value = getattr(getattr(settings, section), name)
+            settings = settings.replace({key: VALUES[key] if key in VALUES else type(value)(value * 0.8)})
+        found = function(settings, files)
+        if not isinstance(found, geotool.Result):
+            return found.to_csv() if isinstance(found, pd.DataFrame) else str(found)
+        # What only echoes a setting does not count.
+        frames = [frame.to_csv() for frame in (found.layers | found.tables).values()]
+        derived = found.summary if found.command == "pixels" else None
+        return frames, derived, [raster.values.tobytes() for raster in found.rasters.values()]
+
+    return run
+
+
+@pytest.mark.parametrize("key", [key for key, _ in all_settings()])
+def test_the_setting_has_an_effect(outcome, key):
+    section = key.partition(".")[0]
+    study = next((name for name, keys in ELSEWHERE.items() if key in keys.split()), BY_SECTION.get(section, section))
+    assert outcome(study, key) != outcome(study)
+
+
+def test_a_scenario_survives_its_file(tmp_path):
+    changed = geotool.Scenario().replace(VALUES)
+    (tmp_path / "s.toml").write_text(changed.to_toml(), "utf-8")
+    assert geotool.Scenario.load(tmp_path / "s.toml") == changed

@@ -1,0 +1,98 @@
+"""The outputs in real, headless QGIS."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import geotool
+from geotool.result.view import BEYOND, LAND
+from tests.helpers import HOSTILE, ROOT, need, scenario, stations, three_cities
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    environment = {
+        "PATH": os.defpath,
+        "QT_QPA_PLATFORM": "offscreen",
+        "HOME": str(tmp_path_factory.mktemp("home")),
+        "LANG": "C.UTF-8",
+    }
+    probe = shutil.which(SYSTEM_PYTHON) and subprocess.run(
+        [SYSTEM_PYTHON, "-c", "import qgis.core, osgeo_utils"], env=environment, capture_output=True
+    )
+    need(probe and probe.returncode == 0, "QGIS (python3-qgis, qgis-providers, python3-gdal)")
+
+    def open_moved(result):
+        first = tmp_path_factory.mktemp("saved")
+        result.save(first / "a")
+        folder = (first / "a").rename(first / "moved é")
+        done = subprocess.run(
+            [SYSTEM_PYTHON, ROOT / "tests" / "writers" / "qgis_probe.py", folder, result.command, folder / "view.png"],
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        report = json.loads(done.stdout)
+        assert report["opened"] and report["invalid"] == report["messages"] == [] and report["crs"] == "EPSG:4326"
+        assert (
+            all(layer["valid"] for layer in report["project"])
+            and report["project"][-1 - len(result.tables)]["name"] == "land"
+        )
+        for name, layer in result.layers.items():
+            style, loaded = result.view.styles[name], report["layers"][name]
+            renderer = (
+                "singleSymbol" if not style.column else "categorizedSymbol" if style.categorical else "graduatedSymbol"
+            )
+            assert (loaded["features"], loaded["renderer"], loaded.get("column")) == (
+                len(layer),
+                renderer,
+                style.column,
+            )
+            assert not len(layer) or any(f"layername={name}" in entry["source"] for entry in report["project"])
+        return report, np.asarray(Image.open(folder / "view.png").convert("RGB"))
+
+    return open_moved
+
+
+def count(picture, colour):
+    return (picture == list(bytes.fromhex(colour[1:]))).all(axis=2).sum()
+
+
+def test_the_main_job(opened, default_run):
+    report, picture = opened(default_run)
+    assert report["layers"]["cities"]["legend"][2:4] == ["-3 to 0 dB", "0 to 3 dB"]
+    assert count(picture, BEYOND[2]) > 50 and count(picture, LAND) > 50_000
+
+
+def test_users_text(opened):
+    cities = pd.DataFrame({"name": HOSTILE, "lat": 34.0, "lon": np.arange(8.0) - 118, "population": 9e6})
+    assert opened(geotool.run(cities))[0]["layers"]["cities"]["names"] == HOSTILE
+
+
+def test_rasters_and_categories(opened):
+    report, _ = opened(geotool.zones(three_cities(), scenario(zones__resolution_deg=1), bbox=(-130, 25, -100, 45)))
+    assert {raster["renderer"] for raster in report["rasters"].values()} == {"singlebandpseudocolor"}
+    assert report["rasters"]["zones_max_hub_eirp"]["legend"][0] == "up to 8.5 dBW/MHz"
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda: geotool.scan(three_cities(), scenario(drs__longitudes_deg=[-41, 167], scan__raster_deg=1)),
+        lambda: geotool.track(three_cities(), scenario(drs__longitudes_deg=[85], track__days=0.1)),
+        lambda: geotool.check(stations(lat=[45, 46], lon=5, rx_lat=45.1, rx_lon=5.3, gain_dbi=40, eirp_dbw_mhz=40)),
+        lambda: geotool.metsat(site=(45, 5), satellite_lon=0),
+    ],
+    ids=["scan", "track with no event", "check", "metsat"],
+)
+def test_other_studies(opened, study):
+    assert count(opened(study())[1], LAND) > 1000
