@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geotool.api.inputs import as_world, read_sources
+from geotool.api.inputs import as_ground, read_sources
 from geotool.geometry import relay
 from geotool.geometry.orbits import CircularOrbit
-from geotool.model.sources import deployed
+from geotool.model.sources import sources_from
 from geotool.model.uplink import Uplink
 from geotool.radio.gases import slant_loss_db
 from geotool.scenario import Scenario
@@ -24,7 +24,7 @@ _ELEVATIONS_DEG = np.linspace(1, 89, 1000)
 
 def _sources(stations: str | None = None, **sections: Any) -> Any:
     scenario = Scenario(**sections)
-    return deployed(read_sources(None, stations, scenario, None), scenario, as_world(None))
+    return sources_from(read_sources(None, stations, scenario, None), scenario, as_ground(None))
 
 
 def _pycraf_gain_dbi(off_axis_deg: Any, _: float) -> Any:

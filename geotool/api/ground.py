@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from geotool.api.inputs import File, Settings, as_scenario, as_site, as_world, read_sources, told
+from geotool.api.inputs import File, Settings, as_ground, as_scenario, as_site, read_sources, with_reader_notes
 from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.model.deployment import Deployment
-from geotool.model.sources import deployed
-from geotool.model.stations import Register
+from geotool.model.sources import sources_from
+from geotool.model.stations import StationRegister
 from geotool.readers.areas import read_area
 from geotool.readers.formats.files import Source
 from geotool.readers.patterns import read_pattern
@@ -28,9 +28,9 @@ def run(
     options: ReadOptions | None = None,
 ) -> Result:
     """Hot-spot cities, look angles and sensor pixels. `cities` is a path, a table, or None for the bundled one."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, None, scenario, options)
-    return told(run_study.run(data, scenario, world), data, world)
+    return with_reader_notes(run_study.run(data, scenario, ground), data, ground)
 
 
 def check(
@@ -42,11 +42,11 @@ def check(
     options: ReadOptions | None = None,
 ) -> Result:
     """Each station against F.1509 and SA.1259. `pattern` is a table of the hubs' elevation pattern."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     if pattern is not None:
         scenario = scenario.replace({"hubs.pattern": read_pattern(pattern)})
     data = read_sources(None, stations, scenario, options)
-    return told(check_study.check(Register(data, scenario, world)), data, world)
+    return with_reader_notes(check_study.check(StationRegister(data, scenario, ground)), data, ground)
 
 
 def zones(
@@ -62,7 +62,7 @@ def zones(
     options: ReadOptions | None = None,
 ) -> Result:
     """Where more can be built: in a box (west, south, east, north), the polygons of `area`, a country, or the world."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
     only_area = area is not None and cities is None and stations is None
     try:
@@ -70,7 +70,9 @@ def zones(
     except InputError as error:
         hint = "\nIf this file is the area to map, give it with --area." if "holds population" in str(error) else ""
         raise InputError(f"{error}{hint}") from None
-    return told(zones_study.zones(deployed(data, scenario, world, may_be_none=True), world, shape), data, world)
+    return with_reader_notes(
+        zones_study.zones(sources_from(data, scenario, ground, may_be_none=True), ground, shape), data, ground
+    )
 
 
 def plan(
@@ -83,9 +85,9 @@ def plan(
     """The back-offs that protect every DRS and keep the most power."""
     from geotool.studies.plan import study as plan_study
 
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, None, scenario, options)
-    return told(plan_study.plan(Deployment(data, scenario, world)), data, world)
+    return with_reader_notes(plan_study.plan(Deployment(data, scenario, ground)), data, ground)
 
 
 def pixels(
@@ -98,7 +100,7 @@ def pixels(
     options: ReadOptions | None = None,
 ) -> Result:
     """Real links under a passive sensor; with none, SA.1259's tables; or its packing simulation, drawn at `site`."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     if simulate and stations is not None:
         raise InputError("--simulate places its own links. Leave out STATIONS.")
     if site is not None and not simulate:
@@ -110,4 +112,4 @@ def pixels(
             else sounder_tables.sounder_tables(scenario)
         )
     data = read_sources(None, stations, scenario, options)
-    return told(pixels_study.pixels(Register(data, scenario, world)), data, world)
+    return with_reader_notes(pixels_study.pixels(StationRegister(data, scenario, ground)), data, ground)

@@ -18,9 +18,8 @@ from geotool.model.dataset import Dataset, with_extras
 from geotool.readers import cities as city_reader
 from geotool.readers import stations as station_reader
 from geotool.readers.formats.files import Source
-from geotool.readers.formats.rasters import Dem
 from geotool.readers.saved import read_result
-from geotool.readers.terrain import BundledWorld
+from geotool.readers.terrain import BundledGround, Dem
 from geotool.result import Result
 from geotool.scenario import Scenario
 
@@ -34,13 +33,13 @@ def as_scenario(scenario: Settings) -> Scenario:
     return Scenario.load(scenario) if isinstance(scenario, str | os.PathLike) else Scenario().replace(scenario or {})
 
 
-def changed(scenario: Settings, changes: dict[str, object]) -> Scenario:
+def with_changes(scenario: Settings, changes: dict[str, object]) -> Scenario:
     """With those of the changes that are given."""
     return as_scenario(scenario).replace({key: value for key, value in changes.items() if value is not None})
 
 
-def as_world(dem: File | None) -> BundledWorld:
-    return BundledWorld(None if dem is None else Dem(Path(dem)))
+def as_ground(dem: File | None) -> BundledGround:
+    return BundledGround(None if dem is None else Dem(Path(dem)))
 
 
 def as_site(site: Sequence[float]) -> tuple[float, float]:
@@ -75,12 +74,14 @@ def read_sources(
     return station_reader.read_stations(stations, options or ReadOptions())
 
 
-def told(result: Result, data: Dataset, world: BundledWorld) -> Result:
+def with_reader_notes(result: Result, data: Dataset, ground: BundledGround) -> Result:
     """Add what the reader understood and set aside."""
     result.notes, result.warnings = data.notes + result.notes, data.warnings + result.warnings
     result.tables |= data.tables
-    if world.dem and not world.dem.used:
-        result.warnings.append(f"{world.dem.path} had no effect: it covers none of the places whose ground was needed.")
+    if ground.dem and not ground.dem.used:
+        result.warnings.append(
+            f"{ground.dem.path} had no effect: it covers none of the places whose ground was needed."
+        )
     return result
 
 

@@ -5,13 +5,13 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from geotool.api.inputs import File, Settings, as_scenario, as_world, read_sources, told
+from geotool.api.inputs import File, Settings, as_ground, as_scenario, read_sources, with_reader_notes
 from geotool.base.errors import InputError
 from geotool.base.executors import executor
 from geotool.base.options import ReadOptions
 from geotool.geometry.orbits import Orbit
 from geotool.model.dataset import Dataset
-from geotool.model.sources import deployed
+from geotool.model.sources import sources_from
 from geotool.readers.formats.files import Source
 from geotool.readers.orbits import read_tle
 from geotool.result import Result
@@ -39,9 +39,9 @@ def scan(
     options: ReadOptions | None = None,
 ) -> Result:
     """The level at each DRS over all pointings, from cities, their single hubs, or stations."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, stations, scenario, options, per_hub)
-    return told(scan_study.scan(deployed(data, scenario, world, per_hub), world), data, world)
+    return with_reader_notes(scan_study.scan(sources_from(data, scenario, ground, per_hub), ground), data, ground)
 
 
 def track(
@@ -58,11 +58,13 @@ def track(
     options: ReadOptions | None = None,
 ) -> Result:
     """The level against time while each DRS follows a satellite. `series` names a CSV file for the samples in view."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     orbit = _tle_orbit(tle, satellite) or track_study.circular_orbit(scenario.track)
     data = read_sources(cities, stations, scenario, options, per_hub)
     with nullcontext() if series is None else series_file(Path(series), overwrite) as write:
-        return told(track_study.track(deployed(data, scenario, world, per_hub), orbit, write), data, world)
+        return with_reader_notes(
+            track_study.track(sources_from(data, scenario, ground, per_hub), orbit, write), data, ground
+        )
 
 
 def pocs(
@@ -75,12 +77,12 @@ def pocs(
     options: ReadOptions | None = None,
 ) -> Result:
     """The level at the proximity receivers of the space station and the shuttle."""
-    scenario, world = as_scenario(scenario), as_world(dem)
+    scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, stations, scenario, options, per_hub)
-    result = pocs_study.pocs(deployed(data, pocs_study.with_pocs_hubs(scenario), world, per_hub))
+    result = pocs_study.pocs(sources_from(data, pocs_study.with_pocs_hubs(scenario), ground, per_hub))
     if scenario.hubs.eirp_dbw_mhz not in (Scenario().hubs.eirp_dbw_mhz, scenario.pocs.eirp_dbw_mhz):
         result.warnings.append("hubs.eirp_dbw_mhz has no effect here. Set pocs.eirp_dbw_mhz.")
-    return told(result, data, world)
+    return with_reader_notes(result, data, ground)
 
 
 def sweep(
@@ -103,7 +105,7 @@ def sweep(
     """
     if command not in ("scan", "track") or not values:
         raise InputError("A sweep takes scan or track, and one setting or more: --sweep KEY=V1,V2.")
-    scenario, world, orbit = as_scenario(scenario), as_world(dem), _tle_orbit(tle, satellite)
+    scenario, ground, orbit = as_scenario(scenario), as_ground(dem), _tle_orbit(tle, satellite)
     scenarios = sweep_study.combinations(command, scenario, values)
     datasets: dict[object, Dataset] = {}
     for each in scenarios:
@@ -115,9 +117,9 @@ def sweep(
             scenario,
             list(values),
             [(each, datasets[each.cities]) for each in scenarios],
-            world,
+            ground,
             per_hub,
             orbit,
             pool,
         )
-    return told(result, datasets[scenarios[0].cities], as_world(None))
+    return with_reader_notes(result, datasets[scenarios[0].cities], as_ground(None))

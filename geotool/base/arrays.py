@@ -57,7 +57,7 @@ def bilinear(table: Array, row: Array, column: Array) -> Array:
     return np.asarray(upper + (c + (d - c) * (column - j) - upper) * (row - i))
 
 
-def least(
+def minimise_rows(
     function: Callable[[Array], Array], tries: Array, step: Values, low: float, high: float
 ) -> tuple[Array, Array]:
     """Where a function is least, and its value, for each row: the best of `tries`, refined within `step`."""
@@ -76,3 +76,13 @@ def least(
 def or_none(wanted: Array, values: Array | str) -> Array:
     """Values where they are wanted, and None elsewhere."""
     return np.where(wanted, values, np.array(None))
+
+
+def number_rows(*keys: Array) -> tuple[Array, Array]:
+    """Number the distinct rows of some columns. Also gives one row of each."""
+    order = np.lexsort(keys[::-1])
+    new = np.ones(len(order), bool)
+    new[1:] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    number = np.empty(len(order), np.intp)
+    number[order] = np.cumsum(new) - 1
+    return number, order[new]

@@ -14,7 +14,7 @@ THREADS = min(os.cpu_count() or 1, 8)
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
 
 
-def reported(items: Iterable[T], total: int, task: str) -> Iterator[T]:
+def with_progress(items: Iterable[T], total: int, task: str) -> Iterator[T]:
     tell = listener.get() or (lambda *_: None)
     tell(task, 0, total)
     for done, item in enumerate(items, 1):
@@ -27,6 +27,6 @@ def parallel(function: Callable[[T], R], items: Sequence[T], task: str = "") -> 
     pool = ThreadPoolExecutor(THREADS)
     try:
         results = pool.map(function, items)
-        return list(reported(results, len(items), task) if task else results)
+        return list(with_progress(results, len(items), task) if task else results)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -15,7 +15,7 @@ from geotool.cli.shared import (
     Settings,
     Stations,
     Sweep,
-    swept,
+    sweep_values,
     with_groups,
 )
 
@@ -38,7 +38,7 @@ def command(
     given = reading.arguments(stations=stations, per_hub=per_hub)
     if sweep or scheduler:
         output.deliver(
-            "scan", lambda: geotool.sweep("scan", swept(sweep), cities, scenario, scheduler=scheduler, **given)
+            "scan", lambda: geotool.sweep("scan", sweep_values(sweep), cities, scenario, scheduler=scheduler, **given)
         )
     else:
         output.deliver("scan", lambda: geotool.scan(cities, scenario, **given))

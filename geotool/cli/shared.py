@@ -50,7 +50,7 @@ def pairs(option: str, entries: list[str] | None, form: str) -> dict[str, str]:
     return {key.strip(): value for key, _, value in (entry.partition("=") for entry in entries or [])}
 
 
-def swept(entries: list[str] | None) -> dict[str, list[Any]]:
+def sweep_values(entries: list[str] | None) -> dict[str, list[Any]]:
     from geotool.scenario.scenario import parse_value
 
     values = {}

@@ -18,7 +18,7 @@ from geotool.cli.shared import (
     Stations,
     Step,
     Sweep,
-    swept,
+    sweep_values,
     with_groups,
 )
 
@@ -61,7 +61,7 @@ def command(
     given = reading.arguments(stations=stations, per_hub=per_hub, tle=tle, satellite=satellite)
     if sweep or scheduler:
         output.deliver(
-            "track", lambda: geotool.sweep("track", swept(sweep), cities, scenario, scheduler=scheduler, **given)
+            "track", lambda: geotool.sweep("track", sweep_values(sweep), cities, scenario, scheduler=scheduler, **given)
         )
     else:
         output.deliver(

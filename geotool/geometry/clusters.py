@@ -4,19 +4,9 @@ import itertools
 
 import numpy as np
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, number_rows
 from geotool.geometry.densest import Circles, densest_circles
 from geotool.geometry.earth import Sites, to_lat_lon
-
-
-def _numbered(*keys: Array) -> tuple[Array, Array]:
-    """Number the distinct rows of some columns. Also gives one row of each."""
-    order = np.lexsort(keys[::-1])
-    new = np.ones(len(order), bool)
-    new[1:] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    number = np.empty(len(order), np.intp)
-    number[order] = np.cumsum(new) - 1
-    return number, order[new]
 
 
 def _spread(group: Array, xyz_km: Array, centre_km: Array) -> Array:
@@ -31,7 +21,7 @@ def clusters(xyz_km: Array, gap_km: float) -> Array:
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
-    cube, first = _numbered(*np.floor(xyz_km / (gap_km / 4)))
+    cube, first = number_rows(*np.floor(xyz_km / (gap_km / 4)))
     centre_km = xyz_km[:, first]
     radius_km = _spread(cube, xyz_km, centre_km)
     a, b = KDTree(centre_km.T).query_pairs(gap_km + 2 * radius_km.max(), output_type="ndarray").T
@@ -42,7 +32,7 @@ def clusters(xyz_km: Array, gap_km: float) -> Array:
 
 def best_circles(xyz_km: Array, weight: Array, cluster: Array, channel: Array, radius_km: float) -> Circles:
     """For each cluster, the circle that holds the most weight of one channel. Clusters are numbered from 0."""
-    group, _ = _numbered(cluster, channel)
+    group, _ = number_rows(cluster, channel)
     heaviest = np.zeros(cluster.max() + 1)
     np.maximum.at(heaviest, cluster, weight)
     kept = np.flatnonzero(np.bincount(group, weight)[group] >= heaviest[cluster])
@@ -52,7 +42,7 @@ def best_circles(xyz_km: Array, weight: Array, cluster: Array, channel: Array, r
     low, high = np.floor((points - radius_km) / side_km), np.floor((points + radius_km) / side_km)
     corners = np.array(list(itertools.product((0, 1), repeat=3)))
     corner, point = np.nonzero((corners[:, :, None] <= high - low).all(axis=1))
-    area, first = _numbered(group[kept][point], *(low[:, point] + corners[corner].T))
+    area, first = number_rows(group[kept][point], *(low[:, point] + corners[corner].T))
     order = np.argsort(area, kind="stable")
     contest, area, point = cluster[kept[point[first]]], area[order], kept[point[order]]
 

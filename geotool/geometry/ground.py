@@ -12,12 +12,12 @@ class Terrain(Protocol):
         """Above sea level; NaN where unknown."""
 
 
-class World(Protocol):
+class Ground(Protocol):
     @property
     def dem(self) -> Terrain | None:
         """The user's terrain."""
 
-    def ground_m(self, lat_deg: Array, lon_deg: Array) -> Array:
+    def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         """From the user's terrain where it reaches, else from the bundled grid. Never NaN."""
 
     def on_land(self, lat_deg: Array, lon_deg: Array) -> Array: ...

@@ -10,11 +10,11 @@ from geotool.base.arrays import Array, Values, expand
 from geotool.base.limits import require_within
 from geotool.geometry import shapes, spread
 from geotool.geometry.earth import Sites
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset, with_extras
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
-from geotool.scenario.settings import Hubs
+from geotool.scenario.deployment import Hubs
 
 _REFERENCE_CELL_KM = 5.0
 
@@ -35,16 +35,16 @@ def peak_eirp_dbw_mhz(hubs: Hubs) -> float:
     return float(hubs.eirp_dbw_mhz + 2 * to_db(ratio))
 
 
-def hub_altitude_m(lat_deg: Array, lon_deg: Array, scenario: Scenario, world: World) -> Array:
+def hub_altitude_m(lat_deg: Array, lon_deg: Array, scenario: Scenario, ground: Ground) -> Array:
     if scenario.hubs.altitude_m == "terrain":
-        return world.ground_m(lat_deg, lon_deg)
+        return ground.height_m(lat_deg, lon_deg)
     return np.full(len(lat_deg), scenario.hubs.altitude_m)
 
 
 class Deployment:
-    def __init__(self, cities: Dataset, scenario: Scenario, world: World) -> None:
+    def __init__(self, cities: Dataset, scenario: Scenario, ground: Ground) -> None:
         require_within("cities", len(cities), cities.source, "Raise cities.min_population.")
-        self.cities, self.scenario, self.world = cities, scenario, world
+        self.cities, self.scenario, self.ground = cities, scenario, ground
         self.radius_km = service_radius_km(cities["population"], cities["country"] == "USA", scenario.hubs)
         count = hub_count(self.radius_km, scenario.hubs)
         require_within("hubs", count.sum(), cities.source, "Raise hubs.cell_radius_km, or keep fewer cities.")
@@ -59,7 +59,7 @@ class Deployment:
             )
 
     def _sites(self, lat_deg: Array, lon_deg: Array, given_m: Array) -> Sites:
-        assumed_m = hub_altitude_m(lat_deg, lon_deg, self.scenario, self.world)
+        assumed_m = hub_altitude_m(lat_deg, lon_deg, self.scenario, self.ground)
         return Sites(lat_deg, lon_deg, np.where(np.isnan(given_m), assumed_m, given_m) / 1e3, self.scenario.path.earth)
 
     @cached_property
@@ -68,7 +68,7 @@ class Deployment:
         if cities.people and self.count.any():
             lat, lon = cities.people.place(cities["agglomeration"], self.count)
         else:
-            lat, lon = spread.over_land(cities["lat"], cities["lon"], self.radius_km, self.count, self.world.on_land)
+            lat, lon = spread.over_land(cities["lat"], cities["lon"], self.radius_km, self.count, self.ground.on_land)
         return self._sites(lat, lon, cities["altitude_m"][self.city_of_hub])
 
     def layer(self, **columns: Array) -> gpd.GeoDataFrame:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geotool.base.arrays import Array, Values, chunks, least
+from geotool.base.arrays import Array, Values, chunks, minimise_rows
 from geotool.radio import masks
 from geotool.radio.antennas import hub_beamwidth_deg, hub_relative_gain_db
-from geotool.scenario.settings import Hubs
+from geotool.scenario.deployment import Hubs
 
 
 def usual_beamwidth_deg(hubs: Hubs, gain_dbi: Values | None = None, sector_deg: Values = 90.0) -> Values:
@@ -37,7 +37,7 @@ def any_direction_allowance(hubs: Hubs, beam_deg: Array, beamwidth_deg: Array) -
             )
 
         tries_deg = np.column_stack([np.clip(beam + knots_deg, 0, 90), np.tile(np.arange(91.0), (len(beam), 1))])
-        elevation_deg[part], allowed_dbw_mhz[part] = least(allowed, tries_deg, 1.0, 0, 90)
+        elevation_deg[part], allowed_dbw_mhz[part] = minimise_rows(allowed, tries_deg, 1.0, 0, 90)
     return elevation_deg[which], allowed_dbw_mhz[which]
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from geotool.base.arrays import Array, number_or_none
 from geotool.radio.antennas import s580_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, sum_db, to_db, wavelength_m
-from geotool.scenario.settings import Metsat
+from geotool.scenario.metsat import Metsat
 
 REFERENCE_MHZ = 10.0
 _SYSTEMS = {"A": (16.8, 48.1, 8.0), "B": (10.0, 46.5, 15.0)}  # power, satellite gain, dish

@@ -7,10 +7,9 @@ import pandas as pd
 
 from geotool.base.arrays import Array, Values, best_of_each, or_none
 from geotool.geometry.horizon import Horizons
-from geotool.model import hub_antenna as hub_rules
-from geotool.model import sounder
-from geotool.model.stations import Register, named
-from geotool.model.visibility import Sectors, Sightings, Sky, merged
+from geotool.model import hub_antenna, sounder
+from geotool.model.stations import StationRegister, flag_names
+from geotool.model.visibility import Sectors, Sightings, Sky, merged_sectors
 from geotool.radio import masks
 from geotool.radio.antennas import f699_off_axis_deg
 
@@ -56,8 +55,8 @@ def _margin_db(allowed_dbw_mhz: Values, eirp_dbw_mhz: Array) -> Array:
 
 
 @dataclass
-class Examiner:
-    register: Register
+class RuleChecker:
+    register: StationRegister
 
     def __post_init__(self) -> None:
         register, settings = self.register, self.register.scenario.stations
@@ -66,7 +65,7 @@ class Examiner:
             register.sites,
             register.height_m,
             register.data["horizon_deg"],
-            register.world.dem,
+            register.ground.dem,
             settings.k_factor,
             settings.horizon_km,
         )
@@ -130,7 +129,7 @@ class Examiner:
         def clear(site: Array, elevation_deg: Array, limit_dbw_mhz: Array) -> None:
             excess_db = register.eirp_dbw_mhz[site] - limit_dbw_mhz
             site, over = site[excess_db > 0], excess_db > 0
-            needed_deg = hub_rules.off_beam_needed_deg(
+            needed_deg = hub_antenna.off_beam_needed_deg(
                 self.scenario.hubs, excess_db[over], register.beamwidth_deg[site]
             )
             np.maximum.at(tilt_deg, site, needed_deg - elevation_deg[over] + register.elevation_deg[site])
@@ -156,7 +155,7 @@ class Examiner:
         limit_dbw_mhz = masks.drs_limit_dbw_mhz(seen.elevation_deg, self.duty[seen.site])
         drs = self._toward(HUB_DRS, rows, seen, limit_dbw_mhz)
         rain = self._toward(HUB_RAIN, rows[self.atpc_db[rows] > 0], seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db)
-        elevation_deg, allowed_dbw_mhz = hub_rules.any_direction_allowance(
+        elevation_deg, allowed_dbw_mhz = hub_antenna.any_direction_allowance(
             self.scenario.hubs, register.elevation_deg[rows], register.beamwidth_deg[rows]
         )
         margin_db, limit_dbw_mhz = (
@@ -203,7 +202,7 @@ class Examiner:
         excess_db = np.maximum(eirp_dbw_mhz - limits.link_drs_limit_dbw_mhz, rain_db)
         seen = seen.some(excess_db[seen.site] > 0)
         strong = known[eirp_dbw_mhz[known] > limits.link_arc_limit_dbw_mhz]
-        sectors = merged(
+        sectors = merged_sectors(
             self.sky.closed_by(seen, f699_off_axis_deg(excess_db[seen.site], register.gain_dbi[seen.site])),
             *self.sky.closed_by_arc(
                 strong,
@@ -232,13 +231,13 @@ class Examiner:
                 "SA.1259 e.i.r.p.",
                 sounder.EIRP_LIMIT_DBW_MHZ,
                 0.0,
-                or_none(np.isnan(register.eirp_dbw_mhz), named(no_power)),
+                or_none(np.isnan(register.eirp_dbw_mhz), flag_names(no_power)),
             ),
             (
                 "SA.1259 zenith",
                 sounder.ZENITH_LIMIT_DBW_MHZ,
                 register.relative_gain_db(rows, 90 - elevation_deg),
-                named(no_power | {"elevation_deg": register.missing["elevation_deg"]}),
+                flag_names(no_power | {"elevation_deg": register.missing["elevation_deg"]}),
             ),
         )
         for rule, limit_dbw_mhz, gain_db, missing in conditions:

@@ -7,32 +7,32 @@ from geotool.base.arrays import Array, best_of_each, chunks, expand
 from geotool.base.limits import require_within
 from geotool.base.threads import parallel
 from geotool.model import sounder
-from geotool.model.stations import Register
+from geotool.model.stations import StationRegister
 from geotool.radio.decibels import from_db, how_many_fit, overlap_mhz, to_db
 from geotool.radio.gases import slant_loss_db, zenith_loss_db
-from geotool.studies.run.pixels import pixel_area_km2
+from geotool.scenario import Scenario
 
 _MOST_ALIGNED = 600
 _ABOVE_BEAM_DEG = np.array([0, 0.05, 0.1, 0.2, 0.35, 0.6, 1, 2, 4, 7, 11, 16, 23, 32, 45, 90])
 
 
-def lacks(register: Register) -> Array:
+def lacks(register: StationRegister) -> Array:
     """The azimuth is not needed: the sensor may look from any side."""
     return register.lacking_in_band("azimuth_deg")
 
 
-def reaches_a_slot(register: Register) -> Array:
+def reaches_a_slot(register: StationRegister) -> Array:
     return np.asarray(
         np.any([register.overlaps(slot.low_ghz, slot.high_ghz) for slot in sounder.SLOTS.values()], axis=0)
     )
 
 
-def threshold_shares(register: Register) -> tuple[Array, Array, Array]:
+def threshold_shares(register: StationRegister) -> tuple[Array, Array, Array]:
     """Each station's share of the threshold in its worst channel of the scenario's slot; who lacks what for it."""
     slot, lacking, shares = register.scenario.sensor.slot, lacks(register), np.zeros(len(register))
     in_slot = register.overlaps(*sounder.SLOTS[slot][:2])
     if (rows := np.flatnonzero(in_slot & pd.isna(lacking))).size:
-        entries = Entries(register, rows)
+        entries = ChannelLevels(register, rows)
         np.maximum.at(shares, entries.station, entries.worst * (entries.slot[entries.channel] == slot))
     return shares, in_slot & pd.notna(lacking), lacking
 
@@ -56,10 +56,10 @@ def _channels(width_ghz: float, low_ghz: Array, high_ghz: Array) -> tuple[Array,
     return np.concatenate(centres), np.repeat(list(sounder.SLOTS), list(map(len, centres))), 0.0 if few else step_ghz
 
 
-class Entries:
+class ChannelLevels:
     """Each pair of a transmitter and a channel that it reaches, with its level as a share of the threshold."""
 
-    def __init__(self, register: Register, rows: Array) -> None:
+    def __init__(self, register: StationRegister, rows: Array) -> None:
         self.register, self.scenario, sensor = register, register.scenario, register.scenario.sensor
         width_ghz, centre_ghz = sensor.channel_mhz / 1e3, register.frequency_ghz[rows]
         half_ghz = register.bandwidth_mhz[rows] / 2e3
@@ -140,3 +140,14 @@ class Entries:
         worst = np.zeros(count)
         np.maximum.at(worst, group, self.roof)
         return np.where(worst > 0, -to_db(worst), np.nan)
+
+
+def pixel_area_km2(scenario: Scenario) -> float:
+    return float(np.pi * scenario.sensor.pixel_km**2 / 4)
+
+
+def one_link_margin_db(scenario: Scenario, ground_m: Array) -> Array:
+    """Table 3's margin at another ground height."""
+    frequency_ghz = sounder.SLOTS[scenario.sensor.slot].clearest_ghz
+    absorption_db = zenith_loss_db(frequency_ghz, ground_m / 1e3, scenario.path.water_vapour_g_m3)
+    return sounder.link_margin_db(scenario.sensor, frequency_ghz, absorption_db)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import free_space_loss_db, to_db
-from geotool.scenario.settings import Sensor
+from geotool.scenario.sensor import Sensor
 
 _EARTH_KM = 6378.137
 BAND_GHZ, NOT_SHARED_GHZ, CONDITIONAL_GHZ = (50.0, 60.0), (50.0, 55.78), (55.2, 55.78)

@@ -8,17 +8,17 @@ import pandas as pd
 
 from geotool.base.arrays import Array, Values
 from geotool.base.errors import InputError
+from geotool.base.wording import counted
 from geotool.geometry.earth import Sites
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset
 from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
 from geotool.model.hub_antenna import scenario_gain_db
-from geotool.model.stations import Register
+from geotool.model.stations import StationRegister
 from geotool.radio.decibels import to_db
-from geotool.result.labels import counted
 from geotool.result.view import GREY, Style, plain
 from geotool.scenario import Scenario
-from geotool.scenario.settings import DRS_BAND_GHZ
+from geotool.scenario.relay import DRS_BAND_GHZ
 
 _MOST_WRITTEN, _STRONGEST = 100_000, 20_000
 
@@ -49,7 +49,7 @@ class HubSources(Sources):
         return np.asarray(self._peak_dbw_mhz[index] + scenario_gain_db(self.scenario.hubs, apparent_deg))
 
 
-class Deployed(Sources):
+class InputSources(Sources):
     """Sources that come from an input file, and can show themselves in a result."""
 
     kind: str
@@ -67,7 +67,7 @@ class Deployed(Sources):
         return Style(self.kind.capitalize(), plain(self.kind, GREY, 2), names=names)
 
 
-class CitySources(HubSources, Deployed):
+class CitySources(HubSources, InputSources):
     def __init__(self, deployment: Deployment, per_hub: bool = False) -> None:
         self.deployment, self.names, self.kind = deployment, deployment.cities["name"], "cities"
         self.owner = deployment.city_of_hub if per_hub else np.flatnonzero(deployment.count)
@@ -83,8 +83,8 @@ class CitySources(HubSources, Deployed):
         return self.deployment.layer()
 
 
-class StationSources(Deployed):
-    def __init__(self, register: Register, may_be_none: bool = False) -> None:
+class StationSources(InputSources):
+    def __init__(self, register: StationRegister, may_be_none: bool = False) -> None:
         self.register, self.scenario, self.names, self.kind = (
             register,
             register.scenario,
@@ -129,10 +129,10 @@ class StationSources(Deployed):
         return self.register.layer(np.sort(strongest), counted=self.counted)
 
 
-def deployed(
-    data: Dataset, scenario: Scenario, world: World, per_hub: bool = False, may_be_none: bool = False
+def sources_from(
+    data: Dataset, scenario: Scenario, ground: Ground, per_hub: bool = False, may_be_none: bool = False
 ) -> CitySources | StationSources:
     """The sources of a table of cities, or of stations."""
     if "kind" in data.rows:
-        return StationSources(Register(data, scenario, world), may_be_none)
-    return CitySources(Deployment(data, scenario, world), per_hub)
+        return StationSources(StationRegister(data, scenario, ground), may_be_none)
+    return CitySources(Deployment(data, scenario, ground), per_hub)

@@ -10,9 +10,9 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, course, separation_deg
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import sight_elevation_deg
-from geotool.model import hub_antenna as hub_rules
+from geotool.model import hub_antenna
 from geotool.model.dataset import Dataset, with_extras
 from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import overlap_mhz, to_db
@@ -23,7 +23,7 @@ def _or(values: Array, other: Array | float) -> Array:
     return np.where(np.isnan(values), other, values)
 
 
-def named(flags: Mapping[str, Array]) -> Array:
+def flag_names(flags: Mapping[str, Array]) -> Array:
     """For each row, the names of the flags that are set; None where none is."""
     code = sum(flag.astype(np.int64) << bit for bit, flag in enumerate(flags.values()))
     which, codes = pd.factorize(code)
@@ -31,14 +31,14 @@ def named(flags: Mapping[str, Array]) -> Array:
     return np.asarray(np.array(texts, object)[which])
 
 
-class Register:
-    def __init__(self, data: Dataset, scenario: Scenario, world: World) -> None:
-        self.data, self.scenario, self.world = data, scenario, world
+class StationRegister:
+    def __init__(self, data: Dataset, scenario: Scenario, ground: Ground) -> None:
+        self.data, self.scenario, self.ground = data, scenario, ground
         self.hub = (data.rows["kind"] == "hub").to_numpy()
         self.frequency_ghz, self.bandwidth_mhz = data["frequency_ghz"], data["bandwidth_mhz"]
 
         surveyed_m = self._surveyed_m("")
-        self.ground_m = _or(surveyed_m, world.ground_m(data["lat"], data["lon"]))
+        self.ground_m = _or(surveyed_m, ground.height_m(data["lat"], data["lon"]))
         self.height_m = _or(data["height_m"], scenario.stations.height_m)
         self.sites = Sites(data["lat"], data["lon"], (self.ground_m + self.height_m) / 1e3, scenario.path.earth)
         self.assumed = {
@@ -69,8 +69,8 @@ class Register:
         """The ground from the file, or else from the user's terrain."""
         ground_m = self.data[f"{end}ground_m"].copy()
         rows = np.flatnonzero(np.isnan(ground_m) & ~np.isnan(self.data[f"{end}lat"]))
-        if self.world.dem:
-            ground_m[rows] = self.world.dem.height_m(self.data[f"{end}lat"][rows], self.data[f"{end}lon"][rows])
+        if self.ground.dem:
+            ground_m[rows] = self.ground.dem.height_m(self.data[f"{end}lat"][rows], self.data[f"{end}lon"][rows])
         return ground_m
 
     def _aim(self, surveyed_m: Array) -> None:
@@ -96,7 +96,7 @@ class Register:
     def _complete_antennas(self) -> None:
         data, hubs = self.data, self.scenario.hubs
         self.gain_dbi = np.where(self.hub, _or(data["gain_dbi"], hubs.gain_dbi), data["gain_dbi"])
-        usual_deg = hub_rules.usual_beamwidth_deg(hubs, self.gain_dbi, _or(data["sector_deg"], 90))
+        usual_deg = hub_antenna.usual_beamwidth_deg(hubs, self.gain_dbi, _or(data["sector_deg"], 90))
         self.beamwidth_deg = _or(data["beamwidth_deg"], usual_deg)
         by_formula = self.hub & np.isnan(data["beamwidth_deg"]) & (not hubs.pattern and not hubs.beamwidth_deg)
         self.assumed["gain_dbi"] = by_formula & np.isnan(data["gain_dbi"])
@@ -116,7 +116,7 @@ class Register:
         """Gain less its peak."""
         gain_dbi = self.gain_dbi[index]
         link_db = f699_gain_dbi(off_axis_deg, gain_dbi) - gain_dbi
-        hub_db = hub_rules.relative_gain_db(self.scenario.hubs, off_axis_deg, self.beamwidth_deg[index])
+        hub_db = hub_antenna.relative_gain_db(self.scenario.hubs, off_axis_deg, self.beamwidth_deg[index])
         return np.where(self.hub[index], hub_db, link_db)
 
     def eirp_toward_dbw_mhz(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
@@ -130,12 +130,12 @@ class Register:
     @cached_property
     def lacking(self) -> Array:
         """What each station lacks for its e.i.r.p. in a direction to be known; None if nothing."""
-        return named(self.missing)
+        return flag_names(self.missing)
 
     def lacking_in_band(self, *unneeded: str) -> Array:
         """The same for its e.i.r.p. within a band, which always takes the bandwidth."""
         missing = self.missing | {"bandwidth_mhz": np.isnan(self.bandwidth_mhz)}
-        return named({name: flag for name, flag in missing.items() if name not in unneeded})
+        return flag_names({name: flag for name, flag in missing.items() if name not in unneeded})
 
     def layer(self, rows: Array | slice = slice(None), /, **columns: Array) -> gpd.GeoDataFrame:
         """The `stations` layer, or some rows of it. A study's columns are given for all stations."""
@@ -145,7 +145,7 @@ class Register:
             "kind": np.where(self.assumed["kind"], "link", self.data["kind"]),
             **columns,
             **known,
-            "assumed": named(self.assumed),
+            "assumed": flag_names(self.assumed),
         }
         frame = pd.DataFrame({name: values[rows] for name, values in whole.items()})
         frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))

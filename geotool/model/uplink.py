@@ -2,25 +2,19 @@
 
 from functools import cached_property
 
-import geopandas as gpd
 import numpy as np
 
 from geotool.base.arrays import Array
-from geotool.geometry import relay, shapes
-from geotool.geometry.earth import Look, Sites, geostationary_xyz, wrap_deg
+from geotool.base.wording import when
+from geotool.geometry import relay
+from geotool.geometry.earth import Look, Sites, geostationary_xyz
 from geotool.model import earth_space
-from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.model.sources import Sources
 from geotool.radio import gases
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import free_space_loss_db, from_db
-from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG, apparent_elevation_deg, horizon_geometric_deg
-from geotool.result.labels import when
-from geotool.result.view import Style, plain
+from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG, apparent_elevation_deg
 from geotool.scenario import Scenario
-
-POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
-HORIZON_STYLE = Style("DRS horizon", plain("edge of the view", "#4a1d7a"), opacity=0)
 
 
 class Uplink:
@@ -57,29 +51,6 @@ class Uplink:
     def field(self, scale: Array | float = 1.0) -> Field:
         power = self.power * scale
         return Field(self.directions[:, power > 0], power[power > 0], self.scenario.drs.gain_dbi)
-
-
-def position_layers(scenario: Scenario, columns: dict[str, Array]) -> dict[str, gpd.GeoDataFrame]:
-    """`drs` and `drs_horizons`, with a study's columns."""
-    lon_deg = np.array(scenario.drs.longitudes_deg)
-    altitude_km = 0.0 if scenario.hubs.altitude_m == "terrain" else scenario.hubs.altitude_m / 1e3
-    lat, lon = relay.view_edge(0.0, horizon_geometric_deg(altitude_km), altitude_km, scenario.path.earth)
-    rings = shapes.polygons(np.tile(lat, (len(lon_deg), 1)), wrap_deg(lon + lon_deg[:, None]))
-    columns = {"drs_lon_deg": lon_deg, **columns}
-    return {
-        "drs": shapes.layer(columns, shapes.points(0 * lon_deg, lon_deg)),
-        "drs_horizons": shapes.layer(columns, rings),
-    }
-
-
-def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[str, str], ...]:
-    hubs, path = scenario.hubs, scenario.path
-    tilt = f", {hubs.downtilt_deg:g}° down-tilt" if hubs.downtilt_deg else ""
-    figures = (
-        ("Hub", f"{peak_eirp_dbw_mhz(hubs):+.3g} dBW/MHz, {hubs.cell_radius_km:g} km cells{tilt}"),
-        ("Criterion", f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})"),
-    )
-    return figures if kind == "cities" else figures[1:]
 
 
 def uplink_warnings(scenario: Scenario, sites: Sites) -> list[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotool.base.arrays import Array, Values, chunks, least
+from geotool.base.arrays import Array, Values, chunks, minimise_rows
 from geotool.geometry.earth import Sites, central_angle_deg, geostationary_xyz, separation_deg, wrap_deg
 from geotool.geometry.horizon import Horizons
 from geotool.radio.refraction import lowest_visible_deg, nearest_apparent_deg
@@ -80,7 +80,9 @@ class Sky:
             return np.asarray(np.nan_to_num(gaps_deg, nan=np.inf))
 
         offsets_deg = np.linspace(0, _ARC_DEG, 175 if fine else 7)
-        offset_deg, least_deg = least(gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG)
+        offset_deg, least_deg = minimise_rows(
+            gap_deg, np.tile(offsets_deg, (len(half), 1)), offsets_deg[1], 0, _ARC_DEG
+        )
         best = np.arange(len(site)) + len(site) * least_deg.reshape(2, -1).argmin(axis=0)
         lon_deg = self.sites.lon_deg[site] + sign[best] * offset_deg[best]
         seen = Sightings(site, np.round(wrap_deg(lon_deg), 2), *self.toward(site, lon_deg))
@@ -112,7 +114,7 @@ class Sky:
         sectors = []
         for east in (1, -1):
             start_deg, short_deg = (
-                least(partial(edge_deg, east=east, clockwise=way), offsets_deg, step_deg, 0, _ARC_DEG)[1]
+                minimise_rows(partial(edge_deg, east=east, clockwise=way), offsets_deg, step_deg, 0, _ARC_DEG)[1]
                 for way in (-1, 1)
             )
             closed = np.isfinite(start_deg)
@@ -132,7 +134,7 @@ def _half_width_deg(elevation_deg: Array, beam_deg: Array, needed_deg: Values) -
     return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
 
-def merged(*groups: Sectors) -> Sectors:
+def merged_sectors(*groups: Sectors) -> Sectors:
     """Sectors that do not overlap, by site and then by azimuth. One that spans north is cut there."""
     site, start_deg, width_deg = map(np.concatenate, zip(*groups, strict=True))
     start_deg = start_deg % 360

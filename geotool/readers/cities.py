@@ -12,6 +12,7 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
+from geotool.base.wording import counted
 from geotool.data import bundled
 from geotool.model.dataset import Dataset
 from geotool.readers.fields import countries
@@ -21,8 +22,7 @@ from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
 from geotool.readers.formats.files import RASTERS, Source, open_table, read_table, unpacked
 from geotool.readers.formats.table import Table
-from geotool.result.labels import counted
-from geotool.scenario.settings import Cities
+from geotool.scenario.deployment import Cities
 
 BUNDLED_MINIMUM = 750_000  # F.1509 Annex 1, section 2.1
 _LARGEST_IN_THOUSANDS = 60_000  # no agglomeration is larger; a table with nothing above may be in thousands

@@ -13,14 +13,14 @@ from geotool.base.arrays import Array, best_of_each
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
-from geotool.base.threads import reported
+from geotool.base.threads import with_progress
 from geotool.data import bundled
 from geotool.geometry.earth import to_lat_lon, to_xyz, wrap_deg
 from geotool.geometry.spread import over_people
 from geotool.model.dataset import Dataset
 from geotool.readers.fields.words import words
 from geotool.readers.formats.rasters import Grid
-from geotool.scenario.settings import Cities
+from geotool.scenario.deployment import Cities
 
 _WINDOW_ROWS, _WINDOW_COLUMNS = 512, 8192
 _AREA_STRIDE = 64  # columns that share one measured cell area
@@ -84,7 +84,7 @@ def _urban_cells(grid: Grid, source: str, settings: Cities, as_density: bool) ->
         for left in range(0, width, _WINDOW_COLUMNS)
     ]
     numbers, counts, total = [np.empty(0, int)], [np.empty(0)], 0.0
-    for window in reported(windows, len(windows), "Reading the raster"):
+    for window in with_progress(windows, len(windows), "Reading the raster"):
         values = grid.read(window)
         values[~((values > 0) & (values < 1e30))] = 0  # voids, declared or not
         if not values.any():

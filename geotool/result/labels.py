@@ -2,13 +2,11 @@
 
 import math
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
-from geotool.result.view import position_name
-
-T = TypeVar("T")
+from geotool.base.wording import position_name
 
 # The longest ending first.
 _UNITS = {
@@ -70,12 +68,3 @@ def cell(column: str, value: Any) -> str:
         small = 0 < math.fabs(value) < 0.01 and "_db" not in column
         return f"{value:.2g}" if small else f"{value:,.{decimals(column)}f}"
     return str(value)
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
-def when(condition: object, *items: T) -> list[T]:
-    """Warnings or figures that stand only under a condition."""
-    return list(items) if condition else []

@@ -143,14 +143,6 @@ def around_limit(
     )
 
 
-def position_name(lon_deg: float) -> str:
-    return f"{round(abs(lon_deg), 3):g}° {'W' if lon_deg < 0 else 'E'}"
-
-
-def position_slug(lon_deg: float) -> str:
-    return position_name(lon_deg).replace("° ", "").replace(".", "p")
-
-
 # Levels in the colours of a limit, declared once for all studies.
 EXCESS_STEPS_DB = (-10, -3, 0, 3, 6)
 MARGIN_STEPS_DB = (-6, -3, 0, 3, 10)

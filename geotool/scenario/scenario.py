@@ -15,7 +15,14 @@ from pydantic.fields import FieldInfo
 from geotool.base.errors import ScenarioError, suggestion
 from geotool.base.metadata import read_metadata
 from geotool.base.version import FORMAT_VERSION, READABLE_FORMATS
-from geotool.scenario import settings
+from geotool.scenario.deployment import Cities, Hubs, Stations
+from geotool.scenario.isl import Isl
+from geotool.scenario.metsat import Metsat
+from geotool.scenario.planning import Plan, Zones
+from geotool.scenario.propagation import SpacePath
+from geotool.scenario.relay import Drs, Pocs, Scan, Track
+from geotool.scenario.section import Section
+from geotool.scenario.sensor import Packing, Sensor
 
 PRESETS: dict[str, dict[str, Any]] = {
     "study-a": {},
@@ -24,23 +31,23 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-class Scenario(settings.Section):
+class Scenario(Section):
     """All settings, checked and immutable. `Scenario()` is study A of F.1509."""
 
-    cities: settings.Cities = Field(default_factory=settings.Cities)
-    hubs: settings.Hubs = Field(default_factory=settings.Hubs)
-    drs: settings.Drs = Field(default_factory=settings.Drs)
-    path: settings.Path = Field(default_factory=settings.Path)
-    sensor: settings.Sensor = Field(default_factory=settings.Sensor)
-    stations: settings.Stations = Field(default_factory=settings.Stations)
-    scan: settings.Scan = Field(default_factory=settings.Scan)
-    track: settings.Track = Field(default_factory=settings.Track)
-    pocs: settings.Pocs = Field(default_factory=settings.Pocs)
-    zones: settings.Zones = Field(default_factory=settings.Zones)
-    plan: settings.Plan = Field(default_factory=settings.Plan)
-    packing: settings.Packing = Field(default_factory=settings.Packing)
-    metsat: settings.Metsat = Field(default_factory=settings.Metsat)
-    isl: settings.Isl = Field(default_factory=settings.Isl)
+    cities: Cities = Field(default_factory=Cities)
+    hubs: Hubs = Field(default_factory=Hubs)
+    drs: Drs = Field(default_factory=Drs)
+    path: SpacePath = Field(default_factory=SpacePath)
+    sensor: Sensor = Field(default_factory=Sensor)
+    stations: Stations = Field(default_factory=Stations)
+    scan: Scan = Field(default_factory=Scan)
+    track: Track = Field(default_factory=Track)
+    pocs: Pocs = Field(default_factory=Pocs)
+    zones: Zones = Field(default_factory=Zones)
+    plan: Plan = Field(default_factory=Plan)
+    packing: Packing = Field(default_factory=Packing)
+    metsat: Metsat = Field(default_factory=Metsat)
+    isl: Isl = Field(default_factory=Isl)
 
     def __init__(self, **sections: Any) -> None:
         try:

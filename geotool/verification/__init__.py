@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from geotool.base.threads import reported
+from geotool.base.threads import with_progress
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
@@ -23,7 +23,7 @@ def _pinned() -> dict[tuple[str, str], float]:
 
 def verify_all() -> Result:
     pinned, records = _pinned(), []
-    for name, module in reported(RECOMMENDATIONS.items(), len(RECOMMENDATIONS), "Verifying"):
+    for name, module in with_progress(RECOMMENDATIONS.items(), len(RECOMMENDATIONS), "Verifying"):
         for row in module.rows():
             status = row.status(pinned.get((name, row.item)))
             numbers = {

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 import geotool
-from geotool.api.inputs import as_world, read_sources
+from geotool.api.inputs import as_ground, read_sources
 from geotool.base.options import ReadOptions
+from geotool.base.wording import position_name
 from geotool.model.deployment import peak_eirp_dbw_mhz
-from geotool.model.sources import deployed
-from geotool.result.view import position_name
+from geotool.model.sources import sources_from
 from geotool.scenario import Scenario
 from geotool.studies.scan.study import scan_table
 from geotool.verification.rows import Row
@@ -65,13 +65,15 @@ def _alone(drs_lon_deg: float, lat_deg: float, lon_deg: float, hubs: int, change
     people = (5 * np.sqrt(hubs / 0.3) / 0.0155) ** (1 / 0.44)
     city = pd.DataFrame({"name": ["city"], "lat": lat_deg, "lon": lon_deg, "population": people, "country": "FRA"})
     return scan_table(
-        deployed(read_sources(city, None, scenario, ReadOptions(columns={"lat": "lat"})), scenario, as_world(None))
+        sources_from(read_sources(city, None, scenario, ReadOptions(columns={"lat": "lat"})), scenario, as_ground(None))
     ).iloc[0]
 
 
 def _table_1() -> Iterator[Row]:
-    world = Scenario().replace({"drs.longitudes_deg": [row[0] for row in TABLE_1]})
-    bundled = scan_table(deployed(read_sources(None, None, world, None), world, as_world(None)))
+    table_positions = Scenario().replace({"drs.longitudes_deg": [row[0] for row in TABLE_1]})
+    bundled = scan_table(
+        sources_from(read_sources(None, None, table_positions, None), table_positions, as_ground(None))
+    )
     computed = []
     for number, (drs, lat, lon, hubs, eirp, elevation, level, total, gain) in enumerate(TABLE_1):
         name = f"Table 1, {position_name(drs)}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geotool.scenario.settings import Isl
+from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import GEO_KM, Link, Receiver, aperture_db_m2, pfd_limit_dbw_m2, threshold_dbw
 from geotool.studies.isl.study import geo_sensor_count
 from geotool.verification.rows import Row

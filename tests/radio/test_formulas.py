@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from geotool.model import earth_space
 from geotool.radio import antennas, diffraction, gases, masks, refraction, scintillation
 from geotool.radio.atmosphere import Air
-from geotool.scenario.settings import Path
+from geotool.scenario.propagation import SpacePath
 
 
 def examples(shared, name):
@@ -48,7 +48,9 @@ def test_zenith_absorption_falls_with_height():
 
 @given(st.floats(0, 90), st.floats(-0.4, 9))
 def test_the_table_of_gas_loss_follows_the_ray_trace(elevation_deg, height_km):
-    tabulated = earth_space.traced_gas_loss_db(Path(model="p619"), np.array([elevation_deg]), np.array([height_km]))
+    tabulated = earth_space.traced_gas_loss_db(
+        SpacePath(model="p619"), np.array([elevation_deg]), np.array([height_km])
+    )
     assert tabulated[0] == pytest.approx(gases.slant_loss_db(27.5, elevation_deg, height_km, 7.5), rel=0.005)
 
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import geotool
-from geotool.scenario.settings import Isl
+from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import Link, Receiver
 from tests.helpers import WGS84, look, raster_at, scenario, stations, write_raster
 

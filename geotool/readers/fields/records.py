@@ -10,13 +10,13 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
+from geotool.base.wording import counted
 from geotool.model.dataset import Dataset, with_extras
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import ANGLE_PARTS, Match, match_headers, named_field
 from geotool.readers.fields.numbers import AmbiguousError, Parsed, is_missing, parse_angles, parse_dates, parse_numbers
 from geotool.readers.fields.words import words
 from geotool.readers.formats.table import Table, cell_text
-from geotool.result.labels import counted
 
 _LISTED = 12
 _GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "einwohner", "frequenz"}

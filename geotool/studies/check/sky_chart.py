@@ -3,14 +3,14 @@
 import numpy as np
 
 from geotool.base.arrays import Array
-from geotool.model.rules import Examiner
+from geotool.base.wording import position_name
+from geotool.model.rules import RuleChecker
 from geotool.model.visibility import Sectors
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import position_name
 
 
-def sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
-    register, sky = examiner.register, examiner.sky
+def sky_chart(checker: RuleChecker, sectors: Sectors) -> Chart:
+    register, sky = checker.register, checker.sky
     southern = register.sites.lat_deg[0] < 0  # the chart is centred on the equator's side
 
     def shown(azimuth_deg: Array) -> Array:
@@ -20,8 +20,8 @@ def sky_chart(examiner: Examiner, sectors: Sectors) -> Chart:
     arc = sky.toward(np.zeros(721, int), register.sites.lon_deg[0] + np.linspace(-90, 90, 721))
     seen = sky.positions(np.zeros(1, int), register.scenario.drs.longitudes_deg)
     seen = seen.some(np.argsort(seen.elevation_deg))
-    beam_deg, state = register.elevation_deg[0], examiner.horizons.state[0]
-    horizon_deg = examiner.horizons.at(np.zeros(721, int), around_deg % 360)
+    beam_deg, state = register.elevation_deg[0], checker.horizons.state[0]
+    horizon_deg = checker.horizons.at(np.zeros(721, int), around_deg % 360)
     series = [
         Series(
             "horizon" + (" (level ground assumed)" if state == "missing" else ""), around_deg, horizon_deg, "ground"

@@ -5,7 +5,6 @@ import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each
 from geotool.base.limits import require_within
-from geotool.result.chart import Series
 
 _LOWEST_DB, _BINS_PER_DB, _BINS = -260.0, 10, 2400
 _CEILING = np.nextafter(np.float32(_BINS), 0)
@@ -107,9 +106,3 @@ def _joined(stretches: Array) -> Array:
     opens = first > np.append(-2, last)[:-1] + 1
     best = best_of_each(np.cumsum(opens), peak_db)
     return np.stack([first[opens], last[np.roll(opens, -1)], top[best], peak_db[best]])
-
-
-def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series:
-    """The part of a distribution chart that a curve must keep out of."""
-    x, y = (np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]), np.array([100, percent, percent]))
-    return Series(f"limit: {criterion_db:g} for {percent:g} %", x, y, "limit")

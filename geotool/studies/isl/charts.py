@@ -5,7 +5,7 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.result.chart import Chart, Panel, Series
-from geotool.scenario.settings import Isl
+from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import GEO_KM, MODES, Link, Receiver, threshold_dbw
 
 

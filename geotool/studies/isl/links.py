@@ -13,7 +13,7 @@ from geotool.base.arrays import Array, Values
 from geotool.geometry.earth import EQUATOR_KM, GEOSTATIONARY_KM
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, to_db, wavelength_m
-from geotool.scenario.settings import Isl
+from geotool.scenario.isl import Isl
 
 GEO_KM = GEOSTATIONARY_KM - EQUATOR_KM
 PFD_SHELL_KM = 1000.0  # recommends 2 and 3

@@ -7,13 +7,13 @@ import pandas as pd
 
 from geotool.base.arrays import number_or_none
 from geotool.base.threads import parallel
+from geotool.base.wording import when
 from geotool.geometry.earth import EQUATOR_KM
 from geotool.result import Result
-from geotool.result.labels import when
 from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
-from geotool.scenario.settings import Constellation, Isl
+from geotool.scenario.isl import Constellation, Isl
 from geotool.studies.isl.charts import against_altitude, against_angle
 from geotool.studies.isl.links import (
     GEO_KM,
@@ -25,6 +25,7 @@ from geotool.studies.isl.links import (
     pfd_limit_dbw_m2,
     threshold_dbw,
 )
+from geotool.studies.isl.view import figures
 
 # The bands of the recommends: the clause for a geostationary link, and its printed pfd limit.
 _BANDS = (
@@ -181,44 +182,6 @@ def _constellation_row(settings: Isl, system: Constellation) -> dict[str, Any]:
     )
 
 
-def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
-    settings = link.settings
-    calibration, satellites = found["min_calibration_angle_deg"], found["max_satellites"]
-    figures = [
-        (
-            "Link",
-            (
-                f"{link.altitude_km:g} km, {link.gain_dbi:g} dBi, {settings.frequency_ghz:g} GHz;"
-                f" {found['link_angle_deg']:.1f}° ({found['link_length_km']:,.0f} km) at {found['power_dbw']:.1f} dBW"
-            ),
-        ),
-        ("Verdict", f"{found['verdict']} ({found['clause']})"),
-        (
-            "Peak",
-            (
-                f"{found['scanning_peak_dbw']:.1f} dBW scanning, {found['calibration_peak_dbw']:.1f} calibrating; the"
-                f" threshold is {threshold_dbw(settings):g}"
-            ),
-        ),
-        ("Longest protected link", f"{found['max_link_angle_deg']:.2f}°"),
-        (
-            "Least calibration angle",
-            "none protects the sensor" if calibration is None else f"{calibration:.1f}° from nadir",
-        ),
-        (f"Satellites within {settings.percent:g} %", "any number" if satellites is None else f"{satellites:,}"),
-        ("Pfd limit (Table 9)", f"{found['pfd_limit_dbw_m2']:.1f} dBW/m² in {settings.bandwidth_mhz:g} MHz"),
-    ]
-    if is_geostationary(link.altitude_km):
-        figures.append(
-            ("Pfd of this link", f"{found['pfd_dbw_m2']:.1f} dBW/m², a margin of {found['pfd_margin_db']:+.1f} dB")
-        )
-        return (*figures, ("Geostationary sensor", f"margin {found['geo_path_3_margin_db']:+.1f} dB on path 3"))
-    margins = (
-        f"margins {found['geo_path_1_margin_db']:+.1f} dB on path 1 and {found['geo_path_2_margin_db']:+.1f} on path 2"
-    )
-    return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))
-
-
 def summarise(link: Link) -> dict[str, Any]:
     """The scenario's own link, with the figures that hold for any link."""
     settings = link.settings
@@ -273,7 +236,7 @@ def isl(scenario: Scenario) -> Result:
     return Result(
         command="isl",
         scenario=scenario,
-        view=View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=(listing,)),
+        view=View("Inter-satellite links and a passive sensor (RS.1416)", figures(link, found), listings=(listing,)),
         summary=found | {"constellations": plain_rows(systems)},
         tables={"constellations": systems, "altitudes": altitudes},
         charts={"levels": against_angle(link, link_deg), "limits": against_altitude(settings, altitudes)},

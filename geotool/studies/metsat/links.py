@@ -7,16 +7,16 @@ import pandas as pd
 
 from geotool.base.arrays import number_or_none
 from geotool.base.errors import InputError
+from geotool.base.wording import counted, when
 from geotool.model.metsat_budget import REFERENCE_MHZ
-from geotool.model.stations import Register
+from geotool.model.stations import StationRegister
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
 from geotool.result import Result
-from geotool.result.labels import counted, when
 from geotool.result.view import Listing, Style, around_limit
 from geotool.studies.metsat.zones import EarthStation
 
 
-def _worst_sum_dbw(register: Register, links: pd.DataFrame, low_ghz: float, high_ghz: float) -> float:
+def _worst_sum_dbw(register: StationRegister, links: pd.DataFrame, low_ghz: float, high_ghz: float) -> float:
     """In the worst 10 MHz of the band: links on different channels do not add."""
     centre_ghz, width_mhz = register.frequency_ghz[links.index], register.bandwidth_mhz[links.index]
     window_ghz = REFERENCE_MHZ / 1e3
@@ -27,7 +27,7 @@ def _worst_sum_dbw(register: Register, links: pd.DataFrame, low_ghz: float, high
     return float(to_db(max(sums, default=0)))
 
 
-def add_links(result: Result, station: EarthStation, register: Register, criteria: dict[str, float]) -> None:
+def add_links(result: Result, station: EarthStation, register: StationRegister, criteria: dict[str, float]) -> None:
     settings = station.settings
     low_ghz, high_ghz = (settings.frequency_ghz + side * settings.bandwidth_mhz / 2e3 for side in (-1, 1))
     lacking = register.lacking_in_band()

@@ -6,20 +6,21 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import number_or_none
+from geotool.base.wording import position_name, when
 from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, separation_deg
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
+from geotool.model.earth_space import look_at
 from geotool.model.metsat_budget import Budget
-from geotool.model.stations import Register
+from geotool.model.stations import StationRegister
 from geotool.radio.decibels import sum_db
 from geotool.result import Result
-from geotool.result.labels import heading, when
+from geotool.result.labels import heading
 from geotool.result.result import plain_rows
-from geotool.result.view import BEYOND, Class, Listing, Style, View, plain, position_name
+from geotool.result.view import BEYOND, Class, Listing, Style, View, plain
 from geotool.scenario import Scenario
 from geotool.studies.metsat.links import add_links
 from geotool.studies.metsat.zones import EarthStation, zones
-from geotool.studies.path.study import look_at
 
 _LOWEST_ELEVATION_DEG = 5.0  # Annex 1, Table 1
 _CRITERIA = (
@@ -107,10 +108,10 @@ def _add_zones(result: Result, station: EarthStation, criteria: dict[str, float]
 
 def at_site(
     scenario: Scenario,
-    world: World,
+    ground: Ground,
     place: tuple[float, float, float],
     satellite_lon_deg: float,
-    register: Register | None,
+    register: StationRegister | None,
 ) -> Result:
     """`place` is latitude, longitude and ground height."""
     settings, (lat_deg, lon_deg, ground_m) = scenario.metsat, place
@@ -148,7 +149,7 @@ def at_site(
         styles={"site": Style("Earth station", plain("earth station", "#222222", 5))},
     )
 
-    station = EarthStation(scenario, budget, world, place, (pointing["azimuth_deg"], apparent_deg))
+    station = EarthStation(scenario, budget, ground, place, (pointing["azimuth_deg"], apparent_deg))
     criteria = {
         "long term": result.summary["long_term_terrestrial_dbw"],
         "short term": result.summary["short_term_dbw"],
@@ -161,7 +162,7 @@ def at_site(
     result.warnings.append(
         "Ducting, troposcatter and rain scatter are not modelled, so the short-term zone is a lower bound."
     )
-    if world.dem is None:
+    if ground.dem is None:
         result.warnings.append(
             "No terrain was given, so no hill shields the station. The zones suppose level ground; a real link stands"
             " at its own height, and may exceed the criterion from outside them. --dem FILE traces the ground."

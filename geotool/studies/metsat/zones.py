@@ -10,11 +10,11 @@ from geotool.base.threads import parallel
 from geotool.geometry import shapes
 from geotool.geometry.earth import MEAN_RADIUS_KM, course, separation_deg, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import ray_distances_km, rays, sight_elevation_deg
 from geotool.geometry.lattice import area_km2
 from geotool.model.metsat_budget import REFERENCE_MHZ, Budget
-from geotool.model.stations import Register
+from geotool.model.stations import StationRegister
 from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, overlap_mhz, to_db
 from geotool.radio.diffraction import terrain_db
@@ -32,23 +32,23 @@ class EarthStation:
         self,
         scenario: Scenario,
         budget: Budget,
-        world: World,
+        ground: Ground,
         site: tuple[float, float, float],
         beam_deg: tuple[float, float],
     ) -> None:
         """`site` is latitude, longitude and ground height; `beam_deg` is azimuth and apparent elevation."""
-        self.scenario, self.settings, self.budget, self.world = scenario, scenario.metsat, budget, world
+        self.scenario, self.settings, self.budget, self.ground = scenario, scenario.metsat, budget, ground
         (self.lat_deg, self.lon_deg, self.ground_m), self.beam_deg = site, beam_deg
         self.off_terrain = False
 
     def _ground_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         """Smooth, at the station's level; or the user's terrain, and the bundled grid beyond it."""
-        if self.world.dem is None:
+        if self.ground.dem is None:
             return np.full(lat_deg.shape, self.ground_m)
-        ground_m = self.world.dem.height_m(lat_deg.ravel(), lon_deg.ravel())
+        ground_m = self.ground.dem.height_m(lat_deg.ravel(), lon_deg.ravel())
         if (void := np.isnan(ground_m)).any():
             self.off_terrain = True
-            ground_m[void] = self.world.ground_m(lat_deg.ravel()[void], lon_deg.ravel()[void])
+            ground_m[void] = self.ground.height_m(lat_deg.ravel()[void], lon_deg.ravel()[void])
         return ground_m.reshape(lat_deg.shape)
 
     def _paths(self, at_km: Array, ground_m: Array, far_m: Array) -> tuple[Array, Array, Array]:
@@ -86,7 +86,7 @@ class EarthStation:
 
     def coupling_db(self) -> tuple[Array, Array, Array]:
         """Azimuths, distances, and for each pair the station's gain less the loss from a link there."""
-        dem, settings = self.world.dem, self.settings
+        dem, settings = self.ground.dem, self.settings
         azimuth_deg = self.beam_deg[0] + np.arange(_AZIMUTHS) * 360 / _AZIMUTHS
         at_km = np.append(0, ray_distances_km(min(dem.resolution_km, 0.1) if dem else 0.005, settings.reach_km))
         traced = azimuth_deg if dem else azimuth_deg[:1]
@@ -104,7 +104,7 @@ class EarthStation:
 
         return azimuth_deg, at_km[ends], np.column_stack(parallel(ring, ends.tolist(), "Tracing paths"))
 
-    def links(self, register: Register, rows: Array) -> pd.DataFrame:
+    def links(self, register: StationRegister, rows: Array) -> pd.DataFrame:
         """Each link's level in its strongest 10 MHz within the station's band."""
         sites, settings = register.sites[rows], self.settings
         azimuth_deg, length_km = course(self.lat_deg, self.lon_deg, sites.lat_deg, sites.lon_deg)
@@ -114,9 +114,9 @@ class EarthStation:
         )
 
         def some(part: slice) -> Array:
-            at_km = length_km[part, None] * np.linspace(0, 1, _PROFILE if self.world.dem else 65)
+            at_km = length_km[part, None] * np.linspace(0, 1, _PROFILE if self.ground.dem else 65)
             ground_m, far_m = np.full(at_km.shape, self.ground_m), sites.altitude_km[part] * 1e3
-            near = (length_km[part] <= settings.reach_km) & (self.world.dem is not None)
+            near = (length_km[part] <= settings.reach_km) & (self.ground.dem is not None)
             # A smooth Earth lies at the lower end's level, so that the higher end keeps its advantage.
             ground_m[~near, 1:] = np.minimum(self.ground_m, register.ground_m[rows[part]])[~near, None]
             ground_m[near] = self._ground_m(

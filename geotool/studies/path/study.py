@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.errors import InputError
-from geotool.geometry.earth import EQUATOR_KM, Look, Sites, geostationary_xyz
+from geotool.base.wording import when
+from geotool.geometry.earth import EQUATOR_KM
 from geotool.model import earth_space
 from geotool.radio import scintillation
 from geotool.radio.decibels import free_space_loss_db
 from geotool.radio.gases import slant_loss_db
 from geotool.radio.refraction import apparent_elevation_deg, beam_spreading_db
 from geotool.result import Result
-from geotool.result.labels import when
-from geotool.result.view import Listing, View, position_name
+from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
-from geotool.scenario.settings import Path
+from geotool.scenario.propagation import SpacePath
 
 MODES = {
     "B1": "a space station into an earth station",
@@ -31,19 +31,7 @@ _TERMS = {
 }
 
 
-def look_at(site: Sites, satellite_lon_deg: float) -> tuple[Look, float]:
-    """The look angles of a geostationary satellite and its apparent elevation. It must be in view."""
-    look = site.look(geostationary_xyz(satellite_lon_deg))
-    apparent_deg = min(float(apparent_elevation_deg(look.elevation_deg, site.altitude_km)[0]), 90)
-    if apparent_deg < 0:
-        raise InputError(
-            f"A satellite at {position_name(satellite_lon_deg)} is {-look.elevation_deg[0]:.1f}° below the horizon"
-            " there. Give the site as latitude, then longitude; west and south are negative."
-        )
-    return look, apparent_deg
-
-
-def _range_warnings(settings: Path, apparent_deg: float) -> list[str]:
+def _range_warnings(settings: SpacePath, apparent_deg: float) -> list[str]:
     warnings = []
     if not earth_space.scintillation_applies(settings):
         warnings.append("Scintillation is left out: P.618 holds from 4 to 55 GHz.")
@@ -58,7 +46,7 @@ def _range_warnings(settings: Path, apparent_deg: float) -> list[str]:
 
 
 def _differential_rain_db(
-    settings: Path, elevation_deg: float, separation_deg: float, fade_db: float
+    settings: SpacePath, elevation_deg: float, separation_deg: float, fade_db: float
 ) -> tuple[float | None, list[str]]:
     ranges = (
         (settings.frequency_ghz, 11, 30, "GHz"),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
-from geotool.base.threads import reported
+from geotool.base.threads import with_progress
 from geotool.geometry import shapes
 from geotool.geometry.earth import travel
 from geotool.model import sounder
@@ -74,7 +74,7 @@ def pack(scenario: Scenario, random: np.random.Generator) -> Array:
 def simulate(scenario: Scenario, site: tuple[float, float]) -> Result:
     packing, sensor = scenario.packing, scenario.sensor
     generators = np.random.default_rng(packing.seed).spawn(packing.runs)
-    runs = [pack(scenario, random) for random in reported(generators, len(generators), "Packing links")]
+    runs = [pack(scenario, random) for random in with_progress(generators, len(generators), "Packing links")]
     counts = np.array([len(run) for run in runs])
     shown = runs[np.argsort(counts, kind="stable")[len(runs) // 2]]
     lines = shapes.lines(*travel(*site, 90 - np.angle(shown, deg=True), np.abs(shown)))

@@ -1,7 +1,5 @@
 """Do real 50-60 GHz links disturb a passive sensor? The lattice of pixels, and each cluster's worst."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -12,18 +10,15 @@ from geotool.geometry.clusters import best_circles, clusters
 from geotool.geometry.earth import to_xyz
 from geotool.geometry.lattice import Lattice
 from geotool.model import sounder
-from geotool.model.sensor_levels import Entries, lacks, reaches_a_slot
-from geotool.model.stations import Register
+from geotool.model.sensor_levels import ChannelLevels, lacks, pixel_area_km2, reaches_a_slot
+from geotool.model.stations import StationRegister
 from geotool.radio.decibels import to_db
 from geotool.result import Result
-from geotool.result.labels import counted
 from geotool.result.result import plain_rows
-from geotool.result.view import Listing, View
-from geotool.scenario import Scenario
-from geotool.studies.run.pixels import pixel_area_km2, pixel_styles
+from geotool.studies.pixels.view import view
 
 
-def _lattice_layer(entries: Entries) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
+def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
     """Each occupied cell in its worst channel, the worst cell of each slot, and the margin of each station's cell."""
     lattice, sites, channels = (
         Lattice(pixel_area_km2(entries.scenario)),
@@ -58,7 +53,7 @@ def _lattice_layer(entries: Entries) -> tuple[pd.DataFrame, pd.DataFrame, Array]
     return shapes.layer(columns, lattice.boxes(cells)), slots.join(found, "slot"), margin_db
 
 
-def _worst_layer(entries: Entries) -> pd.DataFrame:
+def _worst_layer(entries: ChannelLevels) -> pd.DataFrame:
     sites, radius_km = entries.register.sites, entries.scenario.sensor.pixel_km / 2
     rows, row = np.unique(entries.station, return_inverse=True)
     xyz_km = to_xyz(sites.lat_deg[rows], sites.lon_deg[rows])
@@ -72,49 +67,7 @@ def _worst_layer(entries: Entries) -> pd.DataFrame:
     return shapes.layer(columns | {"lat": lat, "lon": lon}, shapes.circles(lat, lon, radius_km))
 
 
-def _view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
-    sensor = scenario.sensor
-    styles = pixel_styles(min_zoom=0)
-    return View(
-        "Links under a passive sensor (SA.1259)",
-        (
-            ("Transmitters", f"{used:,}, in {counted(len(worst), 'cluster')}"),
-            ("Threshold", f"{sensor.threshold_dbw_100mhz:g} dBW per 100 MHz, in {sensor.channel_mhz:g} MHz channels"),
-            (
-                "Over it",
-                (
-                    f"{counted(int((worst['margin_db'] < 0).sum()), 'cluster')}; the least margin is"
-                    f" {worst['margin_db'].min():+.1f} dB"
-                ),
-            ),
-            ("Roof reflection", f"least margin {worst['roof_margin_db'].min():+.1f} dB, as a separate worst case"),
-        ),
-        {
-            "worst_pixels": styles["worst_pixels"],
-            "stations": replace(
-                styles["sensor_pixels"],
-                title="Stations: their pixel's margin",
-                column="pixel_margin_db",
-                null_label="not counted",
-                opacity=1,
-                names="id",
-            ),
-            "sensor_pixels": styles["sensor_pixels"],
-        },
-        (
-            Listing(
-                "Worst pixels",
-                "worst_pixels",
-                ("strongest", "margin_db", "transmitters", "channel_ghz", "roof_margin_db"),
-                "margin_db",
-                False,
-            ),
-            Listing("Slots", "slots", ("slot", "from_ghz", "to_ghz", "transmitters", "lattice_margin_db")),
-        ),
-    )
-
-
-def pixels(register: Register) -> Result:
+def pixels(register: StationRegister) -> Result:
     scenario, lacking, in_slots = register.scenario, lacks(register), reaches_a_slot(register)
     unknown = (in_slots | np.isnan(register.frequency_ghz)) & pd.notna(lacking)
     used = in_slots & ~unknown
@@ -125,7 +78,7 @@ def pixels(register: Register) -> Result:
             else "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz. Check the frequencies."
         )
         raise InputError(f"{register.data.source}: no station can be counted: {reason}")
-    entries = Entries(register, np.flatnonzero(used))
+    entries = ChannelLevels(register, np.flatnonzero(used))
     (lattice, slots, pixel_margin_db), worst = _lattice_layer(entries), _worst_layer(entries)
     alone = np.zeros(len(register))
     np.maximum.at(alone, entries.station, entries.worst)
@@ -152,7 +105,7 @@ def pixels(register: Register) -> Result:
     return Result(
         command="pixels",
         scenario=scenario,
-        view=_view(scenario, int(used.sum()), worst),
+        view=view(scenario, int(used.sum()), worst),
         summary=summary,
         layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
         tables={"slots": slots} | tables,

@@ -13,9 +13,9 @@ from geotool.result.chart import Chart, Panel, Series
 from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
-from geotool.scenario.settings import Sensor
+from geotool.scenario.sensor import Sensor
 
-_PLAN_GHZ = (55.2685, 57.2)  # the lowest channel and the top of the plan of 4.2.1
+PLAN_GHZ = (55.2685, 57.2)  # the lowest channel and the top of the plan of 4.2.1
 
 
 def table_3(sensor: Sensor, absorption_db: Array) -> pd.DataFrame:
@@ -90,18 +90,18 @@ def link_power_dbw(scenario: Scenario, frequency_ghz: float, length_km: Values) 
     return np.asarray(
         scenario.sensor.link_power_dbw
         + loss_db(frequency_ghz, length_km)
-        - loss_db(_PLAN_GHZ[1], scenario.packing.longest_km)
+        - loss_db(PLAN_GHZ[1], scenario.packing.longest_km)
     )
 
 
-def _charts(scenario: Scenario) -> dict[str, Chart]:
+def charts(scenario: Scenario) -> dict[str, Chart]:
     frequencies_ghz, heights_km = np.round(np.arange(50, 60.01, 0.04), 2), np.array([0, 1, 2, 4])
     zenith_db = np.array(
         [gases.zenith_loss_db(f, heights_km, scenario.path.water_vapour_g_m3) for f in frequencies_ghz.tolist()]
     )
     curves = tuple(Series(f"from {height} km", frequencies_ghz, zenith_db[:, k]) for k, height in enumerate(heights_km))
     length_km = np.linspace(0.05, 1.25, 60) * scenario.packing.longest_km
-    powers = tuple(Series(f"{f:.2f} GHz", length_km, link_power_dbw(scenario, f, length_km)) for f in _PLAN_GHZ)
+    powers = tuple(Series(f"{f:.2f} GHz", length_km, link_power_dbw(scenario, f, length_km)) for f in PLAN_GHZ)
     limit = ("reference power", scenario.sensor.link_power_dbw)
     return {
         "absorption": Chart(
@@ -127,7 +127,7 @@ def sounder_tables(scenario: Scenario) -> Result:
         _limits(sensor, slots["pixel_eirp_dbw"][sensor.slot - 1]),
         slant_limit(scenario, sounder.scan_edge_elevation_deg(sensor)),
     )
-    needed_dbw = float(link_power_dbw(scenario, _PLAN_GHZ[0], scenario.packing.longest_km))
+    needed_dbw = float(link_power_dbw(scenario, PLAN_GHZ[0], scenario.packing.longest_km))
     view = View(
         "What a sensor pixel can take (SA.1259)",
         (
@@ -140,7 +140,7 @@ def sounder_tables(scenario: Scenario) -> Result:
                 ),
             ),
             ("Elevation limit", f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"),
-            ("Link power", f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {_PLAN_GHZ[0]:.2f} GHz"),
+            ("Link power", f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {PLAN_GHZ[0]:.2f} GHz"),
         ),
         listings=(
             Listing(
@@ -165,6 +165,6 @@ def sounder_tables(scenario: Scenario) -> Result:
         view=view,
         summary=summary,
         tables={"table_3": slots, "limits": limits},
-        charts=_charts(scenario),
+        charts=charts(scenario),
         notes=notes,
     )

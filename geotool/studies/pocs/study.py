@@ -4,22 +4,23 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, chunks
-from geotool.base.threads import parallel, reported
+from geotool.base.threads import parallel, with_progress
+from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import EQUATOR_KM, to_lat_lon
 from geotool.geometry.orbits import CircularOrbit
 from geotool.model.earth_space import traced_gas_loss_db
-from geotool.model.sources import Deployed, Sources
+from geotool.model.sources import InputSources, Sources
 from geotool.radio.antennas import s672_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, to_db
 from geotool.radio.refraction import apparent_elevation_deg
 from geotool.result import Result
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.labels import when
 from geotool.result.result import plain_rows
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
 from geotool.scenario import Scenario
-from geotool.studies.common.timeline import Timeline, limit_corner, step_count
+from geotool.studies.common.timeline import Timeline, step_count
+from geotool.studies.common.view import limit_corner
 
 _ANTENNAS = ("low gain", "high gain")
 _BEYOND_HORIZON_DEG = 1.5  # refraction and the site's height lift a satellite by less than this
@@ -51,7 +52,7 @@ def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Arr
     return step, source, np.stack([power * from_db(scenario.pocs.low_gain_dbi), power * from_db(high_dbi)])
 
 
-def _fly(sources: Deployed, user: str, orbit: CircularOrbit) -> list[tuple[dict[str, object], Timeline]]:
+def _fly(sources: InputSources, user: str, orbit: CircularOrbit) -> list[tuple[dict[str, object], Timeline]]:
     settings = sources.scenario.pocs
     steps = step_count(settings.days, settings.step_s)
     timelines = [Timeline(steps, settings.step_s, orbit.period_s, settings.criterion_dbw_mhz) for _ in _ANTENNAS]
@@ -63,7 +64,7 @@ def _fly(sources: Deployed, user: str, orbit: CircularOrbit) -> list[tuple[dict[
 
     size = max(1_500_000 // max(len(sources.sites), 100), 1)
     blocks = chunks(steps, size * 16)
-    for block in reported(blocks, len(blocks), f"Flying the {user}"):
+    for block in with_progress(blocks, len(blocks), f"Flying the {user}"):
         parts = [slice(start, min(start + size, block.stop)) for start in range(block.start, block.stop, size)]
         for antenna, level_db in enumerate(np.concatenate(parallel(levels, parts), axis=1)):
             seen = np.flatnonzero(np.isfinite(level_db))
@@ -89,7 +90,7 @@ def _fly(sources: Deployed, user: str, orbit: CircularOrbit) -> list[tuple[dict[
     return flown
 
 
-def pocs(sources: Deployed) -> Result:
+def pocs(sources: InputSources) -> Result:
     scenario, settings = sources.scenario, sources.scenario.pocs
     orbits = {
         "station": CircularOrbit(settings.station_altitude_km, settings.station_inclination_deg),

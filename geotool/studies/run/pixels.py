@@ -9,35 +9,10 @@ from geotool.geometry import shapes
 from geotool.geometry.densest import densest_circles, pairs_within
 from geotool.geometry.earth import Sites, to_xyz
 from geotool.geometry.lattice import Lattice
-from geotool.model import sounder
 from geotool.model.deployment import Deployment
+from geotool.model.sensor_levels import one_link_margin_db, pixel_area_km2
 from geotool.radio.decibels import how_many_fit, to_db
-from geotool.radio.gases import zenith_loss_db
-from geotool.result.view import MARGIN_STEPS_DB, Style, around_limit
 from geotool.scenario import Scenario
-
-
-def pixel_area_km2(scenario: Scenario) -> float:
-    return float(np.pi * scenario.sensor.pixel_km**2 / 4)
-
-
-def one_link_margin_db(scenario: Scenario, ground_m: Array) -> Array:
-    """Table 3's margin at another ground height."""
-    frequency_ghz = sounder.SLOTS[scenario.sensor.slot].clearest_ghz
-    absorption_db = zenith_loss_db(frequency_ghz, ground_m / 1e3, scenario.path.water_vapour_g_m3)
-    return sounder.link_margin_db(scenario.sensor, frequency_ghz, absorption_db)
-
-
-def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:
-    classes = around_limit(0, MARGIN_STEPS_DB, "dB", "low")
-    return {
-        "worst_pixels": Style(
-            "Worst pixel: margin", classes, "margin_db", worst="low", opacity=0, min_zoom=min_zoom, note=note
-        ),
-        "sensor_pixels": Style(
-            "Sensor pixels: margin", classes, "margin_db", worst="low", opacity=0.3, min_zoom=min_zoom, note=note
-        ),
-    }
 
 
 def _columns(scenario: Scenario, pixel: Array, ground_m: Array, pixels: int) -> dict[str, Array]:
@@ -56,7 +31,7 @@ def _columns(scenario: Scenario, pixel: Array, ground_m: Array, pixels: int) -> 
 
 def pixel_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
     scenario, hubs = deployment.scenario, deployment.hubs
-    ground_m = deployment.world.ground_m(hubs.lat_deg, hubs.lon_deg)
+    ground_m = deployment.ground.height_m(hubs.lat_deg, hubs.lon_deg)
     lattice = Lattice(pixel_area_km2(scenario))
     cells, cell = np.unique(lattice.cell_of(hubs.lat_deg, hubs.lon_deg), return_inverse=True)
     layers = {"sensor_pixels": shapes.layer(_columns(scenario, cell, ground_m, len(cells)), lattice.boxes(cells))}

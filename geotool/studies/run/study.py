@@ -7,29 +7,20 @@ import pandas as pd
 from geotool.base.arrays import Array, best_of_each, finite_or_nan, number_or_none
 from geotool.base.threads import parallel
 from geotool.geometry import shapes
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset
 from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.sources import HubSources
-from geotool.model.uplink import (
-    HORIZON_STYLE,
-    POSITION_STYLE,
-    Uplink,
-    position_layers,
-    scenario_figures,
-    uplink_warnings,
-)
+from geotool.model.uplink import Uplink, uplink_warnings
 from geotool.radio import gases, masks
 from geotool.radio.decibels import how_many_fit
 from geotool.result import Result
-from geotool.result.labels import counted
 from geotool.result.result import plain_rows
-from geotool.result.view import EXCESS_STEPS_DB, Details, Listing, Style, View, around_limit, plain, position_name
 from geotool.scenario import Scenario
-from geotool.studies.run.pixels import pixel_layers, pixel_styles
-
-_HOT_SPOT_COLUMNS = ("name", "eirp_excess_db", "worst_drs_lon_deg", "hub_count", "max_hubs")
+from geotool.studies.common.positions import position_layers
+from geotool.studies.run.pixels import pixel_layers
+from geotool.studies.run.view import HOT_SPOT_COLUMNS, view
 
 
 def look_angles(sources: HubSources, drs_lon_deg: float) -> pd.DataFrame:
@@ -95,65 +86,8 @@ def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
-def _view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: pd.DataFrame) -> View:
-    excess, sensor = around_limit(0, EXCESS_STEPS_DB, "dB"), scenario.sensor
-    links = f"{sensor.transmitters_per_hub:g} co-channel link{'s' * (sensor.transmitters_per_hub != 1)}"
-    supposed = f"if each hub site also carried {links} in SA.1259 slot {sensor.slot}"
-    figures = [
-        (
-            "Deployment",
-            f"{counted(len(deployment.count), 'city', 'cities')}, {counted(len(deployment.city_of_hub), 'hub')}",
-        ),
-        *scenario_figures(scenario),
-        ("Hot spots", f"{len(hot):,} ({counted(len(scenario.drs.longitudes_deg), 'DRS position')} tested)"),
-    ]
-    for row in hot.head(1).itertuples():
-        figures.append(
-            ("Worst", f"{row.name}, {row.eirp_excess_db:+.1f} dB toward {position_name(row.worst_drs_lon_deg)}")
-        )
-    if len(pixels):
-        figures.append(("Sensor pixels", f"least margin {pixels['margin_db'].min():+.1f} dB, {supposed}"))
-    return View(
-        "Hot-spot cities (F.1509)",
-        tuple(figures),
-        {
-            "cities": Style(
-                "Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"
-            ),
-            "hubs": Style("Hubs", plain("hub", "#222222", 2.5), min_zoom=7, shape="Point"),
-            "drs": POSITION_STYLE,
-            "look_angles": Style(
-                "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
-            ),
-            "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
-            "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
-            **pixel_styles(f"Pixels: {supposed}."),
-            "drs_horizons": HORIZON_STYLE,
-        },
-        (
-            Listing(
-                "Hot spots",
-                "cities",
-                _HOT_SPOT_COLUMNS,
-                "eirp_excess_db",
-                above=0,
-                most=40,
-                empty="No city exceeds the criterion alone.",
-            ),
-        ),
-        Details(
-            "cities",
-            "look_angles",
-            "city_id",
-            "Worst positions",
-            ("drs_lon_deg", "azimuth_deg", "apparent_elevation_deg", "eirp_excess_db"),
-        ),
-        by_position=("drs_horizons",),
-    )
-
-
-def run(cities: Dataset, scenario: Scenario, world: World) -> Result:
-    deployment = Deployment(cities, scenario, world)
+def run(cities: Dataset, scenario: Scenario, ground: Ground) -> Result:
+    deployment = Deployment(cities, scenario, ground)
     sources = HubSources(deployment.sites, deployment.count, scenario)
     angles = pd.concat(parallel(lambda lon: look_angles(sources, lon), scenario.drs.longitudes_deg, "Look angles"))
     angles = angles.sort_values("city_id", kind="stable", ignore_index=True)
@@ -172,8 +106,8 @@ def run(cities: Dataset, scenario: Scenario, world: World) -> Result:
         "hot_spot_count": len(hot),
         "worst_excess_db": number_or_none(layers["cities"]["eirp_excess_db"].max()),
         "least_pixel_margin_db": number_or_none(layers["worst_pixels"]["margin_db"].min()),
-        "hot_spots": plain_rows(hot[["city_id", "country", *_HOT_SPOT_COLUMNS]]),
+        "hot_spots": plain_rows(hot[["city_id", "country", *HOT_SPOT_COLUMNS]]),
     }
     warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
-    view = _view(scenario, deployment, hot, layers["worst_pixels"])
-    return Result(command="run", scenario=scenario, view=view, summary=summary, layers=layers, warnings=warnings)
+    shown = view(scenario, deployment, hot, layers["worst_pixels"])
+    return Result(command="run", scenario=scenario, view=shown, summary=summary, layers=layers, warnings=warnings)

@@ -9,19 +9,20 @@ import pandas as pd
 from geotool.base.arrays import Array, finite_or_nan, number_or_none
 from geotool.base.limits import require_within
 from geotool.base.threads import parallel
+from geotool.base.wording import position_slug
 from geotool.geometry import relay
 from geotool.geometry.earth import to_lat_lon
-from geotool.geometry.ground import World
-from geotool.model.sources import Deployed
-from geotool.model.uplink import HORIZON_STYLE, Uplink, position_layers, scenario_figures, uplink_warnings
+from geotool.geometry.ground import Ground
+from geotool.model.sources import InputSources
+from geotool.model.uplink import Uplink, uplink_warnings
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import sum_db
 from geotool.radio.peaks import peak
 from geotool.result import Result
-from geotool.result.labels import counted
 from geotool.result.result import plain_rows
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit, position_name, position_slug
-from geotool.studies.scan import ground as scan_maps
+from geotool.studies.common.positions import position_layers
+from geotool.studies.scan.ground import GroundMaps
+from geotool.studies.scan.view import coast_sites, disc_chart, view
 
 _NUMBERS = (
     "peak_dbw_mhz", "grid_peak_dbw_mhz", "excess_db", "peak_roll_deg", "peak_pitch_deg", "dominant_lat", "dominant_lon",
@@ -38,7 +39,9 @@ class Scanned:
     row: dict[str, Any]
 
 
-def _table_row(sources: Deployed, link: Uplink, field: Field, pointings: Array, level_dbw_mhz: Array) -> dict[str, Any]:
+def _table_row(
+    sources: InputSources, link: Uplink, field: Field, pointings: Array, level_dbw_mhz: Array
+) -> dict[str, Any]:
     """A row of Table 1. The dominant source is the one that gives the most at the true peak."""
     best, peak_dbw_mhz = peak(field)
     grid_peak_dbw_mhz = float(field.exact_db(pointings[:, np.argsort(level_dbw_mhz)[-3:]]).max())
@@ -65,7 +68,7 @@ def _table_row(sources: Deployed, link: Uplink, field: Field, pointings: Array, 
     return dict(zip(_NUMBERS, map(float, numbers), strict=True)) | {"dominant_city": sources.names[dominant]}
 
 
-def scan_position(sources: Deployed, drs_lon_deg: float) -> Scanned:
+def scan_position(sources: InputSources, drs_lon_deg: float) -> Scanned:
     step_deg = sources.scenario.scan.step_deg
     half = int(np.ceil(round(8.8 / step_deg, 6)))
     nodes = (2 * half + 1) ** 2 * len(sources.scenario.drs.longitudes_deg)
@@ -83,7 +86,7 @@ def scan_position(sources: Deployed, drs_lon_deg: float) -> Scanned:
     return Scanned(link, field, axis_deg, finite_or_nan(level_dbw_mhz).reshape(len(axis_deg), -1), row)
 
 
-def scan_table(sources: Deployed) -> pd.DataFrame:
+def scan_table(sources: InputSources) -> pd.DataFrame:
     """The `drs` layer alone, for sweeps."""
     return pd.DataFrame([scan_position(sources, lon).row for lon in sources.scenario.drs.longitudes_deg])
 
@@ -98,58 +101,15 @@ def _grid_table(scanned: Scanned) -> pd.DataFrame:
     return pd.DataFrame({"drs_lon_deg": scanned.link.drs_lon_deg, **columns})
 
 
-def _view(sources: Deployed, worst: pd.Series, above: int) -> View:
+def scan(sources: InputSources, ground: Ground) -> Result:
     scenario = sources.scenario
-    figures = [("Sources", sources.description), *scenario_figures(scenario, sources.kind)]
-    figures.append(("Above it", f"{above} of {counted(len(scenario.drs.longitudes_deg), 'position')}"))
-    if pd.notna(worst["peak_dbw_mhz"]):
-        figures.append(
-            (
-                "Worst",
-                (
-                    f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from"
-                    f" {worst['dominant_city']}"
-                ),
-            )
-        )
-    return View(
-        "Interference wherever a DRS points (F.1509)",
-        tuple(figures),
-        {
-            "drs": Style(
-                "DRS: peak above the criterion",
-                around_limit(0, EXCESS_STEPS_DB, "dB"),
-                "excess_db",
-                "no source in view",
-            ),
-            sources.kind: sources.style,
-            "drs_horizons": HORIZON_STYLE,
-            "contours": replace(scan_maps.level_style(scenario.drs.criterion_dbw_mhz), column="mid_dbw_mhz"),
-        },
-        (
-            Listing(
-                "Peaks",
-                "drs",
-                ("drs_lon_deg", "peak_dbw_mhz", "grid_peak_dbw_mhz", "dominant_city", "aggregate_gain_db"),
-                "peak_dbw_mhz",
-                most=40,
-            ),
-        ),
-        by_position=("drs_horizons", "contours"),
-        position=float(worst["drs_lon_deg"]),
-        extent=(-180, -75, 180, 78),
-    )
-
-
-def scan(sources: Deployed, world: World) -> Result:
-    scenario = sources.scenario
-    ground, coast = scan_maps.Ground(sources), scan_maps.coast_sites(world)
+    maps, coast = GroundMaps(sources), coast_sites(ground)
 
     def one(lon_deg: float) -> tuple[Any, ...]:
         found = scan_position(sources, lon_deg)
         surface = found.axis_deg, found.level_dbw_mhz
-        disc = scan_maps.disc_chart(scenario, found.row, *surface, coast)
-        return found.row, _grid_table(found), disc, *ground.draw(lon_deg, found.field, *surface)
+        disc = disc_chart(scenario, found.row, *surface, coast)
+        return found.row, _grid_table(found), disc, *maps.draw(lon_deg, found.field, *surface)
 
     rows, grids, charts, rasters, contours = zip(*parallel(one, scenario.drs.longitudes_deg, "Scanning"), strict=True)
     table = pd.DataFrame(rows).astype({"dominant_city": "str"})
@@ -162,7 +122,7 @@ def scan(sources: Deployed, world: World) -> Result:
         for slug, raster in zip(slugs, rasters, strict=True)
     }
     above = int((table["excess_db"] > 0).sum())
-    view = _view(sources, worst, above)
+    shown = view(sources, worst, above)
     summary = {
         "peak_dbw_mhz": number_or_none(worst["peak_dbw_mhz"]),
         "positions_above": above,
@@ -171,12 +131,12 @@ def scan(sources: Deployed, world: World) -> Result:
     return Result(
         command="scan",
         scenario=scenario,
-        view=view,
+        view=shown,
         summary=summary,
         layers=layers,
         tables={"grid": pd.concat(grids, ignore_index=True)} | sources.tables,
         rasters=drawn,
         charts=dict(zip(slugs, charts, strict=True)),
-        notes=sources.notes + ground.notes,
+        notes=sources.notes + maps.notes,
         warnings=sources.warnings + uplink_warnings(scenario, sources.sites),
     )

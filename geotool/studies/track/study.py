@@ -7,20 +7,19 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, chunks, number_or_none
-from geotool.base.threads import parallel, reported
+from geotool.base.threads import parallel, with_progress
 from geotool.geometry import relay, shapes
 from geotool.geometry.earth import to_lat_lon
 from geotool.geometry.orbits import CircularOrbit, Orbit
-from geotool.model.sources import Deployed
-from geotool.model.uplink import HORIZON_STYLE, Uplink, position_layers, scenario_figures, uplink_warnings
+from geotool.model.sources import InputSources
+from geotool.model.uplink import Uplink, uplink_warnings
 from geotool.radio.aggregation import gains
 from geotool.result import Result
-from geotool.result.chart import Chart, Panel, Series
-from geotool.result.labels import counted
 from geotool.result.result import plain_rows
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit, position_name
-from geotool.scenario.settings import Track
-from geotool.studies.common.timeline import Timeline, limit_corner, step_count
+from geotool.scenario.relay import Track
+from geotool.studies.common.positions import position_layers
+from geotool.studies.common.timeline import Timeline, step_count
+from geotool.studies.track.view import chart, view
 
 _ORBITS = {"iss": (400.0, 51.6), "eos": (800.0, 98.6)}
 _BLOCK = 1 << 18
@@ -36,7 +35,7 @@ def circular_orbit(track: Track) -> CircularOrbit:
 class _Follower:
     """One DRS."""
 
-    def __init__(self, sources: Deployed, orbit: Orbit, drs_lon_deg: float) -> None:
+    def __init__(self, sources: InputSources, orbit: Orbit, drs_lon_deg: float) -> None:
         self.sources, self.orbit, self.lon_deg, self.settings = (sources, orbit, drs_lon_deg, sources.scenario.track)
         link = Uplink(sources, drs_lon_deg)
         self.field, self.owner = link.field(), sources.owner[link.index]
@@ -71,11 +70,11 @@ class _Follower:
         return events.assign(excess_db=excess_db, culprit=pd.array(self.sources.names[culprit], "str"))
 
 
-def _simulate(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
+def _simulate(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
     scenario = sources.scenario
     followers = [_Follower(sources, orbit, lon) for lon in scenario.drs.longitudes_deg]
     blocks = chunks(followers[0].timeline.steps, _BLOCK // (8 if series else 1))
-    for block in reported(blocks, len(blocks), "Tracking"):
+    for block in with_progress(blocks, len(blocks), "Tracking"):
         xyz_km = orbit.xyz_km(np.arange(block.start, block.stop) * scenario.track.step_s).astype(np.float32)
         flight = relay.Flight(xyz_km, scenario.path.earth)
         for samples in parallel(
@@ -86,7 +85,7 @@ def _simulate(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] |
     return followers
 
 
-def track_table(sources: Deployed, orbit: Orbit) -> pd.DataFrame:
+def track_table(sources: InputSources, orbit: Orbit) -> pd.DataFrame:
     """The `drs` layer alone, for sweeps."""
     return pd.DataFrame([follower.totals() for follower in _simulate(sources, orbit)])
 
@@ -104,88 +103,7 @@ def _ground_tracks(orbit: Orbit, events: pd.DataFrame) -> Array:
     return shapes.lines(lat.reshape(-1, vertices), lon.reshape(-1, vertices))
 
 
-def _chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:
-    curves = []
-    for rank, lon_deg in enumerate(ranked["drs_lon_deg"]):
-        own = distribution[distribution["drs_lon_deg"] == lon_deg]
-        x, y = own["level_dbw_mhz"].to_numpy(), own["exceeded_percent"].to_numpy()
-        curves.append(
-            Series(position_name(lon_deg), x, y)
-            if rank < 5
-            else Series(("other positions" if rank == 5 else ""), x, y, "outline")
-        )
-    top_db = distribution["level_dbw_mhz"].to_numpy().max(initial=criterion_dbw_mhz)
-    series = (*curves[5:], *curves[:5], limit_corner(criterion_dbw_mhz, percent, top_db))
-    panel = Panel(
-        "Interference (dBW/MHz)",
-        "Time above it (%)",
-        series,
-        log_y=True,
-        x_range=(criterion_dbw_mhz - 35, top_db + 3),
-        legend="lower left",
-    )
-    return Chart("Distribution of the interference", (panel,))
-
-
-def _view(sources: Deployed, orbit: Orbit, table: pd.DataFrame) -> View:
-    """`table` runs worst first."""
-    scenario, settings = sources.scenario, sources.scenario.track
-    worst = table.iloc[0]
-    share = around_limit(
-        settings.percent, (-settings.percent / 2, 0, settings.percent) if settings.percent else (0,), "%"
-    )
-    return View(
-        "Interference while a DRS tracks (F.1509)",
-        (
-            ("Sources", sources.description),
-            *scenario_figures(scenario, sources.kind),
-            ("Orbit", f"{orbit.name}; {settings.days:g} days in steps of {settings.step_s:g} s"),
-            ("Limit", f"{settings.percent:g} % of the time above the criterion"),
-            (
-                "Exceeded",
-                (
-                    f"in some orbit at {(table['orbits_over_limit'] > 0).sum()} of {counted(len(table), 'position')};"
-                    f" over the whole run at {table['over_limit'].sum()}"
-                ),
-            ),
-            (
-                "Worst",
-                (
-                    f"{position_name(worst['drs_lon_deg'])}: {worst['above_percent']:.3f} %, in"
-                    f" {counted(worst['events'], 'event')}"
-                ),
-            ),
-        ),
-        {
-            "drs": Style("DRS: time above the criterion", share, "above_percent"),
-            "events": Style(
-                "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB")[1:], "excess_db", shape="LineString"
-            ),
-            sources.kind: sources.style,
-            "drs_horizons": HORIZON_STYLE,
-        },
-        (
-            Listing(
-                "Positions",
-                "drs",
-                ("drs_lon_deg", "above_percent", "peak_dbw_mhz", "events", "orbits_over_limit"),
-                "above_percent",
-                most=40,
-            ),
-            Listing(
-                "Strongest events",
-                "events",
-                ("drs_lon_deg", "start_s", "duration_s", "peak_dbw_mhz", "culprit"),
-                "peak_dbw_mhz",
-                most=5,
-            ),
-        ),
-        by_position=("drs_horizons",),
-        extent=(-180, -75, 180, 78),
-    )
-
-
-def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | None = None) -> Result:
+def track(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] | None = None) -> Result:
     scenario, settings = sources.scenario, sources.scenario.track
     followers = _simulate(sources, orbit, series)
     table = pd.DataFrame([follower.totals() for follower in followers])
@@ -197,7 +115,7 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
     layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
     layers |= {"events": shapes.layer(events, _ground_tracks(orbit, events)), sources.kind: sources.layer()}
     ranked = table.sort_values(["above_percent", "peak_dbw_mhz"], ascending=False)
-    view = _view(sources, orbit, ranked)
+    shown = view(sources, orbit, ranked)
     summary = {
         "orbit": orbit.name,
         "period_s": orbit.period_s,
@@ -207,12 +125,12 @@ def track(sources: Deployed, orbit: Orbit, series: Callable[[Array], None] | Non
     return Result(
         command="track",
         scenario=scenario,
-        view=view,
+        view=shown,
         summary=summary,
         layers=layers,
         tables=tables | sources.tables,
         charts={
-            "distribution": _chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)
+            "distribution": chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)
         },
         notes=sources.notes,
         warnings=sources.warnings + uplink_warnings(scenario, sources.sites),

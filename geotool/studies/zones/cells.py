@@ -7,20 +7,19 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.geometry.earth import Sites
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons
 from geotool.geometry.lattice import Lattice
-from geotool.model import hub_antenna as hub_rules
+from geotool.model import hub_antenna
 from geotool.model.deployment import hub_altitude_m
 from geotool.model.hub_antenna import scenario_gain_db
-from geotool.model.sensor_levels import threshold_shares
+from geotool.model.sensor_levels import one_link_margin_db, pixel_area_km2, threshold_shares
 from geotool.model.sources import CitySources, HubSources, StationSources
 from geotool.model.uplink import Uplink
-from geotool.model.visibility import Sectors, Sky, merged
+from geotool.model.visibility import Sectors, Sky, merged_sectors
 from geotool.radio import masks
 from geotool.radio.antennas import f699_off_axis_deg
 from geotool.radio.decibels import from_db, how_many_fit, to_db
-from geotool.studies.run.pixels import one_link_margin_db, pixel_area_km2
 
 
 class Cells(NamedTuple):
@@ -35,15 +34,15 @@ class Cells(NamedTuple):
     terrain: set[str]
 
 
-class Surveyor:
-    def __init__(self, sources: CitySources | StationSources, world: World) -> None:
-        self.scenario, self.world = sources.scenario, world
+class CellAssessor:
+    def __init__(self, sources: CitySources | StationSources, ground: Ground) -> None:
+        self.scenario, self.ground = sources.scenario, ground
         hubs = self.scenario.hubs
         self.positions = self.scenario.drs.longitudes_deg
         self.fields = [Uplink(sources, lon).field() for lon in self.positions]
-        beamwidth_deg = np.array([hub_rules.usual_beamwidth_deg(hubs)])
+        beamwidth_deg = np.array([hub_antenna.usual_beamwidth_deg(hubs)])
         self.ceiling_dbw_mhz = float(
-            hub_rules.any_direction_allowance(hubs, np.array([-hubs.downtilt_deg]), beamwidth_deg)[1][0]
+            hub_antenna.any_direction_allowance(hubs, np.array([-hubs.downtilt_deg]), beamwidth_deg)[1][0]
         )
         elevation_deg = np.arange(-6, 90.1, 0.1)
         binds = self._allowed_dbw_mhz(elevation_deg) < self.ceiling_dbw_mhz - 1e-6
@@ -113,7 +112,7 @@ class Surveyor:
                 start_deg, width_deg = np.zeros((2, len(sky.sites)))
                 start_deg[side.site], width_deg[side.site] = side.start_deg, side.width_deg
                 sectors.append(Sectors(np.arange(len(twin)), start_deg[first][twin], width_deg[first][twin]))
-        closed = merged(*sectors)
+        closed = merged_sectors(*sectors)
         return np.asarray(np.bincount(closed.site, closed.width_deg, len(sky.sites)) / 3.6)
 
     def _sensor_room(self, lat_deg: Array, lon_deg: Array, ground_m: Array) -> Array:
@@ -123,18 +122,18 @@ class Surveyor:
         left = from_db(one_link_margin_db(self.scenario, ground_m)) * (1 - share) - links
         return how_many_fit(to_db(np.maximum(left, 0)))
 
-    def survey(self, lat_deg: Array, lon_deg: Array) -> Cells:
+    def assess(self, lat_deg: Array, lon_deg: Array) -> Cells:
         scenario, stations, count = self.scenario, self.scenario.stations, len(lat_deg)
-        ground_m = self.world.ground_m(lat_deg, lon_deg)
+        ground_m = self.ground.height_m(lat_deg, lon_deg)
         # Rules are tested as `check` does for a station with no heights. A new hub is never under the ground.
         masts = Sites(lat_deg, lon_deg, (ground_m + stations.height_m) / 1e3, scenario.path.earth)
-        hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, self.world) / 1e3, masts.altitude_km)
+        hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, self.ground) / 1e3, masts.altitude_km)
         hubs = Sites(lat_deg, lon_deg, hub_km, scenario.path.earth)
         horizons = Horizons(
             masts,
             np.full(count, stations.height_m),
             np.full(count, np.nan),
-            self.world.dem,
+            self.ground.dem,
             stations.k_factor,
             stations.horizon_km,
         )
@@ -143,5 +142,5 @@ class Surveyor:
             *self._room(hubs),
             self._closed_percent(Sky(masts, np.zeros(count), horizons)),
             self._sensor_room(lat_deg, lon_deg, ground_m),
-            set(horizons.state) if self.world.dem else set(),
+            set(horizons.state) if self.ground.dem else set(),
         )

@@ -11,21 +11,21 @@ from rasterio import Affine, features
 from geotool.base.arrays import Array, chunks
 from geotool.base.errors import InputError
 from geotool.base.threads import parallel
+from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import wrap_deg
 from geotool.geometry.grid import LatLonGrid
-from geotool.geometry.ground import World
+from geotool.geometry.ground import Ground
 from geotool.geometry.lattice import area_km2
 from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.model.rules import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
-from geotool.model.sources import CitySources, Deployed, StationSources
-from geotool.model.uplink import scenario_figures, uplink_warnings
+from geotool.model.sources import CitySources, StationSources
+from geotool.model.uplink import uplink_warnings
 from geotool.radio.decibels import how_many_fit
 from geotool.result import Raster, Result
-from geotool.result.labels import when
-from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
 from geotool.scenario import Scenario
-from geotool.studies.zones.cells import Cells, Surveyor
+from geotool.studies.zones.cells import CellAssessor, Cells
+from geotool.studies.zones.view import raster_styles, view
 
 ZONES = ("open", "constrained", "closed")
 _CRITERION = "DRS criterion"
@@ -91,81 +91,7 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario
     return layer[layer["area_km2"] > 0].reset_index(drop=True)
 
 
-def _raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
-    def counts(few: int, unit: str) -> tuple[Class, ...]:
-        steps = (Class("none", BEYOND[2], 0.5), *when(few > 1, Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)))
-        return (
-            *steps,
-            Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
-            Class(f"{4 * few} {unit} or more", WITHIN[1]),
-        )
-
-    link = f"For a level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi."
-    return {
-        "max_hub_eirp": (
-            "dBW/MHz",
-            Style(
-                "Highest hub e.i.r.p.",
-                graded((8.5, 10, 12, 13.9), "dBW/MHz", ONE_HUE[::-1]),
-                opacity=0.75,
-                visible=False,
-            ),
-        ),
-        "hub_room": (
-            "hubs",
-            Style(
-                "More hubs that fit",
-                counts(scenario.zones.open_hubs, "hubs"),
-                opacity=0.7,
-                visible=False,
-                note="Blank: no DRS in view.",
-            ),
-        ),
-        "closed_azimuths": (
-            "%",
-            Style("Azimuths closed to a link", graded((0, 1, 2, 4), "%"), opacity=0.75, visible=False, note=link),
-        ),
-        "sensor_room": (
-            "links",
-            Style(
-                "More 55 GHz links in a pixel",
-                counts(25, "links"),
-                opacity=0.7,
-                visible=False,
-                note=f"SA.1259 slot {scenario.sensor.slot}.",
-            ),
-        ),
-    }
-
-
-def _view(sources: Deployed, grid: LatLonGrid, percent: dict[str, float], eirp_range: list[float]) -> View:
-    scenario = sources.scenario
-    classes = (
-        Class("open", OPEN, category="open"),
-        Class("constrained", BEYOND[0], category="constrained"),
-        Class("closed: no room for a hub", BEYOND[2], category="closed"),
-    )
-    return View(
-        "Deployment zones (F.1509)",
-        (
-            ("Deployed", sources.description),
-            *scenario_figures(scenario),
-            ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
-            ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
-            ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
-        ),
-        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.45)},
-        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
-        extent=(
-            grid.bounds[0],
-            max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
-            grid.bounds[2],
-            min(grid.bounds[3], max(78, grid.bounds[1] + 10)),
-        ),
-    )
-
-
-def zones(sources: CitySources | StationSources, world: World, area: Any) -> Result:
+def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> Result:
     scenario = sources.scenario
     grid = _grid(area, scenario.zones.resolution_deg)
     both_turns = [area, shapely.transform(area, lambda xy: xy + np.array([360, 0]))]
@@ -174,13 +100,13 @@ def zones(sources: CitySources | StationSources, world: World, area: Any) -> Res
     )
     if not inside.any():
         raise InputError("The area holds no cell. Give a larger one.")
-    surveyor, styles = Surveyor(sources, world), _raster_styles(scenario)
+    assessor, styles = CellAssessor(sources, ground), raster_styles(scenario)
     values = {name: np.full(inside.shape, np.nan, np.float32) for name in styles}
     codes, terrain = np.zeros(inside.shape, np.int32), set[str]()
 
-    def survey(strip: slice) -> None:
+    def assess(strip: slice) -> None:
         row, column = np.nonzero(inside[strip])
-        cells = surveyor.survey(grid.lat_deg[strip][row], wrap_deg(grid.lon_deg[column]))
+        cells = assessor.assess(grid.lat_deg[strip][row], wrap_deg(grid.lon_deg[column]))
         # Rounded down, so that a hub at the figure shown keeps the limit.
         found = (
             np.floor(cells.eirp_dbw_mhz * 100 + 1e-7) / 100,
@@ -193,15 +119,15 @@ def zones(sources: CitySources | StationSources, world: World, area: Any) -> Res
         codes[strip][row, column] = _classify(cells, scenario)
         terrain.update(cells.terrain)
 
-    strips = chunks(grid.rows, (_STRIP_CELLS // 75 if world.dem else _STRIP_CELLS) // grid.columns)
-    parallel(survey, [strip for strip in strips if inside[strip].any()], "Mapping the zones")
+    strips = chunks(grid.rows, (_STRIP_CELLS // 75 if ground.dem else _STRIP_CELLS) // grid.columns)
+    parallel(assess, [strip for strip in strips if inside[strip].any()], "Mapping the zones")
     layer = _polygons(codes, inside, grid, area, scenario)
     totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
     percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
     eirp_range = [round(float(pick(values["max_hub_eirp"])), 2) for pick in (np.nanmin, np.nanmax)]
-    view = _view(sources, grid, percent, eirp_range)
-    warnings = sources.warnings + surveyor.warnings + uplink_warnings(scenario, sources.sites)
-    if world.dem and terrain != {"traced"}:
+    shown = view(sources, grid, percent, eirp_range)
+    warnings = sources.warnings + assessor.warnings + uplink_warnings(scenario, sources.sites)
+    if ground.dem and terrain != {"traced"}:
         warnings.append(
             "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a"
             " DRS."
@@ -210,7 +136,7 @@ def zones(sources: CitySources | StationSources, world: World, area: Any) -> Res
         *sources.notes,
         f"Each figure holds at its cell's centre, for an antenna {scenario.stations.height_m:g} m above the ground.",
     ]
-    notes += when(world.dem is None, "The horizon is that of level ground. --dem FILE traces it.")
+    notes += when(ground.dem is None, "The horizon is that of level ground. --dem FILE traces it.")
     summary = {
         "cells": int(inside.sum()),
         "area_km2": totals_km2,
@@ -220,7 +146,7 @@ def zones(sources: CitySources | StationSources, world: World, area: Any) -> Res
     return Result(
         command="zones",
         scenario=scenario,
-        view=view,
+        view=shown,
         summary=summary,
         layers={"zones": layer, sources.kind: sources.layer()},
         tables=dict(sources.tables),

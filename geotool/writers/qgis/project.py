@@ -8,9 +8,10 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 import pyproj
 
+from geotool.base.wording import position_name
 from geotool.geometry.shapes import layer
 from geotool.result import Result
-from geotool.result.view import BORDER, GREY, LAND, SEA, Style, plain, position_name
+from geotool.result.view import BORDER, GREY, LAND, SEA, Style, plain
 from geotool.writers.basemap import Basemap, extent
 from geotool.writers.geopackage import write_frames
 from geotool.writers.qgis.qml import QGIS_VERSION, shape_kind, style_layer, style_raster, to_xml

@@ -9,9 +9,10 @@ import shapely
 
 from geotool.base.arrays import Array, or_none
 from geotool.base.version import __version__
+from geotool.base.wording import position_name
 from geotool.result import Result, labels
 from geotool.result.result import listed_rows
-from geotool.result.view import BORDER, GREY, LAND, SEA, Listing, Style, position_name
+from geotool.result.view import BORDER, GREY, LAND, SEA, Listing, Style
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.qgis.qml import shape_kind
 from geotool.writers.web.encoding import data_url, pack_raster, pack_shapes

@@ -1,0 +1,69 @@
+"""Settings of what stands on the ground."""
+
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import field_validator
+
+from geotool.scenario.section import Altitude, Listed, Number, Section, Whole, setting
+
+
+class Cities(Section):
+    """Which agglomerations take part."""
+
+    min_population: Number | None = setting(
+        None, "Smallest city kept. Unset: 750,000 for the bundled table, 0 for your own file", 0
+    )
+    year: Whole | None = setting(
+        None, "For a table with a column per year. Unset: the current or nearest year", 1800, 2200
+    )
+    countries: Annotated[tuple[str, ...], Listed] = setting((), "ISO codes or names to keep. Empty: all")
+    min_density_per_km2: Number = setting(1500.0, "Population rasters: people per km2 that make a cell urban", 1)
+    raster_unit: Literal["auto", "count", "density"] = setting(
+        "auto", 'Population rasters: "count" (people per cell), "density" (per km2) or "auto"'
+    )
+
+
+class Hubs(Section):
+    """LMDS hub stations (F.1509 Annex 1, section 2.1)."""
+
+    cell_radius_km: Number = setting(5.0, "Radius of a cell, R_h in equation (6)", 0.01, 100)
+    deployment_factor: Number = setting(0.3, "Share of cells with a co-channel hub, equation (6)", 0.0001, 1)
+    alpha: Number = setting(0.0155, "Equation (5), outside the USA", 0.0001, 1)
+    alpha_usa: Number = setting(0.035, "Equation (5), in the USA", 0.0001, 1)
+    beta: Number = setting(0.44, "Exponent of equation (5)", 0.1, 1)
+    eirp_dbw_mhz: Number = setting(8.0, "Beam-peak e.i.r.p. density of one hub", -60, 60)
+    scale_eirp_with_cell: bool = setting(True, "Lower the e.i.r.p. of cells under 5 km by equation (10)")
+    gain_dbi: Number = setting(15.0, "Peak gain, G0 in equation (7)", 0, 40)
+    beamwidth_deg: Number | None = setting(None, "Vertical 3 dB beamwidth. Unset: equation (7c)", 0.1, 180)
+    sidelobe_k: Number | None = setting(None, "Side-lobe factor k of F.1336. Unset: equation (7b)", 0, 1)
+    pattern: tuple[tuple[Number, Number], ...] = setting(
+        (), "Your own elevation pattern, as [degrees above the beam, dB] pairs. Empty: equation (7)"
+    )
+    downtilt_deg: Number = setting(0.0, "Tilt of the beam below the horizontal (Annex 2)", -45, 45)
+    duty: Number = setting(1.0, "Share of the time on air; raises the mask by Note 3", 0.001, 1)
+    altitude_m: Altitude | Literal["terrain"] = setting(
+        500.0, 'Antenna above sea level, -500 to 9000, or "terrain", where the city table gives none'
+    )
+
+    @field_validator("pattern")
+    @classmethod
+    def _rising(cls, rows: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        angles = [angle for angle, _ in rows]
+        if rows and (any(a >= b for a, b in pairwise(angles)) or angles[0] > 0 or angles[-1] < 90):
+            raise ValueError("the angles must rise, from 0 or below to 90 or above")
+        return rows
+
+
+class Stations(Section):
+    """Real stations: what is assumed where the file is silent, and the F.1249 limits (unconfirmed)."""
+
+    height_m: Number = setting(30.0, "Antenna above the ground, where the file gives none", 0, 1000)
+    channel_ghz: Number | None = setting(
+        None, "Sum only the stations on this frequency. Unset: all in the band, as if co-channel", 25.25, 27.5
+    )
+    horizon_km: Number = setting(100.0, "How far the horizon is traced over your terrain", 1, 500)
+    k_factor: Number = setting(4 / 3, "Effective Earth radius factor, for paths along the ground", 0.5, 10)
+    link_drs_limit_dbw_mhz: Number = setting(24.0, "Links: toward a DRS position", -20, 80)
+    link_rain_limit_dbw_mhz: Number = setting(33.0, "Links: the same, with power control in rain", -20, 80)
+    link_arc_limit_dbw_mhz: Number = setting(33.0, "Links: toward the geostationary arc", -20, 80)

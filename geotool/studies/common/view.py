@@ -1,0 +1,39 @@
+"""Styles and figures that several studies share."""
+
+import numpy as np
+
+from geotool.model.deployment import peak_eirp_dbw_mhz
+from geotool.result.chart import Series
+from geotool.result.view import MARGIN_STEPS_DB, Style, around_limit, plain
+from geotool.scenario import Scenario
+
+POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
+HORIZON_STYLE = Style("DRS horizon", plain("edge of the view", "#4a1d7a"), opacity=0)
+
+
+def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[str, str], ...]:
+    hubs, path = scenario.hubs, scenario.path
+    tilt = f", {hubs.downtilt_deg:g}° down-tilt" if hubs.downtilt_deg else ""
+    figures = (
+        ("Hub", f"{peak_eirp_dbw_mhz(hubs):+.3g} dBW/MHz, {hubs.cell_radius_km:g} km cells{tilt}"),
+        ("Criterion", f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})"),
+    )
+    return figures if kind == "cities" else figures[1:]
+
+
+def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:
+    classes = around_limit(0, MARGIN_STEPS_DB, "dB", "low")
+    return {
+        "worst_pixels": Style(
+            "Worst pixel: margin", classes, "margin_db", worst="low", opacity=0, min_zoom=min_zoom, note=note
+        ),
+        "sensor_pixels": Style(
+            "Sensor pixels: margin", classes, "margin_db", worst="low", opacity=0.3, min_zoom=min_zoom, note=note
+        ),
+    }
+
+
+def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series:
+    """The part of a distribution chart that a curve must keep out of."""
+    x, y = (np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]), np.array([100, percent, percent]))
+    return Series(f"limit: {criterion_db:g} for {percent:g} %", x, y, "limit")

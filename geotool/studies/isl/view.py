@@ -1,0 +1,43 @@
+"""How an inter-satellite study looks."""
+
+from typing import Any
+
+from geotool.studies.isl.links import Link, is_geostationary, threshold_dbw
+
+
+def figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
+    settings = link.settings
+    calibration, satellites = found["min_calibration_angle_deg"], found["max_satellites"]
+    figures = [
+        (
+            "Link",
+            (
+                f"{link.altitude_km:g} km, {link.gain_dbi:g} dBi, {settings.frequency_ghz:g} GHz;"
+                f" {found['link_angle_deg']:.1f}° ({found['link_length_km']:,.0f} km) at {found['power_dbw']:.1f} dBW"
+            ),
+        ),
+        ("Verdict", f"{found['verdict']} ({found['clause']})"),
+        (
+            "Peak",
+            (
+                f"{found['scanning_peak_dbw']:.1f} dBW scanning, {found['calibration_peak_dbw']:.1f} calibrating; the"
+                f" threshold is {threshold_dbw(settings):g}"
+            ),
+        ),
+        ("Longest protected link", f"{found['max_link_angle_deg']:.2f}°"),
+        (
+            "Least calibration angle",
+            "none protects the sensor" if calibration is None else f"{calibration:.1f}° from nadir",
+        ),
+        (f"Satellites within {settings.percent:g} %", "any number" if satellites is None else f"{satellites:,}"),
+        ("Pfd limit (Table 9)", f"{found['pfd_limit_dbw_m2']:.1f} dBW/m² in {settings.bandwidth_mhz:g} MHz"),
+    ]
+    if is_geostationary(link.altitude_km):
+        figures.append(
+            ("Pfd of this link", f"{found['pfd_dbw_m2']:.1f} dBW/m², a margin of {found['pfd_margin_db']:+.1f} dB")
+        )
+        return (*figures, ("Geostationary sensor", f"margin {found['geo_path_3_margin_db']:+.1f} dB on path 3"))
+    margins = (
+        f"margins {found['geo_path_1_margin_db']:+.1f} dB on path 1 and {found['geo_path_2_margin_db']:+.1f} on path 2"
+    )
+    return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))

@@ -1,0 +1,107 @@
+"""A linear program in each source's power, with pointings added as they are violated."""
+
+from functools import partial
+
+import numpy as np
+from scipy.optimize import linprog
+
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.base.threads import parallel, with_progress
+from geotool.model.hub_antenna import scenario_gain_db
+from geotool.model.sources import CitySources
+from geotool.model.uplink import Uplink
+from geotool.radio.aggregation import directions, gains
+from geotool.radio.antennas import s672_beamwidth_deg
+from geotool.radio.decibels import from_db, to_db
+from geotool.radio.peaks import hot_squares, peak, summits
+
+_AIM_DB = -0.03  # each cut aims this far under the criterion, so that few rounds are needed
+_CUTS = 12  # for each position and round
+_ROUNDS = 200
+_TILTS_DEG = np.arange(301) / 10
+
+
+class Position:
+    def __init__(self, sources: CitySources, lon_deg: float) -> None:
+        self.link, self.criterion = Uplink(sources, lon_deg), sources.scenario.drs.criterion_dbw_mhz
+        self.pointings = np.empty((3, 0))
+        # Power only falls, so no other square can pass the criterion later.
+        self.squares = hot_squares(self.link.field(), self.criterion)
+
+    def shares(self, pointings: Array) -> Array:
+        """What each source at full power gives at each pointing, as a share of the criterion."""
+        link = self.link
+        return np.asarray(
+            gains(pointings, link.directions, link.scenario.drs.gain_dbi) * link.power / from_db(self.criterion)
+        )
+
+    def peak(self, kept: Array) -> tuple[Array, float]:
+        return peak(self.link.field(kept[self.link.index])) if len(self.link.index) else (np.array([1.0, 0, 0]), np.nan)
+
+    def cuts(self, kept: Array, thorough: bool) -> Array:
+        """Rows for the worst violated pointings, no two of them close together."""
+        if thorough:
+            best, level_dbw_mhz = self.peak(kept)
+            found = best[:, None][:, [level_dbw_mhz > self.criterion]]
+        else:
+            found = summits(self.link.field(kept[self.link.index]), *self.squares, self.criterion - 0.01)
+        shares = self.shares(found)
+        order = np.argsort(-shares @ kept[self.link.index])
+        order = order[
+            np.sort(np.unique(np.round(found[1:, order] / self.squares[1] * 2), axis=1, return_index=True)[1])
+        ][:_CUTS]
+        self.pointings = np.column_stack([self.pointings, found[:, order]])
+        rows = np.zeros((len(order), len(kept)))
+        rows[:, self.link.index] = shares[order]
+        return rows
+
+    def headroom(self, kept: Array) -> Array:
+        """The share of its power that each source could keep toward this position, the others staying as planned."""
+        link, own = self.link, kept[self.link.index]
+        reduced = np.flatnonzero(own < 1)
+        steps = np.linspace(-1, 1, 7) * np.radians(s672_beamwidth_deg(link.scenario.drs.gain_dbi)) * 0.75
+        east, north = (
+            link.directions[axis, reduced, None] + offset.ravel()
+            for axis, offset in enumerate(np.meshgrid(steps, steps), 1)
+        )
+        shares = self.shares(np.column_stack([self.pointings, directions(east.ravel(), north.ravel())]))
+        spare = np.maximum(1 - shares @ own, 0)
+        return np.asarray(own + np.min(spare[:, None] / shares, axis=0, initial=np.inf))
+
+
+def solve(positions: list[Position], worth: Array, least: float) -> Array:
+    """The share of its power that each source keeps."""
+    kept, rows, thorough = np.ones(len(worth)), np.empty((0, len(worth))), False
+    for _ in with_progress(range(_ROUNDS), 0, "Planning"):
+        new = np.concatenate(parallel(partial(Position.cuts, kept=kept, thorough=thorough), positions))
+        # Where the least power only just fits, a cut cannot aim lower than that.
+        room = np.maximum(from_db(_AIM_DB), new.sum(axis=1) * least * (1 + 1e-9))
+        new = (new / room[:, None])[new @ kept > room * (1 + 1e-5)]
+        if not len(new) and thorough:
+            return kept
+        thorough = not len(new)
+        if len(new):
+            rows = np.concatenate([rows, new])
+            # Terms too small to matter are counted at full power, which keeps the matrix sparse.
+            small = rows < 2e-4
+            fixed = np.minimum((rows * small).sum(axis=1), 1 - least * (rows * ~small).sum(axis=1))
+            solved = linprog(-worth, rows * ~small, 1 - fixed, bounds=(least, 1))
+            if solved.x is None:
+                break
+            kept = np.where(solved.x > 1 - 1e-6, 1, np.maximum(solved.x, least))
+    raise InputError("The plan did not settle. Raise plan.max_backoff_db a little, or keep fewer cities.")
+
+
+def equal_tilt_deg(sources: CitySources, positions: list[Position], kept: Array) -> Array:
+    """The least down-tilt with which a city could keep its full power, the others staying as planned."""
+    hubs, fits = sources.scenario.hubs, np.ones((len(kept), len(_TILTS_DEG)), bool)
+    for position, headroom in zip(
+        positions, parallel(lambda position: position.headroom(kept), positions), strict=True
+    ):
+        elevation_deg = position.link.apparent_deg[:, None]
+        change_db = scenario_gain_db(hubs, elevation_deg + _TILTS_DEG) - scenario_gain_db(hubs, elevation_deg)
+        fits[position.link.index] &= change_db <= to_db(headroom)[:, None] + 1e-9
+    return np.asarray(
+        hubs.downtilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
+    )

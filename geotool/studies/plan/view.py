@@ -1,0 +1,42 @@
+"""How a plan looks."""
+
+from dataclasses import replace
+from typing import Any
+
+from geotool.base.wording import counted
+from geotool.model.sources import CitySources
+from geotool.result.view import BEYOND, WITHIN, Class, Listing, Style, View, graded
+from geotool.studies.common.view import HORIZON_STYLE, POSITION_STYLE, scenario_figures
+
+BACKOFF_COLUMNS = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
+
+
+def view(sources: CitySources, summary: dict[str, Any]) -> View:
+    outcome = [("Outcome", "no plan exists")]
+    if summary["feasible"]:
+        uniform = (
+            f"the same cut for all ({summary['uniform_backoff_db']:.1f} dB) keeps"
+            f" {summary['uniform_kept_percent']:.1f} %"
+        )
+        outcome = [
+            ("Turn down", counted(len(summary["backoffs"]), "city", "cities")),
+            ("Power kept", f"{summary['kept_percent']:.1f} %; {uniform}"),
+        ]
+    if summary["worst_excess_db"] is not None:
+        outcome.append(("Fresh scan", f"the highest peak is {summary['worst_excess_db']:+.2f} dB from the criterion"))
+    steps = graded((0, 3, 6, 10), "dB", (WITHIN[1], *BEYOND))
+    classes = (
+        Class("none", WITHIN[1], 0, radius_px=2.5),
+        *(replace(item, radius_px=4 + rank) for rank, item in enumerate(steps[1:])),
+    )
+    return View(
+        "Power plan (F.1509)",
+        (("Deployment", sources.description), *scenario_figures(sources.scenario), *outcome),
+        {
+            "cities": Style("Cities: back-off", classes, "backoff_db", "no plan", names="name"),
+            "drs": POSITION_STYLE,
+            "drs_horizons": HORIZON_STYLE,
+        },
+        (Listing("Back-offs, and what would do as well", "cities", BACKOFF_COLUMNS, "backoff_db", above=0),),
+        by_position=("drs_horizons",),
+    )

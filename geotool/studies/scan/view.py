@@ -1,0 +1,98 @@
+"""How a scan looks: on the map, and on the Earth's disc as in F.1509 Figure 2."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.base.wording import counted, position_name
+from geotool.geometry import relay
+from geotool.geometry.earth import Sites, geostationary_xyz
+from geotool.geometry.ground import Ground
+from geotool.model.sources import InputSources
+from geotool.result.chart import Chart, Panel, Series, Surface
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
+from geotool.scenario import Scenario
+from geotool.studies.common.view import HORIZON_STYLE, scenario_figures
+
+LEVEL_STEPS_DB = (-20, -10, -5, 0, 3, 6)
+
+
+def level_style(criterion_dbw_mhz: float) -> Style:
+    return Style(
+        "Level, pointed here", around_limit(criterion_dbw_mhz, LEVEL_STEPS_DB, "dBW/MHz", light_first=True), opacity=0.7
+    )
+
+
+def coast_sites(ground: Ground) -> tuple[Sites, Array]:
+    """The coasts' vertices, placed once for all positions, and which of them are gaps between lines."""
+    lat, lon = ground.coastline()
+    return Sites(np.nan_to_num(lat), np.nan_to_num(lon), 0.0), np.isnan(lat)
+
+
+def disc_chart(
+    scenario: Scenario, row: Mapping[str, Any], axis_deg: Array, level_dbw_mhz: Array, coast: tuple[Sites, Array]
+) -> Chart:
+    lon_deg, (shore, gaps) = row["drs_lon_deg"], coast
+    roll_deg, pitch_deg = relay.roll_pitch_deg(relay.direction(shore.xyz_km, lon_deg))
+    roll_deg[gaps | (shore.look(geostationary_xyz(lon_deg)).elevation_deg < 0)] = np.nan
+    kept = np.isfinite(roll_deg) | np.isfinite(np.roll(roll_deg, 1))
+    around = np.linspace(0, 2 * np.pi, 181)
+    series = [
+        Series("", pitch_deg[kept], roll_deg[kept], "outline"),
+        Series("", relay.DISC_DEG * np.cos(around), relay.DISC_DEG * np.sin(around), "outline"),
+    ]
+    if row["dominant_city"] is not None:
+        place = np.array([row["peak_pitch_deg"]]), np.array([row["peak_roll_deg"]])
+        series.append(Series(f"peak {row['peak_dbw_mhz']:.1f}\n{row['dominant_city'][:24]}", *place, "points"))
+    surface = Surface(axis_deg, axis_deg, level_dbw_mhz, level_style(scenario.drs.criterion_dbw_mhz).classes)
+    panel = Panel(
+        "Pitch (°, east)", "Roll (°, north)", tuple(series), x_range=(-9, 9), y_range=(-9, 9), surface=surface
+    )
+    return Chart(f"Seen from {position_name(lon_deg)}, in steps of {scenario.scan.step_deg:g}°", (panel,), lon_deg)
+
+
+def view(sources: InputSources, worst: pd.Series, above: int) -> View:
+    scenario = sources.scenario
+    figures = [("Sources", sources.description), *scenario_figures(scenario, sources.kind)]
+    figures.append(("Above it", f"{above} of {counted(len(scenario.drs.longitudes_deg), 'position')}"))
+    if pd.notna(worst["peak_dbw_mhz"]):
+        figures.append(
+            (
+                "Worst",
+                (
+                    f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from"
+                    f" {worst['dominant_city']}"
+                ),
+            )
+        )
+    return View(
+        "Interference wherever a DRS points (F.1509)",
+        tuple(figures),
+        {
+            "drs": Style(
+                "DRS: peak above the criterion",
+                around_limit(0, EXCESS_STEPS_DB, "dB"),
+                "excess_db",
+                "no source in view",
+            ),
+            sources.kind: sources.style,
+            "drs_horizons": HORIZON_STYLE,
+            "contours": replace(level_style(scenario.drs.criterion_dbw_mhz), column="mid_dbw_mhz"),
+        },
+        (
+            Listing(
+                "Peaks",
+                "drs",
+                ("drs_lon_deg", "peak_dbw_mhz", "grid_peak_dbw_mhz", "dominant_city", "aggregate_gain_db"),
+                "peak_dbw_mhz",
+                most=40,
+            ),
+        ),
+        by_position=("drs_horizons", "contours"),
+        position=float(worst["drs_lon_deg"]),
+        extent=(-180, -75, 180, 78),
+    )

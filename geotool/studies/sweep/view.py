@@ -1,0 +1,25 @@
+"""How a sweep looks."""
+
+import numpy as np
+import pandas as pd
+
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.labels import heading
+
+MEASURE = {"scan": "peak_dbw_mhz", "track": "above_percent"}
+
+
+def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, float] | None) -> Chart:
+    measure, series = MEASURE[command], []
+    for others, rows in worst.groupby(keys[1:], sort=False, dropna=False) if keys[1:] else [((), worst)]:
+        label = ", ".join(f"{key} = {value}" for key, value in zip(keys[1:], others, strict=True))
+        rows = rows.sort_values(keys[0])
+        x = (
+            rows[keys[0]].to_numpy()
+            if rows[keys[0]].dtype.kind in "if"
+            else np.array([str(v) for v in rows[keys[0]]], object)
+        )
+        series.append(Series(label, x, rows[measure].to_numpy(), "marked"))
+    return Chart(
+        "The worst position of each combination", (Panel(keys[0], heading(measure), tuple(series), limit=limit),)
+    )

@@ -1,0 +1,91 @@
+"""How a tracking run looks."""
+
+import pandas as pd
+
+from geotool.base.wording import counted, position_name
+from geotool.geometry.orbits import Orbit
+from geotool.model.sources import InputSources
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
+from geotool.studies.common.view import HORIZON_STYLE, limit_corner, scenario_figures
+
+
+def chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:
+    curves = []
+    for rank, lon_deg in enumerate(ranked["drs_lon_deg"]):
+        own = distribution[distribution["drs_lon_deg"] == lon_deg]
+        x, y = own["level_dbw_mhz"].to_numpy(), own["exceeded_percent"].to_numpy()
+        curves.append(
+            Series(position_name(lon_deg), x, y)
+            if rank < 5
+            else Series(("other positions" if rank == 5 else ""), x, y, "outline")
+        )
+    top_db = distribution["level_dbw_mhz"].to_numpy().max(initial=criterion_dbw_mhz)
+    series = (*curves[5:], *curves[:5], limit_corner(criterion_dbw_mhz, percent, top_db))
+    panel = Panel(
+        "Interference (dBW/MHz)",
+        "Time above it (%)",
+        series,
+        log_y=True,
+        x_range=(criterion_dbw_mhz - 35, top_db + 3),
+        legend="lower left",
+    )
+    return Chart("Distribution of the interference", (panel,))
+
+
+def view(sources: InputSources, orbit: Orbit, table: pd.DataFrame) -> View:
+    """`table` runs worst first."""
+    scenario, settings = sources.scenario, sources.scenario.track
+    worst = table.iloc[0]
+    share = around_limit(
+        settings.percent, (-settings.percent / 2, 0, settings.percent) if settings.percent else (0,), "%"
+    )
+    return View(
+        "Interference while a DRS tracks (F.1509)",
+        (
+            ("Sources", sources.description),
+            *scenario_figures(scenario, sources.kind),
+            ("Orbit", f"{orbit.name}; {settings.days:g} days in steps of {settings.step_s:g} s"),
+            ("Limit", f"{settings.percent:g} % of the time above the criterion"),
+            (
+                "Exceeded",
+                (
+                    f"in some orbit at {(table['orbits_over_limit'] > 0).sum()} of {counted(len(table), 'position')};"
+                    f" over the whole run at {table['over_limit'].sum()}"
+                ),
+            ),
+            (
+                "Worst",
+                (
+                    f"{position_name(worst['drs_lon_deg'])}: {worst['above_percent']:.3f} %, in"
+                    f" {counted(worst['events'], 'event')}"
+                ),
+            ),
+        ),
+        {
+            "drs": Style("DRS: time above the criterion", share, "above_percent"),
+            "events": Style(
+                "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB")[1:], "excess_db", shape="LineString"
+            ),
+            sources.kind: sources.style,
+            "drs_horizons": HORIZON_STYLE,
+        },
+        (
+            Listing(
+                "Positions",
+                "drs",
+                ("drs_lon_deg", "above_percent", "peak_dbw_mhz", "events", "orbits_over_limit"),
+                "above_percent",
+                most=40,
+            ),
+            Listing(
+                "Strongest events",
+                "events",
+                ("drs_lon_deg", "start_s", "duration_s", "peak_dbw_mhz", "culprit"),
+                "peak_dbw_mhz",
+                most=5,
+            ),
+        ),
+        by_position=("drs_horizons",),
+        extent=(-180, -75, 180, 78),
+    )
