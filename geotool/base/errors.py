@@ -12,6 +12,14 @@ class InputError(GeotoolError, ValueError):
     """A file or an argument is wrong, ambiguous or too large."""
 
 
+class MissingFieldError(InputError):
+    """A file has no column for some of the fields that it needs."""
+
+    def __init__(self, message: str, fields: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.fields = tuple(fields)
+
+
 class ScenarioError(GeotoolError, ValueError):
     """A setting is unknown or out of range."""
 
@@ -20,13 +28,16 @@ class OutputError(GeotoolError):
     """Outputs exist already, or cannot be written."""
 
 
+def near_match(word: str, known: Iterable[str]) -> str:
+    """A question that names the nearest known word; empty if none is near."""
+    near = get_close_matches(word, list(known), n=1)
+    return f"Did you mean {near[0]!r}?" if near else ""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence naming the nearest known word, or else the choices."""
     choices = list(known)
-    near = get_close_matches(word, choices, n=1)
-    if near:
-        return f"Did you mean {near[0]!r}?"
-    return f"Choose from: {', '.join(choices[:40])}{', ...' if len(choices) > 40 else ''}."
+    return near_match(word, choices) or f"Choose from: {', '.join(choices[:40])}{', ...' if len(choices) > 40 else ''}."
 
 
 def require_range(name: str, value: float, low: float, high: float) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 import rasterio
 import shapely
 
-from geotool.base.arrays import Array, expand
+from geotool.base.arrays import Array, expand, number_rows
 
 FOLDER = Path(__file__).parent
 _GRID_DEG = 0.001
@@ -39,8 +39,9 @@ def index(name: str) -> shapely.STRtree:
 def shape_at(name: str, lat_deg: Array, lon_deg: Array) -> Array:
     """The index of the polygon that holds each point, or -1."""
     # Points are sieved a cell at a time, since making a geometry of each costs more than testing it.
-    cells, cell = np.unique(np.floor(lon_deg / _SIEVE_DEG) + 1j * np.floor(lat_deg / _SIEVE_DEG), return_inverse=True)
-    west, south = cells.real * _SIEVE_DEG, cells.imag * _SIEVE_DEG
+    column, row = np.floor(lon_deg / _SIEVE_DEG), np.floor(lat_deg / _SIEVE_DEG)
+    cell, cells = number_rows(column, row)
+    west, south = column[cells] * _SIEVE_DEG, row[cells] * _SIEVE_DEG
     box, shape = index(name).query(shapely.box(west, south, west + _SIEVE_DEG, south + _SIEVE_DEG))
     first, count = np.searchsorted(box, np.arange(len(cells))), np.bincount(box, minlength=len(cells))
     point, rank = expand(count[cell])

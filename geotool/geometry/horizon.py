@@ -56,8 +56,8 @@ class Horizons:
 
     @property
     def state(self) -> Array:
-        states = np.array(["missing", "traced", "partial", "given"], object)
-        return np.asarray(states[np.where(self._given, 3, self.traced.astype(int) + self._cut_short)])
+        cases = {"given": self._given, "partial": self._cut_short, "traced": self.traced}
+        return np.select(list(cases.values()), list(cases), "missing").astype(object)
 
     def at(self, site: Array, azimuth_deg: Array) -> Array:
         """Apparent elevations, for flat arrays of sites and azimuths."""

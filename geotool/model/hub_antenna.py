@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotool.base.arrays import Array, Values, chunks, minimise_rows
+from geotool.base.arrays import Array, Values, chunks, minimise_rows, number_rows
 from geotool.radio import masks
 from geotool.radio.antennas import hub_beamwidth_deg, hub_relative_gain_db
 from geotool.scenario.deployment import Hubs
@@ -25,11 +25,11 @@ def relative_gain_db(hubs: Hubs, off_beam_deg: Values, beamwidth_deg: Values) ->
 
 def any_direction_allowance(hubs: Hubs, beam_deg: Array, beamwidth_deg: Array) -> tuple[Array, Array]:
     """Recommends 1.2: the elevation that binds, and the highest beam-peak e.i.r.p. density."""
-    antennas, which = np.unique(beam_deg + 1j * beamwidth_deg, return_inverse=True)
+    which, antennas = number_rows(beam_deg, beamwidth_deg)
     elevation_deg, allowed_dbw_mhz = np.empty((2, len(antennas)))
     knots_deg = np.array([0.0, *(angle * side for angle, _ in hubs.pattern for side in (1, -1))])
     for part in chunks(len(antennas), 200_000 // (91 + len(knots_deg))):
-        beam, width = antennas[part, None].real, antennas[part, None].imag
+        beam, width = beam_deg[antennas[part], None], beamwidth_deg[antennas[part], None]
 
         def allowed(tried_deg: Array, beam: Array = beam, width: Array = width) -> Array:
             return np.asarray(

@@ -1,5 +1,7 @@
 """The 18 GHz weather-satellite link and its interference criteria (SA.1807 Annex 1)."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
@@ -48,6 +50,7 @@ class Budget:
         """SA.1022: I = N (M^q - 1). NaN for a link with no margin."""
         return self.noise_dbw_10mhz + float(to_db(from_db(margin_db * fraction) - 1)) if margin_db > 0 else np.nan
 
+    @cached_property
     def figures(self) -> dict[str, float | None]:
         settings, gain_dbi = self.settings, self.off_axis_gain_dbi(self.even_offsets_deg)
         density_dbw = self.signal_dbw - float(to_db(settings.bandwidth_mhz / REFERENCE_MHZ))
@@ -103,7 +106,7 @@ class Budget:
                 "offset_deg": offset_deg,
                 "off_axis_deg": off_axis_deg,
                 "level_dbw_10mhz": level_dbw,
-                "margin_db": np.array(self.figures()["long_term_space_dbw"], float) - level_dbw,
+                "margin_db": np.array(self.figures["long_term_space_dbw"], float) - level_dbw,
                 "noise_rise_percent": rise_percent,
                 "coordinate": rise_percent > settings.trigger_percent,
             }

@@ -1,12 +1,14 @@
 """What each real link gives a passive sensor, channel by channel (SA.1259 Annex 1)."""
 
+from collections.abc import Iterable
+
 import numpy as np
-import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each, chunks, expand
 from geotool.base.limits import require_within
 from geotool.base.threads import parallel
 from geotool.model import sounder
+from geotool.model.counting import Count, count_stations
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import from_db, how_many_fit, overlap_mhz, to_db
 from geotool.radio.gases import slant_loss_db, zenith_loss_db
@@ -16,25 +18,21 @@ _MOST_ALIGNED = 600
 _ABOVE_BEAM_DEG = np.array([0, 0.05, 0.1, 0.2, 0.35, 0.6, 1, 2, 4, 7, 11, 16, 23, 32, 45, 90])
 
 
-def lacks(register: StationRegister) -> Array:
+def count_in_slots(register: StationRegister, slots: Iterable[int]) -> Count:
     """The azimuth is not needed: the sensor may look from any side."""
-    return register.lacking_in_band("azimuth_deg")
+    bands_ghz = [(sounder.SLOTS[slot].low_ghz, sounder.SLOTS[slot].high_ghz) for slot in slots]
+    return count_stations(register, bands_ghz, register.lacking_in_band("azimuth_deg"))
 
 
-def reaches_a_slot(register: StationRegister) -> Array:
-    return np.asarray(
-        np.any([register.overlaps(slot.low_ghz, slot.high_ghz) for slot in sounder.SLOTS.values()], axis=0)
-    )
-
-
-def threshold_shares(register: StationRegister) -> tuple[Array, Array, Array]:
-    """Each station's share of the threshold in its worst channel of the scenario's slot; who lacks what for it."""
-    slot, lacking, shares = register.scenario.sensor.slot, lacks(register), np.zeros(len(register))
-    in_slot = register.overlaps(*sounder.SLOTS[slot][:2])
-    if (rows := np.flatnonzero(in_slot & pd.isna(lacking))).size:
-        entries = ChannelLevels(register, rows)
-        np.maximum.at(shares, entries.station, entries.worst * (entries.slot[entries.channel] == slot))
-    return shares, in_slot & pd.notna(lacking), lacking
+def threshold_shares(count: Count) -> Array:
+    """Each station's share of the threshold, in its worst channel of the scenario's slot."""
+    register = count.register
+    shares = np.zeros(len(register))
+    if count.used.any():
+        levels = ChannelLevels(register, count.rows)
+        in_slot = levels.slot[levels.channel] == register.scenario.sensor.slot
+        np.maximum.at(shares, levels.station, levels.worst * in_slot)
+    return shares
 
 
 def _channels(width_ghz: float, low_ghz: Array, high_ghz: Array) -> tuple[Array, Array, float]:

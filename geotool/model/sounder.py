@@ -69,3 +69,6 @@ def scan_edge_elevation_deg(sensor: Sensor) -> float:
 def farther_db(sensor: Sensor, elevation_deg: Values) -> Array:
     """The free-space loss of a slant view, less that of the zenith."""
     return 2 * to_db(slant_range_km(sensor, elevation_deg) / sensor.altitude_km)
+
+
+PLAN_GHZ = (55.2685, 57.2)  # the lowest channel and the top of the plan of 4.2.1

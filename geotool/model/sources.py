@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, Values
-from geotool.base.errors import InputError
 from geotool.base.wording import counted
 from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ground
+from geotool.model.counting import count_stations
 from geotool.model.dataset import Dataset
 from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import to_db
-from geotool.result.view import GREY, Style, plain
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 
@@ -61,15 +60,12 @@ class InputSources(Sources):
     @abstractmethod
     def layer(self) -> gpd.GeoDataFrame: ...
 
-    @property
-    def style(self) -> Style:
-        names = "name" if self.kind == "cities" else "id"
-        return Style(self.kind.capitalize(), plain(self.kind, GREY, 2), names=names)
-
 
 class CitySources(HubSources, InputSources):
     def __init__(self, deployment: Deployment, per_hub: bool = False) -> None:
-        self.deployment, self.names, self.kind = deployment, deployment.cities["name"], "cities"
+        self.deployment = deployment
+        self.names = deployment.cities["name"]
+        self.kind = "cities"
         self.owner = deployment.city_of_hub if per_hub else np.flatnonzero(deployment.count)
         if per_hub:
             super().__init__(deployment.hubs, np.ones(len(self.owner)), deployment.scenario)
@@ -77,7 +73,9 @@ class CitySources(HubSources, InputSources):
             super().__init__(deployment.sites[self.owner], deployment.count[self.owner], deployment.scenario)
         hubs = counted(len(deployment.city_of_hub), "hub")
         self.description = f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
-        self.notes, self.warnings, self.tables = [], deployment.warnings, {}
+        self.notes = []
+        self.warnings = deployment.warnings
+        self.tables = {}
 
     def layer(self) -> gpd.GeoDataFrame:
         return self.deployment.layer()
@@ -85,30 +83,23 @@ class CitySources(HubSources, InputSources):
 
 class StationSources(InputSources):
     def __init__(self, register: StationRegister, may_be_none: bool = False) -> None:
-        self.register, self.scenario, self.names, self.kind = (
-            register,
-            register.scenario,
-            register.data["id"],
-            "stations",
-        )
+        self.register = register
+        self.scenario = register.scenario
+        self.names = register.data["id"]
+        self.kind = "stations"
         channel_ghz = self.scenario.stations.channel_ghz
         band_ghz = DRS_BAND_GHZ if channel_ghz is None else (channel_ghz - 1e-6, channel_ghz + 1e-6)
         band = "25.25-27.5 GHz" if channel_ghz is None else f"{channel_ghz:g} GHz"
-        relevant = register.overlaps(*band_ghz) | np.isnan(register.frequency_ghz)
-        unknown = relevant & pd.notna(register.lacking)
-        self.counted = relevant & ~unknown
-        self.owner = np.flatnonzero(self.counted)
-        if not relevant.any() and not may_be_none:
-            raise InputError(f"{register.data.source}: no station transmits at {band}. Check the frequencies' unit.")
-        if relevant.any() and not len(self.owner):
-            raise InputError(
-                f"{register.data.source}: no station can be counted: {register.incomplete(unknown, register.lacking)}"
-            )
+        count = count_stations(register, [band_ghz], register.lacking)
+        if not count.used.any() and (count.unknown.any() or not may_be_none):
+            raise count.refusal(f"none transmits at {band}. Check the frequencies' unit.")
+        self.counted = count.used
+        self.owner = count.rows
         self.sites = register.sites[self.owner]
         self.description = counted(len(self.owner), "station")
+        self.tables = count.tables
+        self.warnings = count.warnings + register.assumptions(self.counted)
         self.notes = [f"{len(self.owner):,} of {len(register):,} stations are summed, at {band}."]
-        self.tables, warnings = register.left_uncounted(unknown, register.lacking)
-        self.warnings = warnings + register.assumptions(self.counted)
         if channel_ghz is None:
             self.notes.append("All are taken as co-channel. --set stations.channel_ghz=F sums one frequency.")
         if len(register) > _MOST_WRITTEN:

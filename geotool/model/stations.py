@@ -163,22 +163,6 @@ class StationRegister:
             else []
         )
 
-    def incomplete(self, rows: Array, lacking: Array) -> str:
-        """A sentence on the stations that cannot be counted."""
-        reasons = "; ".join(
-            f"{count:,} without {what}" for what, count in pd.Series(lacking[rows]).value_counts().items()
-        )
-        return f"{reasons}. Add the columns, or give --default FIELD=VALUE."
-
-    def left_uncounted(self, rows: Array, lacking: Array) -> tuple[dict[str, pd.DataFrame], list[str]]:
-        """The table and the warning for stations that a sum must leave out."""
-        if not rows.any():
-            return {}, []
-        table = pd.DataFrame({"id": self.data["id"][rows], "missing": lacking[rows]})
-        return {"not_counted": table}, [
-            f"The sums leave out the stations in the table `not_counted`: {self.incomplete(rows, lacking)}"
-        ]
-
 
 _SHOWN = (
     "frequency_ghz",

@@ -13,6 +13,7 @@ from geotool.radio.refraction import lowest_visible_deg, nearest_apparent_deg
 _MOST_BENDING_DEG = 3.0
 _ARC_DEG = 87.0
 _CHUNK = 50_000
+_SITE_STRIDE_DEG = 512.0  # more than a turn, and exact in binary
 
 
 class Sightings(NamedTuple):
@@ -143,10 +144,10 @@ def merged_sectors(*groups: Sectors) -> Sectors:
     site = np.append(site, site[over])
     # Each site gets its own stretch of one long axis, so that one sort and one running maximum serve all.
     start, end = (
-        np.append(start_deg, np.zeros(over.sum())) + site * 512.0,
-        np.append(np.minimum(end_deg, 360), end_deg[over] - 360) + site * 512.0,
+        np.append(start_deg, np.zeros(over.sum())) + site * _SITE_STRIDE_DEG,
+        np.append(np.minimum(end_deg, 360), end_deg[over] - 360) + site * _SITE_STRIDE_DEG,
     )
     order = np.argsort(start)
     site, start, end = site[order], start[order], np.maximum.accumulate(end[order])
     opens = start > np.append(-1, end)[:-1]
-    return Sectors(site[opens], start[opens] - site[opens] * 512.0, end[np.roll(opens, -1)] - start[opens])
+    return Sectors(site[opens], start[opens] - site[opens] * _SITE_STRIDE_DEG, end[np.roll(opens, -1)] - start[opens])

@@ -22,10 +22,13 @@ def _slack_db(half: float, beamwidth: float) -> float:
 def _squares(field: Field) -> tuple[Array, float]:
     """Centres (east, north) of the squares, a beamwidth wide, that hold a source or touch one that does."""
     side = float(np.radians(s672_beamwidth_deg(field.gain_dbi)))
-    column, row = np.rint(field.sources[1:] / side).astype(np.int64) + (1 << 15)
-    held = np.unique(column << 16 | row)
-    keys = np.unique(held[:, None] + (_AROUND[0] << 16) + _AROUND[1])
-    return (np.stack([keys >> 16, keys & 0xFFFF]) - (1 << 15)) * side, side
+    reach = int(np.abs(field.sources[1:]).max(initial=0) / side) + 2
+    column, row = np.rint(field.sources[1:] / side).astype(np.intp) + reach
+    held = np.zeros((2 * reach + 1, 2 * reach + 1), bool)
+    held[column, row] = True
+    column, row = np.nonzero(held)
+    held[column[:, None] + _AROUND[0], row[:, None] + _AROUND[1]] = True
+    return (np.stack(np.nonzero(held)) - reach) * side, side
 
 
 def peak(field: Field) -> tuple[Array, float]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.base.errors import InputError
+from geotool.base.errors import InputError, MissingFieldError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
 from geotool.base.wording import counted
@@ -87,9 +87,11 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     try:
         lat, lon = read_position(records)
     except InputError as error:
-        raise InputError(f"{error}\n{lacking}".strip()) from None
+        if not lacking:
+            raise
+        raise MissingFieldError(f"{error}\n{lacking}", ["population"]) from None
     if lacking:
-        raise InputError(f"{records.source}: {lacking}")
+        raise MissingFieldError(f"{records.source}: {lacking}", ["population"])
     set_aside_notes(records, ~np.isnan(lat))
     _choose_year(records, settings.year, lat, lon)
     population = _read_population(records)

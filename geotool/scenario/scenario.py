@@ -12,7 +12,7 @@ from typing import Any, Self
 from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
-from geotool.base.errors import ScenarioError, suggestion
+from geotool.base.errors import ScenarioError, near_match, suggestion
 from geotool.base.metadata import read_metadata
 from geotool.base.version import FORMAT_VERSION, READABLE_FORMATS
 from geotool.scenario.deployment import Cities, Hubs, Stations
@@ -57,16 +57,47 @@ class Scenario(Section):
 
     @classmethod
     def preset(cls, name: str) -> Self:
-        """`study-a` or `study-b`."""
+        """A named set of settings.
+
+        Parameters
+        ----------
+        name : str
+            One of the presets of docs/settings.md.
+
+        Returns
+        -------
+        Scenario
+            The defaults, with the changes of the preset.
+
+        Examples
+        --------
+        >>> Scenario.preset("study-b").hubs.eirp_dbw_mhz
+        14.0
+        """
         if name not in PRESETS:
             raise ScenarioError(f"There is no preset {name!r}. {suggestion(name, PRESETS)}")
         return cls().replace(PRESETS[name])
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], preset: str | None = None) -> Self:
-        """Read a TOML file, or the scenario that a GeoPackage records.
+        """Read a scenario file, or the scenario that a GeoPackage records.
 
-        What it leaves out comes from `preset`, the file's own preset, or study A.
+        Parameters
+        ----------
+        path : path
+            A TOML file or a GeoPackage.
+        preset : str, optional
+            Supplies what the file leaves out. Unset: the file's own preset, or study A.
+
+        Returns
+        -------
+        Scenario
+            Checked, with every setting present.
+
+        Examples
+        --------
+        >>> Scenario.load("data/small_cells.toml").hubs.cell_radius_km
+        2.5
         """
         if Path(path).suffix.lower() == ".gpkg":
             return cls._from_toml(read_metadata(Path(path))["scenario"], preset)
@@ -106,7 +137,23 @@ class Scenario(Section):
         return cls.preset(preset or own_preset).replace(flat)
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with some settings changed, as in `{"hubs.downtilt_deg": 3}`."""
+        """A copy with some settings changed.
+
+        Parameters
+        ----------
+        changes : dict
+            New values, by ``"section.name"``.
+
+        Returns
+        -------
+        Scenario
+            The copy. This one stays as it is.
+
+        Examples
+        --------
+        >>> Scenario().replace({"hubs.downtilt_deg": 3}).hubs.downtilt_deg
+        3.0
+        """
         sections = self.model_dump()
         for key, value in changes.items():
             section, _, name = key.partition(".")
@@ -116,7 +163,23 @@ class Scenario(Section):
         return type(self)(**sections)
 
     def to_toml(self, comments: bool = True) -> str:
-        """A commented scenario file that `load` reads back unchanged."""
+        """Write a scenario file that `load` reads back unchanged.
+
+        Parameters
+        ----------
+        comments : bool, default True
+            Explain each setting above its line.
+
+        Returns
+        -------
+        str
+            The text of the file.
+
+        Examples
+        --------
+        >>> "[hubs]" in Scenario().to_toml()
+        True
+        """
         lines = ["# A geotool scenario. Any line may be left out; it then takes its default."]
         lines.append(f"format_version = {FORMAT_VERSION}")
         for section in type(self).model_fields:
@@ -163,9 +226,7 @@ def parse_value(text: str) -> Any:
 def _unknown(key: str) -> str:
     known = [name for name, _ in all_settings()]
     elsewhere = [name for name in known if name.partition(".")[2] == key.rpartition(".")[2]]
-    hint = f"Did you mean {' or '.join(map(repr, elsewhere))}?" if elsewhere else suggestion(key, known)
-    if not hint.startswith("Did"):
-        hint = ""
+    hint = f"Did you mean {' or '.join(map(repr, elsewhere))}?" if elsewhere else near_match(key, known)
     return " ".join(filter(None, [f"There is no setting {key!r}.", hint, "`geotool init` lists them all."]))
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from geotool.base.arrays import Array
-from geotool.base.errors import InputError, suggestion
+from geotool.base.errors import InputError, near_match
 from geotool.data import bundled
 from geotool.geometry.shapes import points
 from geotool.readers.fields.words import words
@@ -75,8 +75,8 @@ def from_names(names: Array) -> Array:
 
 def require_code(name: str) -> str:
     if _key(name) not in _codes():
-        hint = suggestion(name, (names[0] for names in _names().values()))
-        raise InputError(f"{name!r} is not a known country. {hint if 'Did' in hint else 'Give its ISO code.'}")
+        hint = near_match(name, (names[0] for names in _names().values()))
+        raise InputError(f"{name!r} is not a known country. {hint or 'Give its ISO code.'}")
     return _codes()[_key(name)]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.result.chart import Series
-from geotool.result.view import MARGIN_STEPS_DB, Style, around_limit, plain
+from geotool.result.view import GREY, MARGIN_STEPS_DB, Style, around_limit, plain
 from geotool.scenario import Scenario
 
 POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
@@ -37,3 +37,8 @@ def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series
     """The part of a distribution chart that a curve must keep out of."""
     x, y = (np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]), np.array([100, percent, percent]))
     return Series(f"limit: {criterion_db:g} for {percent:g} %", x, y, "limit")
+
+
+def source_style(kind: str) -> Style:
+    """Of the `cities` or `stations` beneath a study's own layers."""
+    return Style(kind.capitalize(), plain(kind, GREY, 2), names="name" if kind == "cities" else "id")

@@ -11,7 +11,6 @@ from geotool.base.wording import when
 from geotool.geometry.earth import EQUATOR_KM
 from geotool.result import Result
 from geotool.result.result import plain_rows
-from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.scenario.isl import Constellation, Isl
 from geotool.studies.isl.charts import against_altitude, against_angle
@@ -25,7 +24,7 @@ from geotool.studies.isl.links import (
     pfd_limit_dbw_m2,
     threshold_dbw,
 )
-from geotool.studies.isl.view import figures
+from geotool.studies.isl.view import view
 
 # The bands of the recommends: the clause for a geostationary link, and its printed pfd limit.
 _BANDS = (
@@ -205,21 +204,6 @@ def isl(scenario: Scenario) -> Result:
         parallel(lambda system: _constellation_row(settings, system), _constellations(settings))
     ).astype({"max_satellites": "Int64"})
     altitudes = _altitudes(settings)
-    listing = Listing(
-        "Constellations",
-        "constellations",
-        (
-            "name",
-            "verdict",
-            "clause",
-            "link_angle_deg",
-            "max_link_angle_deg",
-            "pfd_margin_db",
-            "blocked",
-            "cross_blocked",
-        ),
-        most=30,
-    )
     warnings = when(
         found["blocked"],
         f"The Earth blocks a link of {link_deg:g}° at this altitude: the longest is {link.angle_at_deg(0):.1f}°.",
@@ -236,7 +220,7 @@ def isl(scenario: Scenario) -> Result:
     return Result(
         command="isl",
         scenario=scenario,
-        view=View("Inter-satellite links and a passive sensor (RS.1416)", figures(link, found), listings=(listing,)),
+        view=view(link, found),
         summary=found | {"constellations": plain_rows(systems)},
         tables={"constellations": systems, "altitudes": altitudes},
         charts={"levels": against_angle(link, link_deg), "limits": against_altitude(settings, altitudes)},

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from geotool.result.view import Listing, View
 from geotool.studies.isl.links import Link, is_geostationary, threshold_dbw
 
 
-def figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
+def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     settings = link.settings
     calibration, satellites = found["min_calibration_angle_deg"], found["max_satellites"]
     figures = [
@@ -41,3 +42,22 @@ def figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
         f"margins {found['geo_path_1_margin_db']:+.1f} dB on path 1 and {found['geo_path_2_margin_db']:+.1f} on path 2"
     )
     return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))
+
+
+def view(link: Link, found: dict[str, Any]) -> View:
+    listing = Listing(
+        "Constellations",
+        "constellations",
+        (
+            "name",
+            "verdict",
+            "clause",
+            "link_angle_deg",
+            "max_link_angle_deg",
+            "pfd_margin_db",
+            "blocked",
+            "cross_blocked",
+        ),
+        most=30,
+    )
+    return View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=(listing,))

@@ -1,19 +1,19 @@
 """Real fixed links around a weather-satellite earth station, singly and summed."""
 
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import number_or_none
-from geotool.base.errors import InputError
-from geotool.base.wording import counted, when
+from geotool.base.wording import when
+from geotool.model.counting import count_stations
+from geotool.model.earth_station import EarthStation
 from geotool.model.metsat_budget import REFERENCE_MHZ
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
-from geotool.result import Result
-from geotool.result.view import Listing, Style, around_limit
-from geotool.studies.metsat.zones import EarthStation
 
 
 def _worst_sum_dbw(register: StationRegister, links: pd.DataFrame, low_ghz: float, high_ghz: float) -> float:
@@ -27,64 +27,34 @@ def _worst_sum_dbw(register: StationRegister, links: pd.DataFrame, low_ghz: floa
     return float(to_db(max(sums, default=0)))
 
 
-def add_links(result: Result, station: EarthStation, register: StationRegister, criteria: dict[str, float]) -> None:
+@dataclass(frozen=True)
+class Links:
+    layer: gpd.GeoDataFrame
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    warnings: list[str]
+
+
+def assess_links(station: EarthStation, register: StationRegister, criteria: dict[str, float]) -> Links:
     settings = station.settings
     low_ghz, high_ghz = (settings.frequency_ghz + side * settings.bandwidth_mhz / 2e3 for side in (-1, 1))
-    lacking = register.lacking_in_band()
-    relevant = register.overlaps(low_ghz, high_ghz)
-    unknown = (relevant | np.isnan(register.frequency_ghz)) & pd.notna(lacking)
-    rows = np.flatnonzero(relevant & ~unknown)
-    if relevant.any() and not len(rows):
-        raise InputError(
-            f"{register.data.source}: no station can be counted: {register.incomplete(unknown & relevant, lacking)}"
-        )
-    links = station.links(register, rows)
+    count = count_stations(register, [(low_ghz, high_ghz)], register.lacking_in_band())
+    if count.in_band.any() and not count.used.any():
+        raise count.refusal()
+
+    links = station.links(register, count.rows)
     summed_dbw = _worst_sum_dbw(register, links, low_ghz, high_ghz)
     long_dbw = criteria.get("long term", np.nan)
     links.insert(1, "margin_db", long_dbw - links["level_dbw_10mhz"])
     links.insert(2, "short_term_margin_db", criteria.get("short term", np.nan) - links["level_dbw_10mhz"])
-    over = int((links["margin_db"] < 0).sum())
-    result.layers["stations"] = register.layer(
-        **{name: column.to_numpy() for name, column in links.reindex(range(len(register))).items()}
-    )
-    all_dbw = long_dbw + to_db(settings.fixed_systems)
-    result.summary |= {
-        "co_channel_links": len(rows),
-        "links_over": over if "long term" in criteria else None,
+    summary = {
+        "co_channel_links": len(links),
+        "links_over": int((links["margin_db"] < 0).sum()) if "long term" in criteria else None,
         "links_sum_dbw": number_or_none(summed_dbw),
-        "links_sum_margin_db": number_or_none(all_dbw - summed_dbw),
+        "links_sum_margin_db": number_or_none(long_dbw + to_db(settings.fixed_systems) - summed_dbw),
     }
-    tables, warnings = register.left_uncounted(unknown, lacking)
-    warnings += when(
-        not relevant.any(), f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."
-    )
-    result.tables |= tables
-    result.warnings += warnings + register.assumptions(relevant & ~unknown, links_only=True)
-    style = Style(
-        "Links: long-term margin",
-        around_limit(0, (-20, -10, 0, 10, 30), "dB", "low"),
-        "margin_db",
-        "not counted",
-        "low",
-        names="id",
-    )
-    figure = f"{over:,} of {counted(len(rows), 'co-channel link')} exceed the criterion" + (
-        f"; together {summed_dbw:.1f} dBW in the worst 10 MHz" if len(rows) else ""
-    )
-    if "long term" not in criteria:
-        figure = f"{counted(len(rows), 'co-channel link')}, and no criterion to hold them to"
-    listing = Listing(
-        "Strongest links",
-        "stations",
-        ("id", "level_dbw_10mhz", "margin_db", "distance_km", "overlap_mhz"),
-        "level_dbw_10mhz",
-        above=-1e9,
-        most=10,
-    )
-    view = result.view
-    result.view = replace(
-        view,
-        figures=(*view.figures, ("Links", figure)),
-        styles={"stations": style} | view.styles,
-        listings=(listing, *view.listings),
-    )
+    none_in_band = f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."
+    warnings = count.warnings + when(not count.in_band.any(), none_in_band)
+    warnings += register.assumptions(count.used, links_only=True)
+    columns = {name: column.to_numpy() for name, column in links.reindex(range(len(register))).items()}
+    return Links(register.layer(**columns), summary, count.tables, warnings)

@@ -12,16 +12,10 @@ from geotool.radio.decibels import free_space_loss_db
 from geotool.radio.gases import slant_loss_db
 from geotool.radio.refraction import apparent_elevation_deg, beam_spreading_db
 from geotool.result import Result
-from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.scenario.propagation import SpacePath
+from geotool.studies.path.view import view
 
-MODES = {
-    "B1": "a space station into an earth station",
-    "B2": "an earth station into a space station",
-    "C1": "a space station into a terrestrial station",
-    "C2": "a terrestrial station into a space station",
-}
 _TERMS = {
     "free_space_db": "Free space",
     "gas_db": "Gases, A_g",
@@ -112,20 +106,10 @@ def path(
         "range_km": range_km,
         "water_vapour_g_m3": vapour_g_m3,
     }
-    view = View(
-        "Earth-space path (P.619)",
-        (
-            ("Mode", f"{mode}: {MODES[mode]}. The loss is the same both ways."),
-            ("Path", f"{settings.frequency_ghz:g} GHz, from {altitude_km * 1e3:.0f} m, over {range_km:,.0f} km"),
-            ("Elevation", f"{elevation_deg:.2f}° geometric, {apparent_deg:.2f}° apparent"),
-            ("Time", f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at sea level"),
-        ),
-        listings=(Listing("Equation (1)", "terms", ("term", "value_db")),),
-    )
     return Result(
         command="path",
         scenario=scenario,
-        view=view,
+        view=view(settings, summary),
         summary=summary,
         tables={"terms": pd.DataFrame(rows, columns=["term", "value_db"])},
         notes=["Not modelled: clouds, rain, low-angle fading, ducting, rain scatter and the ionosphere."],

@@ -14,9 +14,8 @@ from geotool.model import sounder
 from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, noise_dbw
 from geotool.result import Result
-from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import WITHIN, Style, View, plain
 from geotool.scenario import Scenario
+from geotool.studies.pixels.view import packing_chart, packing_view
 
 _SHORTEST_KM = 0.05
 _MOST_LINKS = 5000
@@ -102,35 +101,14 @@ def simulate(scenario: Scenario, site: tuple[float, float]) -> Result:
         f" spread evenly from {_SHORTEST_KM:g} to {packing.longest_km:g} km with both ends in the pixel, and a stop"
         f" after {packing.failures} failures in a row."
     )
-    view = View(
-        "Links that fit in one pixel (SA.1259)",
-        (
-            (
-                "Links",
-                (
-                    f"median {median:g} in {packing.runs} runs; 90 % of them from {low:.0f} to {high:.0f} (printed: 100"
-                    " to 120)"
-                ),
-            ),
-            ("Shown", f"a middle run, with {len(shown)} links"),
-        ),
-        {
-            "pixel": Style("Pixel", plain("pixel", "#555555"), opacity=0),
-            "links": Style("Links", plain("link", WITHIN[2]), shape="LineString"),
-        },
-    )
-    spread = Series("", np.sort(counts), 100 * np.arange(1, len(counts) + 1) / len(counts), "marked")
-    chart = Chart(
-        "Spread of the runs", (Panel("Links that fit", "Runs with no more (%)", (spread,), y_range=(0, 102)),)
-    )
     tables = {"runs": pd.DataFrame({"run": np.arange(1, len(counts) + 1), "links": counts})}
     return Result(
         command="pixels",
         scenario=scenario,
-        view=view,
+        view=packing_view(packing, summary, len(shown)),
         summary=summary,
         layers=layers,
         tables=tables,
-        charts={"packing": chart},
+        charts={"packing": packing_chart(counts)},
         notes=[assumed],
     )

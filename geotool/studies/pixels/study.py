@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each, number_or_none
-from geotool.base.errors import InputError
 from geotool.geometry import shapes
 from geotool.geometry.clusters import best_circles, clusters
 from geotool.geometry.earth import to_xyz
 from geotool.geometry.lattice import Lattice
 from geotool.model import sounder
-from geotool.model.sensor_levels import ChannelLevels, lacks, pixel_area_km2, reaches_a_slot
+from geotool.model.sensor_levels import ChannelLevels, count_in_slots, pixel_area_km2
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import to_db
 from geotool.result import Result
@@ -68,16 +67,13 @@ def _worst_layer(entries: ChannelLevels) -> pd.DataFrame:
 
 
 def pixels(register: StationRegister) -> Result:
-    scenario, lacking, in_slots = register.scenario, lacks(register), reaches_a_slot(register)
-    unknown = (in_slots | np.isnan(register.frequency_ghz)) & pd.notna(lacking)
-    used = in_slots & ~unknown
+    scenario = register.scenario
+    count = count_in_slots(register, sounder.SLOTS)
+    used = count.used
     if not used.any():
-        reason = (
-            register.incomplete(unknown, lacking)
-            if unknown.any()
-            else "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz. Check the frequencies."
+        raise count.refusal(
+            "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz. Check the frequencies."
         )
-        raise InputError(f"{register.data.source}: no station can be counted: {reason}")
     entries = ChannelLevels(register, np.flatnonzero(used))
     (lattice, slots, pixel_margin_db), worst = _lattice_layer(entries), _worst_layer(entries)
     alone = np.zeros(len(register))
@@ -88,7 +84,6 @@ def pixels(register: StationRegister) -> Result:
         "alone_margin_db": np.where(used, -to_db(alone), np.nan),
         "roof_margin_db": entries.roof_margin_db(entries.station, len(register)),
     }
-    tables, warnings = register.left_uncounted(unknown, lacking)
     summary = {
         "transmitters": int(used.sum()),
         "clusters": len(worst),
@@ -108,7 +103,7 @@ def pixels(register: StationRegister) -> Result:
         view=view(scenario, int(used.sum()), worst),
         summary=summary,
         layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
-        tables={"slots": slots} | tables,
+        tables={"slots": slots} | count.tables,
         notes=notes,
-        warnings=warnings + register.assumptions(used, links_only=True),
+        warnings=count.warnings + register.assumptions(used, links_only=True),
     )

@@ -3,19 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, Values
+from geotool.base.arrays import Array
 from geotool.model import sounder
+from geotool.model.sounder import PLAN_GHZ
 from geotool.radio import gases
 from geotool.radio.antennas import f699_off_axis_deg
 from geotool.radio.decibels import free_space_loss_db, how_many_fit, to_db
 from geotool.result import Result
-from geotool.result.chart import Chart, Panel, Series
 from geotool.result.result import plain_rows
-from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.scenario.sensor import Sensor
-
-PLAN_GHZ = (55.2685, 57.2)  # the lowest channel and the top of the plan of 4.2.1
+from geotool.studies.pixels.link_power import link_power_dbw
+from geotool.studies.pixels.view import charts, tables_view
 
 
 def table_3(sensor: Sensor, absorption_db: Array) -> pd.DataFrame:
@@ -78,42 +77,6 @@ def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, float]:
     }
 
 
-def link_power_dbw(scenario: Scenario, frequency_ghz: float, length_km: Values) -> Array:
-    """Section 4.2.1: the reference power just spans the longest link at the top of the band, at sea level."""
-
-    def loss_db(at_ghz: float, over_km: Values) -> Array:
-        return np.asarray(
-            free_space_loss_db(over_km, at_ghz)
-            + over_km * gases.attenuation_db_km(at_ghz, 0.0, scenario.path.water_vapour_g_m3)
-        )
-
-    return np.asarray(
-        scenario.sensor.link_power_dbw
-        + loss_db(frequency_ghz, length_km)
-        - loss_db(PLAN_GHZ[1], scenario.packing.longest_km)
-    )
-
-
-def charts(scenario: Scenario) -> dict[str, Chart]:
-    frequencies_ghz, heights_km = np.round(np.arange(50, 60.01, 0.04), 2), np.array([0, 1, 2, 4])
-    zenith_db = np.array(
-        [gases.zenith_loss_db(f, heights_km, scenario.path.water_vapour_g_m3) for f in frequencies_ghz.tolist()]
-    )
-    curves = tuple(Series(f"from {height} km", frequencies_ghz, zenith_db[:, k]) for k, height in enumerate(heights_km))
-    length_km = np.linspace(0.05, 1.25, 60) * scenario.packing.longest_km
-    powers = tuple(Series(f"{f:.2f} GHz", length_km, link_power_dbw(scenario, f, length_km)) for f in PLAN_GHZ)
-    limit = ("reference power", scenario.sensor.link_power_dbw)
-    return {
-        "absorption": Chart(
-            "Zenith absorption (P.676)", (Panel("Frequency (GHz)", "Absorption (dB)", curves, log_y=True),)
-        ),
-        "link_power": Chart(
-            "Power that a link needs (SA.1259, 4.2.1)",
-            (Panel("Length (km)", "Transmitter power (dBW)", powers, limit=limit),),
-        ),
-    }
-
-
 def sounder_tables(scenario: Scenario) -> Result:
     sensor, vapour = scenario.sensor, scenario.path.water_vapour_g_m3
     absorption_db = np.array(
@@ -128,33 +91,6 @@ def sounder_tables(scenario: Scenario) -> Result:
         slant_limit(scenario, sounder.scan_edge_elevation_deg(sensor)),
     )
     needed_dbw = float(link_power_dbw(scenario, PLAN_GHZ[0], scenario.packing.longest_km))
-    view = View(
-        "What a sensor pixel can take (SA.1259)",
-        (
-            ("Sensor", f"{sensor.altitude_km:g} km, {sensor.gain_dbi:g} dBi; links at {sensor.link_altitude_m:g} m"),
-            (
-                "Scan's edge",
-                (
-                    f"seen at {slant['edge_elevation_deg']:.1f}°; it equals the zenith view at"
-                    f" {slant['equal_gain_dbi']:.1f} dBi (equation 4)"
-                ),
-            ),
-            ("Elevation limit", f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"),
-            ("Link power", f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {PLAN_GHZ[0]:.2f} GHz"),
-        ),
-        listings=(
-            Listing(
-                "Table 3: co-channel links in a pixel",
-                "table_3",
-                ("slot", "frequency_ghz", "absorption_db", "pixel_eirp_dbw", "margin_db", "max_links"),
-            ),
-            Listing(
-                f"Table 4 (toward the zenith) and Table 5 (in the beam), slot {sensor.slot}",
-                "limits",
-                tuple(limits.columns),
-            ),
-        ),
-    )
     summary = {"table_3": plain_rows(slots), "limits": plain_rows(limits), **slant, "link_power_dbw": needed_dbw}
     notes = [
         "Recommends 2 rules out sharing below 55.78 GHz, although Annex 1 gives these conditions for 55.2-55.78 GHz."
@@ -162,7 +98,7 @@ def sounder_tables(scenario: Scenario) -> Result:
     return Result(
         command="pixels",
         scenario=scenario,
-        view=view,
+        view=tables_view(scenario, slant, limits, needed_dbw),
         summary=summary,
         tables={"table_3": slots, "limits": limits},
         charts=charts(scenario),

@@ -1,13 +1,21 @@
 """How the pixels of real links, SA.1259's tables and the packing simulation look."""
 
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from geotool.base.arrays import Array
 from geotool.base.wording import counted
-from geotool.result.view import Listing, View
+from geotool.model.sounder import PLAN_GHZ
+from geotool.radio import gases
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.view import WITHIN, Listing, Style, View, plain
 from geotool.scenario import Scenario
+from geotool.scenario.sensor import Packing
 from geotool.studies.common.view import pixel_styles
+from geotool.studies.pixels.link_power import link_power_dbw
 
 
 def view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
@@ -50,3 +58,80 @@ def view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
             Listing("Slots", "slots", ("slot", "from_ghz", "to_ghz", "transmitters", "lattice_margin_db")),
         ),
     )
+
+
+def tables_view(scenario: Scenario, slant: dict[str, float], limits: pd.DataFrame, needed_dbw: float) -> View:
+    sensor = scenario.sensor
+    return View(
+        "What a sensor pixel can take (SA.1259)",
+        (
+            ("Sensor", f"{sensor.altitude_km:g} km, {sensor.gain_dbi:g} dBi; links at {sensor.link_altitude_m:g} m"),
+            (
+                "Scan's edge",
+                (
+                    f"seen at {slant['edge_elevation_deg']:.1f}°; it equals the zenith view at"
+                    f" {slant['equal_gain_dbi']:.1f} dBi (equation 4)"
+                ),
+            ),
+            ("Elevation limit", f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"),
+            ("Link power", f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {PLAN_GHZ[0]:.2f} GHz"),
+        ),
+        listings=(
+            Listing(
+                "Table 3: co-channel links in a pixel",
+                "table_3",
+                ("slot", "frequency_ghz", "absorption_db", "pixel_eirp_dbw", "margin_db", "max_links"),
+            ),
+            Listing(
+                f"Table 4 (toward the zenith) and Table 5 (in the beam), slot {sensor.slot}",
+                "limits",
+                tuple(limits.columns),
+            ),
+        ),
+    )
+
+
+def packing_view(packing: Packing, summary: dict[str, Any], shown: int) -> View:
+    low, median, high = summary["p05_links"], summary["median_links"], summary["p95_links"]
+    return View(
+        "Links that fit in one pixel (SA.1259)",
+        (
+            (
+                "Links",
+                (
+                    f"median {median:g} in {packing.runs} runs; 90 % of them from {low:.0f} to {high:.0f} (printed: 100"
+                    " to 120)"
+                ),
+            ),
+            ("Shown", f"a middle run, with {shown} links"),
+        ),
+        {
+            "pixel": Style("Pixel", plain("pixel", "#555555"), opacity=0),
+            "links": Style("Links", plain("link", WITHIN[2]), shape="LineString"),
+        },
+    )
+
+
+def packing_chart(counts: Array) -> Chart:
+    spread = Series("", np.sort(counts), 100 * np.arange(1, len(counts) + 1) / len(counts), "marked")
+    return Chart("Spread of the runs", (Panel("Links that fit", "Runs with no more (%)", (spread,), y_range=(0, 102)),))
+
+
+def charts(scenario: Scenario) -> dict[str, Chart]:
+    frequencies_ghz, heights_km = np.round(np.arange(50, 60.01, 0.04), 2), np.array([0, 1, 2, 4])
+    zenith_db = np.array(
+        [gases.zenith_loss_db(f, heights_km, scenario.path.water_vapour_g_m3) for f in frequencies_ghz.tolist()]
+    )
+    curves = tuple(Series(f"from {height} km", frequencies_ghz, zenith_db[:, k]) for k, height in enumerate(heights_km))
+    length_km = np.linspace(0.05, 1.25, 60) * scenario.packing.longest_km
+    powers = tuple(Series(f"{f:.2f} GHz", length_km, link_power_dbw(scenario, f, length_km)) for f in PLAN_GHZ)
+    limit = ("reference power", scenario.sensor.link_power_dbw)
+    return {
+        "absorption": Chart(
+            "Zenith absorption (P.676)", (Panel("Frequency (GHz)", "Absorption (dB)", curves, log_y=True),)
+        ),
+        "link_power": Chart(
+            "Power that a link needs (SA.1259, 4.2.1)",
+            (Panel("Length (km)", "Transmitter power (dBW)", powers, limit=limit),),
+        ),
+    }

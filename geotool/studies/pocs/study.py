@@ -5,7 +5,6 @@ import pandas as pd
 
 from geotool.base.arrays import Array, chunks
 from geotool.base.threads import parallel, with_progress
-from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import EQUATOR_KM, to_lat_lon
 from geotool.geometry.orbits import CircularOrbit
@@ -15,12 +14,10 @@ from geotool.radio.antennas import s672_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, to_db
 from geotool.radio.refraction import apparent_elevation_deg
 from geotool.result import Result
-from geotool.result.chart import Chart, Panel, Series
 from geotool.result.result import plain_rows
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
 from geotool.scenario import Scenario
 from geotool.studies.common.timeline import Timeline, step_count
-from geotool.studies.common.view import limit_corner
+from geotool.studies.pocs.view import chart, view
 
 _ANTENNAS = ("low gain", "high gain")
 _BEYOND_HORIZON_DEG = 1.5  # refraction and the site's height lift a satellite by less than this
@@ -100,50 +97,15 @@ def pocs(sources: InputSources) -> Result:
     cases = pd.DataFrame([row for row, _ in flown]).astype({"culprit": "str"})
     beneath = shapes.points(cases.pop("lat").to_numpy(), cases.pop("lon").to_numpy())
     curves = {(row["user"], row["antenna"]): timeline.distribution() for row, timeline in flown}
-    series = [Series(f"{user}, {antenna}", *curve.to_numpy().T) for (user, antenna), curve in curves.items()]
-    top_db = np.nanmax([*cases["peak_dbw_mhz"], settings.criterion_dbw_mhz])
-    series.append(limit_corner(settings.criterion_dbw_mhz, settings.percent, top_db))
-    panel = Panel(
-        "Interference (dBW/MHz)",
-        "Time above it (%)",
-        tuple(series),
-        log_y=True,
-        x_range=(top_db - 45, top_db + 3),
-        legend="lower left",
-    )
-    hub = when(sources.kind == "cities", ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz (pocs.eirp_dbw_mhz)"))
-    view = View(
-        "Interference to proximity links (F.1509)",
-        (
-            ("Sources", sources.description),
-            *hub,
-            (
-                "Criterion",
-                f"{settings.criterion_dbw_mhz:g} dBW/MHz for {settings.percent:g} % of {settings.days:g} days",
-            ),
-            ("Over the limit", f"{cases['over_limit'].sum()} of {len(cases)} receivers"),
-        ),
-        {
-            "receivers": Style(
-                "Where each peak falls: excess",
-                around_limit(0, EXCESS_STEPS_DB, "dB"),
-                "excess_db",
-                "no source in view",
-            ),
-            sources.kind: sources.style,
-        },
-        (Listing("Receivers", "receivers", ("user", "antenna", "peak_dbw_mhz", "above_percent", "culprit")),),
-        extent=(-180, -60, 180, 78),
-    )
     distribution = pd.concat(curves, names=["user", "antenna"]).reset_index(level=[0, 1]).reset_index(drop=True)
     return Result(
         command="pocs",
         scenario=scenario,
-        view=view,
+        view=view(sources, cases),
         summary={"receivers": plain_rows(cases)},
         layers={"receivers": shapes.layer(cases, beneath), sources.kind: sources.layer()},
         tables={"distribution": distribution} | sources.tables,
-        charts={"distribution": Chart("Distribution of the interference", (panel,))},
+        charts={"distribution": chart(settings, cases, curves)},
         notes=[*sources.notes, "Gas loss is P.676 along the refracted ray, whatever path.model says (section 6.3)."],
         warnings=sources.warnings,
     )

@@ -16,7 +16,7 @@ from geotool.model.sources import InputSources
 from geotool.result.chart import Chart, Panel, Series, Surface
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
 from geotool.scenario import Scenario
-from geotool.studies.common.view import HORIZON_STYLE, scenario_figures
+from geotool.studies.common.view import HORIZON_STYLE, scenario_figures, source_style
 
 LEVEL_STEPS_DB = (-20, -10, -5, 0, 3, 6)
 
@@ -79,7 +79,7 @@ def view(sources: InputSources, worst: pd.Series, above: int) -> View:
                 "excess_db",
                 "no source in view",
             ),
-            sources.kind: sources.style,
+            sources.kind: source_style(sources.kind),
             "drs_horizons": HORIZON_STYLE,
             "contours": replace(level_style(scenario.drs.criterion_dbw_mhz), column="mid_dbw_mhz"),
         },

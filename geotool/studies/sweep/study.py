@@ -12,7 +12,7 @@ import pandas as pd
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.threads import with_progress
-from geotool.base.wording import position_name, when
+from geotool.base.wording import when
 from geotool.geometry.ground import Ground
 from geotool.geometry.orbits import Orbit
 from geotool.model.dataset import Dataset
@@ -20,11 +20,10 @@ from geotool.model.sources import sources_from
 from geotool.model.uplink import uplink_warnings
 from geotool.result import Result
 from geotool.result.result import plain_rows
-from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import toml_value
 from geotool.studies.scan.study import scan_table
-from geotool.studies.sweep.view import MEASURE, chart
+from geotool.studies.sweep.view import MEASURE, chart, view
 from geotool.studies.track.study import circular_orbit, track_table
 
 _SECTIONS = ("cities", "hubs", "drs", "path", "stations")
@@ -92,25 +91,10 @@ def sweep(
     limit = None if limit_key in keys else ("limit", float(_value(base, limit_key)))
     positions = table["drs_lon_deg"].unique().tolist()
     idle = len(tables) > 1 and all(other.equals(tables[0]) for other in tables[1:])
-    view = View(
-        f"Sweep of {command} (F.1509)",
-        (
-            ("Combinations", f"{len(scenarios):,}, of {', '.join(keys)}"),
-            ("Positions", position_name(positions[0]) if len(positions) == 1 else str(len(positions))),
-        ),
-        listings=(
-            Listing(
-                "The worst position of each",
-                "worst",
-                tuple(dict.fromkeys((*names.values(), "drs_lon_deg", measure, "peak_dbw_mhz"))),
-                most=60,
-            ),
-        ),
-    )
     return Result(
         command=command,
         scenario=base,
-        view=view,
+        view=view(command, names, len(scenarios), positions),
         summary={"swept": keys, "sweep": plain_rows(table)},
         tables={"sweep": table, "worst": worst.reset_index(drop=True)},
         charts={"sweep": chart(command, worst.rename(columns={name: key for key, name in names.items()}), keys, limit)},

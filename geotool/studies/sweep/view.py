@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from geotool.base.wording import position_name
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.labels import heading
+from geotool.result.view import Listing, View
 
 MEASURE = {"scan": "peak_dbw_mhz", "track": "above_percent"}
 
@@ -22,4 +24,24 @@ def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, 
         series.append(Series(label, x, rows[measure].to_numpy(), "marked"))
     return Chart(
         "The worst position of each combination", (Panel(keys[0], heading(measure), tuple(series), limit=limit),)
+    )
+
+
+def view(command: str, names: dict[str, str], combinations: int, positions: list[float]) -> View:
+    """`names` gives the column of each swept setting."""
+    measure = MEASURE[command]
+    return View(
+        f"Sweep of {command} (F.1509)",
+        (
+            ("Combinations", f"{combinations:,}, of {', '.join(names)}"),
+            ("Positions", position_name(positions[0]) if len(positions) == 1 else str(len(positions))),
+        ),
+        listings=(
+            Listing(
+                "The worst position of each",
+                "worst",
+                tuple(dict.fromkeys((*names.values(), "drs_lon_deg", measure, "peak_dbw_mhz"))),
+                most=60,
+            ),
+        ),
     )

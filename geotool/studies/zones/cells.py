@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, number_rows
 from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons
@@ -13,7 +13,7 @@ from geotool.geometry.lattice import Lattice
 from geotool.model import hub_antenna
 from geotool.model.deployment import hub_altitude_m
 from geotool.model.hub_antenna import scenario_gain_db
-from geotool.model.sensor_levels import one_link_margin_db, pixel_area_km2, threshold_shares
+from geotool.model.sensor_levels import count_in_slots, one_link_margin_db, pixel_area_km2, threshold_shares
 from geotool.model.sources import CitySources, HubSources, StationSources
 from geotool.model.uplink import Uplink
 from geotool.model.visibility import Sectors, Sky, merged_sectors
@@ -52,12 +52,11 @@ class CellAssessor:
         self.warnings: list[str] = []
         # Hubs load a pixel with reference links; real stations with their own shares of the threshold.
         if isinstance(sources, StationSources):
-            sites, (shares, unknown, lacking) = sources.register.sites, threshold_shares(sources.register)
-            loads = (0 * shares, shares)
-            if unknown.any():
-                self.warnings.append(
-                    f"sensor_room leaves out some links: {sources.register.incomplete(unknown, lacking)}"
-                )
+            sites = sources.register.sites
+            count = count_in_slots(sources.register, [self.scenario.sensor.slot])
+            loads = (np.zeros(len(sites)), threshold_shares(count))
+            if count.unknown.any():
+                self.warnings.append(f"sensor_room leaves out some links: {count.reasons}")
             if not len(sources.sites):
                 self.warnings.append("No station transmits at 25.25-27.5 GHz, so the band is mapped as empty.")
         else:
@@ -102,12 +101,8 @@ class CellAssessor:
         sectors = [sky.closed_by(sky.positions(slice(None), self.positions, min(drs_deg, 90)), drs_deg)]
         if arc_deg:
             # Over level ground, the arc looks the same from all sites of one latitude and height.
-            key = np.where(
-                sky.horizons.traced,
-                np.arange(len(sky.sites)) + 100,
-                sky.sites.lat_deg + 1j * np.round(sky.sites.altitude_km, 1),
-            )
-            _, first, twin = np.unique(key, return_index=True, return_inverse=True)
+            own_horizon = np.where(sky.horizons.traced, np.arange(len(sky.sites)), -1)
+            twin, first = number_rows(own_horizon, sky.sites.lat_deg, np.round(sky.sites.altitude_km, 1))
             for side in sky.closed_by_arc(first, np.full(len(first), arc_deg)):
                 start_deg, width_deg = np.zeros((2, len(sky.sites)))
                 start_deg[side.site], width_deg[side.site] = side.start_deg, side.width_deg

@@ -1,6 +1,6 @@
 """Where can I deploy, and with how much power?"""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -46,24 +46,42 @@ def _grid(area: Any, cell_deg: float | None) -> LatLonGrid:
     return LatLonGrid.over((float(left), float(south.min()), float(right), float(north.max())), cell_deg)
 
 
+class _Kind(NamedTuple):
+    """What a cell is, and why."""
+
+    zone: str
+    rule: str | None = None
+    drs_lon_deg: float | None = None
+
+
+def _kinds(scenario: Scenario) -> list[_Kind]:
+    """Every kind that a cell can have, the worst zone first. The raster of zones holds indices into this."""
+    positions = (None, *scenario.drs.longitudes_deg)
+    return [_Kind(zone, rule, position) for zone in ZONES[::-1] for position in positions for rule in _RULES]
+
+
 def _classify(cells: Cells, scenario: Scenario) -> Array:
-    """Zone, rule and position in one code. The first condition that fails binds."""
-    zones, room = scenario.zones, how_many_fit(cells.room_db)
+    """The index of each cell's kind. The first condition that fails binds."""
+    zones = scenario.zones
+    room = how_many_fit(cells.room_db)
     wanted_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
-    weak, blocked = (cells.eirp_dbw_mhz < wanted_dbw_mhz - 1e-6, cells.closed_percent > zones.open_closed_percent)
-    cases = [
-        (room < 1, "closed", _CRITERION, cells.room_position),
-        (room < zones.open_hubs, "constrained", _CRITERION, cells.room_position),
-        (weak & (cells.eirp_position >= 0), "constrained", HUB_DRS, cells.eirp_position),
-        (weak, "constrained", HUB_ANY, -1),
-        (blocked & (zones.link_eirp_dbw_mhz > scenario.stations.link_arc_limit_dbw_mhz), "constrained", LINK_ARC, -1),
-        (blocked, "constrained", LINK_DRS, -1),
+    weak = cells.eirp_dbw_mhz < wanted_dbw_mhz - 1e-6
+    blocked = cells.closed_percent > zones.open_closed_percent
+    link_rule = LINK_ARC if zones.link_eirp_dbw_mhz > scenario.stations.link_arc_limit_dbw_mhz else LINK_DRS
+    index_of = {kind: index for index, kind in enumerate(_kinds(scenario))}
+
+    def toward(zone: str, rule: str, position: Array) -> Array:
+        return np.array([index_of[_Kind(zone, rule, lon)] for lon in scenario.drs.longitudes_deg])[position]
+
+    cases: list[tuple[Array, Array | int]] = [
+        (room < 1, toward("closed", _CRITERION, cells.room_position)),
+        (room < zones.open_hubs, toward("constrained", _CRITERION, cells.room_position)),
+        (weak & (cells.eirp_position >= 0), toward("constrained", HUB_DRS, cells.eirp_position)),
+        (weak, index_of[_Kind("constrained", HUB_ANY)]),
+        (blocked, index_of[_Kind("constrained", link_rule)]),
     ]
-    codes = [
-        (np.asarray(position) + 1) * 32 + _RULES.index(rule) * 4 + ZONES.index(zone)
-        for _, zone, rule, position in cases
-    ]
-    return np.asarray(np.select([case[0] for case in cases], codes, 0))
+    conditions, kinds = [condition for condition, _ in cases], [kind for _, kind in cases]
+    return np.asarray(np.select(conditions, kinds, index_of[_Kind("open")]))
 
 
 def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario: Scenario) -> gpd.GeoDataFrame:
@@ -71,12 +89,8 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario
     parts: dict[int, list[Any]] = {}
     for outline, code in features.shapes(codes, inside):
         parts.setdefault(int(code), []).append(shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:]))
-    found = np.array(sorted(parts, key=lambda code: (-(code % 4), code)))
-    columns = {
-        "zone": np.array(ZONES, object)[found % 4],
-        "rule": pd.array(np.array(_RULES, object)[found // 4 % 8], "str"),
-        "drs_lon_deg": np.array([np.nan, *scenario.drs.longitudes_deg])[found // 32],
-    }
+    found, kinds = sorted(parts), _kinds(scenario)
+    columns = pd.DataFrame([kinds[index] for index in found]).astype({"rule": "str", "drs_lon_deg": float})
     scale, origin = np.array(grid.transform)[[0, 4]], np.array(grid.transform)[[2, 5]]
 
     def placed(code: int) -> Any:
@@ -86,8 +100,8 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario
         return shapely.MultiPolygon([piece for piece in pieces if piece.area])
 
     is_box = area.area >= (grid.bounds[2] - grid.bounds[0]) * (grid.bounds[3] - grid.bounds[1]) * (1 - 1e-9)
-    areas = np.array(parallel(placed, found.tolist()), object)
-    layer = shapes.layer(columns | {"area_km2": area_km2(areas)}, areas)
+    areas = np.array(parallel(placed, found), object)
+    layer = shapes.layer(columns.assign(area_km2=area_km2(areas)), areas)
     return layer[layer["area_km2"] > 0].reset_index(drop=True)
 
 

@@ -5,7 +5,7 @@ from geotool.geometry.grid import LatLonGrid
 from geotool.model.sources import InputSources
 from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
 from geotool.scenario import Scenario
-from geotool.studies.common.view import scenario_figures
+from geotool.studies.common.view import scenario_figures, source_style
 
 
 def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
@@ -71,7 +71,7 @@ def view(sources: InputSources, grid: LatLonGrid, percent: dict[str, float], eir
             ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
             ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
         ),
-        {sources.kind: sources.style, "zones": Style("Zones", classes, "zone", opacity=0.45)},
+        {sources.kind: source_style(sources.kind), "zones": Style("Zones", classes, "zone", opacity=0.45)},
         (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         extent=(
             grid.bounds[0],

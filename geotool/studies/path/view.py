@@ -1,0 +1,30 @@
+"""How an Earth-space path looks."""
+
+from typing import Any
+
+from geotool.result.view import Listing, View
+from geotool.scenario.propagation import SpacePath
+
+
+def view(settings: SpacePath, summary: dict[str, Any]) -> View:
+    mode, range_km, vapour_g_m3 = summary["mode"], summary["range_km"], summary["water_vapour_g_m3"]
+    altitude_km = summary["altitude_m"] / 1e3
+    elevation_deg, apparent_deg = summary["elevation_deg"], summary["apparent_elevation_deg"]
+    return View(
+        "Earth-space path (P.619)",
+        (
+            ("Mode", f"{mode}: {MODES[mode]}. The loss is the same both ways."),
+            ("Path", f"{settings.frequency_ghz:g} GHz, from {altitude_km * 1e3:.0f} m, over {range_km:,.0f} km"),
+            ("Elevation", f"{elevation_deg:.2f}° geometric, {apparent_deg:.2f}° apparent"),
+            ("Time", f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at sea level"),
+        ),
+        listings=(Listing("Equation (1)", "terms", ("term", "value_db")),),
+    )
+
+
+MODES = {
+    "B1": "a space station into an earth station",
+    "B2": "an earth station into a space station",
+    "C1": "a space station into a terrestrial station",
+    "C2": "a terrestrial station into a space station",
+}

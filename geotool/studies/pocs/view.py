@@ -1,0 +1,56 @@
+"""How the levels at the proximity receivers look."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.wording import when
+from geotool.model.sources import InputSources
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
+from geotool.scenario.relay import Pocs
+from geotool.studies.common.view import limit_corner, source_style
+
+
+def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.DataFrame]) -> Chart:
+    series = [Series(f"{user}, {antenna}", *curve.to_numpy().T) for (user, antenna), curve in curves.items()]
+    top_db = np.nanmax([*cases["peak_dbw_mhz"], settings.criterion_dbw_mhz])
+    series.append(limit_corner(settings.criterion_dbw_mhz, settings.percent, top_db))
+    panel = Panel(
+        "Interference (dBW/MHz)",
+        "Time above it (%)",
+        tuple(series),
+        log_y=True,
+        x_range=(top_db - 45, top_db + 3),
+        legend="lower left",
+    )
+    return Chart("Distribution of the interference", (panel,))
+
+
+def view(sources: InputSources, cases: pd.DataFrame) -> View:
+    settings = sources.scenario.pocs
+    hub = when(sources.kind == "cities", ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz (pocs.eirp_dbw_mhz)"))
+    return View(
+        "Interference to proximity links (F.1509)",
+        (
+            ("Sources", sources.description),
+            *hub,
+            (
+                "Criterion",
+                f"{settings.criterion_dbw_mhz:g} dBW/MHz for {settings.percent:g} % of {settings.days:g} days",
+            ),
+            ("Over the limit", f"{cases['over_limit'].sum()} of {len(cases)} receivers"),
+        ),
+        {
+            "receivers": Style(
+                "Where each peak falls: excess",
+                around_limit(0, EXCESS_STEPS_DB, "dB"),
+                "excess_db",
+                "no source in view",
+            ),
+            sources.kind: source_style(sources.kind),
+        },
+        (Listing("Receivers", "receivers", ("user", "antenna", "peak_dbw_mhz", "above_percent", "culprit")),),
+        extent=(-180, -60, 180, 78),
+    )
