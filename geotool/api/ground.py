@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from geotool.api.documented import documented
 from geotool.api.inputs import File, Settings, as_ground, as_scenario, as_site, read_sources, with_reader_notes
-from geotool.base.errors import InputError
+from geotool.base.errors import InputError, MissingFieldError
 from geotool.base.options import ReadOptions
 from geotool.model.deployment import Deployment
 from geotool.model.sources import sources_from
@@ -20,6 +21,7 @@ from geotool.studies.run import study as run_study
 from geotool.studies.zones import study as zones_study
 
 
+@documented
 def run(
     cities: Source | None = None,
     scenario: Settings = None,
@@ -27,12 +29,32 @@ def run(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """Hot-spot cities, look angles and sensor pixels. `cities` is a path, a table, or None for the bundled one."""
+    """Find the hot-spot cities: those whose hubs alone exceed the criterion of a relay satellite (DRS).
+
+    Parameters
+    ----------
+    {cities}
+    {scenario}
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layers `cities`, `look_angles`, `hubs`, `cells`, `service_areas`, `drs` and the sensor pixels.
+
+    Examples
+    --------
+    >>> result = geotool.run("data/cities.csv")
+    >>> result.summary["hot_spots"][0]["name"]
+    'Los Angeles'
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, None, scenario, options)
     return with_reader_notes(run_study.run(data, scenario, ground), data, ground)
 
 
+@documented
 def check(
     stations: Source,
     scenario: Settings = None,
@@ -41,7 +63,30 @@ def check(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """Each station against F.1509 and SA.1259. `pattern` is a table of the hubs' elevation pattern."""
+    """Test each real station against the limits of F.1509 and SA.1259.
+
+    Parameters
+    ----------
+    stations : path, DataFrame or GeoDataFrame
+        The hubs, subscriber stations and links to test.
+    {scenario}
+    pattern : path or DataFrame, optional
+        The elevation pattern of the hubs, in place of equation (7).
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layer `stations`, with a verdict and a cure for each, and the table `findings`, with a row for each
+        rule.
+
+    Examples
+    --------
+    >>> stations = geotool.check("data/stations.csv")["stations"]
+    >>> stations.query("verdict == 'fail'")["id"].tolist()
+    ['VLC-3']
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     if pattern is not None:
         scenario = scenario.replace({"hubs.pattern": read_pattern(pattern)})
@@ -49,6 +94,7 @@ def check(
     return with_reader_notes(check_study.check(StationRegister(data, scenario, ground)), data, ground)
 
 
+@documented
 def zones(
     cities: Source | None = None,
     scenario: Settings = None,
@@ -61,20 +107,46 @@ def zones(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """Where more can be built: in a box (west, south, east, north), the polygons of `area`, a country, or the world."""
+    """Map where more can be built, given what is deployed. With no area, the whole world is mapped.
+
+    Parameters
+    ----------
+    {cities}
+    {scenario}
+    {bbox}
+    {area}
+    {area_layer}
+    {country}
+    {stations}
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layer `zones`, and the rasters of the figures behind it.
+
+    Examples
+    --------
+    >>> result = geotool.zones("data/cities.csv", bbox=(-119, 33, -117, 35))
+    >>> result["zones"]["zone"][0]
+    'closed'
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
     only_area = area is not None and cities is None and stations is None
     try:
         data = read_sources(cities, stations, scenario, None if only_area else options)
-    except InputError as error:
-        hint = "\nIf this file is the area to map, give it with --area." if "holds population" in str(error) else ""
-        raise InputError(f"{error}{hint}") from None
+    except MissingFieldError as error:
+        if "population" not in error.fields:
+            raise
+        raise InputError(f"{error}\nIf this file is the area to map, give it with --area.") from None
     return with_reader_notes(
         zones_study.zones(sources_from(data, scenario, ground, may_be_none=True), ground, shape), data, ground
     )
 
 
+@documented
 def plan(
     cities: Source | None = None,
     scenario: Settings = None,
@@ -82,7 +154,25 @@ def plan(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """The back-offs that protect every DRS and keep the most power."""
+    """Find the cuts in power, city by city, that protect every relay satellite.
+
+    Parameters
+    ----------
+    {cities}
+    {scenario}
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layer `cities` with each `backoff_db`, and the layer `drs` with the levels of a fresh scan.
+
+    Examples
+    --------
+    >>> geotool.plan("data/cities.csv").summary["feasible"]
+    True
+    """
     from geotool.studies.plan import study as plan_study
 
     scenario, ground = as_scenario(scenario), as_ground(dem)
@@ -90,6 +180,7 @@ def plan(
     return with_reader_notes(plan_study.plan(Deployment(data, scenario, ground)), data, ground)
 
 
+@documented
 def pixels(
     stations: Source | None = None,
     scenario: Settings = None,
@@ -99,7 +190,30 @@ def pixels(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """Real links under a passive sensor; with none, SA.1259's tables; or its packing simulation, drawn at `site`."""
+    """Sum real 50-60 GHz links under the pixels of a passive sensor (SA.1259).
+
+    Parameters
+    ----------
+    stations : path, DataFrame or GeoDataFrame, optional
+        The links. Unset: derive the tables of SA.1259 for the scenario.
+    {scenario}
+    simulate : bool, default False
+        Pack random links into one pixel instead.
+    site : two floats, optional
+        Latitude and longitude at which the simulated pixel is drawn.
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layers `worst_pixels`, `sensor_pixels` and `stations`; or the tables; or the simulation.
+
+    Examples
+    --------
+    >>> geotool.pixels()["table_3"]["max_links"][:4].tolist()
+    [0, 0, 4, 71]
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     if simulate and stations is not None:
         raise InputError("--simulate places its own links. Leave out STATIONS.")

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import geopandas as gpd
 import pandas as pd
 
+from geotool.api.documented import documented
 from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
 from geotool.geometry import shapes
@@ -94,20 +95,74 @@ def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
     return layer
 
 
+@documented
 def read_cities(
     source: Source | None = None, scenario: Settings = None, *, options: ReadOptions | None = None
 ) -> gpd.GeoDataFrame:
-    """The cities as a study would take them, to look at or to edit."""
+    """Read cities as a study would take them, to look at or to edit.
+
+    Parameters
+    ----------
+    source : path, DataFrame or GeoDataFrame, optional
+        Unset: the bundled table.
+    {scenario}
+    {options}
+
+    Returns
+    -------
+    GeoDataFrame
+        A point for each city, with the standard fields and your other columns.
+
+    Examples
+    --------
+    >>> geotool.read_cities("data/cities.csv")["country"][0]
+    'USA'
+    """
     return _as_layer(read_sources(source, None, as_scenario(scenario), options))
 
 
+@documented
 def read_stations(source: Source, *, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
-    """The stations of a file, in the standard fields and units."""
+    """Read stations into the standard fields and units.
+
+    Parameters
+    ----------
+    source : path, DataFrame or GeoDataFrame
+        A register of hubs, subscriber stations or links.
+    {options}
+
+    Returns
+    -------
+    GeoDataFrame
+        A point for each station, with the fields that the file gives and your other columns.
+
+    Examples
+    --------
+    >>> len(geotool.read_stations("data/stations.csv"))
+    8
+    """
     data = read_sources(None, source, Scenario(), options)
     data.rows["installed"] = pd.to_datetime(data["installed"] - date(1970, 1, 1).toordinal(), unit="D")
     return _as_layer(data)
 
 
 def load(path: File) -> Result:
-    """A saved result, from its GeoPackage and the rasters and charts beside it."""
+    """Open a saved result.
+
+    Parameters
+    ----------
+    path : path
+        Its GeoPackage. Rasters and charts are read from beside it.
+
+    Returns
+    -------
+    Result
+        As it was saved.
+
+    Examples
+    --------
+    >>> files = geotool.metsat().save("study")
+    >>> geotool.load("study/metsat.gpkg").command
+    'metsat'
+    """
     return read_result(Path(path))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geotool.api.documented import documented
 from geotool.api.inputs import File, Settings, as_ground, as_site, read_sources, with_changes, with_reader_notes
 from geotool.base.errors import InputError, require_range, suggestion
 from geotool.base.options import ReadOptions
@@ -16,6 +17,7 @@ from geotool.result import Result
 from geotool.studies.isl import study as isl_study
 from geotool.studies.metsat import study as metsat_study
 from geotool.studies.path import study as path_study
+from geotool.studies.path.view import MODES
 
 
 def _height_m(ground: BundledGround, site: tuple[float, float], given_m: float | None) -> tuple[float, list[str]]:
@@ -30,6 +32,7 @@ def _height_m(ground: BundledGround, site: tuple[float, float], given_m: float |
     ]
 
 
+@documented
 def path(
     scenario: Settings = None,
     *,
@@ -44,15 +47,49 @@ def path(
     separation_deg: float | None = None,
     fade_db: float | None = None,
 ) -> Result:
-    """The loss from `site` (latitude, longitude) to a geostationary satellite, or at a geometric elevation and range.
+    """Find the loss on one Earth-space path (P.619).
 
-    `separation_deg` and `fade_db` ask for the differential rain attenuation toward a neighbouring satellite.
+    Give `site` and `satellite_lon`, or else `elevation_deg` and `range_km`.
+
+    Parameters
+    ----------
+    {scenario}
+    site : two floats, optional
+        Latitude and longitude of the antenna.
+    satellite_lon : float, optional
+        Longitude of a geostationary satellite, east positive.
+    elevation_deg : float, optional
+        Geometric elevation of any other satellite.
+    range_km : float, optional
+        Its distance.
+    altitude_m : float, optional
+        The antenna above sea level. Unset: the ground at `site`.
+    frequency_ghz : float, optional
+        Unset: `path.frequency_ghz`.
+    percent : float, optional
+        Share of the time for which the loss is lower. Unset: `path.percent`.
+    mode : str, default "C2"
+        B1 or C1 (down), B2 or C2 (up). The loss is the same both ways.
+    separation_deg : float, optional
+        For equation (2): the azimuth between this path and the wanted one.
+    fade_db : float, optional
+        For equation (2): the deepest fade that the wanted signal stands.
+
+    Returns
+    -------
+    Result
+        The table `terms`. The summary has `basic_loss_db` and each term.
+
+    Examples
+    --------
+    >>> round(geotool.path(elevation_deg=30, range_km=38_000, frequency_ghz=28).summary["basic_loss_db"], 1)
+    213.5
     """
     scenario = with_changes(
         scenario, {"path.model": "p619", "path.frequency_ghz": frequency_ghz, "path.percent": percent}
     )
-    if mode.upper() not in path_study.MODES:
-        raise InputError(f"--mode {mode} is not known. {suggestion('', path_study.MODES)}")
+    if mode.upper() not in MODES:
+        raise InputError(f"--mode {mode} is not known. {suggestion('', MODES)}")
     rain = None
     if separation_deg is not None and fade_db is not None:
         require_range("--separation-deg", separation_deg, 0, 180)
@@ -79,6 +116,7 @@ def path(
     return result
 
 
+@documented
 def metsat(
     scenario: Settings = None,
     *,
@@ -90,7 +128,34 @@ def metsat(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """SA.1807's budget and criteria; for a `site` (latitude, longitude), its zones and the levels of real links."""
+    """Derive a weather-satellite link's criteria (SA.1807) and, for a site, its coordination zones.
+
+    Parameters
+    ----------
+    {scenario}
+    system : str, optional
+        ``"A"`` or ``"B"``. Unset: `metsat.system`.
+    site : two floats, optional
+        Latitude and longitude of the earth station.
+    satellite_lon : float, optional
+        Longitude of its satellite, east positive.
+    ground_m : float, optional
+        The ground at the site. Unset: from the terrain.
+    stations : path, DataFrame or GeoDataFrame, optional
+        Real fixed links around the site.
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The tables `criteria`, `budget` and `neighbours`; for a site, the layers `site`, `zones` and `stations`.
+
+    Examples
+    --------
+    >>> round(geotool.metsat(system="A").summary["long_term_terrestrial_dbw"], 1)
+    -140.7
+    """
     scenario, ground = with_changes(scenario, {"metsat.system": system and system.upper()}), as_ground(dem)
     if all(given is None for given in (site, satellite_lon, ground_m, stations, dem)):
         return metsat_study.without_site(scenario)
@@ -110,6 +175,7 @@ def metsat(
     return result if data is None else with_reader_notes(result, data, ground)
 
 
+@documented
 def isl(
     scenario: Settings = None,
     *,
@@ -118,7 +184,30 @@ def isl(
     frequency_ghz: float | None = None,
     link_angle_deg: float | None = None,
 ) -> Result:
-    """One inter-satellite link, and whole constellations, against a passive sensor (RS.1416)."""
+    """Test an inter-satellite link, and whole constellations, against a passive sensor (RS.1416).
+
+    Parameters
+    ----------
+    {scenario}
+    altitude_km : float, optional
+        Orbit of the link; 35786 is geostationary. Unset, like the rest: the `isl.` setting.
+    gain_dbi : float, optional
+        Of both its antennas.
+    frequency_ghz : float, optional
+        From 100 to 200.
+    link_angle_deg : float, optional
+        The angle that the link spans at the Earth's centre.
+
+    Returns
+    -------
+    Result
+        The link's figures in the summary, and the tables `constellations` and `altitudes`.
+
+    Examples
+    --------
+    >>> geotool.isl(altitude_km=1500).summary["clause"]
+    'recommends 1'
+    """
     given = {
         "altitude_km": altitude_km,
         "gain_dbi": gain_dbi,
@@ -129,7 +218,18 @@ def isl(
 
 
 def verify() -> Result:
-    """Recompute the published tables."""
+    """Recompute the published tables of the five Recommendations.
+
+    Returns
+    -------
+    Result
+        The table `rows`, with each published figure beside the computed one, and the table `reasons`.
+
+    Examples
+    --------
+    >>> geotool.verify().summary["fail"]
+    0
+    """
     from geotool.verification import verify_all
 
     return verify_all()

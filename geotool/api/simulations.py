@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from geotool.api.documented import documented
 from geotool.api.inputs import File, Settings, as_ground, as_scenario, read_sources, with_reader_notes
 from geotool.base.errors import InputError
 from geotool.base.executors import executor
@@ -29,6 +30,7 @@ def _tle_orbit(tle: File | None, satellite: str | None) -> Orbit | None:
     return None if tle is None else read_tle(Path(tle), satellite)
 
 
+@documented
 def scan(
     cities: Source | None = None,
     scenario: Settings = None,
@@ -38,12 +40,35 @@ def scan(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """The level at each DRS over all pointings, from cities, their single hubs, or stations."""
+    """Find the level at each relay satellite, wherever its antenna points.
+
+    Parameters
+    ----------
+    {cities}
+    {scenario}
+    {stations}
+    {per_hub}
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layer `drs` with each position's true peak, the table `grid`, and a raster and a chart for each
+        position.
+
+    Examples
+    --------
+    >>> result = geotool.scan("data/cities.csv", {"drs.longitudes_deg": [-41]})
+    >>> result["drs"]["dominant_city"][0]
+    'Los Angeles'
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, stations, scenario, options, per_hub)
     return with_reader_notes(scan_study.scan(sources_from(data, scenario, ground, per_hub), ground), data, ground)
 
 
+@documented
 def track(
     cities: Source | None = None,
     scenario: Settings = None,
@@ -57,7 +82,34 @@ def track(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """The level against time while each DRS follows a satellite. `series` names a CSV file for the samples in view."""
+    """Follow the level against time while each relay satellite tracks a satellite in low orbit.
+
+    Parameters
+    ----------
+    {cities}
+    {scenario}
+    {stations}
+    {per_hub}
+    {tle}
+    {satellite}
+    series : path, optional
+        A CSV file for every sample in view.
+    overwrite : bool, default False
+        Replace that file if it exists.
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layers `drs` and `events`, and the tables `orbits` and `distribution`.
+
+    Examples
+    --------
+    >>> result = geotool.track("data/cities.csv", {"drs.longitudes_deg": [-41], "track.days": 1})
+    >>> len(result["orbits"])
+    16
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     orbit = _tle_orbit(tle, satellite) or track_study.circular_orbit(scenario.track)
     data = read_sources(cities, stations, scenario, options, per_hub)
@@ -67,6 +119,7 @@ def track(
         )
 
 
+@documented
 def pocs(
     cities: Source | None = None,
     scenario: Settings = None,
@@ -76,7 +129,27 @@ def pocs(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """The level at the proximity receivers of the space station and the shuttle."""
+    """Find the level at the proximity receivers of the space station and the shuttle.
+
+    Parameters
+    ----------
+    {cities}
+    {scenario}
+    {stations}
+    {per_hub}
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The layer `receivers`, and the table `distribution`.
+
+    Examples
+    --------
+    >>> geotool.pocs("data/cities.csv", {"pocs.days": 0.5})["receivers"]["over_limit"].tolist()
+    [False, False, False, False]
+    """
     scenario, ground = as_scenario(scenario), as_ground(dem)
     data = read_sources(cities, stations, scenario, options, per_hub)
     result = pocs_study.pocs(sources_from(data, pocs_study.with_pocs_hubs(scenario), ground, per_hub))
@@ -85,6 +158,7 @@ def pocs(
     return with_reader_notes(result, data, ground)
 
 
+@documented
 def sweep(
     command: str,
     values: Mapping[str, Sequence[Any]],
@@ -99,9 +173,35 @@ def sweep(
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """`"scan"` or `"track"` for every combination of `values`, as in `{"hubs.downtilt_deg": [0, 3, 6]}`.
+    """Run `scan` or `track` for every combination of some settings.
 
-    `scheduler` is the address of a Dask cluster.
+    Parameters
+    ----------
+    command : str
+        ``"scan"`` or ``"track"``.
+    values : dict
+        The values to try for each setting.
+    {cities}
+    {scenario}
+    {stations}
+    {per_hub}
+    {tle}
+    {satellite}
+    scheduler : str, optional
+        The address of a Dask cluster. Unset: this computer.
+    {dem}
+    {options}
+
+    Returns
+    -------
+    Result
+        The table `sweep`, with each combination and position, and the table `worst`.
+
+    Examples
+    --------
+    >>> tilts = {"hubs.downtilt_deg": [0, 3, 6]}
+    >>> len(geotool.sweep("scan", tilts, "data/cities.csv", {"drs.longitudes_deg": [-41]})["worst"])
+    3
     """
     if command not in ("scan", "track") or not values:
         raise InputError("A sweep takes scan or track, and one setting or more: --sweep KEY=V1,V2.")

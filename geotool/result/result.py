@@ -56,13 +56,49 @@ class Result:
         formats: Sequence[str] = (),
         tiles: str | None = None,
     ) -> list[Path]:
-        """Write the GeoPackage, QGIS project, map, rasters and charts: all of them, or none."""
+        """Write the GeoPackage, QGIS project, map, rasters and charts: all of them, or none.
+
+        Parameters
+        ----------
+        out : path, default "maps"
+            The folder to write in.
+        overwrite : bool, default False
+            Replace this command's earlier outputs.
+        formats : list of str, optional
+            More formats to write, as `--format` names them.
+        tiles : str, optional
+            Online tiles under the map: ``"osm"``, ``"carto"`` or an address.
+
+        Returns
+        -------
+        list of Path
+            The files written.
+
+        Examples
+        --------
+        >>> files = geotool.run().save("study", formats=["csv"])
+        """
         from geotool.writers.folder import save
 
         return save(self, Path(out), overwrite, [formats] if isinstance(formats, str) else formats, tiles)
 
     def map(self, *, tiles: str | None = None) -> Any:
-        """The folium map."""
+        """Build the map, for a notebook or for your own page.
+
+        Parameters
+        ----------
+        tiles : str, optional
+            Online tiles under it, as for `save`.
+
+        Returns
+        -------
+        folium.Map
+            It needs no network unless tiles are chosen.
+
+        Examples
+        --------
+        >>> geotool.run().map().save("hot_spots.html")
+        """
         from geotool.writers.web.page import build_map
 
         return build_map(self, tiles)
