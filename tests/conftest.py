@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import geotool
 from geotool.cli import main
+from tests.helpers import CITIES_728
 
 settings.register_profile(
     "quick", max_examples=25, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -27,7 +28,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def default_run():
-    return geotool.run()
+    return geotool.run(CITIES_728)
 
 
 class Outcome(NamedTuple):

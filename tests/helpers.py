@@ -23,6 +23,8 @@ HOSTILE = [
     "=1+1",
     "{# c",
 ]
+# Natural Earth's places of 750,000 or more, uncleaned. The independent figures in the tests were computed for them.
+CITIES_728 = ROOT / "tests" / "fixtures" / "cities_728.csv"
 
 
 def need(present, what):

@@ -1,10 +1,18 @@
-"""Imports run downward only."""
+"""The rules of docs/architecture.md."""
 
 import ast
+import doctest
+import inspect
+import re
+import shutil
+
+import pytest
 
 import geotool
 from tests.helpers import ROOT
 
+PACKAGE = ROOT / "geotool"
+# A part may import from the tiers below its own. Those of one tier know nothing of each other.
 TIERS = [
     {"__main__"},
     {"cli"},
@@ -18,28 +26,68 @@ TIERS = [
     {"base"},
 ]
 TIER_OF = {part: number for number, parts in enumerate(TIERS) for part in parts}
-# Conveniences that load their target on first use: Result.save, Chart's picture, geotool.verify.
-LATE = {("result", "writers"), ("chart", "writers"), ("api", "verification")}
+# Conveniences that load their target on first use: Result.save, a chart's picture, geotool.verify.
+LATE = {("result", "writers"), ("api", "verification")}
+LOOKS = {"Style", "Class", "View", "Listing", "Chart", "Panel", "Series"}
 
 
-def imports():
-    for path in (ROOT / "geotool").rglob("*.py"):
-        part, tree = path.relative_to(ROOT).parts[1].removesuffix(".py"), ast.parse(path.read_text("utf-8"))
+def nodes(folder=PACKAGE):
+    """Each node of each module: the module's path as a tuple, the node, and whether it is at the top level."""
+    for path in folder.rglob("*.py"):
+        tree = ast.parse(path.read_text("utf-8"))
         for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("geotool") and part != "__init__":
-                for target in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
-                    yield part, target, node in tree.body
+            yield path.relative_to(PACKAGE).with_suffix("").parts, node, node in tree.body
+
+
+def imports(folder=PACKAGE):
+    for module, node, at_top in nodes(folder):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("geotool") and module != ("__init__",):
+            for alias in node.names:
+                yield module, (*node.module.split(".")[1:], alias.name), at_top
 
 
 def test_imports_run_downward():
     upward = {
-        (part, target, at_top)
-        for part, target, at_top in imports()
-        if part != target and TIER_OF[target] <= TIER_OF[part]
+        (module[0], target[0], at_top)
+        for module, target, at_top in imports()
+        if module[0] != target[0] and TIER_OF[target[0]] <= TIER_OF[module[0]]
     }
     assert upward == {(*pair, False) for pair in LATE}
 
 
-def test_the_public_names_exist():
-    assert [name for name in geotool.__all__ if not hasattr(geotool, name)] == []
-    assert all(callable(getattr(geotool, name)) for name in geotool.__all__ if name != "__version__")
+def test_no_study_imports_another_but_the_sweep():
+    pairs = {(module[1], target[1]) for module, target, _ in imports(PACKAGE / "studies") if target[0] == "studies"}
+    assert {pair for pair in pairs if pair[1] not in (pair[0], "common")} == {("sweep", "scan"), ("sweep", "track")}
+
+
+def test_only_views_and_charts_say_how_things_look():
+    called = {
+        module[-1]
+        for module, node, _ in nodes(PACKAGE / "studies")
+        if isinstance(node, ast.Call) and getattr(node.func, "id", None) in LOOKS
+    }
+    assert {name for name in called if not name.endswith(("view", "chart", "charts"))} == set()
+
+
+def test_folders_stay_small():
+    sizes = {path.parent: len(list(path.parent.glob("*.py"))) for path in PACKAGE.rglob("__init__.py")}
+    assert sizes[PACKAGE] <= 5
+    assert {folder.name for folder, size in sizes.items() if size > 18} <= {"cli"}
+
+
+def test_errors_are_not_told_apart_by_their_text():
+    compared = [ast.unparse(node) for _, node, _ in nodes() if isinstance(node, ast.Compare)]
+    assert [text for text in compared if "str(error" in text] == []
+
+
+@pytest.mark.parametrize("name", [name for name in geotool.__all__ if inspect.isfunction(getattr(geotool, name))])
+def test_a_public_function_explains_its_parameters_and_its_example_runs(name, tmp_path, monkeypatch):
+    function = getattr(geotool, name)
+    text = inspect.getdoc(function)
+    assert re.findall(r"^(\w+) : ", text, re.MULTILINE) == list(inspect.signature(function).parameters)
+    assert "Returns\n-------" in text
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "data", "data")
+    example = doctest.DocTestParser().get_doctest(text, {"geotool": geotool}, name, None, 0)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted > 0 and outcome.failed == 0

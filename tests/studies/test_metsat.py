@@ -1,72 +1,13 @@
-"""path, metsat and isl."""
+"""metsat: an earth station's criteria, zones and links."""
 
 import numpy as np
 import pytest
 import shapely
 
 import geotool
-from geotool.scenario.isl import Isl
-from geotool.studies.isl.links import Link, Receiver
 from tests.helpers import WGS84, look, raster_at, scenario, stations, write_raster
 
 STATION = {"site": (45, 5), "satellite_lon": 5, "ground_m": 0}
-
-
-def test_path_term_by_term(cli):
-    found = cli(
-        "path",
-        "--site",
-        34,
-        -118,
-        "--altitude-m",
-        0,
-        "--satellite-lon",
-        -41,
-        "--frequency-ghz",
-        28,
-        "--percent",
-        1,
-        "--json",
-    ).json
-    _, elevation, range_km = look(34, -118, 0, -41)
-    assert found["elevation_deg"] == pytest.approx(elevation)
-    assert found["free_space_db"] == pytest.approx(92.4478 + 20 * np.log10(28 * range_km), abs=0.001)
-    assert found["basic_loss_db"] == pytest.approx(
-        found["free_space_db"] + found["gas_db"] + found["beam_spreading_db"] - found["scintillation_gain_db"]
-    )
-    assert found["water_vapour_g_m3"] == pytest.approx(7.5 * (1 - 2.3263 / 4), abs=0.001)
-    assert "Under 5°" in found["warnings"][0] and found["files"] == []
-
-
-def test_path_at_an_elevation():
-    found = geotool.path(
-        elevation_deg=29.98, range_km=38_000, altitude_m=1300, frequency_ghz=28, mode="B1", separation_deg=2, fade_db=10
-    )
-    assert found.summary["gas_db"] == pytest.approx(0.277441, rel=0.005)
-    assert (found.summary["beam_spreading_db"], found.summary["scintillation_gain_db"], found.warnings) == (0, 0, [])
-    assert found.summary["differential_rain_db"] == pytest.approx(
-        0.036 * (12.6 + 2) * (np.log(3) * np.log(11)) ** 1.15, abs=0.002
-    )
-
-
-def test_path_says_where_its_formulas_end():
-    found = geotool.path(elevation_deg=20, range_km=38_000, frequency_ghz=90, percent=1, separation_deg=2, fade_db=10)
-    assert found.summary["scintillation_gain_db"] == 0 and found.summary["differential_rain_db"] is None
-    assert "4 to 55 GHz" in found.warnings[0] and "11 to 30 GHz" in found.warnings[1]
-
-
-def test_the_p619_model_under_run_is_that_of_path():
-    angles = (
-        geotool.run(None, scenario(path__model="p619", path__percent=10, drs__longitudes_deg=[-49]))["look_angles"]
-        .query("name == 'Los Angeles'")
-        .iloc[0]
-    )
-    single = geotool.path(
-        site=(angles.geometry.y, angles.geometry.x), altitude_m=500, satellite_lon=-49, percent=10
-    ).summary
-    assert angles[["free_space_loss_db", "gas_loss_db", "other_loss_db"]].sum() == pytest.approx(
-        single["basic_loss_db"], abs=0.01
-    )
 
 
 @pytest.mark.parametrize(("system", "printed"), [("A", (-129.1, -140.7, -114.4)), ("B", (-132.0, -145.7, -117.3))])
@@ -158,75 +99,3 @@ def test_the_fcc_paths(shared):
         result.summary["co_channel_links"] == result["stations"]["frequency_ghz"].between(18.03, 18.37, "neither").sum()
     )
     assert result["stations"].query("distance_km > 400")["margin_db"].min() > 100
-
-
-def test_isl_equations_by_hand():
-    # Figure 2 at 1,000 km: 2 √(7378.14² - 6578.14²) = 6,682.9 km. Noise is -112.58 dBW and free space 210.39 dB.
-    link = Link(Isl(), 1000, 45)
-    assert link.length_km(link.longest_deg) == pytest.approx(6682.9, abs=0.1)
-    assert link.power_dbw(link.longest_deg) == pytest.approx(12 - 112.58 + 210.39 - 90, abs=0.01)
-    # Straight overhead, 150 km up: back lobes of -14 dBi and 25 - 25 log(63.07 / 2.92) = -8.36 dBi, over 177.41 dB.
-    assert link.received_dbw(Receiver.of(Isl(), "nadir"), link.longest_deg, np.array(0.0)) == pytest.approx(
-        19.81 - 14 - 8.36 - 177.41, abs=0.02
-    )
-
-
-def test_isl_command(cli):
-    found = cli(
-        "isl",
-        "--altitude-km",
-        1500,
-        "--gain-dbi",
-        45,
-        "--frequency-ghz",
-        118,
-        "--set",
-        "isl.calibration_angle_deg=90",
-        "--json",
-    ).json
-    assert found["max_link_angle_deg"] == pytest.approx(2.1, abs=0.15)
-    assert found["pfd_limit_dbw_m2"] == pytest.approx(-148, abs=0.15)
-    systems = {row["name"]: row for row in found["constellations"]}
-    assert [name for name, row in systems.items() if row["blocked"]] == ["System G", "System H", "System I"]
-    assert (systems["System A"]["verdict"], systems["System A"]["clause"], systems["GSO 3"]["verdict"]) == (
-        "fail",
-        "recommends 1",
-        "pass",
-    )
-
-
-def test_a_wide_beam_on_a_high_orbit_is_not_taken_for_safe():
-    link = Link(Isl(), 35786, 20)
-    assert link.max_angle_deg(Receiver.of(Isl(), "calibration")) < 1 and link.max_satellites(162) == 0
-
-
-def test_a_geostationary_link_against_the_pfd_limit():
-    # 10.1° is 7,423 km, so 46 dBi needs 18.72 dBW; its back lobe spreads over 34,786 km (161.82 dB).
-    own = [{"name": "Mine", "altitude_km": 35786, "link_angle_deg": 10.1, "gain_dbi": 46}]
-    result = geotool.isl(scenario(isl__constellations=own), altitude_km=35786, gain_dbi=46, link_angle_deg=10.1)
-    assert result.summary["pfd_margin_db"] == pytest.approx(-148 - (18.72 - 10 - 161.82), abs=0.02)
-    assert result["constellations"][["name", "verdict", "clause"]].to_numpy().tolist() == [
-        ["Mine", "pass", "recommends 2"]
-    ]
-
-
-@pytest.mark.parametrize(
-    ("altitude_km", "mode", "link_deg"), [(700, "calibration", 35), (500, "nadir", 30), (1200, "calibration", 40)]
-)
-def test_the_area_ratio_agrees_with_random_positions(altitude_km, mode, link_deg):
-    link, random, count = Link(Isl(threshold_dbw=-175), altitude_km, 45), np.random.default_rng(1), 400_000
-    sensor, cap = Receiver.of(link.settings, mode), 1 - np.cos(np.radians(link.horizon_deg(850)))
-    z, around = 1 - cap * random.random(count), random.uniform(0, 2 * np.pi, count)
-    up = np.stack([np.sqrt(1 - z * z) * np.cos(around), np.sqrt(1 - z * z) * np.sin(around), z])
-    level = np.cross(up, random.normal(size=(3, count)), axis=0)
-    aim = level / np.linalg.norm(level, axis=0) * np.cos(np.radians(link_deg / 2)) - up * np.sin(
-        np.radians(link_deg / 2)
-    )
-    line = np.array([[0], [0], [6378.137 + 850]]) - up * (6378.137 + altitude_km)
-    distance_km = np.linalg.norm(line, axis=0)
-    beam = np.array([np.sin(np.radians(sensor.nadir_deg[0])), 0, -np.cos(np.radians(sensor.nadir_deg[0]))])
-    gains_dbi = link.off_axis_gain_dbi(
-        np.degrees(np.arccos((aim * line).sum(axis=0) / distance_km))
-    ) + sensor.off_axis_gain_dbi(np.degrees(np.arccos(-beam @ line / distance_km)))
-    over = link.power_dbw(link_deg) + gains_dbi - 92.448 - 20 * np.log10(118 * distance_km) > -178
-    assert link.time_percent(sensor, link_deg) == pytest.approx(100 * over.mean() * cap / 2, rel=0.08)

@@ -1,0 +1,62 @@
+"""plan: the back-offs."""
+
+import numpy as np
+import pytest
+
+import geotool
+from tests.helpers import CITIES_728, scenario, sources_of, three_cities
+from tests.reference import plain_sum_db, unit
+
+
+@pytest.fixture(scope="module")
+def planned():
+    return geotool.plan(CITIES_728)
+
+
+def test_the_plan_keeps_most_of_the_power(planned):
+    cities, summary = planned["cities"], planned.summary
+    kept = np.average(10 ** (-cities["backoff_db"] / 10), weights=cities["hub_count"])
+    assert summary["kept_percent"] == pytest.approx(100 * kept) and kept >= 0.70
+    assert summary["uniform_kept_percent"] == pytest.approx(9, abs=0.3)
+    assert cities["backoff_db"].between(0, 15 + 1e-9).all()
+
+
+def test_the_plan_protects_every_position_by_the_plain_sum(planned, default_run):
+    backoff_db = planned["cities"].set_index("city_id")["backoff_db"]
+    for drs in default_run.scenario.drs.longitudes_deg:
+        directions, power = sources_of(default_run, drs)
+        ids = default_run["look_angles"].query("drs_lon_deg == @drs").dropna(subset="interference_dbw_mhz")["city_id"]
+        roll, pitch, steps = (
+            np.degrees(np.arcsin(directions[2])),
+            np.degrees(np.arctan2(directions[1], directions[0])),
+            np.linspace(-0.06, 0.06, 5),
+        )
+        pointings = unit(roll[:, None, None] + steps[:, None], pitch[:, None, None] + steps).reshape(3, -1)
+        assert plain_sum_db(pointings, directions, power * 10 ** (-backoff_db[ids].to_numpy() / 10)).max() < -147.95
+
+
+def test_a_lone_city_backs_off_by_its_excess_and_the_equivalents_do_as_well():
+    alone = three_cities()[:1]
+    row, run = geotool.plan(alone)["cities"].iloc[0], geotool.run(alone)["cities"].iloc[0]
+    assert row["backoff_db"] == pytest.approx(run["eirp_excess_db"], abs=0.05)
+    assert row["equal_hub_count"] == run["max_hubs"]
+    excess = [
+        geotool.run(alone, scenario(hubs__downtilt_deg=row["equal_downtilt_deg"] - less)).summary["worst_excess_db"]
+        for less in (0, 0.2)
+    ]
+    assert excess[0] <= 0 < excess[1]
+
+
+def test_no_plan_is_said_to_be_none(cli):
+    three_cities().to_csv("c.csv")
+    outcome = cli("plan", "c.csv", "--set", "plan.max_backoff_db=3", "--json")
+    assert outcome.json["feasible"] is False and outcome.json["kept_percent"] is None
+    assert "No plan exists" in outcome.err and "plan.max_backoff_db to 8.4" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "changes", [{"hubs__eirp_dbw_mhz": -10}, {"hubs__cell_radius_km": 90}, {"plan__max_backoff_db": 8.4}]
+)
+def test_plans_at_the_edges(changes):
+    summary = geotool.plan(three_cities(), scenario(**changes)).summary
+    assert summary["feasible"] and (summary["worst_excess_db"] or 0) <= 0.01
