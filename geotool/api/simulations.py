@@ -113,7 +113,7 @@ def track(
     scenario, ground = as_scenario(scenario), as_ground(dem)
     orbit = _tle_orbit(tle, satellite) or track_study.circular_orbit(scenario.track)
     data = read_sources(cities, stations, scenario, options, per_hub)
-    with nullcontext() if series is None else series_file(Path(series), overwrite) as write:
+    with nullcontext() if series is None else series_file(Path(series), overwrite, orbit.epoch) as write:
         return with_reader_notes(
             track_study.track(sources_from(data, scenario, ground, per_hub), orbit, write), data, ground
         )

@@ -1,6 +1,7 @@
 """Low orbits in Earth-fixed coordinates, against the time since the start."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,6 +14,8 @@ from geotool.geometry.earth import EQUATOR_KM
 
 _GM_KM3_S2 = 398_600.4418
 _EARTH_RAD_S = 7.2921159e-5
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+_J2000_JULIAN_DAY = 2_451_545.0
 
 
 class Orbit(Protocol):
@@ -21,6 +24,13 @@ class Orbit(Protocol):
 
     @property
     def period_s(self) -> float: ...
+
+    @property
+    def epoch(self) -> datetime | None:
+        """The time of the start, where the orbit is a real one."""
+
+    def nodes_s(self, duration_s: float) -> Array:
+        """The times of the ascending nodes after the start."""
 
     def xyz_km(self, time_s: Array) -> Array: ...
 
@@ -46,6 +56,14 @@ class CircularOrbit:
     @property
     def period_s(self) -> float:
         return float(2 * np.pi * np.sqrt((EQUATOR_KM + self.altitude_km) ** 3 / _GM_KM3_S2))
+
+    @property
+    def epoch(self) -> None:
+        return None
+
+    def nodes_s(self, duration_s: float) -> Array:
+        first_s = (360 - self.phase_deg % 360) / 360 * self.period_s
+        return np.arange(first_s, duration_s, self.period_s)
 
     def _unit(self, time_s: Array, ahead_deg: float) -> Array:
         angle, tilt = (
@@ -83,6 +101,20 @@ class TleOrbit:
     def period_s(self) -> float:
         return float(120 * np.pi / self._record().no_kozai)
 
+    @property
+    def epoch(self) -> datetime:
+        record = self._record()
+        return _J2000 + timedelta(days=record.jdsatepoch - _J2000_JULIAN_DAY + record.jdsatepochF)
+
+    def nodes_s(self, duration_s: float) -> Array:
+        time_s = np.linspace(0, duration_s, int(200 * duration_s / self.period_s) + 2)
+        north_km = self.xyz_km(time_s)[2]
+        if np.abs(north_km).max() < 1:  # an orbit along the equator has no node
+            return np.arange(self.period_s, duration_s, self.period_s)
+        before = np.flatnonzero((north_km[:-1] < 0) & (north_km[1:] >= 0))
+        share = north_km[before] / (north_km[before] - north_km[before + 1])
+        return np.asarray(time_s[before] + share * time_s[1])
+
     def xyz_km(self, time_s: Array) -> Array:
         record = self._record()
         errors, teme_km, _ = record.sgp4_array(
@@ -95,3 +127,9 @@ class TleOrbit:
             )
         x, y, z = teme_km.T
         return _turned(x, y, z, -gstime(record.jdsatepoch + record.jdsatepochF) - _EARTH_RAD_S * time_s)
+
+
+def utc_text(epoch: datetime, time_s: Array) -> Array:
+    """As 2026-05-30T14:09:42Z."""
+    moments = np.datetime64(epoch.replace(tzinfo=None), "ms") + np.rint(time_s * 1e3 + 500).astype("timedelta64[ms]")
+    return np.asarray(np.datetime_as_string(moments, "s", "UTC").astype(object))

@@ -31,7 +31,7 @@ _UNITS = {
     "_s": "s",
     "_h": "h",
 }
-_WORDS = {"eirp": "e.i.r.p.", "drs": "DRS", "geo": "GEO", "atpc": "ATPC", "cn0": "C/N0"}
+_WORDS = {"eirp": "e.i.r.p.", "drs": "DRS", "geo": "GEO", "atpc": "ATPC", "cn0": "C/N0", "utc": "(UTC)"}
 
 
 def is_position(column: str) -> bool:

@@ -54,7 +54,7 @@ class Track(Section):
     phase_deg: Number = setting(0.0, "Angle of the satellite past that node at the start", -360, 360)
     days: Number = setting(10.0, "Length of the simulation", 0.001, 3660)
     step_s: Number = setting(1.0, "Time step", 0.01, 600)
-    percent: Number = setting(0.1, "Share of the time allowed above the criterion (SA.1155)", 0, 100)
+    percent: Number = setting(0.1, "Share of one orbit allowed above the criterion (SA.1155)", 0, 100)
 
 
 class Pocs(Section):

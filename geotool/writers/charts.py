@@ -97,7 +97,11 @@ def _panel(axes: Any, panel: Panel) -> None:
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     if axes.get_legend_handles_labels()[0]:
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if panel.surface else {"loc": panel.legend}
+        place: dict[str, Any] = (
+            {"loc": "upper left", "bbox_to_anchor": (1, 1)} if panel.surface else {"loc": panel.legend}
+        )
+        if panel.legend == "below":
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "ncols": 2}
         axes.legend(fontsize=8, framealpha=0.85, edgecolor="none", **place)
 
 

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from geotool.base.arrays import Array, chunks
+from geotool.geometry.orbits import utc_text
 from geotool.writers.staging import refuse_existing, staged
 
-_HEADER = "time_s,drs_lon_deg,roll_deg,pitch_deg,interference_dbw_mhz\n"
+_HEADER = "time_s,drs_lon_deg,roll_deg,pitch_deg,interference_dbw_mhz"
+_ROW = "%.12g,%.10g,%.5f,%.5f,%.3f"
 
 
 @contextmanager
-def series_file(path: Path, overwrite: bool) -> Iterator[Callable[[Array], None]]:
+def series_file(path: Path, overwrite: bool, epoch: datetime | None) -> Iterator[Callable[[Array], None]]:
     """Gives a function that takes rows of the five columns. A level that does not exist is left empty."""
     if not overwrite:
         refuse_existing([path])
@@ -21,8 +24,10 @@ def series_file(path: Path, overwrite: bool) -> Iterator[Callable[[Array], None]
 
         def write(rows: Array) -> None:
             for part in chunks(len(rows), 20_000):
-                text = "%.12g,%.10g,%.5f,%.5f,%.3f\n" * len(rows[part]) % tuple(np.ravel(rows[part]).tolist())
-                file.write(text.replace("-inf", ""))
+                cells, line = rows[part], f"{_ROW}\n"
+                if epoch:
+                    cells, line = np.column_stack([cells, utc_text(epoch, cells[:, 0])]), f"{_ROW},%s\n"
+                file.write((line * len(cells) % tuple(cells.ravel().tolist())).replace("-inf", ""))
 
-        file.write(_HEADER)
+        file.write(f"{_HEADER},time_utc\n" if epoch else f"{_HEADER}\n")
         yield write

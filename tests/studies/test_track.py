@@ -57,7 +57,7 @@ def test_the_earth_hides_an_equatorial_satellite_as_geometry_says():
 
 @given(st.lists(st.sampled_from([None, -150.0, -147.0, -140.0]), min_size=1, max_size=80), st.integers(1, 20))
 def test_events_do_not_depend_on_the_blocks(levels, block):
-    timeline, expected = Timeline(len(levels), 2, 30, -148), []
+    timeline, expected = Timeline(len(levels), 2, 30, np.arange(30, 200, 30), -148), []
     for start in range(0, len(levels), block):
         seen = [step for step in range(start, min(start + block, len(levels))) if levels[step]]
         timeline.add(np.array(seen, int), np.array([levels[step] for step in seen]))
@@ -82,3 +82,41 @@ def test_element_sets(shared):
     assert lon == pytest.approx(-41, abs=1)
     with pytest.raises(geotool.InputError, match=r"24 satellites.*--satellite"):
         read_tle(path, None)
+
+
+def test_positions_are_ranked_and_coloured_by_their_worst_orbit(tracked):
+    failing = tracked["drs"].query("worst_orbit_percent > 0.1")
+    assert failing["drs_lon_deg"].tolist() == [-41, -174] and tracked.summary["positions_over"] == 2
+    assert tracked.view.styles["drs"].column == tracked.view.listings[0].by == "worst_orbit_percent"
+
+
+def test_orbits_start_at_ascending_nodes_and_their_levels_are_those_of_the_series(tmp_path, monkeypatch):
+    monkeypatch.setattr("geotool.studies.track.study._BLOCK", 8 * 3001)
+    settings = scenario(drs__longitudes_deg=[-160], track__days=1.6, track__phase_deg=90)
+    result = geotool.track(CITIES_728, settings, series=tmp_path / "s.csv")
+    orbits, series = result["orbits"], pd.read_csv(tmp_path / "s.csv")
+    period_s = 5553.6  # 2π √(6778.137³ / 398600.44)
+    assert orbits["start_s"][:3].tolist() == pytest.approx([0, 0.75 * period_s, 1.75 * period_s], abs=0.1)
+    by_orbit = series.groupby(np.searchsorted(orbits["start_s"], series["time_s"], "right") - 1)
+    for column, rank in (("level_0p1_dbw_mhz", 5), ("level_20_dbw_mhz", 1110)):
+        ranked = by_orbit["interference_dbw_mhz"].agg(lambda db, rank=rank: [*sorted(db)[::-1][rank:], np.nan][0])
+        assert orbits[column][ranked.index].tolist() == pytest.approx(ranked.tolist(), abs=1e-3, nan_ok=True)
+    assert ((orbits["level_0p1_dbw_mhz"] > -148) == orbits["over_limit"]).all() and orbits["over_limit"].any()
+
+
+def test_an_element_set_gives_times_in_utc_and_its_own_nodes(shared, tmp_path):
+    path, settings = shared / "orbits" / "selected.tle", scenario(drs__longitudes_deg=[-41], track__days=0.5)
+    result = geotool.track(CITIES_728, settings, tle=path, satellite="25544", series=tmp_path / "s.csv")
+    day = float(next(line for line in path.read_text().splitlines() if line.startswith("1 25544"))[20:32])
+    epoch = pd.Timestamp("2025-12-31", tz="UTC") + pd.Timedelta(days=day)
+    for table, seconds, text in (
+        (result["orbits"], "start_s", "start_utc"),
+        (pd.read_csv(tmp_path / "s.csv"), "time_s", "time_utc"),
+    ):
+        assert (pd.to_datetime(table[text]) - epoch).dt.total_seconds().tolist() == pytest.approx(
+            table[seconds].tolist(), abs=0.51
+        )
+    orbit, nodes_s = read_tle(path, "25544"), result["orbits"]["start_s"][1:].to_numpy()
+    assert (
+        len(nodes_s) >= 7 and (orbit.xyz_km(nodes_s - 0.1)[2] < 0).all() and (orbit.xyz_km(nodes_s + 0.1)[2] > 0).all()
+    )

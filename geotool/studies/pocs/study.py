@@ -52,7 +52,10 @@ def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Arr
 def _fly(sources: InputSources, user: str, orbit: CircularOrbit) -> list[tuple[dict[str, object], Timeline]]:
     settings = sources.scenario.pocs
     steps = step_count(settings.days, settings.step_s)
-    timelines = [Timeline(steps, settings.step_s, orbit.period_s, settings.criterion_dbw_mhz) for _ in _ANTENNAS]
+    nodes_s = orbit.nodes_s(steps * settings.step_s)
+    timelines = [
+        Timeline(steps, settings.step_s, orbit.period_s, nodes_s, settings.criterion_dbw_mhz) for _ in _ANTENNAS
+    ]
     peaks = [(-np.inf, 0.0)] * len(_ANTENNAS)
 
     def levels(part: slice) -> list[Array]:

@@ -8,7 +8,7 @@ from geotool.result.chart import Chart, Panel, Series
 from geotool.result.labels import heading
 from geotool.result.view import Listing, View
 
-MEASURE = {"scan": "peak_dbw_mhz", "track": "above_percent"}
+MEASURE = {"scan": "peak_dbw_mhz", "track": "worst_orbit_percent"}
 
 
 def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, float] | None) -> Chart:

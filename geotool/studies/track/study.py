@@ -10,7 +10,7 @@ from geotool.base.arrays import Array, chunks, number_or_none
 from geotool.base.threads import parallel, with_progress
 from geotool.geometry import relay, shapes
 from geotool.geometry.earth import to_lat_lon
-from geotool.geometry.orbits import CircularOrbit, Orbit
+from geotool.geometry.orbits import CircularOrbit, Orbit, utc_text
 from geotool.model.sources import InputSources
 from geotool.model.uplink import Uplink, uplink_warnings
 from geotool.radio.aggregation import gains
@@ -19,7 +19,7 @@ from geotool.result.result import plain_rows
 from geotool.scenario.relay import Track
 from geotool.studies.common.positions import position_layers
 from geotool.studies.common.timeline import Timeline, step_count
-from geotool.studies.track.view import chart, view
+from geotool.studies.track.view import chart, orbit_chart, view
 
 _ORBITS = {"iss": (400.0, 51.6), "eos": (800.0, 98.6)}
 _BLOCK = 1 << 18
@@ -35,12 +35,15 @@ def circular_orbit(track: Track) -> CircularOrbit:
 class _Follower:
     """One DRS."""
 
-    def __init__(self, sources: InputSources, orbit: Orbit, drs_lon_deg: float) -> None:
-        self.sources, self.orbit, self.lon_deg, self.settings = (sources, orbit, drs_lon_deg, sources.scenario.track)
+    def __init__(self, sources: InputSources, orbit: Orbit, timeline: Timeline, drs_lon_deg: float) -> None:
+        self.sources = sources
+        self.orbit = orbit
+        self.timeline = timeline
+        self.lon_deg = drs_lon_deg
+        self.settings = sources.scenario.track
         link = Uplink(sources, drs_lon_deg)
-        self.field, self.owner = link.field(), sources.owner[link.index]
-        steps = step_count(self.settings.days, self.settings.step_s)
-        self.timeline = Timeline(steps, self.settings.step_s, orbit.period_s, sources.scenario.drs.criterion_dbw_mhz)
+        self.field = link.field()
+        self.owner = sources.owner[link.index]
 
     def follow(self, first: int, flight: relay.Flight, keep: bool) -> Array | None:
         """Take in a block of the orbit. With `keep`, return its samples."""
@@ -72,8 +75,11 @@ class _Follower:
 
 def _simulate(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
     scenario = sources.scenario
-    followers = [_Follower(sources, orbit, lon) for lon in scenario.drs.longitudes_deg]
-    blocks = chunks(followers[0].timeline.steps, _BLOCK // (8 if series else 1))
+    steps = step_count(scenario.track.days, scenario.track.step_s)
+    nodes_s = orbit.nodes_s((steps - 1) * scenario.track.step_s)
+    timeline = partial(Timeline, steps, scenario.track.step_s, orbit.period_s, nodes_s, scenario.drs.criterion_dbw_mhz)
+    followers = [_Follower(sources, orbit, timeline(), lon) for lon in scenario.drs.longitudes_deg]
+    blocks = chunks(steps, _BLOCK // (8 if series else 1))
     for block in with_progress(blocks, len(blocks), "Tracking"):
         xyz_km = orbit.xyz_km(np.arange(block.start, block.stop) * scenario.track.step_s).astype(np.float32)
         flight = relay.Flight(xyz_km, scenario.path.earth)
@@ -112,13 +118,19 @@ def track(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] |
         "orbits": _gathered(followers, lambda follower: follower.timeline.orbits(settings.percent)),
         "distribution": _gathered(followers, lambda follower: follower.timeline.distribution()),
     }
+    if orbit.epoch:
+        events["start_utc"] = pd.array(utc_text(orbit.epoch, events["start_s"].to_numpy()), "str")
+        events["peak_utc"] = pd.array(utc_text(orbit.epoch, events["peak_time_s"].to_numpy()), "str")
+        tables["orbits"]["start_utc"] = utc_text(orbit.epoch, tables["orbits"]["start_s"].to_numpy())
     layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
     layers |= {"events": shapes.layer(events, _ground_tracks(orbit, events)), sources.kind: sources.layer()}
-    ranked = table.sort_values(["above_percent", "peak_dbw_mhz"], ascending=False)
+    ranked = table.sort_values(["worst_orbit_percent", "above_percent", "peak_dbw_mhz"], ascending=False)
     shown = view(sources, orbit, ranked)
     summary = {
         "orbit": orbit.name,
         "period_s": orbit.period_s,
+        "start_utc": orbit.epoch and utc_text(orbit.epoch, np.zeros(1))[0],
+        "positions_over": int((table["orbits_over_limit"] > 0).sum()),
         "peak_dbw_mhz": number_or_none(table["peak_dbw_mhz"].max()),
         "drs": plain_rows(table),
     }
@@ -130,7 +142,8 @@ def track(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] |
         layers=layers,
         tables=tables | sources.tables,
         charts={
-            "distribution": chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent)
+            "orbits": orbit_chart(ranked, tables["orbits"], scenario.drs.criterion_dbw_mhz),
+            "distribution": chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent),
         },
         notes=sources.notes,
         warnings=sources.warnings + uplink_warnings(scenario, sources.sites),

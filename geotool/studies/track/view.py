@@ -7,6 +7,7 @@ from geotool.geometry.orbits import Orbit
 from geotool.model.sources import InputSources
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
+from geotool.studies.common.timeline import IN_VIEW_LEVEL
 from geotool.studies.common.view import HORIZON_STYLE, limit_corner, scenario_figures, source_style
 
 
@@ -33,20 +34,44 @@ def chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: f
     return Chart("Distribution of the interference", (panel,))
 
 
+def orbit_chart(ranked: pd.DataFrame, orbits: pd.DataFrame, criterion_dbw_mhz: float) -> Chart:
+    """F.1509 Figure 5, for the worst positions."""
+    curves = {
+        "0.1 % of the orbit": "level_0p1_dbw_mhz",
+        "20 % of the orbit": "level_20_dbw_mhz",
+        "99 % of the time in view": IN_VIEW_LEVEL,
+    }
+    panels = []
+    for lon_deg in ranked["drs_lon_deg"].head(2):
+        own = orbits[orbits["drs_lon_deg"] == lon_deg]
+        start_h = own["start_s"].to_numpy() / 3600
+        series = tuple(Series(label, start_h, own[name].to_numpy(), "points") for label, name in curves.items())
+        limit = ("criterion", criterion_dbw_mhz)
+        panels.append(
+            Panel("Start of the orbit (h)", "Level (dBW/MHz)", series, position_name(lon_deg), limit, legend="below")
+        )
+    return Chart("The level exceeded in each orbit", tuple(panels))
+
+
 def view(sources: InputSources, orbit: Orbit, table: pd.DataFrame) -> View:
     """`table` runs worst first."""
     scenario, settings = sources.scenario, sources.scenario.track
-    worst = table.iloc[0]
+    worst = table.astype(object).iloc[0]
     share = around_limit(
-        settings.percent, (-settings.percent / 2, 0, settings.percent) if settings.percent else (0,), "%"
+        settings.percent,
+        (-settings.percent / 2, 0, 2 * settings.percent, 9 * settings.percent) if settings.percent else (0,),
+        "%",
     )
     return View(
         "Interference while a DRS tracks (F.1509)",
         (
             ("Sources", sources.description),
             *scenario_figures(scenario, sources.kind),
-            ("Orbit", f"{orbit.name}; {settings.days:g} days in steps of {settings.step_s:g} s"),
-            ("Limit", f"{settings.percent:g} % of the time above the criterion"),
+            (
+                "Orbit",
+                f"{orbit.name}; {settings.days:g} day{'s' * (settings.days != 1)} in steps of {settings.step_s:g} s",
+            ),
+            ("Limit", f"{settings.percent:g} % of any one orbit above the criterion"),
             (
                 "Exceeded",
                 (
@@ -57,13 +82,13 @@ def view(sources: InputSources, orbit: Orbit, table: pd.DataFrame) -> View:
             (
                 "Worst",
                 (
-                    f"{position_name(worst['drs_lon_deg'])}: {worst['above_percent']:.3f} %, in"
-                    f" {counted(worst['events'], 'event')}"
+                    f"{position_name(worst['drs_lon_deg'])}: {worst['worst_orbit_percent']:.2f} % of its worst orbit;"
+                    f" {counted(worst['orbits_over_limit'], 'orbit')} of {worst['orbits']:,} over the limit"
                 ),
             ),
         ),
         {
-            "drs": Style("DRS: time above the criterion", share, "above_percent"),
+            "drs": Style("DRS: worst orbit's time above the criterion", share, "worst_orbit_percent"),
             "events": Style(
                 "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB")[1:], "excess_db", shape="LineString"
             ),
@@ -74,14 +99,14 @@ def view(sources: InputSources, orbit: Orbit, table: pd.DataFrame) -> View:
             Listing(
                 "Positions",
                 "drs",
-                ("drs_lon_deg", "above_percent", "peak_dbw_mhz", "events", "orbits_over_limit"),
-                "above_percent",
+                ("drs_lon_deg", "worst_orbit_percent", "orbits_over_limit", "above_percent", "peak_dbw_mhz"),
+                "worst_orbit_percent",
                 most=40,
             ),
             Listing(
                 "Strongest events",
                 "events",
-                ("drs_lon_deg", "start_s", "duration_s", "peak_dbw_mhz", "culprit"),
+                ("drs_lon_deg", "start_utc" if orbit.epoch else "start_s", "duration_s", "peak_dbw_mhz", "culprit"),
                 "peak_dbw_mhz",
                 most=5,
             ),
