@@ -12,6 +12,11 @@ from geotool.scenario.metsat import Metsat
 
 REFERENCE_MHZ = 10.0
 _SYSTEMS = {"A": (16.8, 48.1, 8.0), "B": (10.0, 46.5, 15.0)}  # power, satellite gain, dish
+# Recommends 1 prescribes the criteria, and with them the steps that lead there.
+_FROM_TABLE_1 = (
+    "signal_dbw_10mhz", "all_satellites_dbw_10mhz", "remaining_margin_db", "all_services_dbw_10mhz",
+    "long_term_space_dbw", "long_term_terrestrial_dbw", "short_term_dbw",
+)  # fmt: skip
 
 
 def _or(value: float | None, default: float) -> float:
@@ -52,6 +57,14 @@ class Budget:
 
     @cached_property
     def figures(self) -> dict[str, float | None]:
+        """This link's budget, with the criteria of Table 1: a site's shorter range does not loosen them."""
+        table = Budget(self.settings, self.settings.range_km).own_figures
+        margins = {f"table_{term}": table[term] for term in ("long_term_margin_db", "short_term_margin_db")}
+        return self.own_figures | {name: table[name] for name in _FROM_TABLE_1} | margins
+
+    @cached_property
+    def own_figures(self) -> dict[str, float | None]:
+        """Annex 1's method, at this link's own range."""
         settings, gain_dbi = self.settings, self.off_axis_gain_dbi(self.even_offsets_deg)
         density_dbw = self.signal_dbw - float(to_db(settings.bandwidth_mhz / REFERENCE_MHZ))
         space_dbw = density_dbw - settings.required_si_db + float(to_db(settings.space_percent / 100))

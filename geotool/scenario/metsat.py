@@ -14,7 +14,9 @@ class Metsat(Section):
     power_dbw: Number | None = setting(None, "Satellite transmitter. Unset: 16.8 (A) or 10 (B)", -20, 40)
     satellite_gain_dbi: Number | None = setting(None, "Satellite antenna. Unset: 48.1 (A) or 46.5 (B)", 0, 70)
     feeder_loss_db: Number = setting(2.0, "On the satellite", 0, 20)
-    range_km: Number = setting(41343.0, "To the satellite, where no site is given", 35000, 43000)
+    range_km: Number = setting(
+        41343.0, "To the satellite in Table 1. It sets the criteria, also at a site", 35000, 43000
+    )
     other_loss_db: Number = setting(0.9, "Polarization, pointing and atmosphere", 0, 30)
     rain_margin_db: Number = setting(15.0, "For 99.9 % availability", 0, 60)
     diameter_m: Number | None = setting(None, "Earth-station dish. Unset: 8 (A) or 15 (B)", 1, 100)

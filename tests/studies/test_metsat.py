@@ -99,3 +99,9 @@ def test_the_fcc_paths(shared):
         result.summary["co_channel_links"] == result["stations"]["frequency_ghz"].between(18.03, 18.37, "neither").sum()
     )
     assert result["stations"].query("distance_km > 400")["margin_db"].min() > 100
+
+
+def test_a_site_keeps_the_criteria_of_table_1(sited):
+    assert sited["criteria"]["level_dbw_10mhz"].tolist() == pytest.approx([-129.1, -140.7, -114.4], abs=0.15)
+    gain_db = 20 * np.log10(41_343 / look(45, 5, 0.01, 5)[2])
+    assert sited.summary["short_term_margin_db"] == pytest.approx(4.49 + gain_db, abs=0.1)

@@ -23,8 +23,10 @@ def _figures(settings: Metsat, summary: dict[str, Any]) -> Iterator[tuple[str, s
         yield "Satellite", f"{position_name(summary['satellite_lon_deg'])}, at {angles}"
     dish = f"{settings.frequency_ghz:g} GHz, {summary['gain_dbi']:.1f} dBi"
     yield "Link", f"system {settings.system}, {dish}, {summary['range_km']:,.0f} km"
-    clear_db, rain_db = summary["long_term_margin_db"], summary["short_term_margin_db"]
-    yield "Margin", f"{clear_db:.1f} dB in clear sky, {rain_db:.1f} dB in rain"
+    margins = {"Margin in Table 1": "table_", "Margin at this site": ""} if "lat" in summary else {"Margin": ""}
+    for label, prefix in margins.items():
+        clear_db, rain_db = summary[f"{prefix}long_term_margin_db"], summary[f"{prefix}short_term_margin_db"]
+        yield label, f"{clear_db:.1f} dB in clear sky, {rain_db:.1f} dB in rain"
     neighbours = summary["neighbours"]
     raising = f"{sum(row['coordinate'] for row in neighbours)} of {len(neighbours)}"
     together = f"; together {summary['neighbours_sum_dbw']:.1f} dBW/10 MHz" if neighbours else ""
