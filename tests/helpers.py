@@ -25,6 +25,7 @@ HOSTILE = [
 ]
 # Natural Earth's places of 750,000 or more, uncleaned. The independent figures in the tests were computed for them.
 CITIES_728 = ROOT / "tests" / "fixtures" / "cities_728.csv"
+FAULTS = ROOT / "tests" / "faults"
 
 
 def need(present, what):
@@ -130,3 +131,11 @@ def most_in_a_circle(lat_deg, lon_deg, weight, radius_m=8000.0):
     lon, lat = np.concatenate(centres).T
     distance_m = WGS84.inv(*np.broadcast_arrays(lon[:, None], lat[:, None], lon_deg, lat_deg))[2]
     return ((distance_m <= radius_m) @ weight).max()
+
+
+def hills(path, seed, lat_deg, lon_deg):
+    """Random smooth terrain of up to 900 m, 0.4° wide, around a place."""
+    random = np.random.default_rng(seed)
+    row, column = np.mgrid[:200, :200]
+    waves = [np.sin(row * a + column * b + c) for a, b, c in random.uniform(-0.12, 0.12, (4, 3)) * (1, 1, 30)]
+    return write_raster(path, 450 + 112 * sum(waves), lon_deg - 0.2, lat_deg + 0.2, 0.002)

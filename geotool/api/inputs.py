@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,7 +14,7 @@ from geotool.api.documented import documented
 from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
 from geotool.geometry import shapes
-from geotool.model.dataset import Dataset, with_extras
+from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
 from geotool.readers import cities as city_reader
 from geotool.readers import stations as station_reader
 from geotool.readers.formats.files import Source
@@ -90,6 +89,8 @@ def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
     for warning in data.warnings:
         warnings.warn(warning, stacklevel=3)
     rows = data.rows.dropna(axis=1, how="all").drop(columns="agglomeration", errors="ignore")
+    if data.defaulted:
+        rows = rows.assign(assumed=flag_names(data.defaulted))
     layer = shapes.layer(with_extras(rows, data.extras), shapes.points(data["lat"], data["lon"]))
     layer.attrs["notes"] = data.notes
     return layer
@@ -142,7 +143,7 @@ def read_stations(source: Source, *, options: ReadOptions | None = None) -> gpd.
     8
     """
     data = read_sources(None, source, Scenario(), options)
-    data.rows["installed"] = pd.to_datetime(data["installed"] - date(1970, 1, 1).toordinal(), unit="D")
+    data.rows["installed"] = as_dates(data["installed"])
     return _as_layer(data)
 
 

@@ -8,12 +8,13 @@ from geotool.api.documented import documented
 from geotool.api.inputs import File, Settings, as_ground, as_site, read_sources, with_changes, with_reader_notes
 from geotool.base.errors import InputError, require_range, suggestion
 from geotool.base.options import ReadOptions
-from geotool.geometry.earth import Sites
-from geotool.model.earth_space import look_at
+from geotool.geometry.earth import Sites, geostationary_xyz
+from geotool.geometry.horizon import dip_deg
 from geotool.model.stations import StationRegister
 from geotool.readers.formats.files import Source
 from geotool.readers.terrain import BundledGround
 from geotool.result import Result
+from geotool.scenario import Scenario
 from geotool.studies.isl import study as isl_study
 from geotool.studies.metsat import study as metsat_study
 from geotool.studies.path import study as path_study
@@ -32,6 +33,18 @@ def _height_m(ground: BundledGround, site: tuple[float, float], given_m: float |
     ]
 
 
+def _horizon_deg(scenario: Scenario, site: Sequence[float] | None, altitude_m: float, given_deg: float | None) -> float:
+    """That of level ground, as for a station in `check`. None is under the sea's."""
+    k_factor = scenario.stations.k_factor
+    sea_deg = float(dip_deg(np.array(altitude_m), k_factor))
+    if given_deg is not None:
+        require_range("--horizon-deg", given_deg, -3, 90)
+        return max(float(given_deg), sea_deg)
+    ground_m = 0.0 if site is None else _height_m(as_ground(None), as_site(site), None)[0]
+    height_m = max(altitude_m - ground_m, scenario.stations.height_m)
+    return max(float(dip_deg(np.array(height_m), k_factor)), sea_deg)
+
+
 @documented
 def path(
     scenario: Settings = None,
@@ -46,6 +59,8 @@ def path(
     mode: str = "C2",
     separation_deg: float | None = None,
     fade_db: float | None = None,
+    water_vapour_g_m3: float | None = None,
+    horizon_deg: float | None = None,
 ) -> Result:
     """Find the loss on one Earth-space path (P.619).
 
@@ -74,6 +89,10 @@ def path(
         For equation (2): the azimuth between this path and the wanted one.
     fade_db : float, optional
         For equation (2): the deepest fade that the wanted signal stands.
+    water_vapour_g_m3 : float, optional
+        The mean at the antenna's own height. Unset: `path.water_vapour_g_m3`, which is for sea level.
+    horizon_deg : float, optional
+        The horizon toward the satellite. Unset: that of level ground.
 
     Returns
     -------
@@ -100,7 +119,7 @@ def path(
     if site is not None and satellite_lon is not None and (elevation_deg, range_km) == (None, None):
         require_range("--satellite-lon", satellite_lon, -180, 180)
         altitude_m, notes = _height_m(as_ground(None), as_site(site), altitude_m)
-        look = look_at(Sites(*as_site(site), altitude_m / 1e3, scenario.path.earth), satellite_lon)[0]
+        look = Sites(*as_site(site), altitude_m / 1e3, scenario.path.earth).look(geostationary_xyz(satellite_lon))
         elevation_deg, range_km = float(look.elevation_deg[0]), float(look.range_km[0])
     elif elevation_deg is not None and range_km is not None and satellite_lon is None:
         require_range("--elevation-deg", elevation_deg, -90, 90)
@@ -111,7 +130,12 @@ def path(
             altitude_m, notes = _height_m(as_ground(None), as_site((0, 0) if site is None else site), altitude_m)
     else:
         raise InputError("Give --site LAT LON and --satellite-lon, or else --elevation-deg and --range-km.")
-    result = path_study.path(scenario, altitude_m / 1e3, elevation_deg, range_km, mode.upper(), rain)
+    if water_vapour_g_m3 is not None:
+        require_range("--water-vapour-g-m3", water_vapour_g_m3, 0, 35)
+    antenna = path_study.Antenna(
+        altitude_m / 1e3, _horizon_deg(scenario, site, altitude_m, horizon_deg), water_vapour_g_m3
+    )
+    result = path_study.path(scenario, antenna, elevation_deg, range_km, mode.upper(), rain)
     result.notes += notes
     return result
 

@@ -32,6 +32,12 @@ def command(
     fade_db: Annotated[
         float | None, Option(metavar="A", help="Equation (2): deepest fade that the wanted signal stands.")
     ] = None,
+    water_vapour_g_m3: Annotated[
+        float | None, Option(metavar="R", help="Mean water vapour at the antenna's own height.")
+    ] = None,
+    horizon_deg: Annotated[
+        float | None, Option(metavar="E", help="The horizon toward the satellite. Unset: level ground.")
+    ] = None,
 ) -> None:
     """What is the loss on this Earth-space path (P.619)?"""
     scenario = settings.build(options={"path.model": "p619"})
@@ -49,5 +55,7 @@ def command(
             mode=mode,
             separation_deg=separation_deg,
             fade_db=fade_db,
+            water_vapour_g_m3=water_vapour_g_m3,
+            horizon_deg=horizon_deg,
         ),
     )

@@ -1,5 +1,7 @@
 """Lines of sight along the ground, over an Earth of effective radius k·R."""
 
+from functools import cached_property
+
 import numpy as np
 
 from geotool.base.arrays import Array, Values, chunks
@@ -56,8 +58,11 @@ class Horizons:
 
     @property
     def state(self) -> Array:
-        cases = {"given": self._given, "partial": self._cut_short, "traced": self.traced}
-        return np.select(list(cases.values()), list(cases), "missing").astype(object)
+        state = np.full(len(self._given), "missing", object)
+        state[self.traced] = "traced"
+        state[self._cut_short] = "partial"
+        state[self._given] = "given"
+        return state
 
     def at(self, site: Array, azimuth_deg: Array) -> Array:
         """Apparent elevations, for flat arrays of sites and azimuths."""
@@ -76,4 +81,23 @@ class Horizons:
                 np.fmax.reduce(seen_deg, axis=1), dip_deg(self._eye_m[some], self._k_factor)
             )
             self._cut_short[some[np.isnan(ground_m).any(axis=1)]] = True
+        return np.asarray(horizon_deg)
+
+
+class TabulatedHorizons(Horizons):
+    """For satellites that cross the whole sky: traced once at each degree of azimuth, and straight between."""
+
+    @cached_property
+    def _table_deg(self) -> Array:
+        traced = np.flatnonzero(self.traced)
+        around_deg = super().at(np.repeat(traced, 361), np.tile(np.arange(361.0), len(traced)))
+        return around_deg.reshape(-1, 361)
+
+    def at(self, site: Array, azimuth_deg: Array) -> Array:
+        horizon_deg = self._level_deg[site]
+        traced = self.traced[site]
+        if traced.any():
+            row, azimuth_deg = (np.cumsum(self.traced) - 1)[site[traced]], azimuth_deg[traced] % 360
+            left_deg, right_deg = (self._table_deg[row, azimuth_deg.astype(np.intp) + side] for side in (0, 1))
+            horizon_deg[traced] = left_deg + (right_deg - left_deg) * (azimuth_deg % 1)
         return np.asarray(horizon_deg)

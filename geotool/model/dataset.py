@@ -1,8 +1,10 @@
 """Checked input, as the readers hand it to a study."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
@@ -20,6 +22,7 @@ class Dataset:
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # rows rejected or left out
     people: People | None = None
+    defaulted: dict[str, Array] = field(default_factory=dict)  # for each field, the rows that took --default
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -31,6 +34,7 @@ class Dataset:
     def keep(self, wanted: Array) -> None:
         if not wanted.all():
             self.rows, self.extras = (frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras))
+            self.defaulted = {name: flag[wanted] for name, flag in self.defaulted.items()}
 
 
 def free_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
@@ -47,3 +51,16 @@ def free_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
 
 def with_extras(frame: pd.DataFrame, extras: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([frame, extras.set_axis(free_names(extras.columns, frame.columns), axis=1)], axis=1)
+
+
+def flag_names(flags: Mapping[str, Array]) -> Array:
+    """For each row, the names of the flags that are set; None where none is."""
+    bits = sum(flag.astype(np.int64) << bit for bit, flag in enumerate(flags.values()))
+    which, patterns = pd.factorize(bits)
+    texts = [", ".join(name for bit, name in enumerate(flags) if pattern >> bit & 1) or None for pattern in patterns]
+    return np.asarray(np.array(texts, object)[which])
+
+
+def as_dates(ordinals: Array) -> pd.DatetimeIndex:
+    """A dataset holds dates as day numbers."""
+    return pd.to_datetime(ordinals - date(1970, 1, 1).toordinal(), unit="D")

@@ -11,7 +11,7 @@ from geotool.base.limits import require_within
 from geotool.geometry import shapes, spread
 from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ground
-from geotool.model.dataset import Dataset, with_extras
+from geotool.model.dataset import Dataset, flag_names, with_extras
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 from geotool.scenario.deployment import Hubs
@@ -74,6 +74,8 @@ class Deployment:
     def layer(self, **columns: Array) -> gpd.GeoDataFrame:
         """The `cities` layer, with a study's own columns and then the user's."""
         cities = self.cities
+        no_altitude = np.isnan(cities["altitude_m"]) | cities.defaulted.get("altitude_m", False)
+        assumed = cities.defaulted | {"altitude_m": no_altitude}
         frame = pd.DataFrame(
             {
                 "city_id": np.arange(1, len(cities) + 1),
@@ -84,6 +86,7 @@ class Deployment:
                 "hub_count": self.count,
                 "altitude_m": np.round(self.sites.altitude_km * 1e3, 3),
                 **columns,
+                "assumed": pd.array(flag_names(assumed), "str"),
             }
         )
         return shapes.layer(with_extras(frame, cities.extras), shapes.points(cities["lat"], cities["lon"]))

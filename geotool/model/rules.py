@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, Values, best_of_each, or_none
-from geotool.geometry.horizon import Horizons
 from geotool.model import hub_antenna, sounder
-from geotool.model.stations import StationRegister, flag_names
+from geotool.model.dataset import flag_names
+from geotool.model.stations import StationRegister
 from geotool.model.visibility import Sectors, Sightings, Sky, merged_sectors
 from geotool.radio import masks
 from geotool.radio.antennas import f699_off_axis_deg
@@ -59,17 +59,10 @@ class RuleChecker:
     register: StationRegister
 
     def __post_init__(self) -> None:
-        register, settings = self.register, self.register.scenario.stations
+        register = self.register
         self.scenario = register.scenario
-        self.horizons = Horizons(
-            register.sites,
-            register.height_m,
-            register.data["horizon_deg"],
-            register.ground.dem,
-            settings.k_factor,
-            settings.horizon_km,
-        )
-        self.sky = Sky(register.sites, register.elevation_deg, self.horizons)
+        self.sky = register.sky
+        self.horizons = register.sky.horizons
         self.atpc_db, self.duty = (
             np.nan_to_num(register.data["atpc_db"]),
             np.nan_to_num(register.data["duty"], nan=self.scenario.hubs.duty),
@@ -217,7 +210,7 @@ class RuleChecker:
         barred = register.overlaps(*sounder.NOT_SHARED_GHZ)[rows]
         found = [
             finding(SHARED, rows[~barred], verdict="pass"),
-            finding(NOT_SHARED, rows[barred], verdict="fail", remark="move to 55.78 GHz or above"),
+            finding(NOT_SHARED, rows[barred], verdict="fail", remark=_barred_remarks(register, rows[barred])),
         ]
         rows = rows[register.overlaps(*sounder.CONDITIONAL_GHZ)[rows]]
         if not len(rows):
@@ -271,6 +264,17 @@ class RuleChecker:
                 tilt_deg=np.where(steep_deg > 0, steep_deg, np.nan),
             ),
         ]
+
+
+def touched_slots(register: StationRegister) -> Array:
+    """The sensor slots of SA.1259 Table 3 that each emission reaches into, as text; None for none."""
+    return flag_names({str(n): register.overlaps(slot.low_ghz, slot.high_ghz) for n, slot in sounder.SLOTS.items()})
+
+
+def _barred_remarks(register: StationRegister, rows: Array) -> list[str]:
+    slots = touched_slots(register)[rows] if len(rows) else rows
+    where = [f"sensor slot {numbers}" if numbers else "no sensor slot" for numbers in slots]
+    return [f"move the whole channel to 55.78 GHz or above (recommends 2; it touches {text})" for text in where]
 
 
 def _with_cure(found: list[pd.DataFrame], column: str, cure: Array) -> list[pd.DataFrame]:

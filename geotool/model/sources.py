@@ -8,14 +8,16 @@ import pandas as pd
 
 from geotool.base.arrays import Array, Values
 from geotool.base.wording import counted
-from geotool.geometry.earth import Sites
+from geotool.geometry.earth import Look, Sites
 from geotool.geometry.ground import Ground
 from geotool.model.counting import count_stations
 from geotool.model.dataset import Dataset
-from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
+from geotool.model.deployment import Deployment, hub_altitude_m, peak_eirp_dbw_mhz
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.stations import StationRegister
+from geotool.model.visibility import city_apparent_deg, mast_sky
 from geotool.radio.decibels import to_db
+from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 
@@ -29,9 +31,14 @@ class Sources(ABC):
     owner: Array
     names: Array  # of the owners
     scenario: Scenario
+    lowest_deg = LOWEST_GEOMETRIC_DEG  # under this geometric elevation, none of them sees a satellite
 
     @abstractmethod
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array: ...
+
+    def apparent_deg(self, index: Array, look: Look) -> Array:
+        """Of a satellite, from each of these sources. NaN where it is hidden."""
+        return city_apparent_deg(look, self.sites.altitude_km[index])
 
     def frequency_ghz(self, index: Array) -> Values:
         return self.scenario.path.frequency_ghz
@@ -48,14 +55,43 @@ class HubSources(Sources):
         return np.asarray(self._peak_dbw_mhz[index] + scenario_gain_db(self.scenario.hubs, apparent_deg))
 
 
+class NewHubs(HubSources):
+    """One more hub at each place. It radiates as a city's hub does, and its mast's horizon hides as in `check`."""
+
+    def __init__(self, scenario: Scenario, ground: Ground, lat_deg: Array, lon_deg: Array) -> None:
+        self.ground_m = ground.height_m(lat_deg, lon_deg)
+        height_m = scenario.stations.height_m
+        masts = Sites(lat_deg, lon_deg, (self.ground_m + height_m) / 1e3, scenario.path.earth)
+        self.sky = mast_sky(scenario, ground, masts, height_m, -scenario.hubs.downtilt_deg)
+        self.lowest_deg = min(self.sky.lowest_deg, LOWEST_GEOMETRIC_DEG)
+        # A new hub is never under the ground.
+        hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, ground) / 1e3, masts.altitude_km)
+        sites = Sites(lat_deg, lon_deg, hub_km, scenario.path.earth).in_single_precision()
+        super().__init__(sites, np.ones(len(sites), np.float32), scenario)
+
+    def apparent_deg(self, index: Array, look: Look) -> Array:
+        apparent_deg = super().apparent_deg(index, look)
+        # Level ground hides nothing that a city sees.
+        doubtful = np.flatnonzero(np.isnan(apparent_deg) | self.sky.horizons.traced[index])
+        own_deg = self.sky.apparent_deg(index[doubtful], Look(*(values[doubtful] for values in look)))
+        as_city = ~np.isnan(own_deg + apparent_deg[doubtful])
+        apparent_deg[doubtful] = np.where(as_city, apparent_deg[doubtful], own_deg)
+        return apparent_deg
+
+
 class InputSources(Sources):
     """Sources that come from an input file, and can show themselves in a result."""
 
     kind: str
     description: str
-    notes: list[str]
-    warnings: list[str]
     tables: dict[str, pd.DataFrame]
+
+    def remarks(self) -> tuple[list[str], list[str]]:
+        """The notes and the warnings. Ask after the sums, which find what is hidden."""
+        return [], []
+
+    def summary(self) -> dict[str, int]:
+        return {}
 
     @abstractmethod
     def layer(self) -> gpd.GeoDataFrame: ...
@@ -73,9 +109,10 @@ class CitySources(HubSources, InputSources):
             super().__init__(deployment.sites[self.owner], deployment.count[self.owner], deployment.scenario)
         hubs = counted(len(deployment.city_of_hub), "hub")
         self.description = f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
-        self.notes = []
-        self.warnings = deployment.warnings
         self.tables = {}
+
+    def remarks(self) -> tuple[list[str], list[str]]:
+        return [], self.deployment.warnings
 
     def layer(self) -> gpd.GeoDataFrame:
         return self.deployment.layer()
@@ -98,12 +135,37 @@ class StationSources(InputSources):
         self.sites = register.sites[self.owner]
         self.description = counted(len(self.owner), "station")
         self.tables = count.tables
-        self.warnings = count.warnings + register.assumptions(self.counted)
-        self.notes = [f"{len(self.owner):,} of {len(register):,} stations are summed, at {band}."]
-        if channel_ghz is None:
-            self.notes.append("All are taken as co-channel. --set stations.channel_ghz=F sums one frequency.")
+        self.lowest_deg = register.sky.lowest_deg
+        self._count, self._band = count, band
+        self._seeing = np.zeros(len(register), bool)
+
+    def apparent_deg(self, index: Array, look: Look) -> Array:
+        station = self.owner[index]
+        apparent_deg = self.register.sky.apparent_deg(station, look)
+        self._seeing[station[~np.isnan(apparent_deg)]] = True
+        return apparent_deg
+
+    @property
+    def hidden(self) -> Array:
+        """The stations that count, but have seen none of the satellites asked about."""
+        return np.asarray(self.counted & ~self._seeing)
+
+    def summary(self) -> dict[str, int]:
+        return {"stations_counted": len(self.owner), "stations_hidden": int(self.hidden.sum())}
+
+    def remarks(self) -> tuple[list[str], list[str]]:
+        register, hidden = self.register, int(self.hidden.sum())
+        notes = [
+            f"{len(self.owner) - hidden:,} of {len(register):,} stations are summed, at {self._band}. The horizon hides"
+            f" {hidden:,} more from every satellite studied."
+        ]
+        if self.scenario.stations.channel_ghz is None:
+            notes.append("All are taken as co-channel. --set stations.channel_ghz=F sums one frequency.")
         if len(register) > _MOST_WRITTEN:
-            self.notes.append(f"The layer `stations` shows the {_STRONGEST:,} of highest e.i.r.p.")
+            notes.append(f"The layer `stations` shows the {_STRONGEST:,} of highest e.i.r.p.")
+        return notes, self._count.warnings + register.assumptions(self.counted) + register.horizon_warnings(
+            self.counted
+        )
 
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array:
         return self.register.eirp_toward_dbw_mhz(self.owner[index], azimuth_deg, apparent_deg)
@@ -113,11 +175,11 @@ class StationSources(InputSources):
 
     def layer(self) -> gpd.GeoDataFrame:
         if len(self.register) <= _MOST_WRITTEN:
-            return self.register.layer(counted=self.counted)
+            return self.register.layer(counted=self.counted, hidden=self.hidden)
         strongest = np.argpartition(np.where(self.counted, -self.register.eirp_dbw_mhz, np.inf), _STRONGEST)[
             :_STRONGEST
         ]
-        return self.register.layer(np.sort(strongest), counted=self.counted)
+        return self.register.layer(np.sort(strongest), counted=self.counted, hidden=self.hidden)
 
 
 def sources_from(

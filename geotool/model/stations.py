@@ -1,6 +1,5 @@
 """Real stations, completed: heights, pointing and e.i.r.p., with what was assumed and what is missing."""
 
-from collections.abc import Mapping
 from functools import cached_property
 
 import geopandas as gpd
@@ -8,27 +7,37 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
+from geotool.base.wording import counted, when
 from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, course, separation_deg
 from geotool.geometry.ground import Ground
-from geotool.geometry.horizon import sight_elevation_deg
+from geotool.geometry.horizon import Horizons, TabulatedHorizons, sight_elevation_deg
 from geotool.model import hub_antenna
-from geotool.model.dataset import Dataset, with_extras
+from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
+from geotool.model.visibility import Sky, mast_sky
 from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import overlap_mhz, to_db
 from geotool.scenario import Scenario
 
+_SHOWN = (
+    "frequency_ghz",
+    "bandwidth_mhz",
+    "eirp_dbw_mhz",
+    "gain_dbi",
+    "azimuth_deg",
+    "elevation_deg",
+    "ground_m",
+    "height_m",
+)
+# Shown where the file has them, so that an output can be read again as the file itself.
+_CARRIED = (
+    "eirp_dbw", "power_dbw", "downtilt_deg", "beamwidth_deg", "sector_deg", "horizon_deg", "duty", "atpc_db", "rx_lat",
+    "rx_lon", "rx_ground_m", "rx_height_m", "installed",
+)  # fmt: skip
+
 
 def _or(values: Array, other: Array | float) -> Array:
     return np.where(np.isnan(values), other, values)
-
-
-def flag_names(flags: Mapping[str, Array]) -> Array:
-    """For each row, the names of the flags that are set; None where none is."""
-    code = sum(flag.astype(np.int64) << bit for bit, flag in enumerate(flags.values()))
-    which, codes = pd.factorize(code)
-    texts = [", ".join(name for bit, name in enumerate(flags) if value >> bit & 1) or None for value in codes]
-    return np.asarray(np.array(texts, object)[which])
 
 
 class StationRegister:
@@ -48,6 +57,8 @@ class StationRegister:
         }
         self._aim(surveyed_m)
         self._complete_antennas()
+        for name, defaulted in data.defaulted.items():
+            self.assumed[name] = defaulted | self.assumed.get(name, False)
 
         eirp_dbw = _or(data["eirp_dbw"], data["power_dbw"] + data["gain_dbi"])
         # An emission narrower than 1 MHz falls whole into one reference band.
@@ -102,6 +113,29 @@ class StationRegister:
         self.assumed["gain_dbi"] = by_formula & np.isnan(data["gain_dbi"])
         self.assumed["sector_deg"] = by_formula & np.isnan(data["sector_deg"])
 
+    def _sky(self, horizons: type[Horizons]) -> Sky:
+        given_deg = self.data["horizon_deg"]
+        return mast_sky(self.scenario, self.ground, self.sites, self.height_m, self.elevation_deg, given_deg, horizons)
+
+    @cached_property
+    def sky(self) -> Sky:
+        return self._sky(Horizons)
+
+    def expect_low_orbits(self) -> None:
+        """They pass through every azimuth many times, so each horizon is traced once."""
+        self.sky = self._sky(TabulatedHorizons)
+
+    def horizon_warnings(self, used: Array) -> list[str]:
+        state = self.sky.horizons.state[used]
+        missing, partial = (int((state == name).sum()) for name in ("missing", "partial"))
+        remedy = "They lie outside the terrain raster." if self.ground.dem else "--dem FILE traces it."
+        level = f"No terrain for {counted(missing, 'station')}: the horizon is that of level ground. {remedy}"
+        short = (
+            f"For {counted(partial, 'station')} the terrain ends before stations.horizon_km; what lies beyond hides"
+            " nothing."
+        )
+        return when(missing, level) + when(partial, short)
+
     def overlaps(self, low_ghz: float, high_ghz: float) -> Array:
         """Whether each emission reaches into a band. One of unknown width counts by its centre."""
         return np.asarray(overlap_mhz(self.frequency_ghz, _or(self.bandwidth_mhz, 1e-3), low_ghz, high_ghz) > 0)
@@ -140,12 +174,20 @@ class StationRegister:
     def layer(self, rows: Array | slice = slice(None), /, **columns: Array) -> gpd.GeoDataFrame:
         """The `stations` layer, or some rows of it. A study's columns are given for all stations."""
         known = {name: getattr(self, name) for name in _SHOWN}
+        derived = {
+            name: np.isnan(self.data[name]) & ~np.isnan(values) & ~self.assumed.get(name, np.False_)
+            for name, values in known.items()
+        }
+        known |= {name: self.data[name] for name in _CARRIED if not np.isnan(self.data[name]).all()}
+        if "installed" in known:
+            known["installed"] = pd.array(as_dates(known["installed"]).strftime("%Y-%m-%d"), "str")
         whole = {
             "id": self.data["id"],
             "kind": np.where(self.assumed["kind"], "link", self.data["kind"]),
             **columns,
             **known,
             "assumed": flag_names(self.assumed),
+            "derived": flag_names(derived),
         }
         frame = pd.DataFrame({name: values[rows] for name, values in whole.items()})
         frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))
@@ -158,19 +200,7 @@ class StationRegister:
         }
         listed = ", ".join(f"{name} ({count:,})" for name, count in counts.items() if count)
         return (
-            [f"Assumed for lack of a value (see the column 'assumed'): {listed}. --column or --default supplies one."]
+            [f"Assumed for lack of a value (see the column 'assumed'): {listed}. Give the real ones in the file."]
             if listed
             else []
         )
-
-
-_SHOWN = (
-    "frequency_ghz",
-    "bandwidth_mhz",
-    "eirp_dbw_mhz",
-    "gain_dbi",
-    "azimuth_deg",
-    "elevation_deg",
-    "ground_m",
-    "height_m",
-)

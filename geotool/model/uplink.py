@@ -13,7 +13,7 @@ from geotool.model.sources import Sources
 from geotool.radio import gases
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import free_space_loss_db, from_db
-from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG, apparent_elevation_deg
+from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG
 from geotool.scenario import Scenario
 
 
@@ -22,17 +22,17 @@ class Uplink:
 
     def __init__(self, sources: Sources, drs_lon_deg: float) -> None:
         self.sources, self.drs_lon_deg, self.scenario = sources, drs_lon_deg, sources.scenario
-        facing = sources.sites.facing(drs_lon_deg, LOWEST_GEOMETRIC_DEG)
+        facing = sources.sites.facing(drs_lon_deg, sources.lowest_deg)
         look = sources.sites[facing].look(geostationary_xyz(drs_lon_deg))
-        apparent_deg = apparent_elevation_deg(look.elevation_deg, sources.sites.altitude_km[facing])
-        visible = apparent_deg >= 0
-        self.index, self.apparent_deg = facing[visible], np.minimum(apparent_deg[visible], 90)
+        apparent_deg = sources.apparent_deg(facing, look)
+        visible = ~np.isnan(apparent_deg)
+        self.index, self.apparent_deg = facing[visible], apparent_deg[visible]
         self.look = Look(*(values[visible] for values in look))
         self.eirp_dbw_mhz = sources.eirp_dbw_mhz(self.index, self.look.azimuth_deg, self.apparent_deg)
         self.free_space_db = free_space_loss_db(self.look.range_km, sources.frequency_ghz(self.index))
         place = sources.sites.altitude_km[self.index], sources.sites.lat_deg[self.index]
         self.gas_db, self.other_db = earth_space.losses_db(
-            self.scenario.path, self.look.elevation_deg, self.apparent_deg, *place
+            self.scenario.path, self.look.elevation_deg, self.apparent_deg, *place, sources.frequency_ghz(self.index)
         )
         # What the DRS receives of 0 dBW, pointed at the source.
         drs = self.scenario.drs

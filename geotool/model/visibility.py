@@ -1,4 +1,4 @@
-"""The geostationary arc as a station sees it: F.1509 Annex 2, which follows F.1249."""
+"""Does this antenna see that satellite? Cities follow F.1509 Annex 1; real stations Annex 2, which follows F.1249."""
 
 from functools import partial
 from typing import NamedTuple
@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geotool.base.arrays import Array, Values, chunks, minimise_rows
-from geotool.geometry.earth import Sites, central_angle_deg, geostationary_xyz, separation_deg, wrap_deg
+from geotool.geometry.earth import Look, Sites, central_angle_deg, geostationary_xyz, separation_deg, wrap_deg
+from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons
-from geotool.radio.refraction import lowest_visible_deg, nearest_apparent_deg
+from geotool.radio.refraction import apparent_elevation_deg, lowest_visible_deg, nearest_apparent_deg
+from geotool.scenario import Scenario
 
 _MOST_BENDING_DEG = 3.0
 _ARC_DEG = 87.0
@@ -36,6 +38,29 @@ class Sectors(NamedTuple):
     width_deg: Array
 
 
+def city_apparent_deg(look: Look, altitude_km: Array) -> Array:
+    """A city sees down to an apparent 0°, as equation (8) requires. NaN where it does not see the satellite."""
+    apparent_deg = apparent_elevation_deg(look.elevation_deg, altitude_km)
+    return np.where(apparent_deg >= 0, np.minimum(apparent_deg, 90), np.nan)
+
+
+def mast_sky(
+    scenario: Scenario,
+    ground: Ground,
+    sites: Sites,
+    height_m: Values,
+    beam_deg: Values,
+    given_deg: Values = np.nan,
+    horizons: type[Horizons] = Horizons,
+) -> "Sky":
+    """The sky of real antennas, so high above the ground. Each sees down to its own horizon."""
+    height_m, beam_deg, given_deg = (np.broadcast_to(values, len(sites)) for values in (height_m, beam_deg, given_deg))
+    settings = scenario.stations
+    return Sky(
+        sites, beam_deg, horizons(sites, height_m, given_deg, ground.dem, settings.k_factor, settings.horizon_km)
+    )
+
+
 class Sky:
     def __init__(self, sites: Sites, beam_deg: Array, horizons: Horizons) -> None:
         self.sites, self.beam_deg, self.horizons = sites, beam_deg, horizons
@@ -45,15 +70,19 @@ class Sky:
         """Azimuths and elevations. The elevation is NaN where that point of the arc is hidden."""
         return self._toward(site, geostationary_xyz(lon_deg), 90)
 
-    def _toward(self, site: Array, xyz_km: Array, highest_deg: float) -> tuple[Array, Array]:
-        look = self.sites[site].look(xyz_km)
+    def apparent_deg(self, site: Array, look: Look, highest_deg: float = 90.0) -> Array:
+        """Within the range of refraction, the elevation nearest the beam's. NaN where the horizon hides it."""
         up = np.flatnonzero((look.elevation_deg > self.lowest_deg) & (look.elevation_deg <= highest_deg))
         elevation_deg, site = np.full(len(site), np.nan), site[up]
         horizon_deg = self.horizons.at(site, look.azimuth_deg[up])
         elevation_deg[up] = nearest_apparent_deg(
             look.elevation_deg[up], self.sites.altitude_km[site], horizon_deg, self.beam_deg[site]
         )
-        return look.azimuth_deg, elevation_deg
+        return elevation_deg
+
+    def _toward(self, site: Array, xyz_km: Array, highest_deg: float) -> tuple[Array, Array]:
+        look = self.sites[site].look(xyz_km)
+        return look.azimuth_deg, self.apparent_deg(site, look, highest_deg)
 
     def positions(self, site: Array | slice, longitudes_deg: tuple[float, ...], highest_deg: float = 90.0) -> Sightings:
         """Those that stand no higher than `highest_deg`, geometrically."""

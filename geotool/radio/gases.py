@@ -84,6 +84,28 @@ def zenith_loss_db(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3:
     return np.asarray(np.interp(altitude_km, _PROFILE_KM[:-1], np.cumsum(layers_db[::-1])[::-1]))
 
 
+def _snell_km(altitude_km: Values, water_vapour_g_m3: float) -> Array:
+    """n·r, which Snell's law keeps when it is multiplied by the cosine of the elevation."""
+    index = reference_air(np.asarray(altitude_km, float), water_vapour_g_m3).refractive_index
+    return np.asarray(index * (_EARTH_KM + altitude_km))
+
+
+def lowest_point_km(apparent_deg: Values, altitude_km: Values, water_vapour_g_m3: float) -> Array:
+    """Where a ray that starts below the horizontal is level, before it rises. Never under the sea."""
+    kept_km = _snell_km(altitude_km, water_vapour_g_m3) * np.cos(np.radians(apparent_deg))
+    rising_km = np.minimum.accumulate(_snell_km(_PROFILE_KM, water_vapour_g_m3)[::-1])[::-1]
+    return np.asarray(np.clip(np.interp(kept_km, rising_km, _PROFILE_KM), np.minimum(altitude_km, 0), altitude_km))
+
+
+def ray_loss_db(frequency_ghz: float, apparent_deg: float, altitude_km: float, water_vapour_g_m3: float) -> float:
+    """At any elevation. A falling ray is twice the level one from its lowest point, less its own mirror image."""
+    rising_db = float(slant_loss_db(frequency_ghz, abs(apparent_deg), altitude_km, water_vapour_g_m3))
+    if apparent_deg >= 0:
+        return rising_db
+    lowest_km = float(lowest_point_km(apparent_deg, altitude_km, water_vapour_g_m3))
+    return 2 * float(slant_loss_db(frequency_ghz, 0.0, lowest_km, water_vapour_g_m3)) - rising_db
+
+
 def slant_loss_db(
     frequency_ghz: float, apparent_deg: Values, altitude_km: float, water_vapour_g_m3: float, top_km: float = _TOP_KM
 ) -> Array:

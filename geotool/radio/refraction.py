@@ -3,10 +3,14 @@
 import numpy as np
 
 from geotool.base.arrays import Array, Values
+from geotool.radio.atmosphere import reference_air
 from geotool.radio.decibels import to_db
+from geotool.radio.gases import lowest_point_km
 
 # Below this the fit's denominator heads for zero, and would lift hidden satellites into view.
 LOWEST_GEOMETRIC_DEG = -1.0
+_EARTH_KM = 6371.0
+_USUAL_VAPOUR_G_M3 = 7.5
 
 
 def _p834(geometric_deg: Values, altitude_km: Values) -> tuple[Array, Array]:
@@ -22,6 +26,28 @@ def apparent_elevation_deg(geometric_deg: Values, altitude_km: Values) -> Array:
     """P.834. Under -1° the angle is left as it is: the satellite is hidden."""
     bent = geometric_deg + 1 / _p834(geometric_deg, altitude_km)[0]
     return np.where(np.asarray(geometric_deg) >= LOWEST_GEOMETRIC_DEG, bent, geometric_deg)
+
+
+def _traced_bending_deg(apparent_deg: float, altitude_km: float) -> float:
+    """Of a rising ray through the reference atmosphere: the integral of -cot(elevation) dn/n."""
+    edges_km = altitude_km + np.linspace(0, 1, 801) ** 2 * 80
+    index = reference_air(edges_km, _USUAL_VAPOUR_G_M3).refractive_index
+    snell_km = index * (_EARTH_KM + edges_km)
+    elevation = np.arccos(np.minimum(snell_km[0] * np.cos(np.radians(apparent_deg)) / snell_km, 1))
+    return float(np.degrees(np.sum(-np.diff(np.log(index)) / np.tan((elevation[1:] + elevation[:-1]) / 2))))
+
+
+def one_apparent_deg(geometric_deg: float, altitude_km: float) -> float:
+    """P.834 or, where its fit ends, a traced ray. Only a high antenna sees that low."""
+    if geometric_deg >= LOWEST_GEOMETRIC_DEG:
+        return min(float(apparent_elevation_deg(geometric_deg, altitude_km)), 90)
+    tried_deg = np.linspace(-4, 0, 41)
+    lowest_km = lowest_point_km(tried_deg, altitude_km, _USUAL_VAPOUR_G_M3)
+    bending_deg = [
+        2 * _traced_bending_deg(0, low_km) - _traced_bending_deg(-apparent_deg, altitude_km)
+        for apparent_deg, low_km in zip(tried_deg, lowest_km, strict=True)
+    ]
+    return float(np.interp(geometric_deg, tried_deg - bending_deg, tried_deg, left=geometric_deg))
 
 
 def horizon_geometric_deg(altitude_km: float) -> float:

@@ -69,16 +69,20 @@ def _select(data: Dataset, minimum: float, wanted: tuple[str, ...]) -> None:
         data.rows = data.rows.assign(country=pd.Series(found, dtype="str"))
         data.notes.append(f"The country of {counted(unknown.sum(), 'city', 'cities')} was taken from the position.")
     if wanted:
-        data.keep(data.rows["country"].isin([countries.require_code(name) for name in wanted]).to_numpy())
+        inside = data.rows["country"].isin([countries.require_code(name) for name in wanted]).to_numpy()
+        data.keep(inside)
+        if not inside.all():
+            data.warnings.append(
+                f"cities.countries drops {counted((~inside).sum(), 'city', 'cities')} of other countries, and their"
+                " interference with them. Neighbours add to the same satellites, so the sums here are too low."
+            )
         if not len(data):
             size = f" of {minimum:,.0f} people or more (cities.min_population)" if minimum else ""
             raise InputError(f"{data.source}: no city{size} is in {', '.join(wanted)}. Change cities.countries.")
     if len(data) < before:
-        data.notes.append(
-            f"Kept the {len(data):,} with {minimum:,.0f} people or more"
-            + (f" in {', '.join(wanted)}" if wanted else "")
-            + "."
-        )
+        size = f" with {minimum:,.0f} people or more" if minimum else ""
+        place = f" in {', '.join(wanted)}" if wanted else ""
+        data.notes.append(f"Kept the {counted(len(data), 'city', 'cities')}{size}{place}.")
 
 
 def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset:

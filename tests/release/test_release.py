@@ -19,8 +19,15 @@ from tests.release.record import CASES, interface, outputs
 
 PINNED = ROOT / "tests" / "fixtures" / "v1"
 OFFERED = set((PINNED / "offered.txt").read_text("utf-8").splitlines())
-# Results of the release that have been corrected since: for each case, its layers, rasters or single columns.
-CORRECTED = {}
+CORRECTED = {
+    # A real station sees as in `check`.
+    "scan_stations": ("drs", "drs_horizons", "grid", "contours", "59E"),
+    "zones": ("zones", "hub_room"),
+    # The criteria stay those of Table 1.
+    "metsat": ("criteria", "budget", "neighbours.margin_db", "zones", "stations", "level_toward", "level_away"),
+    # Rows were added.
+    "metsat_budget": ("budget",),
+}
 
 
 def released(case, folder):

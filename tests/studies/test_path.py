@@ -62,3 +62,9 @@ def test_the_p619_model_under_run_is_that_of_path():
     assert angles[["free_space_loss_db", "gas_loss_db", "other_loss_db"]].sum() == pytest.approx(
         single["basic_loss_db"], abs=0.01
     )
+
+
+def test_water_vapour_at_the_sites_own_height():
+    given = {"elevation_deg": 4.85, "range_km": 41_000, "altitude_m": 2240, "frequency_ghz": 22.2}
+    found = [geotool.path(**given, water_vapour_g_m3=own).summary["gas_db"] for own in (None, 7.5)]
+    assert found == pytest.approx([2.5, 6.6], abs=0.15)

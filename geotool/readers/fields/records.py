@@ -13,6 +13,7 @@ from geotool.base.options import ReadOptions
 from geotool.base.wording import counted
 from geotool.model.dataset import Dataset, with_extras
 from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.feedback import forget_own_values
 from geotool.readers.fields.headers import ANGLE_PARTS, Match, match_headers, named_field
 from geotool.readers.fields.numbers import AmbiguousError, Parsed, is_missing, parse_angles, parse_dates, parse_numbers
 from geotool.readers.fields.words import words
@@ -26,6 +27,7 @@ _PART_WORDS = set().union(*ANGLE_PARTS.values())
 class Records:
     def __init__(self, table: Table, fields: Sequence[Field], options: ReadOptions) -> None:
         table.keep(table.cells.notna().any(axis=1).to_numpy() | (table.geometry is not None))
+        forget_own_values(table, fields)
         self.table, self.options, self.source = table, options, table.source
         self.fields = {field.name: field for field in fields}
         self.matches = match_headers(table.headers, fields, options.columns, table.source, self._fits)
@@ -34,7 +36,8 @@ class Records:
             field, unit = named_field(name, fields, "--default")
             self.defaults[field.name] = (str(value), unit)
         self.notes, self.warnings = list(table.notes), list[str]()
-        self.used: dict[int, str] = {}
+        self.used: dict[int, str] = dict.fromkeys(table.dropped, "")
+        self.defaulted: dict[str, Array] = {}  # for each field, the rows that took --default
         self.far_ends: tuple[Array, Array] | None = None  # of links drawn as lines
         self._is_wrong, self._is_omitted = np.zeros((2, len(self)), bool)
         self.faults = np.empty(len(self), object)  # why a row is wrong
@@ -101,6 +104,8 @@ class Records:
         """None where missing."""
         match, default = self.match(name), self.defaults.get(name, (None,))[0]
         if match is None:
+            if default is not None:
+                self.defaulted[name] = np.ones(len(self), bool)
             return np.full(len(self), default, object)
         self.used[match.column] = name
         cells = self.table.as_written(match.column)
@@ -108,7 +113,10 @@ class Records:
             texts = np.fromiter(map(str.strip, cells), object, len(cells))
         except TypeError:  # numbers or gaps among the text
             texts = np.fromiter(map(cell_text, cells), object, len(cells))
-        texts[~texts.astype(bool)] = default
+        empty = ~texts.astype(bool)
+        texts[empty] = default
+        if default is not None:
+            self.defaulted[name] = empty
         return texts
 
     def parse(self, name: str, match: Match, doubt: Literal["decimal", "thousands", "ask"] = "ask") -> Parsed:
@@ -172,6 +180,7 @@ class Records:
             )
             self.check(name, match, values, parsed.unreadable)
         if name in self.defaults:
+            self.defaulted[name] = np.isnan(values)
             values = np.where(np.isnan(values), self._default(field), values)
         return values
 
@@ -235,6 +244,7 @@ class Records:
         data = Dataset(
             self.source, rows if used.all() else rows[used].reset_index(drop=True), extras, warnings=self.warnings
         )
+        data.defaulted = {name: flag[used] for name, flag in self.defaulted.items()}
         mapping = ", ".join(
             name if name == self.table.headers[column] else f"{self.table.headers[column]!r} -> {name}"
             for column, name in sorted(self.used.items())

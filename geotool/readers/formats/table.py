@@ -30,11 +30,18 @@ class Table:
     overflow: Array | None = None  # rows with more cells than the header
     reread: Callable[[int], pd.Series] | None = None
 
+    dropped: set[int] = field(default_factory=set)  # columns that are neither read nor carried through
+
+    def blank(self, column: int, rows: Array) -> None:
+        cells = self.cells[column]
+        self.cells = self.cells.copy(deep=False)
+        self.cells[column] = (cells if cells.dtype.kind in "iuf" else cells.astype(object)).mask(rows)
+
     def as_written(self, column: int) -> Array:
         """A column with its text kept, where the CSV parser made numbers of it."""
         cells = self.cells[column]
         if self.reread and cells.dtype.kind in "iuf":
-            cells = self.reread(column).loc[cells.index]
+            cells = self.reread(column).loc[cells.index].where(cells.notna())
         return np.asarray(cells.to_numpy(object))
 
     def keep(self, wanted: Array) -> None:

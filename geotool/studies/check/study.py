@@ -16,7 +16,7 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.check.sky_chart import sky_chart
-from geotool.studies.check.view import FAILURE_COLUMNS, view
+from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, view
 
 _VERDICTS = ("not_applicable", "pass", "unknown", "fail")  # a station takes the last that a binding rule gives
 _BAND_EDGES_GHZ = np.array([*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]])
@@ -74,22 +74,12 @@ def _stations(register: StationRegister, findings: pd.DataFrame, terrain: Array)
     )
 
 
-def _warnings(register: StationRegister, in_band: Array, terrain: Array) -> list[str]:
-    missing, partial = (int((terrain == state).sum()) for state in ("missing", "partial"))
-    remedy = "They lie outside the terrain raster." if register.ground.dem else "--dem FILE traces it."
-    warnings = when(
-        missing, f"No terrain for {counted(missing, 'station')}: the horizon is that of level ground. {remedy}"
-    )
-    warnings += when(
-        partial,
-        f"For {counted(partial, 'station')} the terrain ends before stations.horizon_km; what lies beyond hides"
-        " nothing.",
-    )
+def _warnings(register: StationRegister, in_band: Array, near_edge: int) -> list[str]:
+    warnings = register.horizon_warnings(in_band)
     strays = set(register.scenario.drs.protected_from) - set(register.scenario.drs.longitudes_deg)
     warnings += [
         f"drs.protected_from names {position_name(lon)}, which is not among the positions." for lon in sorted(strays)
     ]
-    near_edge = int(register.assumed["bandwidth_mhz"].sum())
     warnings += when(
         near_edge,
         f"{counted(near_edge, 'station')} near a band's edge went by the centre frequency. Give bandwidth_mhz: it may"
@@ -133,7 +123,8 @@ def _keep_clear(register: StationRegister, sectors: Sectors) -> gpd.GeoDataFrame
 def check(register: StationRegister) -> Result:
     checker, in_band = RuleChecker(register), register.overlaps(*DRS_BAND_GHZ)
     edge_ghz = np.abs(register.frequency_ghz[:, None] - _BAND_EDGES_GHZ).min(axis=1)
-    register.assumed["bandwidth_mhz"] = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
+    by_centre = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
+    register.assumed["bandwidth_mhz"] = by_centre | register.assumed.get("bandwidth_mhz", False)
     findings, sectors = _examine(checker, in_band)
     findings, terrain = _with_cures(findings), or_none(in_band, checker.horizons.state)
     stations = _stations(register, findings, terrain)
@@ -149,6 +140,7 @@ def check(register: StationRegister) -> Result:
     repeated, has_links = int(stations["id"].duplicated().sum()), (in_band & ~register.hub).any()
     notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; station_id tells them apart.")
     notes += when(has_links, "The F.1249 limits are settings (stations.link_...), not confirmed against its text.")
+    notes += when(counts["not_applicable"], OTHER_BANDS)
     alone = len(register) == 1 and not np.isnan(register.elevation_deg[0])
     return Result(
         command="check",
@@ -163,5 +155,5 @@ def check(register: StationRegister) -> Result:
         tables={"findings": _findings_table(register, findings)},
         charts={"sky": sky_chart(checker, sectors)} if alone else {},
         notes=notes,
-        warnings=_warnings(register, in_band, terrain),
+        warnings=_warnings(register, in_band, int(by_centre.sum())),
     )

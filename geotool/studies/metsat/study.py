@@ -10,6 +10,7 @@ from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import Look, Sites, geostationary_xyz, separation_deg
 from geotool.geometry.ground import Ground
+from geotool.geometry.horizon import dip_deg
 from geotool.model.earth_space import look_at
 from geotool.model.earth_station import EarthStation
 from geotool.model.metsat_budget import Budget
@@ -46,6 +47,7 @@ def _budget_tables(budget: Budget, neighbours: pd.DataFrame) -> dict[str, pd.Dat
     figures = budget.figures
     rows = [(name, figures[level], figures[percent]) for name, level, percent in _CRITERIA]
     criteria = pd.DataFrame(rows, columns=["criterion", "level_dbw_10mhz", "time_percent"])
+    criteria["own_level_dbw_10mhz"] = np.array([budget.own_figures[level] for _, level, _ in _CRITERIA], float)
     steps = [(heading(name), value) for name, value in figures.items() if not any(name in row for row in _CRITERIA)]
     return {
         "criteria": criteria.astype({"level_dbw_10mhz": float}),
@@ -55,11 +57,16 @@ def _budget_tables(budget: Budget, neighbours: pd.DataFrame) -> dict[str, pd.Dat
 
 
 def _budget_warnings(budget: Budget) -> list[str]:
-    return when(
-        budget.short_margin_db <= 0,
-        f"The link lacks {-budget.short_margin_db:.1f} dB in rain, so it has no margin to give to fixed links, and that"
-        " criterion is empty. Lower metsat.rain_margin_db, or strengthen the link.",
+    table_db = budget.figures["table_short_term_margin_db"] or 0.0
+    empty = (
+        f"The link lacks {-table_db:.1f} dB in rain, so it has no margin to give to fixed links, and that"
+        " criterion is empty. Lower metsat.rain_margin_db, or strengthen the link."
     )
+    farther = (
+        "The satellite is farther from this site than Table 1 supposes, so the site has less margin than the criteria"
+        f" allow for. --set metsat.range_km={np.ceil(budget.range_km):.0f} derives them for this range."
+    )
+    return when(table_db <= 0, empty) + when(budget.range_km > budget.settings.range_km, farther)
 
 
 def without_site(scenario: Scenario) -> Result:
@@ -113,7 +120,9 @@ def at_site(
     settings = scenario.metsat
     lat_deg, lon_deg, ground_m = place
     site = Sites(lat_deg, lon_deg, (ground_m + settings.height_m) / 1e3, scenario.path.earth)
-    look, apparent_deg = look_at(site, satellite_lon_deg)
+    look, apparent_deg = look_at(
+        site, satellite_lon_deg, float(dip_deg(np.array(settings.height_m), scenario.stations.k_factor))
+    )
     budget = Budget(settings, float(look.range_km[0]))
     neighbours = _risen_neighbours(budget, site, satellite_lon_deg, look)
     pointing = {

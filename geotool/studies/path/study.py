@@ -1,5 +1,7 @@
 """The basic transmission loss of one Earth-space path (P.619-1)."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -9,8 +11,8 @@ from geotool.geometry.earth import EQUATOR_KM
 from geotool.model import earth_space
 from geotool.radio import scintillation
 from geotool.radio.decibels import free_space_loss_db
-from geotool.radio.gases import slant_loss_db
-from geotool.radio.refraction import apparent_elevation_deg, beam_spreading_db
+from geotool.radio.gases import lowest_point_km, ray_loss_db
+from geotool.radio.refraction import beam_spreading_db, one_apparent_deg
 from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.scenario.propagation import SpacePath
@@ -23,6 +25,7 @@ _TERMS = {
     "scintillation_gain_db": "Scintillation gain, G_S (subtracted)",
     "basic_loss_db": "Basic transmission loss, L_b",
 }
+_WETTEST_COLUMN_G_M3 = 80.0  # at sea level: saturated tropical air, from any height
 
 
 def _range_warnings(settings: SpacePath, apparent_deg: float) -> list[str]:
@@ -57,22 +60,65 @@ def _differential_rain_db(
     return scintillation.differential_rain_db(settings.frequency_ghz, elevation_deg, separation_deg, fade_db), []
 
 
+class Antenna(NamedTuple):
+    altitude_km: float
+    horizon_deg: float
+    water_vapour_g_m3: float | None  # the mean at its own height. Unset: the scenario's, at sea level
+
+
+def _sea_level_vapour_g_m3(settings: SpacePath, antenna: Antenna) -> float:
+    """For the percentage of the time. P.835's density falls by e in every 2 km."""
+    if antenna.water_vapour_g_m3 is None:
+        return scintillation.water_vapour_g_m3(settings.water_vapour_g_m3, settings.percent)
+    scale = float(np.exp(antenna.altitude_km / 2))
+    if antenna.water_vapour_g_m3 * scale > _WETTEST_COLUMN_G_M3:
+        raise InputError(
+            f"Air at {antenna.altitude_km * 1e3:,.0f} m cannot hold {antenna.water_vapour_g_m3:g} g/m³ on average. Give"
+            f" --water-vapour-g-m3 {np.floor(10 * _WETTEST_COLUMN_G_M3 / scale) / 10:g} or less."
+        )
+    return scintillation.water_vapour_g_m3(antenna.water_vapour_g_m3, settings.percent) * scale
+
+
+def _notes(antenna: Antenna, summary: dict[str, Any]) -> list[str]:
+    falling = (
+        f"The ray starts below the horizontal, and falls to {summary['lowest_point_m']:,.0f} m before it rises. Higher"
+        " ground on the way would block it."
+    )
+    thinned = (
+        f"The water vapour is given for sea level, and thins to {summary['site_water_vapour_g_m3']:.1f} g/m³ at the"
+        " antenna. Give the site's own figure with --water-vapour-g-m3."
+    )
+    conditional = (
+        "Equation (2) is conditional: its 1 % is of the time in which the wanted signal fades by between 0.5 dB and"
+        " --fade-db, not of the year."
+    )
+    return [
+        *when(summary["apparent_elevation_deg"] < 0, falling),
+        *when(antenna.water_vapour_g_m3 is None and antenna.altitude_km > 0.2, thinned),
+        *when(summary["differential_rain_db"] is not None, conditional),
+        "This follows P.619-1, an edition that later ones have superseded.",
+        "Not modelled: clouds, rain, low-angle fading, ducting, rain scatter and the ionosphere.",
+    ]
+
+
 def path(
     scenario: Scenario,
-    altitude_km: float,
+    antenna: Antenna,
     elevation_deg: float,
     range_km: float,
     mode: str,
     rain: tuple[float, float] | None,
 ) -> Result:
     """`elevation_deg` is geometric. `rain` is the separation of a second path, and the wanted signal's deepest fade."""
-    settings = scenario.path
-    apparent_deg = min(float(apparent_elevation_deg(elevation_deg, altitude_km)), 90)
-    if apparent_deg < 0:
+    settings, altitude_km = scenario.path, antenna.altitude_km
+    apparent_deg = one_apparent_deg(elevation_deg, altitude_km)
+    if apparent_deg < antenna.horizon_deg:
         raise InputError(
-            f"At {elevation_deg:g}° the satellite is below the horizon, even with refraction. Give a higher elevation."
+            f"The satellite is {antenna.horizon_deg - apparent_deg:.1f}° below the horizon, even with refraction. Give"
+            " a site as latitude, then longitude; west and south are negative. If the ground falls away toward the"
+            " satellite, give --horizon-deg."
         )
-    vapour_g_m3 = scintillation.water_vapour_g_m3(settings.water_vapour_g_m3, settings.percent)
+    vapour_g_m3 = _sea_level_vapour_g_m3(settings, antenna)
     radius_km = EQUATOR_KM + altitude_km
     top_km = float(
         np.sqrt(radius_km**2 + range_km**2 + 2 * radius_km * range_km * np.sin(np.radians(elevation_deg))) - EQUATOR_KM
@@ -84,7 +130,7 @@ def path(
         )
     terms = {
         "free_space_db": float(free_space_loss_db(range_km, settings.frequency_ghz)),
-        "gas_db": float(slant_loss_db(settings.frequency_ghz, apparent_deg, altitude_km, vapour_g_m3)),
+        "gas_db": ray_loss_db(settings.frequency_ghz, apparent_deg, altitude_km, vapour_g_m3),
         "beam_spreading_db": float(beam_spreading_db(elevation_deg, altitude_km)),
         "scintillation_gain_db": float(earth_space.scintillation_gain_db(settings, apparent_deg)),
     }
@@ -105,6 +151,9 @@ def path(
         "apparent_elevation_deg": apparent_deg,
         "range_km": range_km,
         "water_vapour_g_m3": vapour_g_m3,
+        "site_water_vapour_g_m3": float(vapour_g_m3 * np.exp(-altitude_km / 2)),
+        "horizon_deg": antenna.horizon_deg,
+        "lowest_point_m": 1e3 * float(lowest_point_km(min(apparent_deg, 0), altitude_km, vapour_g_m3)),
     }
     return Result(
         command="path",
@@ -112,6 +161,6 @@ def path(
         view=view(settings, summary),
         summary=summary,
         tables={"terms": pd.DataFrame(rows, columns=["term", "value_db"])},
-        notes=["Not modelled: clouds, rain, low-angle fading, ducting, rain scatter and the ionosphere."],
+        notes=_notes(antenna, summary),
         warnings=_range_warnings(settings, apparent_deg) + warnings,
     )

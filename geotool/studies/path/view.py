@@ -2,21 +2,29 @@
 
 from typing import Any
 
+from geotool.base.wording import when
 from geotool.result.view import Listing, View
 from geotool.scenario.propagation import SpacePath
 
 
 def view(settings: SpacePath, summary: dict[str, Any]) -> View:
-    mode, range_km, vapour_g_m3 = summary["mode"], summary["range_km"], summary["water_vapour_g_m3"]
+    mode, range_km, vapour_g_m3 = summary["mode"], summary["range_km"], summary["site_water_vapour_g_m3"]
     altitude_km = summary["altitude_m"] / 1e3
     elevation_deg, apparent_deg = summary["elevation_deg"], summary["apparent_elevation_deg"]
     return View(
-        "Earth-space path (P.619)",
+        "Earth-space path (P.619-1, superseded)",
         (
             ("Mode", f"{mode}: {MODES[mode]}. The loss is the same both ways."),
             ("Path", f"{settings.frequency_ghz:g} GHz, from {altitude_km * 1e3:.0f} m, over {range_km:,.0f} km"),
             ("Elevation", f"{elevation_deg:.2f}° geometric, {apparent_deg:.2f}° apparent"),
-            ("Time", f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at sea level"),
+            (
+                "Time",
+                f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at the antenna",
+            ),
+            *when(
+                summary["differential_rain_db"] is not None,
+                ("Equation (2)", "conditional: for 1 % of the time in a fade"),
+            ),
         ),
         listings=(Listing("Equation (1)", "terms", ("term", "value_db")),),
     )

@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each, number_or_none
+from geotool.base.wording import counted, when
 from geotool.geometry import shapes
 from geotool.geometry.clusters import best_circles, clusters
 from geotool.geometry.earth import to_xyz
 from geotool.geometry.lattice import Lattice
 from geotool.model import sounder
+from geotool.model.rules import touched_slots
 from geotool.model.sensor_levels import ChannelLevels, count_in_slots, pixel_area_km2
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import to_db
@@ -70,22 +72,30 @@ def pixels(register: StationRegister) -> Result:
     scenario = register.scenario
     count = count_in_slots(register, sounder.SLOTS)
     used = count.used
+    barred, slots_touched = register.overlaps(*sounder.NOT_SHARED_GHZ), touched_slots(register)
+    ruled_out = when(
+        barred.any(),
+        f"SA.1259 recommends 2 rules out {counted(barred.sum(), 'station')} at 50-55.78 GHz, whatever the margin, and"
+        f" `geotool check` fails each. A sensor slot is touched by {pd.notna(slots_touched[barred]).sum():,} of them.",
+    )
     if not used.any():
-        raise count.refusal(
-            "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz. Check the frequencies."
-        )
+        no_slot = "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz."
+        raise count.refusal(" ".join([no_slot, *(ruled_out or ["Check the frequencies."])]))
     entries = ChannelLevels(register, np.flatnonzero(used))
     (lattice, slots, pixel_margin_db), worst = _lattice_layer(entries), _worst_layer(entries)
     alone = np.zeros(len(register))
     np.maximum.at(alone, entries.station, entries.worst)
     columns = {
         "counted": used,
+        "barred": barred,
+        "slots": slots_touched,
         "pixel_margin_db": pixel_margin_db,
         "alone_margin_db": np.where(used, -to_db(alone), np.nan),
         "roof_margin_db": entries.roof_margin_db(entries.station, len(register)),
     }
     summary = {
         "transmitters": int(used.sum()),
+        "barred": int(barred.sum()),
         "clusters": len(worst),
         "clusters_over": int((worst["margin_db"] < 0).sum()),
         "least_margin_db": number_or_none(worst["margin_db"].min()),
@@ -105,5 +115,5 @@ def pixels(register: StationRegister) -> Result:
         layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
         tables={"slots": slots} | count.tables,
         notes=notes,
-        warnings=count.warnings + register.assumptions(used, links_only=True),
+        warnings=ruled_out + count.warnings + register.assumptions(used, links_only=True),
     )

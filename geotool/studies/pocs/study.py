@@ -6,13 +6,12 @@ import pandas as pd
 from geotool.base.arrays import Array, chunks
 from geotool.base.threads import parallel, with_progress
 from geotool.geometry import shapes
-from geotool.geometry.earth import EQUATOR_KM, to_lat_lon
+from geotool.geometry.earth import EQUATOR_KM, Look, to_lat_lon
 from geotool.geometry.orbits import CircularOrbit
 from geotool.model.earth_space import traced_gas_loss_db
-from geotool.model.sources import InputSources, Sources
+from geotool.model.sources import InputSources, Sources, StationSources
 from geotool.radio.antennas import s672_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, to_db
-from geotool.radio.refraction import apparent_elevation_deg
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
@@ -20,7 +19,6 @@ from geotool.studies.common.timeline import Timeline, step_count
 from geotool.studies.pocs.view import chart, view
 
 _ANTENNAS = ("low gain", "high gain")
-_BEYOND_HORIZON_DEG = 1.5  # refraction and the site's height lift a satellite by less than this
 
 
 def with_pocs_hubs(scenario: Scenario) -> Scenario:
@@ -32,16 +30,18 @@ def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Arr
     """For each pair of a time and a source in view: their indices, and the W/MHz in each antenna."""
     scenario, xyz_km = sources.scenario, orbit.xyz_km(time_s)
     radius_km = EQUATOR_KM + orbit.altitude_km
-    widest = np.arccos((EQUATOR_KM - 22) / radius_km) + np.radians(_BEYOND_HORIZON_DEG)
+    widest = np.arccos((EQUATOR_KM - 22) / radius_km) + np.radians(0.5 - sources.lowest_deg)
     step, source = np.nonzero(
         np.einsum("it,is->ts", xyz_km, sources.sites.xyz_km) > np.cos(widest) * radius_km * (EQUATOR_KM - 22)
     )
-    sites = sources.sites[source]
-    look = sites.look(xyz_km[:, step])
-    apparent_deg = np.minimum(apparent_elevation_deg(look.elevation_deg, sites.altitude_km), 90)
+    look = sources.sites[source].look(xyz_km[:, step])
+    apparent_deg = sources.apparent_deg(source, look)
+    seen = ~np.isnan(apparent_deg)
+    step, source, apparent_deg = step[seen], source[seen], apparent_deg[seen]
+    sites, look = sources.sites[source], Look(*(values[seen] for values in look))
     loss_db = free_space_loss_db(look.range_km, sources.frequency_ghz(source)) + scenario.drs.polarization_loss_db
     loss_db += traced_gas_loss_db(scenario.path, apparent_deg, sites.altitude_km)
-    power = from_db(sources.eirp_dbw_mhz(source, look.azimuth_deg, apparent_deg) - loss_db) * (apparent_deg >= 0)
+    power = from_db(sources.eirp_dbw_mhz(source, look.azimuth_deg, apparent_deg) - loss_db)
     ahead = ((sites.xyz_km - xyz_km[:, step]) * orbit.heading(time_s)[:, step]).sum(axis=0) / look.range_km
     high_dbi = s672_gain_dbi(
         np.degrees(np.arccos(np.clip(ahead, -1, 1))), scenario.pocs.high_gain_dbi, 0, scenario.pocs.beamwidth_deg
@@ -92,6 +92,8 @@ def _fly(sources: InputSources, user: str, orbit: CircularOrbit) -> list[tuple[d
 
 def pocs(sources: InputSources) -> Result:
     scenario, settings = sources.scenario, sources.scenario.pocs
+    if isinstance(sources, StationSources):
+        sources.register.expect_low_orbits()
     orbits = {
         "station": CircularOrbit(settings.station_altitude_km, settings.station_inclination_deg),
         "shuttle": CircularOrbit(settings.shuttle_altitude_km, settings.shuttle_inclination_deg),
@@ -101,14 +103,15 @@ def pocs(sources: InputSources) -> Result:
     beneath = shapes.points(cases.pop("lat").to_numpy(), cases.pop("lon").to_numpy())
     curves = {(row["user"], row["antenna"]): timeline.distribution() for row, timeline in flown}
     distribution = pd.concat(curves, names=["user", "antenna"]).reset_index(level=[0, 1]).reset_index(drop=True)
+    notes, warnings = sources.remarks()
     return Result(
         command="pocs",
         scenario=scenario,
         view=view(sources, cases),
-        summary={"receivers": plain_rows(cases)},
+        summary={"receivers": plain_rows(cases)} | sources.summary(),
         layers={"receivers": shapes.layer(cases, beneath), sources.kind: sources.layer()},
         tables={"distribution": distribution} | sources.tables,
         charts={"distribution": chart(settings, cases, curves)},
-        notes=[*sources.notes, "Gas loss is P.676 along the refracted ray, whatever path.model says (section 6.3)."],
-        warnings=sources.warnings,
+        notes=[*notes, "Gas loss is P.676 along the refracted ray, whatever path.model says (section 6.3)."],
+        warnings=warnings,
     )

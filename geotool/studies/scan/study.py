@@ -82,7 +82,12 @@ def scan_position(sources: InputSources, drs_lon_deg: float) -> Scanned:
     row: dict[str, Any] = dict.fromkeys(_NUMBERS, np.nan) | {"dominant_city": None}
     if len(link.index):
         row = _table_row(sources, link, field, pointings, level_dbw_mhz)
-    row = {"drs_lon_deg": drs_lon_deg, **row, "sources_in_view": len(link.index)}
+    row = {
+        "drs_lon_deg": drs_lon_deg,
+        **row,
+        "sources_in_view": len(link.index),
+        "sources_hidden": len(sources.sites) - len(link.index),
+    }
     return Scanned(link, field, axis_deg, finite_or_nan(level_dbw_mhz).reshape(len(axis_deg), -1), row)
 
 
@@ -128,15 +133,16 @@ def scan(sources: InputSources, ground: Ground) -> Result:
         "positions_above": above,
         "drs": plain_rows(table),
     }
+    notes, warnings = sources.remarks()
     return Result(
         command="scan",
         scenario=scenario,
         view=shown,
-        summary=summary,
+        summary=summary | sources.summary(),
         layers=layers,
         tables={"grid": pd.concat(grids, ignore_index=True)} | sources.tables,
         rasters=drawn,
         charts=dict(zip(slugs, charts, strict=True)),
-        notes=sources.notes + maps.notes,
-        warnings=sources.warnings + uplink_warnings(scenario, sources.sites),
+        notes=notes + maps.notes,
+        warnings=warnings + uplink_warnings(scenario, sources.sites),
     )

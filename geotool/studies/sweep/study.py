@@ -35,7 +35,8 @@ def _task(
     """All that it needs comes as arguments, so that it runs on any worker."""
     sources = sources_from(data, scenario, ground, per_hub)
     table = scan_table(sources) if command == "scan" else track_table(sources, orbit or circular_orbit(scenario.track))
-    return table, sources.warnings + uplink_warnings(scenario, sources.sites)
+    _, warnings = sources.remarks()
+    return table, warnings + uplink_warnings(scenario, sources.sites)
 
 
 def combinations(command: str, scenario: Scenario, values: Mapping[str, Sequence[Any]]) -> list[Scenario]:

@@ -134,17 +134,18 @@ def track(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] |
         "peak_dbw_mhz": number_or_none(table["peak_dbw_mhz"].max()),
         "drs": plain_rows(table),
     }
+    notes, warnings = sources.remarks()
     return Result(
         command="track",
         scenario=scenario,
         view=shown,
-        summary=summary,
+        summary=summary | sources.summary(),
         layers=layers,
         tables=tables | sources.tables,
         charts={
             "orbits": orbit_chart(ranked, tables["orbits"], scenario.drs.criterion_dbw_mhz),
             "distribution": chart(ranked, tables["distribution"], scenario.drs.criterion_dbw_mhz, settings.percent),
         },
-        notes=sources.notes,
-        warnings=sources.warnings + uplink_warnings(scenario, sources.sites),
+        notes=notes,
+        warnings=warnings + uplink_warnings(scenario, sources.sites),
     )

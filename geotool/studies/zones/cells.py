@@ -6,15 +6,12 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, number_rows
-from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ground
-from geotool.geometry.horizon import Horizons
 from geotool.geometry.lattice import Lattice
 from geotool.model import hub_antenna
-from geotool.model.deployment import hub_altitude_m
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.sensor_levels import count_in_slots, one_link_margin_db, pixel_area_km2, threshold_shares
-from geotool.model.sources import CitySources, HubSources, StationSources
+from geotool.model.sources import CitySources, NewHubs, StationSources
 from geotool.model.uplink import Uplink
 from geotool.model.visibility import Sectors, Sky, merged_sectors
 from geotool.radio import masks
@@ -79,12 +76,12 @@ class CellAssessor:
         position[binding.site] = pd.Index(self.positions).get_indexer(binding.lon_deg)
         return eirp_dbw_mhz, position
 
-    def _room(self, sites: Sites) -> tuple[Array, Array]:
-        one_hub = HubSources(sites.in_single_precision(), np.ones(len(sites), np.float32), self.scenario)
+    def _room(self, hubs: NewHubs) -> tuple[Array, Array]:
+        sites = hubs.sites
         criterion = self.scenario.drs.criterion_dbw_mhz
         room, position = np.full(len(sites), np.inf, np.float32), np.full(len(sites), -1)
         for number, (lon_deg, field) in enumerate(zip(self.positions, self.fields, strict=True)):
-            link = Uplink(one_hub, lon_deg)
+            link = Uplink(hubs, lon_deg)
             left = 1 - from_db(field.level_db(link.directions, run=32) - criterion)
             # Among positions with no room at all, the fullest binds.
             own = np.where(left > 0, left * from_db(criterion - link.level_dbw_mhz), left)
@@ -118,24 +115,13 @@ class CellAssessor:
         return how_many_fit(to_db(np.maximum(left, 0)))
 
     def assess(self, lat_deg: Array, lon_deg: Array) -> Cells:
-        scenario, stations, count = self.scenario, self.scenario.stations, len(lat_deg)
-        ground_m = self.ground.height_m(lat_deg, lon_deg)
-        # Rules are tested as `check` does for a station with no heights. A new hub is never under the ground.
-        masts = Sites(lat_deg, lon_deg, (ground_m + stations.height_m) / 1e3, scenario.path.earth)
-        hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, self.ground) / 1e3, masts.altitude_km)
-        hubs = Sites(lat_deg, lon_deg, hub_km, scenario.path.earth)
-        horizons = Horizons(
-            masts,
-            np.full(count, stations.height_m),
-            np.full(count, np.nan),
-            self.ground.dem,
-            stations.k_factor,
-            stations.horizon_km,
-        )
+        """Rules are tested as `check` does for a station with no heights."""
+        hubs = NewHubs(self.scenario, self.ground, lat_deg, lon_deg)
+        level_links = Sky(hubs.sky.sites, np.zeros(len(lat_deg)), hubs.sky.horizons)
         return Cells(
-            *self._highest_eirp(Sky(masts, np.full(count, -scenario.hubs.downtilt_deg), horizons)),
+            *self._highest_eirp(hubs.sky),
             *self._room(hubs),
-            self._closed_percent(Sky(masts, np.zeros(count), horizons)),
-            self._sensor_room(lat_deg, lon_deg, ground_m),
-            set(horizons.state) if self.ground.dem else set(),
+            self._closed_percent(level_links),
+            self._sensor_room(lat_deg, lon_deg, hubs.ground_m),
+            set(hubs.sky.horizons.state) if self.ground.dem else set(),
         )

@@ -140,18 +140,20 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
     percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
     eirp_range = [round(float(pick(values["max_hub_eirp"])), 2) for pick in (np.nanmin, np.nanmax)]
     shown = view(sources, grid, percent, eirp_range)
-    warnings = sources.warnings + assessor.warnings + uplink_warnings(scenario, sources.sites)
+    notes, warnings = sources.remarks()
+    warnings = warnings + assessor.warnings + uplink_warnings(scenario, sources.sites)
     if ground.dem and terrain != {"traced"}:
         warnings.append(
             "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a"
             " DRS."
         )
     notes = [
-        *sources.notes,
+        *notes,
         f"Each figure holds at its cell's centre, for an antenna {scenario.stations.height_m:g} m above the ground.",
     ]
     notes += when(ground.dem is None, "The horizon is that of level ground. --dem FILE traces it.")
     summary = {
+        **sources.summary(),
         "cells": int(inside.sum()),
         "area_km2": totals_km2,
         "area_percent": percent,
