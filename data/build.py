@@ -18,6 +18,7 @@ import pandas as pd
 import pyogrio
 import rasterio
 import shapely
+from clean_cities import clean
 
 TARGET = Path(__file__).resolve().parents[1] / "geotool" / "data"
 NPM = {"leaflet": "1.9.4", "world-atlas": "2.0.2", "i18n-iso-countries": "7.14.0"}
@@ -106,7 +107,7 @@ def build_countries(atlas: Path, iso: Path) -> dict[str, str]:
 
 
 def build_cities(magics: Path, alpha3: dict[str, str]) -> None:
-    places = pyogrio.read_dataframe(magics / "10m" / "ne_10m_populated_places_simple.shp")
+    places = clean(pyogrio.read_dataframe(magics / "10m" / "ne_10m_populated_places_simple.shp"))
     unnumbered = places.adm0name.replace({"Northern Cyprus": "N. Cyprus"}).map(UNNUMBERED)
     known = places.adm0_a3.where(places.adm0_a3.isin(alpha3.values()))
     table = pd.DataFrame(
@@ -115,10 +116,10 @@ def build_cities(magics: Path, alpha3: dict[str, str]) -> None:
             "country": known.fillna(places.iso_a2.map(alpha3)).fillna(unnumbered),
             "lat": places.geometry.y.round(5),
             "lon": places.geometry.x.round(5),
-            "population": places.pop_max.astype(int),
+            "population": places.population,
         }
     )
-    table = table[table.population > 0].sort_values(["population", "name"], ascending=[False, True])
+    table = table.sort_values(["population", "name"], ascending=[False, True])
     table.to_csv(TARGET / "cities.csv", index=False)
 
 
