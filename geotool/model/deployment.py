@@ -12,6 +12,7 @@ from geotool.geometry import shapes, spread
 from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset, flag_names, with_extras
+from geotool.model.nesting import nesting_warnings
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 from geotool.scenario.deployment import Hubs
@@ -51,7 +52,7 @@ class Deployment:
         self.count = count.astype(np.int64)
         self.sites = self._sites(cities["lat"], cities["lon"], cities["altitude_m"])
         self.city_of_hub = expand(self.count)[0]
-        self.warnings = []
+        self.warnings = nesting_warnings(cities, self.radius_km, self.count)
         if not self.count.any():
             self.warnings.append(
                 f"No city is large enough for a hub: the largest has {cities['population'].max():,.0f} people. "
