@@ -238,7 +238,8 @@ def isl(
         "frequency_ghz": frequency_ghz,
         "link_angle_deg": link_angle_deg,
     }
-    return isl_study.isl(with_changes(scenario, {f"isl.{name}": value for name, value in given.items()}))
+    scenario = with_changes(scenario, {f"isl.{name}": value for name, value in given.items()})
+    return isl_study.isl(scenario, link_given=(altitude_km, gain_dbi, link_angle_deg) != (None, None, None))
 
 
 def verify() -> Result:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import geotool
-from geotool.cli.shared import Frequency, Output, Settings, with_groups
+from geotool.cli.shared import Frequency, Output, Settings, pairs, with_groups
 
 
 @with_groups
@@ -20,14 +20,12 @@ def command(
     ] = None,
 ) -> None:
     """Can these inter-satellite links share 118 or 183 GHz with a passive sensor?"""
+    from geotool.scenario.isl import LINK_SETTINGS
+
+    options = {"altitude_km": altitude_km, "gain_dbi": gain_dbi, "link_angle_deg": link_angle_deg}
     scenario = settings.build()
-    output.deliver(
-        "isl",
-        lambda: geotool.isl(
-            scenario,
-            altitude_km=altitude_km,
-            gain_dbi=gain_dbi,
-            frequency_ghz=frequency_ghz,
-            link_angle_deg=link_angle_deg,
-        ),
-    )
+    # --set asks about one link as its option does, even where it repeats the default.
+    changed = pairs("--set", settings.changes, "KEY=VALUE")
+    link = {name: getattr(scenario.isl, name) for name in LINK_SETTINGS if f"isl.{name}" in changed}
+    link |= {name: value for name, value in options.items() if value is not None}
+    output.deliver("isl", lambda: geotool.isl(scenario, frequency_ghz=frequency_ghz, **link))

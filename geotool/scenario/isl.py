@@ -6,6 +6,9 @@ from pydantic import Field
 
 from geotool.scenario.section import Number, Section, Whole, setting
 
+# The settings that describe one link, and have no bearing on the constellations.
+LINK_SETTINGS = ("altitude_km", "gain_dbi", "link_angle_deg")
+
 
 class Constellation(Section):
     name: str
@@ -21,6 +24,7 @@ class Isl(Section):
 
     altitude_km: Number = setting(780.0, "Orbit of the link; 35786 is geostationary", 201, 50000)
     gain_dbi: Number = setting(45.0, "Both antennas of the link (Table 3)", 20, 80)
+    beamwidth_deg: Number = setting(1.15, "Of a 45 dBi link antenna; others scale from it. The text gives none", 0.5, 2)
     frequency_ghz: Number = setting(118.0, "Frequency", 100, 200)
     link_angle_deg: Number | None = setting(None, "Geocentric angle of the link. Unset: the longest", 0.001, 180)
     clearance_km: Number = setting(200.0, "Lowest altitude of a link's centre (3.2)", 0, 200)
@@ -48,5 +52,6 @@ class Isl(Section):
         None, "Where one stands, from the transmitter toward the receiver. Unset: none is known", -180, 180
     )
     constellations: tuple[Constellation, ...] = setting(
-        (), "Yours, as [{name, altitude_km, link_angle_deg, satellites, gain_dbi}]. Empty: Tables 4 and 5"
+        (),
+        "Yours, as [{name, altitude_km, link_angle_deg, cross_angle_deg, satellites, gain_dbi}]. Empty: Tables 4 and 5",
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from geotool.base.arrays import Array, Values
 from geotool.geometry.earth import EQUATOR_KM, GEOSTATIONARY_KM
-from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
+from geotool.radio.antennas import S672_PLATEAU_END, s672_gain_dbi
 from geotool.radio.decibels import free_space_loss_db, from_db, noise_dbw, spreading_db_m2, to_db, wavelength_m
 from geotool.scenario.isl import Isl
 
@@ -36,6 +36,11 @@ def aperture_db_m2(settings: Isl) -> float:
 def pfd_limit_dbw_m2(settings: Isl) -> float:
     """Table 9, in the reference bandwidth."""
     return threshold_dbw(settings) - aperture_db_m2(settings) - settings.multiple_systems_db
+
+
+def _scaled_beamwidth_deg(at_45_dbi_deg: float, gain_dbi: float) -> float:
+    """Table 2's rule, which gives 0.102° at 66 dBi from 1.15° at 45."""
+    return at_45_dbi_deg * float(from_db((45 - gain_dbi) / 2))
 
 
 def _crossings_deg(from_km: float, nadir_deg: Values, onto_km: float) -> Array:
@@ -67,7 +72,7 @@ class Receiver:
             ),
             "geostationary": (GEO_KM, settings.geo_sensor_gain_dbi, (0.0, settings.geo_scan_limit_deg)),
         }[mode]
-        beamwidth_deg = settings.sensor_beamwidth_deg * float(from_db((45 - gain_dbi) / 2))
+        beamwidth_deg = _scaled_beamwidth_deg(settings.sensor_beamwidth_deg, gain_dbi)
         return cls(altitude_km, gain_dbi, beamwidth_deg, settings.sensor_back_lobe_dbi, nadir_deg)
 
     @property
@@ -88,6 +93,10 @@ class Link:
     @property
     def radius_km(self) -> float:
         return EQUATOR_KM + self.altitude_km
+
+    @property
+    def beamwidth_deg(self) -> float:
+        return _scaled_beamwidth_deg(self.settings.beamwidth_deg, self.gain_dbi)
 
     def angle_at_deg(self, centre_km: float) -> float:
         """The link whose centre is at that altitude (Figure 2)."""
@@ -115,7 +124,7 @@ class Link:
         )
 
     def off_axis_gain_dbi(self, off_axis_deg: Values) -> Array:
-        return s672_gain_dbi(off_axis_deg, self.gain_dbi, self.settings.back_lobe_dbi)
+        return s672_gain_dbi(off_axis_deg, self.gain_dbi, self.settings.back_lobe_dbi, self.beamwidth_deg)
 
     def horizon_deg(self, altitude_km: float) -> float:
         """The geocentric angle at which the Earth comes between."""
@@ -159,9 +168,7 @@ class Link:
         seen_deg = _crossings_deg(
             radius_km, np.add.outer(sensor.nadir_deg, fan * sensor.beamwidth_deg), self.radius_km
         ).ravel()
-        lit_deg = _crossings_deg(
-            self.radius_km, np.add.outer(90 - link_deg / 2, fan * s672_beamwidth_deg(self.gain_dbi)), radius_km
-        )
+        lit_deg = _crossings_deg(self.radius_km, np.add.outer(90 - link_deg / 2, fan * self.beamwidth_deg), radius_km)
         common_deg = np.concatenate([seen_deg, np.linspace(0, 1, count) ** 2 * horizon_deg])
         return np.clip(
             np.column_stack([np.tile(common_deg, (len(link_deg), 1)), lit_deg.reshape(len(link_deg), -1)]),

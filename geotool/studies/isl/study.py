@@ -12,7 +12,7 @@ from geotool.geometry.earth import EQUATOR_KM
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
-from geotool.scenario.isl import Constellation, Isl
+from geotool.scenario.isl import LINK_SETTINGS, Constellation, Isl
 from geotool.studies.isl.charts import against_altitude, against_angle
 from geotool.studies.isl.links import (
     GEO_KM,
@@ -56,6 +56,19 @@ _TABLE_5 = (
     (50.3, 111.1),
     (49.1, 77.4),
     (55.7, 136.4),
+)
+# What is given for the link between orbits too.
+_CROSS_FIGURES = (
+    "link_length_km",
+    "power_dbw",
+    "scanning_peak_dbw",
+    "calibration_peak_dbw",
+    "min_calibration_angle_deg",
+    "max_satellites",
+    "pfd_margin_db",
+    "geo_path_1_margin_db",
+    "geo_path_2_margin_db",
+    "geo_path_3_margin_db",
 )
 
 
@@ -167,18 +180,33 @@ def _altitudes(settings: Isl) -> pd.DataFrame:
 
 
 def _constellation_row(settings: Isl, system: Constellation) -> dict[str, Any]:
+    """The link within an orbit, the link between orbits, and the verdict of the worse."""
     link = Link(settings, system.altitude_km, system.gain_dbi)
-    given = {
+    within = assess(link, system.link_angle_deg)
+    cross = assess(link, system.cross_angle_deg) if system.cross_angle_deg else None
+    both = [within] if cross is None else [within, cross]
+    max_satellites = np.fmin.reduce([found["max_satellites"] for found in both])
+    pfd_dbw_m2 = np.fmax.reduce([found["pfd_dbw_m2"] for found in both])
+    return {
         "name": system.name,
         "altitude_km": system.altitude_km,
         "gain_dbi": system.gain_dbi,
         "satellites": system.satellites,
+        **within,
+        **_verdict(link, pfd_dbw_m2),
+        "pfd_dbw_m2": pfd_dbw_m2,
+        "max_satellites": max_satellites,
+        "too_many": bool(system.satellites > max_satellites),
+        "cross_angle_deg": system.cross_angle_deg,
+        "cross_blocked": link.blocked(system.cross_angle_deg),
+        **{f"cross_{name}": np.nan if cross is None else cross[name] for name in _CROSS_FIGURES},
     }
-    return (
-        given
-        | assess(link, system.link_angle_deg)
-        | {"cross_angle_deg": system.cross_angle_deg, "cross_blocked": link.blocked(system.cross_angle_deg)}
-    )
+
+
+def _sets_a_link(settings: Isl) -> bool:
+    """The frequency is not among these, since the constellations share it."""
+    default = Isl()
+    return any(getattr(settings, name) != getattr(default, name) for name in LINK_SETTINGS)
 
 
 def summarise(link: Link) -> dict[str, Any]:
@@ -195,14 +223,15 @@ def summarise(link: Link) -> dict[str, Any]:
     }
 
 
-def isl(scenario: Scenario) -> Result:
+def isl(scenario: Scenario, link_given: bool = False) -> Result:
+    """`link_given` says that one link was asked about, even if its settings are the defaults."""
     settings = scenario.isl
     link = Link(settings, settings.altitude_km, settings.gain_dbi)
     found = summarise(link)
     link_deg = found["link_angle_deg"]
     systems = pd.DataFrame(
         parallel(lambda system: _constellation_row(settings, system), _constellations(settings))
-    ).astype({"max_satellites": "Int64"})
+    ).astype({"max_satellites": "Int64", "cross_max_satellites": "Int64"})
     altitudes = _altitudes(settings)
     warnings = when(
         found["blocked"],
@@ -220,7 +249,7 @@ def isl(scenario: Scenario) -> Result:
     return Result(
         command="isl",
         scenario=scenario,
-        view=view(link, found),
+        view=view(link, found, single_link=link_given or _sets_a_link(settings)),
         summary=found | {"constellations": plain_rows(systems)},
         tables={"constellations": systems, "altitudes": altitudes},
         charts={"levels": against_angle(link, link_deg), "limits": against_altitude(settings, altitudes)},

@@ -44,7 +44,7 @@ def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))
 
 
-def view(link: Link, found: dict[str, Any]) -> View:
+def view(link: Link, found: dict[str, Any], single_link: bool) -> View:
     listing = Listing(
         "Constellations",
         "constellations",
@@ -53,11 +53,16 @@ def view(link: Link, found: dict[str, Any]) -> View:
             "verdict",
             "clause",
             "link_angle_deg",
+            "cross_angle_deg",
             "max_link_angle_deg",
+            "satellites",
+            "max_satellites",
+            "too_many",
             "pfd_margin_db",
             "blocked",
             "cross_blocked",
         ),
         most=30,
     )
-    return View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=(listing,))
+    listings = () if single_link else (listing,)
+    return View("Inter-satellite links and a passive sensor (RS.1416)", _figures(link, found), listings=listings)
