@@ -11,12 +11,19 @@ A scenario is a TOML file with a `[section]` for each heading below. `geotool in
 its default, or the value of the `preset = "study-b"` at its top. `--set section.key=value` stands above the file, and a
 command's own options above that. Every GeoPackage records the whole scenario.
 """
+ABOUT_PRESETS = {
+    "study-a": "F.1509's study A",
+    "study-b": "F.1509's study B",
+    "table-1": "Study A with the hub antenna that F.1509's Table 1 was made with. It gives more hot spots",
+}
 
 
 def page() -> str:
     scenario, lines, heading = Scenario(), [INTRODUCTION], ""
-    study_b = ", ".join(f"`{key} = {value:g}`" for key, value in PRESETS["study-b"].items())
-    lines.append(f"The defaults are F.1509's study A. Study B sets {study_b}.")
+    lines += ["| Preset | What it is | What it sets |", "|---|---|---|"]
+    for name, changes in PRESETS.items():
+        sets = ", ".join(f"`{key} = {value:g}`" for key, value in changes.items()) or "The defaults"
+        lines.append(f"| `{name}` | {ABOUT_PRESETS[name]} | {sets} |")
     for key, field in all_settings():
         section, name = key.split(".")
         if section != heading:

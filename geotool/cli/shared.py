@@ -66,7 +66,7 @@ class Settings:
         Path | None,
         Option("--scenario", "-s", metavar="FILE", help="A scenario file, or a GeoPackage whose scenario to reuse."),
     ] = None
-    preset: Annotated[str | None, Option(metavar="NAME", help="study-a (the default) or study-b.")] = None
+    preset: Annotated[str | None, Option(metavar="NAME", help="study-a (the default), study-b or table-1.")] = None
     changes: Annotated[
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="One setting; `geotool init` lists them. Repeatable."),
@@ -79,7 +79,9 @@ class Settings:
 
         base = Scenario.load(self.scenario, self.preset) if self.scenario else Scenario.preset(self.preset or "study-a")
         if self.scenario and self.preset:
-            keys = [key.split(".") for key in PRESETS["study-b"]]
+            # Study A changes nothing itself: to ask for it is to ask for none of the other presets.
+            asked = PRESETS[self.preset] or [key for changes in PRESETS.values() for key in changes]
+            keys = [key.split(".") for key in asked]
             own, preset = base.model_dump(), Scenario.preset(self.preset).model_dump()
             if held := [f"{section}.{name}" for section, name in keys if own[section][name] != preset[section][name]]:
                 terminal.complain(f"Warning: {self.scenario} stands above --preset, and sets {', '.join(held)}.")

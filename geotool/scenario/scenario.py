@@ -28,6 +28,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     "study-a": {},
     # F.1509 Annex 1, section 4.
     "study-b": {"hubs.eirp_dbw_mhz": 14.0, "drs.criterion_dbw_mhz": -142.0, "track.days": 30, "track.step_s": 5},
+    # The hub antenna that F.1509's Table 1 was made with, in place of equation (7).
+    "table-1": {"hubs.beamwidth_deg": 15.0, "hubs.sidelobe_k": 1.0},
 }
 
 

@@ -2,6 +2,7 @@
 
 import csv
 from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 
@@ -11,51 +12,84 @@ from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.verification import f1509, p619, rs1416, sa1259, sa1807
+from geotool.verification.rows import BASES, Row
 
 RECOMMENDATIONS = {"F.1509": f1509, "SA.1259": sa1259, "P.619": p619, "SA.1807": sa1807, "RS.1416": rs1416}
 _STATUSES = ("match", "explained", "fail")
 
 
-def _pinned() -> dict[tuple[str, str], float]:
+def read_pins() -> dict[tuple[str, str], float]:
     lines = (files(__name__) / "pinned.csv").read_text("utf-8").splitlines()
     return {(recommendation, item): float(value) for recommendation, item, value in csv.reader(lines[1:])}
 
 
-def verify_all() -> Result:
-    pinned, records = _pinned(), []
-    for name, module in with_progress(RECOMMENDATIONS.items(), len(RECOMMENDATIONS), "Verifying"):
-        for row in module.rows():
-            status = row.status(pinned.get((name, row.item)))
-            numbers = {
+def _records(recommendation: str, rows: list[Row], pins: dict[tuple[str, str], float]) -> list[dict[str, Any]]:
+    statuses = {row.item: row.status(pins.get((recommendation, row.item))) for row in rows}
+    bases = {row.item: row.basis(statuses[row.item]) for row in rows}
+    records = []
+    for row in rows:
+        reasons = {
+            "match": None,
+            "explained": row.reason and row.reason.text,
+            "fail": "Beyond its tolerance, or no longer the pinned value.",
+        }
+        records.append(
+            {
+                "recommendation": recommendation,
+                "item": row.item,
                 "published": float(row.published),
                 "computed": float(row.computed),
                 "difference": float(row.computed - row.published),
                 "tolerance": float(row.tolerance),
+                "status": statuses[row.item],
+                "basis": bases[row.repeats or row.item],
+                "counted": row.repeats is None,
+                "reason": reasons[statuses[row.item]],
             }
-            reason = {
-                "match": None,
-                "explained": row.reason,
-                "fail": "Beyond its tolerance, or no longer the pinned value.",
-            }[status]
-            records.append({"recommendation": name, "item": row.item, **numbers, "status": status, "reason": reason})
-    table = pd.DataFrame(records)
-    reasons = table.groupby(["recommendation", "reason"], sort=False).size().reset_index(name="rows")
-    reasons.insert(0, "note", range(1, len(reasons) + 1))
-    table = table.merge(reasons.drop(columns="rows"), how="left").astype({"note": "Int64"})
-    counts = {name: table["status"][table["recommendation"] == name].value_counts() for name in RECOMMENDATIONS}
-    figures = tuple(
-        (name, ", ".join(f"{own.get(status, 0)} {status}" for status in _STATUSES)) for name, own in counts.items()
-    )
-    columns = ("item", "published", "computed", "difference", "tolerance", "status", "note")
+        )
+    return records
+
+
+def _by_basis(table: pd.DataFrame) -> dict[str, int]:
+    """Each printed figure once."""
+    counted = table["basis"][table["counted"]]
+    return {basis: int((counted == basis).sum()) for basis in BASES}
+
+
+def _view(table: pd.DataFrame, reasons: pd.DataFrame) -> View:
+    counts = _by_basis(table)
+    headline = ", ".join(f"{counts[basis]} {meaning}" for basis, meaning in BASES.items())
+    figures = [(f"{sum(counts.values())} printed figures", headline)]
+    for name in RECOMMENDATIONS:
+        own = _by_basis(table[table["recommendation"] == name])
+        figures.append((name, ", ".join(f"{count} {basis}" for basis, count in own.items())))
+    figures.append(("Rows that fail", str((table["status"] == "fail").sum())))
+    numbers = ("item", "published", "computed", "difference", "tolerance")
+    columns = (*numbers, "status", "basis", "counted", "note")
     listings = [
         Listing(name, "rows", columns, most=len(table), where=("recommendation", name)) for name in RECOMMENDATIONS
     ]
     listings.append(Listing("Notes", "reasons", ("note", "recommendation", "rows", "reason"), most=len(reasons)))
     listings.append(
-        Listing("Failures", "rows", ("recommendation", *columns[:-2]), most=len(table), where=("status", "fail"))
+        Listing("Failures", "rows", ("recommendation", *numbers), most=len(table), where=("status", "fail"))
     )
-    summary = {status: int((table["status"] == status).sum()) for status in _STATUSES} | {"rows": plain_rows(table)}
-    view = View("The published tables, recomputed", figures, listings=tuple(listings))
+    return View("The published tables, recomputed", tuple(figures), listings=tuple(listings))
+
+
+def verify_all() -> Result:
+    pins, records = read_pins(), []
+    for name, module in with_progress(RECOMMENDATIONS.items(), len(RECOMMENDATIONS), "Verifying"):
+        records += _records(name, list(module.rows()), pins)
+    table = pd.DataFrame(records)
+    reasons = table.groupby(["recommendation", "reason"], sort=False).size().reset_index(name="rows")
+    reasons.insert(0, "note", range(1, len(reasons) + 1))
+    table = table.merge(reasons.drop(columns="rows"), how="left").astype({"note": "Int64"})
+    summary: dict[str, Any] = {status: int((table["status"] == status).sum()) for status in _STATUSES}
+    summary |= {"figures": int(table["counted"].sum()), "basis": _by_basis(table), "rows": plain_rows(table)}
     return Result(
-        command="verify", scenario=Scenario(), view=view, summary=summary, tables={"rows": table, "reasons": reasons}
+        command="verify",
+        scenario=Scenario(),
+        view=_view(table, reasons),
+        summary=summary,
+        tables={"rows": table, "reasons": reasons},
     )

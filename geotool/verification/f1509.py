@@ -13,7 +13,7 @@ from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.model.sources import sources_from
 from geotool.scenario import Scenario
 from geotool.studies.scan.study import scan_table
-from geotool.verification.rows import Row
+from geotool.verification.rows import Basis, Reason, Row
 
 # Position; the dominant city's latitude, longitude, hubs, e.i.r.p., elevation and level; the total; the aggregate gain.
 TABLE_1 = (
@@ -51,17 +51,29 @@ _STATISTICS = {
 # Table 2: orbits over the limit, shortest and longest gap, longest event, worst share of an orbit, peak.
 _TABLE_2 = {-174: (12, 6.1, 30.9, 50, 0.8, -143.8), -41: (11, 7.7, 71, 60, 1.0, -137.8)}
 _KATOWICE_LAT_DEG = 50.25
-_TABLE_ANTENNA: dict[str, object] = {"hubs.beamwidth_deg": 15, "hubs.sidelobe_k": 1}
-_CITIES = "Missing input: the 1996 list of 431 cities is not available, so the bundled 728 stand in."
-_ANTENNA = "The table does not follow from equation (7): it was made with a 15° beam and F.1336 side lobes with k = 1."
-_METHOD = (
-    "The table's levels use that antenna too, a spherical Earth, the nearest 0.2° node and, in 14 rows, 25.25 GHz."
+_CITIES = Reason(
+    "inputs",
+    "Computed with the table's antenna (--preset table-1). What is left is the list of cities: that of 1996 is not"
+    " available, so the bundled one stands in.",
 )
+_PHASE = Reason("inputs", "The text gives neither its list of cities nor the orbit's starting phase.")
+_ANTENNA = Reason(
+    "authors",
+    "The table does not follow from equation (7): it was made with a 15° beam and F.1336 side lobes with k = 1.",
+)
+_METHOD = Reason(
+    "authors",
+    "The table's levels use that antenna too, a spherical Earth, the nearest 0.2° node and, in 14 rows, 25.25 GHz.",
+)
+_LATITUDE = Reason("authors", "Misprint: the latitude 52.25 should be 50.25 (Katowice), which the other rows use.")
+_LARGEST = Reason("authors", "Misprint: the column's largest value is 22.4.")
+_ODD_LEVEL = Reason("unresolved", "This level does not follow from its own row's e.i.r.p.; the other 22 do.")
+_REVOLUTIONS = Reason("authors", "A 400 km orbit makes 156 revolutions; 145 is about the count over the turning Earth.")
 
 
-def _alone(drs_lon_deg: float, lat_deg: float, lon_deg: float, hubs: int, changes: dict[str, object]) -> pd.Series:
+def _alone(drs_lon_deg: float, lat_deg: float, lon_deg: float, hubs: int, scenario: Scenario) -> pd.Series:
     """`scan` of one city, with the population that equations (5) and (6) turn into so many hubs outside the USA."""
-    scenario = Scenario().replace({"drs.longitudes_deg": [drs_lon_deg], **changes})
+    scenario = scenario.replace({"drs.longitudes_deg": [drs_lon_deg]})
     people = (5 * np.sqrt(hubs / 0.3) / 0.0155) ** (1 / 0.44)
     city = pd.DataFrame({"name": ["city"], "lat": lat_deg, "lon": lon_deg, "population": people, "country": "FRA"})
     return scan_table(
@@ -70,87 +82,70 @@ def _alone(drs_lon_deg: float, lat_deg: float, lon_deg: float, hubs: int, change
 
 
 def _table_1() -> Iterator[Row]:
-    table_positions = Scenario().replace({"drs.longitudes_deg": [row[0] for row in TABLE_1]})
+    preset = Scenario.preset("table-1")
+    table_positions = preset.replace({"drs.longitudes_deg": [row[0] for row in TABLE_1]})
     bundled = scan_table(
         sources_from(read_sources(None, None, table_positions, None), table_positions, as_ground(None))
     )
     computed = []
     for number, (drs, lat, lon, hubs, eirp, elevation, level, total, gain) in enumerate(TABLE_1):
         name = f"Table 1, {position_name(drs)}"
-        if drs == 90:
-            misprint = "Misprint: the latitude 52.25 should be 50.25 (Katowice), which the other rows use."
-            yield Row(
-                f"{name}: elevation, at the printed latitude",
-                elevation,
-                _alone(drs, lat, lon, hubs, {})["dominant_elevation_deg"],
-                0.1,
-                misprint,
-            )
+        elevation_item = f"{name}: elevation"
+        eirp_item = f"{name}: e.i.r.p., with the table's antenna"
+        level_item = f"{name}: level, as the table was made"
+        misprinted = drs == 90
+        if misprinted:
+            printed_deg = _alone(drs, lat, lon, hubs, Scenario())["dominant_elevation_deg"]
+            item = f"{elevation_item}, at the printed latitude"
+            yield Row(item, elevation, printed_deg, 0.1, _LATITUDE, repeats=elevation_item)
             lat = _KATOWICE_LAT_DEG
-        stated, table = _alone(drs, lat, lon, hubs, {}), _alone(drs, lat, lon, hubs, _TABLE_ANTENNA)
-        made = _alone(
-            drs, lat, lon, hubs, {"path.earth": "sphere", "path.frequency_ghz": 25.25 if number < 14 else 27.5}
-        )
-        computed.append(
-            (
-                table["dominant_eirp_dbw_mhz"],
-                table["dominant_elevation_deg"],
-                made["grid_peak_dbw_mhz"] - made["dominant_eirp_dbw_mhz"] + eirp,
-            )
-        )
-        yield Row(f"{name}: elevation", elevation, computed[-1][1], 0.1)
-        yield Row(f"{name}: e.i.r.p., with the table's antenna", eirp, computed[-1][0], 0.1)
-        yield Row(
-            f"{name}: level, as the table was made",
-            level,
-            computed[-1][2],
-            0.15,
-            "This level does not follow from its own row's e.i.r.p.; the other 22 do.",
-        )
-        yield Row(f"{name}: e.i.r.p., by equation (7)", eirp, stated["dominant_eirp_dbw_mhz"], 0.1, _ANTENNA)
-        yield Row(f"{name}: level, by the stated method", level, stated["dominant_dbw_mhz"], 0.15, _METHOD)
-        yield Row(f"{name}: total of all cities", total, bundled["grid_peak_dbw_mhz"][number], 0.15, _CITIES)
-        yield Row(f"{name}: aggregate gain", gain, bundled["aggregate_gain_db"][number], 0.15, _CITIES)
+        stated = _alone(drs, lat, lon, hubs, Scenario())
+        table = _alone(drs, lat, lon, hubs, preset)
+        choices = {"path.earth": "sphere", "path.frequency_ghz": 25.25 if number < 14 else 27.5}
+        level_dbw_mhz = _alone(drs, lat, lon, hubs, preset.replace(choices))["grid_peak_dbw_mhz"]
+        eirp_dbw_mhz, elevation_deg = table["dominant_eirp_dbw_mhz"], table["dominant_elevation_deg"]
+        computed.append((eirp_dbw_mhz, elevation_deg, level_dbw_mhz))
+        yield Row(elevation_item, elevation, elevation_deg, 0.1, made_by="authors" if misprinted else "text")
+        yield Row(eirp_item, eirp, eirp_dbw_mhz, 0.1, made_by="authors")
+        yield Row(level_item, level, level_dbw_mhz, 0.15, _ODD_LEVEL if drs == 59 else None, "authors")
+        item = f"{name}: e.i.r.p., by equation (7)"
+        yield Row(item, eirp, stated["dominant_eirp_dbw_mhz"], 0.1, _ANTENNA, repeats=eirp_item)
+        item = f"{name}: level, by the stated method"
+        yield Row(item, level, stated["dominant_dbw_mhz"], 0.15, _METHOD, repeats=level_item)
+        yield Row(f"{name}: total of all cities", total, bundled["grid_peak_dbw_mhz"][number], 0.15, _CITIES, "inputs")
+        yield Row(f"{name}: aggregate gain", gain, bundled["aggregate_gain_db"][number], 0.15, _CITIES, "inputs")
     columns = pd.DataFrame(computed, columns=["e.i.r.p.", "elevation", "level"])
     for statistic, printed in _STATISTICS.items():
         for (column, value), published in zip(columns.agg(statistic).items(), printed, strict=True):
-            yield Row(
-                f"Table 1, {statistic} of {column}",
-                published,
-                value,
-                0.15,
-                "Misprint: the column's largest value is 22.4.",
-            )
+            reason = _LARGEST if (statistic, column) == ("max", "e.i.r.p.") else None
+            made_by: Basis = "text" if column == "elevation" else "authors"
+            yield Row(f"Table 1, {statistic} of {column}", published, value, 0.15, reason, made_by)
 
 
 def _tracking() -> Iterator[Row]:
-    phase = "Missing inputs: the list of cities, and the orbit's starting phase."
     result = geotool.track(None, Scenario().replace({"drs.longitudes_deg": [-174, -41, 85]}))
     found = result["drs"].set_index("drs_lon_deg")
-    # The table's gaps are between orbits, not between events.
-    over = result["orbits"].query("over_limit")
-    gaps_h = (over.groupby("drs_lon_deg")["start_s"].diff() / 3600).groupby(over["drs_lon_deg"])
-    found = found.assign(shortest_gap_h=gaps_h.min(), longest_gap_h=gaps_h.max())
-    yield Row(
-        "Table 2: orbits in 10 days",
-        145,
-        found["orbits"].iloc[0],
-        0,
-        "A 400 km orbit makes 156 revolutions; 145 is about the count over the turning Earth.",
-    )
+    yield Row("Table 2: orbits in 10 days", 145, found["orbits"].iloc[0], 0, _REVOLUTIONS)
     columns = {
         "orbits_over_limit": 0,
-        "shortest_gap_h": 0.1,
-        "longest_gap_h": 0.5,
+        "shortest_orbit_gap_h": 0.1,
+        "longest_orbit_gap_h": 0.5,
         "longest_event_s": 5,
         "worst_orbit_percent": 0.1,
         "peak_dbw_mhz": 0.15,
     }
     for drs, printed in _TABLE_2.items():
         for (column, tolerance), published in zip(columns.items(), printed, strict=True):
-            yield Row(f"Table 2, {position_name(drs)}: {column}", published, found.loc[drs, column], tolerance, phase)
-    yield Row("Table 2, 85° E: orbits_over_limit", 0, found.loc[85, "orbits_over_limit"], 0)
-    yield Row("Table 2, 85° E: peak_dbw_mhz", -148.3, found.loc[85, "peak_dbw_mhz"], 0.15, phase)
+            yield Row(
+                f"Table 2, {position_name(drs)}: {column}",
+                published,
+                found.loc[drs, column],
+                tolerance,
+                _PHASE,
+                "inputs",
+            )
+    yield Row("Table 2, 85° E: orbits_over_limit", 0, found.loc[85, "orbits_over_limit"], 0, _PHASE, "inputs")
+    yield Row("Table 2, 85° E: peak_dbw_mhz", -148.3, found.loc[85, "peak_dbw_mhz"], 0.15, _PHASE, "inputs")
     for orbit, published in (("iss", 0.1), ("eos", 0.06)):
         scenario = Scenario.preset("study-b").replace({"drs.longitudes_deg": [-41], "track.orbit": orbit})
         yield Row(
@@ -158,7 +153,8 @@ def _tracking() -> Iterator[Row]:
             published,
             geotool.track(None, scenario)["drs"]["above_percent"][0],
             0.01,
-            phase,
+            _PHASE,
+            "inputs",
         )
 
 

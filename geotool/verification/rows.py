@@ -1,19 +1,35 @@
 """One published figure beside the computed one."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+Basis = Literal["text", "authors", "inputs", "unresolved"]
+BASES: dict[Basis, str] = {
+    "text": "follow from the method as written",
+    "authors": "follow from the authors' own settings or slips",
+    "inputs": "rest on inputs that differ from ours",
+    "unresolved": "are unresolved",
+}
 _DRIFT = 0.02  # what a pinned value may move by, in its own unit; small ones by 1 %
 
 
+class Reason(NamedTuple):
+    """Why the two figures may differ, and the basis of the printed one if they do."""
+
+    basis: Basis
+    text: str
+
+
 class Row(NamedTuple):
-    """`reason` says why the two may differ. It counts only while the computed value is the pinned one."""
+    """`reason` counts only while the computed value is the pinned one."""
 
     item: str
     published: float
     computed: float
     tolerance: float
-    reason: str = ""
+    reason: Reason | None = None
+    made_by: Basis = "text"  # the basis of the printed figure if the two agree
+    repeats: str | None = None  # the item that counts this printed figure, if this row is a second look at it
 
     @property
     def agrees(self) -> bool:
@@ -24,3 +40,8 @@ class Row(NamedTuple):
             return "match" if self.agrees else "fail"
         steady = math.isclose(self.computed, pinned, rel_tol=1e-4, abs_tol=min(_DRIFT, abs(pinned) / 100))
         return "explained" if steady and self.reason else "fail"
+
+    def basis(self, status: str) -> Basis:
+        if status == "match":
+            return self.made_by
+        return self.reason.basis if status == "explained" and self.reason else "unresolved"

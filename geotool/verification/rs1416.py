@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotool.base.arrays import Array, Values
+from geotool.geometry.earth import EQUATOR_KM
+from geotool.radio.decibels import from_db
 from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import GEO_KM, Link, Receiver, aperture_db_m2, pfd_limit_dbw_m2, threshold_dbw
-from geotool.studies.isl.study import geo_sensor_count
-from geotool.verification.rows import Row
+from geotool.studies.isl.study import assess, geo_sensor_count
+from geotool.verification.rows import Reason, Row
 
 _GAINS_DBI = (45, 40, 35, 30)
 _TABLE_6 = {65: 308, 70: 555, 75: 749, 80: 888, 85: 971}
@@ -34,72 +37,109 @@ _TABLE_10 = {
     "H": (72, 500, -213.3, -207.7, -156.2, -154.4),
     "I": (60, 1000, -213.7, -208.1, -156.7, -154.9),
 }
-_SEARCH = (
-    "Tables 7 and 8 do not follow closely from the in-plane search of section 3.2, whose steps the text does not give."
+_MADE = ", as the table was made"
+_CHOICES = Reason(
+    "authors",
+    "Tables 7 and 8 keep the calibration beam 1.15° wide at every gain, take -160 dBW, and step the transmitter by 1°"
+    " (a fitted step). The geostationary row has a 60 dBi link and -163 dBW.",
+)
+_LEFT_OVER = Reason("unresolved", "The choices that give most cells of Tables 7 and 8 do not give this one.")
+_FIGURE_10 = Reason("unresolved", "The text sizes the main beams' patches by a method that it does not give.")
+_SLIPS = Reason(
+    "authors",
+    "Table 10 takes the link's length as (2 Re + h) sin θ (inferred from the residuals), and its side lobes at 118 GHz"
+    " have the path loss of 183 GHz. Its verdicts stand.",
+)
+_SYSTEM_B = Reason("unresolved", "The two slips that give the other 35 levels of Table 10 leave this one 11 dB off.")
+_TABLE_6_SENSOR = Reason(
+    "authors",
+    "Table 6 is for a sensor at 1,000 km, not the nominal 850, and lists the altitudes of greatest interference.",
 )
 
 
-def _limits() -> Iterator[Row]:
-    for column, gain_dbi in enumerate(_GAINS_DBI):
-        settings = Isl(calibration_angle_deg=90, calibration_gain_dbi=gain_dbi)
-        for altitude_km, printed in _TABLE_7.items():
-            computed = Link(settings, altitude_km, 45).max_angle_deg(Receiver.of(settings, "calibration"))
-            yield Row(
-                f"Table 7, {altitude_km} km, {gain_dbi} dBi",
-                printed[column],
-                computed,
-                0.5 if printed[column] >= 1 else 0.1,
-                _SEARCH,
-            )
-        for altitude_km, printed in _TABLE_8.items():
-            link = Link(settings, altitude_km, 45)
-            yield Row(
-                f"Table 8, {altitude_km} km, {gain_dbi} dBi",
-                printed[column],
-                float(np.fmin(link.min_calibration_deg(link.longest_deg), 180)),
-                2.5,
-                _SEARCH,
-            )
+class _SteppedLink(Link):
+    """The authors' search, which tries the transmitter at whole degrees only and so steps over the narrow peaks."""
+
+    def angles_deg(self, sensor: Receiver, link_deg: Array, count: int = 0, around: int = 0) -> Array:
+        steps_deg = np.arange(0.0, self.horizon_deg(sensor.altitude_km))
+        return np.tile(steps_deg, (len(link_deg), 1))
+
+
+class _Table10Link(Link):
+    """The authors' slip in the link's length, in place of equation (1)."""
+
+    def length_km(self, link_deg: Values) -> Array:
+        return np.asarray((2 * EQUATOR_KM + self.altitude_km) * np.sin(np.radians(link_deg)))
+
+
+def _authors_link(settings: Isl, altitude_km: float) -> Link:
+    """Tables 7 and 8. The copy is not checked: no user may set a beam so narrow for its gain."""
+    widening = float(from_db((45 - settings.calibration_gain_dbi) / 2))
+    unwidened = {"sensor_beamwidth_deg": settings.sensor_beamwidth_deg / widening}
+    if altitude_km == round(GEO_KM):
+        return _SteppedLink(settings.model_copy(update=unwidened), altitude_km, 60)
+    return _SteppedLink(settings.model_copy(update=unwidened | {"apportionment_db": 0}), altitude_km, 45)
+
+
+def _longest_protected_deg(link: Link) -> float:
+    return link.max_angle_deg(Receiver.of(link.settings, "calibration"))
+
+
+def _least_calibration_deg(link: Link) -> float:
+    return float(np.fmin(link.min_calibration_deg(link.longest_deg), 180))
+
+
+def _tables_7_and_8() -> Iterator[Row]:
+    for table, cells, figure in (("7", _TABLE_7, _longest_protected_deg), ("8", _TABLE_8, _least_calibration_deg)):
+        for column, gain_dbi in enumerate(_GAINS_DBI):
+            settings = Isl(calibration_angle_deg=90, calibration_gain_dbi=gain_dbi)
+            for altitude_km, printed in cells.items():
+                item, published = f"Table {table}, {altitude_km} km, {gain_dbi} dBi", printed[column]
+                # Table 7 is held to its last printed digit; most of Table 8 is in steps of 5°.
+                last_digit = 0.1 if published % 1 else 1
+                tolerance = last_digit if table == "7" else 2.5
+                made = figure(_authors_link(settings, altitude_km))
+                stated = figure(Link(settings, altitude_km, 45))
+                yield Row(item + _MADE, published, made, tolerance, _LEFT_OVER, "authors")
+                yield Row(item, published, stated, tolerance, _CHOICES, repeats=item + _MADE)
+
+
+def _figure_10() -> Iterator[Row]:
     for frequency_ghz, altitude_km, published in ((118, 300, 8), (183, 300, 5), (118, 500, 2), (118, 900, 0)):
         link = Link(Isl(frequency_ghz=frequency_ghz), altitude_km, 45)
-        reason = (
-            "The text sizes the main beams' patches by a method it does not give; here every place and heading counts."
-        )
-        yield Row(
-            f"4.1.2: satellites at {altitude_km} km, {frequency_ghz} GHz",
-            published,
-            link.max_satellites(link.longest_deg),
-            0,
-            reason,
-        )
+        item = f"4.1.2: satellites at {altitude_km} km, {frequency_ghz} GHz"
+        yield Row(item, published, link.max_satellites(link.longest_deg), 0, _FIGURE_10)
+
+
+def _table_10() -> Iterator[Row]:
+    for name, (link_deg, altitude_km, *printed) in _TABLE_10.items():
+        unshared = 0
+        at_183 = assess(_Table10Link(Isl(frequency_ghz=183), altitude_km, 45), link_deg)
+        for column, frequency_ghz in enumerate((118, 183)):
+            settings = Isl(frequency_ghz=frequency_ghz)
+            stated = assess(Link(settings, altitude_km, 45), link_deg)
+            made = at_183 if frequency_ghz == 183 else assess(_Table10Link(settings, altitude_km, 45), link_deg)
+            # The second slip: each band's own power, over the path of 183 GHz.
+            side_dbw = at_183["geo_side_lobe_dbw"] - at_183["power_dbw"] + made["power_dbw"]
+            for lobe, published, made_dbw, stated_dbw in (
+                ("side lobes", printed[column], side_dbw, stated["geo_side_lobe_dbw"]),
+                ("main lobe", printed[column + 2], made["geo_main_beam_dbw"], stated["geo_main_beam_dbw"]),
+            ):
+                item = f"Table 10, system {name}, {frequency_ghz} GHz: {lobe}"
+                yield Row(item + _MADE, published, made_dbw, 0.15, _SYSTEM_B if name == "B" else None, "authors")
+                yield Row(item, published, stated_dbw, 0.15, _SLIPS, repeats=item + _MADE)
+            unshared += sum(stated[f"geo_path_{path}_margin_db"] < 0 for path in (1, 2))
+        yield Row(f"Table 10, system {name}: cases of 4 that cannot share", 4, unshared, 0)
 
 
 def _geostationary_sensor() -> Iterator[Row]:
-    reason = (
-        "Table 10 does not follow from equation (2), and its side-lobe columns contradict each other. Its verdicts"
-        " stand."
-    )
-    for name, (link_deg, altitude_km, *printed) in _TABLE_10.items():
-        unshared = 0
-        for column, frequency_ghz in enumerate((118, 183)):
-            settings = Isl(frequency_ghz=frequency_ghz)
-            main_dbw, side_dbw = Link(settings, altitude_km, 45).geo_sensor_paths_dbw(link_deg)
-            yield Row(
-                f"Table 10, system {name}, {frequency_ghz} GHz: side lobes", printed[column], side_dbw, 0.15, reason
-            )
-            yield Row(
-                f"Table 10, system {name}, {frequency_ghz} GHz: main lobe", printed[column + 2], main_dbw, 0.15, reason
-            )
-            levels_dbw = (main_dbw + settings.geo_limb_gain_dbi, side_dbw + settings.geo_sensor_gain_dbi)
-            unshared += sum(level > threshold_dbw(settings) for level in levels_dbw)
-        yield Row(f"Table 10, system {name}: cases of 4 that cannot share", 4, unshared, 0)
     count = geo_sensor_count(Isl(), 800)
     yield Row(
         "4.2.3: footprint, % of the sphere",
         0.0036,
         count["geo_footprint_percent"],
         0.00005,
-        "Misprint for 0.00031 %, with which the text's next two figures agree.",
+        Reason("authors", "Misprint for 0.00031 %, with which the text's next two figures agree."),
     )
     yield Row("4.2.3: satellites for one always in view", 323_733, count["geo_satellites_always"], 50)
     yield Row("4.2.3: satellites must be fewer than", 33, count["geo_max_satellites"] + 1, 0)
@@ -109,19 +149,14 @@ def rows() -> Iterator[Row]:
     yield Row("Table 2: beamwidth at 66 dBi", 0.102, Receiver.of(Isl(), "geostationary").beamwidth_deg, 0.001)
     yield Row("Table 5: widest geostationary link", 162.6, Link(Isl(), GEO_KM, 45).angle_at_deg(0), 0.05)
     for angle_deg, published in _TABLE_6.items():
-        for sensor_km in (1000, 850):
-            sensor = Receiver.of(Isl(sensor_altitude_km=sensor_km, calibration_angle_deg=angle_deg), "calibration")
-            reason = (
-                "Table 6 is for a sensor at 1,000 km, not the nominal 850, and lists the altitudes of greatest"
-                " interference."
-            )
-            yield Row(
-                f"Table 6, {angle_deg}°, sensor at {sensor_km} km",
-                published,
-                sensor.grazed_altitude_km,
-                1,
-                reason * (sensor_km == 850),
-            )
+        made, stated = (
+            Receiver.of(Isl(sensor_altitude_km=sensor_km, calibration_angle_deg=angle_deg), "calibration")
+            for sensor_km in (1000, 850)
+        )
+        item = f"Table 6, {angle_deg}°, sensor at 1000 km"
+        yield Row(item, published, made.grazed_altitude_km, 1, made_by="authors")
+        second = f"Table 6, {angle_deg}°, sensor at 850 km"
+        yield Row(second, published, stated.grazed_altitude_km, 1, _TABLE_6_SENSOR, repeats=item)
     for frequency_ghz, (aperture, pfd) in _TABLE_9.items():
         settings = Isl(frequency_ghz=frequency_ghz)
         yield Row(f"Table 9, {frequency_ghz} GHz: threshold", -163, threshold_dbw(settings), 0)
@@ -132,5 +167,7 @@ def rows() -> Iterator[Row]:
             0.5,
         )
         yield Row(f"Table 9, {frequency_ghz} GHz: pfd", pfd, pfd_limit_dbw_m2(settings), 0.5)
-    yield from _limits()
+    yield from _tables_7_and_8()
+    yield from _figure_10()
+    yield from _table_10()
     yield from _geostationary_sensor()

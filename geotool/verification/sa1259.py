@@ -8,7 +8,7 @@ import geotool
 from geotool.radio.gases import attenuation_db_km
 from geotool.scenario import Scenario
 from geotool.studies.pixels.tables import equal_gain_dbi, slant_limit, table_3
-from geotool.verification.rows import Row
+from geotool.verification.rows import Reason, Row
 
 _ABSORPTION_DB = (1.3, 12.8, 20.3, 32.2, 50.5, 79.3, 71.1, 86)
 _TABLE_3 = {
@@ -23,7 +23,7 @@ _LIMITS = {
     "Table 4": ("zenith_eirp_dbw", (-23.0, -13.3, -23.3, -34.7)),
     "Table 5": ("eirp_dbw", (8.8, 18.5, 8.5, -2.9)),
 }
-_GASES = "The 1997 figures come from an earlier edition of P.676 than the line-by-line sum of P.676-13."
+_GASES = Reason("inputs", "The 1997 figures come from an earlier edition of P.676 than P.676-13, which is used here.")
 
 
 def rows() -> Iterator[Row]:
@@ -52,14 +52,15 @@ def rows() -> Iterator[Row]:
     yield Row("4.2.4: elevation at the scan's edge", 30, derived.summary["edge_elevation_deg"], 0.5)
     yield Row("4.2.4: slant free-space loss", 190.7, slant["slant_free_space_db"], 0.1)
     yield Row("4.2.4: slant absorption", 63.9, slant["slant_absorption_db"], 0.15, _GASES)
-    yield Row("Equation (4), from the printed absorptions", 26.5, equal_gain_dbi(scenario.sensor, 30, 32.2, 63.9), 0.1)
-    yield Row("Equation (4), from P.676", 26.5, slant["equal_gain_dbi"], 0.15, _GASES)
+    equation_4 = "Equation (4), from the printed absorptions"
+    yield Row(equation_4, 26.5, equal_gain_dbi(scenario.sensor, 30, 32.2, 63.9), 0.1)
+    yield Row("Equation (4), from P.676", 26.5, slant["equal_gain_dbi"], 0.15, _GASES, repeats=equation_4)
     yield Row(
         "4.2.4: elevation limit",
         25,
         slant["max_elevation_deg"],
         0.5,
-        "The text allows a round 5° off the axis; the F.699 pattern needs about 2°.",
+        Reason("inputs", "The text allows a round 5° off the axis; the F.699 pattern needs about 2°."),
     )
     yield Row("4.2.3: dB/km at 55.22 GHz", 4.5, float(attenuation_db_km(55.22, 0.0, 7.5)), 0.15, _GASES)
     yield Row(
@@ -67,6 +68,8 @@ def rows() -> Iterator[Row]:
         -23.3,
         derived.summary["link_power_dbw"],
         0.15,
-        "Missing input: the text gives no link budget, only its outcome.",
+        Reason("inputs", "The text gives no link budget, only its outcome."),
     )
-    yield Row("4.2.2.1: links in a pixel (100 to 120)", 110, geotool.pixels(simulate=True).summary["median_links"], 10)
+    # The text omits the noise figure, the power and the antenna, so the agreement rests on our choices.
+    links = geotool.pixels(simulate=True).summary["median_links"]
+    yield Row("4.2.2.1: links in a pixel (100 to 120)", 110, links, 10, made_by="inputs")

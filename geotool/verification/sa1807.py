@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import geotool
-from geotool.verification.rows import Row
+from geotool.verification.rows import Reason, Row
 
 # For systems A and B.
 _TABLES = {
@@ -36,6 +36,7 @@ _TABLES = {
     },
     "Table 4": {"short_term_dbw": (-114.4, -117.3), "short_term_percent": (0.025, 0.025)},
 }
+_PFD = Reason("unresolved", "The printed pfd is 3 dB above what the table's e.i.r.p. gives in 300 MHz.")
 
 
 def rows() -> Iterator[Row]:
@@ -43,15 +44,10 @@ def rows() -> Iterator[Row]:
         found = geotool.metsat(system=system).summary
         for table, figures in _TABLES.items():
             for name, published in figures.items():
-                reason = (
-                    "The printed pfd is 3 dB above what the table's e.i.r.p. gives in 300 MHz."
-                    if name.startswith("pfd")
-                    else ""
-                )
                 yield Row(
                     f"{table}, system {system}: {name}",
                     published[number],
                     found[name],
                     0 if name.endswith("percent") else 0.15,
-                    reason,
+                    _PFD if name.startswith("pfd") else None,
                 )

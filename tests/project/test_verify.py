@@ -1,28 +1,71 @@
 """`geotool verify` passes, and can fail."""
 
+from pathlib import Path
+
 import pytest
 
+import geotool
 from geotool import verification
 from geotool.model import metsat_budget
 from geotool.radio import gases
 from geotool.studies.isl import links as isl_links
+from geotool.verification.rows import BASES
 from tests.helpers import ROOT
 
 
-def test_every_row_matches_or_is_explained(cli):
-    outcome = cli("verify", "--json")
-    rows = outcome.json["rows"]
-    assert outcome.status == 0 and {row["status"] for row in rows} == {"match", "explained"}
+@pytest.fixture(scope="module")
+def verified():
+    return geotool.verify()
+
+
+def test_every_row_matches_or_is_explained(verified):
+    rows = verified.summary["rows"]
+    assert {row["status"] for row in rows} == {"match", "explained"}
     assert all(bool(row["reason"]) == (row["status"] == "explained") for row in rows)
-    for ending, matches in ((": elevation", 23), ("table's antenna", 23), ("as the table was made", 22)):
-        assert sum(row["item"].endswith(ending) and row["status"] == "match" for row in rows) == matches
+
+
+@pytest.mark.parametrize(
+    ("pattern", "bases"),
+    [
+        ("Table 1, .*: elevation", {"text": 22, "authors": 1}),
+        ("Table 1, .*: e.i.r.p.", {"authors": 23}),
+        ("Table 1, .*: level", {"authors": 22, "unresolved": 1}),
+        ("Table 7,", {"authors": 53, "unresolved": 3}),
+        ("Table 8,", {"authors": 18, "unresolved": 6}),
+        ("Table 10, .*lobe", {"authors": 35, "unresolved": 1}),
+    ],
+)
+def test_each_printed_cell_counts_once_and_is_understood_only_if_it_matches(verified, pattern, bases):
+    cells = verified["rows"].query("counted")
+    cells = cells[cells["item"].str.match(pattern)]
+    assert cells["basis"].value_counts().to_dict() == bases
+    assert (cells["difference"].abs() > cells["tolerance"]).equals(cells["basis"] == "unresolved")
+
+
+def test_the_manual_has_the_counts(verified):
     manual = (ROOT / "docs" / "validation.md").read_text("utf-8")
-    for name in verification.RECOMMENDATIONS:
-        counts = [
-            sum(row["recommendation"] == name and row["status"] == status for row in rows)
-            for status in ("match", "explained")
-        ]
-        assert f"| {name} | {counts[0]} | {counts[1]} |" in manual
+    for name, rows in verified["rows"].query("counted").groupby("recommendation"):
+        counts = [str((rows["basis"] == basis).sum()) for basis in BASES]
+        assert f"| {name} | {' | '.join(counts)} |" in manual
+    assert (
+        f"| All {verified.summary['figures']} | {' | '.join(map(str, verified.summary['basis'].values()))} |" in manual
+    )
+
+
+def test_the_totals_of_table_1_are_those_of_its_preset(verified):
+    printed = verified["rows"].set_index("item").loc["Table 1, 139° W: total of all cities"]
+    table, stated = (
+        geotool.scan(None, geotool.Scenario.preset(name).replace({"drs.longitudes_deg": [-139]}))["drs"].iloc[0]
+        for name in ("table-1", "study-a")
+    )
+    assert printed["computed"] == pytest.approx(table["grid_peak_dbw_mhz"])
+    assert abs(printed["difference"]) < abs(stated["grid_peak_dbw_mhz"] - printed["published"]) - 1
+
+
+@pytest.mark.parametrize(("preset", "named"), [("table-1", True), ("study-a", True), ("study-b", False)])
+def test_a_file_that_overrules_a_preset_is_named(cli, preset, named):
+    Path("own.toml").write_text("[hubs]\nbeamwidth_deg = 12\n")
+    assert ("sets hubs.beamwidth_deg" in cli("init", "-s", "own.toml", "--preset", preset).err) == named
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from tests.release.record import CASES, interface, outputs
 
 PINNED = ROOT / "tests" / "fixtures" / "v1"
 OFFERED = set((PINNED / "offered.txt").read_text("utf-8").splitlines())
+# Results of the release that have been corrected since: for each case, its layers, rasters or single columns.
 CORRECTED = {
     # A real station sees as in `check`.
     "scan_stations": ("drs", "drs_horizons", "grid", "contours", "59E"),
@@ -27,6 +28,8 @@ CORRECTED = {
     "metsat": ("criteria", "budget", "neighbours.margin_db", "zones", "stations", "level_toward", "level_away"),
     # Rows were added.
     "metsat_budget": ("budget",),
+    "isl": ("constellations", "altitudes"),  # the link's beamwidth, and the links between orbits
+    "verify": ("rows", "reasons"),  # the authors' choices, and Table 1's antenna for its totals
 }
 
 
