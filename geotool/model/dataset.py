@@ -22,6 +22,7 @@ class Dataset:
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # rows rejected or left out
     people: People | None = None
+    cleaned: bool = False  # of places that count the same people twice
     defaulted: dict[str, Array] = field(default_factory=dict)  # for each field, the rows that took --default
 
     def __len__(self) -> int:

@@ -16,7 +16,7 @@ _NAMED = 3
 
 def nesting_warnings(cities: Dataset, radius_km: Array, hub_count: Array) -> list[str]:
     """Also lists the cities concerned in the table `nested` of `cities`."""
-    if cities.people or cities.source == "The bundled table":  # these count each person once
+    if cities.people or cities.cleaned:  # these count each person once
         return []
     served = np.flatnonzero(hub_count)
     served = served[np.argsort(-cities["population"][served], kind="stable")]

@@ -35,7 +35,9 @@ def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -
     minimum = settings.min_population
     if source is None:
         rows = bundled.places().assign(altitude_m=np.nan)
-        data = Dataset("The bundled table", rows, rows[[]], ["Cities: the bundled table (Natural Earth)."])
+        data = Dataset(
+            "The bundled table", rows, rows[[]], ["Cities: the bundled table (Natural Earth)."], cleaned=True
+        )
         minimum = BUNDLED_MINIMUM if minimum is None else minimum
         if settings.year:
             data.warnings.append("cities.year has no effect: the bundled table has one figure for each city.")
