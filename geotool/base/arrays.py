@@ -73,6 +73,28 @@ def minimise_rows(
     return tries[rows, pick], values[rows, pick]
 
 
+def maximise_around(
+    function: Callable[[Array, Array], Array], rows: int, samples: int, candidates: int = 4, halvings: int = 8
+) -> tuple[Array, Array]:
+    """For each row, the angle at which a function of period 360° is greatest, and its value there.
+
+    `function` takes flat arrays of rows and angles. The best local maxima among the samples are each refined.
+    """
+    step_deg = 360 / samples
+    row, sample = np.divmod(np.arange(rows * samples), samples)
+    values = function(row, sample * step_deg).reshape(rows, samples)
+    is_top = (values >= np.roll(values, 1, axis=1)) & (values >= np.roll(values, -1, axis=1))
+    best = np.argsort(np.where(is_top, -values, np.inf), axis=1, kind="stable")[:, :candidates]
+    row, rank = np.nonzero(np.take_along_axis(is_top, best, axis=1))
+    angle_deg, value = best[row, rank] * step_deg, values[row, best[row, rank]]
+    for halving in range(1, halvings + 1):
+        for tried_deg in (angle_deg - step_deg / 2**halving, angle_deg + step_deg / 2**halving):
+            tried = function(row, tried_deg % 360)
+            angle_deg, value = np.where(tried > value, tried_deg, angle_deg), np.maximum(tried, value)
+    winner = best_of_each(row, value)
+    return angle_deg[winner] % 360, value[winner]
+
+
 def or_none(wanted: Array, values: Array | str) -> Array:
     """Values where they are wanted, and None elsewhere."""
     return np.where(wanted, values, np.array(None))

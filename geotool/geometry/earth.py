@@ -62,9 +62,10 @@ def wrap_deg(angle_deg: Values) -> Array:
     return np.asarray(np.where(np.abs(angle_deg) <= 180, angle_deg, (angle_deg + 180) % 360 - 180))
 
 
-def geostationary_xyz(lon_deg: Values) -> Array:
-    angle = np.radians(lon_deg)
-    return GEOSTATIONARY_KM * np.stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)])
+def geostationary_xyz(lon_deg: Values, lat_deg: Values = 0.0) -> Array:
+    """An inclined satellite leaves the equator, at the same distance."""
+    lon, lat = np.broadcast_arrays(np.radians(lon_deg), np.radians(lat_deg))
+    return GEOSTATIONARY_KM * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def central_angle_deg(elevation_deg: Values) -> Any:

@@ -102,6 +102,10 @@ class TleOrbit:
         return float(120 * np.pi / self._record().no_kozai)
 
     @property
+    def eccentricity(self) -> float:
+        return float(self._record().ecco)
+
+    @property
     def epoch(self) -> datetime:
         record = self._record()
         return _J2000 + timedelta(days=record.jdsatepoch - _J2000_JULIAN_DAY + record.jdsatepochF)

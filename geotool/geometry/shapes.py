@@ -37,6 +37,10 @@ def cut_at_antimeridian(shape: Any) -> Any:
     return shapely.union_all(pieces) if dimension == 2 else shapely.multilinestrings(pieces)
 
 
+def rest_of_the_world(area: Any) -> Any:
+    return shapely.difference(_WORLD, area)
+
+
 def valid_area(shape: Any) -> Any:
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 

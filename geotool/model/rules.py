@@ -1,6 +1,8 @@
 """The rules that a station must keep, each tested into one finding per station."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from geotool.radio.antennas import f699_off_axis_deg
 
 HUB_DRS, HUB_ANY, HUB_RAIN = "F.1509 1.1", "F.1509 1.2", "F.1509 1.3"
 LINK_DRS, LINK_RAIN, LINK_ARC = "F.1249 DRS", "F.1249 rain", "F.1249 arc"
+HUB_SWING, LINK_SWING = "F.1509 1.1 swing", "F.1249 DRS swing"
 SHARED, NOT_SHARED = "SA.1259 1", "SA.1259 2"
 CLAUSES = {
     HUB_DRS: "F.1509 recommends 1.1 and Note 3: toward a DRS position",
@@ -23,6 +26,8 @@ CLAUSES = {
     LINK_DRS: "F.1509 recommends 2 and F.1249: toward a DRS position",
     LINK_RAIN: "F.1509 recommends 2 and F.1249: toward a DRS position, with power control in rain",
     LINK_ARC: "F.1509 recommends 2 and F.1249: toward the geostationary arc",
+    HUB_SWING: "The limit of F.1509 recommends 1.1, toward the worst place of an inclined DRS. It does not bind",
+    LINK_SWING: "The limit of F.1249, toward the worst place of an inclined DRS. It does not bind",
     SHARED: "SA.1259 recommends 1: sharing is feasible from 55.78 to 60 GHz",
     NOT_SHARED: "SA.1259 recommends 2: no sharing from 50 to 55.78 GHz",
     "SA.1259 e.i.r.p.": "SA.1259 Annex 1, 4.2.3: condition for 55.2-55.78 GHz",
@@ -32,7 +37,7 @@ CLAUSES = {
 }
 _NUMBERS = (
     "margin_db", "max_eirp_dbw_mhz", "limit_dbw_mhz", "eirp_toward_dbw_mhz", "drs_lon_deg", "toward_azimuth_deg",
-    "toward_elevation_deg", "separation_deg", "turn_deg", "tilt_deg",
+    "toward_elevation_deg", "separation_deg", "turn_deg", "tilt_deg", "drs_lat_deg",
 )  # fmt: skip
 _ROUNDING_DB = 1e-9
 _MOST_TILT_DEG = 30
@@ -72,8 +77,36 @@ class RuleChecker:
         )
 
     def _protected(self, rows: Array) -> Sightings:
+        return self._without_exempt(self.sky.positions(rows, self.scenario.drs.longitudes_deg))
+
+    def _swing(self, rule: str, rows: Array, limit_dbw_mhz: Callable[[Sightings], Values]) -> list[pd.DataFrame]:
+        """The finding for inclined satellites. The Recommendation binds for the nominal positions only."""
+        if not self.scenario.drs.inclined:
+            return []
+        register = self.register
+
+        def harm(seen: Sightings) -> Array:
+            off_axis_deg = register.off_axis_deg(seen.site, seen.azimuth_deg, seen.elevation_deg)
+            # Where a pattern is flat, the nearer place counts as the worse, and leads the search to the main lobe.
+            return (
+                register.relative_gain_db(seen.site, off_axis_deg) - limit_dbw_mhz(seen) - 1e-6 * np.abs(off_axis_deg)
+            )
+
+        aimed = rows[self.aimed[rows]]
+        worst = [self.sky.worst_of_swing(aimed, satellite, harm) for satellite in self.scenario.drs.relays]
+        seen = self._without_exempt(Sightings(*map(np.concatenate, zip(*worst, strict=True))))
+        return [self._toward(rule, rows, seen, limit_dbw_mhz(seen)).assign(binding=False)]
+
+    def _closed_by_swing(self, rows: Array, excess_db: Array) -> Iterator[Sectors]:
+        for satellite in self.scenario.drs.relays:
+            day = self.scenario.drs.protected_from.get(satellite.lon_deg, date.min)
+            bound = rows[(excess_db[rows] > 0) & ~(self.register.data["installed"][rows] <= day.toordinal())]
+            if satellite.inclination_deg:
+                needed_deg = f699_off_axis_deg(excess_db[bound], self.register.gain_dbi[bound])
+                yield self.sky.closed_by_swing(bound, satellite, needed_deg)
+
+    def _without_exempt(self, seen: Sightings) -> Sightings:
         """Note 1: a position does not bind the stations installed by its date."""
-        seen = self.sky.positions(rows, self.scenario.drs.longitudes_deg)
         for lon_deg, day in self.scenario.drs.protected_from.items():
             seen = seen.some(
                 (seen.lon_deg != lon_deg) | ~(self.register.data["installed"][seen.site] <= day.toordinal())
@@ -97,6 +130,7 @@ class RuleChecker:
             "limit_dbw_mhz": limit_dbw_mhz,
             "eirp_toward_dbw_mhz": eirp_dbw_mhz + gain_db,
             "drs_lon_deg": seen.lon_deg,
+            "drs_lat_deg": seen.lat_deg,
             "toward_azimuth_deg": seen.azimuth_deg,
             "toward_elevation_deg": seen.elevation_deg,
             "separation_deg": np.abs(off_axis_deg),
@@ -168,7 +202,8 @@ class RuleChecker:
         )
         found = [drs, anywhere, rain]
         failed = np.unique(np.concatenate([frame["station"][frame["verdict"] == "fail"] for frame in found]))
-        return _with_cure(found, "tilt_deg", self._curing_tilt_deg(failed, seen))
+        swing = self._swing(HUB_SWING, rows, lambda at: masks.drs_limit_dbw_mhz(at.elevation_deg, self.duty[at.site]))
+        return _with_cure(found, "tilt_deg", self._curing_tilt_deg(failed, seen)) + swing
 
     def links(self, rows: Array) -> tuple[list[pd.DataFrame], Sectors]:
         """The findings, and the azimuths closed to each link."""
@@ -202,7 +237,10 @@ class RuleChecker:
                 f699_off_axis_deg(eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz, register.gain_dbi[strong]),
             ),
         )
-        return _with_cure(found, "turn_deg", _turn_out_deg(sectors, register.azimuth_deg)), sectors
+        found = _with_cure(found, "turn_deg", _turn_out_deg(sectors, register.azimuth_deg))
+        sectors = merged_sectors(sectors, *self._closed_by_swing(known, excess_db))
+        swing = self._swing(LINK_SWING, rows, lambda _: limits.link_drs_limit_dbw_mhz)
+        return found + _with_cure(swing, "turn_deg", _turn_out_deg(sectors, register.azimuth_deg)), sectors
 
     def sounder_band(self, rows: Array) -> list[pd.DataFrame]:
         """SA.1259's recommends decide. Annex 1's conditions stand beside them, and do not."""

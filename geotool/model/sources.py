@@ -33,6 +33,8 @@ class Sources(ABC):
     scenario: Scenario
     lowest_deg = LOWEST_GEOMETRIC_DEG  # under this geometric elevation, none of them sees a satellite
 
+    has_terrain = False
+
     @abstractmethod
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array: ...
 
@@ -64,6 +66,7 @@ class NewHubs(HubSources):
         masts = Sites(lat_deg, lon_deg, (self.ground_m + height_m) / 1e3, scenario.path.earth)
         self.sky = mast_sky(scenario, ground, masts, height_m, -scenario.hubs.downtilt_deg)
         self.lowest_deg = min(self.sky.lowest_deg, LOWEST_GEOMETRIC_DEG)
+        self.has_terrain = bool(self.sky.horizons.traced.any())
         # A new hub is never under the ground.
         hub_km = np.maximum(hub_altitude_m(lat_deg, lon_deg, scenario, ground) / 1e3, masts.altitude_km)
         sites = Sites(lat_deg, lon_deg, hub_km, scenario.path.earth).in_single_precision()

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, Values
 from geotool.base.wording import when
 from geotool.geometry import relay
 from geotool.geometry.earth import Look, Sites, geostationary_xyz
@@ -13,35 +13,55 @@ from geotool.model.sources import Sources
 from geotool.radio import gases
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import free_space_loss_db, from_db
-from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG
 from geotool.scenario import Scenario
 
+_LOWEST_SEEN_DEG = -1.6  # geometric, from a mast on level ground
 
-class Uplink:
-    """Arrays run over the visible sources; `index` says which those are."""
 
-    def __init__(self, sources: Sources, drs_lon_deg: float) -> None:
-        self.sources, self.drs_lon_deg, self.scenario = sources, drs_lon_deg, sources.scenario
-        facing = sources.sites.facing(drs_lon_deg, sources.lowest_deg)
-        look = sources.sites[facing].look(geostationary_xyz(drs_lon_deg))
-        apparent_deg = sources.apparent_deg(facing, look)
-        visible = ~np.isnan(apparent_deg)
-        self.index, self.apparent_deg = facing[visible], apparent_deg[visible]
-        self.look = Look(*(values[visible] for values in look))
+class Paths:
+    """From some sources to a satellite, which may have another place for each. Arrays run over those in view."""
+
+    def __init__(self, sources: Sources, index: Array, xyz_km: Array) -> None:
+        self.sources = sources
+        self.scenario = sources.scenario
+        self.asked = sources.sites[index].look(xyz_km)
+        apparent_deg = sources.apparent_deg(index, self.asked)
+        self.visible = ~np.isnan(apparent_deg)  # for each source asked about
+        self.index = index[self.visible]
+        self.apparent_deg = apparent_deg[self.visible]
+        self.look = Look(*(values[self.visible] for values in self.asked))
+
+        frequency_ghz = sources.frequency_ghz(self.index)
+        altitude_km, lat_deg = sources.sites.altitude_km[self.index], sources.sites.lat_deg[self.index]
         self.eirp_dbw_mhz = sources.eirp_dbw_mhz(self.index, self.look.azimuth_deg, self.apparent_deg)
-        self.free_space_db = free_space_loss_db(self.look.range_km, sources.frequency_ghz(self.index))
-        place = sources.sites.altitude_km[self.index], sources.sites.lat_deg[self.index]
+        self.free_space_db = free_space_loss_db(self.look.range_km, frequency_ghz)
         self.gas_db, self.other_db = earth_space.losses_db(
-            self.scenario.path, self.look.elevation_deg, self.apparent_deg, *place, sources.frequency_ghz(self.index)
+            self.scenario.path, self.look.elevation_deg, self.apparent_deg, altitude_km, lat_deg, frequency_ghz
         )
         # What the DRS receives of 0 dBW, pointed at the source.
         drs = self.scenario.drs
         self.coupling_db = drs.gain_dbi - drs.polarization_loss_db - self.other_db - self.free_space_db - self.gas_db
         self.level_dbw_mhz = self.eirp_dbw_mhz + self.coupling_db
 
+    def for_all_asked(self, values: Array, hidden: Values) -> Array:
+        spread = np.broadcast_to(hidden, self.visible.shape).astype(values.dtype)
+        spread[self.visible] = values
+        return spread
+
+
+class Uplink(Paths):
+    """From every source in view to one place of a relay satellite."""
+
+    def __init__(self, sources: Sources, drs_lon_deg: float, drs_lat_deg: float = 0.0) -> None:
+        self.drs_lon_deg = drs_lon_deg
+        self.drs_lat_deg = drs_lat_deg
+        facing = sources.sites.facing(drs_lon_deg, sources.lowest_deg - 1.2 * abs(drs_lat_deg))
+        super().__init__(sources, facing, geostationary_xyz(drs_lon_deg, drs_lat_deg))
+
     @cached_property
     def directions(self) -> Array:
-        return relay.direction(self.sources.sites.xyz_km.take(self.index, axis=1), self.drs_lon_deg)
+        xyz_km = self.sources.sites.xyz_km.take(self.index, axis=1)
+        return relay.direction(xyz_km, self.drs_lon_deg, self.drs_lat_deg)
 
     @cached_property
     def power(self) -> Array:
@@ -54,7 +74,7 @@ class Uplink:
 
 
 def uplink_warnings(scenario: Scenario, sites: Sites) -> list[str]:
-    seen = any(len(sites.facing(lon_deg, LOWEST_GEOMETRIC_DEG)) for lon_deg in scenario.drs.longitudes_deg)
+    seen = any(len(sites.facing(each.lon_deg, _LOWEST_SEEN_DEG - each.swing_deg)) for each in scenario.drs.relays)
     unseen = "No transmitter has any of these DRS positions in view. West is negative: 41° W is -41."
     return when(len(sites) and not seen, unseen) + _model_warnings(scenario, sites.altitude_km)
 

@@ -1,20 +1,23 @@
 """Does this antenna see that satellite? Cities follow F.1509 Annex 1; real stations Annex 2, which follows F.1249."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from geotool.base.arrays import Array, Values, chunks, minimise_rows
+from geotool.base.arrays import Array, Values, chunks, maximise_around, minimise_rows
 from geotool.geometry.earth import Look, Sites, central_angle_deg, geostationary_xyz, separation_deg, wrap_deg
 from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons
+from geotool.geometry.relay import Relay
 from geotool.radio.refraction import apparent_elevation_deg, lowest_visible_deg, nearest_apparent_deg
 from geotool.scenario import Scenario
 
 _MOST_BENDING_DEG = 3.0
 _ARC_DEG = 87.0
 _CHUNK = 50_000
+_SWEEP_DEG = 0.1  # between the places of an inclined satellite that close azimuths
 _SITE_STRIDE_DEG = 512.0  # more than a turn, and exact in binary
 
 
@@ -25,6 +28,7 @@ class Sightings(NamedTuple):
     lon_deg: Array
     azimuth_deg: Array
     elevation_deg: Array  # apparent: within the range of refraction, the nearest to the beam's
+    lat_deg: Array  # of the satellite
 
     def some(self, keep: Array) -> "Sightings":
         return Sightings(*(values[keep] for values in self))
@@ -93,7 +97,43 @@ class Sky:
         angles_deg = np.empty((2, len(site)))
         for part in chunks(len(site), _CHUNK):
             angles_deg[:, part] = self._toward(site[part], xyz_km.take(which[part], axis=1), highest_deg)
-        return Sightings(site, lon_deg, *angles_deg).some(np.flatnonzero(~np.isnan(angles_deg[1])))
+        return Sightings(site, lon_deg, angles_deg[0], angles_deg[1], np.zeros(len(site))).some(
+            np.flatnonzero(~np.isnan(angles_deg[1]))
+        )
+
+    def swinging(self, site: Array, satellite: Relay, phase_deg: Array) -> Sightings:
+        """Of an inclined satellite, at a phase for each site. The elevation is NaN where it is hidden."""
+        azimuth_deg, elevation_deg = self._toward(site, satellite.xyz_km(phase_deg), 90)
+        lat_deg, _ = satellite.place_deg(phase_deg)
+        return Sightings(site, np.full(len(site), satellite.lon_deg), azimuth_deg, elevation_deg, lat_deg)
+
+    def worst_of_swing(self, site: Array, satellite: Relay, harm: Callable[[Sightings], Array]) -> Sightings:
+        """For each site that ever sees the satellite, the place at which `harm` is greatest."""
+        site = site[self.sites[site].facing(satellite.lon_deg, self.lowest_deg - satellite.swing_deg)]
+
+        def score(row: Array, phase_deg: Array) -> Array:
+            seen = self.swinging(site[row], satellite, phase_deg)
+            scores = harm(seen)
+            hidden = np.flatnonzero(np.isnan(scores))  # a search that starts out of view climbs into it
+            scores[hidden] = self.sites[seen.site[hidden]].look(satellite.xyz_km(phase_deg[hidden])).elevation_deg - 1e3
+            return scores
+
+        samples = satellite.samples(0.2 if self.horizons.traced[site].any() else 1.0)
+        seen = self.swinging(site, satellite, maximise_around(score, len(site), samples, halvings=10)[0])
+        return seen.some(~np.isnan(seen.elevation_deg))
+
+    def closed_by_swing(self, site: Array, satellite: Relay, needed_deg: Array) -> Sectors:
+        """The azimuths in which a beam comes within `needed_deg` of the satellite, at some time of day."""
+        nominal_deg = self.sites[site].look(geostationary_xyz(satellite.lon_deg)).elevation_deg
+        near = np.abs(nominal_deg - self.beam_deg[site]) < needed_deg + satellite.swing_deg + _MOST_BENDING_DEG
+        site, needed_deg, samples = site[near], needed_deg[near], satellite.samples(_SWEEP_DEG)
+        found = []
+        for part in chunks(len(site), _CHUNK // samples) or [slice(0)]:
+            phase_deg = np.tile(np.arange(samples) * (360 / samples), len(site[part]))
+            seen = self.swinging(np.repeat(site[part], samples), satellite, phase_deg)
+            # Widened by what may lie between two samples, or beyond the last one in view.
+            found.append(merged_sectors(self.closed_by(seen, np.repeat(needed_deg[part], samples) + 1.2 * _SWEEP_DEG)))
+        return merged_sectors(*found)
 
     def nearest_on_arc(self, site: Array, beam_azimuth_deg: Array, fine: bool) -> Sightings:
         """The visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon."""
@@ -115,7 +155,7 @@ class Sky:
         )
         best = np.arange(len(site)) + len(site) * least_deg.reshape(2, -1).argmin(axis=0)
         lon_deg = self.sites.lon_deg[site] + sign[best] * offset_deg[best]
-        seen = Sightings(site, np.round(wrap_deg(lon_deg), 2), *self.toward(site, lon_deg))
+        seen = Sightings(site, np.round(wrap_deg(lon_deg), 2), *self.toward(site, lon_deg), np.zeros(len(site)))
         return seen.some(~np.isnan(seen.elevation_deg))
 
     def closed_by(self, seen: Sightings, needed_deg: Values) -> Sectors:

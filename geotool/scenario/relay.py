@@ -1,10 +1,13 @@
 """Settings of the satellites of F.1509, and of its simulations."""
 
+from collections.abc import Sequence
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator
+import numpy as np
+from pydantic import Field, field_validator, model_validator
 
+from geotool.geometry.relay import Relay
 from geotool.scenario.section import Listed, Longitude, Number, Section, setting
 
 # F.1509-4 Note 1, east positive.
@@ -14,6 +17,10 @@ DRS_LONGITUDES_DEG = (
     113.0, 121.0, 133.0, 160.0, 167.0, 171.0, 176.8, 177.5,
 )  # fmt: skip
 DRS_BAND_GHZ = (25.25, 27.5)
+MOST_INCLINATION_DEG = 30
+Inclination = Annotated[Number, Field(ge=0, le=MOST_INCLINATION_DEG)]
+Phase = Annotated[Number, Field(ge=-360, le=360)]
+_EACH_POSITION = ("inclination_deg", "phase_deg")
 
 
 class Drs(Section):
@@ -21,6 +28,12 @@ class Drs(Section):
 
     longitudes_deg: Annotated[tuple[Longitude, ...], Listed] = setting(
         DRS_LONGITUDES_DEG, "Positions to protect, east positive (Note 1)"
+    )
+    inclination_deg: Inclination | tuple[Inclination, ...] = setting(
+        0.0, "Of the orbits, from 0 to 30: one number, or a list with one for each position. F.1509 supposes 0"
+    )
+    phase_deg: Phase | tuple[Phase, ...] = setting(
+        0.0, "For `track`: an inclined satellite's angle past its ascending node at the start; one number, or a list"
     )
     gain_dbi: Number = setting(58.0, "Peak gain, G0 in equation (9)", 20, 70)
     criterion_dbw_mhz: Number = setting(-148.0, "Protection level (Annex 1, section 1)", -220, -80)
@@ -35,6 +48,41 @@ class Drs(Section):
         if not longitudes:
             raise ValueError("give one position or more")
         return tuple(dict.fromkeys(longitudes))
+
+    @field_validator(*_EACH_POSITION, mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return value.split(",") if isinstance(value, str) and "," in value else value
+
+    @model_validator(mode="after")
+    def _one_for_each(self) -> Self:
+        for name in _EACH_POSITION:
+            values = getattr(self, name)
+            if isinstance(values, tuple) and len(values) != len(self.longitudes_deg):
+                raise ValueError(
+                    f"{name} has {len(values)} values for {len(self.longitudes_deg)} positions; give one number, or one"
+                    " for each of longitudes_deg"
+                )
+        return self
+
+    @property
+    def relays(self) -> list[Relay]:
+        columns = np.broadcast_arrays(self.longitudes_deg, self.inclination_deg, self.phase_deg)
+        return [Relay(*row) for row in np.column_stack(columns).tolist()]
+
+    @property
+    def inclined(self) -> bool:
+        return bool(np.any(self.inclination_deg))
+
+    def only(self, longitudes_deg: Sequence[float]) -> dict[str, Any]:
+        """The changes that keep some of the positions, each with its own inclination and phase."""
+        wanted = list(dict.fromkeys(longitudes_deg))
+        changes: dict[str, Any] = {"drs.longitudes_deg": wanted}
+        for name in _EACH_POSITION:
+            values = getattr(self, name)
+            if isinstance(values, tuple) and set(wanted) <= set(self.longitudes_deg):
+                changes[f"drs.{name}"] = [values[self.longitudes_deg.index(lon_deg)] for lon_deg in wanted]
+        return changes
 
 
 class Scan(Section):

@@ -1,0 +1,72 @@
+"""How many more hubs one place can take, with each relay satellite pointed at it. The room is that place's alone."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.arrays import Array, chunks, maximise_around
+from geotool.model.sources import NewHubs, Sources
+from geotool.model.swing import HIDDEN, Swing, in_reach, search_step_deg
+from geotool.model.uplink import Paths, Uplink
+from geotool.radio.aggregation import Field
+from geotool.radio.decibels import from_db, to_db
+
+_PAIRS = 200_000
+
+
+class Room(NamedTuple):
+    """A position is an index into drs.longitudes_deg, or -1 where none is in view."""
+
+    room_db: Array  # what is left of the criterion, over what one hub adds
+    position: Array
+    lat_deg: Array  # of that satellite, where it leaves the least
+
+
+def _hubs_left(used: Array, one_hub: Array) -> Array:
+    """Both are shares of the criterion. With no room at all it is negative, so that the fullest position binds."""
+    return np.where(used < 1, (1 - used) / one_hub, 1 - used)
+
+
+class HubRoom:
+    def __init__(self, sources: Sources) -> None:
+        self.sources = sources
+        self.drs = sources.scenario.drs
+        self._sums = [
+            Swing(sources, each) if each.inclination_deg else Uplink(sources, each.lon_deg).field()
+            for each in self.drs.relays
+        ]
+
+    def _still(self, hubs: NewHubs, lon_deg: float, field: Field) -> tuple[Array, Array, Array]:
+        link = Uplink(hubs, lon_deg)
+        used = from_db(field.level_db(link.directions, run=32) - self.drs.criterion_dbw_mhz)
+        left = _hubs_left(used, from_db(link.level_dbw_mhz - self.drs.criterion_dbw_mhz))
+        return link.index, left, np.zeros(len(left), np.float32)
+
+    def _inclined(self, hubs: NewHubs, swing: Swing) -> tuple[Array, Array, Array]:
+        satellite, near = swing.satellite, in_reach(hubs, swing.satellite)
+
+        def crowding(some: Array, row: Array, phase_deg: Array) -> Array:
+            paths = Paths(hubs, some[row], satellite.xyz_km(phase_deg))
+            used = swing.share(phase_deg[paths.visible], hubs.sites.xyz_km.take(paths.index, axis=1))
+            left = _hubs_left(used, from_db(paths.level_dbw_mhz - self.drs.criterion_dbw_mhz))
+            return paths.for_all_asked(-np.arcsinh(left), HIDDEN + paths.asked.elevation_deg.astype(float))
+
+        samples = satellite.samples(min(search_step_deg(hubs), search_step_deg(self.sources)))
+        phase_deg, score = np.empty((2, len(near)))
+        for part in chunks(len(near), _PAIRS // samples):
+            function = partial(crowding, near[part])
+            phase_deg[part], score[part] = maximise_around(function, len(near[part]), samples, halvings=6)
+        seen = score > HIDDEN / 2
+        return near[seen], np.sinh(-score[seen]), satellite.place_deg(phase_deg[seen])[0]
+
+    def at(self, hubs: NewHubs) -> Room:
+        count = len(hubs.sites)
+        room, position, lat_deg = np.full(count, np.inf, np.float32), np.full(count, -1), np.full(count, np.nan)
+        for number, (lon_deg, summed) in enumerate(zip(self.drs.longitudes_deg, self._sums, strict=True)):
+            index, left, at_deg = (
+                self._inclined(hubs, summed) if isinstance(summed, Swing) else self._still(hubs, lon_deg, summed)
+            )
+            lower = np.flatnonzero(left < room.take(index))
+            room[index[lower]], position[index[lower]], lat_deg[index[lower]] = left[lower], number, at_deg[lower]
+        return Room(to_db(np.maximum(room.astype(float), 0)), position, lat_deg)

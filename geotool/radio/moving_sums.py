@@ -1,0 +1,148 @@
+"""The sums of F.1509 equation (4) for a satellite that moves, where no mesh can be used twice. Compiled.
+
+Sources are Earth-fixed points in three rows. `power` has a row for each of some even phases of the orbit, and holds
+what each source delivers to an isotropic antenna there.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from geotool.base.arrays import Array
+from geotool.base.compiled import compiled
+from geotool.radio.antennas import s672_beamwidth_deg, s672_gain_dbi
+from geotool.radio.decibels import from_db
+
+_WIDEST_SINE = 0.8  # beyond it, every pattern is at its floor
+_STEPS_PER_BEAMWIDTH = 600
+_MAIN_LOBE = 1.29  # in beamwidths, equation (9a)
+_CLIMB_GAIN = 1.7  # no summit among main lobes is higher than this, over the best of its sources
+_REFRESH = 8  # phases that share one sum of the side lobes
+
+
+@lru_cache(maxsize=8)
+def _gain_table(gain_dbi: float) -> tuple[Array, np.float32, np.float32]:
+    """Numeric gains by the sine of the angle, the entries for each unit of that sine, and the beamwidth."""
+    beamwidth = np.radians(s672_beamwidth_deg(gain_dbi))
+    scale = _STEPS_PER_BEAMWIDTH / beamwidth
+    sine = (np.arange(int(_WIDEST_SINE * scale)) + 0.5) / scale
+    gains = from_db(s672_gain_dbi(np.degrees(np.arcsin(sine)), gain_dbi))
+    return gains.astype(np.float32), np.float32(scale), np.float32(beamwidth)
+
+
+@compiled
+def _pointed(
+    satellites: Array, targets: Array, rows: Array, xyz: Array, power: Array, gain: Array, scale: Any
+) -> Array:
+    totals = np.empty(len(rows))
+    entry = np.empty(xyz.shape[1], np.uint32)
+    last = np.float32(len(gain) - 1)
+    x, y, z = xyz[0], xyz[1], xyz[2]
+    for n in range(len(rows)):
+        tx, ty, tz = targets[0, n], targets[1, n], targets[2, n]
+        sx, sy, sz = satellites[0, n], satellites[1, n], satellites[2, n]
+        length = np.sqrt((tx - sx) ** 2 + (ty - sy) ** 2 + (tz - sz) ** 2)
+        px, py, pz = (tx - sx) / length, (ty - sy) / length, (tz - sz) / length
+        for s in range(len(entry)):
+            wx, wy, wz = x[s] - tx, y[s] - ty, z[s] - tz
+            ax, ay, az = wy * pz - wz * py, wz * px - wx * pz, wx * py - wy * px
+            dx, dy, dz = x[s] - sx, y[s] - sy, z[s] - sz
+            sine = np.sqrt((ax * ax + ay * ay + az * az) / (dx * dx + dy * dy + dz * dz))
+            entry[s] = np.int32(min(sine * scale, last))
+        before, after = power[int(rows[n]) % len(power)], power[(int(rows[n]) + 1) % len(power)]
+        share = np.float32(rows[n] - int(rows[n]))
+        total = np.float32(0)
+        for s in range(len(entry)):
+            total += gain[entry[s]] * (before[s] + share * (after[s] - before[s]))
+        totals[n] = total
+    return totals
+
+
+def pointed_sums(
+    satellites: Array, targets: Array, phase_deg: Array, xyz: Array, power: Array, gain_dbi: float
+) -> Array:
+    """The total with the satellite at each of some places, and its beam on a target for each."""
+    satellites, targets, xyz = (np.ascontiguousarray(points, np.float32) for points in (satellites, targets, xyz))
+    rows = np.asarray(phase_deg, float) * (len(power) / 360)
+    return _pointed(satellites, targets, rows, xyz, power, *_gain_table(gain_dbi)[:2])
+
+
+@compiled
+def _total(unit: Array, power: Array, beam: Array, gain: Array, scale: Any) -> Any:
+    total = np.float32(0)
+    last = np.float32(len(gain) - 1)
+    for s in range(len(power)):
+        chord2 = (unit[0, s] - beam[0]) ** 2 + (unit[1, s] - beam[1]) ** 2 + (unit[2, s] - beam[2]) ** 2
+        total += power[s] * gain[np.uint32(min(np.sqrt(chord2 - chord2 * chord2 / np.float32(4)) * scale, last))]
+    return total
+
+
+@compiled
+def _climb(unit: Array, power: Array, beam: Array, reach: Any, gain: Array, scale: Any) -> Any:
+    """Move the beam to the weighted mean of the sources in its main lobe, which never lowers their sum. Gives that sum.
+
+    The sources are sorted northward.
+    """
+    total, down, east, north = 0.0, 0.0, 0.0, 0.0
+    for s in range(np.searchsorted(unit[2], beam[2] - reach), len(power)):
+        if unit[2, s] > beam[2] + reach:
+            break
+        chord2 = (unit[0, s] - beam[0]) ** 2 + (unit[1, s] - beam[1]) ** 2 + (unit[2, s] - beam[2]) ** 2
+        if chord2 < reach * reach:
+            weight = np.float64(power[s] * gain[int(np.sqrt(chord2) * scale)])
+            total += weight
+            down, east, north = down + weight * unit[0, s], east + weight * unit[1, s], north + weight * unit[2, s]
+    if total > 0:
+        length = np.sqrt(down * down + east * east + north * north)
+        beam[0], beam[1], beam[2] = down / length, east / length, north / length
+    return total
+
+
+@compiled
+def _summits(units: Array, power: Array, floor: float, gain: Array, scale: Any, beamwidth: Any) -> tuple[Array, Array]:
+    phases, count = power.shape
+    levels, beams = np.zeros(count), np.zeros((count, 3), np.float32)
+    best_phase = np.zeros(count)
+    side_lobes, summed_at = np.zeros(count), np.full(count, -_REFRESH)
+    reach = np.float32(_MAIN_LOBE * beamwidth)
+    beam = np.empty(3, np.float32)
+    for phase in range(phases):
+        seen = np.flatnonzero(power[phase])
+        seen = seen[np.argsort(units[phase, 2][seen])]
+        unit, own = np.ascontiguousarray(units[phase][:, seen]), power[phase][seen]
+        started = {(0, 1 << 30)}
+        for s in np.argsort(-own):
+            square = (int(np.floor(unit[1, s] * 4 / beamwidth)), int(np.floor(unit[2, s] * 4 / beamwidth)))
+            if square in started:
+                continue
+            started.add(square)
+            source = seen[s]
+            beam[0], beam[1], beam[2] = unit[0, s], unit[1, s], unit[2, s]
+            main = _climb(unit, own, beam, reach, gain, scale)
+            if phase - summed_at[source] >= _REFRESH:
+                side_lobes[source] = max(_total(unit, own, unit[:, s].copy(), gain, scale) - main, 0.0)
+                summed_at[source] = phase
+            if _CLIMB_GAIN * (main + side_lobes[source]) < max(floor, levels[source]):
+                continue
+            for _ in range(30):
+                higher = _climb(unit, own, beam, reach, gain, scale)
+                if higher < main * 1.0002:
+                    break
+                main = higher
+            level = _total(unit, own, beam, gain, scale)
+            if level > max(floor, levels[source]):
+                levels[source], best_phase[source] = level, phase
+                beams[source, 0], beams[source, 1], beams[source, 2] = beam[0], beam[1], beam[2]
+    return np.stack((levels, best_phase)), beams
+
+
+def moving_summits(units: Array, power: Array, floor: float, gain_dbi: float) -> tuple[Array, Array, Array]:
+    """From each source, the highest summit above `floor` at any phase: its level, its phase's row and its pointing.
+
+    `units` holds the sources' directions, in three rows for each phase.
+    """
+    units, power = np.ascontiguousarray(units, np.float32), np.ascontiguousarray(power, np.float32)
+    (levels, phase), beams = _summits(units, power, float(floor), *_gain_table(gain_dbi))
+    found = np.flatnonzero(levels)
+    return levels[found], phase[found].astype(np.intp), beams[found].T.astype(float)
