@@ -63,6 +63,15 @@ def ecef_km(lat_deg, lon_deg, height_km=0.0):
     )
 
 
+def figure_of_eight_km(drs_deg, inclination_deg, phase_deg):
+    """A circle tilted in space, seen from the turning Earth. A row for each phase."""
+    u, i, turn = np.radians(phase_deg), np.radians(inclination_deg), np.radians(drs_deg - phase_deg)
+    x, y = np.cos(u), np.sin(u) * np.cos(i)
+    return 42164.17 * np.column_stack(
+        [x * np.cos(turn) - y * np.sin(turn), x * np.sin(turn) + y * np.cos(turn), np.sin(u) * np.sin(i)]
+    )
+
+
 def look(lat_deg, lon_deg, height_km, drs_deg):
     """Azimuth, geometric elevation and range of a geostationary satellite."""
     lat, lon = np.radians(lat_deg), np.radians(lon_deg)

@@ -23,6 +23,7 @@ _SHARED = {
     "area": ("path, GeoDataFrame or shape, optional", "The area, as polygons."),
     "area_layer": ("str, optional", "The layer of `area`, if its file has several."),
     "country": ("str, optional", "The area, by its name or ISO code."),
+    "drs_tle": ("path, optional", "Element sets, whose geosynchronous satellites replace the scenario's positions."),
     "dem": ("path, optional", "Your terrain raster, in any CRS."),
     "options": ("ReadOptions, optional", "Help for reading a file that is ambiguous."),
 }

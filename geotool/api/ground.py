@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 from geotool.api.documented import documented
-from geotool.api.inputs import File, Settings, as_ground, as_scenario, as_site, read_sources, with_reader_notes
+from geotool.api.inputs import File, Inputs, Settings, as_site
 from geotool.base.errors import InputError, MissingFieldError
 from geotool.base.options import ReadOptions
 from geotool.model.deployment import Deployment
 from geotool.model.sources import sources_from
-from geotool.model.stations import StationRegister
 from geotool.readers.areas import read_area
 from geotool.readers.formats.files import Source
 from geotool.readers.patterns import read_pattern
@@ -26,6 +25,7 @@ def run(
     cities: Source | None = None,
     scenario: Settings = None,
     *,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -35,6 +35,7 @@ def run(
     ----------
     {cities}
     {scenario}
+    {drs_tle}
     {dem}
     {options}
 
@@ -49,9 +50,8 @@ def run(
     >>> result.summary["hot_spots"][0]["name"]
     'Los Angeles'
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
-    data = read_sources(cities, None, scenario, options)
-    return with_reader_notes(run_study.run(data, scenario, ground), data, ground)
+    given = Inputs(scenario, dem, drs_tle)
+    return given.explain(run_study.run(given.read(cities, None, options), given.scenario, given.ground))
 
 
 @documented
@@ -60,6 +60,7 @@ def check(
     scenario: Settings = None,
     *,
     pattern: Source | None = None,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -72,6 +73,7 @@ def check(
     {scenario}
     pattern : path or DataFrame, optional
         The elevation pattern of the hubs, in place of equation (7).
+    {drs_tle}
     {dem}
     {options}
 
@@ -87,11 +89,10 @@ def check(
     >>> stations.query("verdict == 'fail'")["id"].tolist()
     ['VLC-3']
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
+    given = Inputs(scenario, dem, drs_tle)
     if pattern is not None:
-        scenario = scenario.replace({"hubs.pattern": read_pattern(pattern)})
-    data = read_sources(None, stations, scenario, options)
-    return with_reader_notes(check_study.check(StationRegister(data, scenario, ground)), data, ground)
+        given.scenario = given.scenario.replace({"hubs.pattern": read_pattern(pattern)})
+    return given.explain(check_study.check(given.register(stations, options)))
 
 
 @documented
@@ -104,6 +105,7 @@ def zones(
     area_layer: str | None = None,
     country: str | None = None,
     stations: Source | None = None,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -118,6 +120,7 @@ def zones(
     {area_layer}
     {country}
     {stations}
+    {drs_tle}
     {dem}
     {options}
 
@@ -132,18 +135,17 @@ def zones(
     >>> result["zones"]["zone"][0]
     'closed'
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
+    given = Inputs(scenario, dem, drs_tle)
     shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
     only_area = area is not None and cities is None and stations is None
     try:
-        data = read_sources(cities, stations, scenario, None if only_area else options)
+        data = given.read(cities, stations, None if only_area else options)
     except MissingFieldError as error:
         if "population" not in error.fields:
             raise
         raise InputError(f"{error}\nIf this file is the area to map, give it with --area.") from None
-    return with_reader_notes(
-        zones_study.zones(sources_from(data, scenario, ground, may_be_none=True), ground, shape), data, ground
-    )
+    sources = sources_from(data, given.scenario, given.ground, may_be_none=True)
+    return given.explain(zones_study.zones(sources, given.ground, shape))
 
 
 @documented
@@ -151,6 +153,7 @@ def plan(
     cities: Source | None = None,
     scenario: Settings = None,
     *,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -160,6 +163,7 @@ def plan(
     ----------
     {cities}
     {scenario}
+    {drs_tle}
     {dem}
     {options}
 
@@ -173,11 +177,10 @@ def plan(
     >>> geotool.plan("data/cities.csv").summary["feasible"]
     True
     """
-    from geotool.studies.plan import study as plan_study
+    from geotool.studies.plan import study as plan_study  # SciPy's solver is slow to import
 
-    scenario, ground = as_scenario(scenario), as_ground(dem)
-    data = read_sources(cities, None, scenario, options)
-    return with_reader_notes(plan_study.plan(Deployment(data, scenario, ground)), data, ground)
+    given = Inputs(scenario, dem, drs_tle)
+    return given.explain(plan_study.plan(Deployment(given.read(cities, None, options), given.scenario, given.ground)))
 
 
 @documented
@@ -214,16 +217,13 @@ def pixels(
     >>> geotool.pixels()["table_3"]["max_links"][:4].tolist()
     [0, 0, 4, 71]
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
+    given = Inputs(scenario, dem)
     if simulate and stations is not None:
         raise InputError("--simulate places its own links. Leave out STATIONS.")
     if site is not None and not simulate:
         raise InputError("--site places the simulated pixel. Give --simulate too.")
+    if simulate:
+        return packing.simulate(given.scenario, as_site((0, 0) if site is None else site))
     if stations is None:
-        return (
-            packing.simulate(scenario, as_site((0, 0) if site is None else site))
-            if simulate
-            else sounder_tables.sounder_tables(scenario)
-        )
-    data = read_sources(None, stations, scenario, options)
-    return with_reader_notes(pixels_study.pixels(StationRegister(data, scenario, ground)), data, ground)
+        return sounder_tables.sounder_tables(given.scenario)
+    return given.explain(pixels_study.pixels(given.register(stations, options)))

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,9 +16,12 @@ from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
 from geotool.geometry import shapes
 from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
+from geotool.model.sources import CitySources, StationSources, sources_from
+from geotool.model.stations import StationRegister
 from geotool.readers import cities as city_reader
 from geotool.readers import stations as station_reader
 from geotool.readers.formats.files import Source
+from geotool.readers.relays import with_relays
 from geotool.readers.saved import read_result
 from geotool.readers.terrain import BundledGround, Dem
 from geotool.result import Result
@@ -72,17 +76,6 @@ def read_sources(
     if cities is not None or per_hub:
         raise InputError("--stations takes the place of the cities. Leave out CITIES and --per-hub.")
     return station_reader.read_stations(stations, options or ReadOptions())
-
-
-def with_reader_notes(result: Result, data: Dataset, ground: BundledGround) -> Result:
-    """Add what the reader understood and set aside."""
-    result.notes, result.warnings = data.notes + result.notes, data.warnings + result.warnings
-    result.tables |= data.tables
-    if ground.dem and not ground.dem.used:
-        result.warnings.append(
-            f"{ground.dem.path} had no effect: it covers none of the places whose ground was needed."
-        )
-    return result
 
 
 def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
@@ -167,3 +160,43 @@ def load(path: File) -> Result:
     'metsat'
     """
     return read_result(Path(path))
+
+
+class Inputs:
+    """What a public function was given. It gathers what the readers have to say, for the result."""
+
+    def __init__(
+        self, scenario: Settings, dem: File | None = None, drs_tle: File | None = None, start: datetime | None = None
+    ) -> None:
+        self.scenario = as_scenario(scenario)
+        self.ground = as_ground(dem)
+        self.notes: list[str] = []
+        self.data: Dataset | None = None
+        if drs_tle is not None:
+            self.scenario, self.notes = with_relays(self.scenario, Path(drs_tle), start)
+
+    def read(
+        self, cities: Source | None, stations: Source | None, options: ReadOptions | None, per_hub: bool = False
+    ) -> Dataset:
+        self.data = read_sources(cities, stations, self.scenario, options, per_hub)
+        return self.data
+
+    def register(self, stations: Source, options: ReadOptions | None) -> StationRegister:
+        return StationRegister(self.read(None, stations, options), self.scenario, self.ground)
+
+    def sources(
+        self, cities: Source | None, stations: Source | None, options: ReadOptions | None, per_hub: bool = False
+    ) -> CitySources | StationSources:
+        return sources_from(self.read(cities, stations, options, per_hub), self.scenario, self.ground, per_hub)
+
+    def explain(self, result: Result) -> Result:
+        """Add what the readers understood and set aside."""
+        result.notes = self.notes + result.notes
+        if self.data is not None:
+            result.notes = self.data.notes + result.notes
+            result.warnings = self.data.warnings + result.warnings
+            result.tables |= self.data.tables
+        dem = self.ground.dem
+        if dem and not dem.used:
+            result.warnings.append(f"{dem.path} had no effect: it covers none of the places whose ground was needed.")
+        return result

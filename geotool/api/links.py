@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from geotool.api.documented import documented
-from geotool.api.inputs import File, Settings, as_ground, as_site, read_sources, with_changes, with_reader_notes
+from geotool.api.inputs import File, Inputs, Settings, as_ground, as_site, with_changes
 from geotool.base.errors import InputError, require_range, suggestion
 from geotool.base.options import ReadOptions
 from geotool.geometry.earth import Sites, geostationary_xyz
 from geotool.geometry.horizon import dip_deg
-from geotool.model.stations import StationRegister
 from geotool.readers.formats.files import Source
 from geotool.readers.terrain import BundledGround
 from geotool.result import Result
@@ -180,23 +179,16 @@ def metsat(
     >>> round(geotool.metsat(system="A").summary["long_term_terrestrial_dbw"], 1)
     -140.7
     """
-    scenario, ground = with_changes(scenario, {"metsat.system": system and system.upper()}), as_ground(dem)
-    if all(given is None for given in (site, satellite_lon, ground_m, stations, dem)):
-        return metsat_study.without_site(scenario)
+    given = Inputs(with_changes(scenario, {"metsat.system": system and system.upper()}), dem)
+    if all(argument is None for argument in (site, satellite_lon, ground_m, stations, dem)):
+        return metsat_study.without_site(given.scenario)
     if site is None or satellite_lon is None:
         raise InputError("Place the earth station with both --site LAT LON and --satellite-lon LON.")
     require_range("--satellite-lon", satellite_lon, -180, 180)
-    ground_m, notes = _height_m(ground, as_site(site), ground_m)
-    data = None if stations is None else read_sources(None, stations, scenario, options)
-    result = metsat_study.at_site(
-        scenario,
-        ground,
-        (*as_site(site), ground_m),
-        float(satellite_lon),
-        None if data is None else StationRegister(data, scenario, ground),
-    )
-    result.notes += notes
-    return result if data is None else with_reader_notes(result, data, ground)
+    ground_m, given.notes = _height_m(given.ground, as_site(site), ground_m)
+    register = None if stations is None else given.register(stations, options)
+    place = (*as_site(site), ground_m)
+    return given.explain(metsat_study.at_site(given.scenario, given.ground, place, float(satellite_lon), register))
 
 
 @documented

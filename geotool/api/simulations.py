@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from geotool.api.documented import documented
-from geotool.api.inputs import File, Settings, as_ground, as_scenario, read_sources, with_reader_notes
+from geotool.api.inputs import File, Inputs, Settings, as_ground, as_scenario, read_sources
 from geotool.base.errors import InputError
 from geotool.base.executors import executor
 from geotool.base.options import ReadOptions
 from geotool.geometry.orbits import Orbit
 from geotool.model.dataset import Dataset
-from geotool.model.sources import sources_from
 from geotool.readers.formats.files import Source
 from geotool.readers.orbits import read_tle
 from geotool.result import Result
@@ -37,6 +36,7 @@ def scan(
     *,
     stations: Source | None = None,
     per_hub: bool = False,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -48,6 +48,7 @@ def scan(
     {scenario}
     {stations}
     {per_hub}
+    {drs_tle}
     {dem}
     {options}
 
@@ -63,9 +64,8 @@ def scan(
     >>> result["drs"]["dominant_city"][0]
     'Los Angeles'
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
-    data = read_sources(cities, stations, scenario, options, per_hub)
-    return with_reader_notes(scan_study.scan(sources_from(data, scenario, ground, per_hub), ground), data, ground)
+    given = Inputs(scenario, dem, drs_tle)
+    return given.explain(scan_study.scan(given.sources(cities, stations, options, per_hub), given.ground))
 
 
 @documented
@@ -79,6 +79,7 @@ def track(
     satellite: str | None = None,
     series: File | None = None,
     overwrite: bool = False,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -96,6 +97,7 @@ def track(
         A CSV file for every sample in view.
     overwrite : bool, default False
         Replace that file if it exists.
+    {drs_tle}
     {dem}
     {options}
 
@@ -110,13 +112,12 @@ def track(
     >>> len(result["orbits"])
     16
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
-    orbit = _tle_orbit(tle, satellite) or track_study.circular_orbit(scenario.track)
-    data = read_sources(cities, stations, scenario, options, per_hub)
+    real = _tle_orbit(tle, satellite)
+    given = Inputs(scenario, dem, drs_tle, real.epoch if real else None)
+    orbit = real or track_study.circular_orbit(given.scenario.track)
+    sources = given.sources(cities, stations, options, per_hub)
     with nullcontext() if series is None else series_file(Path(series), overwrite, orbit.epoch) as write:
-        return with_reader_notes(
-            track_study.track(sources_from(data, scenario, ground, per_hub), orbit, write), data, ground
-        )
+        return given.explain(track_study.track(sources, orbit, write))
 
 
 @documented
@@ -150,12 +151,12 @@ def pocs(
     >>> geotool.pocs("data/cities.csv", {"pocs.days": 0.5})["receivers"]["over_limit"].tolist()
     [False, False, False, False]
     """
-    scenario, ground = as_scenario(scenario), as_ground(dem)
-    data = read_sources(cities, stations, scenario, options, per_hub)
-    result = pocs_study.pocs(sources_from(data, pocs_study.with_pocs_hubs(scenario), ground, per_hub))
-    if scenario.hubs.eirp_dbw_mhz not in (Scenario().hubs.eirp_dbw_mhz, scenario.pocs.eirp_dbw_mhz):
+    asked = as_scenario(scenario)
+    given = Inputs(pocs_study.with_pocs_hubs(asked), dem)
+    result = pocs_study.pocs(given.sources(cities, stations, options, per_hub))
+    if asked.hubs.eirp_dbw_mhz not in (Scenario().hubs.eirp_dbw_mhz, asked.pocs.eirp_dbw_mhz):
         result.warnings.append("hubs.eirp_dbw_mhz has no effect here. Set pocs.eirp_dbw_mhz.")
-    return with_reader_notes(result, data, ground)
+    return given.explain(result)
 
 
 @documented
@@ -170,6 +171,7 @@ def sweep(
     tle: File | None = None,
     satellite: str | None = None,
     scheduler: str | None = None,
+    drs_tle: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -189,6 +191,7 @@ def sweep(
     {satellite}
     scheduler : str, optional
         The address of a Dask cluster. Unset: this computer.
+    {drs_tle}
     {dem}
     {options}
 
@@ -205,7 +208,9 @@ def sweep(
     """
     if command not in ("scan", "track") or not values:
         raise InputError("A sweep takes scan or track, and one setting or more: --sweep KEY=V1,V2.")
-    scenario, ground, orbit = as_scenario(scenario), as_ground(dem), _tle_orbit(tle, satellite)
+    orbit = _tle_orbit(tle, satellite)
+    given = Inputs(scenario, dem, drs_tle, orbit.epoch if orbit else None)
+    scenario, ground = given.scenario, given.ground
     scenarios = sweep_study.combinations(command, scenario, values)
     datasets: dict[object, Dataset] = {}
     for each in scenarios:
@@ -222,4 +227,6 @@ def sweep(
             orbit,
             pool,
         )
-    return with_reader_notes(result, datasets[scenarios[0].cities], as_ground(None))
+    given.data = datasets[scenarios[0].cities]
+    given.ground = as_ground(None)  # a worker reads its own copy of the terrain, so this one cannot tell of its use
+    return given.explain(result)

@@ -8,6 +8,7 @@ import geotool
 from geotool.cli.shared import (
     Cities,
     Drs,
+    DrsTle,
     Output,
     PerHub,
     Reading,
@@ -27,6 +28,7 @@ def command(
     output: Output,
     cities: Cities = None,
     drs: Drs = None,
+    drs_tle: DrsTle = None,
     step: Annotated[float | None, Option(metavar="DEGREES", help="Step in roll and pitch; 0.2 if unset.")] = None,
     stations: Stations = None,
     per_hub: PerHub = False,
@@ -35,7 +37,7 @@ def command(
 ) -> None:
     """What does a DRS receive wherever it points?"""
     scenario = settings.build(drs, {"scan.step_deg": step})
-    given = reading.arguments(stations=stations, per_hub=per_hub)
+    given = reading.arguments(drs_tle=drs_tle, stations=stations, per_hub=per_hub)
     if sweep or scheduler:
         output.deliver(
             "scan", lambda: geotool.sweep("scan", sweep_values(sweep), cities, scenario, scheduler=scheduler, **given)

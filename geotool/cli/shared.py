@@ -3,13 +3,14 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from geotool.base.errors import InputError
+from geotool.base.errors import InputError, ScenarioError
 from geotool.base.options import ReadOptions
 from geotool.cli import terminal
 
@@ -29,6 +30,10 @@ Stations = Annotated[Path | None, Option("--stations", metavar="FILE", help="Rea
 PerHub = Annotated[bool, Option("--per-hub", help="Sum single hubs (equation 3), not cities (equation 4).")]
 Drs = Annotated[
     list[float] | None, Option("--drs", metavar="LON", help="Only this DRS position: -41 is 41° W. Repeatable.")
+]
+DrsTle = Annotated[
+    Path | None,
+    Option("--drs-tle", metavar="FILE", help="Take the DRS positions and inclinations from these element sets."),
 ]
 Days = Annotated[float | None, Option(metavar="N", help="Length of the simulation.")]
 Step = Annotated[float | None, Option(metavar="SECONDS", help="Time step.")]
@@ -86,8 +91,12 @@ class Settings:
             if held := [f"{section}.{name}" for section, name in keys if own[section][name] != preset[section][name]]:
                 terminal.complain(f"Warning: {self.scenario} stands above --preset, and sets {', '.join(held)}.")
         changes = {key: parse_value(text) for key, text in pairs("--set", self.changes, "KEY=VALUE").items()}
-        given = {"drs.longitudes_deg": drs or None} | (options or {})
-        return base.replace(changes | {key: value for key, value in given.items() if value is not None})
+        changes |= {key: value for key, value in (options or {}).items() if value is not None}
+        if drs:
+            with suppress(ScenarioError):  # the lists of --set may be meant for the positions of --drs
+                changes |= base.replace(changes).drs.only(drs)
+            changes["drs.longitudes_deg"] = drs
+        return base.replace(changes)
 
 
 @dataclass

@@ -10,6 +10,7 @@ from geotool.cli.shared import (
     Cities,
     Days,
     Drs,
+    DrsTle,
     Output,
     PerHub,
     Reading,
@@ -30,6 +31,7 @@ def command(
     output: Output,
     cities: Cities = None,
     drs: Drs = None,
+    drs_tle: DrsTle = None,
     days: Days = None,
     step: Step = None,
     orbit: Annotated[str | None, Option(metavar="NAME", help="iss (the default) or eos.")] = None,
@@ -58,7 +60,7 @@ def command(
     if series and sweep:
         raise geotool.InputError("--series is for one run. Leave it out of a sweep.")
     scenario = settings.build(drs, {"track.days": days, "track.step_s": step, **circular})
-    given = reading.arguments(stations=stations, per_hub=per_hub, tle=tle, satellite=satellite)
+    given = reading.arguments(drs_tle=drs_tle, stations=stations, per_hub=per_hub, tle=tle, satellite=satellite)
     if sweep or scheduler:
         output.deliver(
             "track", lambda: geotool.sweep("track", sweep_values(sweep), cities, scenario, scheduler=scheduler, **given)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 import geotool
-from geotool.cli.shared import Cities, Drs, Output, Reading, Settings, Stations, with_groups
+from geotool.cli.shared import Cities, Drs, DrsTle, Output, Reading, Settings, Stations, with_groups
 
 
 @with_groups
@@ -27,8 +27,11 @@ def command(
     ] = None,
     stations: Stations = None,
     drs: Drs = None,
+    drs_tle: DrsTle = None,
 ) -> None:
     """Where can I deploy, and with how much power? With no area, the whole world."""
     scenario = settings.build(drs, {"zones.resolution_deg": resolution})
-    given = reading.arguments(bbox=bbox, area=area, area_layer=area_layer, country=country, stations=stations)
+    given = reading.arguments(
+        drs_tle=drs_tle, bbox=bbox, area=area, area_layer=area_layer, country=country, stations=stations
+    )
     output.deliver("zones", lambda: geotool.zones(cities, scenario, **given))

@@ -31,7 +31,16 @@ _UNITS = {
     "_s": "s",
     "_h": "h",
 }
-_WORDS = {"eirp": "e.i.r.p.", "drs": "DRS", "geo": "GEO", "atpc": "ATPC", "cn0": "C/N0", "utc": "(UTC)"}
+_WORDS = {
+    "eirp": "e.i.r.p.",
+    "drs": "DRS",
+    "geo": "GEO",
+    "atpc": "ATPC",
+    "cn0": "C/N0",
+    "utc": "(UTC)",
+    "lat": "latitude",
+    "lon": "longitude",
+}
 
 
 def is_position(column: str) -> bool:
@@ -48,6 +57,8 @@ def heading(column: str) -> str:
 
 
 def decimals(column: str) -> int:
+    if column == "day_over_percent":
+        return 1
     if column.endswith(("_ghz", "_percent", "_per_km2", "lat", "lon")):
         return 4
     if column.endswith("area_km2"):

@@ -48,6 +48,7 @@ STUDIES = {
     ),
     "check": (lambda s, files: geotool.check(LINKS, s, dem=files / "hill.tif"), {"drs.longitudes_deg": [80]}),
     "zones": (lambda s, _: geotool.zones(CITIES, s, bbox=(20, 0, 60, 80)), {"zones.resolution_deg": 2}),
+    "swing": (lambda s, _: geotool.track(CITIES, s), {"track.days": 0.05, "drs.inclination_deg": 2}),
     "plan": (lambda s, _: geotool.plan(CITIES, s), {}),
     "tables": (lambda s, _: geotool.pixels(None, s), {}),
     "packing": (lambda s, _: geotool.pixels(None, s, simulate=True), {"packing.runs": 1, "sensor.pixel_km": 8}),
@@ -78,6 +79,7 @@ ELSEWHERE = {
     "raster": "cities.min_density_per_km2 cities.raster_unit",
     "run": "path.model path.earth sensor.transmitters_per_hub sensor.pixel_km",
     "check": "drs.protected_from",
+    "swing": "drs.phase_deg",
     "stations": "stations.channel_ghz",
     "site": (
         "metsat.height_m metsat.link_eirp_dbw_mhz metsat.link_gain_dbi metsat.link_height_m metsat.reach_km"
@@ -100,6 +102,8 @@ VALUES = {
     "hubs.pattern": [[0, 0], [90, -30]],
     "hubs.downtilt_deg": 2,
     "drs.longitudes_deg": [5],
+    "drs.inclination_deg": 3,
+    "drs.phase_deg": 90,
     "drs.protected_from": {80: "2010-01-01"},
     "path.model": "p619",
     "path.frequency_ghz": 26,

@@ -11,14 +11,44 @@ from geotool.readers.formats.table import Table
 _LISTS = ("assumed", "derived")
 # What the studies add to the layers `stations` and `cities`. A new run finds these anew.
 _STATION_RESULTS = {
-    "verdict", "rule", "margin_db", "cure", "missing", "max_eirp_dbw_mhz", "drs_lon_deg", "separation_deg", "terrain",
-    "station_id", "counted", "hidden", "barred", "slots", "pixel_margin_db", "alone_margin_db", "roof_margin_db",
-    "level_dbw_10mhz", "short_term_margin_db", "distance_km", "overlap_mhz", "path_loss_db", "station_gain_dbi",
-}  # fmt: skip
+    "verdict",
+    "rule",
+    "margin_db",
+    "cure",
+    "missing",
+    "max_eirp_dbw_mhz",
+    "drs_lon_deg",
+    "separation_deg",
+    "terrain",
+    "swing_margin_db",
+    "station_id",
+    "counted",
+    "hidden",
+    "barred",
+    "slots",
+    "pixel_margin_db",
+    "alone_margin_db",
+    "roof_margin_db",
+    "level_dbw_10mhz",
+    "short_term_margin_db",
+    "distance_km",
+    "overlap_mhz",
+    "path_loss_db",
+    "station_gain_dbi",
+}
 _CITY_RESULTS = {
-    "city_id", "radius_km", "hub_count", "worst_drs_lon_deg", "eirp_excess_db", "max_hubs", "gas_height_clamped",
-    "equal_downtilt_deg", "equal_hub_count",
-}  # fmt: skip
+    "city_id",
+    "radius_km",
+    "hub_count",
+    "worst_drs_lon_deg",
+    "eirp_excess_db",
+    "max_hubs",
+    "gas_height_clamped",
+    "drs_lat_deg",
+    "day_over_percent",
+    "equal_downtilt_deg",
+    "equal_hub_count",
+}
 _FIRST_ALTITUDE_M = 500  # the first release wrote its default, and did not list it
 
 

@@ -40,11 +40,18 @@ def sky_chart(checker: RuleChecker, sectors: Sectors) -> Chart:
             else Series("beam", shown(register.azimuth_deg), np.array([beam_deg]), "points")
         ),
     ]
+    if register.scenario.drs.inclined:
+        phase_deg = np.append(np.linspace(0, 360, 361), np.nan)  # the gap parts one figure from the next
+        eights = [sky.swinging(np.zeros(362, int), satellite, phase_deg) for satellite in register.scenario.drs.relays]
+        azimuth_deg = shown(np.concatenate([eight.azimuth_deg for eight in eights]))
+        azimuth_deg[np.abs(np.diff(azimuth_deg, prepend=np.nan)) > 180] = np.nan
+        elevation_deg = np.concatenate([eight.elevation_deg for eight in eights])
+        series.append(Series("their daily swing", azimuth_deg, elevation_deg, "outline"))
     if len(sectors.site):
         start_deg = shown(sectors.start_deg)
         spans_deg = np.column_stack([start_deg, start_deg + sectors.width_deg, start_deg * np.nan]).ravel()
         series.append(Series("azimuths to keep clear of", spans_deg, np.full(len(spans_deg), beam_deg), "span"))
-    top_deg = np.nanmax([*arc[1], beam_deg, horizon_deg.max(), 10])
+    top_deg = np.nanmax([*np.concatenate([line.y for line in series]), 10])
     x_range, y_range = (around_deg[0], around_deg[-1]), (min(-4, beam_deg - 2), top_deg * 1.12)
     panel = Panel(
         "Azimuth (°)", "Apparent elevation (°)", tuple(series), x_range=x_range, y_range=y_range, legend="upper right"

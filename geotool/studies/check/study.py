@@ -1,5 +1,7 @@
 """Does each real station keep the limits?"""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ from geotool.base.threads import parallel
 from geotool.base.wording import counted, position_name, when
 from geotool.geometry import shapes
 from geotool.model import sounder
-from geotool.model.rules import CLAUSES, RuleChecker, finding
+from geotool.model.rules import CLAUSES, HUB_SWING, LINK_SWING, RuleChecker, finding
 from geotool.model.stations import StationRegister
 from geotool.model.visibility import Sectors, merged_sectors
 from geotool.result import Result
@@ -27,7 +29,7 @@ _MOST_IN_SUMMARY = 10_000
 
 def _examine(checker: RuleChecker, in_band: Array) -> tuple[pd.DataFrame, Sectors]:
     register = checker.register
-    size = 50 if checker.horizons.traced.any() else 4000
+    size = 50 if checker.horizons.traced.any() else 1000 if register.scenario.drs.inclined else 4000
 
     def some(part: slice) -> tuple[list[pd.DataFrame], Sectors]:
         rows = np.flatnonzero(in_band)[part]
@@ -131,12 +133,16 @@ def check(register: StationRegister) -> Result:
 
     counts = {verdict: int((stations["verdict"] == verdict).sum()) for verdict in _VERDICTS[::-1]}
     failures = stations[stations["verdict"] == "fail"].sort_values("margin_db")
-    summary = {
+    summary: dict[str, Any] = {
         "stations": len(register),
         **counts,
         "least_margin_db": number_or_none(stations["margin_db"].min()),
         "failures": plain_rows(failures[list(FAILURE_COLUMNS)].head(_MOST_IN_SUMMARY)),
     }
+    swing = findings[findings["rule"].isin([HUB_SWING, LINK_SWING])]
+    if register.scenario.drs.inclined:
+        stations.insert(5, "swing_margin_db", swing.set_index("station")["margin_db"])
+        summary["over_in_swing"] = int((swing["margin_db"] < 0).sum())
     repeated, has_links = int(stations["id"].duplicated().sum()), (in_band & ~register.hub).any()
     notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; station_id tells them apart.")
     notes += when(has_links, "The F.1249 limits are settings (stations.link_...), not confirmed against its text.")
@@ -145,7 +151,7 @@ def check(register: StationRegister) -> Result:
     return Result(
         command="check",
         scenario=register.scenario,
-        view=view(counts),
+        view=view(counts, summary),
         summary=summary,
         layers={
             "stations": stations,

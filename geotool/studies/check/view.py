@@ -1,6 +1,7 @@
 """How a station check looks."""
 
 from dataclasses import replace
+from typing import Any
 
 from geotool.base.wording import counted, when
 from geotool.result.view import BEYOND, GREY, WITHIN, Class, Details, Listing, Style, View, plain
@@ -20,7 +21,7 @@ OTHER_BANDS = (
 )
 
 
-def view(counts: dict[str, int]) -> View:
+def view(counts: dict[str, int], summary: dict[str, Any]) -> View:
     total, lacking = sum(counts.values()), ("id", "missing", "max_eirp_dbw_mhz")
     verdicts = ", ".join(f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in counts.items() if count)
     failures = Listing("Failures", "stations", FAILURE_COLUMNS, "margin_db", False, where=("verdict", "fail"))
@@ -33,6 +34,11 @@ def view(counts: dict[str, int]) -> View:
         ("Verdicts", verdicts),
         *when(not tested, ("Outcome", "no station could be tested, so nothing is known to pass")),
     )
+    if "over_in_swing" in summary:
+        over = counted(summary["over_in_swing"], "station")
+        figures += (("Inclined satellites", f"{over} over the limit at some time of day; this does not bind"),)
+    swing_columns = ("id", "verdict", "swing_margin_db")
+    swing = Listing("Margin toward inclined satellites", "stations", swing_columns, "swing_margin_db", False, most=8)
     failures = replace(failures, empty=f"None of the {counted(tested, 'station')} that could be tested.")
     closed = plain("closed azimuths", BEYOND[1])
     return View(
@@ -43,6 +49,11 @@ def view(counts: dict[str, int]) -> View:
             "paths": Style("Link paths", _CLASSES, "verdict", shape="LineString"),
             "keep_clear": Style("Azimuths to keep clear of", closed, opacity=0.4, min_zoom=9),
         },
-        (*when(tested, failures), *when(counts["unknown"], unknown), *when(total <= 3, every)),
+        (
+            *when(tested, failures),
+            *when(summary.get("over_in_swing"), swing),
+            *when(counts["unknown"], unknown),
+            *when(total <= 3, every),
+        ),
         Details("stations", "findings", "station_id", "Findings", ("rule", "verdict", "margin_db")),
     )

@@ -1,5 +1,7 @@
 """The layers of the relay satellites."""
 
+from functools import cache
+
 import geopandas as gpd
 import numpy as np
 
@@ -10,14 +12,34 @@ from geotool.radio.refraction import horizon_geometric_deg
 from geotool.scenario import Scenario
 
 
-def position_layers(scenario: Scenario, columns: dict[str, Array]) -> dict[str, gpd.GeoDataFrame]:
-    """`drs` and `drs_horizons`, with a study's columns."""
-    lon_deg = np.array(scenario.drs.longitudes_deg)
+def _view_areas(scenario: Scenario) -> Array:
+    """Where each satellite is seen, at some time of day."""
     altitude_km = 0.0 if scenario.hubs.altitude_m == "terrain" else scenario.hubs.altitude_m / 1e3
-    lat, lon = relay.view_edge(0.0, horizon_geometric_deg(altitude_km), altitude_km, scenario.path.earth)
-    rings = shapes.polygons(np.tile(lat, (len(lon_deg), 1)), wrap_deg(lon + lon_deg[:, None]))
-    columns = {"drs_lon_deg": lon_deg, **columns}
-    return {
+    edge = cache(
+        lambda tilt: relay.view_edge(tilt, horizon_geometric_deg(altitude_km), altitude_km, scenario.path.earth)
+    )
+    areas = np.empty(len(scenario.drs.longitudes_deg), object)
+    for number, satellite in enumerate(scenario.drs.relays):
+        lat, lon = edge(satellite.inclination_deg)
+        (area,) = shapes.polygons(lat[None], wrap_deg(lon + satellite.lon_deg)[None])
+        # A ring that passes beyond both poles holds what never sees the satellite.
+        areas[number] = shapes.rest_of_the_world(area) if abs(lon[0]) > 90 else area
+    return areas
+
+
+def position_layers(scenario: Scenario, columns: dict[str, Array]) -> dict[str, gpd.GeoDataFrame]:
+    """`drs` and `drs_horizons`, with a study's columns, and `drs_tracks` if a satellite is inclined."""
+    lon_deg = np.array(scenario.drs.longitudes_deg)
+    relays = scenario.drs.relays
+    orbits = {"drs_lon_deg": lon_deg, "inclination_deg": np.array([each.inclination_deg for each in relays])}
+    columns = {"drs_lon_deg": lon_deg, **columns, **orbits}
+    layers = {
         "drs": shapes.layer(columns, shapes.points(0 * lon_deg, lon_deg)),
-        "drs_horizons": shapes.layer(columns, rings),
+        "drs_horizons": shapes.layer(columns, _view_areas(scenario)),
     }
+    if scenario.drs.inclined:
+        lat, lon = np.stack([each.place_deg(np.linspace(0, 360, 73)) for each in relays], axis=1)
+        moving = orbits["inclination_deg"] > 0
+        moving_orbits = {name: values[moving] for name, values in orbits.items()}
+        layers["drs_tracks"] = shapes.layer(moving_orbits, shapes.lines(lat[moving], lon[moving]))
+    return layers

@@ -2,13 +2,27 @@
 
 import numpy as np
 
+from geotool.base.wording import when
 from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.result.chart import Series
 from geotool.result.view import GREY, MARGIN_STEPS_DB, Style, around_limit, plain
 from geotool.scenario import Scenario
 
 POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
-HORIZON_STYLE = Style("DRS horizon", plain("edge of the view", "#4a1d7a"), opacity=0)
+
+
+def sight_styles(scenario: Scenario) -> dict[str, Style]:
+    """Of the layers that go with `drs`."""
+    if not scenario.drs.inclined:
+        return {"drs_horizons": Style("DRS horizon", plain("edge of the view", "#4a1d7a"), opacity=0)}
+    return {
+        "drs_tracks": Style("DRS ground tracks", plain("daily track", "#7a56a8"), shape="LineString", opacity=0.6),
+        "drs_horizons": Style("Sees the DRS at some time of day", plain("edge of the view", "#4a1d7a"), opacity=0),
+    }
+
+
+def when_inclined(scenario: Scenario, *columns: str) -> list[str]:
+    return when(scenario.drs.inclined, *columns)
 
 
 def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[str, str], ...]:
@@ -18,7 +32,10 @@ def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[st
         ("Hub", f"{peak_eirp_dbw_mhz(hubs):+.3g} dBW/MHz, {hubs.cell_radius_km:g} km cells{tilt}"),
         ("Criterion", f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})"),
     )
-    return figures if kind == "cities" else figures[1:]
+    low_deg, high_deg = np.min(scenario.drs.inclination_deg), np.max(scenario.drs.inclination_deg)
+    swing = f"{high_deg:g}°" if low_deg == high_deg else f"{low_deg:g}° to {high_deg:g}°"
+    inclined = when(scenario.drs.inclined, ("DRS orbits", f"inclined by {swing}; F.1509 itself supposes 0°"))
+    return (*(figures if kind == "cities" else figures[1:]), *inclined)
 
 
 def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:

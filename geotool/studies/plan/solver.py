@@ -1,15 +1,18 @@
 """A linear program in each source's power, with pointings added as they are violated."""
 
-from functools import partial
+from collections.abc import Sequence
+from operator import methodcaller
 
 import numpy as np
 from scipy.optimize import linprog
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, number_rows
 from geotool.base.errors import InputError
 from geotool.base.threads import parallel, with_progress
+from geotool.geometry.relay import Relay
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.sources import CitySources
+from geotool.model.swing import Swing
 from geotool.model.uplink import Uplink
 from geotool.radio.aggregation import directions, gains
 from geotool.radio.antennas import s672_beamwidth_deg
@@ -20,6 +23,20 @@ _AIM_DB = -0.03  # each cut aims this far under the criterion, so that few round
 _CUTS = 12  # for each position and round
 _ROUNDS = 200
 _TILTS_DEG = np.arange(301) / 10
+_INCLINED_FLOOR_DB = -0.005
+_ROUGH_STRIDE = 5  # the first rounds try only every fifth place of an inclined satellite
+_REFINED_PHASES = 12
+
+
+def _shares(link: Uplink, pointings: Array) -> Array:
+    """What each source at full power gives at each pointing, as a share of the criterion."""
+    drs = link.scenario.drs
+    return np.asarray(gains(pointings, link.directions, drs.gain_dbi) * link.power / from_db(drs.criterion_dbw_mhz))
+
+
+def true_peak(link: Uplink, kept: Array) -> tuple[Array, float]:
+    """The pointing and its level, when each source keeps that share of its power. NaN with none in view."""
+    return peak(link.field(kept[link.index])) if len(link.index) else (np.array([1.0, 0, 0]), np.nan)
 
 
 class Position:
@@ -29,15 +46,11 @@ class Position:
         # Power only falls, so no other square can pass the criterion later.
         self.squares = hot_squares(self.link.field(), self.criterion)
 
-    def shares(self, pointings: Array) -> Array:
-        """What each source at full power gives at each pointing, as a share of the criterion."""
-        link = self.link
-        return np.asarray(
-            gains(pointings, link.directions, link.scenario.drs.gain_dbi) * link.power / from_db(self.criterion)
-        )
+    def worst_link(self, kept: Array) -> Uplink:
+        return self.link
 
     def peak(self, kept: Array) -> tuple[Array, float]:
-        return peak(self.link.field(kept[self.link.index])) if len(self.link.index) else (np.array([1.0, 0, 0]), np.nan)
+        return true_peak(self.link, kept)
 
     def cuts(self, kept: Array, thorough: bool) -> Array:
         """Rows for the worst violated pointings, no two of them close together."""
@@ -46,7 +59,7 @@ class Position:
             found = best[:, None][:, [level_dbw_mhz > self.criterion]]
         else:
             found = summits(self.link.field(kept[self.link.index]), *self.squares, self.criterion - 0.01)
-        shares = self.shares(found)
+        shares = _shares(self.link, found)
         order = np.argsort(-shares @ kept[self.link.index])
         order = order[
             np.sort(np.unique(np.round(found[1:, order] / self.squares[1] * 2), axis=1, return_index=True)[1])
@@ -65,16 +78,48 @@ class Position:
             link.directions[axis, reduced, None] + offset.ravel()
             for axis, offset in enumerate(np.meshgrid(steps, steps), 1)
         )
-        shares = self.shares(np.column_stack([self.pointings, directions(east.ravel(), north.ravel())]))
+        shares = _shares(link, np.column_stack([self.pointings, directions(east.ravel(), north.ravel())]))
         spare = np.maximum(1 - shares @ own, 0)
         return np.asarray(own + np.min(spare[:, None] / shares, axis=0, initial=np.inf))
 
 
-def solve(positions: list[Position], worth: Array, least: float) -> Array:
+class InclinedPosition:
+    """The same for a satellite on its figure of eight: a cut is a pointing at a phase."""
+
+    def __init__(self, sources: CitySources, satellite: Relay) -> None:
+        self.swing = Swing(sources, satellite)
+        self._last_kept = np.zeros(len(sources.count))
+        self._last_share = np.inf
+
+    def worst_link(self, kept: Array) -> Uplink:
+        return self.swing.worst_link(kept)
+
+    def cuts(self, kept: Array, thorough: bool) -> Array:
+        index, floor = self.swing.index, float(from_db(_INCLINED_FLOOR_DB))
+        # If no source has risen by more than the last thorough search left free, nothing can be over.
+        if self._last_share * np.max(kept[index] / np.maximum(self._last_kept[index], 1e-9), initial=0) <= floor:
+            return np.empty((0, len(kept)))
+        found = self.swing.summits(kept, 0.85 if thorough else floor, 1 if thorough else _ROUGH_STRIDE)
+        if thorough:
+            found = self.swing.refined(found, kept, 0.85, _REFINED_PHASES)
+            self._last_kept, self._last_share = kept, found.share.max(initial=0.95)
+        over = np.flatnonzero(found.share > floor)
+        side = np.radians(s672_beamwidth_deg(self.swing.drs.gain_dbi)) / 2
+        distinct = number_rows(found.phase_deg[over], *np.round(found.pointings[1:, over] / side))[1]
+        chosen = over[np.sort(distinct)][: 2 * _CUTS]
+
+        rows = np.zeros((len(chosen), len(kept)))
+        for number, summit in enumerate(chosen):
+            link = self.swing.link(found.phase_deg[summit])
+            rows[number, link.index] = _shares(link, found.pointings[:, [summit]])[0]
+        return rows
+
+
+def solve(positions: Sequence[Position | InclinedPosition], worth: Array, least: float) -> Array:
     """The share of its power that each source keeps."""
     kept, rows, thorough = np.ones(len(worth)), np.empty((0, len(worth))), False
     for _ in with_progress(range(_ROUNDS), 0, "Planning"):
-        new = np.concatenate(parallel(partial(Position.cuts, kept=kept, thorough=thorough), positions))
+        new = np.concatenate(parallel(methodcaller("cuts", kept, thorough), positions))
         # Where the least power only just fits, a cut cannot aim lower than that.
         room = np.maximum(from_db(_AIM_DB), new.sum(axis=1) * least * (1 + 1e-9))
         new = (new / room[:, None])[new @ kept > room * (1 + 1e-5)]

@@ -6,7 +6,7 @@ from typing import Any
 from geotool.base.wording import counted
 from geotool.model.sources import CitySources
 from geotool.result.view import BEYOND, WITHIN, Class, Listing, Style, View, graded
-from geotool.studies.common.view import HORIZON_STYLE, POSITION_STYLE, scenario_figures
+from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles
 
 BACKOFF_COLUMNS = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
 
@@ -35,7 +35,7 @@ def view(sources: CitySources, summary: dict[str, Any]) -> View:
         {
             "cities": Style("Cities: back-off", classes, "backoff_db", "no plan", names="name"),
             "drs": POSITION_STYLE,
-            "drs_horizons": HORIZON_STYLE,
+            **sight_styles(sources.scenario),
         },
         (Listing("Back-offs, and what would do as well", "cities", BACKOFF_COLUMNS, "backoff_db", above=0),),
         by_position=("drs_horizons",),

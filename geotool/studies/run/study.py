@@ -1,20 +1,24 @@
 """The main job: hot-spot cities, their look angles, and the sensor pixels above them."""
 
+from functools import partial
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each, finite_or_nan, number_or_none
 from geotool.base.threads import parallel
-from geotool.geometry import shapes
+from geotool.geometry import relay, shapes
 from geotool.geometry.ground import Ground
+from geotool.geometry.relay import Relay
 from geotool.model.dataset import Dataset
 from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.sources import HubSources
-from geotool.model.uplink import Uplink, uplink_warnings
+from geotool.model.swing import Swing, day_percent_over, in_reach, worst_phase_deg
+from geotool.model.uplink import Paths, Uplink, uplink_warnings
 from geotool.radio import gases, masks
-from geotool.radio.decibels import how_many_fit
+from geotool.radio.decibels import how_many_fit, to_db
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
@@ -23,15 +27,35 @@ from geotool.studies.run.pixels import pixel_layers
 from geotool.studies.run.view import HOT_SPOT_COLUMNS, view
 
 
-def look_angles(sources: HubSources, drs_lon_deg: float) -> pd.DataFrame:
-    """One row for each site that sees the position."""
-    hubs, link = sources.scenario.hubs, Uplink(sources, drs_lon_deg)
+def _total_dbw_mhz(sources: HubSources, satellite: Relay, index: Array, phase_deg: Array) -> Array:
+    """From all cities, with the beam on each of these at its own phase."""
+    target_km = sources.sites.xyz_km.take(index, axis=1)
+    served = np.flatnonzero(sources.count)
+    radiating = HubSources(sources.sites[served], sources.count[served], sources.scenario)
+    if satellite.inclination_deg:
+        share = Swing(radiating, satellite).share(phase_deg, target_km)
+        return to_db(share) + sources.scenario.drs.criterion_dbw_mhz
+    return Uplink(radiating, satellite.lon_deg).field().level_db(relay.direction(target_km, satellite.lon_deg))
+
+
+def look_angles(sources: HubSources, satellite: Relay) -> pd.DataFrame:
+    """One row for each site that sees the satellite, at the place where that site gives it the most."""
+    hubs, criterion_dbw_mhz = sources.scenario.hubs, sources.scenario.drs.criterion_dbw_mhz
+    one_hub = HubSources(sources.sites, np.ones(len(sources.count)), sources.scenario)
+    near = in_reach(sources, satellite)
+    phase_deg = worst_phase_deg(one_hub, satellite, near)
+    link = Paths(sources, near, satellite.xyz_km(phase_deg))
+    phase_deg = phase_deg[link.visible]
+
     hub_eirp_dbw_mhz = peak_eirp_dbw_mhz(hubs) + scenario_gain_db(hubs, link.apparent_deg)
-    total_dbw_mhz = np.maximum(link.field().level_db(link.directions), link.level_dbw_mhz)
+    total_dbw_mhz = np.maximum(_total_dbw_mhz(sources, satellite, link.index, phase_deg), link.level_dbw_mhz)
+    over = link.level_dbw_mhz > criterion_dbw_mhz
+    day_percent = np.zeros(len(over))
+    day_percent[over] = day_percent_over(sources, satellite, link.index[over])
     return pd.DataFrame(
         {
             "city_id": link.index + 1,
-            "drs_lon_deg": drs_lon_deg,
+            "drs_lon_deg": satellite.lon_deg,
             "azimuth_deg": link.look.azimuth_deg,
             "elevation_deg": link.look.elevation_deg,
             "apparent_elevation_deg": link.apparent_deg,
@@ -44,7 +68,9 @@ def look_angles(sources: HubSources, drs_lon_deg: float) -> pd.DataFrame:
             "other_loss_db": link.other_db,
             "interference_dbw_mhz": finite_or_nan(link.level_dbw_mhz),
             "total_interference_dbw_mhz": finite_or_nan(total_dbw_mhz),
-            "eirp_excess_db": finite_or_nan(link.level_dbw_mhz - sources.scenario.drs.criterion_dbw_mhz),
+            "eirp_excess_db": finite_or_nan(link.level_dbw_mhz - criterion_dbw_mhz),
+            "drs_lat_deg": satellite.place_deg(phase_deg)[0],
+            "day_over_percent": day_percent,
             "one_hub_dbw_mhz": hub_eirp_dbw_mhz + link.coupling_db,
         }
     )
@@ -59,6 +85,8 @@ def _cities(deployment: Deployment, angles: pd.DataFrame, one_hub_dbw_mhz: Array
     return deployment.layer(
         worst_drs_lon_deg=worst["drs_lon_deg"].where(worst["eirp_excess_db"].notna()).to_numpy(),
         eirp_excess_db=worst["eirp_excess_db"].to_numpy(),
+        drs_lat_deg=worst["drs_lat_deg"].where(worst["eirp_excess_db"].notna()).to_numpy(),
+        day_over_percent=angles.groupby("city_id")["day_over_percent"].max().reindex(worst.index).to_numpy(),
         max_hubs=pd.array(worst["fit"].to_numpy(), "Int64"),
         gas_height_clamped=(deployment.sites.altitude_km > gases.F1404_HIGHEST_KM)
         & (deployment.scenario.path.model == "f1404"),
@@ -69,7 +97,7 @@ def _positions(scenario: Scenario, angles: pd.DataFrame) -> dict[str, gpd.GeoDat
     worst = angles.dropna(subset="eirp_excess_db").sort_values("eirp_excess_db", ascending=False, kind="stable")
     worst = worst.drop_duplicates("drs_lon_deg").set_index("drs_lon_deg").reindex(scenario.drs.longitudes_deg)
     columns = {"worst_city_id": worst["city_id"].astype("Int64").array, "worst_city": worst["name"].array}
-    levels = ("interference_dbw_mhz", "total_interference_dbw_mhz", "eirp_excess_db")
+    levels = ("interference_dbw_mhz", "total_interference_dbw_mhz", "eirp_excess_db", "drs_lat_deg")
     return position_layers(scenario, columns | {name: worst[name].to_numpy() for name in levels})
 
 
@@ -89,7 +117,7 @@ def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
 def run(cities: Dataset, scenario: Scenario, ground: Ground) -> Result:
     deployment = Deployment(cities, scenario, ground)
     sources = HubSources(deployment.sites, deployment.count, scenario)
-    angles = pd.concat(parallel(lambda lon: look_angles(sources, lon), scenario.drs.longitudes_deg, "Look angles"))
+    angles = pd.concat(parallel(partial(look_angles, sources), scenario.drs.relays, "Look angles"))
     angles = angles.sort_values("city_id", kind="stable", ignore_index=True)
     city = angles["city_id"].to_numpy() - 1
     angles.insert(1, "name", pd.array(cities["name"][city], "str"))
@@ -106,7 +134,7 @@ def run(cities: Dataset, scenario: Scenario, ground: Ground) -> Result:
         "hot_spot_count": len(hot),
         "worst_excess_db": number_or_none(layers["cities"]["eirp_excess_db"].max()),
         "least_pixel_margin_db": number_or_none(layers["worst_pixels"]["margin_db"].min()),
-        "hot_spots": plain_rows(hot[["city_id", "country", *HOT_SPOT_COLUMNS]]),
+        "hot_spots": plain_rows(hot[["city_id", "country", *HOT_SPOT_COLUMNS, "drs_lat_deg", "day_over_percent"]]),
     }
     warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
     shown = view(scenario, deployment, hot, layers["worst_pixels"])

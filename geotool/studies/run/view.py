@@ -6,7 +6,7 @@ from geotool.base.wording import counted, position_name
 from geotool.model.deployment import Deployment
 from geotool.result.view import EXCESS_STEPS_DB, Details, Listing, Style, View, around_limit, plain
 from geotool.scenario import Scenario
-from geotool.studies.common.view import HORIZON_STYLE, POSITION_STYLE, pixel_styles, scenario_figures
+from geotool.studies.common.view import POSITION_STYLE, pixel_styles, scenario_figures, sight_styles, when_inclined
 
 HOT_SPOT_COLUMNS = ("name", "eirp_excess_db", "worst_drs_lon_deg", "hub_count", "max_hubs")
 
@@ -44,13 +44,13 @@ def view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: 
             "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
             "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
             **pixel_styles(f"Pixels: {supposed}."),
-            "drs_horizons": HORIZON_STYLE,
+            **sight_styles(scenario),
         },
         (
             Listing(
                 "Hot spots",
                 "cities",
-                HOT_SPOT_COLUMNS,
+                (*HOT_SPOT_COLUMNS, *when_inclined(scenario, "drs_lat_deg", "day_over_percent")),
                 "eirp_excess_db",
                 above=0,
                 most=40,
@@ -62,7 +62,13 @@ def view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: 
             "look_angles",
             "city_id",
             "Worst positions",
-            ("drs_lon_deg", "azimuth_deg", "apparent_elevation_deg", "eirp_excess_db"),
+            (
+                "drs_lon_deg",
+                *when_inclined(scenario, "drs_lat_deg"),
+                "azimuth_deg",
+                "apparent_elevation_deg",
+                "eirp_excess_db",
+            ),
         ),
         by_position=("drs_horizons",),
     )

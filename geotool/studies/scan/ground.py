@@ -10,6 +10,7 @@ from geotool.geometry import relay, shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, wrap_deg
 from geotool.geometry.grid import LatLonGrid
 from geotool.model.sources import Sources
+from geotool.model.uplink import Uplink
 from geotool.radio.aggregation import Field
 from geotool.radio.refraction import horizon_geometric_deg
 from geotool.result import Raster
@@ -36,10 +37,11 @@ class GroundMaps:
             ]
         )
 
-    def _levels(self, drs_lon_deg: float, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
-        facing = self.cells.facing(drs_lon_deg, -1)
-        seen = facing[self.cells[facing].look(geostationary_xyz(drs_lon_deg)).elevation_deg >= horizon_geometric_deg(0)]
-        pointings = relay.direction(self.cells[seen].xyz_km, drs_lon_deg)
+    def _levels(self, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
+        place_deg = link.drs_lon_deg, link.drs_lat_deg
+        facing = self.cells.facing(link.drs_lon_deg, -1 - 1.2 * abs(link.drs_lat_deg))
+        seen = facing[self.cells[facing].look(geostationary_xyz(*place_deg)).elevation_deg >= horizon_geometric_deg(0)]
+        pointings = relay.direction(self.cells[seen].xyz_km, *place_deg)
         level_dbw_mhz = np.full(len(self.cells), np.nan, np.float32)
         if self.exact:
             level_dbw_mhz[seen] = finite_or_nan(field.level_db(pointings, run=8))
@@ -51,15 +53,12 @@ class GroundMaps:
         return level_dbw_mhz.reshape(self.grid.rows, -1)
 
     def draw(
-        self, drs_lon_deg: float, field: Field, axis_deg: Array, grid_dbw_mhz: Array
+        self, drs_lon_deg: float, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array
     ) -> tuple[Raster, gpd.GeoDataFrame]:
-        values, criterion = (
-            self._levels(drs_lon_deg, field, axis_deg, grid_dbw_mhz),
-            self.scenario.drs.criterion_dbw_mhz,
-        )
+        values, criterion = (self._levels(link, field, axis_deg, grid_dbw_mhz), self.scenario.drs.criterion_dbw_mhz)
         # Contours are drawn in a window centred on the position, where no seam cuts them.
         offset_deg = wrap_deg(self.grid.lon_deg - drs_lon_deg)
-        window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < 85]
+        window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < (180 if link.drs_lat_deg else 85)]
         rows, ranges = [], list(pairwise([*(criterion + step for step in LEVEL_STEPS_DB), 100.0]))
         found = shapes.bands(self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], ranges)
         for (low, high), shape in zip(ranges, found, strict=True):

@@ -9,11 +9,13 @@ import pandas as pd
 from geotool.base.arrays import Array, finite_or_nan, number_or_none
 from geotool.base.limits import require_within
 from geotool.base.threads import parallel
-from geotool.base.wording import position_slug
+from geotool.base.wording import position_slug, when
 from geotool.geometry import relay
 from geotool.geometry.earth import to_lat_lon
 from geotool.geometry.ground import Ground
+from geotool.geometry.relay import Relay
 from geotool.model.sources import InputSources
+from geotool.model.swing import worst_uplink
 from geotool.model.uplink import Uplink, uplink_warnings
 from geotool.radio.aggregation import Field
 from geotool.radio.decibels import sum_db
@@ -28,6 +30,9 @@ _NUMBERS = (
     "peak_dbw_mhz", "grid_peak_dbw_mhz", "excess_db", "peak_roll_deg", "peak_pitch_deg", "dominant_lat", "dominant_lon",
     "dominant_elevation_deg", "dominant_eirp_dbw_mhz", "dominant_dbw_mhz", "aggregate_gain_db",
 )  # fmt: skip
+
+
+_ONE_PLACE = "Each grid, raster and chart is for the moment of that position's highest peak, at `drs_lat_deg`."
 
 
 @dataclass
@@ -68,7 +73,7 @@ def _table_row(
     return dict(zip(_NUMBERS, map(float, numbers), strict=True)) | {"dominant_city": sources.names[dominant]}
 
 
-def scan_position(sources: InputSources, drs_lon_deg: float) -> Scanned:
+def scan_position(sources: InputSources, satellite: Relay) -> Scanned:
     step_deg = sources.scenario.scan.step_deg
     half = int(np.ceil(round(8.8 / step_deg, 6)))
     nodes = (2 * half + 1) ** 2 * len(sources.scenario.drs.longitudes_deg)
@@ -76,15 +81,16 @@ def scan_position(sources: InputSources, drs_lon_deg: float) -> Scanned:
         "rows", nodes, f"A scan in steps of {step_deg:g}°", "Take a larger --step, or fewer positions with --drs."
     )
     axis_deg = np.round(np.arange(-half, half + 1) * step_deg, 9)
-    link = Uplink(sources, drs_lon_deg)
+    link = worst_uplink(sources, satellite)
     field, pointings = link.field(), relay.pointing(axis_deg[:, None], axis_deg).reshape(3, -1)
     level_dbw_mhz = field.level_db(pointings)
     row: dict[str, Any] = dict.fromkeys(_NUMBERS, np.nan) | {"dominant_city": None}
     if len(link.index):
         row = _table_row(sources, link, field, pointings, level_dbw_mhz)
     row = {
-        "drs_lon_deg": drs_lon_deg,
+        "drs_lon_deg": satellite.lon_deg,
         **row,
+        "drs_lat_deg": link.drs_lat_deg,
         "sources_in_view": len(link.index),
         "sources_hidden": len(sources.sites) - len(link.index),
     }
@@ -93,7 +99,7 @@ def scan_position(sources: InputSources, drs_lon_deg: float) -> Scanned:
 
 def scan_table(sources: InputSources) -> pd.DataFrame:
     """The `drs` layer alone, for sweeps."""
-    return pd.DataFrame([scan_position(sources, lon).row for lon in sources.scenario.drs.longitudes_deg])
+    return pd.DataFrame([scan_position(sources, satellite).row for satellite in sources.scenario.drs.relays])
 
 
 def _grid_table(scanned: Scanned) -> pd.DataFrame:
@@ -103,20 +109,20 @@ def _grid_table(scanned: Scanned) -> pd.DataFrame:
         "pitch_deg": pitch_deg,
         "interference_dbw_mhz": scanned.level_dbw_mhz.ravel().astype(float),
     }
-    return pd.DataFrame({"drs_lon_deg": scanned.link.drs_lon_deg, **columns})
+    return pd.DataFrame({"drs_lon_deg": scanned.row["drs_lon_deg"], **columns})
 
 
 def scan(sources: InputSources, ground: Ground) -> Result:
     scenario = sources.scenario
     maps, coast = GroundMaps(sources), coast_sites(ground)
 
-    def one(lon_deg: float) -> tuple[Any, ...]:
-        found = scan_position(sources, lon_deg)
+    def one(satellite: Relay) -> tuple[Any, ...]:
+        found = scan_position(sources, satellite)
         surface = found.axis_deg, found.level_dbw_mhz
-        disc = disc_chart(scenario, found.row, *surface, coast)
-        return found.row, _grid_table(found), disc, *maps.draw(lon_deg, found.field, *surface)
+        disc = disc_chart(scenario, found.link, found.row, *surface, coast)
+        return found.row, _grid_table(found), disc, *maps.draw(satellite.lon_deg, found.link, found.field, *surface)
 
-    rows, grids, charts, rasters, contours = zip(*parallel(one, scenario.drs.longitudes_deg, "Scanning"), strict=True)
+    rows, grids, charts, rasters, contours = zip(*parallel(one, scenario.drs.relays, "Scanning"), strict=True)
     table = pd.DataFrame(rows).astype({"dominant_city": "str"})
     worst = table.sort_values("peak_dbw_mhz", ascending=False).iloc[0]
     layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
@@ -143,6 +149,6 @@ def scan(sources: InputSources, ground: Ground) -> Result:
         tables={"grid": pd.concat(grids, ignore_index=True)} | sources.tables,
         rasters=drawn,
         charts=dict(zip(slugs, charts, strict=True)),
-        notes=notes + maps.notes,
+        notes=notes + maps.notes + when(scenario.drs.inclined, _ONE_PLACE),
         warnings=warnings + uplink_warnings(scenario, sources.sites),
     )

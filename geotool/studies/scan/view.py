@@ -13,10 +13,11 @@ from geotool.geometry import relay
 from geotool.geometry.earth import Sites, geostationary_xyz
 from geotool.geometry.ground import Ground
 from geotool.model.sources import InputSources
+from geotool.model.uplink import Uplink
 from geotool.result.chart import Chart, Panel, Series, Surface
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
 from geotool.scenario import Scenario
-from geotool.studies.common.view import HORIZON_STYLE, scenario_figures, source_style
+from geotool.studies.common.view import scenario_figures, sight_styles, source_style, when_inclined
 
 LEVEL_STEPS_DB = (-20, -10, -5, 0, 3, 6)
 
@@ -34,11 +35,16 @@ def coast_sites(ground: Ground) -> tuple[Sites, Array]:
 
 
 def disc_chart(
-    scenario: Scenario, row: Mapping[str, Any], axis_deg: Array, level_dbw_mhz: Array, coast: tuple[Sites, Array]
+    scenario: Scenario,
+    link: Uplink,
+    row: Mapping[str, Any],
+    axis_deg: Array,
+    level_dbw_mhz: Array,
+    coast: tuple[Sites, Array],
 ) -> Chart:
     lon_deg, (shore, gaps) = row["drs_lon_deg"], coast
-    roll_deg, pitch_deg = relay.roll_pitch_deg(relay.direction(shore.xyz_km, lon_deg))
-    roll_deg[gaps | (shore.look(geostationary_xyz(lon_deg)).elevation_deg < 0)] = np.nan
+    roll_deg, pitch_deg = relay.roll_pitch_deg(relay.direction(shore.xyz_km, link.drs_lon_deg, link.drs_lat_deg))
+    roll_deg[gaps | (shore.look(geostationary_xyz(link.drs_lon_deg, link.drs_lat_deg)).elevation_deg < 0)] = np.nan
     kept = np.isfinite(roll_deg) | np.isfinite(np.roll(roll_deg, 1))
     around = np.linspace(0, 2 * np.pi, 181)
     series = [
@@ -52,7 +58,10 @@ def disc_chart(
     panel = Panel(
         "Pitch (°, east)", "Roll (°, north)", tuple(series), x_range=(-9, 9), y_range=(-9, 9), surface=surface
     )
-    return Chart(f"Seen from {position_name(lon_deg)}, in steps of {scenario.scan.step_deg:g}°", (panel,), lon_deg)
+    swung = f" at {abs(link.drs_lat_deg):.1f}° {'S' if link.drs_lat_deg < 0 else 'N'}" if link.drs_lat_deg else ""
+    return Chart(
+        f"Seen from {position_name(lon_deg)}{swung}, in steps of {scenario.scan.step_deg:g}°", (panel,), lon_deg
+    )
 
 
 def view(sources: InputSources, worst: pd.Series, above: int) -> View:
@@ -80,14 +89,21 @@ def view(sources: InputSources, worst: pd.Series, above: int) -> View:
                 "no source in view",
             ),
             sources.kind: source_style(sources.kind),
-            "drs_horizons": HORIZON_STYLE,
+            **sight_styles(scenario),
             "contours": replace(level_style(scenario.drs.criterion_dbw_mhz), column="mid_dbw_mhz"),
         },
         (
             Listing(
                 "Peaks",
                 "drs",
-                ("drs_lon_deg", "peak_dbw_mhz", "grid_peak_dbw_mhz", "dominant_city", "aggregate_gain_db"),
+                (
+                    "drs_lon_deg",
+                    *when_inclined(scenario, "drs_lat_deg"),
+                    "peak_dbw_mhz",
+                    "grid_peak_dbw_mhz",
+                    "dominant_city",
+                    "aggregate_gain_db",
+                ),
                 "peak_dbw_mhz",
                 most=40,
             ),

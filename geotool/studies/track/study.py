@@ -1,7 +1,7 @@
 """What a DRS receives while it follows a low-orbit satellite (F.1509 Annex 1, sections 2.2, 3.2 and 4.1)."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,12 @@ from geotool.base.threads import parallel, with_progress
 from geotool.geometry import relay, shapes
 from geotool.geometry.earth import to_lat_lon
 from geotool.geometry.orbits import CircularOrbit, Orbit, utc_text
+from geotool.geometry.relay import Relay
 from geotool.model.sources import InputSources
+from geotool.model.swing import Swing
 from geotool.model.uplink import Uplink, uplink_warnings
-from geotool.radio.aggregation import gains
+from geotool.radio.aggregation import Field, gains
+from geotool.radio.decibels import to_db
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario.relay import Track
@@ -35,42 +38,76 @@ def circular_orbit(track: Track) -> CircularOrbit:
 class _Follower:
     """One DRS."""
 
-    def __init__(self, sources: InputSources, orbit: Orbit, timeline: Timeline, drs_lon_deg: float) -> None:
+    def __init__(self, sources: InputSources, orbit: Orbit, timeline: Timeline, satellite: Relay) -> None:
         self.sources = sources
         self.orbit = orbit
         self.timeline = timeline
-        self.lon_deg = drs_lon_deg
+        self.satellite = satellite
+        self.lon_deg = satellite.lon_deg
         self.settings = sources.scenario.track
-        link = Uplink(sources, drs_lon_deg)
-        self.field = link.field()
-        self.owner = sources.owner[link.index]
+
+    @cached_property
+    def _link(self) -> Uplink:
+        return Uplink(self.sources, self.lon_deg)
+
+    @cached_property
+    def _field(self) -> Field:
+        return self._link.field()
+
+    @cached_property
+    def _swing(self) -> Swing:
+        return Swing(self.sources, self.satellite)
+
+    def _levels_dbw_mhz(self, first: int, flight: relay.Flight) -> tuple[Array, Array]:
+        """The samples of a block that are in view, and their levels."""
+        if not self.satellite.inclination_deg:
+            seen, pointings = flight.seen_from(self.lon_deg)
+            return seen, self._field.level_db(pointings, int(np.clip(_RUN_S / self.settings.step_s, 1, 32)))
+        phase_deg = self.satellite.phase_deg((first + np.arange(flight.xyz_km.shape[1])) * self.settings.step_s)
+        seen = flight.seen_from_each(self.satellite.xyz_km(phase_deg))
+        return seen, to_db(self._swing.share(phase_deg[seen], flight.xyz_km[:, seen])) + self.timeline.criterion_db
+
+    def _pointings(self, time_s: Array) -> Array:
+        lat_deg, lon_deg = self.satellite.place_deg(self.satellite.phase_deg(time_s))
+        return relay.direction(self.orbit.xyz_km(time_s), lon_deg, lat_deg)
+
+    def _culprits(self, link: Uplink, pointings: Array) -> Array:
+        """The city or station that gives the most at each pointing."""
+        owners, starts = np.unique(self.sources.owner[link.index], return_index=True)
+        culprit = np.zeros(pointings.shape[1], int)
+        for part in chunks(len(culprit) if len(owners) else 0, 1_000_000 // max(len(link.index), 1)):
+            received = gains(pointings[:, part], link.directions, link.scenario.drs.gain_dbi) * link.power
+            culprit[part] = owners[np.add.reduceat(received, starts, axis=1).argmax(axis=1)]
+        return culprit
 
     def follow(self, first: int, flight: relay.Flight, keep: bool) -> Array | None:
         """Take in a block of the orbit. With `keep`, return its samples."""
-        run = int(np.clip(_RUN_S / self.settings.step_s, 1, 32))
-        seen, pointings = flight.seen_from(self.lon_deg)
-        level_dbw_mhz = self.field.level_db(pointings, run)
+        seen, level_dbw_mhz = self._levels_dbw_mhz(first, flight)
         self.timeline.add(first + seen, level_dbw_mhz)
         if not keep:
             return None
         time_s = (first + seen) * self.settings.step_s
-        angles_deg = relay.roll_pitch_deg(relay.direction(self.orbit.xyz_km(time_s), self.lon_deg))
+        angles_deg = relay.roll_pitch_deg(self._pointings(time_s))
         return np.column_stack([time_s, np.full(len(seen), self.lon_deg), *angles_deg, level_dbw_mhz])
 
     def totals(self) -> dict[str, float]:
         return {"drs_lon_deg": self.lon_deg, **self.timeline.totals(self.settings.percent)}
 
     def events(self) -> pd.DataFrame:
-        """The culprit is the city or station that gives the most at the peak."""
+        """Each with its culprit and the satellite's latitude, at its peak."""
         events = self.timeline.events()
-        pointings = relay.direction(self.orbit.xyz_km(events["peak_time_s"].to_numpy()), self.lon_deg)
-        owners, starts = np.unique(self.owner, return_index=True)
-        culprit = np.zeros(len(events), int)
-        for part in chunks(len(events), 1_000_000 // max(len(self.owner), 1)):
-            received = gains(pointings[:, part], self.field.sources, self.field.gain_dbi) * self.field.power
-            culprit[part] = owners[np.add.reduceat(received, starts, axis=1).argmax(axis=1)]
-        excess_db = events["peak_dbw_mhz"] - self.timeline.criterion_db
-        return events.assign(excess_db=excess_db, culprit=pd.array(self.sources.names[culprit], "str"))
+        time_s = events["peak_time_s"].to_numpy()
+        pointings, phase_deg = self._pointings(time_s), self.satellite.phase_deg(time_s)
+        if self.satellite.inclination_deg:
+            each = [self._culprits(self._swing.link(at), pointings[:, [n]])[0] for n, at in enumerate(phase_deg)]
+            culprit = np.array(each, int)
+        else:
+            culprit = self._culprits(self._link, pointings)
+        return events.assign(
+            excess_db=events["peak_dbw_mhz"] - self.timeline.criterion_db,
+            culprit=pd.array(self.sources.names[culprit], "str"),
+            drs_lat_deg=self.satellite.place_deg(phase_deg)[0],
+        )
 
 
 def _simulate(sources: InputSources, orbit: Orbit, series: Callable[[Array], None] | None = None) -> list[_Follower]:
@@ -78,7 +115,7 @@ def _simulate(sources: InputSources, orbit: Orbit, series: Callable[[Array], Non
     steps = step_count(scenario.track.days, scenario.track.step_s)
     nodes_s = orbit.nodes_s((steps - 1) * scenario.track.step_s)
     timeline = partial(Timeline, steps, scenario.track.step_s, orbit.period_s, nodes_s, scenario.drs.criterion_dbw_mhz)
-    followers = [_Follower(sources, orbit, timeline(), lon) for lon in scenario.drs.longitudes_deg]
+    followers = [_Follower(sources, orbit, timeline(), satellite) for satellite in scenario.drs.relays]
     blocks = chunks(steps, _BLOCK // (8 if series else 1))
     for block in with_progress(blocks, len(blocks), "Tracking"):
         xyz_km = orbit.xyz_km(np.arange(block.start, block.stop) * scenario.track.step_s).astype(np.float32)

@@ -8,7 +8,7 @@ from geotool.model.sources import InputSources
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
 from geotool.studies.common.timeline import IN_VIEW_LEVEL
-from geotool.studies.common.view import HORIZON_STYLE, limit_corner, scenario_figures, source_style
+from geotool.studies.common.view import limit_corner, scenario_figures, sight_styles, source_style
 
 
 def chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:
@@ -93,7 +93,7 @@ def view(sources: InputSources, orbit: Orbit, table: pd.DataFrame) -> View:
                 "Events: peak excess", around_limit(0, EXCESS_STEPS_DB[2:], "dB")[1:], "excess_db", shape="LineString"
             ),
             sources.kind: source_style(sources.kind),
-            "drs_horizons": HORIZON_STYLE,
+            **sight_styles(scenario),
         },
         (
             Listing(

@@ -10,9 +10,9 @@ from geotool.geometry.ground import Ground
 from geotool.geometry.lattice import Lattice
 from geotool.model import hub_antenna
 from geotool.model.hub_antenna import scenario_gain_db
+from geotool.model.room import HubRoom
 from geotool.model.sensor_levels import count_in_slots, one_link_margin_db, pixel_area_km2, threshold_shares
 from geotool.model.sources import CitySources, NewHubs, StationSources
-from geotool.model.uplink import Uplink
 from geotool.model.visibility import Sectors, Sky, merged_sectors
 from geotool.radio import masks
 from geotool.radio.antennas import f699_off_axis_deg
@@ -26,6 +26,7 @@ class Cells(NamedTuple):
     eirp_position: Array
     room_db: Array  # what is left of the criterion, over what one hub adds
     room_position: Array
+    room_lat_deg: Array  # of that satellite, where it leaves the least
     closed_percent: Array
     sensor_room: Array
     terrain: set[str]
@@ -36,7 +37,7 @@ class CellAssessor:
         self.scenario, self.ground = sources.scenario, ground
         hubs = self.scenario.hubs
         self.positions = self.scenario.drs.longitudes_deg
-        self.fields = [Uplink(sources, lon).field() for lon in self.positions]
+        self.room = HubRoom(sources)
         beamwidth_deg = np.array([hub_antenna.usual_beamwidth_deg(hubs)])
         self.ceiling_dbw_mhz = float(
             hub_antenna.any_direction_allowance(hubs, np.array([-hubs.downtilt_deg]), beamwidth_deg)[1][0]
@@ -76,19 +77,6 @@ class CellAssessor:
         position[binding.site] = pd.Index(self.positions).get_indexer(binding.lon_deg)
         return eirp_dbw_mhz, position
 
-    def _room(self, hubs: NewHubs) -> tuple[Array, Array]:
-        sites = hubs.sites
-        criterion = self.scenario.drs.criterion_dbw_mhz
-        room, position = np.full(len(sites), np.inf, np.float32), np.full(len(sites), -1)
-        for number, (lon_deg, field) in enumerate(zip(self.positions, self.fields, strict=True)):
-            link = Uplink(hubs, lon_deg)
-            left = 1 - from_db(field.level_db(link.directions, run=32) - criterion)
-            # Among positions with no room at all, the fullest binds.
-            own = np.where(left > 0, left * from_db(criterion - link.level_dbw_mhz), left)
-            lower = np.flatnonzero(own < room.take(link.index))
-            room[link.index[lower]], position[link.index[lower]] = own[lower], number
-        return to_db(np.maximum(room.astype(float), 0)), position
-
     def _closed_percent(self, sky: Sky) -> Array:
         zones, limits = self.scenario.zones, self.scenario.stations
         drs_deg, arc_deg = (
@@ -120,7 +108,7 @@ class CellAssessor:
         level_links = Sky(hubs.sky.sites, np.zeros(len(lat_deg)), hubs.sky.horizons)
         return Cells(
             *self._highest_eirp(hubs.sky),
-            *self._room(hubs),
+            *self.room.at(hubs),
             self._closed_percent(level_links),
             self._sensor_room(lat_deg, lon_deg, hubs.ground_m),
             set(hubs.sky.horizons.state) if self.ground.dem else set(),

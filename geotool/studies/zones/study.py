@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from rasterio import Affine, features
 
-from geotool.base.arrays import Array, chunks
+from geotool.base.arrays import Array, best_of_each, chunks
 from geotool.base.errors import InputError
 from geotool.base.threads import parallel
 from geotool.base.wording import when
@@ -24,17 +24,19 @@ from geotool.model.uplink import uplink_warnings
 from geotool.radio.decibels import how_many_fit
 from geotool.result import Raster, Result
 from geotool.scenario import Scenario
+from geotool.studies.common.positions import position_layers
 from geotool.studies.zones.cells import CellAssessor, Cells
 from geotool.studies.zones.view import raster_styles, view
 
 ZONES = ("open", "constrained", "closed")
 _CRITERION = "DRS criterion"
 _RULES = (None, _CRITERION, HUB_DRS, HUB_ANY, LINK_DRS, LINK_ARC)
+_COARSE_SIZES_DEG = (1.0, 0.5, 0.25)  # inclined satellites take some fifty times the work for each cell
 _CELL_SIZES_DEG = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 _STRIP_CELLS = 150_000
 
 
-def _grid(area: Any, cell_deg: float | None) -> LatLonGrid:
+def _grid(area: Any, scenario: Scenario) -> LatLonGrid:
     """The shortest span of longitudes that holds the area: it leaves out the widest gap."""
     west, south, east, north = shapely.bounds(shapely.get_parts(area)).T
     order = np.argsort(west)
@@ -42,7 +44,10 @@ def _grid(area: Any, cell_deg: float | None) -> LatLonGrid:
     gap = int(np.argmax(west - np.append(east[-1] - 360, east[:-1])))
     left, right = west[gap], east[gap - 1] + (360 if gap else 0)
     span_deg = max(right - left, north.max() - south.min())
-    cell_deg = cell_deg or next((size for size in _CELL_SIZES_DEG if span_deg / size >= 200), _CELL_SIZES_DEG[-1])
+    sizes_deg = (*when(scenario.drs.inclined, *_COARSE_SIZES_DEG), *_CELL_SIZES_DEG)
+    cell_deg = scenario.zones.resolution_deg or next(
+        (size for size in sizes_deg if span_deg / size >= 200), _CELL_SIZES_DEG[-1]
+    )
     return LatLonGrid.over((float(left), float(south.min()), float(right), float(north.max())), cell_deg)
 
 
@@ -84,13 +89,25 @@ def _classify(cells: Cells, scenario: Scenario) -> Array:
     return np.asarray(np.select(conditions, kinds, index_of[_Kind("open")]))
 
 
-def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario: Scenario) -> gpd.GeoDataFrame:
+def _tightest_lat_deg(codes: Array, values: dict[str, Array]) -> dict[int, float]:
+    """For each kind of cell, the satellite's latitude in the cell with the least room."""
+    if "drs_lat" not in values:
+        return {}
+    tightest = best_of_each(codes.ravel(), -values["hub_room"].ravel())
+    return dict(zip(codes.ravel()[tightest].tolist(), values["drs_lat"].ravel()[tightest].tolist(), strict=True))
+
+
+def _polygons(
+    codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario: Scenario, lat_deg: dict[int, float]
+) -> gpd.GeoDataFrame:
     """One feature for each zone, rule and position, cut to the area."""
     parts: dict[int, list[Any]] = {}
     for outline, code in features.shapes(codes, inside):
         parts.setdefault(int(code), []).append(shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:]))
     found, kinds = sorted(parts), _kinds(scenario)
     columns = pd.DataFrame([kinds[index] for index in found]).astype({"rule": "str", "drs_lon_deg": float})
+    nominal_deg = 0.0 * columns["drs_lon_deg"]
+    columns["drs_lat_deg"] = nominal_deg.mask(columns["rule"] == _CRITERION, [lat_deg.get(code, 0.0) for code in found])
     scale, origin = np.array(grid.transform)[[0, 4]], np.array(grid.transform)[[2, 5]]
 
     def placed(code: int) -> Any:
@@ -107,7 +124,7 @@ def _polygons(codes: Array, inside: Array, grid: LatLonGrid, area: Any, scenario
 
 def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> Result:
     scenario = sources.scenario
-    grid = _grid(area, scenario.zones.resolution_deg)
+    grid = _grid(area, scenario)
     both_turns = [area, shapely.transform(area, lambda xy: xy + np.array([360, 0]))]
     inside = features.geometry_mask(
         both_turns, (grid.rows, grid.columns), Affine(*grid.transform), all_touched=True, invert=True
@@ -122,20 +139,23 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
         row, column = np.nonzero(inside[strip])
         cells = assessor.assess(grid.lat_deg[strip][row], wrap_deg(grid.lon_deg[column]))
         # Rounded down, so that a hub at the figure shown keeps the limit.
-        found = (
-            np.floor(cells.eirp_dbw_mhz * 100 + 1e-7) / 100,
-            np.where(cells.room_position < 0, np.nan, how_many_fit(cells.room_db)),
-            cells.closed_percent,
-            cells.sensor_room,
-        )
-        for raster, cell_values in zip(values.values(), found, strict=True):
-            raster[strip][row, column] = cell_values
+        found = {
+            "max_hub_eirp": np.floor(cells.eirp_dbw_mhz * 100 + 1e-7) / 100,
+            "hub_room": np.where(cells.room_position < 0, np.nan, how_many_fit(cells.room_db)),
+            "closed_azimuths": cells.closed_percent,
+            "sensor_room": cells.sensor_room,
+            "drs_lat": cells.room_lat_deg,
+        }
+        for name, raster in values.items():
+            raster[strip][row, column] = found[name]
         codes[strip][row, column] = _classify(cells, scenario)
         terrain.update(cells.terrain)
 
-    strips = chunks(grid.rows, (_STRIP_CELLS // 75 if ground.dem else _STRIP_CELLS) // grid.columns)
+    strips = chunks(
+        grid.rows, (_STRIP_CELLS // 75 if ground.dem or scenario.drs.inclined else _STRIP_CELLS) // grid.columns
+    )
     parallel(assess, [strip for strip in strips if inside[strip].any()], "Mapping the zones")
-    layer = _polygons(codes, inside, grid, area, scenario)
+    layer = _polygons(codes, inside, grid, area, scenario, _tightest_lat_deg(codes, values))
     totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
     percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
     eirp_range = [round(float(pick(values["max_hub_eirp"])), 2) for pick in (np.nanmin, np.nanmax)]
@@ -159,12 +179,13 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
         "area_percent": percent,
         "max_hub_eirp_dbw_mhz": eirp_range,
     }
+    swing_layers = position_layers(scenario, {}) if scenario.drs.inclined else {}
     return Result(
         command="zones",
         scenario=scenario,
         view=shown,
         summary=summary,
-        layers={"zones": layer, sources.kind: sources.layer()},
+        layers={**swing_layers, "zones": layer, sources.kind: sources.layer()},
         tables=dict(sources.tables),
         rasters={name: Raster(values[name], grid.bounds, *about) for name, about in styles.items()},
         notes=notes,

@@ -5,7 +5,7 @@ from geotool.geometry.grid import LatLonGrid
 from geotool.model.sources import InputSources
 from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
 from geotool.scenario import Scenario
-from geotool.studies.common.view import scenario_figures, source_style
+from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles, source_style
 
 
 def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
@@ -18,7 +18,9 @@ def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
         )
 
     link = f"For a level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi."
+    swing = Style("Latitude of the DRS that binds", graded((-6, -2, 2, 6), "°"), opacity=0.75, visible=False)
     return {
+        **({"drs_lat": ("°", swing)} if scenario.drs.inclined else {}),
         "max_hub_eirp": (
             "dBW/MHz",
             Style(
@@ -71,8 +73,13 @@ def view(sources: InputSources, grid: LatLonGrid, percent: dict[str, float], eir
             ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
             ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
         ),
-        {sources.kind: source_style(sources.kind), "zones": Style("Zones", classes, "zone", opacity=0.45)},
+        {
+            **({"drs": POSITION_STYLE, **sight_styles(scenario)} if scenario.drs.inclined else {}),
+            sources.kind: source_style(sources.kind),
+            "zones": Style("Zones", classes, "zone", opacity=0.45),
+        },
         (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
+        by_position=("drs_horizons",),
         extent=(
             grid.bounds[0],
             max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
