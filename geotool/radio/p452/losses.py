@@ -1,0 +1,232 @@
+"""The basic transmission loss of P.452-18 section 4, in clear air, for many paths at once.
+
+Frequencies are in GHz, distances in km, heights in m and angles in mrad. The rounded constants are the text's own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.arrays import Array, Values
+from geotool.radio.atmosphere import Air, vapour_pressure_hpa
+from geotool.radio.decibels import to_db
+from geotool.radio.gases import specific_attenuation_db_km
+from geotool.radio.p452.profiles import BETA_RADIUS_KM, Climate, Geometry
+
+PERCENT_RANGE = (0.001, 50.0)
+FREQUENCY_RANGE_GHZ = (0.1, 50.0)
+MECHANISMS = ("line of sight", "diffraction", "troposcatter", "ducting")
+_TROPOSCATTER_VAPOUR_G_M3 = 3.0
+_LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and conductivity in S/m
+
+
+class Conditions(NamedTuple):
+    frequency_ghz: float
+    radius_km: float  # the median effective Earth radius
+    n0: float
+    pressure_hpa: float
+    temperature_c: float
+    vertical: bool
+    water_vapour_g_m3: float = 7.5  # over land
+    empirical: bool = True  # False leaves out the second term of equation (22)
+
+
+class Losses(NamedTuple):
+    """Not exceeded for a percentage of the time."""
+
+    basic_db: Array  # L_b
+    line_of_sight_db: Array  # L_b0p
+    diffraction_db: Array  # L_bd
+    troposcatter_db: Array  # L_bs
+    ducting_db: Array  # L_ba
+    mechanism: Array  # the one that rules, as an index into MECHANISMS
+
+
+def effective_radius_km(delta_n: float) -> float:
+    """Equations (5) and (6a)."""
+    return 6371 * 157 / (157 - delta_n)
+
+
+def _inverse_normal(probability: Values) -> Array:
+    """Equation (158)."""
+    w = np.sqrt(-2 * np.log(np.maximum(probability, 1e-6)))
+    return np.asarray(
+        (2.515516698 + w * (0.802853 + 0.010328 * w)) / (1 + w * (1.432788 + w * (0.189269 + 0.001308 * w))) - w
+    )
+
+
+def _soft_least_db(a_db: Array, b_db: Array, softness_db: float) -> Array:
+    """Equations (61) and (64), in a form that cannot overflow. A negative softness gives the greatest."""
+    return np.asarray(-softness_db * np.logaddexp(-a_db / softness_db, -b_db / softness_db))
+
+
+class ClearAir:
+    """What does not depend on the percentage is found once."""
+
+    def __init__(self, geometry: Geometry, climate: Climate, centre_lat_deg: Values, conditions: Conditions) -> None:
+        self.geometry = geometry
+        self.climate = climate
+        self.conditions = conditions
+        self.wavelength_m = 0.2998 / conditions.frequency_ghz
+        self.tau = 1 - np.exp(-4.12e-4 * climate.longest_inland_km**2.41)  # (3a)
+        self.beta0_percent = self._beta0_percent(np.abs(centre_lat_deg))
+
+        sea_shares = np.linspace(0, 1, 41)
+        self.gas_db_km = np.interp(
+            climate.sea_share, sea_shares, self._gas_db_km(conditions.water_vapour_g_m3 + 2.5 * sea_shares)
+        )  # (9a)
+        slant_km = np.hypot(geometry.length_km, (geometry.tx_m - geometry.rx_m) / 1000)
+        self.free_space_db = (
+            92.4 + 20 * np.log10(conditions.frequency_ghz * slant_km) + self.gas_db_km * slant_km
+        )  # (8)
+        self.median_diffraction_db = self._delta_bullington_db(
+            geometry.median_nu, geometry.smooth_median_nu, conditions.radius_km
+        )
+        self.beta_diffraction_db = self._delta_bullington_db(geometry.beta_nu, geometry.smooth_beta_nu, BETA_RADIUS_KM)
+
+    def _gas_db_km(self, vapour_g_m3: Array) -> Array:
+        kelvin = np.full(len(vapour_g_m3), self.conditions.temperature_c + 273.15)
+        air = Air(np.full(len(kelvin), self.conditions.pressure_hpa), vapour_pressure_hpa(vapour_g_m3, kelvin), kelvin)
+        return np.add(*specific_attenuation_db_km(self.conditions.frequency_ghz, air))
+
+    def _beta0_percent(self, lat_deg: Array) -> Array:
+        """Equations (2) to (4): the time for which the lapse rate exceeds 100 N-units in a km."""
+        land = 10 ** (-self.climate.longest_land_km / (16 - 6.6 * self.tau))
+        mu1 = np.minimum((land + 10 ** (-5 * (0.496 + 0.354 * self.tau))) ** 0.2, 1)
+        return np.where(
+            lat_deg <= 70, 10 ** (1.67 - 0.015 * lat_deg) * mu1 ** (0.065 + 0.0176 * lat_deg), 4.17 * mu1**1.3
+        )
+
+    def _bullington_db(self, unit_nu: Array) -> Array:
+        nu = unit_nu / np.sqrt(self.wavelength_m)
+        edge_db = np.where(nu > -0.78, 6.9 + 20 / np.log(10) * np.arcsinh(nu - 0.1), 0.0)  # (13)
+        empirical_db = (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * self.geometry.length_km)
+        return np.asarray(edge_db + self.conditions.empirical * empirical_db)  # (22)
+
+    def _first_term_db(self, rows: Array, radius_km: Array, surface: tuple[float, float]) -> Array:
+        """Equations (30) to (37)."""
+        f, geometry, (permittivity, conductivity) = self.conditions.frequency_ghz, self.geometry, surface
+        k = 0.036 / np.cbrt(radius_km * f) * ((permittivity - 1) ** 2 + (18 * conductivity / f) ** 2) ** -0.25
+        if self.conditions.vertical:
+            k *= np.hypot(permittivity, 18 * conductivity / f)
+        k2 = k * k
+        beta = (1 + k2 * (1.6 + 0.67 * k2)) / (1 + k2 * (4.5 + 1.53 * k2))
+        x = 21.88 * beta * np.cbrt(f / radius_km**2) * geometry.length_km[rows]
+        distance_db = np.where(x >= 1.6, 11 + to_db(x) - 17.6 * x, -2 * to_db(x) - 5.6488 * x**1.425)
+
+        def height_gain_db(height_m: Array) -> Array:
+            b = 0.9575 * beta**2 * np.cbrt(f**2 / radius_km) * height_m[rows]
+            high = np.maximum(b, 2) - 1.1
+            gain_db = np.where(b > 2, 17.6 * np.sqrt(high) - to_db(high) / 2 - 8, 2 * to_db(b + 0.1 * b**3))
+            return np.maximum(gain_db, 2 + 2 * to_db(k))
+
+        return np.asarray(
+            -distance_db - height_gain_db(geometry.tx_over_smooth_m) - height_gain_db(geometry.rx_over_smooth_m)
+        )
+
+    def spherical_db(self, radius_km: float) -> Array:
+        """Equations (23) to (29)."""
+        d, tx_m, rx_m = self.geometry.length_km, self.geometry.tx_over_smooth_m, self.geometry.rx_over_smooth_m
+        root_sum = np.sqrt(tx_m) + np.sqrt(rx_m)
+        beyond = d >= np.sqrt(0.002 * radius_km) * root_sum
+        c, m = (tx_m - rx_m) / (tx_m + rx_m), 250 * d**2 / (radius_km * (tx_m + rx_m))
+        angle = np.arccos(np.clip(1.5 * c * np.sqrt(3 * m / (m + 1) ** 3), -1, 1))
+        near_km = d * np.clip(0.5 + np.sqrt((m + 1) / (3 * m)) * np.cos((np.pi + angle) / 3), 1e-9, 1 - 1e-9)
+        far_km = d - near_km
+        clearance_m = (
+            (tx_m - 500 * near_km**2 / radius_km) * far_km + (rx_m - 500 * far_km**2 / radius_km) * near_km
+        ) / d
+        obstructed = 1 - clearance_m / (17.456 * np.sqrt(near_km * far_km * self.wavelength_m / d))
+
+        rows = np.flatnonzero(beyond | (obstructed > 0))
+        radii_km = np.where(beyond, radius_km, 500 * (d / root_sum) ** 2)[rows]
+        sea_share = self.climate.sea_share[rows]
+        first_db = (1 - sea_share) * self._first_term_db(rows, radii_km, _LAND)
+        first_db += sea_share * self._first_term_db(rows, radii_km, _SEA)
+        loss_db = np.zeros(len(d))
+        loss_db[rows] = np.where(beyond[rows], first_db, obstructed[rows] * np.maximum(first_db, 0))
+        return loss_db
+
+    def _delta_bullington_db(self, nu: Array, smooth_nu: Array, radius_km: float) -> Array:
+        """Equation (40)."""
+        return self._bullington_db(nu) + np.maximum(self.spherical_db(radius_km) - self._bullington_db(smooth_nu), 0)
+
+    def line_of_sight_db(self, percent: Values) -> Array:
+        """Equations (10) to (12)."""
+        horizons_km = self.geometry.tx_horizon_km + self.geometry.rx_horizon_km
+        return np.asarray(self.free_space_db + 2.6 * (1 - np.exp(-0.1 * horizons_km)) * np.log10(percent / 50))
+
+    def troposcatter_db(self, percent: Values, gains_dbi: Values) -> Array:
+        """Equation (45). `gains_dbi` is the sum of both antennas' gains toward their horizons."""
+        f, geometry, d = self.conditions.frequency_ghz, self.geometry, self.geometry.length_km
+        angle_mrad = 1000 * d / self.conditions.radius_km + geometry.tx_horizon_mrad + geometry.rx_horizon_mrad
+        frequency_db = 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2
+        coupling_db = 0.051 * np.exp(0.055 * gains_dbi)
+        gas_db = self._gas_db_km(np.array([_TROPOSCATTER_VAPOUR_G_M3]))[0] * d
+        median_db = 190 + frequency_db + 20 * np.log10(d) + 0.573 * angle_mrad - 0.15 * self.conditions.n0
+        return np.asarray(median_db + coupling_db + gas_db - 10.1 * np.log10(50 / percent) ** 0.7)
+
+    def _end_db(self, horizon_mrad: Array, horizon_km: Array, coast_km: Array, antenna_m: Array) -> Array:
+        """Site shielding (48), and coupling into a duct over the sea (49)."""
+        f = self.conditions.frequency_ghz
+        shield_mrad = np.maximum(horizon_mrad - 0.1 * horizon_km, 0)
+        shield_db = 20 * np.log10(1 + 0.361 * shield_mrad * np.sqrt(f * horizon_km)) + 0.264 * shield_mrad * np.cbrt(f)
+        coastal = (self.climate.sea_share >= 0.75) & (coast_km <= np.minimum(horizon_km, 5))
+        sea_db = -3 * np.exp(-0.25 * np.minimum(coast_km, 5) ** 2) * (1 + np.tanh(0.07 * (50 - antenna_m)))
+        return np.asarray(shield_db + coastal * sea_db)
+
+    def ducting_db(self, percent: Values) -> Array:
+        """Equations (46) to (57)."""
+        f, radius_km, path, d = (
+            self.conditions.frequency_ghz,
+            self.conditions.radius_km,
+            self.geometry,
+            self.geometry.length_km,
+        )
+        horizons_km = path.tx_horizon_km + path.rx_horizon_km
+        fixed_db = 102.45 + 20 * np.log10(f * horizons_km) + (45.375 - 137 * f + 92.5 * f**2 if f < 0.5 else 0)
+        fixed_db += self._end_db(path.tx_horizon_mrad, path.tx_horizon_km, self.climate.tx_coast_km, path.tx_m)
+        fixed_db += self._end_db(path.rx_horizon_mrad, path.rx_horizon_km, self.climate.rx_coast_km, path.rx_m)
+        angle_mrad = 1000 * d / radius_km + np.minimum(path.tx_horizon_mrad, 0.1 * path.tx_horizon_km)
+        angle_mrad += np.minimum(path.rx_horizon_mrad, 0.1 * path.rx_horizon_km)
+
+        # In logarithms, since rough ground takes β under the smallest float.
+        alpha = np.maximum(-0.6 - 3.5e-9 * d**3.1 * self.tau, -3.4)
+        root_sum = np.sqrt(path.tx_effective_m) + np.sqrt(path.rx_effective_m)
+        log_mu2 = np.minimum(alpha * np.log10(500 * d**2 / (radius_km * root_sum**2)), 0)
+        log_mu3 = (
+            -4.6e-5 * np.maximum(path.roughness_m - 10, 0) * (43 + 6 * np.minimum(d - horizons_km, 40)) / np.log(10)
+        )
+        log_beta = np.log10(self.beta0_percent) + log_mu2 + log_mu3
+        gamma = 1.076 * (2.0058 - log_beta) ** -1.012
+        gamma *= np.exp(-1e-6 * (9.51 - 4.8 * log_beta + 0.198 * log_beta**2) * d**1.13)
+        log_ratio = np.log10(percent) - log_beta
+        time_db = -12 + (1.2 + 0.0037 * d) * log_ratio + 12 * 10 ** (gamma * log_ratio)
+        return np.asarray(fixed_db + 5e-5 * radius_km * np.cbrt(f) * angle_mrad + time_db + self.gas_db_km * d)
+
+    def losses(self, percent: Values, gains_dbi: Values) -> Losses:
+        """The blend of section 4.5."""
+        beta0, land_share = self.beta0_percent, 1 - self.climate.sea_share
+        weight = np.where(percent > beta0, _inverse_normal(percent / 100) / _inverse_normal(beta0 / 100), 1)  # (41)
+        rise_db = np.where(np.equal(percent, 50), 0, weight * (self.beta_diffraction_db - self.median_diffraction_db))
+        obstacle_db = self.median_diffraction_db + rise_db  # (42)
+        sight_db, duct_db = self.line_of_sight_db(percent), self.ducting_db(percent)
+        median_db, diffraction_db = self.free_space_db + self.median_diffraction_db, sight_db + obstacle_db  # (43, 44)
+
+        toward_median_db = median_db + weight * (self.line_of_sight_db(beta0) + land_share * obstacle_db - median_db)
+        within_sight_db = np.where(percent < beta0, sight_db + land_share * obstacle_db, toward_median_db)  # (60)
+        enhanced_db = _soft_least_db(duct_db, sight_db, -2.5)  # (61)
+        short = (1 - np.tanh(0.075 * (self.geometry.length_km - 20))) / 2  # (59)
+        beyond_db = np.minimum(diffraction_db, enhanced_db + short * (diffraction_db - enhanced_db))  # (62)
+        in_sight = (1 - np.tanh(8 * self.geometry.blocking_mrad)) / 2  # (58)
+        blended_db = beyond_db + in_sight * (within_sight_db - beyond_db)  # (63)
+        scatter_db = self.troposcatter_db(percent, gains_dbi)
+        basic_db = _soft_least_db(scatter_db, blended_db, 5 / np.log(10))  # (64)
+
+        cases = {
+            "troposcatter": scatter_db < blended_db,
+            "line of sight": (in_sight >= 0.5) & (obstacle_db < 3),
+            "ducting": (in_sight < 0.5) & (enhanced_db < diffraction_db),
+        }
+        mechanism = np.select(list(cases.values()), list(map(MECHANISMS.index, cases)), MECHANISMS.index("diffraction"))
+        return Losses(basic_db, sight_db, diffraction_db, scatter_db, duct_db, mechanism)

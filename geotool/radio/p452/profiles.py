@@ -1,0 +1,203 @@
+"""The analysis of path profiles (P.452-18 sections 3.2.1 and 4.2, and Attachment 2). Compiled.
+
+Many profiles lie end to end in flat arrays; `edges` gives where each starts. Distances are in km, heights in m.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.arrays import Array, Values
+from geotool.base.compiled import compiled
+
+COAST, INLAND, AT_SEA = 1, 2, 3
+NO_COAST_KM = 500.0
+BETA_RADIUS_KM = 3 * 6371.0  # equation (6b)
+_BARE_KM = 0.05  # no cover counts this near an end, equation (6e)
+
+
+class Geometry(NamedTuple):
+    """A value for each path. A ν is for a wavelength of 1 m."""
+
+    length_km: Array
+    tx_m: Array  # h_ts, above the sea
+    rx_m: Array
+    tx_horizon_mrad: Array  # θ_t
+    rx_horizon_mrad: Array
+    tx_horizon_km: Array  # d_lt
+    rx_horizon_km: Array
+    tx_over_smooth_m: Array  # h_ts - h_std
+    rx_over_smooth_m: Array
+    tx_effective_m: Array  # h_te, for ducting
+    rx_effective_m: Array
+    roughness_m: Array  # h_m
+    blocking_mrad: Array  # S_tim - S_tr; above 0 on a trans-horizon path
+    median_nu: Array  # of the real profile, at the median Earth radius
+    beta_nu: Array  # at the radius exceeded for β0 % of the time
+    smooth_median_nu: Array
+    smooth_beta_nu: Array
+
+
+class Climate(NamedTuple):
+    sea_share: Array  # ω
+    longest_land_km: Array  # d_tm
+    longest_inland_km: Array  # d_lm
+    tx_coast_km: Array  # d_ct
+    rx_coast_km: Array
+
+
+@compiled
+def _edge_nu(from_tx: float, from_rx: float, nearest: float, length: float) -> float:
+    """Equations (16) to (20), from the greatest slopes over the line of sight, and the greatest ν|ν|."""
+    if from_tx < 0:
+        return -np.sqrt(-0.002 * length * nearest)
+    return np.sqrt(0.002 * length * max(from_tx * from_rx, 0.0))
+
+
+@compiled
+def _bullington_nu(
+    d: Array, height: Array, tx: float, rx: float, radius: float, per_near: Array, per_far: Array
+) -> float:
+    length = d[-1]
+    slope, bulge = (rx - tx) / length, 500 / radius
+    from_tx = from_rx = nearest = -1e300
+    for i in range(1, len(d) - 1):
+        above = height[i] + d[i] * (bulge * (length - d[i]) - slope) - tx
+        from_tx = max(from_tx, above * per_near[i])
+        from_rx = max(from_rx, above * per_far[i])
+        nearest = max(nearest, above * per_near[i] * abs(above * per_far[i]))
+    return _edge_nu(from_tx, from_rx, nearest, length)
+
+
+@compiled
+def _smooth_nu(d: Array, tx: float, rx: float, radius: float) -> float:
+    """The same for a profile of zeros. Each of its maxima has a single peak, so few points need be tried."""
+    length, last = d[-1], len(d) - 2
+    slope, bulge = (rx - tx) / length, 500 / radius
+
+    def above(i: int) -> float:
+        return d[i] * (bulge * (length - d[i]) - slope) - tx
+
+    def nearness(i: int) -> float:
+        return above(i) * abs(above(i)) / (d[i] * (length - d[i]))
+
+    from_tx = from_rx = -1e300
+    tx_horizon = int(np.searchsorted(d, np.sqrt(tx / bulge)))
+    rx_horizon = int(np.searchsorted(d, length - np.sqrt(rx / bulge)))
+    for side in (-1, 0):
+        i, j = min(max(tx_horizon + side, 1), last), min(max(rx_horizon + side, 1), last)
+        from_tx, from_rx = max(from_tx, above(i) / d[i]), max(from_rx, above(j) / (length - d[j]))
+    low, high = 1, last
+    while from_tx < 0 and low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if nearness(middle + 1) > nearness(middle) else (low, middle)
+    return _edge_nu(from_tx, from_rx, nearness(low), length)
+
+
+@compiled
+def _analyse_one(
+    d: Array, h: Array, cover: Array, tx: float, rx: float, radius: float, work: Array, out: Array
+) -> None:
+    n, length = len(d) - 1, d[-1]
+    slope, bulge = (rx - tx) / length, 500 / radius
+    per_near, per_far, covered = work[0], work[1], work[2]
+    v1 = v2 = 0.0
+    for i in range(1, n + 1):  # equations (147) and (148)
+        per_near[i], per_far[i] = 1 / d[i], 1 / (length - d[i])
+        v1 += (d[i] - d[i - 1]) * (h[i] + h[i - 1])
+        v2 += (d[i] - d[i - 1]) * (h[i] * (2 * d[i] + d[i - 1]) + h[i - 1] * (d[i] + 2 * d[i - 1]))
+
+    obstacle = obstacle_tx = obstacle_rx = from_tx = from_rx = nearest = -1e300
+    tx_horizon = rx_horizon = nearest_point = 1
+    for i in range(1, n):
+        straight = h[i] - tx - slope * d[i]
+        obstacle = max(obstacle, straight)
+        obstacle_tx = max(obstacle_tx, straight * per_near[i])
+        obstacle_rx = max(obstacle_rx, straight * per_far[i])
+        above = straight + bulge * d[i] * (length - d[i])
+        near, far = above * per_near[i], above * per_far[i]
+        if near > from_tx:
+            from_tx, tx_horizon = near, i
+        if far >= from_rx:
+            from_rx, rx_horizon = far, i
+        if near * abs(far) >= nearest:
+            nearest, nearest_point = near * abs(far), i
+    if from_tx <= 0:  # line of sight, equation (141a)
+        tx_horizon = rx_horizon = nearest_point
+    tx_mrad = 1000 * np.arctan((max(from_tx, 0.0) + slope - bulge * length) / 1000)
+    rx_mrad = 1000 * np.arctan((max(from_rx, 0.0) - slope - bulge * length) / 1000)
+
+    # The smooth surface, lowered under the highest obstacle for diffraction: equations (149) to (153).
+    smooth_tx, smooth_rx = (2 * v1 * length - v2) / length**2, (v2 - v1 * length) / length**2
+    drop = obstacle / (obstacle_tx + obstacle_rx) if obstacle > 0 else 0.0
+    tx_over, rx_over = tx - min(smooth_tx - drop * obstacle_tx, h[0]), rx - min(smooth_rx - drop * obstacle_rx, h[n])
+    floor_tx, floor_rx = min(smooth_tx, h[0]), min(smooth_rx, h[n])
+    roughness, floor_slope = -1e300, (floor_rx - floor_tx) / length
+    for i in range(min(tx_horizon, rx_horizon), max(tx_horizon, rx_horizon) + 1):  # equation (157)
+        roughness = max(roughness, h[i] - floor_tx - floor_slope * d[i])
+
+    median_nu, heights = _edge_nu(from_tx, from_rx, nearest, length), h
+    if len(cover):
+        for i in range(1, n):
+            covered[i] = h[i] if d[i] < _BARE_KM or d[i] > length - _BARE_KM else h[i] + cover[i]
+        median_nu, heights = _bullington_nu(d, covered, tx, rx, radius, per_near, per_far), covered
+    out[0], out[1], out[2], out[3], out[4] = length, tx, rx, tx_mrad, rx_mrad
+    out[5], out[6], out[7], out[8] = d[tx_horizon], length - d[rx_horizon], tx_over, rx_over
+    out[9], out[10], out[11], out[12], out[13] = tx - floor_tx, rx - floor_rx, roughness, from_tx, median_nu
+    out[14] = _bullington_nu(d, heights, tx, rx, BETA_RADIUS_KM, per_near, per_far)
+    out[15], out[16] = _smooth_nu(d, tx_over, rx_over, radius), _smooth_nu(d, tx_over, rx_over, BETA_RADIUS_KM)
+
+
+@compiled
+def _analyse(
+    edges: Array, d: Array, h: Array, cover: Array, tx: Array, rx: Array, radius: float, work: Array, out: Array
+) -> None:
+    for path in range(len(out)):
+        a, b = edges[path], edges[path + 1]
+        _analyse_one(d[a:b], h[a:b], cover[a:b], h[a] + tx[path], h[b - 1] + rx[path], radius, work, out[path])
+
+
+def analyse(
+    edges: Array, at_km: Array, ground_m: Array, cover_m: Array | None, tx_m: Values, rx_m: Values, radius_km: float
+) -> Geometry:
+    """The antennas' heights are above the ground. Each profile has three points or more."""
+    found = np.empty((len(edges) - 1, len(Geometry._fields)))
+    cover_m = np.empty(0) if cover_m is None else cover_m
+    if len(found):
+        _analyse(
+            edges,
+            at_km,
+            ground_m,
+            cover_m,
+            np.full(len(found), tx_m, float),
+            np.full(len(found), rx_m, float),
+            radius_km,
+            np.empty((3, np.diff(edges).max())),
+            found,
+        )
+    return Geometry(*np.ascontiguousarray(found.T))
+
+
+@compiled
+def _climate(edges: Array, d: Array, zone: Array, out: Array) -> None:
+    for path in range(len(out)):
+        first, last = edges[path], edges[path + 1] - 1
+        sea = land = inland = longest_land = longest_inland = 0.0
+        tx_coast = rx_coast = NO_COAST_KM
+        for i in range(first, last + 1):
+            own = (d[min(i + 1, last)] - d[max(i - 1, first)]) / 2  # out to the midpoints on both sides
+            land = 0.0 if zone[i] == AT_SEA else land + own
+            inland = inland + own if zone[i] == INLAND else 0.0
+            longest_land, longest_inland = max(longest_land, land), max(longest_inland, inland)
+            if zone[i] == AT_SEA:
+                sea += own
+                tx_coast, rx_coast = min(tx_coast, d[i]), min(rx_coast, d[last] - d[i])
+        out[path, 0], out[path, 1], out[path, 2] = min(sea / d[last], 1.0), longest_land, longest_inland
+        out[path, 3], out[path, 4] = tx_coast, rx_coast
+
+
+def climate(edges: Array, at_km: Array, zone: Array) -> Climate:
+    """An end's distance to the coast is that to the nearest sea point of its profile."""
+    found = np.empty((len(edges) - 1, len(Climate._fields)))
+    _climate(edges, at_km, zone.astype(np.int8), found)
+    return Climate(*np.ascontiguousarray(found.T))
