@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks.timing import Cost, around, process, side_by_side
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
+TERRAIN = SHARED / "rasters" / "bigtujunga_srtm30m_utm11.tif"
 Row = tuple[str, str, str, Cost, Cost]  # what, against what, the target, and both costs
 
 
@@ -95,6 +96,23 @@ class Bench:
             costs = side_by_side(self.command(*words, "--set", "path.model=p619"), self.command(*words), 2)
             yield f"`{' '.join(words)}` with P.619", "the same with F.1404", "≤ 2 ×", *costs
 
+    def p452(self) -> Iterator[Row]:
+        if not SHARED.is_dir() or not find_spec("pycraf"):
+            return
+        start = f"from benchmarks.loss_map import *; folder = {str(self.folder)!r}"
+        process("-c", f"{start}; write_tile({str(TERRAIN)!r}, folder)")
+        like_hop = float(subprocess.check_output([sys.executable, "-c", f"{start}; print(share_like_hop(folder))"]))
+        own, other = side_by_side(peer("loss_map", "own", self.folder), peer("loss_map", "pycraf", self.folder), 2)
+        what = f"a loss map of 600 by 600 cells; {like_hop:g} % of 1,000 cells are within 0.5 dB of `hop`"
+        memory = process("-c", f"{start}; own(folder)")
+        yield what, "pycraf", "≥ 3 × faster, 99 %, 1 GB", memory._replace(seconds=own.seconds), other
+
+    def inclined(self) -> Iterator[Row]:
+        for command, target in (("run", "≤ 3 ×"), ("plan", "≤ 15 ×")):
+            yield self.against_run(
+                f"`{command}`, all inclined by 10°", target, command, "--set", "drs.inclination_deg=10"
+            )
+
 
 def peer(*words: object) -> Callable[[], Cost]:
     return lambda: Cost(float(subprocess.check_output([sys.executable, "-m", "benchmarks.peers", *map(str, words)])))
@@ -103,7 +121,7 @@ def peer(*words: object) -> Callable[[], Cost]:
 def main(groups: list[str]) -> None:
     print("| What | Against | Seconds | Ratio | Memory | Cores | Target |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for group in groups or ["run", "read", "track", "scan", "planning", "links", "p619"]:
+        for group in groups or ["run", "read", "track", "scan", "planning", "links", "p619", "p452", "inclined"]:
             for what, against, target, own, other in getattr(Bench(Path(folder)), group)():
                 ratio = own.seconds / other.seconds
                 said = f"{ratio:.1f} ×" if ratio > 0.5 else f"{1 / ratio:.0f} × faster"

@@ -90,6 +90,17 @@ def pycraf_paths() -> Callable[[], object]:
     return work
 
 
+def loss_map(maker: str, folder: str) -> Callable[[], object]:
+    """Each is warmed up on a few cells, so that neither pays for imports or compiling."""
+    from benchmarks import loss_map
+
+    if maker == "own":
+        loss_map.own(folder, slice(10))
+    else:
+        loss_map.pycraf(folder, 10)
+    return lambda: getattr(loss_map, maker)(folder)
+
+
 if __name__ == "__main__":
     prepared = globals()[sys.argv[1]](*sys.argv[2:])
     start = time.perf_counter()

@@ -13,6 +13,7 @@ from geotool.base.version import __version__
 if TYPE_CHECKING:
     from geotool.api import (
         check,
+        hop,
         isl,
         load,
         metsat,
@@ -33,10 +34,32 @@ if TYPE_CHECKING:
     from geotool.scenario import Scenario
 
 __all__ = [
-    "GeotoolError", "InputError", "OutputError", "ReadOptions", "Result", "Scenario", "ScenarioError", "__version__",
-    "check", "isl", "load", "metsat", "path", "pixels", "plan", "pocs", "read_cities", "read_stations", "run", "scan",
-    "sweep", "track", "verify", "zones",
-]  # fmt: skip
+    "GeotoolError",
+    "InputError",
+    "OutputError",
+    "ReadOptions",
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "__version__",
+    "check",
+    "hop",
+    "isl",
+    "load",
+    "metsat",
+    "path",
+    "pixels",
+    "plan",
+    "pocs",
+    "read_cities",
+    "read_stations",
+    "run",
+    "scan",
+    "sweep",
+    "track",
+    "verify",
+    "zones",
+]
 
 
 def __getattr__(name: str) -> Any:

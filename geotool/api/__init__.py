@@ -4,8 +4,24 @@ from geotool.api.ground import check, pixels, plan, run, zones
 from geotool.api.inputs import load, read_cities, read_stations
 from geotool.api.links import isl, metsat, path, verify
 from geotool.api.simulations import pocs, scan, sweep, track
+from geotool.api.terrestrial import hop
 
 __all__ = [
-    "check", "isl", "load", "metsat", "path", "pixels", "plan", "pocs", "read_cities", "read_stations", "run", "scan",
-    "sweep", "track", "verify", "zones",
-]  # fmt: skip
+    "check",
+    "hop",
+    "isl",
+    "load",
+    "metsat",
+    "path",
+    "pixels",
+    "plan",
+    "pocs",
+    "read_cities",
+    "read_stations",
+    "run",
+    "scan",
+    "sweep",
+    "track",
+    "verify",
+    "zones",
+]

@@ -24,6 +24,7 @@ _SHARED = {
     "area_layer": ("str, optional", "The layer of `area`, if its file has several."),
     "country": ("str, optional", "The area, by its name or ISO code."),
     "drs_tle": ("path, optional", "Element sets, whose geosynchronous satellites replace the scenario's positions."),
+    "cover": ("path, optional", "A raster of the height of trees and buildings above the ground."),
     "dem": ("path, optional", "Your terrain raster, in any CRS."),
     "options": ("ReadOptions, optional", "Help for reading a file that is ambiguous."),
 }

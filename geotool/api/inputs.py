@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from geotool.api.documented import documented
@@ -42,8 +43,8 @@ def with_changes(scenario: Settings, changes: dict[str, object]) -> Scenario:
     return as_scenario(scenario).replace({key: value for key, value in changes.items() if value is not None})
 
 
-def as_ground(dem: File | None) -> BundledGround:
-    return BundledGround(None if dem is None else Dem(Path(dem)))
+def as_ground(dem: File | None, cover: File | None = None) -> BundledGround:
+    return BundledGround(*(None if path is None else Dem(Path(path)) for path in (dem, cover)))
 
 
 def as_site(site: Sequence[float]) -> tuple[float, float]:
@@ -166,10 +167,15 @@ class Inputs:
     """What a public function was given. It gathers what the readers have to say, for the result."""
 
     def __init__(
-        self, scenario: Settings, dem: File | None = None, drs_tle: File | None = None, start: datetime | None = None
+        self,
+        scenario: Settings,
+        dem: File | None = None,
+        drs_tle: File | None = None,
+        start: datetime | None = None,
+        cover: File | None = None,
     ) -> None:
         self.scenario = as_scenario(scenario)
-        self.ground = as_ground(dem)
+        self.ground = as_ground(dem, cover)
         self.notes: list[str] = []
         self.data: Dataset | None = None
         if drs_tle is not None:
@@ -196,7 +202,21 @@ class Inputs:
             result.notes = self.data.notes + result.notes
             result.warnings = self.data.warnings + result.warnings
             result.tables |= self.data.tables
-        dem = self.ground.dem
-        if dem and not dem.used:
-            result.warnings.append(f"{dem.path} had no effect: it covers none of the places whose ground was needed.")
+        for raster in (self.ground.dem, self.ground.cover):
+            if raster and not raster.used:
+                result.warnings.append(
+                    f"{raster.path} had no effect: it covers none of the places where it was needed."
+                )
         return result
+
+
+def site_height_m(ground: BundledGround, site: tuple[float, float], given_m: float | None) -> tuple[float, list[str]]:
+    if given_m is not None:
+        require_range("The height in m", given_m, -500, 9000)
+        return float(given_m), []
+    lat, lon = np.array(site)[:, None]
+    ground_m = float(ground.height_m(lat, lon)[0])
+    surveyed = ground.dem is not None and not np.isnan(ground.dem.height_m(lat, lon)[0])
+    return ground_m, [
+        f"The site's height, {ground_m:.0f} m, is from {'your terrain' if surveyed else 'the bundled 9 km grid'}."
+    ]

@@ -5,31 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from geotool.api.documented import documented
-from geotool.api.inputs import File, Inputs, Settings, as_ground, as_site, with_changes
+from geotool.api.inputs import File, Inputs, Settings, as_ground, as_site, site_height_m, with_changes
 from geotool.base.errors import InputError, require_range, suggestion
 from geotool.base.options import ReadOptions
 from geotool.geometry.earth import Sites, geostationary_xyz
 from geotool.geometry.horizon import dip_deg
 from geotool.readers.formats.files import Source
-from geotool.readers.terrain import BundledGround
 from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.studies.isl import study as isl_study
-from geotool.studies.metsat import study as metsat_study
 from geotool.studies.path import study as path_study
 from geotool.studies.path.view import MODES
-
-
-def _height_m(ground: BundledGround, site: tuple[float, float], given_m: float | None) -> tuple[float, list[str]]:
-    if given_m is not None:
-        require_range("The height in m", given_m, -500, 9000)
-        return float(given_m), []
-    lat, lon = np.array(site)[:, None]
-    ground_m = float(ground.height_m(lat, lon)[0])
-    surveyed = ground.dem is not None and not np.isnan(ground.dem.height_m(lat, lon)[0])
-    return ground_m, [
-        f"The site's height, {ground_m:.0f} m, is from {'your terrain' if surveyed else 'the bundled 9 km grid'}."
-    ]
 
 
 def _horizon_deg(scenario: Scenario, site: Sequence[float] | None, altitude_m: float, given_deg: float | None) -> float:
@@ -39,7 +25,7 @@ def _horizon_deg(scenario: Scenario, site: Sequence[float] | None, altitude_m: f
     if given_deg is not None:
         require_range("--horizon-deg", given_deg, -3, 90)
         return max(float(given_deg), sea_deg)
-    ground_m = 0.0 if site is None else _height_m(as_ground(None), as_site(site), None)[0]
+    ground_m = 0.0 if site is None else site_height_m(as_ground(None), as_site(site), None)[0]
     height_m = max(altitude_m - ground_m, scenario.stations.height_m)
     return max(float(dip_deg(np.array(height_m), k_factor)), sea_deg)
 
@@ -117,7 +103,7 @@ def path(
         raise InputError("Equation (2) needs both --separation-deg and --fade-db.")
     if site is not None and satellite_lon is not None and (elevation_deg, range_km) == (None, None):
         require_range("--satellite-lon", satellite_lon, -180, 180)
-        altitude_m, notes = _height_m(as_ground(None), as_site(site), altitude_m)
+        altitude_m, notes = site_height_m(as_ground(None), as_site(site), altitude_m)
         look = Sites(*as_site(site), altitude_m / 1e3, scenario.path.earth).look(geostationary_xyz(satellite_lon))
         elevation_deg, range_km = float(look.elevation_deg[0]), float(look.range_km[0])
     elif elevation_deg is not None and range_km is not None and satellite_lon is None:
@@ -126,7 +112,7 @@ def path(
         if site is None and altitude_m is None:
             altitude_m, notes = 0.0, ["The station is at sea level. --altitude-m raises it."]
         else:
-            altitude_m, notes = _height_m(as_ground(None), as_site((0, 0) if site is None else site), altitude_m)
+            altitude_m, notes = site_height_m(as_ground(None), as_site((0, 0) if site is None else site), altitude_m)
     else:
         raise InputError("Give --site LAT LON and --satellite-lon, or else --elevation-deg and --range-km.")
     if water_vapour_g_m3 is not None:
@@ -148,6 +134,7 @@ def metsat(
     satellite_lon: float | None = None,
     ground_m: float | None = None,
     stations: Source | None = None,
+    cover: File | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
@@ -166,6 +153,7 @@ def metsat(
         The ground at the site. Unset: from the terrain.
     stations : path, DataFrame or GeoDataFrame, optional
         Real fixed links around the site.
+    {cover}
     {dem}
     {options}
 
@@ -179,13 +167,15 @@ def metsat(
     >>> round(geotool.metsat(system="A").summary["long_term_terrestrial_dbw"], 1)
     -140.7
     """
-    given = Inputs(with_changes(scenario, {"metsat.system": system and system.upper()}), dem)
-    if all(argument is None for argument in (site, satellite_lon, ground_m, stations, dem)):
+    from geotool.studies.metsat import study as metsat_study  # with compiled loops, which a default run does not need
+
+    given = Inputs(with_changes(scenario, {"metsat.system": system and system.upper()}), dem, cover=cover)
+    if all(argument is None for argument in (site, satellite_lon, ground_m, stations, dem, cover)):
         return metsat_study.without_site(given.scenario)
     if site is None or satellite_lon is None:
         raise InputError("Place the earth station with both --site LAT LON and --satellite-lon LON.")
     require_range("--satellite-lon", satellite_lon, -180, 180)
-    ground_m, given.notes = _height_m(given.ground, as_site(site), ground_m)
+    ground_m, given.notes = site_height_m(given.ground, as_site(site), ground_m)
     register = None if stations is None else given.register(stations, options)
     place = (*as_site(site), ground_m)
     return given.explain(metsat_study.at_site(given.scenario, given.ground, place, float(satellite_lon), register))

@@ -35,6 +35,8 @@ DrsTle = Annotated[
     Path | None,
     Option("--drs-tle", metavar="FILE", help="Take the DRS positions and inclinations from these element sets."),
 ]
+Dem = Annotated[Path | None, Option(metavar="FILE", help="Your terrain raster, in any CRS.")]
+Cover = Annotated[Path | None, Option(metavar="FILE", help="A raster of the height of trees and buildings.")]
 Days = Annotated[float | None, Option(metavar="N", help="Length of the simulation.")]
 Step = Annotated[float | None, Option(metavar="SECONDS", help="Time step.")]
 Sweep = Annotated[
@@ -101,7 +103,7 @@ class Settings:
 
 @dataclass
 class Reading:
-    dem: Annotated[Path | None, Option(metavar="FILE", help="Your terrain raster, in any CRS.")] = None
+    dem: Dem = None
     column: Annotated[
         list[str] | None, Option(metavar="FIELD=HEADER", help="Which column holds a field. Repeatable.")
     ] = None
@@ -139,7 +141,7 @@ class Output:
     out: Annotated[
         Path | None,
         Option(
-            "--out", "-o", metavar="DIR", help="The folder to write in. Unset: maps (`path` and `verify` only print)."
+            "--out", "-o", metavar="DIR", help="The folder to write in. Unset: maps (`path`, `hop`, `verify`: none)."
         ),
     ] = None
     overwrite: Annotated[bool, Option("--overwrite", help="Replace this command's earlier outputs.")] = False
@@ -155,7 +157,7 @@ class Output:
         """Refuse early, compute, save and report."""
         from geotool.writers.folder import check_destination, older_exports
 
-        out = self.out or (None if command in ("path", "verify") and not self.formats else Path("maps"))
+        out = self.out or (None if command in ("path", "hop", "verify") and not self.formats else Path("maps"))
         if out:
             check_destination(out, command, self.overwrite, self.formats or [], self.tiles)
         try:

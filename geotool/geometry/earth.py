@@ -50,11 +50,17 @@ def travel(lat_deg: Values, lon_deg: Values, azimuth_deg: Values, distance_km: V
     return lat, lon
 
 
+def courses(lat_deg: Values, lon_deg: Values, to_lat_deg: Values, to_lon_deg: Values) -> tuple[Array, Array, Array]:
+    """The azimuth of a geodesic, that of the way back, and its length in km."""
+    (lon, lat, to_lon, to_lat), shape = _flat(lon_deg, lat_deg, to_lon_deg, to_lat_deg)
+    azimuth_deg, back_deg, distance_m = _shaped(GEOD.inv(lon, lat, to_lon, to_lat), shape)
+    return azimuth_deg % 360, back_deg % 360, distance_m / 1e3
+
+
 def course(lat_deg: Values, lon_deg: Values, to_lat_deg: Values, to_lon_deg: Values) -> tuple[Array, Array]:
     """Azimuth and length in km of a geodesic."""
-    (lon, lat, to_lon, to_lat), shape = _flat(lon_deg, lat_deg, to_lon_deg, to_lat_deg)
-    azimuth_deg, _, distance_m = _shaped(GEOD.inv(lon, lat, to_lon, to_lat), shape)
-    return azimuth_deg % 360, distance_m / 1e3
+    azimuth_deg, _, length_km = courses(lat_deg, lon_deg, to_lat_deg, to_lon_deg)
+    return azimuth_deg, length_km
 
 
 def wrap_deg(angle_deg: Values) -> Array:

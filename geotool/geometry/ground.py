@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from geotool.base.arrays import Array
+from geotool.geometry.grid import LatLonGrid
 
 
 class Terrain(Protocol):
@@ -10,6 +11,9 @@ class Terrain(Protocol):
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         """Above sea level; NaN where unknown."""
+
+    def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
+        """The same at even steps along many geodesics, each given by its start, its middle and its end."""
 
 
 class Ground(Protocol):
@@ -19,6 +23,13 @@ class Ground(Protocol):
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         """From the user's terrain where it reaches, else from the bundled grid. Never NaN."""
+
+    @property
+    def cover(self) -> Terrain | None:
+        """The user's heights of trees and buildings, above the ground."""
+
+    def sea_and_lowland(self, grid: LatLonGrid) -> tuple[Array, Array]:
+        """Which cells are sea, and which lie under 100 m, from the bundled data."""
 
     def on_land(self, lat_deg: Array, lon_deg: Array) -> Array: ...
 

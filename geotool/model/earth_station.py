@@ -1,142 +1,117 @@
 """A receiving earth station, and what reaches it from fixed links along the ground."""
 
-import numpy as np
-import pandas as pd
+from collections.abc import Callable
+from typing import NamedTuple
 
-from geotool.base.arrays import Array, Values, chunks
-from geotool.base.threads import parallel
-from geotool.geometry.earth import MEAN_RADIUS_KM, course, separation_deg, travel
+import numpy as np
+
+from geotool.base.arrays import Array, Values, minimise_rows
+from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, course, separation_deg, travel
 from geotool.geometry.ground import Ground
-from geotool.geometry.horizon import ray_distances_km, rays, sight_elevation_deg
-from geotool.model.metsat_budget import REFERENCE_MHZ, Budget
+from geotool.geometry.horizon import dip_deg, sight_elevation_deg
+from geotool.model.earth_space import look_at
+from geotool.model.ground_paths import Coasts, Ends, GroundPaths, conditions, in_batches
+from geotool.model.metsat_budget import Budget
 from geotool.model.stations import StationRegister
-from geotool.radio.decibels import free_space_loss_db, overlap_mhz
-from geotool.radio.diffraction import terrain_db
-from geotool.radio.gases import attenuation_db_km
+from geotool.radio.antennas import f699_off_axis_deg
+from geotool.radio.decibels import wavelength_m
+from geotool.radio.p452.losses import PERCENT_RANGE
 from geotool.scenario import Scenario
 
-_AZIMUTHS = 720
-_PROFILE = 600
-_NEAREST_KM = 0.01
+FARTHEST_KM = 1200.0  # beyond this, no link is assessed
+Gain = Callable[[slice, Array, Array], Values]  # of some links toward the station, from that azimuth and elevation
+
+
+class Arrivals(NamedTuple):
+    """A value for each link. The last two have a column for the long term, and one for the short term."""
+
+    distance_km: Array
+    azimuth_deg: Array  # at the link, toward the station
+    elevation_deg: Array  # at which the path leaves the link
+    link_gain_dbi: Array
+    station_gain_dbi: Array
+    loss_db: Array
+    mechanism: Array
 
 
 class EarthStation:
     def __init__(
-        self,
-        scenario: Scenario,
-        budget: Budget,
-        ground: Ground,
-        site: tuple[float, float, float],
-        beam_deg: tuple[float, float],
+        self, scenario: Scenario, ground: Ground, place: tuple[float, float, float], satellite_lon_deg: float
     ) -> None:
-        """`site` is latitude, longitude and ground height; `beam_deg` is azimuth and apparent elevation."""
-        self.scenario, self.settings, self.budget, self.ground = scenario, scenario.metsat, budget, ground
-        (self.lat_deg, self.lon_deg, self.ground_m), self.beam_deg = site, beam_deg
+        """`place` is latitude, longitude and ground height."""
+        self.scenario = scenario
+        self.settings = scenario.metsat
+        self.ground = ground
+        self.lat_deg, self.lon_deg, self.ground_m = place
+        self.site = Sites(*place[:2], (self.ground_m + self.settings.height_m) / 1e3, scenario.path.earth)
+        horizon_deg = float(dip_deg(np.array(self.settings.height_m), scenario.stations.k_factor))
+        self.look, self.elevation_deg = look_at(self.site, satellite_lon_deg, horizon_deg)
+        self.azimuth_deg = float(self.look.azimuth_deg[0])
+        self.budget = Budget(self.settings, float(self.look.range_km[0]))
+        self.criteria = self.budget.criteria
+        half_ghz = self.settings.bandwidth_mhz / 2e3
+        self.band_ghz = (self.settings.frequency_ghz - half_ghz, self.settings.frequency_ghz + half_ghz)
         self.off_terrain = False
 
-    def _ground_m(self, lat_deg: Array, lon_deg: Array) -> Array:
-        """Smooth, at the station's level; or the user's terrain, and the bundled grid beyond it."""
-        if self.ground.dem is None:
-            return np.full(lat_deg.shape, self.ground_m)
-        ground_m = self.ground.dem.height_m(lat_deg.ravel(), lon_deg.ravel())
-        if (void := np.isnan(ground_m)).any():
-            self.off_terrain = True
-            ground_m[void] = self.ground.height_m(lat_deg.ravel()[void], lon_deg.ravel()[void])
-        return ground_m.reshape(lat_deg.shape)
-
-    def _paths(self, at_km: Array, ground_m: Array, far_m: Array) -> tuple[Array, Array, Array]:
-        """The loss of each profile, and the elevations at which it leaves the station and the far end."""
-        settings, k_factor = self.settings, self.scenario.stations.k_factor
-        near_m, length_km = ground_m[:, 0] + settings.height_m, at_km[..., -1]
-        loss_db = terrain_db(
-            settings.frequency_ghz,
-            at_km,
-            ground_m,
-            near_m,
-            far_m,
-            k_factor * MEAN_RADIUS_KM,
-            settings.diffraction != "knife-edge",
-        )
-        gas_db_km = attenuation_db_km(
-            settings.frequency_ghz, (near_m + far_m) / 2e3, self.scenario.path.water_vapour_g_m3
-        )
-        loss_db += free_space_loss_db(length_km, settings.frequency_ghz) + gas_db_km * length_km
-
-        def leaving_deg(own_m: Array, other_m: Array, away_km: Array) -> Array:
-            horizon_deg = sight_elevation_deg(ground_m[:, 1:-1] - own_m[:, None], away_km, k_factor).max(axis=1)
-            return np.asarray(np.maximum(horizon_deg, sight_elevation_deg(other_m - own_m, length_km, k_factor)))
-
-        return (
-            loss_db,
-            leaving_deg(near_m, far_m, at_km[..., 1:-1]),
-            leaving_deg(far_m, near_m, at_km[..., -1:] - at_km[..., 1:-1]),
+    @property
+    def percents(self) -> Array:
+        """Of the long and the short term, within P.452's range."""
+        return np.clip(
+            np.array([self.budget.figures[f"{term}_term_percent"] for term in ("long", "short")]), *PERCENT_RANGE
         )
 
-    def _gain_dbi(self, azimuth_deg: Values, elevation_deg: Array) -> Array:
-        return self.budget.off_axis_gain_dbi(
-            separation_deg(azimuth_deg - self.beam_deg[0], elevation_deg, self.beam_deg[1])
+    @property
+    def levels_dbw(self) -> Array:
+        """The same two criteria in 10 MHz; NaN for one that does not exist."""
+        return np.array([self.budget.figures[key] for key in ("long_term_terrestrial_dbw", "short_term_dbw")], float)
+
+    def arrivals(self, links: Ends, reach_km: float, link_gain_dbi: Gain) -> Arrivals:
+        """From links within `reach_km`. Each field of `links` is an array."""
+        coasts = Coasts(self.ground, self.lat_deg, self.lon_deg, reach_km)
+        receiver = Ends(self.lat_deg, self.lon_deg, self.ground_m, self.settings.height_m)
+        air = conditions(self.scenario, self.settings.frequency_ghz, self.settings.diffraction != "knife-edge")
+        fields = np.broadcast_arrays(*links)
+
+        def some(part: slice) -> Arrivals:
+            paths = GroundPaths(self.ground, coasts, Ends(*(values[part] for values in fields)), receiver)
+            clear = paths.clear_air(air)
+            self.off_terrain |= bool(paths.filled.any())
+            leaving_deg = np.degrees(clear.geometry.tx_horizon_mrad / 1e3)
+            arriving_deg = np.degrees(clear.geometry.rx_horizon_mrad / 1e3)
+            off_axis_deg = separation_deg(paths.outward_deg - self.azimuth_deg, arriving_deg, self.elevation_deg)
+            own_dbi = self.budget.off_axis_gain_dbi(off_axis_deg)
+            link_dbi = np.broadcast_to(link_gain_dbi(part, paths.inward_deg, leaving_deg), own_dbi.shape)
+            losses = [clear.losses(percent, link_dbi + own_dbi) for percent in self.percents]
+            loss_db = np.column_stack([each.basic_db for each in losses])
+            mechanism = np.column_stack([each.mechanism for each in losses])
+            return Arrivals(paths.length_km, paths.inward_deg, leaving_deg, link_dbi, own_dbi, loss_db, mechanism)
+
+        return Arrivals(*in_batches(some, len(fields[0]), "Tracing paths"))
+
+    def crossed_by(self, register: StationRegister, rows: Array) -> Array:
+        """Whether each link's main beam crosses the station's under the rain height (P.619 section 3)."""
+        k_factor, beam = self.scenario.stations.k_factor, np.radians(self.elevation_deg)
+        radius_km, start_km = k_factor * MEAN_RADIUS_KM, float(self.site.altitude_km[0])
+        if start_km >= self.settings.rain_height_km:
+            return np.zeros(len(rows), bool)
+        rise_km = self.settings.rain_height_km - start_km
+        top_km = np.sqrt((radius_km * np.sin(beam)) ** 2 + 2 * radius_km * rise_km) - radius_km * np.sin(beam)
+        sites, index = register.sites[rows], rows[:, None]
+        own_half_deg = np.where(
+            register.hub[rows], register.beamwidth_deg[rows] / 2, f699_off_axis_deg(3, register.gain_dbi[rows])
         )
 
-    def coupling_db(self) -> tuple[Array, Array, Array]:
-        """Azimuths, distances, and for each pair the station's gain less the loss from a link there."""
-        dem, settings = self.ground.dem, self.settings
-        azimuth_deg = self.beam_deg[0] + np.arange(_AZIMUTHS) * 360 / _AZIMUTHS
-        at_km = np.append(0, ray_distances_km(min(dem.resolution_km, 0.1) if dem else 0.005, settings.reach_km))
-        traced = azimuth_deg if dem else azimuth_deg[:1]
-        ground_m = self._ground_m(
-            *rays(np.full(len(traced), self.lat_deg), np.full(len(traced), self.lon_deg), traced, at_km)
-        )
-        ground_m[:, 0] = np.maximum(ground_m[:, 0], self.ground_m)
-        ends = np.unique(np.append(np.arange(2, len(at_km), 4 if dem else 1), len(at_km) - 1))
+        def miss_deg(along_km: Array) -> Array:
+            """From the edge of each link's beam to the edge of the station's, so far along that."""
+            lat, lon = travel(self.lat_deg, self.lon_deg, self.azimuth_deg, along_km * np.cos(beam))
+            height_km = start_km + along_km * np.sin(beam) + along_km**2 / (2 * radius_km)
+            azimuth_deg, away_km = course(sites.lat_deg[:, None], sites.lon_deg[:, None], lat, lon)
+            away_km = np.maximum(away_km, 1e-3)
+            elevation_deg = sight_elevation_deg(1e3 * (height_km - sites.altitude_km[:, None]), away_km, k_factor)
+            dish_km = float(wavelength_m(self.settings.frequency_ghz)) * self.budget.dish_wavelengths / 1e3
+            half_width_km = dish_km / 2 + along_km * np.radians(35 / self.budget.dish_wavelengths)
+            off_axis_deg = np.abs(register.off_axis_deg(index, azimuth_deg, elevation_deg))
+            return np.asarray(off_axis_deg - own_half_deg[:, None] - np.degrees(half_width_km / away_km))
 
-        def ring(end: int) -> Array:
-            loss_db, arrival_deg, _ = self._paths(
-                at_km[: end + 1], ground_m[:, : end + 1], ground_m[:, end] + settings.link_height_m
-            )
-            return np.asarray(self._gain_dbi(azimuth_deg, arrival_deg) - loss_db)
-
-        return azimuth_deg, at_km[ends], np.column_stack(parallel(ring, ends.tolist(), "Tracing paths"))
-
-    def links(self, register: StationRegister, rows: Array) -> pd.DataFrame:
-        """Each link's level in its strongest 10 MHz within the station's band."""
-        sites, settings = register.sites[rows], self.settings
-        azimuth_deg, length_km = course(self.lat_deg, self.lon_deg, sites.lat_deg, sites.lon_deg)
-        back_deg, length_km = (
-            course(sites.lat_deg, sites.lon_deg, self.lat_deg, self.lon_deg)[0],
-            np.maximum(length_km, _NEAREST_KM),
-        )
-
-        def some(part: slice) -> Array:
-            at_km = length_km[part, None] * np.linspace(0, 1, _PROFILE if self.ground.dem else 65)
-            ground_m, far_m = np.full(at_km.shape, self.ground_m), sites.altitude_km[part] * 1e3
-            near = (length_km[part] <= settings.reach_km) & (self.ground.dem is not None)
-            # A smooth Earth lies at the lower end's level, so that the higher end keeps its advantage.
-            ground_m[~near, 1:] = np.minimum(self.ground_m, register.ground_m[rows[part]])[~near, None]
-            ground_m[near] = self._ground_m(
-                *travel(self.lat_deg, self.lon_deg, azimuth_deg[part][near, None], at_km[near])
-            )
-            ground_m[:, 0] = np.maximum(ground_m[:, 0], self.ground_m)
-            return np.stack(
-                self._paths(at_km, ground_m, np.maximum(far_m, ground_m[:, -1] + register.height_m[rows[part]]))
-            )
-
-        loss_db, arrival_deg, leaving_deg = np.concatenate(parallel(some, chunks(len(rows), 500) or [slice(0)]), axis=1)
-        half_ghz = settings.bandwidth_mhz / 2e3
-        shared_mhz = overlap_mhz(
-            register.frequency_ghz[rows],
-            register.bandwidth_mhz[rows],
-            settings.frequency_ghz - half_ghz,
-            settings.frequency_ghz + half_ghz,
-        )
-        eirp_dbw = register.in_band_dbw(rows, np.minimum(shared_mhz, REFERENCE_MHZ)) + register.relative_gain_db(
-            rows, register.off_axis_deg(rows, back_deg, leaving_deg)
-        )
-        gain_dbi = self._gain_dbi(azimuth_deg, arrival_deg)
-        columns = {
-            "level_dbw_10mhz": eirp_dbw - loss_db + gain_dbi,
-            "distance_km": length_km,
-            "overlap_mhz": shared_mhz,
-            "path_loss_db": loss_db,
-            "station_gain_dbi": gain_dbi,
-        }
-        return pd.DataFrame(columns, rows)
+        tries_km = np.tile(np.linspace(0, top_km, 9), (len(rows), 1))
+        return np.asarray(minimise_rows(miss_deg, tries_km, top_km / 8, 0, top_km)[1] <= 0)

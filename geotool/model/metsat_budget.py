@@ -1,6 +1,7 @@
 """The 18 GHz weather-satellite link and its interference criteria (SA.1807 Annex 1)."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,11 @@ _FROM_TABLE_1 = (
 
 def _or(value: float | None, default: float) -> float:
     return default if value is None else value
+
+
+class Criterion(NamedTuple):
+    level_dbw_10mhz: float
+    percent: float
 
 
 class Budget:
@@ -60,7 +66,23 @@ class Budget:
         """This link's budget, with the criteria of Table 1: a site's shorter range does not loosen them."""
         table = Budget(self.settings, self.settings.range_km).own_figures
         margins = {f"table_{term}": table[term] for term in ("long_term_margin_db", "short_term_margin_db")}
-        return self.own_figures | {name: table[name] for name in _FROM_TABLE_1} | margins
+        given = {
+            "long_term_terrestrial_dbw": self.settings.long_term_dbw_10mhz,
+            "short_term_dbw": self.settings.short_term_dbw_10mhz,
+        }
+        criteria = {name: table[name] for name in _FROM_TABLE_1}
+        criteria |= {name: level for name, level in given.items() if level is not None}
+        return self.own_figures | criteria | margins
+
+    @property
+    def criteria(self) -> dict[str, Criterion]:
+        """For one fixed system. A link with no margin in rain has no long-term one."""
+        keys = {
+            "long term": ("long_term_terrestrial_dbw", "long_term_percent"),
+            "short term": ("short_term_dbw", "short_term_percent"),
+        }
+        found = {term: (self.figures[level], self.figures[percent]) for term, (level, percent) in keys.items()}
+        return {term: Criterion(level, percent or 0) for term, (level, percent) in found.items() if level is not None}
 
     @cached_property
     def own_figures(self) -> dict[str, float | None]:
@@ -94,7 +116,7 @@ class Budget:
             "long_term_space_dbw": space_dbw - reduction_db,
             "long_term_terrestrial_dbw": ground_dbw
             + float(to_db((1 - settings.space_percent / 100) / settings.fixed_systems)),
-            "long_term_percent": 20.0,
+            "long_term_percent": settings.long_term_percent,
             # It is divided among its sources in time, not in power.
             "short_term_dbw": self._allowed_dbw(self.long_margin_db, 1),
             "short_term_percent": settings.short_term_percent / settings.short_term_sources,

@@ -33,7 +33,5 @@ def read_pattern(source: Source) -> list[tuple[float, float]]:
         raise InputError(f"{records.source}: a pattern needs the columns angle_deg (above the beam) and gain_db.")
     angle_deg, gain_db = (records.number(field.name, "decimal") for field in _FIELDS)
     records.wrong(np.isnan(angle_deg + gain_db), lambda _: "it needs both an angle and a gain")
-    for row, fault in zip(records.table.cells.index, records.faults, strict=True):
-        if fault:
-            raise InputError(f"{records.source}, row {row}: {fault}. Correct the file.")
+    records.refuse_wrong_rows()
     return sorted(set(zip(angle_deg.tolist(), gain_db.tolist(), strict=True)))

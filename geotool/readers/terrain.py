@@ -2,21 +2,26 @@
 
 import threading
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from rasterio import Affine, features
 from rasterio.windows import Window
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, expand
 from geotool.data import bundled
-from geotool.geometry.earth import course
+from geotool.geometry.earth import course, travel, wrap_deg
+from geotool.geometry.grid import LatLonGrid
 from geotool.readers.formats.rasters import Grid
 
 _TILE = 512
 _FEET = ("ft", "foot", "feet", "us survey foot")
+_WIDEST_KM = 2000
+_LOWLAND_M = 100  # P.452 Table 2
+_MOST_WINDOW_CELLS = 40_000_000
 
 
 class Dem:
@@ -25,6 +30,7 @@ class Dem:
     def __init__(self, path: Path) -> None:
         self.path, self._grid = path, Grid(path)
         self._lock, self.used = threading.Lock(), False
+        self._kept = (0, 0, np.empty((0, 0), np.float32))  # the last window: its left, its top and its heights
         self._tile = lru_cache(maxsize=256)(self._read_tile)
         middle = np.array([0.0, 1.0]) + self._grid.file.height // 2
         lat, lon = self._grid.lat_lon(np.full(2, self._grid.file.width / 2), middle)
@@ -33,12 +39,65 @@ class Dem:
     def __reduce__(self) -> tuple[Any, ...]:
         return Dem, (self.path.resolve(),)
 
-    def _read_tile(self, down: int, across: int) -> Array:
+    def _read(self, window: Window) -> Array:
         with self._lock:
-            values = self._grid.read(Window(across * _TILE, down * _TILE, _TILE + 1, _TILE + 1))
+            values = self._grid.read(window)
         values *= 0.3048 if self._grid.unit in _FEET else 1
         values[~(np.abs(values - 4250) <= 4750)] = np.nan  # outside -500 to 9000 m: an undeclared void
-        return np.pad(values, ((0, 1), (0, 1)), mode="edge").astype(np.float32)
+        return values.astype(np.float32)
+
+    def _read_tile(self, down: int, across: int) -> Array:
+        values = self._read(Window(across * _TILE, down * _TILE, _TILE + 1, _TILE + 1))
+        return np.pad(values, ((0, 1), (0, 1)), mode="edge")
+
+    def window(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array, Array] | None:
+        """The heights around some points, and the points' columns and rows there. None if no window holds them well."""
+        column, row = (axis.reshape(lat_deg.shape) for axis in self._grid.column_row(lat_deg.ravel(), lon_deg.ravel()))
+        if not np.isfinite(column + row).all():
+            return None
+        spans = []
+        for axis, size in ((column, self._grid.file.width), (row, self._grid.file.height)):
+            if np.ptp(axis) * self.resolution_km > _WIDEST_KM:  # a seam of the projection lies between them
+                return None
+            margin = 2 + np.ptp(axis) / 50  # a path bows out beyond its knots
+            spans.append(
+                np.clip(
+                    [(axis.min() - margin) // _TILE * _TILE, (axis.max() + margin) // _TILE * _TILE + _TILE], 0, size
+                )
+            )
+        (left, right), (top, bottom) = np.array(spans, int).tolist()
+        if (right - left) * (bottom - top) > _MOST_WINDOW_CELLS:
+            return None
+        if left == right or top == bottom:
+            return np.full((1, 1), np.nan, np.float32), column, row
+        kept_left, kept_top, heights_m = self._kept
+        if (
+            left < kept_left
+            or top < kept_top
+            or right > kept_left + heights_m.shape[1]
+            or bottom > kept_top + len(heights_m)
+        ):
+            kept_left, kept_top, heights_m = self._kept = (
+                left,
+                top,
+                self._read(Window(left, top, right - left, bottom - top)),
+            )
+        self.used = True
+        return heights_m, column - kept_left, row - kept_top
+
+    def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
+        from geotool.geometry.sampling import heights_along
+
+        short = (
+            np.abs(lat_deg[:, 2] - lat_deg[:, 0]).max() < 3
+            and np.abs(wrap_deg(lon_deg[:, 2] - lon_deg[:, 0])).max() < 5
+        )
+        if short and (window := self.window(lat_deg, lon_deg)):
+            return heights_along(*window, edges)
+        azimuth_deg, length_km = course(lat_deg[:, 0], lon_deg[:, 0], lat_deg[:, 2], lon_deg[:, 2])
+        path, rank = expand(np.diff(edges))
+        along_km = length_km[path] * rank / (np.diff(edges) - 1)[path]
+        return self.height_m(*travel(lat_deg[path, 0], lon_deg[path, 0], azimuth_deg[path], along_km))
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         column, row = self._grid.column_row(lat_deg, lon_deg)
@@ -61,6 +120,7 @@ class Dem:
 @dataclass(frozen=True)
 class BundledGround:
     dem: Dem | None = None
+    cover: Dem | None = None
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         coarse_m = bundled.ground_m(lat_deg, lon_deg)
@@ -68,6 +128,16 @@ class BundledGround:
             return coarse_m
         fine_m = self.dem.height_m(lat_deg, lon_deg)
         return np.where(np.isnan(fine_m), coarse_m, fine_m)
+
+    def sea_and_lowland(self, grid: LatLonGrid) -> tuple[Array, Array]:
+        west, south, east, north = grid.bounds
+        land = []
+        for turn_deg in (-360, 0, 360):
+            near = bundled.index("land").query(shapely.box(west - turn_deg, south, east - turn_deg, north))
+            land.extend(shapely.transform(bundled.shapes("land")[near], partial(np.add, (turn_deg, 0))))
+        shape = (grid.rows, grid.columns)
+        sea = features.geometry_mask(land, shape, Affine(*grid.transform)) if land else np.ones(shape, bool)
+        return sea, bundled.ground_m(grid.lat_deg[:, None], wrap_deg(grid.lon_deg)) < _LOWLAND_M
 
     def on_land(self, lat_deg: Array, lon_deg: Array) -> Array:
         return bundled.shape_at("land", lat_deg, lon_deg) >= 0

@@ -14,7 +14,7 @@ class Series:
     label: str
     x: Array
     y: Array
-    kind: Literal["line", "marked", "span", "points", "bars", "outline", "ground", "limit"] = "line"
+    kind: Literal["line", "marked", "span", "points", "bars", "outline", "ground", "water", "limit"] = "line"
     names: tuple[str, ...] = ()  # written beside the first points
 
 

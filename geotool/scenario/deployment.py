@@ -63,7 +63,12 @@ class Stations(Section):
         None, "Sum only the stations on this frequency. Unset: all in the band, as if co-channel", 25.25, 27.5
     )
     horizon_km: Number = setting(100.0, "How far the horizon is traced over your terrain", 1, 500)
-    k_factor: Number = setting(4 / 3, "Effective Earth radius factor, for paths along the ground", 0.5, 10)
+    k_factor: Number = setting(
+        4 / 3,
+        "Effective Earth radius factor, for horizons. If changed, it holds for P.452 too, unless p452.delta_n is",
+        0.5,
+        10,
+    )
     link_drs_limit_dbw_mhz: Number = setting(24.0, "Links: toward a DRS position", -20, 80)
     link_rain_limit_dbw_mhz: Number = setting(33.0, "Links: the same, with power control in rain", -20, 80)
     link_arc_limit_dbw_mhz: Number = setting(33.0, "Links: toward the geostationary arc", -20, 80)

@@ -32,6 +32,14 @@ class Metsat(Section):
     fixed_systems: Whole = setting(1, "Fixed systems that share the long-term allowance (Table 3)", 1)
     short_term_percent: Number = setting(0.1, "Time allowed to all short-term sources (Table 4)", 1e-4, 20)
     short_term_sources: Whole = setting(4, "Sources that share that time (Table 4)", 1)
+    long_term_dbw_10mhz: Number | None = setting(
+        None, "Your own long-term criterion for one fixed system, for any earth station. Unset: Table 3's", -220, -60
+    )
+    long_term_percent: Number = setting(20.0, "Time for which the long-term criterion may be exceeded", 0.001, 50)
+    short_term_dbw_10mhz: Number | None = setting(None, "Your own short-term criterion. Unset: Table 4's", -220, -60)
+    rain_height_km: Number = setting(
+        4.0, "Above the sea. Beams that cross below it are flagged for rain scatter", 0, 10
+    )
     neighbour_offsets_deg: Annotated[tuple[Longitude, ...], Listed] = setting(
         (), "Real neighbours, in degrees east of your satellite. Empty: as for the criterion"
     )
@@ -43,5 +51,5 @@ class Metsat(Section):
     link_height_m: Number = setting(30.0, "Its antenna above the ground", 1, 1000)
     reach_km: Number = setting(300.0, "How far the zones are sought", 5, 600)
     diffraction: Literal["delta-bullington", "knife-edge"] = setting(
-        "delta-bullington", '"delta-bullington" (P.526), or "knife-edge", which omits its empirical term'
+        "delta-bullington", '"delta-bullington" (P.452), or "knife-edge", which omits its empirical term'
     )

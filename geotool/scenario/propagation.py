@@ -25,3 +25,13 @@ class SpacePath(Section):
         if self.model == "f1404" and not DRS_BAND_GHZ[0] <= self.frequency_ghz <= DRS_BAND_GHZ[1]:
             raise ValueError('equation (8) holds for frequency_ghz 25.25 to 27.5; elsewhere set path.model="p619"')
         return self
+
+
+class P452(Section):
+    """Paths along the ground (P.452-18), for `hop`, `metsat` and `zones --link`."""
+
+    delta_n: Number = setting(45.0, "Mean fall of the refractivity in the lowest km, at the path's centre", 1, 150)
+    n0: Number = setting(325.0, "Mean refractivity at sea level, at the path's centre", 200, 500)
+    pressure_hpa: Number = setting(1013.0, "Dry air pressure, for the gas loss", 300, 1100)
+    temperature_c: Number = setting(15.0, "Air temperature, for the gas loss", -60, 60)
+    polarization: Literal["vertical", "horizontal"] = setting("vertical", '"vertical" or "horizontal"')

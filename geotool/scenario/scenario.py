@@ -19,7 +19,7 @@ from geotool.scenario.deployment import Cities, Hubs, Stations
 from geotool.scenario.isl import Isl
 from geotool.scenario.metsat import Metsat
 from geotool.scenario.planning import Plan, Zones
-from geotool.scenario.propagation import SpacePath
+from geotool.scenario.propagation import P452, SpacePath
 from geotool.scenario.relay import Drs, Pocs, Scan, Track
 from geotool.scenario.section import Section
 from geotool.scenario.sensor import Packing, Sensor
@@ -40,6 +40,7 @@ class Scenario(Section):
     hubs: Hubs = Field(default_factory=Hubs)
     drs: Drs = Field(default_factory=Drs)
     path: SpacePath = Field(default_factory=SpacePath)
+    p452: P452 = Field(default_factory=P452)
     sensor: Sensor = Field(default_factory=Sensor)
     stations: Stations = Field(default_factory=Stations)
     scan: Scan = Field(default_factory=Scan)

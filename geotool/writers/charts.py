@@ -27,7 +27,7 @@ def _draw(axes: Any, series: Series, colour: str) -> None:
         every = max(len(places) // 16, 1)
         axes.set_xticks(places[::every], [_text(str(name)) for name in series.x[::every]])
     elif series.kind == "ground":
-        axes.fill_between(series.x, -90, series.y, color="#b9ad92", label=label, linewidth=0)
+        axes.fill_between(series.x, np.nanmin(series.y) - 1e4, series.y, color="#b9ad92", label=label, linewidth=0)
     else:
         looks: dict[str, dict[str, Any]] = {
             "line": {"color": colour, "linewidth": 1.6},
@@ -41,6 +41,7 @@ def _draw(axes: Any, series: Series, colour: str) -> None:
                 "markeredgecolor": "white",
                 "markeredgewidth": 0.5,
             },
+            "water": {"color": "#56b4e9", "linewidth": 3},
             "outline": {"color": GREY, "linewidth": 0.5},
             "limit": {"color": BEYOND[2], "linewidth": 1.1, "linestyle": "--"},
         }

@@ -62,6 +62,11 @@ STUDIES = {
         lambda s, files: geotool.metsat(s, site=(0, 0), satellite_lon=0, dem=files / "hill.tif"),
         {"metsat.reach_km": 8},
     ),
+    "hop": (lambda s, _: geotool.hop(s, from_site=(30, 170), to_site=(30, 171), frequency_ghz=0.2), {}),
+    "rain": (
+        lambda s, _: geotool.metsat(s, site=(0, 0.1), satellite_lon=0, stations=LINKS.assign(elevation_deg=19)),
+        {"metsat.reach_km": 5, "metsat.frequency_ghz": 26},
+    ),
     "isl": (isl, {"isl.altitude_km": 300}),
     "geo": (isl, {"isl.altitude_km": 35786, "isl.link_angle_deg": 10}),
     "geo long": (isl, {"isl.altitude_km": 35786, "isl.link_angle_deg": 150}),
@@ -74,6 +79,7 @@ BY_SECTION = {
     "sensor": "tables",
     "stations": "check",
     "metsat": "budget",
+    "p452": "hop",
 }
 ELSEWHERE = {
     "raster": "cities.min_density_per_km2 cities.raster_unit",
@@ -86,6 +92,7 @@ ELSEWHERE = {
         " stations.k_factor"
     ),
     "hill": "metsat.diffraction",
+    "rain": "metsat.rain_height_km",
     "geo": "isl.geo_spacing_deg isl.geo_sensor_offset_deg",
     "geo long": "isl.geo_scan_limit_deg",
 }
@@ -129,6 +136,10 @@ VALUES = {
     "packing.seed": 5,
     "packing.two_way": True,
     "packing.failures": 2,
+    "p452.polarization": "horizontal",
+    "metsat.long_term_dbw_10mhz": -150,
+    "metsat.short_term_dbw_10mhz": -120,
+    "metsat.rain_height_km": 1,
     "metsat.system": "B",
     "metsat.power_dbw": 20,
     "metsat.satellite_gain_dbi": 50,

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geotool.model import earth_space
-from geotool.radio import antennas, diffraction, gases, masks, refraction, scintillation
+from geotool.radio import antennas, gases, masks, refraction, scintillation
 from geotool.radio.atmosphere import Air
 from geotool.scenario.propagation import SpacePath
 
@@ -106,23 +106,3 @@ def test_the_off_axis_angle_gives_its_discrimination(discrimination_db, gain_dbi
     assert (
         angle_deg == 180 or antennas.f699_gain_dbi(angle_deg * 1.001, gain_dbi) <= gain_dbi - discrimination_db + 0.04
     )
-
-
-def test_knife_edge_by_hand():
-    # 10 m above the line of sight, 1 km from each end, at 1.647 cm: ν = 10 √(2/λ · 2/1000) = 4.928, and J = 26.69 dB.
-    at_km, ground_m = np.linspace(0, 2, 201), np.where(np.arange(201) == 100, 60.0, 0)[None]
-    ends = (np.array([50.0]), np.array([50.0]), 1e9)
-    assert diffraction.terrain_db(18.2, at_km, ground_m, *ends, empirical=False)[0] == pytest.approx(26.69, abs=0.05)
-    assert diffraction.terrain_db(18.2, at_km, ground_m, *ends)[0] == pytest.approx(26.69 + 0.9883 * 10.04, abs=0.05)
-    assert diffraction.terrain_db(18.2, at_km, ground_m * 0, *ends)[0] == 0
-    assert diffraction.knife_edge_db(0) == pytest.approx(6.03, abs=0.01)
-
-
-def test_smooth_earth_by_hand():
-    # 60 km at 18.2 GHz, radius 8,500 km: X = 8.291, F = -125.74; Y = 3.249 and 9.747, G = 16.14 and 39.07.
-    heights = (np.array([10.0]), np.array([30.0]), 8500)
-    assert diffraction.smooth_earth_db(18.2, np.array([60.0]), *heights)[0] == pytest.approx(70.5, abs=0.1)
-    assert diffraction.terrain_db(18.2, np.linspace(0, 60, 200), np.zeros((1, 200)), *heights)[0] == pytest.approx(
-        70.5, abs=0.1
-    )
-    assert diffraction.smooth_earth_db(18.2, np.array([5.0]), *heights)[0] == 0

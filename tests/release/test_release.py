@@ -24,7 +24,7 @@ CORRECTED = {
     # A real station sees as in `check`.
     "scan_stations": ("drs", "drs_horizons", "grid", "contours", "59E"),
     "zones": ("zones", "hub_room"),
-    # The criteria stay those of Table 1.
+    # The criteria stay those of Table 1, and paths follow P.452.
     "metsat": ("criteria", "budget", "neighbours.margin_db", "zones", "stations", "level_toward", "level_away"),
     # Rows were added.
     "metsat_budget": ("budget",),

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import geotool
-from tests.helpers import WGS84, look, raster_at, scenario, stations, write_raster
+from tests.helpers import WGS84, hills, look, raster_at, scenario, stations, write_raster
 
 STATION = {"site": (45, 5), "satellite_lon": 5, "ground_m": 0}
 
@@ -43,10 +43,12 @@ def test_a_zone_ends_where_the_budget_says(sited):
     assert sited.summary["range_km"] == pytest.approx(look(45, 5, 0.01, 5)[2])
     zone = sited["zones"].query("zone == 'long term, toward'").geometry.iloc[0]
     north_km = WGS84.inv(5, 45, 5, zone.intersection(shapely.LineString([(5, 45), (5, 46)])).bounds[3])[2] / 1e3
-    assert -20 - 92.448 - 20 * np.log10(18.2 * north_km) - 0.064 * north_km == pytest.approx(
+    # Equation (60), at 20 % of the time, with β0 = 9.65 %: F_i = 0.8416 / 1.302.
+    focusing_db = 0.646 * 2.6 * (1 - np.exp(-0.1 * north_km)) * np.log10(9.65 / 50)
+    assert -20 - 92.4 - 20 * np.log10(18.2 * north_km) - 0.064 * north_km - focusing_db == pytest.approx(
         sited.summary["long_term_terrestrial_dbw"], abs=0.05
     )
-    assert sited["zones"].is_valid.all() and any("lower bound" in warning for warning in sited.warnings)
+    assert sited["zones"].is_valid.all()
 
 
 def test_real_links_by_hand_and_their_sum(sited):
@@ -63,7 +65,7 @@ def test_real_links_by_hand_and_their_sum(sited):
         azimuth_deg=[180, 180, 180, 180, 180, 0],
     )
     result = geotool.metsat(**STATION, stations=links)
-    level = -20 - 92.448 - 20 * np.log10(18.2) - 0.064
+    level = -20 - 92.4 - 20 * np.log10(18.2) - 0.064 + 0.114  # the last is focusing, at 20 % of the time
     assert result["stations"]["level_dbw_10mhz"].tolist() == pytest.approx(
         [level, level, level, level - 3.01, np.nan, level - 57.7], abs=0.03, nan_ok=True
     )
@@ -98,10 +100,66 @@ def test_the_fcc_paths(shared):
     assert (
         result.summary["co_channel_links"] == result["stations"]["frequency_ghz"].between(18.03, 18.37, "neither").sum()
     )
-    assert result["stations"].query("distance_km > 400")["margin_db"].min() > 100
+    assert result["stations"].query("distance_km > 400")["margin_db"].between(60, 400).sum() > 10
+    assert result["stations"]["margin_db"].max() < 400
 
 
 def test_a_site_keeps_the_criteria_of_table_1(sited):
     assert sited["criteria"]["level_dbw_10mhz"].tolist() == pytest.approx([-129.1, -140.7, -114.4], abs=0.15)
     gain_db = 20 * np.log10(41_343 / look(45, 5, 0.01, 5)[2])
     assert sited.summary["short_term_margin_db"] == pytest.approx(4.49 + gain_db, abs=0.1)
+
+
+@pytest.mark.parametrize(("east_deg", "satellite_lon", "short_km", "long_km"), [(0, -75.2, 40, 45), (0.5, -5, 128, 85)])
+def test_the_reaches_of_the_notes(east_deg, satellite_lon, short_km, long_km):
+    # The second path is all sea, so its site is moved off the coast.
+    result = geotool.metsat(site=(37.94, -75.46 + east_deg), satellite_lon=satellite_lon + east_deg, ground_m=0)
+    lon, lat, _ = WGS84.fwd(
+        *np.broadcast_arrays(-75.46 + east_deg, 37.94, result.summary["azimuth_deg"], np.arange(0, 3e5, 200))
+    )
+    zones = result["zones"].set_index("zone").geometry
+    reach_km = [shapely.contains_xy(zones[f"{term} term, toward"], lon, lat).sum() / 5 for term in ("short", "long")]
+    assert reach_km == pytest.approx([short_km, long_km], rel=0.15)
+
+
+def test_a_links_losses_are_those_of_hop_at_each_percentage(tmp_path):
+    dem, random = hills(tmp_path / "d.tif", 2, 45, 5), np.random.default_rng(0)
+    links = stations(lat=45 + random.uniform(-0.18, 0.18, 4), lon=5 + random.uniform(-0.18, 0.18, 4), frequency_ghz=26)
+    links = links.assign(eirp_dbw_mhz=0, gain_dbi=40, bandwidth_mhz=28, azimuth_deg=0, elevation_deg=0)
+    own = scenario(
+        metsat__frequency_ghz=26,
+        metsat__long_term_dbw_10mhz=-140,
+        metsat__short_term_dbw_10mhz=-116,
+        metsat__reach_km=5,
+    )
+    result = geotool.metsat(own, site=(45, 5), satellite_lon=0, stations=links, dem=dem)
+    for link in result["stations"].itertuples():
+        long, short = (
+            geotool.hop(
+                own, from_site=(link.geometry.y, link.geometry.x), to_site=(45, 5), percent=percent, dem=dem
+            ).summary
+            for percent in (20, 0.025)
+        )
+        assert (link.path_loss_db, link.short_term_path_loss_db) == pytest.approx(
+            (long["basic_loss_db"], short["basic_loss_db"]), abs=0.1
+        )
+        assert (link.mechanism, link.short_term_margin_db) == (
+            long["mechanism"],
+            -116 - link.short_term_level_dbw_10mhz,
+        )
+    assert not any("SA.1807" in warning for warning in result.warnings)
+
+
+def test_beams_that_cross_under_the_rain_are_flagged():
+    # 2 km south of the station, its beam is 1,584 m up. Seen from 10 km east of there, that is at 8.8°.
+    lon, lat, _ = WGS84.fwd(*WGS84.fwd(5, 45, 180, 2000)[:2], 90, 10_000)
+    links = stations(
+        lat=lat, lon=lon, ground_m=0, azimuth_deg=[270, 270, 90], elevation_deg=[8.8, 30, 8.8], frequency_ghz=18.2
+    )
+    links = links.assign(eirp_dbw_mhz=0, gain_dbi=40, bandwidth_mhz=28)
+    for height_km, flags in ((4, [True, False, False]), (1, [False] * 3)):
+        result = geotool.metsat(
+            scenario(metsat__rain_height_km=height_km, metsat__reach_km=5), **STATION, stations=links
+        )
+        assert result["stations"]["rain_scatter"].tolist() == flags
+        assert any("Rain scatter is not modelled" in warning for warning in result.warnings) == flags[0]

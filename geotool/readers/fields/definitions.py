@@ -52,7 +52,7 @@ def _hertz(per_unit: float) -> dict[str, Convert]:
 _SAME = _times(1)
 _DEGREES = _units(("deg|degree|degrees|grados|degres|grad|graus|dd|dms|decimal|decimal degrees", _SAME))
 _ANGLE = _DEGREES | _units(("rad|radians", np.degrees))
-_METRES = _units(
+METRES = _units(
     ("m|meter|meters|metre|metres|metros|masl|msnm", _SAME), ("km", _times(1e3)), ("ft|feet|foot", _times(0.3048))
 )
 _POWER = _units(
@@ -80,8 +80,8 @@ _POSITION = (
     ),
 )  # fmt: skip
 _OTHER_POSITIONS = (
-    Field("x", "=x|easting|=e|=east|rechtswert|x coord|coord x|point x|utm x|x utm|coordenada x", units=_METRES),
-    Field("y", "=y|northing|=n|=north|hochwert|y coord|coord y|point y|utm y|y utm|coordenada y", units=_METRES),
+    Field("x", "=x|easting|=e|=east|rechtswert|x coord|coord x|point x|utm x|x utm|coordenada x", units=METRES),
+    Field("y", "=y|northing|=n|=north|hochwert|y coord|coord y|point y|utm y|y utm|coordenada y", units=METRES),
     Field(
         "position",
         "=wkt|=geometry|=geom|=coordinates|=coordenadas|=coordonnees|=koordinaten|=position|=lat lon|=lat long"
@@ -112,7 +112,7 @@ CITY_FIELDS = (
         "|pais|pays|=land|=staat|=nation|landercode|=cc",
         "text",
     ),
-    Field("altitude_m", _ALTITUDE, units=_METRES, low=-500, high=9000),
+    Field("altitude_m", _ALTITUDE, units=METRES, low=-500, high=9000),
     Field("year", "=year|=ano|=annee|=jahr", low=1800, high=2200),
 )  # fmt: skip
 
@@ -122,11 +122,11 @@ _HEIGHTS = (
         "ground_m",
         "ground|ground elevation|ground height|ground level|site elevation|elev|altitude|altitud|cota|terrain|terreno"
         "|gelandehohe|gelaendehoehe|sol|amsl|=elevation",
-        units=_METRES, low=-500, high=9000,
+        units=METRES, low=-500, high=9000,
     ),
     Field(
         "height_m", "height|antenna height|agl|mast|altura|hauteur|antennenhohe|antennenhoehe|hohe|hoehe",
-        units=_METRES, low=0, high=1500,
+        units=METRES, low=0, high=1500,
     ),
 )  # fmt: skip
 STATION_FIELDS = (

@@ -35,6 +35,12 @@ _STATION_RESULTS = {
     "overlap_mhz",
     "path_loss_db",
     "station_gain_dbi",
+    "least_margin_db",
+    "mechanism",
+    "short_term_level_dbw_10mhz",
+    "short_term_mechanism",
+    "rain_scatter",
+    "short_term_path_loss_db",
 }
 _CITY_RESULTS = {
     "city_id",

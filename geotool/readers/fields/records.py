@@ -207,6 +207,11 @@ class Records:
             raise InputError(f"--default {field.name}={text}: give {wanted}.")
         return value
 
+    def refuse_wrong_rows(self) -> None:
+        """For a table in which every row is needed."""
+        for row in np.flatnonzero(self._is_wrong)[:1]:
+            raise InputError(f"{self.source}, row {self.table.cells.index[row]}: {self.faults[row]}. Correct the file.")
+
     def finish(self, columns: Mapping[str, Array]) -> Dataset:
         """Stop at wrong rows, or set them aside; drop repeats; and say what was done."""
         wrong = self._is_wrong & ~self.aside

@@ -66,7 +66,7 @@ class Grid:
         x, y = self._to_grid.transform(np.append(lon_deg, (0, 0)), np.append(lat_deg, (0, 0)))
         x, y = (np.where(np.isfinite(values[:-2]), values[:-2], np.nan) for values in (x, y))
         if self.crs.is_geographic:
-            west = min(self.file.bounds.left, self.file.bounds.right)
+            west = (self.file.bounds.left + self.file.bounds.right) / 2 - 180  # the seam lies opposite the middle
             x = (x - west) % 360 + west
         a, b, c, d, e, f = (~self.file.transform)[:6]
         return a * x + b * y + c, d * x + e * y + f

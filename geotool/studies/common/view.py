@@ -59,3 +59,10 @@ def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series
 def source_style(kind: str) -> Style:
     """Of the `cities` or `stations` beneath a study's own layers."""
     return Style(kind.capitalize(), plain(kind, GREY, 2), names="name" if kind == "cities" else "id")
+
+
+def path_note(scenario: Scenario) -> str:
+    return (
+        f"Paths along the ground follow P.452-18 in clear air, with ΔN = {scenario.p452.delta_n:g} and N0 ="
+        f" {scenario.p452.n0:g}. Rain scatter is not modelled."
+    )

@@ -7,13 +7,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import number_or_none
-from geotool.base.wording import when
+from geotool.base.arrays import Array, number_or_none
+from geotool.base.wording import counted, when
+from geotool.geometry.earth import course
 from geotool.model.counting import count_stations
-from geotool.model.earth_station import EarthStation
+from geotool.model.earth_station import FARTHEST_KM, EarthStation
+from geotool.model.ground_paths import Ends
 from geotool.model.metsat_budget import REFERENCE_MHZ
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
+from geotool.radio.p452.losses import MECHANISMS
 
 
 def _worst_sum_dbw(register: StationRegister, links: pd.DataFrame, low_ghz: float, high_ghz: float) -> float:
@@ -35,26 +38,68 @@ class Links:
     warnings: list[str]
 
 
-def assess_links(station: EarthStation, register: StationRegister, criteria: dict[str, float]) -> Links:
-    settings = station.settings
-    low_ghz, high_ghz = (settings.frequency_ghz + side * settings.bandwidth_mhz / 2e3 for side in (-1, 1))
-    count = count_stations(register, [(low_ghz, high_ghz)], register.lacking_in_band())
+def _levels(station: EarthStation, register: StationRegister, rows: Array, reach_km: float) -> pd.DataFrame:
+    """Each link's level in its strongest 10 MHz within the station's band, at each criterion's own percentage."""
+
+    def gain_dbi(part: slice, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        some = rows[part]
+        return register.gain_dbi[some] + register.relative_gain_db(
+            some, register.off_axis_deg(some, azimuth_deg, elevation_deg)
+        )
+
+    ends = Ends(
+        register.sites.lat_deg[rows], register.sites.lon_deg[rows], register.ground_m[rows], register.height_m[rows]
+    )
+    paths = station.arrivals(ends, reach_km, gain_dbi)
+    shared_mhz = overlap_mhz(register.frequency_ghz[rows], register.bandwidth_mhz[rows], *station.band_ghz)
+    power_dbw = register.in_band_dbw(rows, np.minimum(shared_mhz, REFERENCE_MHZ)) - register.gain_dbi[rows]
+    level_dbw = (power_dbw + paths.link_gain_dbi + paths.station_gain_dbi)[:, None] - paths.loss_db
+    margin_db = station.levels_dbw - level_dbw
+    mechanism = np.array(MECHANISMS, object)[paths.mechanism]
+    columns = {
+        "least_margin_db": np.fmin(*margin_db.T),
+        "level_dbw_10mhz": level_dbw[:, 0],
+        "margin_db": margin_db[:, 0],
+        "mechanism": mechanism[:, 0],
+        "short_term_level_dbw_10mhz": level_dbw[:, 1],
+        "short_term_margin_db": margin_db[:, 1],
+        "short_term_mechanism": mechanism[:, 1],
+        "rain_scatter": pd.array(station.crossed_by(register, rows), "boolean"),
+        "overlap_mhz": shared_mhz,
+        "path_loss_db": paths.loss_db[:, 0],
+        "short_term_path_loss_db": paths.loss_db[:, 1],
+        "station_gain_dbi": paths.station_gain_dbi,
+    }
+    return pd.DataFrame(columns, rows)
+
+
+def assess_links(station: EarthStation, register: StationRegister) -> Links:
+    low_ghz, high_ghz = station.band_ghz
+    count = count_stations(register, [station.band_ghz], register.lacking_in_band())
     if count.in_band.any() and not count.used.any():
         raise count.refusal()
+    distance_km = course(station.lat_deg, station.lon_deg, register.sites.lat_deg, register.sites.lon_deg)[1]
+    rows = np.flatnonzero(count.used & (distance_km <= FARTHEST_KM))
+    links = _levels(station, register, rows, distance_km[rows].max(initial=1))
 
-    links = station.links(register, count.rows)
     summed_dbw = _worst_sum_dbw(register, links, low_ghz, high_ghz)
-    long_dbw = criteria.get("long term", np.nan)
-    links.insert(1, "margin_db", long_dbw - links["level_dbw_10mhz"])
-    links.insert(2, "short_term_margin_db", criteria.get("short term", np.nan) - links["level_dbw_10mhz"])
-    summary = {
-        "co_channel_links": len(links),
-        "links_over": int((links["margin_db"] < 0).sum()) if "long term" in criteria else None,
+    summary: dict[str, Any] = {
+        "co_channel_links": len(count.rows),
+        "links_over": int((links["least_margin_db"] < 0).sum()) if station.criteria else None,
         "links_sum_dbw": number_or_none(summed_dbw),
-        "links_sum_margin_db": number_or_none(long_dbw + to_db(settings.fixed_systems) - summed_dbw),
+        "links_sum_margin_db": number_or_none(
+            station.levels_dbw[0] + to_db(station.settings.fixed_systems) - summed_dbw
+        ),
+        "rain_scatter_links": int(links["rain_scatter"].sum()),
     }
     none_in_band = f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."
-    warnings = count.warnings + when(not count.in_band.any(), none_in_band)
-    warnings += register.assumptions(count.used, links_only=True)
-    columns = {name: column.to_numpy() for name, column in links.reindex(range(len(register))).items()}
-    return Links(register.layer(**columns), summary, count.tables, warnings)
+    far = f"No level is given for {counted(len(count.rows) - len(rows), 'link')} over {FARTHEST_KM:,.0f} km away."
+    crossing = (
+        f"The main beam of {counted(summary['rain_scatter_links'] or 0, 'link')} crosses the station's under the rain"
+        " height: see the column `rain_scatter`. Rain scatter is not modelled, so their real level may be higher."
+    )
+    warnings = count.warnings + when(not count.in_band.any(), none_in_band) + when(len(rows) < len(count.rows), far)
+    warnings += when(summary["rain_scatter_links"], crossing) + register.assumptions(count.used, links_only=True)
+    columns = {name: column.array for name, column in links.reindex(range(len(register))).items()}
+    layer = register.layer(**columns, distance_km=np.where(count.used, distance_km, np.nan))
+    return Links(layer, summary, count.tables, warnings)

@@ -10,8 +10,6 @@ from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import Look, Sites, geostationary_xyz, separation_deg
 from geotool.geometry.ground import Ground
-from geotool.geometry.horizon import dip_deg
-from geotool.model.earth_space import look_at
 from geotool.model.earth_station import EarthStation
 from geotool.model.metsat_budget import Budget
 from geotool.model.stations import StationRegister
@@ -21,8 +19,9 @@ from geotool.result import Result
 from geotool.result.labels import heading
 from geotool.result.result import Raster, plain_rows
 from geotool.scenario import Scenario
+from geotool.studies.common.view import path_note
 from geotool.studies.metsat.links import assess_links
-from geotool.studies.metsat.view import view
+from geotool.studies.metsat.view import own_criteria, view
 from geotool.studies.metsat.zones import zones
 
 _LOWEST_ELEVATION_DEG = 5.0  # Annex 1, Table 1
@@ -66,7 +65,18 @@ def _budget_warnings(budget: Budget) -> list[str]:
         "The satellite is farther from this site than Table 1 supposes, so the site has less margin than the criteria"
         f" allow for. --set metsat.range_km={np.ceil(budget.range_km):.0f} derives them for this range."
     )
-    return when(table_db <= 0, empty) + when(budget.range_km > budget.settings.range_km, farther)
+    settings = budget.settings
+    other_band = (
+        f"SA.1807 is for about 18 GHz, so at {settings.frequency_ghz:g} GHz its criteria may not be this station's."
+        " Give your own, as metsat.long_term_dbw_10mhz and metsat.short_term_dbw_10mhz."
+    )
+    if own_criteria(settings):
+        return []
+    return [
+        *when(table_db <= 0 and settings.long_term_dbw_10mhz is None, empty),
+        *when(budget.range_km > settings.range_km, farther),
+        *when(not 17 <= settings.frequency_ghz <= 20, other_band),
+    ]
 
 
 def without_site(scenario: Scenario) -> Result:
@@ -93,7 +103,7 @@ def _risen_neighbours(budget: Budget, site: Sites, satellite_lon_deg: float, wan
 
 
 def _site_warnings(station: EarthStation, zone_rows: list[dict[str, Any]]) -> list[str]:
-    apparent_deg = station.beam_deg[1]
+    apparent_deg = station.elevation_deg
     low = f"The satellite is only {apparent_deg:.1f}° up; SA.1807 assumes 5° or more."
     cut_off = any(row["reach_km"] > 0.999 * station.settings.reach_km for row in zone_rows)
     no_terrain = (
@@ -103,9 +113,16 @@ def _site_warnings(station: EarthStation, zone_rows: list[dict[str, Any]]) -> li
     return [
         *when(apparent_deg < _LOWEST_ELEVATION_DEG, low),
         *when(cut_off, "A zone is cut off at metsat.reach_km. Raise it."),
-        "Ducting, troposcatter and rain scatter are not modelled, so the short-term zone is a lower bound.",
+        *when(
+            station.percents[1] > (station.budget.figures["short_term_percent"] or 0),
+            "P.452 ends at 0.001 % of the time, so the short term is taken there.",
+        ),
         *when(station.ground.dem is None, no_terrain),
-        *when(station.off_terrain, "Beyond your terrain, the bundled 9 km grid gives the ground."),
+        *when(
+            station.off_terrain,
+            "Where your terrain has no height, the ground is taken as smooth and low, so that it shields"
+            " nothing. A link there stands at the height of the bundled 9 km grid.",
+        ),
     ]
 
 
@@ -119,32 +136,26 @@ def at_site(
     """`place` is latitude, longitude and ground height."""
     settings = scenario.metsat
     lat_deg, lon_deg, ground_m = place
-    site = Sites(lat_deg, lon_deg, (ground_m + settings.height_m) / 1e3, scenario.path.earth)
-    look, apparent_deg = look_at(
-        site, satellite_lon_deg, float(dip_deg(np.array(settings.height_m), scenario.stations.k_factor))
-    )
-    budget = Budget(settings, float(look.range_km[0]))
-    neighbours = _risen_neighbours(budget, site, satellite_lon_deg, look)
+    station = EarthStation(scenario, ground, place, satellite_lon_deg)
+    site, budget = station.site, station.budget
+    neighbours = _risen_neighbours(budget, site, satellite_lon_deg, station.look)
     pointing = {
         "satellite_lon_deg": satellite_lon_deg,
-        "azimuth_deg": float(look.azimuth_deg[0]),
-        "elevation_deg": float(look.elevation_deg[0]),
+        "azimuth_deg": station.azimuth_deg,
+        "elevation_deg": float(station.look.elevation_deg[0]),
         "ground_m": ground_m,
     }
-    station = EarthStation(scenario, budget, ground, place, (pointing["azimuth_deg"], apparent_deg))
-    levels = {"long term": budget.figures["long_term_terrestrial_dbw"], "short term": budget.figures["short_term_dbw"]}
-    criteria = {term: level for term, level in levels.items() if level is not None}
 
     summary: dict[str, Any] = _budget_summary(budget, neighbours) | {"lat": lat_deg, "lon": lon_deg} | pointing
     layers = {"site": shapes.layer(pd.DataFrame([pointing]), shapes.points(site.lat_deg, site.lon_deg))}
     tables = _budget_tables(budget, neighbours)
     warnings = _budget_warnings(budget)
     rasters: dict[str, Raster] = {}
-    if criteria:
-        layers["zones"], rasters = zones(station, criteria)
+    if station.criteria:
+        layers["zones"], rasters = zones(station)
         summary["zones"] = plain_rows(layers["zones"])
     if register:
-        links = assess_links(station, register, criteria)
+        links = assess_links(station, register)
         layers["stations"] = links.layer
         summary |= links.summary
         tables |= links.tables
@@ -157,5 +168,6 @@ def at_site(
         layers=layers,
         tables=tables,
         rasters=rasters,
+        notes=[path_note(scenario)],
         warnings=warnings + _site_warnings(station, summary.get("zones", [])),
     )

@@ -12,15 +12,36 @@ _ZONES = ("long term, toward", "short term, toward", "long term, away", "short t
 _NEIGHBOUR_COLUMNS = ("offset_deg", "off_axis_deg", "level_dbw_10mhz", "margin_db", "noise_rise_percent", "coordinate")
 
 
-def level_style(pointing: str, criterion_dbw: float) -> Style:
-    classes = around_limit(round(criterion_dbw, 1), (-20, -10, 0, 15, 30), "dBW/10 MHz", light_first=True)
-    return Style(f"Level of a link pointing {pointing}", classes, opacity=0.7, visible=False)
+def level_style(term: str, pointing: str, criterion_dbw: float) -> Style:
+    classes = around_limit(round(float(criterion_dbw), 1), (-20, -10, 0, 15, 30), "dBW/10 MHz", light_first=True)
+    return Style(f"Level of a link pointing {pointing}, {term}", classes, opacity=0.7, visible=False)
 
 
 def _figures(settings: Metsat, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if "satellite_lon_deg" in summary:
         angles = f"azimuth {summary['azimuth_deg']:.1f}° and elevation {summary['elevation_deg']:.1f}°"
         yield "Satellite", f"{position_name(summary['satellite_lon_deg'])}, at {angles}"
+    for term, key in (("long", "long_term_terrestrial_dbw"), ("short", "short_term_dbw")):
+        if summary[key] is not None:
+            percent = summary[f"{term}_term_percent"]
+            yield (
+                f"{term.capitalize()}-term criterion",
+                f"{summary[key]:.1f} dBW in 10 MHz, for {percent:g} % of the time",
+            )
+    if "co_channel_links" in summary:
+        yield "Fixed links", _links_figure(summary)
+    if own_criteria(settings):
+        yield "Station", f"{settings.frequency_ghz:g} GHz, {summary['gain_dbi']:.1f} dBi, with your own criteria"
+    else:
+        yield from _budget_figures(settings, summary)
+
+
+def own_criteria(settings: Metsat) -> bool:
+    """With both given, the link budget of SA.1807 has no part in the result."""
+    return None not in (settings.long_term_dbw_10mhz, settings.short_term_dbw_10mhz)
+
+
+def _budget_figures(settings: Metsat, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     dish = f"{settings.frequency_ghz:g} GHz, {summary['gain_dbi']:.1f} dBi"
     yield "Link", f"system {settings.system}, {dish}, {summary['range_km']:,.0f} km"
     margins = {"Margin in Table 1": "table_", "Margin at this site": ""} if "lat" in summary else {"Margin": ""}
@@ -31,8 +52,6 @@ def _figures(settings: Metsat, summary: dict[str, Any]) -> Iterator[tuple[str, s
     raising = f"{sum(row['coordinate'] for row in neighbours)} of {len(neighbours)}"
     together = f"; together {summary['neighbours_sum_dbw']:.1f} dBW/10 MHz" if neighbours else ""
     yield "Neighbours", f"{raising} raise the noise by over {settings.trigger_percent:g} %{together}"
-    if "co_channel_links" in summary:
-        yield "Links", _links_figure(summary)
 
 
 def _links_figure(summary: dict[str, Any]) -> str:
@@ -41,7 +60,7 @@ def _links_figure(summary: dict[str, Any]) -> str:
         return f"{links}, and no criterion to hold them to"
     summed_dbw = summary["links_sum_dbw"]
     together = "" if summed_dbw is None else f"; together {summed_dbw:.1f} dBW in the worst 10 MHz"
-    return f"{summary['links_over']:,} of {links} exceed the criterion{together}"
+    return f"{summary['links_over']:,} of {links} exceed a criterion{together}"
 
 
 def _styles(settings: Metsat) -> dict[str, Style]:
@@ -49,26 +68,29 @@ def _styles(settings: Metsat) -> dict[str, Style]:
     zones = tuple(Class(name, colour, category=name) for name, colour in zip(_ZONES, BEYOND, strict=True))
     link = f"A link of {settings.link_eirp_dbw_mhz:g} dBW/MHz, {settings.link_height_m:g} m up, aimed here or away."
     return {
-        "stations": Style("Links: long-term margin", margins, "margin_db", "not counted", "low", names="id"),
+        "stations": Style("Links: least margin", margins, "least_margin_db", "not counted", "low", names="id"),
         "site": Style("Earth station", plain("earth station", "#222222", 5)),
         "zones": Style("Coordination zones", zones, "zone", opacity=0.45, note=link),
     }
 
 
 def view(settings: Metsat, summary: dict[str, Any], layers: Collection[str], rasters: dict[str, Raster]) -> View:
-    link_columns = ("id", "level_dbw_10mhz", "margin_db", "distance_km", "overlap_mhz")
-    links = Listing("Strongest links", "stations", link_columns, "level_dbw_10mhz", above=-1e9, most=10)
+    link_columns = ("id", "distance_km", "margin_db", "mechanism", "short_term_margin_db", "short_term_mechanism")
+    links = Listing("Closest to the criteria", "stations", link_columns, "least_margin_db", False, above=-1e9, most=10)
+    budget = (
+        Listing("Criteria", "criteria", ("criterion", "level_dbw_10mhz", "time_percent")),
+        Listing("Link budget", "budget", ("item", "value"), most=30),
+        Listing("Neighbouring satellites", "neighbours", _NEIGHBOUR_COLUMNS, "margin_db", False),
+    )
     zones = Listing("Coordination zones", "zones", ("zone", "reach_km", "area_km2"))
     return View(
-        "Weather-satellite earth station (SA.1807)",
+        "Receiving earth station (P.452)" if own_criteria(settings) else "Weather-satellite earth station (SA.1807)",
         tuple(_figures(settings, summary)),
         {name: style for name, style in _styles(settings).items() if name in layers},
         (
             *when("stations" in layers, links),
             *when("zones" in layers, zones),
-            Listing("Criteria", "criteria", ("criterion", "level_dbw_10mhz", "time_percent")),
-            Listing("Link budget", "budget", ("item", "value"), most=30),
-            Listing("Neighbouring satellites", "neighbours", _NEIGHBOUR_COLUMNS, "margin_db", False),
+            *when(not own_criteria(settings), *budget),
         ),
         extent=rasters["level_toward"].bounds if rasters else None,
     )

@@ -1,73 +1,94 @@
-"""The coordination zones around an earth station."""
+"""The coordination zones around an earth station, for the link that the settings describe."""
+
+import itertools
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from geotool.base.arrays import bilinear
+from geotool.base.arrays import Array
 from geotool.geometry import shapes
 from geotool.geometry.earth import course, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
 from geotool.geometry.lattice import area_km2
 from geotool.model.earth_station import EarthStation
+from geotool.model.ground_paths import Ends
 from geotool.model.metsat_budget import REFERENCE_MHZ
 from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import to_db
-from geotool.result import Raster
+from geotool.result.result import Raster
 from geotool.studies.metsat.view import level_style
 
-_RASTER_CELLS = 500
+_RASTER_CELLS = 300
+_NEAREST_KM = 0.01
+_TERMS = {"long term": "level", "short term": "short_term_level"}  # and the names of their rasters
 
 
-def zones(station: EarthStation, criteria: dict[str, float]) -> tuple[gpd.GeoDataFrame, dict[str, Raster]]:
-    """Polygons for each criterion and pointing, and the level of a link aimed at the station or away."""
-    settings, (azimuth_deg, distance_km, coupling_db) = station.settings, station.coupling_db()
-    # The grid is closed around north, and inward to the station itself.
-    level_dbw = (
-        np.pad(np.pad(coupling_db, ((0, 1), (0, 0)), "wrap"), ((0, 0), (1, 0)), "edge")
-        + settings.link_eirp_dbw_mhz
-        + to_db(REFERENCE_MHZ)
-    )
-    azimuth_deg, distance_km = np.append(azimuth_deg, azimuth_deg[0]), np.append(0, distance_km)
+def _levels_dbw(station: EarthStation, lat_deg: Array, lon_deg: Array) -> Array:
+    """Of a link at each place that is aimed at the station: the long term, then the short term, along a last axis."""
+    settings = station.settings
+    links = Ends(lat_deg.ravel(), wrap_deg(lon_deg.ravel()), np.nan, settings.link_height_m)
+    paths = station.arrivals(links, settings.reach_km, lambda *_: settings.link_gain_dbi)
+    eirp_dbw = settings.link_eirp_dbw_mhz + to_db(REFERENCE_MHZ)
+    return np.reshape(eirp_dbw + paths.station_gain_dbi[:, None] - paths.loss_db, (*lat_deg.shape, 2))
+
+
+def _rings(station: EarthStation) -> tuple[Array, Array, Array]:
+    """Distances, and the latitudes and longitudes of a polar grid that starts and ends at the dish's azimuth."""
+    azimuths, rings = (720, 260) if station.ground.dem else (360, 200)
+    distance_km = np.geomspace(_NEAREST_KM, station.settings.reach_km, rings)
+    azimuth_deg = station.azimuth_deg + np.arange(azimuths + 1) % azimuths * (360 / azimuths)
     lat, lon = travel(station.lat_deg, station.lon_deg, azimuth_deg[:, None], distance_km)
-    lon = station.lon_deg + wrap_deg(lon - station.lon_deg)
+    return distance_km, lat, station.lon_deg + wrap_deg(lon - station.lon_deg)
+
+
+def _raster_levels_dbw(station: EarthStation, grid: LatLonGrid) -> Array:
+    """Each cell has its own path, as in `hop`."""
+    lon, lat = np.meshgrid(grid.lon_deg, grid.lat_deg)
+    within = course(station.lat_deg, station.lon_deg, lat, lon)[1] <= station.settings.reach_km
+    level_dbw = np.full((*lat.shape, 2), np.nan, np.float32)
+    level_dbw[within] = _levels_dbw(station, lat[within], lon[within])
+    return level_dbw
+
+
+def zones(station: EarthStation) -> tuple[gpd.GeoDataFrame, dict[str, Raster]]:
+    """Polygons for each criterion and pointing, and the level of a link aimed at the station or away."""
+    settings = station.settings
+    distance_km, lat, lon = _rings(station)
+    level_dbw = _levels_dbw(station, lat, lon)
+    lat[:, 0], lon[:, 0] = station.lat_deg, station.lon_deg  # the grid closes inward on the station
     gains_db = {"toward": 0.0, "away": float(f699_gain_dbi(180.0, settings.link_gain_dbi)) - settings.link_gain_dbi}
+    terms = {term: number for number, term in enumerate(_TERMS) if term in station.criteria}
+
     rows = []
-    for pointing, gain_db in gains_db.items():
-        for term, criterion_dbw in criteria.items():
-            (area,) = shapes.bands(lat, lon, level_dbw + gain_db, [(criterion_dbw, 1e3)])
-            if not area.is_empty:
-                edge_lon, edge_lat = shapely.get_coordinates(area).T
-                reach_km = course(station.lat_deg, station.lon_deg, edge_lat, edge_lon)[1].max()
-                rows.append(
-                    (f"{term}, {pointing}", term, pointing, criterion_dbw, reach_km, float(area_km2(area)), area)
-                )
-    table = pd.DataFrame(
-        rows, columns=["zone", "criterion", "pointing", "criterion_dbw_10mhz", "reach_km", "area_km2", "shape"]
-    )
-    table = table.sort_values("area_km2", ascending=False, ignore_index=True)
+    for (pointing, gain_db), (term, number) in itertools.product(gains_db.items(), terms.items()):
+        criterion_dbw, percent = station.criteria[term]
+        (area,) = shapes.bands(lat, lon, level_dbw[..., number] + gain_db, [(criterion_dbw, 1e3)])
+        if not area.is_empty:
+            edge_lon, edge_lat = shapely.get_coordinates(area).T
+            reach_km = course(station.lat_deg, station.lon_deg, edge_lat, edge_lon)[1].max()
+            rows.append(
+                (f"{term}, {pointing}", term, pointing, criterion_dbw, reach_km, float(area_km2(area)), percent, area)
+            )
+    names = ["zone", "criterion", "pointing", "criterion_dbw_10mhz", "reach_km", "area_km2", "time_percent", "shape"]
+    table = pd.DataFrame(rows, columns=names).sort_values("area_km2", ascending=False, ignore_index=True)
     areas = table.pop("shape").to_numpy(object)
 
-    shown = distance_km <= min(1.15 * table["reach_km"].to_numpy(float).max(initial=1), settings.reach_km)
-    bounds = (
-        float(lon[:, shown].min()),
-        float(lat[:, shown].min()),
-        float(lon[:, shown].max()),
-        float(lat[:, shown].max()),
+    shown = distance_km <= 1.15 * table["reach_km"].to_numpy(float).max(initial=1)
+    west, south = float(lon[:, shown].min()), float(lat[:, shown].min())
+    grid = LatLonGrid(
+        (west, south, float(lon[:, shown].max()), float(lat[:, shown].max())), _RASTER_CELLS, _RASTER_CELLS
     )
-    grid = LatLonGrid(bounds, _RASTER_CELLS, _RASTER_CELLS)
-    toward_deg, away_km = course(station.lat_deg, station.lon_deg, grid.lat_deg[:, None], grid.lon_deg)
-    row, column = (
-        (toward_deg - azimuth_deg[0]) % 360 * (len(azimuth_deg) - 1) / 360,
-        np.interp(away_km, distance_km, np.arange(len(distance_km))),
-    )
-    values = np.where(away_km <= settings.reach_km, bilinear(level_dbw, row, column), np.nan).astype(np.float32)
-
+    cells_dbw = _raster_levels_dbw(station, grid)
     rasters = {
-        f"level_{pointing}": Raster(
-            values + np.float32(gain_db), bounds, "dBW/10 MHz", level_style(pointing, min(criteria.values()))
+        f"{name}_{pointing}": Raster(
+            cells_dbw[..., number] + np.float32(gain_db),
+            grid.bounds,
+            "dBW/10 MHz",
+            level_style(term, pointing, np.nan_to_num(station.levels_dbw[number], nan=np.nanmin(station.levels_dbw))),
         )
+        for number, (term, name) in enumerate(_TERMS.items())
         for pointing, gain_db in gains_db.items()
     }
     return shapes.layer(table, areas), rasters

@@ -1,0 +1,145 @@
+"""What is the loss along the ground? P.452-18, over the user's terrain or a smooth Earth. Every study asks here."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.arrays import Array, Values, chunks, chunks_by_cost
+from geotool.base.threads import parallel
+from geotool.geometry.earth import MEAN_RADIUS_KM, courses, travel, wrap_deg
+from geotool.geometry.grid import LatLonGrid
+from geotool.geometry.ground import Ground
+from geotool.geometry.sampling import classes_along, even_distances, fill_gaps
+from geotool.radio.p452.losses import ClearAir, Conditions, effective_radius_km
+from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND, Geometry, analyse, climate
+from geotool.scenario import Scenario
+
+LOWEST_ANTENNA_M = 0.1
+_SHORTEST_KM = 0.001
+_SMOOTH_STEP_KM = 0.5
+_FEWEST_POINTS, _MOST_POINTS = 17, 2001
+_POINTS_AT_ONCE = 200_000
+_PATHS_AT_ONCE = 20_000
+_COAST_CELL_DEG, _MOST_COAST_CELLS = 0.005, 1500
+_COASTAL_KM = 50.0  # P.452 Table 2
+
+
+class Ends(NamedTuple):
+    """One end of each path. Where its ground is NaN, it comes from the terrain."""
+
+    lat_deg: Values
+    lon_deg: Values
+    ground_m: Values
+    height_m: Values
+
+
+class Profiles(NamedTuple):
+    """End to end in flat arrays; `edges` gives where each starts."""
+
+    edges: Array
+    at_km: Array
+    ground_m: Array
+    cover_m: Array | None
+    filled: Array  # for each profile, the points at which the terrain had no height
+
+
+def conditions(scenario: Scenario, frequency_ghz: float, empirical: bool = True) -> Conditions:
+    settings, usual = scenario.p452, Scenario()
+    radius_km = effective_radius_km(settings.delta_n)
+    if settings.delta_n == usual.p452.delta_n and scenario.stations.k_factor != usual.stations.k_factor:
+        radius_km = scenario.stations.k_factor * MEAN_RADIUS_KM
+    air = settings.n0, settings.pressure_hpa, settings.temperature_c
+    vertical = settings.polarization == "vertical"
+    return Conditions(frequency_ghz, radius_km, *air, vertical, scenario.path.water_vapour_g_m3, empirical)
+
+
+class Coasts:
+    """The radio-climatic zones within some distance of a place."""
+
+    def __init__(self, ground: Ground, lat_deg: float, lon_deg: float, reach_km: float) -> None:
+        lat, lon = travel(lat_deg, lon_deg, np.arange(0, 360, 5.0), 1.01 * reach_km + _COASTAL_KM)
+        lon = lon_deg + wrap_deg(lon - lon_deg)
+        bounds = np.array([lon.min(), lat.min(), lon.max(), lat.max()])
+        if np.ptp(lon) > 180:  # a pole lies within reach
+            bounds = np.array(
+                [lon_deg - 180, lat.min() if lat_deg > 0 else -90, lon_deg + 180, 90 if lat_deg > 0 else lat.max()]
+            )
+        # Cells lie on one world grid, so that two studies of a path see the same coast.
+        cell_deg = _COAST_CELL_DEG * np.ceil(max(bounds[2:] - bounds[:2]) / _COAST_CELL_DEG / _MOST_COAST_CELLS)
+        west, south, east, north = (np.round(bounds / cell_deg) * cell_deg).tolist()
+        self.grid = LatLonGrid.over((west, max(south, -90), east, min(north, 90)), cell_deg)
+        self._lon_deg = lon_deg
+        sea, lowland = ground.sea_and_lowland(self.grid)
+        self.zone = np.where(sea, AT_SEA, INLAND).astype(np.int8)
+        if sea.any() and (lowland & ~sea).any():
+            from scipy.ndimage import distance_transform_edt
+
+            cell_km = np.radians(cell_deg) * MEAN_RADIUS_KM * np.array([1, max(np.cos(np.radians(lat_deg)), 0.01)])
+            self.zone[~sea & lowland & (distance_transform_edt(~sea, cell_km) <= _COASTAL_KM)] = COAST
+
+    def along(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
+        """At even steps along paths, each given by three knots."""
+        width_deg, _, west, _, height_deg, north = self.grid.transform
+        column = (self._lon_deg + wrap_deg(lon_deg - self._lon_deg) - west) / width_deg
+        return classes_along(self.zone, column, (lat_deg - north) / height_deg, edges)
+
+
+def _even_edges(length_km: Array, step_km: float, fewest: int = _FEWEST_POINTS) -> Array:
+    return np.append(0, np.cumsum(np.clip(np.ceil(length_km / step_km).astype(np.intp) + 1, fewest, _MOST_POINTS)))
+
+
+class GroundPaths:
+    """From many transmitters to one receiver."""
+
+    def __init__(self, ground: Ground, coasts: Coasts, transmitters: Ends, receiver: Ends) -> None:
+        self.ground = ground
+        self.coasts = coasts
+        self.receiver = receiver
+        lat, lon, self._tx_ground_m, self._tx_height_m = np.broadcast_arrays(*map(np.atleast_1d, transmitters))
+        self.outward_deg, self.inward_deg, length_km = courses(receiver.lat_deg, receiver.lon_deg, lat, lon)
+        self.length_km = np.maximum(length_km, _SHORTEST_KM)
+        middle_lat, middle_lon = travel(receiver.lat_deg, receiver.lon_deg, self.outward_deg, length_km / 2)
+        self._lat_deg = np.column_stack([lat, middle_lat, np.full(len(lat), receiver.lat_deg)])
+        self._lon_deg = np.column_stack([lon, middle_lon, np.full(len(lat), receiver.lon_deg)])
+        self._step_km = min(
+            (raster.resolution_km for raster in (ground.dem, ground.cover) if raster), default=_SMOOTH_STEP_KM
+        )
+        self.filled = np.zeros(len(lat), int)
+
+    def profiles(self, part: slice) -> Profiles:
+        """What the terrain does not give is smooth, at the level of its lower side."""
+        dem, cover, knots = self.ground.dem, self.ground.cover, (self._lat_deg[part], self._lon_deg[part])
+        edges = _even_edges(self.length_km[part], min(self._step_km, _SMOOTH_STEP_KM))
+        ground_m = dem.profiles_m(*knots, edges) if dem else np.full(edges[-1], np.nan)
+        first, last = edges[:-1], edges[1:] - 1
+        # An end that its file puts under the terrain would be shielded by its own ground.
+        ground_m[last] = np.fmax(ground_m[last], self.receiver.ground_m)
+        ground_m[first] = np.fmax(ground_m[first], self._tx_ground_m[part])
+        unknown = np.flatnonzero(np.isnan(ground_m[first]))
+        if len(unknown):
+            coarse_m = self.ground.height_m(knots[0][unknown, 0], knots[1][unknown, 0])
+            ground_m[first[unknown]] = coarse_m if dem else ground_m[last[unknown]]
+        filled = fill_gaps(ground_m, edges) * bool(dem)
+        cover_m = np.fmax(cover.profiles_m(*knots, edges), 0) if cover else None
+        return Profiles(edges, even_distances(self.length_km[part], edges), ground_m, cover_m, filled)
+
+    def zones(self, edges: Array) -> Array:
+        return self.coasts.along(self._lat_deg, self._lon_deg, edges)
+
+    def clear_air(self, air: Conditions) -> ClearAir:
+        found = [Geometry(*np.empty((len(Geometry._fields), 0)))]
+        for part in chunks_by_cost(np.diff(_even_edges(self.length_km, self._step_km)), _POINTS_AT_ONCE):
+            profiles = self.profiles(part)
+            heights_m = np.maximum(self._tx_height_m[part], LOWEST_ANTENNA_M), self.receiver.height_m
+            found.append(analyse(*profiles[:4], *heights_m, air.radius_km))
+            self.filled[part] = profiles.filled
+        edges = _even_edges(self.length_km, 2 * _SMOOTH_STEP_KM, 5)
+        zones = climate(edges, even_distances(self.length_km, edges), self.zones(edges))
+        return ClearAir(Geometry(*np.concatenate(found, axis=1)), zones, self._lat_deg[:, 1], air)
+
+
+def in_batches(function: Callable[[slice], Sequence[Array]], count: int, task: str = "") -> list[Array]:
+    """Arrays with a value for each of many paths, found a batch at a time on all cores."""
+    batches = parallel(function, chunks(count, _PATHS_AT_ONCE) or [slice(0)], task)
+    return [np.concatenate(values) for values in zip(*batches, strict=True)]

@@ -1,0 +1,89 @@
+"""How one path along the ground looks."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geotool.radio.p452.losses import MECHANISMS, ClearAir
+from geotool.result.chart import Chart, Panel, Series
+from geotool.result.view import WITHIN, Listing, Style, View, plain
+
+
+def profile_chart(profile: pd.DataFrame, clear: ClearAir) -> Chart:
+    """The ground is raised by the Earth's bulge, so that rays are straight."""
+    path, at_km = clear.geometry, profile["distance_km"].to_numpy()
+    length_km, tx_m, rx_m = at_km[-1], path.tx_m[0], path.rx_m[0]
+    ground_m = profile["height_m"].to_numpy() + 500 * at_km * (length_km - at_km) / clear.conditions.radius_km
+    line_km = np.linspace(0, length_km, 200)
+    line_m = np.linspace(tx_m, rx_m, 200)
+    fresnel_m = np.sqrt(1e3 * clear.wavelength_m * line_km * (length_km - line_km) / length_km)
+    series = [
+        Series("ground", at_km, ground_m, "ground"),
+        Series("direct ray", line_km, line_m),
+        Series(
+            "first Fresnel zone",
+            np.append(line_km, line_km[::-1]),
+            np.append(line_m + fresnel_m, (line_m - fresnel_m)[::-1]),
+            "outline",
+        ),
+    ]
+    if path.blocking_mrad[0] > 0:
+        corners_km = np.array([0, path.tx_horizon_km[0], length_km - path.rx_horizon_km[0], length_km])
+        corners_m = np.array([tx_m, *np.interp(corners_km[1:3], at_km, ground_m), rx_m])
+        corners_km, corners_m = np.insert(corners_km, 2, np.nan), np.insert(corners_m, 2, np.nan)
+        series.append(Series("rays to the horizons", corners_km, corners_m, "marked"))
+    if profile["cover_m"].any():
+        series.append(Series("trees and buildings", at_km, ground_m + profile["cover_m"].to_numpy()))
+    if (at_sea := (profile["zone"] == "sea").to_numpy()).any():
+        series.append(Series("sea", at_km, np.where(at_sea, ground_m, np.nan), "water"))
+    low_m, high_m = ground_m.min(), max(float(np.nanmax(line.y)) for line in series)
+    y_range = (low_m - 0.1 * (high_m - low_m), high_m + 0.1 * (high_m - low_m))
+    panel = Panel(
+        "Distance from the transmitter (km)",
+        "Height, with the Earth's bulge (m)",
+        tuple(series),
+        x_range=(0, length_km),
+        y_range=y_range,
+        legend="below",
+    )
+    return Chart("The path's profile", (panel,))
+
+
+def time_chart(table: pd.DataFrame) -> Chart:
+    percent, basic_db = table["time_percent"].to_numpy(), table["basic_loss_db"].to_numpy()
+    lines = [Series(name, percent, table[f"{name.replace(' ', '_')}_db"].to_numpy()) for name in MECHANISMS]
+    low_db = min(table["line_of_sight_db"].min(), basic_db.min())
+    series = (Series("basic transmission loss", percent, basic_db, "marked"), *lines)
+    panel = Panel(
+        "Time for which the loss is lower (%)",
+        "Loss (dB)",
+        series,
+        log_x=True,
+        y_range=(low_db - 5, basic_db.max() + 60),
+        legend="below",
+    )
+    return Chart("The loss against the time percentage", (panel,))
+
+
+def view(summary: dict[str, Any]) -> View:
+    kind = "beyond the horizon" if summary["trans_horizon"] else "within sight"
+    figures = (
+        (
+            "Basic transmission loss",
+            f"{summary['basic_loss_db']:.1f} dB, or less for {summary['percent']:g} % of the time",
+        ),
+        ("Set by", summary["mechanism"]),
+        (
+            "Path",
+            f"{summary['distance_km']:,.2f} km at {summary['frequency_ghz']:g} GHz, {kind};"
+            f" {summary['sea_percent']:.0f} % over the sea",
+        ),
+        ("Antennas", f"{summary['altitude_m']:,.0f} m and {summary['rx_altitude_m']:,.0f} m above the sea"),
+    )
+    return View(
+        "Path along the ground (P.452-18)",
+        figures,
+        {"path": Style("Path", plain("path", WITHIN[2]), shape="LineString")},
+        (Listing("Each mechanism alone", "mechanisms", ("mechanism", "loss_db", "rules")),),
+    )
