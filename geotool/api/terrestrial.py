@@ -65,7 +65,7 @@ def hop(
     'ducting'
     """
     # Its loops are compiled, which a default run should not wait for.
-    from geotool.model.ground_paths import LOWEST_ANTENNA_M, Ends
+    from geotool.model.terrestrial.paths import LOWEST_ANTENNA_M, Ends
     from geotool.readers.profiles import read_profile
     from geotool.studies.hop import study
 

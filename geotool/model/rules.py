@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, Values, best_of_each, or_none
-from geotool.model import hub_antenna, sounder
+from geotool.model import hub_antenna
 from geotool.model.dataset import flag_names
+from geotool.model.sensor import sounder
 from geotool.model.stations import StationRegister
 from geotool.model.visibility import Sectors, Sightings, Sky, merged_sectors
 from geotool.radio import masks

@@ -10,8 +10,8 @@ from geotool.base.arrays import Array, best_of_each, chunks, number_or_none, or_
 from geotool.base.threads import parallel
 from geotool.base.wording import counted, position_name, when
 from geotool.geometry import shapes
-from geotool.model import sounder
 from geotool.model.rules import CLAUSES, HUB_SWING, LINK_SWING, RuleChecker, finding
+from geotool.model.sensor import sounder
 from geotool.model.stations import StationRegister
 from geotool.model.visibility import Sectors, merged_sectors
 from geotool.result import Result

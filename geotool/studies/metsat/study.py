@@ -10,9 +10,9 @@ from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import Look, Sites, geostationary_xyz, separation_deg
 from geotool.geometry.ground import Ground
-from geotool.model.earth_station import EarthStation
-from geotool.model.metsat_budget import Budget
 from geotool.model.stations import StationRegister
+from geotool.model.terrestrial.budget import Budget
+from geotool.model.terrestrial.earth_station import EarthStation
 from geotool.radio.decibels import sum_db
 from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG
 from geotool.result import Result

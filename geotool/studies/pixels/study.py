@@ -9,9 +9,9 @@ from geotool.geometry import shapes
 from geotool.geometry.clusters import best_circles, clusters
 from geotool.geometry.earth import to_xyz
 from geotool.geometry.lattice import Lattice
-from geotool.model import sounder
 from geotool.model.rules import touched_slots
-from geotool.model.sensor_levels import ChannelLevels, count_in_slots, pixel_area_km2
+from geotool.model.sensor import sounder
+from geotool.model.sensor.levels import ChannelLevels, count_in_slots, pixel_area_km2
 from geotool.model.stations import StationRegister
 from geotool.radio.decibels import to_db
 from geotool.result import Result

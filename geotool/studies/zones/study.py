@@ -18,6 +18,7 @@ from geotool.geometry.grid import LatLonGrid
 from geotool.geometry.ground import Ground
 from geotool.geometry.lattice import area_km2
 from geotool.model.deployment import peak_eirp_dbw_mhz
+from geotool.model.places import CellAssessor, Cells
 from geotool.model.rules import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
 from geotool.model.sources import CitySources, StationSources
 from geotool.model.uplink import uplink_warnings
@@ -25,7 +26,6 @@ from geotool.radio.decibels import how_many_fit
 from geotool.result import Raster, Result
 from geotool.scenario import Scenario
 from geotool.studies.common.positions import position_layers
-from geotool.studies.zones.cells import CellAssessor, Cells
 from geotool.studies.zones.view import raster_styles, view
 
 ZONES = ("open", "constrained", "closed")

@@ -10,9 +10,9 @@ from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, course, separation_deg
 from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import dip_deg, sight_elevation_deg
 from geotool.model.earth_space import look_at
-from geotool.model.ground_paths import Coasts, Ends, GroundPaths, conditions, in_batches
-from geotool.model.metsat_budget import Budget
 from geotool.model.stations import StationRegister
+from geotool.model.terrestrial.budget import Budget
+from geotool.model.terrestrial.paths import Coasts, Ends, GroundPaths, conditions, in_batches
 from geotool.radio.antennas import f699_off_axis_deg
 from geotool.radio.decibels import wavelength_m
 from geotool.radio.p452.losses import PERCENT_RANGE

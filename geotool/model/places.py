@@ -11,7 +11,7 @@ from geotool.geometry.lattice import Lattice
 from geotool.model import hub_antenna
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.room import HubRoom
-from geotool.model.sensor_levels import count_in_slots, one_link_margin_db, pixel_area_km2, threshold_shares
+from geotool.model.sensor.levels import count_in_slots, one_link_margin_db, pixel_area_km2, threshold_shares
 from geotool.model.sources import CitySources, NewHubs, StationSources
 from geotool.model.visibility import Sectors, Sky, merged_sectors
 from geotool.radio import masks

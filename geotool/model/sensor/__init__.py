@@ -1,0 +1,1 @@
+"""The passive sensor of SA.1259, and what links give it."""

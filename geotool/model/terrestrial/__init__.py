@@ -1,0 +1,1 @@
+"""Paths along the ground, and the earth stations that they reach."""
