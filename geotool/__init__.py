@@ -12,6 +12,7 @@ from geotool.base.version import __version__
 
 if TYPE_CHECKING:
     from geotool.api import (
+        allot,
         check,
         hop,
         isl,
@@ -42,6 +43,7 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "__version__",
+    "allot",
     "check",
     "hop",
     "isl",

@@ -3,21 +3,20 @@
 from collections.abc import Sequence
 
 from geotool.api.documented import documented
-from geotool.api.inputs import File, Inputs, Settings, as_site
-from geotool.base.errors import InputError, MissingFieldError
+from geotool.api.inputs import File, Inputs, Settings, as_site, read_sources
+from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.model.deployment import Deployment
-from geotool.model.sources import sources_from
-from geotool.readers.areas import read_area
+from geotool.model.sources import CitySources, sources_from
 from geotool.readers.formats.files import Source
 from geotool.readers.patterns import read_pattern
 from geotool.result import Result
 from geotool.studies.check import study as check_study
+from geotool.studies.check.site import check_site
 from geotool.studies.pixels import simulation as packing
 from geotool.studies.pixels import study as pixels_study
 from geotool.studies.pixels import tables as sounder_tables
 from geotool.studies.run import study as run_study
-from geotool.studies.zones import study as zones_study
 
 
 @documented
@@ -56,24 +55,29 @@ def run(
 
 @documented
 def check(
-    stations: Source,
+    stations: Source | None = None,
     scenario: Settings = None,
     *,
     pattern: Source | None = None,
     drs_tle: File | None = None,
+    site: Sequence[float] | None = None,
+    cities: Source | None = None,
     dem: File | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
-    """Test each real station against the limits of F.1509 and SA.1259.
+    """Test each real station against the limits of F.1509 and SA.1259, or find what may be built at one site.
 
     Parameters
     ----------
-    stations : path, DataFrame or GeoDataFrame
-        The hubs, subscriber stations and links to test.
+    stations : path, DataFrame or GeoDataFrame, optional
+        The hubs, subscriber stations and links to test. With `site`, they are what is deployed.
     {scenario}
     pattern : path or DataFrame, optional
         The elevation pattern of the hubs, in place of equation (7).
     {drs_tle}
+    site : two floats, optional
+        Latitude and longitude of one place, to find what may be built there.
+    {cities}
     {dem}
     {options}
 
@@ -92,95 +96,14 @@ def check(
     given = Inputs(scenario, dem, drs_tle)
     if pattern is not None:
         given.scenario = given.scenario.replace({"hubs.pattern": read_pattern(pattern)})
-    return given.explain(check_study.check(given.register(stations, options)))
-
-
-@documented
-def zones(
-    cities: Source | None = None,
-    scenario: Settings = None,
-    *,
-    bbox: Sequence[float] | None = None,
-    area: Source | None = None,
-    area_layer: str | None = None,
-    country: str | None = None,
-    stations: Source | None = None,
-    drs_tle: File | None = None,
-    dem: File | None = None,
-    options: ReadOptions | None = None,
-) -> Result:
-    """Map where more can be built, given what is deployed. With no area, the whole world is mapped.
-
-    Parameters
-    ----------
-    {cities}
-    {scenario}
-    {bbox}
-    {area}
-    {area_layer}
-    {country}
-    {stations}
-    {drs_tle}
-    {dem}
-    {options}
-
-    Returns
-    -------
-    Result
-        The layer `zones`, and the rasters of the figures behind it.
-
-    Examples
-    --------
-    >>> result = geotool.zones("data/cities.csv", bbox=(-119, 33, -117, 35))
-    >>> result["zones"]["zone"][0]
-    'closed'
-    """
-    given = Inputs(scenario, dem, drs_tle)
-    shape = read_area(bbox, area, country, options or ReadOptions(), area_layer)
-    only_area = area is not None and cities is None and stations is None
-    try:
-        data = given.read(cities, stations, None if only_area else options)
-    except MissingFieldError as error:
-        if "population" not in error.fields:
-            raise
-        raise InputError(f"{error}\nIf this file is the area to map, give it with --area.") from None
-    sources = sources_from(data, given.scenario, given.ground, may_be_none=True)
-    return given.explain(zones_study.zones(sources, given.ground, shape))
-
-
-@documented
-def plan(
-    cities: Source | None = None,
-    scenario: Settings = None,
-    *,
-    drs_tle: File | None = None,
-    dem: File | None = None,
-    options: ReadOptions | None = None,
-) -> Result:
-    """Find the cuts in power, city by city, that protect every relay satellite.
-
-    Parameters
-    ----------
-    {cities}
-    {scenario}
-    {drs_tle}
-    {dem}
-    {options}
-
-    Returns
-    -------
-    Result
-        The layer `cities` with each `backoff_db`, and the layer `drs` with the levels of a fresh scan.
-
-    Examples
-    --------
-    >>> geotool.plan("data/cities.csv").summary["feasible"]
-    True
-    """
-    from geotool.studies.plan import study as plan_study  # SciPy's solver is slow to import
-
-    given = Inputs(scenario, dem, drs_tle)
-    return given.explain(plan_study.plan(Deployment(given.read(cities, None, options), given.scenario, given.ground)))
+    if site is not None:
+        sources = sources_from(given.read(cities, stations, options), given.scenario, given.ground, may_be_none=True)
+        return given.explain(check_site(sources, given.ground, as_site(site)))
+    if stations is None:
+        raise InputError("Give a file of stations to test, or one place with --site LAT LON.")
+    register = given.register(stations, options)
+    supposed = Deployment(read_sources(cities, None, given.scenario, None), given.scenario, given.ground)
+    return given.explain(check_study.check(register, CitySources(supposed)))
 
 
 @documented

@@ -12,6 +12,7 @@ LIMITS = {
     "output raster cells": 30_000_000,
     "link channels": 10_000_000,
     "time steps": 200_000_000,
+    "allotted areas": 5_000,
     "sweep combinations": 1_000,
 }
 

@@ -12,7 +12,7 @@ import typer
 
 from geotool.base.errors import GeotoolError
 from geotool.base.version import __version__
-from geotool.cli import check, hop, init, isl, metsat, path, pixels, plan, pocs, run, scan, track, verify, zones
+from geotool.cli import allot, check, hop, init, isl, metsat, path, pixels, plan, pocs, run, scan, track, verify, zones
 from geotool.cli.terminal import STOPPED, complain
 
 app = typer.Typer(
@@ -22,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (run, scan, track, pocs, check, zones, plan, pixels, path, hop, metsat, isl, verify, init):
+for module in (run, scan, track, pocs, check, zones, allot, plan, pixels, path, hop, metsat, isl, verify, init):
     name = module.__name__.rpartition(".")[2]
     app.command(name, short_help=module.__doc__)(module.command)
 

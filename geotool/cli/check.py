@@ -1,4 +1,4 @@
-"""Real stations against the limits."""
+"""Real stations, or one site, against the limits."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import geotool
-from geotool.cli.shared import Drs, DrsTle, Output, Reading, Settings, with_groups
+from geotool.cli.shared import Drs, DrsTle, Output, Reading, Settings, Site, with_groups
 
 
 @with_groups
@@ -14,15 +14,24 @@ def command(
     settings: Settings,
     reading: Reading,
     output: Output,
-    stations: Annotated[Path, Argument(metavar="STATIONS", help="A table or GIS layer of stations.")],
+    stations: Annotated[
+        Path | None, Argument(metavar="[STATIONS]", help="A table or GIS layer of stations.", show_default=False)
+    ] = None,
+    site: Site = None,
+    cities: Annotated[
+        Path | None, Option(metavar="FILE", help="The cities whose hubs are supposed. Unset: the bundled table.")
+    ] = None,
     drs: Drs = None,
     drs_tle: DrsTle = None,
     pattern: Annotated[
         Path | None, Option(metavar="FILE", help="Elevation pattern of the hubs: angle_deg, gain_db.")
     ] = None,
 ) -> None:
-    """Does each real station keep the limits? The exit status is 1 if one fails."""
+    """Does each real station keep the limits, or what may be built at --site? The exit status is 1 if one fails."""
     scenario = settings.build(drs)
     output.deliver(
-        "check", lambda: geotool.check(stations, scenario, pattern=pattern, **reading.arguments(drs_tle=drs_tle))
+        "check",
+        lambda: geotool.check(
+            stations, scenario, pattern=pattern, site=site, cities=cities, **reading.arguments(drs_tle=drs_tle)
+        ),
     )

@@ -37,6 +37,9 @@ DrsTle = Annotated[
 ]
 Dem = Annotated[Path | None, Option(metavar="FILE", help="Your terrain raster, in any CRS.")]
 Cover = Annotated[Path | None, Option(metavar="FILE", help="A raster of the height of trees and buildings.")]
+Resolution = Annotated[
+    float | None, Option("--resolution", "--resolution-deg", metavar="DEGREES", help="Size of a cell.")
+]
 Days = Annotated[float | None, Option(metavar="N", help="Length of the simulation.")]
 Step = Annotated[float | None, Option(metavar="SECONDS", help="Time step.")]
 Sweep = Annotated[
@@ -99,6 +102,17 @@ class Settings:
                 changes |= base.replace(changes).drs.only(drs)
             changes["drs.longitudes_deg"] = drs
         return base.replace(changes)
+
+
+@dataclass
+class Area:
+    bbox: Annotated[
+        tuple[float, float, float, float] | None,
+        Option(metavar="W S E N", help="The area. West above east crosses the antimeridian."),
+    ] = None
+    area: Annotated[Path | None, Option(metavar="FILE", help="The area, as polygons.")] = None
+    area_layer: Annotated[str | None, Option(metavar="NAME", help="Their layer, if the file has several.")] = None
+    country: Annotated[str | None, Option(metavar="NAME", help="The area, by name or ISO code.")] = None
 
 
 @dataclass

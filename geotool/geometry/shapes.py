@@ -41,6 +41,15 @@ def rest_of_the_world(area: Any) -> Any:
     return shapely.difference(_WORLD, area)
 
 
+def shortest_bounds(area: Any) -> tuple[float, float, float, float]:
+    """West, south, east and north. They leave out the widest gap of longitudes, so east may pass 180."""
+    west, south, east, north = shapely.bounds(shapely.get_parts(area)).T
+    order = np.argsort(west)
+    west, east = west[order], np.maximum.accumulate(east[order])
+    gap = int(np.argmax(west - np.append(east[-1] - 360, east[:-1])))
+    return float(west[gap]), float(south.min()), float(east[gap - 1] + (360 if gap else 0)), float(north.max())
+
+
 def valid_area(shape: Any) -> Any:
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 

@@ -51,6 +51,11 @@ class Deployment:
         require_within("hubs", count.sum(), cities.source, "Raise hubs.cell_radius_km, or keep fewer cities.")
         self.count = count.astype(np.int64)
         self.sites = self._sites(cities["lat"], cities["lon"], cities["altitude_m"])
+        # A city's own power and tilt, where its table gives them.
+        self.own = {name: cities[name] for name in ("backoff_db", "downtilt_deg") if name in cities.rows}
+        unset = np.full(len(cities), np.nan)
+        self.backoff_db = np.nan_to_num(self.own.get("backoff_db", unset))
+        self.downtilt_deg = np.nan_to_num(self.own.get("downtilt_deg", unset), nan=scenario.hubs.downtilt_deg)
         self.city_of_hub = expand(self.count)[0]
         self.warnings = nesting_warnings(cities, self.radius_km, self.count)
         if not self.count.any():
@@ -86,6 +91,7 @@ class Deployment:
                 "radius_km": self.radius_km,
                 "hub_count": self.count,
                 "altitude_m": np.round(self.sites.altitude_km * 1e3, 3),
+                **self.own,
                 **columns,
                 "assumed": pd.array(flag_names(assumed), "str"),
             }

@@ -14,9 +14,10 @@ def usual_beamwidth_deg(hubs: Hubs, gain_dbi: Values | None = None, sector_deg: 
     return found_deg if np.ndim(found_deg) else float(found_deg)
 
 
-def scenario_gain_db(hubs: Hubs, elevation_deg: Values) -> Array:
-    """Equation (7) for the scenario's hub, with its down-tilt."""
-    return relative_gain_db(hubs, elevation_deg + hubs.downtilt_deg, usual_beamwidth_deg(hubs))
+def scenario_gain_db(hubs: Hubs, elevation_deg: Values, downtilt_deg: Values | None = None) -> Array:
+    """Equation (7) for the scenario's hub, with its down-tilt unless another is given."""
+    off_beam_deg = elevation_deg + (hubs.downtilt_deg if downtilt_deg is None else downtilt_deg)
+    return relative_gain_db(hubs, off_beam_deg, usual_beamwidth_deg(hubs))
 
 
 def relative_gain_db(hubs: Hubs, off_beam_deg: Values, beamwidth_deg: Values) -> Array:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotool.base.arrays import Array, chunks, maximise_around
+from geotool.base.threads import parallel
 from geotool.model.sources import NewHubs, Sources
 from geotool.model.swing import HIDDEN, Swing, in_reach, search_step_deg
 from geotool.model.uplink import Paths, Uplink
@@ -70,3 +71,21 @@ class HubRoom:
             lower = np.flatnonzero(left < room.take(index))
             room[index[lower]], position[index[lower]], lat_deg[index[lower]] = left[lower], number, at_deg[lower]
         return Room(to_db(np.maximum(room.astype(float), 0)), position, lat_deg)
+
+
+def sum_excess_db(sources: Sources, places: Sources) -> tuple[Array, Array]:
+    """The highest sum over the criterion with a satellite pointed at each place that it sees, and that position."""
+    drs = sources.scenario.drs
+
+    def excess(lon_deg: float) -> tuple[Array, Array]:
+        link = Uplink(places, lon_deg)
+        if not len(link.index):
+            return link.index, link.level_dbw_mhz
+        field = (link if places is sources else Uplink(sources, lon_deg)).field()
+        return link.index, field.level_db(link.directions) - drs.criterion_dbw_mhz
+
+    excess_db, position_deg = np.full(len(places.sites), -np.inf), np.full(len(places.sites), np.nan)
+    for lon_deg, (index, own_db) in zip(drs.longitudes_deg, parallel(excess, drs.longitudes_deg), strict=True):
+        higher = own_db > excess_db[index]
+        excess_db[index[higher]], position_deg[index[higher]] = own_db[higher], lon_deg
+    return excess_db, position_deg

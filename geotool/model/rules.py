@@ -238,10 +238,11 @@ class RuleChecker:
                 f699_off_axis_deg(eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz, register.gain_dbi[strong]),
             ),
         )
-        found = _with_cure(found, "turn_deg", _turn_out_deg(sectors, register.azimuth_deg))
+        free_deg = np.where(np.isnan(register.length_km), register.azimuth_deg, np.nan)  # a far end fixes the azimuth
+        found = _with_cure(found, "turn_deg", _turn_out_deg(sectors, free_deg))
         sectors = merged_sectors(sectors, *self._closed_by_swing(known, excess_db))
         swing = self._swing(LINK_SWING, rows, lambda _: limits.link_drs_limit_dbw_mhz)
-        return found + _with_cure(swing, "turn_deg", _turn_out_deg(sectors, register.azimuth_deg)), sectors
+        return found + _with_cure(swing, "turn_deg", _turn_out_deg(sectors, free_deg)), sectors
 
     def sounder_band(self, rows: Array) -> list[pd.DataFrame]:
         """SA.1259's recommends decide. Annex 1's conditions stand beside them, and do not."""

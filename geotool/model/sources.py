@@ -47,14 +47,36 @@ class Sources(ABC):
 
 
 class HubSources(Sources):
-    """`count` of the scenario's hubs at each site."""
+    """`count` of the scenario's hubs at each site. A site may have its own back-off and down-tilt."""
 
-    def __init__(self, sites: Sites, count: Array, scenario: Scenario) -> None:
-        self.sites, self.count, self.scenario = sites, count, scenario
-        self._peak_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) + to_db(count)
+    def __init__(
+        self,
+        sites: Sites,
+        count: Array,
+        scenario: Scenario,
+        backoff_db: Values = 0.0,
+        downtilt_deg: Array | None = None,
+    ) -> None:
+        self.sites = sites
+        self.count = count
+        self.scenario = scenario
+        self.backoff_db = np.broadcast_to(backoff_db, len(count)).astype(np.result_type(count, np.float32))
+        self.downtilt_deg = downtilt_deg
+        self._count_db = to_db(count)
+
+    def some(self, index: Array, count: Array) -> "HubSources":
+        """Those sites, with other numbers of hubs."""
+        tilt_deg = None if self.downtilt_deg is None else self.downtilt_deg[index]
+        return HubSources(self.sites[index], count, self.scenario, self.backoff_db[index], tilt_deg)
+
+    def hub_eirp_dbw_mhz(self, index: Array, apparent_deg: Array) -> Array:
+        """Of one hub at each site."""
+        tilt_deg = None if self.downtilt_deg is None else self.downtilt_deg[index]
+        gain_db = scenario_gain_db(self.scenario.hubs, apparent_deg, tilt_deg)
+        return np.asarray(peak_eirp_dbw_mhz(self.scenario.hubs) - self.backoff_db[index] + gain_db)
 
     def eirp_dbw_mhz(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Array:
-        return np.asarray(self._peak_dbw_mhz[index] + scenario_gain_db(self.scenario.hubs, apparent_deg))
+        return np.asarray(self.hub_eirp_dbw_mhz(index, apparent_deg) + self._count_db[index])
 
 
 class NewHubs(HubSources):
@@ -106,12 +128,14 @@ class CitySources(HubSources, InputSources):
         self.names = deployment.cities["name"]
         self.kind = "cities"
         self.owner = deployment.city_of_hub if per_hub else np.flatnonzero(deployment.count)
-        if per_hub:
-            super().__init__(deployment.hubs, np.ones(len(self.owner)), deployment.scenario)
-        else:
-            super().__init__(deployment.sites[self.owner], deployment.count[self.owner], deployment.scenario)
+        sites = deployment.hubs if per_hub else deployment.sites[self.owner]
+        count = np.ones(len(self.owner)) if per_hub else deployment.count[self.owner]
+        own = deployment.backoff_db[self.owner], deployment.downtilt_deg[self.owner]
+        super().__init__(sites, count, deployment.scenario, *own)
         hubs = counted(len(deployment.city_of_hub), "hub")
         self.description = f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
+        if deployment.own:
+            self.description += f", with their own {' and '.join(deployment.own)}"
         self.tables = {}
 
     def remarks(self) -> tuple[list[str], list[str]]:
@@ -121,6 +145,11 @@ class CitySources(HubSources, InputSources):
         return self.deployment.layer()
 
 
+def summed_band_ghz(scenario: Scenario) -> tuple[float, float]:
+    channel_ghz = scenario.stations.channel_ghz
+    return DRS_BAND_GHZ if channel_ghz is None else (channel_ghz - 1e-6, channel_ghz + 1e-6)
+
+
 class StationSources(InputSources):
     def __init__(self, register: StationRegister, may_be_none: bool = False) -> None:
         self.register = register
@@ -128,9 +157,8 @@ class StationSources(InputSources):
         self.names = register.data["id"]
         self.kind = "stations"
         channel_ghz = self.scenario.stations.channel_ghz
-        band_ghz = DRS_BAND_GHZ if channel_ghz is None else (channel_ghz - 1e-6, channel_ghz + 1e-6)
         band = "25.25-27.5 GHz" if channel_ghz is None else f"{channel_ghz:g} GHz"
-        count = count_stations(register, [band_ghz], register.lacking)
+        count = count_stations(register, [summed_band_ghz(self.scenario)], register.lacking)
         if not count.used.any() and (count.unknown.any() or not may_be_none):
             raise count.refusal(f"none transmits at {band}. Check the frequencies' unit.")
         self.counted = count.used

@@ -136,7 +136,10 @@ class Sky:
         return merged_sectors(*found)
 
     def nearest_on_arc(self, site: Array, beam_azimuth_deg: Array, fine: bool) -> Sightings:
-        """The visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon."""
+        """The visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon.
+
+        A beam whose azimuth is NaN turns toward the point.
+        """
         half = np.tile(site, 2)  # the east and west halves each have a nearest point
         sign, beam_azimuth_deg = np.repeat([1, -1], len(site)), np.tile(beam_azimuth_deg, 2)
 
@@ -146,7 +149,9 @@ class Sky:
             azimuth_deg, elevation_deg = (
                 values.reshape(-1, count) for values in self.toward(np.repeat(half, count), lon_deg.ravel())
             )
-            gaps_deg = separation_deg(azimuth_deg - beam_azimuth_deg[:, None], elevation_deg, self.beam_deg[half, None])
+            gaps_deg = separation_deg(
+                np.nan_to_num(azimuth_deg - beam_azimuth_deg[:, None]), elevation_deg, self.beam_deg[half, None]
+            )
             return np.asarray(np.nan_to_num(gaps_deg, nan=np.inf))
 
         offsets_deg = np.linspace(0, _ARC_DEG, 175 if fine else 7)

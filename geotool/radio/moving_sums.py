@@ -22,7 +22,7 @@ _REFRESH = 8  # phases that share one sum of the side lobes
 
 
 @lru_cache(maxsize=8)
-def _gain_table(gain_dbi: float) -> tuple[Array, np.float32, np.float32]:
+def gain_table(gain_dbi: float) -> tuple[Array, np.float32, np.float32]:
     """Numeric gains by the sine of the angle, the entries for each unit of that sine, and the beamwidth."""
     beamwidth = np.radians(s672_beamwidth_deg(gain_dbi))
     scale = _STEPS_PER_BEAMWIDTH / beamwidth
@@ -65,7 +65,7 @@ def pointed_sums(
     """The total with the satellite at each of some places, and its beam on a target for each."""
     satellites, targets, xyz = (np.ascontiguousarray(points, np.float32) for points in (satellites, targets, xyz))
     rows = np.asarray(phase_deg, float) * (len(power) / 360)
-    return _pointed(satellites, targets, rows, xyz, power, *_gain_table(gain_dbi)[:2])
+    return _pointed(satellites, targets, rows, xyz, power, *gain_table(gain_dbi)[:2])
 
 
 @compiled
@@ -143,6 +143,6 @@ def moving_summits(units: Array, power: Array, floor: float, gain_dbi: float) ->
     `units` holds the sources' directions, in three rows for each phase.
     """
     units, power = np.ascontiguousarray(units, np.float32), np.ascontiguousarray(power, np.float32)
-    (levels, phase), beams = _summits(units, power, float(floor), *_gain_table(gain_dbi))
+    (levels, phase), beams = _summits(units, power, float(floor), *gain_table(gain_dbi))
     found = np.flatnonzero(levels)
     return levels[found], phase[found].astype(np.intp), beams[found].T.astype(float)

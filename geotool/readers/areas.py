@@ -7,11 +7,12 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
-from geotool.geometry.shapes import cut_at_antimeridian, valid_area
+from geotool.geometry.shapes import cut_at_antimeridian, layer, valid_area
 from geotool.readers.fields import countries
 from geotool.readers.formats.files import Source, unpacked
 from geotool.readers.formats.rasters import parse_crs
@@ -31,7 +32,8 @@ def _box(bbox: Sequence[float]) -> Any:
     return cut_at_antimeridian(shapely.box(west, south, east + 360 * (east < west), north))
 
 
-def _polygons(source: Source, options: ReadOptions) -> Any:
+def _polygons(source: Source, options: ReadOptions) -> gpd.GeoDataFrame:
+    """The features that have an area, with their columns."""
     if isinstance(source, shapely.Geometry):
         source = gpd.GeoDataFrame(geometry=[source], crs=options.crs or 4326)
     frame, name = source, "The area"
@@ -52,15 +54,19 @@ def _polygons(source: Source, options: ReadOptions) -> Any:
         or not shapely.area(valid_area(outlines)).any()
     ):
         raise InputError(f"{name} encloses no area on the Earth. Check its coordinates and its coordinate system.")
-    return cut_at_antimeridian(shapely.union_all(valid_area(outlines)))
+    if len(shapes) < len(frame):
+        frame = frame.loc[frame.geom_type.isin(["Polygon", "MultiPolygon"])]
+    columns = pd.DataFrame(frame.drop(columns=frame.active_geometry_name)).reset_index(drop=True)
+    return layer(columns, np.array([cut_at_antimeridian(area) for area in valid_area(outlines)], object))
 
 
-def read_area(
-    bbox: Sequence[float] | None, area: Source | None, country: str | None, options: ReadOptions, layer: str | None
-) -> Any:
-    """The whole world if none is given."""
+def read_areas(
+    bbox: Sequence[float] | None, area: Source | None, country: str | None, options: ReadOptions, name: str | None
+) -> gpd.GeoDataFrame:
+    """The polygons of a file's layer `name`, or one for a box or a country. The whole world if none is given."""
     if sum(choice is not None for choice in (bbox, area, country)) > 1:
         raise InputError("Give only one of --bbox, --area and --country.")
     if area is not None:
-        return _polygons(area, replace(options, layer=layer))
-    return countries.outline(country) if country is not None else _box((-180, -90, 180, 90) if bbox is None else bbox)
+        return _polygons(area, replace(options, layer=name))
+    whole = countries.outline(country) if country is not None else _box((-180, -90, 180, 90) if bbox is None else bbox)
+    return layer({}, np.array([whole], object))

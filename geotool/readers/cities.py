@@ -119,6 +119,7 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
         records.notes.append("The file's heights replace hubs.altitude_m.")
     data = records.finish(
         {"name": name, "country": country, "lat": lat, "lon": lon, "population": population, "altitude_m": altitude_m}
+        | {name: records.number(name, "decimal") for name in ("backoff_db", "downtilt_deg") if records.has(name)}
         | ({"given": given} if match and (given != country).any() else {})
     )
     if match and "given" in data.rows:  # `country` holds the code; the user's own spelling is kept beside it

@@ -41,6 +41,7 @@ class Panel:
     y_range: tuple[float, float] | None = None
     surface: Surface | None = None
     legend: str = "best"
+    polar: bool = False  # x is then an azimuth in degrees
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from geotool.base.version import FORMAT_VERSION, READABLE_FORMATS
 from geotool.scenario.deployment import Cities, Hubs, Stations
 from geotool.scenario.isl import Isl
 from geotool.scenario.metsat import Metsat
-from geotool.scenario.planning import Plan, Zones
+from geotool.scenario.planning import Allot, Plan, Zones
 from geotool.scenario.propagation import P452, SpacePath
 from geotool.scenario.relay import Drs, Pocs, Scan, Track
 from geotool.scenario.section import Section
@@ -48,6 +48,7 @@ class Scenario(Section):
     pocs: Pocs = Field(default_factory=Pocs)
     zones: Zones = Field(default_factory=Zones)
     plan: Plan = Field(default_factory=Plan)
+    allot: Allot = Field(default_factory=Allot)
     packing: Packing = Field(default_factory=Packing)
     metsat: Metsat = Field(default_factory=Metsat)
     isl: Isl = Field(default_factory=Isl)

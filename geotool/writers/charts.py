@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -106,6 +107,18 @@ def _panel(axes: Any, panel: Panel) -> None:
         axes.legend(fontsize=8, framealpha=0.85, edgecolor="none", **place)
 
 
+def _polar_panel(axes: Any, panel: Panel) -> None:
+    for series, colour in zip(panel.series, _COLOURS, strict=False):
+        _draw(axes, replace(series, x=np.radians(series.x)), colour)
+    if panel.limit:
+        around = np.linspace(0, 2 * np.pi, 361)
+        _draw(axes, Series(panel.limit[0], around, np.full(361, panel.limit[1]), "limit"), "")
+    axes.set(theta_zero_location="N", theta_direction=-1, ylim=panel.y_range)
+    axes.set_thetagrids(range(0, 360, 30))
+    axes.grid(color="#00000020")
+    axes.legend(fontsize=8, edgecolor="none", loc="upper left", bbox_to_anchor=(1.08, 1))
+
+
 def chart_png(chart: Chart) -> bytes:
     if chart.png:
         return chart.png
@@ -128,7 +141,8 @@ def chart_png(chart: Chart) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
         for number, panel in enumerate(chart.panels, 1):
-            _panel(figure.add_subplot(down, across, number), panel)
+            draw = _polar_panel if panel.polar else _panel
+            draw(figure.add_subplot(down, across, number, polar=panel.polar), panel)
         canvas.draw()
     picture = io.BytesIO()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(

@@ -49,7 +49,9 @@ STUDIES = {
     "check": (lambda s, files: geotool.check(LINKS, s, dem=files / "hill.tif"), {"drs.longitudes_deg": [80]}),
     "zones": (lambda s, _: geotool.zones(CITIES, s, bbox=(20, 0, 60, 80)), {"zones.resolution_deg": 2}),
     "swing": (lambda s, _: geotool.track(CITIES, s), {"track.days": 0.05, "drs.inclination_deg": 2}),
-    "plan": (lambda s, _: geotool.plan(CITIES, s), {}),
+    "link": (lambda s, _: geotool.zones(None, s, bbox=(0, 0, 1, 1), link=55.792), {"zones.resolution_deg": 1}),
+    "allot": (lambda s, _: geotool.allot(CITIES, s, bbox=(-118, 38, -116, 40)), {"zones.resolution_deg": 2}),
+    "plan": (lambda s, _: geotool.plan(pd.concat([CITIES, CITIES.assign(lat=CITIES["lat"] + 0.5)]), s), {}),
     "tables": (lambda s, _: geotool.pixels(None, s), {}),
     "packing": (lambda s, _: geotool.pixels(None, s, simulate=True), {"packing.runs": 1, "sensor.pixel_km": 8}),
     "path": (
@@ -86,6 +88,7 @@ ELSEWHERE = {
     "run": "path.model path.earth sensor.transmitters_per_hub sensor.pixel_km",
     "check": "drs.protected_from",
     "swing": "drs.phase_deg",
+    "link": "zones.link_bandwidth_mhz",
     "stations": "stations.channel_ghz",
     "site": (
         "metsat.height_m metsat.link_eirp_dbw_mhz metsat.link_gain_dbi metsat.link_height_m metsat.reach_km"
@@ -132,6 +135,7 @@ VALUES = {
     "zones.open_eirp_dbw_mhz": 12,
     "zones.open_closed_percent": 0.1,
     "plan.max_backoff_db": 1,
+    "plan.objective": "fair",
     "packing.runs": 2,
     "packing.seed": 5,
     "packing.two_way": True,

@@ -226,3 +226,15 @@ def test_the_italian_links(shared, cli):
     assert len(most) == 153 and most.min() >= 24
     outcome = cli("check", path, "--default", "gain_dbi=40", "--default", "eirp_dbw_mhz=35", "--json", "--overwrite")
     assert (outcome.status, outcome.json["fail"]) == (1, (most < 35).sum())
+
+
+def test_a_station_that_passes_is_told_where_the_sum_is_over():
+    result = geotool.check(stations(lat=[34, -30], lon=[-118.2, 20], kind="hub", eirp_dbw_mhz=5))
+    rows = result["stations"]
+    assert rows["verdict"].tolist() == ["pass", "pass"] and (rows["sum_excess_db"] > 0).tolist() == [True, False]
+    assert (result.summary["pass_where_sum_is_over"], rows["sum_from"][0]) == (1, "the cities")
+
+
+def test_a_link_with_a_far_end_is_not_told_to_turn():
+    lon, lat, _ = WGS84.fwd(0, 0, 90, 10_000)
+    assert check(eirp_dbw_mhz=30, rx_lat=lat, rx_lon=lon, **DISH)["stations"]["cure"][0] == "6.0 dB less"

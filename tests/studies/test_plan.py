@@ -60,3 +60,26 @@ def test_no_plan_is_said_to_be_none(cli):
 def test_plans_at_the_edges(changes):
     summary = geotool.plan(three_cities(), scenario(**changes)).summary
     assert summary["feasible"] and (summary["worst_excess_db"] or 0) <= 0.01
+
+
+def test_the_fair_plan_has_the_figures_of_the_notes(planned):
+    fair = geotool.plan(CITIES_728, scenario(plan__objective="fair")).summary
+    assert (fair["kept_percent"], fair["deepest_backoff_db"]) == pytest.approx((70.8, 11.8), abs=0.3)
+    assert fair["worst_excess_db"] <= 0 and planned.summary["cities_without_hub"] == 77
+    assert planned.summary["other_plan"]["kept_percent"] == pytest.approx(fair["kept_percent"], abs=0.2)
+
+
+@pytest.mark.parametrize("per_hub", [False, True])
+def test_a_plan_feeds_a_scan(tmp_path, per_hub):
+    settings = scenario(drs__longitudes_deg=[-139, -41, 167], scan__raster_deg=2, scan__step_deg=1)
+    geotool.plan(CITIES_728, settings, per_hub=per_hub).save(tmp_path)
+    excess_db = geotool.scan(tmp_path / "plan.gpkg", settings, per_hub=per_hub)["drs"]["excess_db"]
+    assert -0.1 < excess_db.max() <= 0
+
+
+def test_a_city_has_its_own_power_and_tilt():
+    own = geotool.run(three_cities().assign(backoff_db=[3, None, 0], downtilt_deg=[4, None, 0]))["cities"]
+    tilted, usual = (geotool.run(three_cities(), scenario(hubs__downtilt_deg=tilt))["cities"] for tilt in (4, 0))
+    assert own["eirp_excess_db"][:2].tolist() == pytest.approx(
+        [tilted["eirp_excess_db"][0] - 3, usual["eirp_excess_db"][1]]
+    )

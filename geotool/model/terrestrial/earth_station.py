@@ -52,6 +52,7 @@ class EarthStation:
         half_ghz = self.settings.bandwidth_mhz / 2e3
         self.band_ghz = (self.settings.frequency_ghz - half_ghz, self.settings.frequency_ghz + half_ghz)
         self.off_terrain = False
+        self._coasts: dict[float, Coasts] = {}  # by their reach
 
     @property
     def percents(self) -> Array:
@@ -67,7 +68,9 @@ class EarthStation:
 
     def arrivals(self, links: Ends, reach_km: float, link_gain_dbi: Gain) -> Arrivals:
         """From links within `reach_km`. Each field of `links` is an array."""
-        coasts = Coasts(self.ground, self.lat_deg, self.lon_deg, reach_km)
+        if reach_km not in self._coasts:
+            self._coasts[reach_km] = Coasts(self.ground, self.lat_deg, self.lon_deg, reach_km)
+        coasts = self._coasts[reach_km]
         receiver = Ends(self.lat_deg, self.lon_deg, self.ground_m, self.settings.height_m)
         air = conditions(self.scenario, self.settings.frequency_ghz, self.settings.diffraction != "knife-edge")
         fields = np.broadcast_arrays(*links)

@@ -113,6 +113,8 @@ CITY_FIELDS = (
         "text",
     ),
     Field("altitude_m", _ALTITUDE, units=METRES, low=-500, high=9000),
+    Field("backoff_db", "=backoff|=back off", units=_units(("db", _SAME)), low=0, high=100),
+    Field("downtilt_deg", "=downtilt|=down tilt", units=_ANGLE, low=-45, high=45),
     Field("year", "=year|=ano|=annee|=jahr", low=1800, high=2200),
 )  # fmt: skip
 

@@ -6,12 +6,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, best_of_each, chunks, number_or_none, or_none
+from geotool.base.arrays import Array, best_of_each, chunks, finite_or_nan, number_or_none, or_none
 from geotool.base.threads import parallel
 from geotool.base.wording import counted, position_name, when
 from geotool.geometry import shapes
+from geotool.model.counting import count_stations
+from geotool.model.room import sum_excess_db
 from geotool.model.rules import CLAUSES, HUB_SWING, LINK_SWING, RuleChecker, finding
 from geotool.model.sensor import sounder
+from geotool.model.sources import CitySources, StationSources, summed_band_ghz
 from geotool.model.stations import StationRegister
 from geotool.model.visibility import Sectors, merged_sectors
 from geotool.result import Result
@@ -19,6 +22,7 @@ from geotool.result.result import plain_rows
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.check.sky_chart import sky_chart
 from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, view
+from geotool.studies.common.view import UNCONFIRMED
 
 _VERDICTS = ("not_applicable", "pass", "unknown", "fail")  # a station takes the last that a binding rule gives
 _BAND_EDGES_GHZ = np.array([*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]])
@@ -60,7 +64,9 @@ def _cure(margin_db: float, turn_deg: float, tilt_deg: float, remark: str | None
     return ", or ".join(ways) or remark
 
 
-def _stations(register: StationRegister, findings: pd.DataFrame, terrain: Array) -> gpd.GeoDataFrame:
+def _stations(
+    register: StationRegister, findings: pd.DataFrame, terrain: Array, crowding: pd.DataFrame
+) -> gpd.GeoDataFrame:
     """A station's rule is the one with the least margin or, without a power, the one that allows the least."""
     binding = findings[findings["binding"]]
     station, rank = binding["station"].to_numpy(), pd.Index(_VERDICTS).get_indexer(binding["verdict"])
@@ -71,6 +77,7 @@ def _stations(register: StationRegister, findings: pd.DataFrame, terrain: Array)
             name: tightest[name].array
             for name in ("rule", "margin_db", "cure", "missing", "max_eirp_dbw_mhz", "drs_lon_deg", "separation_deg")
         },
+        **{name: column.array for name, column in crowding.items()},
         terrain=terrain,
         station_id=np.arange(1, len(register) + 1),
     )
@@ -122,20 +129,35 @@ def _keep_clear(register: StationRegister, sectors: Sectors) -> gpd.GeoDataFrame
     return shapes.layer(columns, shapes.wedges(data["lat"][site], data["lon"][site], start_deg, width_deg, _SECTOR_KM))
 
 
-def check(register: StationRegister) -> Result:
+def _crowding(register: StationRegister, cities: CitySources) -> pd.DataFrame:
+    """The sum with a satellite pointed at each station: from the cities' supposed hubs or these stations, if higher."""
+    excess_db, lon_deg = np.full((2, len(register)), np.nan)
+    source = np.full(len(register), None)
+    if count_stations(register, [summed_band_ghz(register.scenario)], register.lacking).used.any():
+        own = StationSources(register, may_be_none=True)
+        of_cities, of_stations = np.stack(sum_excess_db(cities, own)), np.stack(sum_excess_db(own, own))
+        by_cities = of_cities[0] >= of_stations[0]
+        excess_db[own.owner], lon_deg[own.owner] = np.where(by_cities, of_cities, of_stations)
+        source[own.owner] = np.where(by_cities, "the cities", "these stations")
+    source = pd.array(or_none(np.isfinite(excess_db), source), "str")
+    return pd.DataFrame({"sum_excess_db": finite_or_nan(excess_db), "sum_drs_lon_deg": lon_deg, "sum_from": source})
+
+
+def check(register: StationRegister, cities: CitySources) -> Result:
     checker, in_band = RuleChecker(register), register.overlaps(*DRS_BAND_GHZ)
     edge_ghz = np.abs(register.frequency_ghz[:, None] - _BAND_EDGES_GHZ).min(axis=1)
     by_centre = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
     register.assumed["bandwidth_mhz"] = by_centre | register.assumed.get("bandwidth_mhz", False)
     findings, sectors = _examine(checker, in_band)
     findings, terrain = _with_cures(findings), or_none(in_band, checker.horizons.state)
-    stations = _stations(register, findings, terrain)
+    stations = _stations(register, findings, terrain, _crowding(register, cities))
 
     counts = {verdict: int((stations["verdict"] == verdict).sum()) for verdict in _VERDICTS[::-1]}
     failures = stations[stations["verdict"] == "fail"].sort_values("margin_db")
     summary: dict[str, Any] = {
         "stations": len(register),
         **counts,
+        "pass_where_sum_is_over": int(((stations["verdict"] == "pass") & (stations["sum_excess_db"] > 0)).sum()),
         "least_margin_db": number_or_none(stations["margin_db"].min()),
         "failures": plain_rows(failures[list(FAILURE_COLUMNS)].head(_MOST_IN_SUMMARY)),
     }
@@ -145,7 +167,7 @@ def check(register: StationRegister) -> Result:
         summary["over_in_swing"] = int((swing["margin_db"] < 0).sum())
     repeated, has_links = int(stations["id"].duplicated().sum()), (in_band & ~register.hub).any()
     notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; station_id tells them apart.")
-    notes += when(has_links, "The F.1249 limits are settings (stations.link_...), not confirmed against its text.")
+    notes += when(has_links, UNCONFIRMED)
     notes += when(counts["not_applicable"], OTHER_BANDS)
     alone = len(register) == 1 and not np.isnan(register.elevation_deg[0])
     return Result(

@@ -3,8 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from geotool.base.wording import counted, when
+from geotool.model.sources import InputSources
+from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import BEYOND, GREY, WITHIN, Class, Details, Listing, Style, View, plain
+from geotool.scenario import Scenario
+from geotool.studies.common.view import lone_room
 
 _CLASSES = (
     Class("not applicable", GREY, category="not_applicable", radius_px=2.5),
@@ -34,6 +41,19 @@ def view(counts: dict[str, int], summary: dict[str, Any]) -> View:
         ("Verdicts", verdicts),
         *when(not tested, ("Outcome", "no station could be tested, so nothing is known to pass")),
     )
+    if crowded := summary["pass_where_sum_is_over"]:
+        where = "where the sum at a relay satellite is already over its criterion"
+        figures += (("Crowded places", f"{crowded:,} of the stations that pass would stand {where}"),)
+    sum_columns = ("id", "sum_excess_db", "sum_drs_lon_deg", "sum_from")
+    sums = Listing(
+        "Passes alone, where the sum is over",
+        "stations",
+        sum_columns,
+        "sum_excess_db",
+        above=0,
+        most=8,
+        where=("verdict", "pass"),
+    )
     if "over_in_swing" in summary:
         over = counted(summary["over_in_swing"], "station")
         figures += (("Inclined satellites", f"{over} over the limit at some time of day; this does not bind"),)
@@ -51,9 +71,58 @@ def view(counts: dict[str, int], summary: dict[str, Any]) -> View:
         },
         (
             *when(tested, failures),
+            *when(crowded, sums),
             *when(summary.get("over_in_swing"), swing),
             *when(counts["unknown"], unknown),
             *when(total <= 3, every),
         ),
         Details("stations", "findings", "station_id", "Findings", ("rule", "verdict", "margin_db")),
+    )
+
+
+def azimuth_chart(scenario: Scenario, azimuths: pd.DataFrame) -> Chart:
+    azimuth_deg, eirp_dbw_mhz = azimuths.to_numpy().T
+    own_dbw_mhz = scenario.zones.link_eirp_dbw_mhz
+    series = (Series("highest e.i.r.p. (dBW/MHz)", azimuth_deg, eirp_dbw_mhz),)
+    y_range = (float(np.nanmin([*eirp_dbw_mhz, own_dbw_mhz])) - 15, float(np.nanmax([*eirp_dbw_mhz, own_dbw_mhz])) + 3)
+    panel = Panel(
+        "",
+        "",
+        series,
+        limit=(f"a link of {own_dbw_mhz:g} dBW/MHz", own_dbw_mhz),
+        y_range=y_range,
+        legend="below",
+        polar=True,
+    )
+    return Chart("What a level link may radiate, by azimuth", (panel,))
+
+
+def site_view(sources: InputSources, summary: dict[str, Any]) -> View:
+    scenario, room, safe = sources.scenario, summary["hub_room"], summary["safe_eirp_dbw_mhz"]
+    link = f"a level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi"
+    lat, lon = summary["lat"], summary["lon"]
+    figures = (
+        ("Site", f"{lat:.4f}, {lon:.4f}; {summary['height_m']:g} m above ground of {summary['ground_m']:,.0f} m"),
+        (
+            "A link",
+            "no limit: the arc is hidden" if safe is None else f"up to {safe:g} dBW/MHz in any azimuth, if level",
+        ),
+        ("A hub", f"up to {summary['max_hub_eirp_dbw_mhz']:g} dBW/MHz"),
+        ("Room", "no DRS is in view" if room is None else f"{counted(room, 'more hub')}, {lone_room(scenario)}"),
+        ("Deployed", sources.description),
+    )
+    closed_columns = ("from_azimuth_deg", "to_azimuth_deg", "drs_lon_deg")
+    position_columns = ("drs_lon_deg", "azimuth_deg", "apparent_elevation_deg")
+    return View(
+        "What may be built here (F.1509)",
+        figures,
+        {
+            "site": Style("Site", plain("site", "#222222", 5)),
+            "keep_clear": Style("Azimuths to keep clear of", plain("closed azimuths", BEYOND[1]), opacity=0.5),
+        },
+        (
+            Listing(f"Azimuths closed to {link}", "keep_clear", closed_columns, most=40),
+            Listing("Positions in view", "positions", position_columns, "azimuth_deg", False, most=40),
+        ),
+        extent=(lon - 0.06, max(lat - 0.04, -90), lon + 0.06, min(lat + 0.04, 90)),
     )

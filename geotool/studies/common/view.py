@@ -9,6 +9,7 @@ from geotool.result.view import GREY, MARGIN_STEPS_DB, Style, around_limit, plai
 from geotool.scenario import Scenario
 
 POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
+UNCONFIRMED = "The F.1249 limits for links are not confirmed against that text. They are settings, under `stations`."
 
 
 def sight_styles(scenario: Scenario) -> dict[str, Style]:
@@ -65,4 +66,11 @@ def path_note(scenario: Scenario) -> str:
     return (
         f"Paths along the ground follow P.452-18 in clear air, with ΔN = {scenario.p452.delta_n:g} and N0 ="
         f" {scenario.p452.n0:g}. Rain scatter is not modelled."
+    )
+
+
+def lone_room(scenario: Scenario) -> str:
+    return (
+        f"for that place alone, with hubs of {peak_eirp_dbw_mhz(scenario.hubs):+.3g} dBW/MHz. Places up to hundreds of"
+        " kilometres apart share it: `geotool allot` gives budgets that hold together"
     )

@@ -1,10 +1,9 @@
-"""A linear program in each source's power, with pointings added as they are violated."""
+"""Each city's power, under limits that are added as pointings are found over the criterion."""
 
 from collections.abc import Sequence
 from operator import methodcaller
 
 import numpy as np
-from scipy.optimize import linprog
 
 from geotool.base.arrays import Array, number_rows
 from geotool.base.errors import InputError
@@ -18,6 +17,7 @@ from geotool.radio.aggregation import directions, gains
 from geotool.radio.antennas import s672_beamwidth_deg
 from geotool.radio.decibels import from_db, to_db
 from geotool.radio.peaks import hot_squares, peak, summits
+from geotool.studies.plan.objectives import OBJECTIVES
 
 _AIM_DB = -0.03  # each cut aims this far under the criterion, so that few rounds are needed
 _CUTS = 12  # for each position and round
@@ -26,6 +26,7 @@ _TILTS_DEG = np.arange(301) / 10
 _INCLINED_FLOOR_DB = -0.005
 _ROUGH_STRIDE = 5  # the first rounds try only every fifth place of an inclined satellite
 _REFINED_PHASES = 12
+_SETTLED = 1e-5
 
 
 def _shares(link: Uplink, pointings: Array) -> Array:
@@ -115,38 +116,53 @@ class InclinedPosition:
         return rows
 
 
-def solve(positions: Sequence[Position | InclinedPosition], worth: Array, least: float) -> Array:
-    """The share of its power that each source keeps."""
-    kept, rows, thorough = np.ones(len(worth)), np.empty((0, len(worth))), False
-    for _ in with_progress(range(_ROUNDS), 0, "Planning"):
-        new = np.concatenate(parallel(methodcaller("cuts", kept, thorough), positions))
+class Solver:
+    """Each city keeps one share of its power, in all its sources. The limits found serve every later plan."""
+
+    def __init__(self, sources: CitySources, positions: Sequence[Position | InclinedPosition], least: float) -> None:
+        self.positions = positions
+        self.least = least
+        _, self._first, self._city = np.unique(sources.owner, return_index=True, return_inverse=True)
+        self._hubs = np.bincount(self._city, sources.count * from_db(-sources.backoff_db))
+        self._limits = np.empty((0, len(self._first)))
+
+    def _violated(self, kept: Array, thorough: bool) -> Array:
+        rows = np.concatenate(parallel(methodcaller("cuts", kept[self._city], thorough), self.positions))
+        rows = np.add.reduceat(rows, self._first, axis=1) if len(self._first) else rows
         # Where the least power only just fits, a cut cannot aim lower than that.
-        room = np.maximum(from_db(_AIM_DB), new.sum(axis=1) * least * (1 + 1e-9))
-        new = (new / room[:, None])[new @ kept > room * (1 + 1e-5)]
-        if not len(new) and thorough:
-            return kept
-        thorough = not len(new)
-        if len(new):
-            rows = np.concatenate([rows, new])
-            # Terms too small to matter are counted at full power, which keeps the matrix sparse.
-            small = rows < 2e-4
-            fixed = np.minimum((rows * small).sum(axis=1), 1 - least * (rows * ~small).sum(axis=1))
-            solved = linprog(-worth, rows * ~small, 1 - fixed, bounds=(least, 1))
-            if solved.x is None:
-                break
-            kept = np.where(solved.x > 1 - 1e-6, 1, np.maximum(solved.x, least))
-    raise InputError("The plan did not settle. Raise plan.max_backoff_db a little, or keep fewer cities.")
+        room = np.maximum(from_db(_AIM_DB), rows.sum(axis=1) * self.least * (1 + 1e-9))
+        return np.asarray((rows / room[:, None])[rows @ kept > room * (1 + _SETTLED)])
+
+    def solve(self, objective: str, prove: bool = True) -> Array:
+        """The share that each source keeps. Without `prove`, the last and most thorough search is left out."""
+        kept, thorough = np.ones(len(self._first)), False
+        new = self._limits
+        for _ in with_progress(range(_ROUNDS), 0, "Planning"):
+            if len(new):
+                solved = OBJECTIVES[objective](self._limits, self._hubs, self.least)
+                if solved is None:
+                    break
+                kept = solved
+            new = self._violated(kept, thorough)
+            if not len(new) and (thorough or not prove):
+                return kept[self._city]
+            thorough = not len(new)
+            self._limits = np.concatenate([self._limits, new])
+        raise InputError("The plan did not settle. Raise plan.max_backoff_db a little, or keep fewer cities.")
 
 
 def equal_tilt_deg(sources: CitySources, positions: list[Position], kept: Array) -> Array:
     """The least down-tilt with which a city could keep its full power, the others staying as planned."""
     hubs, fits = sources.scenario.hubs, np.ones((len(kept), len(_TILTS_DEG)), bool)
+    tilt_deg = sources.deployment.downtilt_deg[sources.owner]
     for position, headroom in zip(
         positions, parallel(lambda position: position.headroom(kept), positions), strict=True
     ):
-        elevation_deg = position.link.apparent_deg[:, None]
-        change_db = scenario_gain_db(hubs, elevation_deg + _TILTS_DEG) - scenario_gain_db(hubs, elevation_deg)
+        elevation_deg, now_deg = position.link.apparent_deg[:, None], tilt_deg[position.link.index, None]
+        change_db = scenario_gain_db(hubs, elevation_deg, now_deg + _TILTS_DEG) - scenario_gain_db(
+            hubs, elevation_deg, now_deg
+        )
         fits[position.link.index] &= change_db <= to_db(headroom)[:, None] + 1e-9
     return np.asarray(
-        hubs.downtilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
+        tilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
     )

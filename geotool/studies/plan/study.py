@@ -1,11 +1,14 @@
-"""Who must turn down, and how far: a linear program in power, with pointings added as they are violated."""
+"""Who must turn down, and how far, to protect every relay satellite?"""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, number_or_none
+from geotool.base.arrays import Array, Values, number_or_none
 from geotool.base.threads import parallel
-from geotool.base.wording import position_name
+from geotool.base.wording import position_name, when
 from geotool.geometry.relay import Relay
 from geotool.model.deployment import Deployment
 from geotool.model.sources import CitySources
@@ -14,77 +17,113 @@ from geotool.radio.decibels import from_db, to_db
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.common.positions import position_layers
-from geotool.studies.plan.solver import InclinedPosition, Position, equal_tilt_deg, solve, true_peak
+from geotool.studies.plan.objectives import OBJECTIVES
+from geotool.studies.plan.solver import InclinedPosition, Position, Solver, equal_tilt_deg, true_peak
 from geotool.studies.plan.view import BACKOFF_COLUMNS, view
 
 
-def plan(deployment: Deployment) -> Result:
-    scenario, sources = deployment.scenario, CitySources(deployment)
-    criterion, most_db = scenario.drs.criterion_dbw_mhz, scenario.plan.max_backoff_db
+def _outcome(deployment: Deployment, share: Array) -> dict[str, Any]:
+    """Of a plan in which each city keeps that share of its present power."""
+    hubs = deployment.count * from_db(-deployment.backoff_db)
+    return {
+        "kept_percent": number_or_none(100 * np.average(share, weights=hubs) if hubs.any() else 100.0),
+        "deepest_backoff_db": number_or_none(0.0 - to_db(share.min())),
+        "cities_without_hub": int(((deployment.count > 0) & (_equal_hubs(deployment, share) < 1)).sum()),
+    }
+
+
+def _equal_hubs(deployment: Deployment, share: Array) -> Array:
+    """The hubs that a city could keep at its present power instead."""
+    return np.asarray(np.floor(deployment.count * share + 1e-9))
+
+
+def _fresh_scan(positions: Sequence[Position | InclinedPosition], kept: Array) -> Array:
+    """Each position's true peak, and the latitude at which it falls."""
+    links = parallel(lambda each: each.worst_link(kept), positions, "Scanning")
+    return np.array(parallel(lambda link: (true_peak(link, kept)[1], link.drs_lat_deg), links)).T
+
+
+def _notes(deployment: Deployment, has_tilts: bool) -> list[str]:
+    alone = "A down-tilt does as well for one city while the others back off as planned."
+    test = "To test tilts, give cities their own `downtilt_deg`, and run `scan`."
+    own = "`backoff_db` includes each city's own. The limit and the power kept are of the further cut."
+    return [
+        f"{alone if has_tilts else 'No equal down-tilt is given for this kind of plan.'} {test}",
+        *when(deployment.backoff_db.any(), own),
+    ]
+
+
+def plan(deployment: Deployment, per_hub: bool = False) -> Result:
+    scenario, sources = deployment.scenario, CitySources(deployment, per_hub)
+    criterion, most_db, objective = (
+        scenario.drs.criterion_dbw_mhz,
+        scenario.plan.max_backoff_db,
+        scenario.plan.objective,
+    )
 
     def position(satellite: Relay) -> Position | InclinedPosition:
         return (
             InclinedPosition(sources, satellite) if satellite.inclination_deg else Position(sources, satellite.lon_deg)
         )
 
+    def by_city(values: Array, otherwise: Values) -> Array:
+        spread = np.full(len(deployment.count), otherwise, float)
+        spread[sources.owner] = values
+        return spread
+
     positions = parallel(position, scenario.drs.relays)
-
-    def fresh_scan(kept: Array) -> Array:
-        """Each position's true peak, and the latitude at which it falls."""
-        links = parallel(lambda each: each.worst_link(kept), positions, "Scanning")
-        return np.array(parallel(lambda link: (true_peak(link, kept)[1], link.drs_lat_deg), links)).T
-
-    before, lat_deg = fresh_scan(np.ones(len(sources.count)))
+    before, lat_deg = _fresh_scan(positions, np.ones(len(sources.count)))
     uniform_db = float(np.fmax.reduce(before - criterion, initial=0))
-    feasible = uniform_db <= most_db
-    share, tilt_deg = np.ones(len(deployment.count)), np.full(len(deployment.count), scenario.hubs.downtilt_deg)
-    after = np.full(len(before), np.nan)
+    feasible, has_tilts = uniform_db <= most_db, not per_hub and not scenario.drs.inclined
     warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
+    share = tilt_deg = np.full(len(deployment.count), np.nan)
+    after, other = np.full(len(before), np.nan), None
     if feasible:
-        kept = solve(positions, sources.count.astype(float), float(from_db(-most_db)))
-        share[sources.owner] = kept
-        still = [each for each in positions if isinstance(each, Position)]
-        # A tilt moves the worst place of an inclined satellite, so no equal one is offered there.
-        no_tilt_deg = np.where(kept < 1, np.nan, scenario.hubs.downtilt_deg)
-        tilt_deg[sources.owner] = no_tilt_deg if scenario.drs.inclined else equal_tilt_deg(sources, still, kept)
-        after, lat_deg = fresh_scan(kept)
+        solver = Solver(sources, positions, float(from_db(-most_db)))
+        kept = solver.solve(objective)
+        share = by_city(kept, 1.0)
+        tilt_deg = np.where(share < 1, np.nan, deployment.downtilt_deg)
+        if has_tilts:
+            still = [each for each in positions if isinstance(each, Position)]
+            tilt_deg = by_city(equal_tilt_deg(sources, still, kept), deployment.downtilt_deg)
+        after, lat_deg = _fresh_scan(positions, kept)
+        (rival,) = OBJECTIVES.keys() - {objective}
+        other = {"objective": rival} | _outcome(deployment, by_city(solver.solve(rival, prove=False), 1.0))
     else:
-        share[:], tilt_deg[:] = np.nan, np.nan
         worst = position_name(scenario.drs.longitudes_deg[int(np.nanargmax(before))])
         warnings.append(
             f"No plan exists: with every city {most_db:g} dB down, {worst} is still {uniform_db - most_db:.1f} dB over."
             f" Raise plan.max_backoff_db to {np.ceil(uniform_db * 10) / 10:g} or more, or tilt the hubs."
         )
+
     cities = deployment.layer(
-        backoff_db=0.0 - to_db(share),
+        backoff_db=deployment.backoff_db - to_db(share),
         equal_downtilt_deg=tilt_deg,
-        equal_hub_count=pd.array(np.floor(deployment.count * share + 1e-9), "Int64"),
+        equal_hub_count=pd.array(_equal_hubs(deployment, share), "Int64"),
     )
-    kept_percent = 100 * np.average(share, weights=deployment.count) if deployment.count.any() else 100.0
     reduced = cities.query("backoff_db > 0").sort_values("backoff_db", ascending=False)
-    layers = {"cities": cities} | position_layers(
-        scenario,
-        {"peak_before_dbw_mhz": before, "peak_dbw_mhz": after, "excess_db": after - criterion, "drs_lat_deg": lat_deg},
-    )
+    levels = {
+        "peak_before_dbw_mhz": before,
+        "peak_dbw_mhz": after,
+        "excess_db": after - criterion,
+        "drs_lat_deg": lat_deg,
+    }
     summary = {
         "feasible": feasible,
-        "kept_percent": number_or_none(kept_percent),
+        "objective": objective,
+        **_outcome(deployment, share),
+        "other_plan": other,
         "uniform_backoff_db": uniform_db,
         "uniform_kept_percent": float(100 * from_db(-uniform_db)),
         "worst_excess_db": number_or_none(np.fmax.reduce(after) - criterion),
         "backoffs": plain_rows(reduced[["city_id", *BACKOFF_COLUMNS]]),
     }
-    notes = [
-        "A down-tilt does as well for one city while the others back off as planned. Test several at once with `scan`."
-    ]
-    if scenario.drs.inclined:
-        notes = ["No equal down-tilt is given for inclined satellites. Give a city its own, and test it with `scan`."]
     return Result(
         command="plan",
         scenario=scenario,
         view=view(sources, summary),
         summary=summary,
-        layers=layers,
-        notes=notes,
+        layers={"cities": cities} | position_layers(scenario, levels),
+        notes=_notes(deployment, has_tilts),
         warnings=warnings,
     )

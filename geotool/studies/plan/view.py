@@ -11,9 +11,17 @@ from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_
 BACKOFF_COLUMNS = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
 
 
+def _hardship(outcome: dict[str, Any]) -> str:
+    cities = counted(outcome["cities_without_hub"], "city", "cities")
+    return (
+        f"the deepest cut is {outcome['deepest_backoff_db']:.1f} dB, and it leaves {cities} less than one hub's power"
+    )
+
+
 def view(sources: CitySources, summary: dict[str, Any]) -> View:
     outcome = [("Outcome", "no plan exists")]
     if summary["feasible"]:
+        other = summary["other_plan"]
         uniform = (
             f"the same cut for all ({summary['uniform_backoff_db']:.1f} dB) keeps"
             f" {summary['uniform_kept_percent']:.1f} %"
@@ -21,6 +29,8 @@ def view(sources: CitySources, summary: dict[str, Any]) -> View:
         outcome = [
             ("Turn down", counted(len(summary["backoffs"]), "city", "cities")),
             ("Power kept", f"{summary['kept_percent']:.1f} %; {uniform}"),
+            ("Hardship", _hardship(summary)),
+            (f"With plan.objective={other['objective']}", f"{other['kept_percent']:.1f} % is kept; {_hardship(other)}"),
         ]
     if summary["worst_excess_db"] is not None:
         outcome.append(("Fresh scan", f"the highest peak is {summary['worst_excess_db']:+.2f} dB from the criterion"))

@@ -12,8 +12,7 @@ from geotool.geometry import relay, shapes
 from geotool.geometry.ground import Ground
 from geotool.geometry.relay import Relay
 from geotool.model.dataset import Dataset
-from geotool.model.deployment import Deployment, peak_eirp_dbw_mhz
-from geotool.model.hub_antenna import scenario_gain_db
+from geotool.model.deployment import Deployment
 from geotool.model.sources import HubSources
 from geotool.model.swing import Swing, day_percent_over, in_reach, worst_phase_deg
 from geotool.model.uplink import Paths, Uplink, uplink_warnings
@@ -31,7 +30,7 @@ def _total_dbw_mhz(sources: HubSources, satellite: Relay, index: Array, phase_de
     """From all cities, with the beam on each of these at its own phase."""
     target_km = sources.sites.xyz_km.take(index, axis=1)
     served = np.flatnonzero(sources.count)
-    radiating = HubSources(sources.sites[served], sources.count[served], sources.scenario)
+    radiating = sources.some(served, sources.count[served])
     if satellite.inclination_deg:
         share = Swing(radiating, satellite).share(phase_deg, target_km)
         return to_db(share) + sources.scenario.drs.criterion_dbw_mhz
@@ -41,13 +40,13 @@ def _total_dbw_mhz(sources: HubSources, satellite: Relay, index: Array, phase_de
 def look_angles(sources: HubSources, satellite: Relay) -> pd.DataFrame:
     """One row for each site that sees the satellite, at the place where that site gives it the most."""
     hubs, criterion_dbw_mhz = sources.scenario.hubs, sources.scenario.drs.criterion_dbw_mhz
-    one_hub = HubSources(sources.sites, np.ones(len(sources.count)), sources.scenario)
+    one_hub = sources.some(np.arange(len(sources.count)), np.ones(len(sources.count)))
     near = in_reach(sources, satellite)
     phase_deg = worst_phase_deg(one_hub, satellite, near)
     link = Paths(sources, near, satellite.xyz_km(phase_deg))
     phase_deg = phase_deg[link.visible]
 
-    hub_eirp_dbw_mhz = peak_eirp_dbw_mhz(hubs) + scenario_gain_db(hubs, link.apparent_deg)
+    hub_eirp_dbw_mhz = sources.hub_eirp_dbw_mhz(link.index, link.apparent_deg)
     total_dbw_mhz = np.maximum(_total_dbw_mhz(sources, satellite, link.index, phase_deg), link.level_dbw_mhz)
     over = link.level_dbw_mhz > criterion_dbw_mhz
     day_percent = np.zeros(len(over))
@@ -116,7 +115,7 @@ def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
 
 def run(cities: Dataset, scenario: Scenario, ground: Ground) -> Result:
     deployment = Deployment(cities, scenario, ground)
-    sources = HubSources(deployment.sites, deployment.count, scenario)
+    sources = HubSources(deployment.sites, deployment.count, scenario, deployment.backoff_db, deployment.downtilt_deg)
     angles = pd.concat(parallel(partial(look_angles, sources), scenario.drs.relays, "Look angles"))
     angles = angles.sort_values("city_id", kind="stable", ignore_index=True)
     city = angles["city_id"].to_numpy() - 1

@@ -1,89 +1,118 @@
-"""How the zones look."""
+"""How the zones look, for hubs and for a link."""
+
+from dataclasses import replace
+from typing import Any
 
 from geotool.base.wording import when
 from geotool.geometry.grid import LatLonGrid
 from geotool.model.sources import InputSources
-from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, graded
+from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, around_limit, graded, plain
 from geotool.scenario import Scenario
-from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles, source_style
+from geotool.studies.common.view import POSITION_STYLE, lone_room, scenario_figures, sight_styles, source_style
+
+_CLASSES = {"open": OPEN, "constrained": BEYOND[0], "closed": BEYOND[2]}
 
 
-def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
-    def counts(few: int, unit: str) -> tuple[Class, ...]:
-        steps = (Class("none", BEYOND[2], 0.5), *when(few > 1, Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)))
-        return (
-            *steps,
-            Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
-            Class(f"{4 * few} {unit} or more", WITHIN[1]),
-        )
+def _counts(few: int, unit: str) -> tuple[Class, ...]:
+    return (
+        Class("none", BEYOND[2], 0.5),
+        *when(few > 1, Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)),
+        Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
+        Class(f"{4 * few} {unit} or more", WITHIN[1]),
+    )
 
-    link = f"For a level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi."
-    swing = Style("Latitude of the DRS that binds", graded((-6, -2, 2, 6), "°"), opacity=0.75, visible=False)
-    return {
-        **({"drs_lat": ("°", swing)} if scenario.drs.inclined else {}),
-        "max_hub_eirp": (
-            "dBW/MHz",
-            Style(
-                "Highest hub e.i.r.p.",
-                graded((8.5, 10, 12, 13.9), "dBW/MHz", ONE_HUE[::-1]),
-                opacity=0.75,
-                visible=False,
-            ),
-        ),
-        "hub_room": (
-            "hubs",
-            Style(
-                "More hubs that fit",
-                counts(scenario.zones.open_hubs, "hubs"),
-                opacity=0.7,
-                visible=False,
-                note="Blank: no DRS in view.",
-            ),
-        ),
-        "closed_azimuths": (
-            "%",
-            Style("Azimuths closed to a link", graded((0, 1, 2, 4), "%"), opacity=0.75, visible=False, note=link),
-        ),
+
+def _link(scenario: Scenario) -> str:
+    return f"level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi"
+
+
+def raster_styles(scenario: Scenario, for_link: bool = False) -> dict[str, tuple[str, Style]]:
+    """Each raster's unit and style."""
+
+    def hidden(title: str, classes: tuple[Class, ...], note: str = "") -> Style:
+        return Style(title, classes, opacity=0.75, visible=False, note=note)
+
+    shares = graded((0, 2, 10, 50) if for_link else (0, 1, 2, 4), "%")
+    shares = (replace(shares[0], label="none"), *shares[1:])
+    both = {
+        "closed_azimuths": ("%", hidden("Azimuths closed to a link", shares, f"For a {_link(scenario)}.")),
         "sensor_room": (
             "links",
-            Style(
-                "More 55 GHz links in a pixel",
-                counts(25, "links"),
-                opacity=0.7,
-                visible=False,
-                note=f"SA.1259 slot {scenario.sensor.slot}.",
-            ),
+            hidden("More 55 GHz links in a pixel", _counts(25, "links"), f"SA.1259 slot {scenario.sensor.slot}."),
         ),
     }
+    if for_link:
+        safe = around_limit(scenario.zones.link_eirp_dbw_mhz, (-30, -10, 0, 10), "dBW/MHz", "low")
+        return {
+            "safe_eirp": ("dBW/MHz", hidden("E.i.r.p. that is safe in any azimuth", safe, "Blank: no limit.")),
+            **both,
+        }
+    powers = graded((8.5, 10, 12, 13.9), "dBW/MHz", ONE_HUE[::-1])
+    room = hidden("More hubs that fit here alone", _counts(scenario.zones.open_hubs, "hubs"), "Blank: no DRS in view.")
+    swing = {"drs_lat": ("°", hidden("Latitude of the DRS that binds", graded((-6, -2, 2, 6), "°")))}
+    hubs = {"max_hub_eirp": ("dBW/MHz", hidden("Highest hub e.i.r.p.", powers)), "hub_room": ("hubs", room)}
+    return hubs | both | (swing if scenario.drs.inclined else {})
 
 
-def view(sources: InputSources, grid: LatLonGrid, percent: dict[str, float], eirp_range: list[float]) -> View:
-    scenario = sources.scenario
-    classes = (
-        Class("open", OPEN, category="open"),
-        Class("constrained", BEYOND[0], category="constrained"),
-        Class("closed: no room for a hub", BEYOND[2], category="closed"),
+def _zone_style(meanings: dict[str, str]) -> Style:
+    classes = tuple(Class(f"{zone}: {meanings[zone]}", colour, category=zone) for zone, colour in _CLASSES.items())
+    return Style("Zones", classes, "zone", opacity=0.45)
+
+
+def _area_figures(grid: LatLonGrid, summary: dict[str, Any]) -> tuple[tuple[str, str], ...]:
+    return (
+        ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in summary["area_percent"].items())),
+        ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
     )
+
+
+def _extent(grid: LatLonGrid) -> tuple[float, float, float, float]:
+    """Without the polar caps, which a web map stretches."""
+    west, south, east, north = grid.bounds
+    return west, max(south, min(-70, north - 10)), east, min(north, max(78, south + 10))
+
+
+def view(sources: InputSources, grid: LatLonGrid, summary: dict[str, Any]) -> View:
+    scenario, (least, most) = sources.scenario, summary["max_hub_eirp_dbw_mhz"]
+    meanings = {
+        "open": f"room for {scenario.zones.open_hubs} hubs or more",
+        "constrained": "less room, less power, or many azimuths closed",
+        "closed": "no room for a hub",
+    }
+    swing = {"drs": POSITION_STYLE, **sight_styles(scenario)} if scenario.drs.inclined else {}
     return View(
         "Deployment zones (F.1509)",
         (
+            *_area_figures(grid, summary),
+            ("Room", f"a cell's room holds {lone_room(scenario)}"),
+            ("Highest hub e.i.r.p.", f"{least:g} to {most:g} dBW/MHz"),
             ("Deployed", sources.description),
             *scenario_figures(scenario),
-            ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
-            ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in percent.items())),
-            ("Highest hub e.i.r.p.", f"{eirp_range[0]:g} to {eirp_range[1]:g} dBW/MHz"),
         ),
-        {
-            **({"drs": POSITION_STYLE, **sight_styles(scenario)} if scenario.drs.inclined else {}),
-            sources.kind: source_style(sources.kind),
-            "zones": Style("Zones", classes, "zone", opacity=0.45),
-        },
+        {**swing, sources.kind: source_style(sources.kind), "zones": _zone_style(meanings)},
         (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         by_position=("drs_horizons",),
-        extent=(
-            grid.bounds[0],
-            max(grid.bounds[1], min(-70, grid.bounds[3] - 10)),
-            grid.bounds[2],
-            min(grid.bounds[3], max(78, grid.bounds[1] + 10)),
-        ),
+        extent=_extent(grid),
+    )
+
+
+def link_view(scenario: Scenario, grid: LatLonGrid, summary: dict[str, Any], rules: list[str]) -> View:
+    meanings = {"open": "any azimuth", "constrained": "some azimuths", "closed": "no azimuth"}
+    channel = f"{summary['link_ghz']:g} GHz, {scenario.zones.link_bandwidth_mhz:g} MHz wide"
+    figures = [*_area_figures(grid, summary), ("Rules", "; ".join(rules))]
+    if summary["safe_eirp_dbw_mhz"]:
+        least, most = summary["safe_eirp_dbw_mhz"]
+        figures += [
+            ("Link", f"a {_link(scenario)} at {channel}"),
+            ("Safe in any azimuth", f"from {least:.0f} to {most:.0f} dBW/MHz, by place"),
+        ]
+    else:
+        figures.append(("Link", channel))
+    stations = Style("Earth stations", plain("earth station", "#222222", 4), names="name")
+    return View(
+        "Zones for a point-to-point link",
+        tuple(figures),
+        {"earth_stations": stations, "zones": _zone_style(meanings)},
+        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
+        extent=_extent(grid),
     )

@@ -1,0 +1,83 @@
+"""Where may a level point-to-point link point, and with what power, under the limits of F.1249?"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from geotool.base.arrays import Array, Values, best_of_each, number_rows
+from geotool.model.visibility import Sectors, Sky, merged_sectors
+from geotool.radio.antennas import f699_gain_dbi, f699_off_axis_deg
+from geotool.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class LevelLink:
+    """The link of the `zones.link_` settings, at each site of a sky."""
+
+    scenario: Scenario
+    sky: Sky
+
+    @classmethod
+    def on_masts(cls, scenario: Scenario, masts: Sky) -> Self:
+        return cls(scenario, Sky(masts.sites, np.zeros(len(masts.sites)), masts.horizons))
+
+    def needed_deg(self, limit_dbw_mhz: Values) -> Array:
+        """How far off its axis the link keeps a limit."""
+        link = self.scenario.zones
+        return f699_off_axis_deg(link.link_eirp_dbw_mhz - limit_dbw_mhz, link.link_gain_dbi)
+
+    def allowed_dbw_mhz(self, limit_dbw_mhz: Values, off_axis_deg: Array) -> Array:
+        """The highest e.i.r.p. density in the beam that keeps a limit so far off the axis."""
+        gain_dbi = self.scenario.zones.link_gain_dbi
+        return np.asarray(limit_dbw_mhz + gain_dbi - f699_gain_dbi(off_axis_deg, gain_dbi))
+
+    def closed_by_positions(self) -> Sectors:
+        needed_deg = float(self.needed_deg(self.scenario.stations.link_drs_limit_dbw_mhz))
+        seen = self.sky.positions(slice(None), self.scenario.drs.longitudes_deg, min(needed_deg, 90))
+        return self.sky.closed_by(seen, needed_deg)
+
+    def _alike(self) -> tuple[Array, Array]:
+        """Over level ground, the arc looks the same from all sites of one latitude and height."""
+        sites = self.sky.sites
+        own_horizon = np.where(self.sky.horizons.traced, np.arange(len(sites)), -1)
+        return number_rows(own_horizon, sites.lat_deg, np.round(sites.altitude_km, 1))
+
+    def closed_by_arc(self) -> list[Sectors]:
+        needed_deg = float(self.needed_deg(self.scenario.stations.link_arc_limit_dbw_mhz))
+        if not needed_deg:
+            return []
+        (twin, first), sectors = self._alike(), []
+        for side in self.sky.closed_by_arc(first, np.full(len(first), needed_deg)):
+            start_deg, width_deg = np.zeros((2, len(twin)))
+            start_deg[side.site], width_deg[side.site] = side.start_deg, side.width_deg
+            closed = np.flatnonzero(width_deg[first][twin])
+            sectors.append(Sectors(closed, start_deg[first][twin][closed], width_deg[first][twin][closed]))
+        return sectors
+
+    def safe_toward_positions(self) -> tuple[Array, Array]:
+        """The e.i.r.p. density safe in any azimuth (infinite with none in view), and the position that sets it."""
+        count = len(self.sky.sites)
+        seen = self.sky.positions(slice(None), self.scenario.drs.longitudes_deg)
+        seen = seen.some(best_of_each(seen.site, -np.abs(seen.elevation_deg)))
+        safe_dbw_mhz, lon_deg = np.full(count, np.inf), np.full(count, np.nan)
+        safe_dbw_mhz[seen.site] = self.allowed_dbw_mhz(
+            self.scenario.stations.link_drs_limit_dbw_mhz, seen.elevation_deg
+        )
+        lon_deg[seen.site] = seen.lon_deg
+        return safe_dbw_mhz, lon_deg
+
+    def safe_toward_arc(self) -> Array:
+        twin, first = self._alike()
+        seen = self.sky.nearest_on_arc(first, np.full(len(first), np.nan), bool(self.sky.horizons.traced.any()))
+        safe_dbw_mhz = np.full(len(twin), np.inf)
+        safe_dbw_mhz[seen.site] = self.allowed_dbw_mhz(
+            self.scenario.stations.link_arc_limit_dbw_mhz, seen.elevation_deg
+        )
+        return np.asarray(safe_dbw_mhz[first][twin])
+
+
+def closed_percent(count: int, *groups: Sectors) -> Array:
+    """For each of so many sites, the share of its azimuths that lies in any of the sectors."""
+    closed = merged_sectors(*groups)
+    return np.asarray(np.bincount(closed.site, closed.width_deg, count) / 3.6)

@@ -1,0 +1,71 @@
+"""Receiving earth stations, each with its own `metsat.` settings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.errors import InputError, ScenarioError, near_match
+from geotool.base.options import ReadOptions
+from geotool.geometry.earth import wrap_deg
+from geotool.readers.fields.definitions import CITY_FIELDS, STATION_FIELDS, Field
+from geotool.readers.fields.positions import read_position
+from geotool.readers.fields.records import Records
+from geotool.readers.formats.files import Source, open_table
+from geotool.result.result import plain_rows
+from geotool.scenario import Scenario
+from geotool.scenario.metsat import Metsat
+from geotool.scenario.scenario import parse_value
+
+_FIELDS = (
+    *(field for field in CITY_FIELDS if field.name in ("name", "lat", "lon", "x", "y", "position")),
+    Field("satellite_lon", "=satellite lon|=satellite longitude|=sat lon|=orbital position", "lon", low=-180, high=360),
+    *(field for field in STATION_FIELDS if field.name in ("ground_m", "height_m", "frequency_ghz", "bandwidth_mhz")),
+)
+
+
+class StationRow(NamedTuple):
+    name: str
+    site: tuple[float, float]
+    ground_m: float | None
+    satellite_lon_deg: float
+    scenario: Scenario
+
+
+def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[StationRow], list[str]]:
+    """The stations, and notes on what was understood."""
+    table, own_names = open_table(source, _FIELDS, ReadOptions()), {field.name for field in _FIELDS}
+    table.headers = [header.removeprefix("metsat.") for header in table.headers]
+    settings = [header for header in table.headers if header in Metsat.model_fields and header not in own_names]
+    fields = (*_FIELDS, *(Field(name, f"={name}", "text") for name in settings))
+    records = Records(table, fields, ReadOptions(columns={name: name for name in settings}))
+    lat, lon = read_position(records)
+    if not records.has("satellite_lon"):
+        raise InputError(f"{records.source} needs the column satellite_lon: each station's satellite, east positive.")
+    columns = {
+        name: records.number(name, "decimal")
+        for name in ("satellite_lon", "ground_m", "height_m", "frequency_ghz", "bandwidth_mhz")
+    }
+    records.wrong(np.isnan(lat + columns["satellite_lon"]), lambda _: "it needs lat, lon and satellite_lon")
+    records.refuse_wrong_rows()
+    texts = {name: records.text(name) for name in ("name", *settings)}
+    data = records.finish({"lat": lat, "lon": lon, "row": table.cells.index.to_numpy(), **columns, **texts})
+    if strays := [header for header in data.extras if near_match(header, Metsat.model_fields)]:
+        data.notes.append(f"Not used, as no `metsat.` setting has that name: {', '.join(strays)}.")
+
+    stations: list[StationRow] = []
+    for row in plain_rows(data.rows):
+        changes = {name: row[name] for name in ("height_m", "frequency_ghz", "bandwidth_mhz") if row[name] is not None}
+        for name in settings:
+            if row[name] is not None:
+                text = row[name].replace(",", ".") if table.decimal == "," else row[name]
+                changes[name] = text.upper() if name == "system" else parse_value(text)
+        try:
+            own = scenario.replace({f"metsat.{name}": value for name, value in changes.items()})
+        except ScenarioError as error:
+            raise InputError(f"{records.source}, row {row['row']}: {error}") from None
+        name = row["name"] or f"row {row['row']}"
+        name = f"{name} (row {row['row']})" if any(name == other.name for other in stations) else name
+        stations.append(
+            StationRow(name, (row["lat"], row["lon"]), row["ground_m"], float(wrap_deg(row["satellite_lon"])), own)
+        )
+    return stations, data.notes

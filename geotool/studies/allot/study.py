@@ -1,0 +1,175 @@
+"""How many more hubs may each area have, all at once?"""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geotool.base.arrays import Array, finite_or_nan, number_or_none
+from geotool.base.errors import InputError, suggestion
+from geotool.base.limits import require_within
+from geotool.base.threads import parallel, with_progress
+from geotool.geometry import shapes
+from geotool.geometry.earth import wrap_deg
+from geotool.geometry.ground import Ground
+from geotool.model.dataset import with_extras
+from geotool.model.deployment import peak_eirp_dbw_mhz
+from geotool.model.sources import CitySources, HubSources, StationSources
+from geotool.model.swing import worst_uplink
+from geotool.model.uplink import Uplink, uplink_warnings
+from geotool.radio.aggregation import Field
+from geotool.radio.decibels import to_db
+from geotool.radio.peaks import peak
+from geotool.result import Result
+from geotool.result.result import plain_rows
+from geotool.scenario.relay import DRS_BAND_GHZ
+from geotool.studies.allot.limits import Outlook, outlooks
+from geotool.studies.allot.places import Places
+from geotool.studies.allot.sharing import MOST_HUBS, fair_budgets
+from geotool.studies.allot.view import ALLOTMENT_COLUMNS, shown_columns, view
+from geotool.studies.common.positions import position_layers
+
+_ROUNDS = 100
+_ROUGH_STRIDE = 8  # the first rounds try only every eighth place of an inclined satellite
+_GRID_SIZES_DEG = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+_FEWEST_CELLS_ACROSS = 8
+
+
+def grid_over(area: Any, cell_deg: float | None) -> gpd.GeoDataFrame:
+    """Cells on round degrees, cut to the area."""
+    west, south, east, north = shapes.shortest_bounds(area)
+    span_deg = max(east - west, north - south)
+    cell_deg = cell_deg or next((size for size in _GRID_SIZES_DEG if span_deg / size >= _FEWEST_CELLS_ACROSS), span_deg)
+    lon_deg, lat_deg = (
+        np.arange(np.floor(low / cell_deg + 1e-9), np.ceil(high / cell_deg - 1e-9)) * cell_deg
+        for low, high in ((west, east), (south, north))
+    )
+    require_within(
+        "allotted areas", len(lon_deg) * len(lat_deg) / 4, f"A grid of {cell_deg:g}°", "Take a larger --resolution."
+    )
+    lon, lat = (axis.ravel() for axis in np.meshgrid(lon_deg, lat_deg[::-1]))
+    boxes = [shapes.cut_at_antimeridian(box) for box in shapely.box(lon, lat, lon + cell_deg, lat + cell_deg)]
+    cells = shapes.valid_area(shapely.buffer(shapely.intersection(boxes, area), 0))
+    kept = shapely.area(cells) > 0
+    names = [f"{y:g}, {x:g}" for y, x in zip(lat[kept] + cell_deg / 2, wrap_deg(lon[kept] + cell_deg / 2), strict=True)]
+    return shapes.layer({"name": names}, cells[kept])
+
+
+def _weights(areas: pd.DataFrame, column: str | None) -> Array:
+    if column is None:
+        return np.ones(len(areas))
+    names = [str(name) for name in areas.columns if name != "geometry"]
+    if column not in names:
+        raise InputError(f"--weight {column}: the areas have no such column. {suggestion(column, names)}")
+    weight = pd.to_numeric(areas[column], errors="coerce").to_numpy(float, na_value=np.nan)
+    for row in np.flatnonzero(~((weight >= 0) & np.isfinite(weight)))[:1]:
+        raise InputError(
+            f"--weight {column}: area {row + 1} has {areas[column].iloc[row]!r}. Give each a number, 0 or more."
+        )
+    if not weight.any():
+        raise InputError(f"--weight {column} is 0 in every area. Give a column such as the population.")
+    return np.asarray(weight / weight.max())
+
+
+def _budgets(views: list[list[Outlook]], weight: Array) -> tuple[Array, Array]:
+    """Each area's hubs, and the outlook that stops it from having one more; -1 for none."""
+    every = [outlook for own in views for outlook in own]
+    rough = [every.index(outlook) for own in views for outlook in own[::_ROUGH_STRIDE]]
+    tried, searched = rough, parallel(lambda n: every[n].first_limits(), rough, "Placing the areas")
+    limits, owner = np.empty((0, len(weight)), np.float32), np.empty(0, int)
+    budgets = np.ones(len(weight))
+    for _ in with_progress(range(_ROUNDS), 0, "Sharing the room"):
+        if any(map(len, searched)):
+            limits = np.concatenate([limits, *searched])
+            owner = np.append(owner, np.repeat(tried, list(map(len, searched))))
+            budgets = fair_budgets(limits, weight)
+        elif len(tried) == len(every):
+            break
+        else:
+            tried = list(range(len(every)))
+        searched = parallel(lambda n: every[n].violated(budgets), tried)  # noqa: B023
+    else:
+        raise InputError("The budgets did not settle. Take fewer or larger areas.")
+    if not len(limits):
+        return np.where(weight > 0, MOST_HUBS, 0), np.full(len(weight), -1)
+    load = limits @ budgets
+    binding = np.array([owner[np.argmax(load + column)] for column in limits.T])
+    return budgets, np.where(budgets < MOST_HUBS, binding, -1)
+
+
+def _fresh_scan(views: list[Outlook], budgets: Array) -> tuple[float, float]:
+    """One satellite's true peak now, and with each area's hubs at its strongest place."""
+    sources, places, satellite = views[0].sources, views[0].places, views[0].satellite
+    worst_now, fullest = worst_uplink(sources, satellite), max(views, key=lambda outlook: outlook.load)
+    peaks_dbw_mhz = [peak(worst_now.field())[1] if len(worst_now.index) else np.nan]
+    for lon_deg, lat_deg in {(worst_now.drs_lon_deg, worst_now.drs_lat_deg), (fullest.lon_deg, fullest.lat_deg)}:
+        point, _ = places.toward(lon_deg, lat_deg, 0.0)
+        point = point[np.unique(places.area[point], return_index=True)[1]]
+        new = HubSources(places.sites[point], budgets[places.area[point]], sources.scenario)
+        old, added = Uplink(sources, lon_deg, lat_deg).field(), Uplink(new, lon_deg, lat_deg).field()
+        nearer = (sources.scenario.path.frequency_ghz / places.frequency_ghz) ** 2
+        field = Field(np.hstack([old.sources, added.sources]), np.append(old.power, added.power * nearer), old.gain_dbi)
+        peaks_dbw_mhz.append(peak(field)[1] if len(field.power) else np.nan)
+    return peaks_dbw_mhz[0], float(np.fmax.reduce(peaks_dbw_mhz))
+
+
+def allot(sources: CitySources | StationSources, ground: Ground, areas: gpd.GeoDataFrame, weight: str | None) -> Result:
+    scenario, drs = sources.scenario, sources.scenario.drs
+    require_within("allotted areas", len(areas), "The areas", "Merge some, or take a larger --resolution.")
+    # Among real stations, a new hub may have any channel, and the lowest loses the least on its way.
+    frequency_ghz = (
+        scenario.path.frequency_ghz if sources.kind == "cities" else scenario.stations.channel_ghz or DRS_BAND_GHZ[0]
+    )
+    outlines, weights = np.asarray(areas.geometry.array), _weights(areas, weight)
+    views = outlooks(sources, Places(outlines, scenario, ground, frequency_ghz))
+    budgets, binding = _budgets(views, weights)
+    before, after = np.array(parallel(lambda own: _fresh_scan(own, budgets), views, "Scanning")).T
+    allowed = np.fmax(before + scenario.allot.tolerance_db, drs.criterion_dbw_mhz)
+
+    hubs = np.where(budgets < MOST_HUBS, budgets, np.nan)
+    stops = np.array([*((each.satellite.lon_deg, each.lat_deg) for own in views for each in own), (np.nan, np.nan)])[
+        binding
+    ]
+    own_columns = pd.DataFrame(areas.drop(columns="geometry"))
+    own_columns = own_columns.drop(columns=ALLOTMENT_COLUMNS if "hub_budget" in own_columns else [], errors="ignore")
+    columns = pd.DataFrame(
+        {
+            "area_id": np.arange(1, len(areas) + 1),
+            "hub_budget": pd.array(hubs, "Int64"),
+            "eirp_budget_dbw_mhz": finite_or_nan(peak_eirp_dbw_mhz(scenario.hubs) + to_db(hubs)),
+            "drs_lon_deg": stops[:, 0],
+            "drs_lat_deg": stops[:, 1],
+        }
+    )
+    layer = shapes.layer(with_extras(columns, own_columns), outlines)
+    summary = {
+        "areas": len(areas),
+        "hubs": int(np.nansum(hubs)),
+        "areas_without_hub": int((hubs == 0).sum()),
+        "areas_without_limit": int(np.isnan(hubs).sum()),
+        "worst_excess_db": number_or_none(np.fmax.reduce(after - allowed)),
+        "allotments": plain_rows(layer[shown_columns(layer)]),
+    }
+    levels = {
+        "peak_before_dbw_mhz": before,
+        "peak_dbw_mhz": after,
+        "allowed_dbw_mhz": allowed,
+        "excess_db": after - allowed,
+    }
+    notes, warnings = sources.remarks()
+    hub_note = (
+        f"A budget counts co-channel hubs like the scenario's, at {frequency_ghz:g} GHz. They may stand on an area's"
+        " highest ground, and no hill is counted on to hide them. Each must still pass `check`."
+    )
+    return Result(
+        command="allot",
+        scenario=scenario,
+        view=view(sources, layer, summary, weight),
+        summary=summary | sources.summary(),
+        layers={"allotments": layer, sources.kind: sources.layer()} | position_layers(scenario, levels),
+        tables=dict(sources.tables),
+        notes=[*notes, hub_note],
+        warnings=warnings + uplink_warnings(scenario, sources.sites),
+    )

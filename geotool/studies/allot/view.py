@@ -1,0 +1,82 @@
+"""How the allotments look."""
+
+from itertools import pairwise
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.base.wording import counted, when
+from geotool.geometry import shapes
+from geotool.model.sources import InputSources
+from geotool.result.view import BEYOND, WITHIN, Class, Listing, Style, View
+from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles, source_style
+
+ALLOTMENT_COLUMNS = ["area_id", "hub_budget", "eirp_budget_dbw_mhz", "drs_lon_deg", "drs_lat_deg"]
+
+
+def _name_column(layer: pd.DataFrame) -> str:
+    """The user's column that names the areas, if one does."""
+    texts = [name for name in layer if layer[name].dtype == "str" and layer[name].is_unique]
+    named = [name for name in texts if str(name).lower().startswith(("nam", "nom"))]
+    return str(next(iter([*named, *texts]), "area_id"))
+
+
+def shown_columns(layer: pd.DataFrame) -> list[str]:
+    return [_name_column(layer), "hub_budget", "eirp_budget_dbw_mhz", "drs_lon_deg"]
+
+
+def _classes(budgets: Array) -> tuple[Class, ...]:
+    """Whole numbers, in up to four classes above none."""
+    held = budgets[budgets > 0]
+    tops = np.unique(np.ceil(np.quantile(held, [0.25, 0.5, 0.75, 1]))).astype(int).tolist() if len(held) else [1]
+    labels = [f"{low + 1:,}" if low + 1 == top else f"{low + 1:,} to {top:,}" for low, top in pairwise([0, *tops])]
+    uppers = [*(top + 0.5 for top in tops[:-1]), None]
+    return (Class("none", BEYOND[1], 0.5), *(Class(*entry) for entry in zip(labels, WITHIN, uppers, strict=False)))
+
+
+def view(sources: InputSources, layer: gpd.GeoDataFrame, summary: dict[str, Any], weight: str | None) -> View:
+    scenario = sources.scenario
+    rule = f"by {weight}" if weight else "equally"
+    promise = (
+        "with every area filled, and its hubs anywhere inside it, no DRS at any pointing exceeds its criterion or, if"
+        f" that is higher, its present level plus {scenario.allot.tolerance_db:g} dB"
+    )
+    figures = [
+        ("Allotted", f"{counted(summary['hubs'], 'more hub')} in {counted(summary['areas'], 'area')}, shared {rule}"),
+        *when(summary["areas_without_hub"], ("With no hub", counted(summary["areas_without_hub"], "area"))),
+        *when(
+            summary["areas_without_limit"],
+            ("With no limit", f"{counted(summary['areas_without_limit'], 'area')}, out of every DRS's view"),
+        ),
+        ("Promise", promise),
+        ("Deployed", sources.description),
+        *scenario_figures(scenario),
+    ]
+    if summary["worst_excess_db"] is not None:
+        figures.append(
+            (
+                "Fresh scan",
+                f"with all areas filled, the nearest peak is {summary['worst_excess_db']:+.2f} dB from its limit",
+            )
+        )
+    classes = _classes(layer["hub_budget"].to_numpy(float, na_value=np.nan))
+    budgets = Style(
+        "More hubs that an area may have", classes, "hub_budget", "no limit", "low", 0.6, names=_name_column(layer)
+    )
+    west, south, east, north = shapes.shortest_bounds(np.asarray(layer.geometry.array))
+    return View(
+        "Allotments of hubs (F.1509)",
+        tuple(figures),
+        {
+            sources.kind: source_style(sources.kind),
+            "allotments": budgets,
+            "drs": POSITION_STYLE,
+            **sight_styles(scenario),
+        },
+        (Listing("Budgets", "allotments", tuple(shown_columns(layer)), "hub_budget", most=60),),
+        by_position=("drs_horizons",),
+        extent=(west, max(south, -85), east, min(north, 85)),
+    )

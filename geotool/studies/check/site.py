@@ -1,0 +1,103 @@
+"""What may be built at one place?"""
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import chunks, finite_or_nan
+from geotool.base.wording import when
+from geotool.geometry import shapes
+from geotool.geometry.earth import separation_deg
+from geotool.geometry.ground import Ground
+from geotool.model.level_link import LevelLink
+from geotool.model.places import CellAssessor
+from geotool.model.sources import CitySources, NewHubs, StationSources
+from geotool.model.visibility import Sightings, merged_sectors
+from geotool.result import Result
+from geotool.result.result import plain_rows
+from geotool.studies.check.view import azimuth_chart, site_view
+from geotool.studies.common.view import UNCONFIRMED
+
+_AZIMUTHS_DEG = np.arange(0, 360, 0.1)
+_SECTOR_KM = 3.0
+
+
+def _keep_clear(link: LevelLink, seen: Sightings) -> pd.DataFrame:
+    """A row for each sector and the position that closes it; none for the arc. An inclined one closes its swing."""
+    scenario, sky = link.scenario, link.sky
+    needed_deg = link.needed_deg(np.array([scenario.stations.link_drs_limit_dbw_mhz]))
+    groups = [(np.nan, sectors) for sectors in link.closed_by_arc()]
+    for satellite in scenario.drs.relays:
+        sectors = [sky.closed_by(seen.some(seen.lon_deg == satellite.lon_deg), float(needed_deg[0]))]
+        if satellite.inclination_deg and needed_deg[0]:
+            sectors.append(sky.closed_by_swing(np.zeros(1, int), satellite, needed_deg))
+        groups.append((satellite.lon_deg, merged_sectors(*sectors)))
+    rows = [
+        (start_deg, start_deg + width_deg, lon_deg)
+        for lon_deg, sectors in groups
+        for _, start_deg, width_deg in zip(*merged_sectors(sectors), strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["from_azimuth_deg", "to_azimuth_deg", "drs_lon_deg"], dtype=float)
+    return table.sort_values("from_azimuth_deg", ignore_index=True)
+
+
+def _highest_eirp(link: LevelLink, seen: Sightings) -> pd.DataFrame:
+    """Against azimuth, which includes that of each position."""
+    limits, azimuth_deg = link.scenario.stations, np.union1d(_AZIMUTHS_DEG, seen.azimuth_deg)
+    arc = link.sky.toward(np.zeros(3481, int), link.sky.sites.lon_deg[0] + np.linspace(-87, 87, 3481))
+    allowed_dbw_mhz = np.full(len(azimuth_deg), np.inf)
+    in_view = ~np.isnan(arc[1])
+    targets = [
+        (limits.link_drs_limit_dbw_mhz, seen.azimuth_deg, seen.elevation_deg),
+        (limits.link_arc_limit_dbw_mhz, arc[0][in_view], arc[1][in_view]),
+    ]
+    for limit_dbw_mhz, toward_deg, elevation_deg in targets:
+        for part in chunks(len(azimuth_deg) if len(toward_deg) else 0, 200):
+            off_axis_deg = separation_deg(toward_deg - azimuth_deg[part, None], elevation_deg, 0.0).min(axis=1)
+            allowed_dbw_mhz[part] = np.minimum(allowed_dbw_mhz[part], link.allowed_dbw_mhz(limit_dbw_mhz, off_axis_deg))
+    return pd.DataFrame({"azimuth_deg": azimuth_deg, "max_eirp_dbw_mhz": finite_or_nan(allowed_dbw_mhz)})
+
+
+def check_site(sources: CitySources | StationSources, ground: Ground, site: tuple[float, float]) -> Result:
+    scenario = sources.scenario
+    lat, lon = np.array(site)[:, None]
+    assessor = CellAssessor(sources, ground)
+    cell, mast = assessor.assess(lat, lon), NewHubs(scenario, ground, lat, lon)
+    link = LevelLink.on_masts(scenario, mast.sky)
+    seen = link.sky.positions(slice(None), scenario.drs.longitudes_deg)
+    positions = pd.DataFrame(
+        {"drs_lon_deg": seen.lon_deg, "azimuth_deg": seen.azimuth_deg, "apparent_elevation_deg": seen.elevation_deg}
+    )
+    closed, azimuths = _keep_clear(link, seen), _highest_eirp(link, seen)
+    safe_dbw_mhz = np.minimum(link.safe_toward_positions()[0], link.safe_toward_arc())
+    place = pd.DataFrame(
+        {
+            "ground_m": mast.ground_m,
+            "height_m": scenario.stations.height_m,
+            "max_hub_eirp_dbw_mhz": cell.max_hub_eirp_dbw_mhz,
+            "hub_room": pd.array(cell.hub_room, "Int64"),
+            "drs_lon_deg": np.append(scenario.drs.longitudes_deg, np.nan)[cell.room_position],
+            "safe_eirp_dbw_mhz": finite_or_nan(np.floor(100 * safe_dbw_mhz + 1e-7) / 100),
+        }
+    )
+    summary = {"lat": site[0], "lon": site[1], **plain_rows(place)[0]}
+    summary |= {"keep_clear": plain_rows(closed), "positions": plain_rows(positions)}
+    start_deg, end_deg = closed["from_azimuth_deg"].to_numpy(), closed["to_azimuth_deg"].to_numpy()
+    wedges = shapes.wedges(lat.repeat(len(closed)), lon.repeat(len(closed)), start_deg, end_deg - start_deg, _SECTOR_KM)
+
+    notes, warnings = sources.remarks()
+    level = "No terrain covers the site, so its horizon is that of level ground. --dem FILE traces it."
+    swing = (
+        "The closed azimuths and the room hold for the whole swing. The powers are for the nominal positions, which"
+        " bind."
+    )
+    return Result(
+        command="check",
+        scenario=scenario,
+        view=site_view(sources, summary),
+        summary=summary,
+        layers={"site": shapes.layer(place, shapes.points(lat, lon)), "keep_clear": shapes.layer(closed, wedges)},
+        tables={"positions": positions, "azimuths": azimuths} | sources.tables,
+        charts={"azimuths": azimuth_chart(scenario, azimuths)},
+        notes=[*notes, UNCONFIRMED, *when(scenario.drs.inclined, swing)],
+        warnings=warnings + assessor.warnings + when(not mast.has_terrain, level),
+    )

@@ -1,0 +1,221 @@
+"""Where may a point-to-point link go? Its band decides which rules apply."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array, finite_or_nan
+from geotool.base.errors import InputError
+from geotool.base.wording import counted, when
+from geotool.geometry import shapes
+from geotool.geometry.ground import Ground
+from geotool.model.level_link import LevelLink, closed_percent
+from geotool.model.rules import LINK_ARC, LINK_DRS, NOT_SHARED
+from geotool.model.sensor import sounder
+from geotool.model.sensor.room import SensorRoom
+from geotool.model.sources import CitySources, NewHubs, StationSources
+from geotool.model.terrestrial.budget import REFERENCE_MHZ
+from geotool.model.terrestrial.earth_station import EarthStation
+from geotool.model.terrestrial.paths import Ends
+from geotool.model.visibility import Sectors, Sightings
+from geotool.radio.decibels import overlap_mhz, to_db
+from geotool.radio.gases import zenith_loss_db
+from geotool.result import Result
+from geotool.scenario import Scenario
+from geotool.scenario.relay import DRS_BAND_GHZ
+from geotool.studies.common.view import UNCONFIRMED, path_note
+from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, ground_remarks
+from geotool.studies.zones.view import link_view, raster_styles
+
+_EARTH_STATION, _SENSOR = "earth station", "sensor threshold"
+_CELLS_AT_ONCE, _TRACED_CELLS_AT_ONCE = 40_000, 2_000
+_WHOLE_PERCENT = 100 - 1e-6
+
+
+def _shared_mhz(scenario: Scenario, link_ghz: float, band_ghz: tuple[float, float]) -> float:
+    return float(overlap_mhz(link_ghz, scenario.zones.link_bandwidth_mhz, *band_ghz))
+
+
+def touched_slot(scenario: Scenario, link_ghz: float) -> int | None:
+    """Of the sensor slots that the channel reaches into, the one with the least absorption."""
+    touched = [n for n, slot in sounder.SLOTS.items() if _shared_mhz(scenario, link_ghz, (slot.low_ghz, slot.high_ghz))]
+    return min(touched, key=lambda n: float(zenith_loss_db(sounder.SLOTS[n].clearest_ghz, 0.0, 7.5)), default=None)
+
+
+class _Limit(NamedTuple):
+    """What one rule leaves to a link in each cell."""
+
+    kind: Kind
+    safe_dbw_mhz: Array  # in any azimuth; infinite where the rule does not reach
+    closed: list[Sectors]
+
+
+def _satellite_limits(link: LevelLink) -> Iterator[_Limit]:
+    safe_dbw_mhz, lon_deg = link.safe_toward_positions()
+    yield _Limit(Kind("", LINK_ARC), link.safe_toward_arc(), [link.closed_by_positions(), *link.closed_by_arc()])
+    for position_deg in np.unique(lon_deg[~np.isnan(lon_deg)]).tolist():
+        yield _Limit(Kind("", LINK_DRS, position_deg), np.where(lon_deg == position_deg, safe_dbw_mhz, np.inf), [])
+
+
+def _station_limit(link: LevelLink, link_ghz: float, name: str, station: EarthStation, ground_m: Array) -> _Limit:
+    """The same sum as `metsat` makes for a real link."""
+    scenario, sites, reach_km = link.scenario, link.sky.sites, station.settings.reach_km
+    near = np.flatnonzero(np.linalg.norm(sites.xyz_km - station.site.xyz_km, axis=0) <= reach_km)
+    safe_dbw_mhz, kind = np.full(len(sites), np.inf), Kind("", _EARTH_STATION, None, name)
+    if not len(near):
+        return _Limit(kind, safe_dbw_mhz, [])
+    # A low gain gives troposcatter its least loss, so the figure holds at every azimuth.
+    paths = station.arrivals(
+        Ends(sites.lat_deg[near], sites.lon_deg[near], ground_m[near], scenario.stations.height_m),
+        reach_km,
+        lambda *_: 0.0,
+    )
+    width_mhz = min(_shared_mhz(scenario, link_ghz, station.band_ghz), REFERENCE_MHZ) / min(
+        scenario.zones.link_bandwidth_mhz, 1
+    )
+    toward_dbw_mhz = np.nanmin(station.levels_dbw + paths.loss_db, axis=1) - paths.station_gain_dbi - to_db(width_mhz)
+    safe_dbw_mhz[near] = link.allowed_dbw_mhz(toward_dbw_mhz, paths.elevation_deg)
+    unused = np.zeros(len(near))
+    seen = Sightings(near, unused, paths.azimuth_deg, paths.elevation_deg, unused)
+    return _Limit(kind, safe_dbw_mhz, [link.sky.closed_by(seen, link.needed_deg(toward_dbw_mhz))])
+
+
+def _by_azimuth(limits: Iterable[_Limit], count: int, index_of: dict[Kind, int]) -> tuple[Array, dict[str, Array]]:
+    """The rule that allows the least power names a cell's zone."""
+    safe_dbw_mhz, sectors = np.full(count, np.inf), []
+    kinds = {zone: np.zeros(count, int) for zone in ("constrained", "closed")}
+    for limit in limits:
+        lower = limit.safe_dbw_mhz < safe_dbw_mhz
+        safe_dbw_mhz[lower] = limit.safe_dbw_mhz[lower]
+        sectors += limit.closed
+        for zone, kind in kinds.items():
+            kind[lower] = index_of[limit.kind._replace(zone=zone)]
+    percent = closed_percent(count, *sectors) if sectors else np.zeros(count)
+    kind = np.select(
+        [percent > _WHOLE_PERCENT, percent > 0], [kinds["closed"], kinds["constrained"]], index_of[Kind("open")]
+    )
+    return kind, {"closed_azimuths": percent, "safe_eirp": finite_or_nan(np.floor(100 * safe_dbw_mhz + 1e-7) / 100)}
+
+
+def _no_rule(link_ghz: float, earth_stations: Mapping[str, EarthStation]) -> InputError:
+    bands = ", ".join(sorted({"{:g}-{:g}".format(*station.band_ghz) for station in earth_stations.values()}))
+    others = f" Your earth stations receive at {bands} GHz; a column frequency_ghz sets that." if earth_stations else ""
+    return InputError(
+        f"No rule is known for a link at {link_ghz:g} GHz. geotool has rules for 25.25-27.5 GHz, for 50-60 GHz,"
+        " and from"
+        f" 10 to 40 GHz around the stations of --earth-stations FILE.{others}"
+    )
+
+
+def _station_layer(earth_stations: Mapping[str, EarthStation]) -> gpd.GeoDataFrame:
+    rows = [
+        (
+            name,
+            each.settings.frequency_ghz,
+            each.azimuth_deg,
+            each.elevation_deg,
+            each.ground_m,
+            each.lat_deg,
+            each.lon_deg,
+        )
+        for name, each in earth_stations.items()
+    ]
+    table = pd.DataFrame(
+        rows, columns=["name", "frequency_ghz", "azimuth_deg", "elevation_deg", "ground_m", "lat", "lon"]
+    )
+    places = shapes.points(table.pop("lat").to_numpy(), table.pop("lon").to_numpy())
+    return shapes.layer(table, places)
+
+
+def _result(
+    scenario: Scenario, link_ghz: float, mapped: ZoneMap, rules: list[str], layers: dict[str, gpd.GeoDataFrame]
+) -> Result:
+    layer = mapped.layer()
+    summary = mapped.summary(layer) | {
+        "max_hub_eirp_dbw_mhz": None,
+        "link_ghz": link_ghz,
+        "safe_eirp_dbw_mhz": mapped.extremes("safe_eirp"),
+    }
+    return Result(
+        command="zones",
+        scenario=scenario,
+        view=link_view(scenario, mapped.grid, summary, rules),
+        summary=summary,
+        layers={"zones": layer} | layers,
+        rasters=mapped.rasters({name: raster_styles(scenario, True)[name] for name in mapped.values}),
+    )
+
+
+def in_sensor_band(scenario: Scenario, link_ghz: float) -> bool:
+    return _shared_mhz(scenario, link_ghz, sounder.BAND_GHZ) > 0
+
+
+def sensor_zones(sources: CitySources | StationSources, ground: Ground, area: Any, link_ghz: float) -> Result:
+    """At 50-60 GHz. The scenario's slot is the one that the link touches."""
+    scenario, slot = sources.scenario, touched_slot(sources.scenario, link_ghz)
+    barred = _shared_mhz(scenario, link_ghz, sounder.NOT_SHARED_GHZ) > 0
+    full = Kind("closed", NOT_SHARED if barred else _SENSOR)
+    mapped, room = ZoneMap(area, scenario, [Kind("open"), full], when(slot, "sensor_room")), SensorRoom(sources)
+
+    def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
+        links = room.at(lat_deg, lon_deg, ground.height_m(lat_deg, lon_deg)) if slot else np.ones(len(lat_deg))
+        return np.where(barred | (links < 1), mapped.index_of[full], mapped.index_of[Kind("open")]), {
+            "sensor_room": links
+        }
+
+    mapped.fill(assess, _CELLS_AT_ONCE)
+    verdict = "recommends 2 bars 50-55.78 GHz" if barred else "recommends 1 allows 55.78-60 GHz"
+    touched = f"the room in sensor slot {slot}" if slot else "the channel touches no sensor slot"
+    result = _result(scenario, link_ghz, mapped, [f"SA.1259 {verdict}", touched], {})
+    result.notes += when(
+        slot, f"The room counts SA.1259's reference links (the `sensor.link_` settings), given {sources.description}."
+    )
+    result.warnings += room.warnings
+    return result
+
+
+def link_zones(
+    scenario: Scenario, ground: Ground, area: Any, link_ghz: float, given: Mapping[str, EarthStation]
+) -> Result:
+    """Toward the relay satellites, and around the earth stations that share the channel."""
+    toward_drs = _shared_mhz(scenario, link_ghz, DRS_BAND_GHZ) > 0
+    stations = {
+        name: each for name, each in given.items() if _shared_mhz(scenario, link_ghz, each.band_ghz) and each.criteria
+    }
+    if not toward_drs and not stations:
+        raise _no_rule(link_ghz, given)
+    causes = [Kind("", LINK_ARC), *(Kind("", LINK_DRS, lon) for lon in scenario.drs.longitudes_deg)]
+    causes += [Kind("", _EARTH_STATION, None, name) for name in stations]
+    kinds = [Kind("open"), *(cause._replace(zone=zone) for cause in causes for zone in ZONES[1:])]
+    mapped, terrain = ZoneMap(area, scenario, kinds, ("safe_eirp", "closed_azimuths")), set[str]()
+
+    def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
+        masts = NewHubs(scenario, ground, lat_deg, lon_deg)
+        link = LevelLink.on_masts(scenario, masts.sky)
+        around = (_station_limit(link, link_ghz, name, each, masts.ground_m) for name, each in stations.items())
+        found = _by_azimuth(
+            itertools.chain(_satellite_limits(link) if toward_drs else (), around), len(lat_deg), mapped.index_of
+        )
+        terrain.update(masts.sky.horizons.state if toward_drs and ground.dem else ())
+        return found
+
+    mapped.fill(assess, _TRACED_CELLS_AT_ONCE if ground.dem else _CELLS_AT_ONCE)
+    rules = when(toward_drs, "the relay satellites and their arc (F.1249)")
+    rules += when(stations, f"{counted(len(stations), 'earth station')} (P.452)")
+    result = _result(
+        scenario, link_ghz, mapped, rules, {"earth_stations": _station_layer(stations)} if stations else {}
+    )
+    notes, warnings = ground_remarks(scenario, ground, terrain)
+    nominal = "The limits bind for the nominal positions. `check --site` gives the azimuths that the swing closes."
+    each_alone = "Each link is held to the criteria alone, out to metsat.reach_km. `metsat --stations` sums real links."
+    passed_over = [name for name in given if name not in stations]
+    result.notes += notes + when(toward_drs, UNCONFIRMED, *when(scenario.drs.inclined, nominal))
+    result.notes += when(stations, path_note(scenario), each_alone)
+    result.warnings += warnings + when(
+        passed_over, f"Not on this channel, or with no criterion, and so not protected: {', '.join(passed_over)}."
+    )
+    return result

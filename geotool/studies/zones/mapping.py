@@ -1,0 +1,121 @@
+"""From the figures of each cell to rasters and zones, over any area."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from rasterio import Affine, features
+
+from geotool.base.arrays import Array, chunks
+from geotool.base.errors import InputError
+from geotool.base.threads import parallel
+from geotool.base.wording import when
+from geotool.geometry import shapes
+from geotool.geometry.earth import wrap_deg
+from geotool.geometry.grid import LatLonGrid
+from geotool.geometry.ground import Ground
+from geotool.geometry.lattice import area_km2
+from geotool.result.result import Raster
+from geotool.result.view import Style
+from geotool.scenario import Scenario
+
+ZONES = ("open", "constrained", "closed")
+_CELL_SIZES_DEG = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
+_COARSE_SIZES_DEG = (1.0, 0.5, 0.25)  # inclined satellites take some fifty times the work for each cell
+
+
+class Kind(NamedTuple):
+    """What a cell is, and why."""
+
+    zone: str
+    rule: str | None = None
+    drs_lon_deg: float | None = None
+    earth_station: str | None = None
+
+
+class ZoneMap:
+    def __init__(self, area: Any, scenario: Scenario, kinds: Iterable[Kind], raster_names: Iterable[str]) -> None:
+        self.area = area
+        bounds = shapes.shortest_bounds(area)
+        span_deg = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
+        sizes_deg = (*when(scenario.drs.inclined, *_COARSE_SIZES_DEG), *_CELL_SIZES_DEG)
+        usual_deg = next((size for size in sizes_deg if span_deg / size >= 200), _CELL_SIZES_DEG[-1])
+        self.grid = LatLonGrid.over(bounds, scenario.zones.resolution_deg or usual_deg)
+        both_turns = [area, shapely.transform(area, lambda xy: xy + np.array([360, 0]))]
+        shape = (self.grid.rows, self.grid.columns)
+        self.inside = features.geometry_mask(
+            both_turns, shape, Affine(*self.grid.transform), all_touched=True, invert=True
+        )
+        if not self.inside.any():
+            raise InputError("The area holds no cell. Give a larger one.")
+        self.kinds = sorted(kinds, key=lambda kind: -ZONES.index(kind.zone))
+        self.index_of = {kind: index for index, kind in enumerate(self.kinds)}
+        self.kind = np.zeros(shape, np.int32)  # an index into `kinds`
+        self.values = {name: np.full(shape, np.nan, np.float32) for name in raster_names}
+
+    def fill(self, assess: Callable[[Array, Array], tuple[Array, dict[str, Array]]], cells_at_once: int) -> None:
+        """`assess` takes latitudes and longitudes, and gives each cell's kind and its value in each raster."""
+
+        def fill_strip(strip: slice) -> None:
+            row, column = np.nonzero(self.inside[strip])
+            kind, found = assess(self.grid.lat_deg[strip][row], wrap_deg(self.grid.lon_deg[column]))
+            self.kind[strip][row, column] = kind
+            for name, raster in self.values.items():
+                raster[strip][row, column] = found[name]
+
+        strips = chunks(self.grid.rows, cells_at_once // self.grid.columns)
+        parallel(fill_strip, [strip for strip in strips if self.inside[strip].any()], "Mapping the zones")
+
+    def layer(self, **by_kind: Array) -> gpd.GeoDataFrame:
+        """One feature for each kind, cut to the area. More columns may be given, with a value for each kind."""
+        parts: dict[int, list[Any]] = {}
+        for outline, index in features.shapes(self.kind, self.inside):
+            parts.setdefault(int(index), []).append(
+                shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:])
+            )
+        found = sorted(parts)
+        columns = pd.DataFrame(self.kinds).astype({"rule": "str", "drs_lon_deg": float, "earth_station": "str"})
+        columns = columns.drop(columns=when(columns["earth_station"].isna().all(), "earth_station")).assign(**by_kind)
+        scale, origin = np.array(self.grid.transform)[[0, 4]], np.array(self.grid.transform)[[2, 5]]
+        is_box = self.inside.all() and self.area.area >= shapely.box(*self.grid.bounds).area * (1 - 1e-9)
+
+        def placed(index: int) -> Any:
+            shape = shapely.transform(
+                shapely.MultiPolygon(parts[index]), lambda cell: np.round(cell * scale + origin, 9)
+            )
+            shape = shapes.cut_at_antimeridian(shape if shape.is_valid else shapes.valid_area(shape))
+            pieces = shapely.get_parts(shape if is_box else shapely.intersection(shape, self.area))
+            return shapely.MultiPolygon([piece for piece in pieces if piece.area])
+
+        areas = np.array(parallel(placed, found), object)
+        layer = shapes.layer(columns.iloc[found].reset_index(drop=True).assign(area_km2=area_km2(areas)), areas)
+        return layer[layer["area_km2"] > 0].reset_index(drop=True)
+
+    def summary(self, layer: gpd.GeoDataFrame) -> dict[str, Any]:
+        totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
+        percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
+        return {"cells": int(self.inside.sum()), "area_km2": totals_km2, "area_percent": percent}
+
+    def extremes(self, name: str) -> list[float] | None:
+        """The least and the greatest value of a raster."""
+        if name not in self.values or np.isnan(self.values[name]).all():
+            return None
+        return [round(float(pick(self.values[name])), 2) for pick in (np.nanmin, np.nanmax)]
+
+    def rasters(self, styles: dict[str, tuple[str, Style]]) -> dict[str, Raster]:
+        return {name: Raster(self.values[name], self.grid.bounds, *about) for name, about in styles.items()}
+
+
+def ground_remarks(scenario: Scenario, ground: Ground, terrain: set[str]) -> tuple[list[str], list[str]]:
+    """Notes and warnings, from the states of the horizons that were needed."""
+    centre = (
+        f"Each figure holds at its cell's centre, for an antenna {scenario.stations.height_m:g} m above the ground."
+    )
+    short = (
+        "The terrain does not cover every cell out to stations.horizon_km. Where it is missing, nothing hides a DRS."
+    )
+    level = "The ground is taken as level. --dem FILE lets hills hide and shield."
+    return [centre, *when(ground.dem is None, level)], when(ground.dem and terrain - {"traced"}, short)

@@ -1,0 +1,126 @@
+"""allot: budgets that hold together, by the plain sum."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+import geotool
+from geotool.studies.allot.sharing import fair_budgets
+from tests.helpers import ROOT, ecef_km, figure_of_eight_km, scenario
+from tests.reference import hub_levels, plain_sum_db
+
+POSITIONS = [-62, -16, 59, 77]
+CITIES = pd.DataFrame(
+    {"lat": [40.4, 48.9, 41.4], "lon": [-3.7, 2.3, 2.2], "population": [2e6, 5e6, 1e6], "country": "USA"}
+)
+
+
+def squares(count=3, west=-7.0, south=37.0, size=1.5):
+    boxes = [
+        shapely.box(west + i * size, south + j * size, west + (i + 1) * size, south + (j + 1) * size)
+        for i in range(count)
+        for j in range(count)
+    ]
+    return gpd.GeoDataFrame(
+        {"name": [f"A{n}" for n in range(len(boxes))], "people": np.arange(len(boxes))}, geometry=boxes, crs=4326
+    )
+
+
+def levels(satellite_km, lat, lon, count, pointings):
+    """In W/MHz, from so many hubs at each place. The scenario's are at 3 km, which is above all ground here."""
+    directions, level = hub_levels(lat, ecef_km(lat, lon, 3), satellite_km, 3)
+    return 10 ** (plain_sum_db(pointings, directions, count * 10 ** ((level - 58) / 10)) / 10)
+
+
+def fullest(result, satellite_km, random, extra=0):
+    """The greatest share of any pointing's room that is taken, with hubs at random and at their worst corners."""
+    areas, cities = result["allotments"], result["cities"]
+    budget = areas["hub_budget"].to_numpy(int) + extra
+    west, south, east, north = areas.bounds.to_numpy().T
+    lat, lon = np.mgrid[33:53:0.25, -14:9:0.25].reshape(2, -1) + random.uniform(0, 0.25, (2, 1))
+    pointings = ecef_km(lat, lon) - satellite_km[:, None]
+    pointings /= np.linalg.norm(pointings, axis=0)
+    present = levels(
+        satellite_km,
+        cities.geometry.y.to_numpy(),
+        cities.geometry.x.to_numpy(),
+        cities["hub_count"].to_numpy(),
+        pointings,
+    )
+    room = np.maximum(10**-14.8, present * 10**0.01) - present
+
+    owner = np.repeat(np.arange(len(areas)), budget)
+    scattered = levels(
+        satellite_km, random.uniform(south[owner], north[owner]), random.uniform(west[owner], east[owner]), 1, pointings
+    )
+    cornered = sum(
+        np.max(
+            [
+                levels(satellite_km, y[[n]], x[[n]], budget[n], pointings)
+                for y in (south, (south + north) / 2, north)
+                for x in (west, (west + east) / 2, east)
+            ],
+            axis=0,
+        )
+        for n in range(len(areas))
+    )
+    return (np.maximum(scattered, cornered) / room).max()
+
+
+def allotted(areas, **changes):
+    weight = changes.pop("weight", None)
+    return geotool.allot(
+        CITIES,
+        scenario(**{"drs__longitudes_deg": POSITIONS, "hubs__altitude_m": 3000} | changes),
+        area=areas,
+        weight=weight,
+    )
+
+
+@pytest.mark.parametrize(("seed", "changes"), [(0, {}), (1, {"weight": "people", "hubs__deployment_factor": 0.04})])
+def test_the_promise_holds_and_no_room_is_wasted(seed, changes):
+    result, random = allotted(squares(), **changes), np.random.default_rng(seed)
+    satellites_km = [figure_of_eight_km(drs, 0, np.zeros(1))[0] for drs in POSITIONS]
+    assert max(fullest(result, place_km, random) for place_km in satellites_km) <= 1
+    assert max(fullest(result, place_km, random, extra=1) for place_km in satellites_km) > 1
+    assert result.summary["hubs"] > 0 and result.summary["worst_excess_db"] <= 0
+
+
+def test_the_promise_holds_for_inclined_satellites():
+    result, random = (
+        allotted(squares(2), drs__longitudes_deg=[-62], drs__inclination_deg=6, hubs__deployment_factor=0.03),
+        np.random.default_rng(2),
+    )
+    loads = [fullest(result, place_km, random) for place_km in figure_of_eight_km(-62, 6, random.uniform(0, 360, 20))]
+    assert 0.5 < max(loads) <= 1
+
+
+def test_one_small_area_has_the_room_of_zones():
+    box, settings = (19.99, -30.01, 20.01, -29.99), scenario(hubs__altitude_m=2000, zones__resolution_deg=0.02)
+    room = geotool.zones(CITIES, settings, bbox=box).rasters["hub_room"].values[0, 0]
+    row = geotool.allot(CITIES, settings, area=shapely.box(*box))["allotments"].iloc[0]
+    assert room - 1 <= row["hub_budget"] <= room
+    assert row["eirp_budget_dbw_mhz"] == pytest.approx(8 + 10 * np.log10(row["hub_budget"]))
+
+
+def test_a_grid_and_the_pole(cli):
+    found = cli("allot", ROOT / "data" / "cities.csv", "--bbox", 170, 84, -170, 88, "--resolution", 10, "--json").json
+    assert (found["areas"], found["areas_without_limit"]) == (2, 2)
+    assert "no such column" in cli("allot", "--country", "Andorra", "--weight", "people", "-o", "b").err
+
+
+@given(st.integers(0, 10**6), st.integers(1, 12), st.booleans())
+def test_sharing_is_that_of_one_hub_at_a_time(seed, count, weighted):
+    random = np.random.default_rng(seed)
+    limits, weight = (
+        random.random((5, count)) ** 4 * 0.03 + 1e-4,
+        random.uniform(0.1, 1, count) if weighted else np.ones(count),
+    )
+    expected = np.zeros(count)
+    while fitting := [area for area in range(count) if (limits @ expected + limits[:, area] <= 1).all()]:
+        expected[min(fitting, key=lambda area: ((expected[area] + 1) / weight[area], limits[:, area].max()))] += 1
+    assert fair_budgets(limits, weight).tolist() == expected.tolist()
