@@ -22,9 +22,9 @@ class Bench:
     def command(self, *words: object) -> Callable[[], Cost]:
         return partial(process, "-m", "geotool", *words, "-o", self.folder / "out", "--overwrite")
 
-    def made(self, maker: str, *arguments: object) -> Path:
+    def made(self, maker: str, *arguments: object, suffix: str = "csv") -> Path:
         """In another process: a child's peak memory starts from its parent's."""
-        path = self.folder / f"{maker}_{arguments[:2]}.csv"
+        path = self.folder / f"{maker}_{arguments[:2]}.{suffix}"
         if not path.exists():
             process("-c", f"from benchmarks import inputs; inputs.{maker}({str(path)!r}, *{arguments!r})")
         return path
@@ -69,6 +69,9 @@ class Bench:
         yield self.against_run("`check`, 100,000 stations", "≤ 6 ×, 2 GB", "check", self.made("stations", 100_000))
         yield self.against_run("`zones`, the world at 0.1°", "≤ 12 ×, 2 GB", "zones", "--resolution", 0.1)
         yield self.against_run("`plan`", "≤ 6 ×, 2 GB", "plan")
+        for count, target in ((50, "≤ 5 ×"), (1000, "≤ 20 ×, 2 GB")):
+            areas = self.made("provinces", count, suffix="gpkg")
+            yield self.against_run(f"`allot`, {count:,} areas", target, "allot", "--area", areas)
 
     def links(self) -> Iterator[Row]:
         yield self.against_run(

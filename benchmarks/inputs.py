@@ -1,7 +1,9 @@
 """Seeded input files of any size."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 import geotool
 
@@ -50,3 +52,14 @@ def links_55ghz(path: str, count: int, cities: int, spread_deg: float) -> None:
         random.normal(0, 6, count).round(1),
     )
     table.to_csv(path, index=False)
+
+
+def provinces(path: str, count: int) -> None:
+    """So many areas that tile mainland Spain."""
+    land = geotool.zones(country="Spain")["zones"].union_all().intersection(shapely.box(-10, 35, 5, 44))
+    random = np.random.default_rng(1)
+    points = shapely.points(random.uniform(-10, 5, 6 * count), random.uniform(35, 44, 6 * count))
+    centres = shapely.multipoints(points[shapely.contains(land, points)][:count])
+    shapes = shapely.intersection(shapely.get_parts(shapely.voronoi_polygons(centres)), land)
+    columns = {"name": [f"Province {n + 1}" for n in range(count)], "people": random.integers(1, 50, count)}
+    gpd.GeoDataFrame(columns, geometry=shapes, crs=4326).to_file(path)

@@ -40,7 +40,7 @@ def test_commands_run_and_their_columns_are_documented(cli, block):
         command, _, target = line.partition(" > ")
         program, *words = shlex.split(command, comments=True)
         outcome = cli(*words)
-        assert (program, outcome.status) == ("geotool", int(words[0] == "check")), outcome.err
+        assert (program, outcome.status) == ("geotool", int(words[0] == "check" and "--site" not in words)), outcome.err
         if target:
             Path(target).write_text(outcome.out, "utf-8")
     known = quoted(text("layers.md")) | {

@@ -1,6 +1,7 @@
 """Each limit from both sides, worked by hand."""
 
 import re
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -197,7 +198,9 @@ def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, eleva
         "elevation_deg": elevation,
     }
     found = finding(check(180, **columns), "F.1249 arc")["separation_deg"]
-    dense = geotool.check(stations(**columns), scenario(drs__longitudes_deg=np.arange(-84, 84, 0.25).tolist()))
+    positions = scenario(drs__longitudes_deg=np.arange(-84, 84, 0.25).tolist())
+    with mock.patch("geotool.studies.check.study.sum_excess_db", return_value=np.zeros((2, 1))):  # slow, and not asked
+        dense = geotool.check(stations(**columns), positions)
     assert -0.01 < finding(dense, "F.1249 DRS")["separation_deg"] - found < 0.28
 
 

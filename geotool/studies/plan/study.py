@@ -28,6 +28,7 @@ def _outcome(deployment: Deployment, share: Array) -> dict[str, Any]:
     return {
         "kept_percent": number_or_none(100 * np.average(share, weights=hubs) if hubs.any() else 100.0),
         "deepest_backoff_db": number_or_none(0.0 - to_db(share.min())),
+        "cities_cut_over_10_db": int((share < 0.1).sum()),
         "cities_without_hub": int(((deployment.count > 0) & (_equal_hubs(deployment, share) < 1)).sum()),
     }
 

@@ -12,10 +12,8 @@ BACKOFF_COLUMNS = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equ
 
 
 def _hardship(outcome: dict[str, Any]) -> str:
-    cities = counted(outcome["cities_without_hub"], "city", "cities")
-    return (
-        f"the deepest cut is {outcome['deepest_backoff_db']:.1f} dB, and it leaves {cities} less than one hub's power"
-    )
+    cities = counted(outcome["cities_cut_over_10_db"], "city loses", "cities lose")
+    return f"the deepest cut is {outcome['deepest_backoff_db']:.1f} dB, and {cities} over nine tenths of the power"
 
 
 def view(sources: CitySources, summary: dict[str, Any]) -> View:
