@@ -113,14 +113,6 @@ def link_view(scenario: Scenario, grid: LatLonGrid, summary: dict[str, Any], rul
         "Zones for a point-to-point link",
         tuple(figures),
         {"earth_stations": stations, "zones": _zone_style(meanings)},
-        (
-            Listing(
-                "Largest zones",
-                "zones",
-                ("zone", "rule", "drs_lon_deg", "earth_station", "area_km2"),
-                "area_km2",
-                most=10,
-            ),
-        ),
+        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         extent=_extent(grid),
     )
