@@ -10,7 +10,7 @@ from geotool.api.inputs import File, Inputs, Settings, as_ground, as_scenario, r
 from geotool.base.errors import InputError
 from geotool.base.executors import executor
 from geotool.base.options import ReadOptions
-from geotool.geometry.orbits import Orbit
+from geotool.geometry.orbits import TleOrbit
 from geotool.model.dataset import Dataset
 from geotool.readers.formats.files import Source
 from geotool.readers.orbits import read_tle
@@ -23,7 +23,7 @@ from geotool.studies.track import study as track_study
 from geotool.writers.series import series_file
 
 
-def _tle_orbit(tle: File | None, satellite: str | None) -> Orbit | None:
+def _tle_orbit(tle: File | None, satellite: str | None) -> TleOrbit | None:
     if tle is None and satellite is not None:
         raise InputError("--satellite chooses from a file of element sets. Give --tle FILE too.")
     return None if tle is None else read_tle(Path(tle), satellite)
@@ -114,6 +114,7 @@ def track(
     """
     real = _tle_orbit(tle, satellite)
     given = Inputs(scenario, dem, drs_tle, real.epoch if real else None)
+    given.notes += real.notes if real else ()
     orbit = real or track_study.circular_orbit(given.scenario.track)
     sources = given.sources(cities, stations, options, per_hub)
     with nullcontext() if series is None else series_file(Path(series), overwrite, orbit.epoch) as write:
@@ -210,6 +211,7 @@ def sweep(
         raise InputError("A sweep takes scan or track, and one setting or more: --sweep KEY=V1,V2.")
     orbit = _tle_orbit(tle, satellite)
     given = Inputs(scenario, dem, drs_tle, orbit.epoch if orbit else None)
+    given.notes += orbit.notes if orbit else ()
     scenario, ground = given.scenario, given.ground
     scenarios = sweep_study.combinations(command, scenario, values)
     datasets: dict[object, Dataset] = {}

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any, Protocol
 
 import numpy as np
+from sgp4 import omm
 from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.propagation import gstime
 
@@ -91,11 +92,15 @@ class TleOrbit:
     """SGP4, from the epoch of the element set."""
 
     name: str
-    line1: str
-    line2: str
+    elements: tuple[str, str] | tuple[tuple[str, str], ...]  # two lines, or the keys and values of an OMM
+    notes: tuple[str, ...] = ()  # on how it was chosen
 
     def _record(self) -> Any:
-        return Satrec.twoline2rv(self.line1, self.line2)
+        if isinstance(self.elements[0], str):
+            return Satrec.twoline2rv(*self.elements)
+        record = Satrec()
+        omm.initialize(record, dict(self.elements))
+        return record
 
     @property
     def period_s(self) -> float:

@@ -1,7 +1,21 @@
-"""Two-line element sets."""
+"""Element sets, as two lines or as OMM in CSV, JSON, XML or KVN."""
 
+import io
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from csv import Error as CsvError
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
+from sgp4 import omm
+from sgp4.alpha5 import from_alpha5
 from sgp4.io import compute_checksum
 
 from geotool.base.errors import InputError, suggestion
@@ -10,50 +24,162 @@ from geotool.geometry.orbits import TleOrbit
 from geotool.readers.formats.files import unpacked
 from geotool.readers.formats.text import decode
 
+# A letter counts 0 in the checksum, so O for 0 passes it. The columns are therefore checked too.
+_POWER = r"[ +-][ \d]{5}[ +-]\d"
+_LINES = (
+    re.compile(
+        rf"1 [ \dA-Z][ \d]{{4}}. .{{8}} [ \d]{{5}}\.\d{{8}} [ +\-0]\.\d{{8}} {_POWER} {_POWER} [ \d] [ \d]{{4}}\d",
+        re.ASCII,
+    ),
+    re.compile(
+        r"2 [ \dA-Z][ \d]{4}( [ \d]{3}\.\d{4}){2} [ \d]{7}( [ \d]{3}\.\d{4}){2} [ \d]\d\.\d{8}[ \d]{5}\d", re.ASCII
+    ),
+)
+_OMM_RANGES = {
+    "MEAN_MOTION": (0.05, 20),
+    "ECCENTRICITY": (0, 0.999),
+    "INCLINATION": (0, 180),
+    "RA_OF_ASC_NODE": (-360, 360),
+    "ARG_OF_PERICENTER": (-360, 360),
+    "MEAN_ANOMALY": (-360, 360),
+    "BSTAR": (-100, 100),
+}
+# sgp4 asks for these too. They do not move the satellite, and it cannot hold a catalogue number of over six digits.
+_OMM_UNUSED = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": ""} | dict.fromkeys(
+    ("EPHEMERIS_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT", "NORAD_CAT_ID"), "0"
+)
+_OMM_BASIS = {"MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4"), "REF_FRAME": ("TEME",), "TIME_SYSTEM": ("UTC",)}
 
-def _element_sets(path: Path) -> tuple[str, list[tuple[str, str, tuple[int, str], tuple[int, str]]]]:
-    """The file's name for messages, and each set's name, catalogue number and numbered lines."""
-    with unpacked(path, ReadOptions()) as (plain, source, _):
-        text = decode(plain.read_bytes(), source, None)[0]
-    lines = [
-        (number, line.replace("\xa0", " ").strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()
-    ]
-    sets = []
+
+class _Entry(NamedTuple):
+    name: str
+    number: str  # in the catalogue
+    orbit: Callable[[], TleOrbit]  # checked only if it is used
+
+
+def _catalogue_number(text: str) -> str:
+    text = text.strip().upper()
+    return str(from_alpha5(text)) if re.fullmatch(r"[A-Z]\d{4}", text, re.ASCII) else text.lstrip("0")
+
+
+def _from_lines(source: str, name: str, first: tuple[int, str], second: tuple[int, str]) -> TleOrbit:
+    lines = first[1][:69], second[1][:69]
+    for number, line, layout in zip((first[0], second[0]), lines, _LINES, strict=True):
+        if not layout.fullmatch(line) or line[68] != str(compute_checksum(line)) or line[2:7] != lines[0][2:7]:
+            raise InputError(
+                f"{source}, line {number}: its length, a number or its checksum is wrong. Fetch the set again,"
+                " and keep its spaces."
+            )
+    if not _OMM_RANGES["MEAN_MOTION"][0] <= float(lines[1][52:63]) <= _OMM_RANGES["MEAN_MOTION"][1]:
+        raise InputError(f"{source}, line {second[0]}: no satellite has that mean motion. Fetch the set again.")
+    return TleOrbit(name, lines)
+
+
+def _line_entries(text: str, source: str) -> Iterator[_Entry]:
+    numbered = enumerate(text.replace("\xa0", " ").splitlines(), 1)
+    lines = [(number, line.strip()) for number, line in numbered if line.strip()]
     for (_, before), first, second in zip([(0, ""), *lines], lines, lines[1:], strict=False):
         if first[1].startswith("1 ") and second[1].startswith("2 "):
-            code = first[1][2:7].strip().lstrip("0")
-            name = code if not before or before.startswith("2 ") else before.removeprefix("0 ")
-            sets.append((name, code, first, second))
-    if not sets:
-        raise InputError(f"{source} holds no two-line element set. It needs lines that start with '1 ' and '2 '.")
-    return source, sets
+            number = _catalogue_number(first[1][2:7])
+            name = number if not before or before.startswith("2 ") else before.removeprefix("0 ")
+            yield _Entry(name, number, partial(_from_lines, source, name, first, second))
 
 
-def _orbit(source: str, name: str, code: str, first: tuple[int, str], second: tuple[int, str]) -> TleOrbit:
-    for number, line in (first, second):
-        if len(line) != 69 or line[68] != str(compute_checksum(line)) or line[2:7].strip().lstrip("0") != code:
-            raise InputError(
-                f"{source}, line {number}: its length, number or checksum is wrong. Fetch the set again, and keep its"
-                " spaces."
+def _from_omm(source: str, name: str, fields: dict[str, str]) -> TleOrbit:
+    where = f"{source}, {name}"
+    for key, accepted in _OMM_BASIS.items():
+        if (fields.get(key) or accepted[0]).upper() not in accepted:
+            raise InputError(f"{where}: {key} is {fields[key]}. Give elements made for {accepted[0]}.")
+    if wrong := [key for key, (low, high) in _OMM_RANGES.items() if not low <= _number(fields.get(key, "")) <= high]:
+        raise InputError(f"{where}: no valid value for {', '.join(wrong)}. Fetch the set again.")
+    try:
+        epoch = datetime.fromisoformat(fields.get("EPOCH", ""))
+        epoch = epoch.astimezone(UTC).replace(tzinfo=None) if epoch.tzinfo else epoch
+    except (ValueError, OverflowError):
+        epoch = datetime.min
+    if not 1957 <= epoch.year <= 2200:
+        raise InputError(f"{where}: EPOCH is no valid time. Write it as 2026-04-10T12:00:00.")
+    elements = {key: fields[key] for key in _OMM_RANGES} | {"EPOCH": epoch.isoformat(timespec="microseconds")}
+    return TleOrbit(name, tuple((_OMM_UNUSED | elements).items()))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def _omm_records(text: str) -> list[Any]:
+    if text.startswith(("[", "{")):
+        records = json.loads(text)
+        return records if isinstance(records, list) else [records]
+    if text.startswith("<"):
+        # sgp4's own XML reader fails on namespaces and on comments, which the standard allows.
+        segments = ElementTree.fromstring(text).iterfind(".//{*}segment")
+        return [{item.tag.rpartition("}")[2]: item.text for item in segment.iter()} for segment in segments]
+    if text.startswith("CCSDS_OMM_VERS") and "=" in text.partition("\n")[0]:
+        messages = text.split("CCSDS_OMM_VERS")[1:]
+        return [dict(re.findall(r"^\s*(\w+)[ \t]*=([^\[\n]*)", message, re.MULTILINE)) for message in messages]
+    return list(omm.parse_csv(io.StringIO(text, newline=None)))
+
+
+def _omm_entries(text: str, source: str) -> Iterator[_Entry]:
+    try:
+        records = [dict(record) for record in _omm_records(text.strip())]
+    except (ValueError, TypeError, RecursionError, CsvError, ElementTree.ParseError) as error:
+        raise InputError(f"{source} cannot be read as OMM ({error}). Fetch it again.") from None
+    for record in records:
+        fields = {str(key).strip().upper(): str(value).strip() for key, value in record.items() if value is not None}
+        number = _catalogue_number(fields.get("NORAD_CAT_ID", ""))
+        name = fields.get("OBJECT_NAME") or number or "unnamed"
+        if "MEAN_MOTION" in fields:
+            yield _Entry(name, number or name, partial(_from_omm, source, name, fields))
+
+
+def _entries(path: Path) -> tuple[str, list[_Entry]]:
+    """The file's name for messages, and its element sets."""
+    with unpacked(path, ReadOptions()) as (plain, source, _):
+        text = decode(plain.read_bytes(), source, None)[0] if plain.is_file() else ""
+    entries = list((_omm_entries if "MEAN_MOTION" in text.upper() else _line_entries)(text, source))
+    if not entries:
+        raise InputError(
+            f"{source} holds no element set. It needs two lines that start with '1 ' and '2 ', or OMM in CSV,"
+            " JSON or XML."
+        )
+    return source, entries
+
+
+def _latest(source: str, entries: list[_Entry]) -> list[TleOrbit]:
+    """One orbit for each satellite. Of a history, that is the latest."""
+    by_epoch = sorted(((entry.number, entry.orbit()) for entry in entries), key=lambda pair: pair[1].epoch)
+    latest, counts = dict(by_epoch), Counter(entry.number for entry in entries)
+    for number, orbit in latest.items():
+        if counts[number] > 1:
+            remark = (
+                f"{source} holds {counts[number]} sets of {orbit.name}. The latest was used, of {orbit.epoch:%Y-%m-%d}."
             )
-    return TleOrbit(name, first[1], second[1])
+            latest[number] = replace(orbit, notes=(remark,))
+    return [latest[number] for number in counts]
 
 
 def read_orbits(path: Path) -> list[TleOrbit]:
-    source, sets = _element_sets(path)
-    return [_orbit(source, *entry) for entry in sets]
+    return _latest(*_entries(path))
 
 
 def read_tle(path: Path, satellite: str | None) -> TleOrbit:
-    """`satellite` is a name, a part of one, or a catalogue number. A file of one set needs none."""
-    source, sets = _element_sets(path)
+    """`satellite` is a name, a part of one, or a catalogue number. A file of one satellite needs none."""
+    source, entries = _entries(path)
     wanted = (satellite or "").strip().lower()
-    found = [entry for entry in sets if wanted == entry[0].lower() or wanted.lstrip("0") == entry[1]]
-    found = found or [entry for entry in sets if wanted in entry[0].lower()]
-    if len(found) != 1:
-        problem = f"holds {len(found)} satellites" + (f" like {satellite!r}" if satellite else "")
+    found = [entry for entry in entries if wanted and _catalogue_number(wanted) == entry.number]
+    found = found or [entry for entry in entries if wanted == entry.name.lower()]
+    found = found or [entry for entry in entries if wanted in entry.name.lower()]
+    numbers = {entry.number: entry.name for entry in found}
+    if len(numbers) != 1:
+        problem = f"holds {len(numbers)} satellites" + (f" like {satellite!r}" if satellite else "")
+        names = list(numbers.values()) or [entry.name for entry in entries]
+        choices = list(numbers) if found and len(set(names)) < len(names) else names
         raise InputError(
-            f"{source} {problem}. Name one with --satellite."
-            f" {suggestion('' if found else wanted.upper(), [entry[0] for entry in found or sets])}"
+            f"{source} {problem}. Name one with --satellite. {suggestion('' if found else wanted.upper(), choices)}"
         )
-    return _orbit(source, *found[0])
+    return _latest(source, [entry for entry in entries if entry.number in numbers])[0]

@@ -46,7 +46,8 @@ def with_relays(scenario: Scenario, path: Path, start: datetime | None = None) -
             " less. Give the element sets of the relay satellites; the tracked satellite goes with --tle."
         )
     unfit = [orbit.name for orbit in synchronous if orbit not in fits]
-    notes = when(unfit, f"Too eccentric or too inclined to be taken for a DRS: {', '.join(unfit)}.")
+    notes = [note for orbit in fits for note in orbit.notes]
+    notes += when(unfit, f"Too eccentric or too inclined to be taken for a DRS: {', '.join(unfit)}.")
     if scenario.drs.longitudes_deg != DRS_LONGITUDES_DEG:
         held_deg = np.array([satellite.lon_deg for satellite, _ in fits.values()])
         near = np.abs(wrap_deg(np.subtract.outer(held_deg, scenario.drs.longitudes_deg))) <= _SAME_POSITION_DEG
