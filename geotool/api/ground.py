@@ -8,8 +8,8 @@ from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.model.deployment import Deployment
 from geotool.model.sources import CitySources, sources_from
+from geotool.model.stations import StationRegister
 from geotool.readers.formats.files import Source
-from geotool.readers.patterns import read_pattern
 from geotool.result import Result
 from geotool.studies.check import study as check_study
 from geotool.studies.check.site import check_site
@@ -59,6 +59,7 @@ def check(
     scenario: Settings = None,
     *,
     pattern: Source | None = None,
+    link_pattern: Source | None = None,
     drs_tle: File | None = None,
     site: Sequence[float] | None = None,
     cities: Source | None = None,
@@ -73,7 +74,10 @@ def check(
         The hubs, subscriber stations and links to test. With `site`, they are what is deployed.
     {scenario}
     pattern : path or DataFrame, optional
-        The elevation pattern of the hubs, in place of equation (7).
+        The pattern of the hubs, in place of equation (7): an MSI or NSMA file, or a table. Where no station is a hub,
+        it is that of the links.
+    link_pattern : path or DataFrame, optional
+        The pattern of the links and subscribers, in place of F.699.
     {drs_tle}
     site : two floats, optional
         Latitude and longitude of one place, to find what may be built there.
@@ -94,14 +98,17 @@ def check(
     ['VLC-3']
     """
     given = Inputs(scenario, dem, drs_tle)
-    if pattern is not None:
-        given.scenario = given.scenario.replace({"hubs.pattern": read_pattern(pattern)})
     if site is not None:
+        given.use_patterns(pattern, link_pattern)
         sources = sources_from(given.read(cities, stations, options), given.scenario, given.ground, may_be_none=True)
         return given.explain(check_site(sources, given.ground, as_site(site)))
     if stations is None:
         raise InputError("Give a file of stations to test, or one place with --site LAT LON.")
-    register = given.register(stations, options)
+    data = given.read(None, stations, options)
+    if link_pattern is None and not (data.rows["kind"] == "hub").any():
+        pattern, link_pattern = None, pattern
+    given.use_patterns(pattern, link_pattern)
+    register = StationRegister(data, given.scenario, given.ground)
     supposed = Deployment(read_sources(cities, None, given.scenario, None), given.scenario, given.ground)
     return given.explain(check_study.check(register, CitySources(supposed)))
 

@@ -21,6 +21,7 @@ from geotool.model.sources import CitySources, StationSources, sources_from
 from geotool.model.stations import StationRegister
 from geotool.readers import cities as city_reader
 from geotool.readers import stations as station_reader
+from geotool.readers.antennas.patterns import add_patterns, hub_rows, read_pattern, remarks
 from geotool.readers.formats.files import Source
 from geotool.readers.relays import with_relays
 from geotool.readers.saved import read_result
@@ -76,7 +77,10 @@ def read_sources(
         return city_reader.read_cities(cities, scenario.cities, options or ReadOptions())
     if cities is not None or per_hub:
         raise InputError("--stations takes the place of the cities. Leave out CITIES and --per-hub.")
-    return station_reader.read_stations(stations, options or ReadOptions())
+    data = station_reader.read_stations(stations, options or ReadOptions())
+    beside = Path() if isinstance(stations, pd.DataFrame) else Path(stations).parent
+    add_patterns(data, Path(options.patterns) if options and options.patterns else beside)
+    return data
 
 
 def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
@@ -186,6 +190,16 @@ class Inputs:
     ) -> Dataset:
         self.data = read_sources(cities, stations, self.scenario, options, per_hub)
         return self.data
+
+    def use_patterns(self, of_hubs: Source | None, of_links: Source | None) -> None:
+        if of_hubs is not None:
+            pattern = read_pattern(of_hubs)
+            self.scenario = self.scenario.replace({"hubs.pattern": hub_rows(pattern)})
+            self.notes += remarks(pattern)
+        if of_links is not None:
+            pattern = read_pattern(of_links)
+            self.scenario = self.scenario.replace({"stations.link_pattern": pattern.envelope})
+            self.notes += [*remarks(pattern), f"Links and subscribers have the envelope of {pattern.name}."]
 
     def register(self, stations: Source, options: ReadOptions | None) -> StationRegister:
         return StationRegister(self.read(None, stations, options), self.scenario, self.ground)

@@ -1,5 +1,6 @@
 """Help for reading a file that is ambiguous."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ class ReadOptions:
 
     columns: Mapping[str, str] = field(default_factory=dict)  # field -> header
     defaults: Mapping[str, str | float] = field(default_factory=dict)  # field -> value where it is missing
+    patterns: str | os.PathLike[str] | None = None  # the folder of the antenna patterns that a register names
     crs: str | None = None
     layer: str | None = None  # also a sheet, a file in an archive, or a raster's band
     skip_invalid: bool = False

@@ -24,14 +24,21 @@ def command(
     drs: Drs = None,
     drs_tle: DrsTle = None,
     pattern: Annotated[
-        Path | None, Option(metavar="FILE", help="Elevation pattern of the hubs: angle_deg, gain_db.")
+        Path | None, Option(metavar="FILE", help="Pattern of the hubs: MSI, NSMA, or angle_deg and gain_db.")
     ] = None,
+    link_pattern: Annotated[Path | None, Option(metavar="FILE", help="The same for links and subscribers.")] = None,
 ) -> None:
     """Does each real station keep the limits, or what may be built at --site? The exit status is 1 if one fails."""
     scenario = settings.build(drs)
     output.deliver(
         "check",
         lambda: geotool.check(
-            stations, scenario, pattern=pattern, site=site, cities=cities, **reading.arguments(drs_tle=drs_tle)
+            stations,
+            scenario,
+            pattern=pattern,
+            link_pattern=link_pattern,
+            site=site,
+            cities=cities,
+            **reading.arguments(drs_tle=drs_tle),
         ),
     )

@@ -127,6 +127,9 @@ class Reading:
     crs: Annotated[str | None, Option("--crs", metavar="CRS", help="Of the file's coordinates, as in EPSG:2056.")] = (
         None
     )
+    patterns: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder of the antenna patterns that the stations name.")
+    ] = None
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer, sheet, band or file in an archive.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, as in cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
@@ -140,6 +143,7 @@ class Reading:
         options = ReadOptions(
             columns=pairs("--column", self.column, "FIELD=HEADER"),
             defaults=pairs("--default", self.default, "FIELD=VALUE"),
+            patterns=self.patterns,
             crs=self.crs,
             layer=self.layer,
             skip_invalid=self.skip_invalid,

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from geotool.base.arrays import Array, Values, best_of_each, number_rows
+from geotool.model import link_antenna
 from geotool.model.visibility import Sectors, Sky, merged_sectors
-from geotool.radio.antennas import f699_gain_dbi, f699_off_axis_deg
 from geotool.scenario import Scenario
 
 
@@ -25,12 +25,16 @@ class LevelLink:
     def needed_deg(self, limit_dbw_mhz: Values) -> Array:
         """How far off its axis the link keeps a limit."""
         link = self.scenario.zones
-        return f699_off_axis_deg(link.link_eirp_dbw_mhz - limit_dbw_mhz, link.link_gain_dbi)
+        return link_antenna.off_axis_needed_deg(
+            self.scenario.stations.link_pattern, link.link_eirp_dbw_mhz - limit_dbw_mhz, link.link_gain_dbi
+        )
 
     def allowed_dbw_mhz(self, limit_dbw_mhz: Values, off_axis_deg: Array) -> Array:
         """The highest e.i.r.p. density in the beam that keeps a limit so far off the axis."""
         gain_dbi = self.scenario.zones.link_gain_dbi
-        return np.asarray(limit_dbw_mhz + gain_dbi - f699_gain_dbi(off_axis_deg, gain_dbi))
+        return limit_dbw_mhz - link_antenna.relative_gain_db(
+            self.scenario.stations.link_pattern, off_axis_deg, gain_dbi
+        )
 
     def closed_by_positions(self) -> Sectors:
         needed_deg = float(self.needed_deg(self.scenario.stations.link_drs_limit_dbw_mhz))

@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, Values, best_of_each, or_none
-from geotool.model import hub_antenna
 from geotool.model.dataset import flag_names
 from geotool.model.sensor import sounder
 from geotool.model.stations import StationRegister
 from geotool.model.visibility import Sectors, Sightings, Sky, merged_sectors
 from geotool.radio import masks
-from geotool.radio.antennas import f699_off_axis_deg
 
 HUB_DRS, HUB_ANY, HUB_RAIN = "F.1509 1.1", "F.1509 1.2", "F.1509 1.3"
 LINK_DRS, LINK_RAIN, LINK_ARC = "F.1249 DRS", "F.1249 rain", "F.1249 arc"
@@ -103,7 +101,7 @@ class RuleChecker:
             day = self.scenario.drs.protected_from.get(satellite.lon_deg, date.min)
             bound = rows[(excess_db[rows] > 0) & ~(self.register.data["installed"][rows] <= day.toordinal())]
             if satellite.inclination_deg:
-                needed_deg = f699_off_axis_deg(excess_db[bound], self.register.gain_dbi[bound])
+                needed_deg = self.register.link_clearance_deg(bound, excess_db[bound])
                 yield self.sky.closed_by_swing(bound, satellite, needed_deg)
 
     def _without_exempt(self, seen: Sightings) -> Sightings:
@@ -157,9 +155,7 @@ class RuleChecker:
         def clear(site: Array, elevation_deg: Array, limit_dbw_mhz: Array) -> None:
             excess_db = register.eirp_dbw_mhz[site] - limit_dbw_mhz
             site, over = site[excess_db > 0], excess_db > 0
-            needed_deg = hub_antenna.off_beam_needed_deg(
-                self.scenario.hubs, excess_db[over], register.beamwidth_deg[site]
-            )
+            needed_deg = register.hub_clearance_deg(site, excess_db[over])
             np.maximum.at(tilt_deg, site, needed_deg - elevation_deg[over] + register.elevation_deg[site])
 
         # Once the beam is beneath a position, the lowest elevation that refraction gives is the nearest.
@@ -183,9 +179,7 @@ class RuleChecker:
         limit_dbw_mhz = masks.drs_limit_dbw_mhz(seen.elevation_deg, self.duty[seen.site])
         drs = self._toward(HUB_DRS, rows, seen, limit_dbw_mhz)
         rain = self._toward(HUB_RAIN, rows[self.atpc_db[rows] > 0], seen, masks.RAIN_LIMIT_DBW_MHZ, self.atpc_db)
-        elevation_deg, allowed_dbw_mhz = hub_antenna.any_direction_allowance(
-            self.scenario.hubs, register.elevation_deg[rows], register.beamwidth_deg[rows]
-        )
+        elevation_deg, allowed_dbw_mhz = register.any_direction_allowance(rows)
         margin_db, limit_dbw_mhz = (
             _margin_db(allowed_dbw_mhz, register.eirp_dbw_mhz[rows]),
             masks.any_direction_limit_dbw_mhz(elevation_deg),
@@ -232,10 +226,9 @@ class RuleChecker:
         seen = seen.some(excess_db[seen.site] > 0)
         strong = known[eirp_dbw_mhz[known] > limits.link_arc_limit_dbw_mhz]
         sectors = merged_sectors(
-            self.sky.closed_by(seen, f699_off_axis_deg(excess_db[seen.site], register.gain_dbi[seen.site])),
+            self.sky.closed_by(seen, register.link_clearance_deg(seen.site, excess_db[seen.site])),
             *self.sky.closed_by_arc(
-                strong,
-                f699_off_axis_deg(eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz, register.gain_dbi[strong]),
+                strong, register.link_clearance_deg(strong, eirp_dbw_mhz[strong] - limits.link_arc_limit_dbw_mhz)
             ),
         )
         free_deg = np.where(np.isnan(register.length_km), register.azimuth_deg, np.nan)  # a far end fixes the azimuth

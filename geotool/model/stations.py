@@ -1,21 +1,21 @@
 """Real stations, completed: heights, pointing and e.i.r.p., with what was assumed and what is missing."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, Values
 from geotool.base.wording import counted, when
 from geotool.geometry import shapes
 from geotool.geometry.earth import Sites, course, separation_deg
 from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons, TabulatedHorizons, sight_elevation_deg
-from geotool.model import hub_antenna
+from geotool.model import hub_antenna, link_antenna
 from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
 from geotool.model.visibility import Sky, mast_sky
-from geotool.radio.antennas import f699_gain_dbi
 from geotool.radio.decibels import overlap_mhz, to_db
 from geotool.scenario import Scenario
 
@@ -60,7 +60,7 @@ class StationRegister:
         for name, defaulted in data.defaulted.items():
             self.assumed[name] = defaulted | self.assumed.get(name, False)
 
-        eirp_dbw = _or(data["eirp_dbw"], data["power_dbw"] + data["gain_dbi"])
+        eirp_dbw = _or(data["eirp_dbw"], data["power_dbw"] + self._stated_dbi)
         # An emission narrower than 1 MHz falls whole into one reference band.
         self.eirp_dbw_mhz = _or(data["eirp_dbw_mhz"], eirp_dbw - to_db(np.maximum(self.bandwidth_mhz, 1)))
         no_density, no_power = (np.isnan(self.eirp_dbw_mhz), np.isnan(data["eirp_dbw"]) & np.isnan(data["power_dbw"]))
@@ -106,10 +106,25 @@ class StationRegister:
 
     def _complete_antennas(self) -> None:
         data, hubs = self.data, self.scenario.hubs
-        self.gain_dbi = np.where(self.hub, _or(data["gain_dbi"], hubs.gain_dbi), data["gain_dbi"])
+        # Antenna 0 is the scenario's, and the others are those that the file names.
+        patterns = list(data.patterns.values())
+        numbers = {name: number for number, name in enumerate(data.patterns, 1)}
+        self._antenna = (
+            data.rows["pattern"].map(numbers).fillna(0).to_numpy(int) if numbers else np.zeros(len(self), int)
+        )
+        self._envelopes = [self.scenario.stations.link_pattern, *(pattern.envelope for pattern in patterns)]
+        self._hubs = [
+            hubs,
+            *(hubs.model_copy(update={"pattern": each.elevation}) if each.vertical else hubs for each in patterns),
+        ]
+        self._stated_dbi = _or(
+            data["gain_dbi"], np.array([np.nan, *(each.peak_dbi for each in patterns)])[self._antenna]
+        )
+        self.gain_dbi = np.where(self.hub, _or(self._stated_dbi, hubs.gain_dbi), self._stated_dbi)
         usual_deg = hub_antenna.usual_beamwidth_deg(hubs, self.gain_dbi, _or(data["sector_deg"], 90))
         self.beamwidth_deg = _or(data["beamwidth_deg"], usual_deg)
         by_formula = self.hub & np.isnan(data["beamwidth_deg"]) & (not hubs.pattern and not hubs.beamwidth_deg)
+        by_formula &= self._antenna == 0
         self.assumed["gain_dbi"] = by_formula & np.isnan(data["gain_dbi"])
         self.assumed["sector_deg"] = by_formula & np.isnan(data["sector_deg"])
 
@@ -146,12 +161,26 @@ class StationRegister:
         link_deg = separation_deg(azimuth_deg - self.azimuth_deg[index], elevation_deg, beam_deg)
         return np.where(self.hub[index], elevation_deg - beam_deg, link_deg)
 
+    def _by_antenna(self, formula: Callable[[int, Array, Array], Array], index: Array, values: Values) -> Array:
+        """A formula of the antenna's number, its stations and their values, for stations of any antennas."""
+        if len(self._hubs) == 1:
+            return formula(0, index, np.asarray(values))
+        index, values = np.broadcast_arrays(index, values)
+        found, antenna = np.empty(index.shape), self._antenna[index]
+        for number in np.unique(antenna).tolist():
+            own = antenna == number
+            found[own] = formula(number, index[own], values[own])
+        return found
+
     def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
         """Gain less its peak."""
-        gain_dbi = self.gain_dbi[index]
-        link_db = f699_gain_dbi(off_axis_deg, gain_dbi) - gain_dbi
-        hub_db = hub_antenna.relative_gain_db(self.scenario.hubs, off_axis_deg, self.beamwidth_deg[index])
-        return np.where(self.hub[index], hub_db, link_db)
+
+        def gain_db(antenna: int, some: Array, angle_deg: Array) -> Array:
+            link_db = link_antenna.relative_gain_db(self._envelopes[antenna], angle_deg, self.gain_dbi[some])
+            hub_db = hub_antenna.relative_gain_db(self._hubs[antenna], angle_deg, self.beamwidth_deg[some])
+            return np.where(self.hub[some], hub_db, link_db)
+
+        return self._by_antenna(gain_db, index, off_axis_deg)
 
     def eirp_toward_dbw_mhz(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
         off_axis_deg = self.off_axis_deg(index, azimuth_deg, elevation_deg)
@@ -204,3 +233,29 @@ class StationRegister:
             if listed
             else []
         )
+
+    def link_clearance_deg(self, index: Array, discrimination_db: Values) -> Array:
+        """The angle off a link's axis beyond which its gain stays that far down."""
+
+        def needed_deg(antenna: int, some: Array, down_db: Array) -> Array:
+            return link_antenna.off_axis_needed_deg(self._envelopes[antenna], down_db, self.gain_dbi[some])
+
+        return self._by_antenna(needed_deg, index, discrimination_db)
+
+    def hub_clearance_deg(self, index: Array, discrimination_db: Array) -> Array:
+        """The same above a hub's beam."""
+
+        def needed_deg(antenna: int, some: Array, down_db: Array) -> Array:
+            return hub_antenna.off_beam_needed_deg(self._hubs[antenna], down_db, self.beamwidth_deg[some])
+
+        return self._by_antenna(needed_deg, index, discrimination_db)
+
+    def any_direction_allowance(self, index: Array) -> tuple[Array, Array]:
+        """F.1509 recommends 1.2, for each hub: the elevation that binds, and the highest e.i.r.p. density."""
+        elevation_deg, allowed_dbw_mhz = np.empty((2, len(index)))
+        for number in np.unique(self._antenna[index]).tolist():
+            own = self._antenna[index] == number
+            elevation_deg[own], allowed_dbw_mhz[own] = hub_antenna.any_direction_allowance(
+                self._hubs[number], self.elevation_deg[index[own]], self.beamwidth_deg[index[own]]
+            )
+        return elevation_deg, allowed_dbw_mhz

@@ -59,6 +59,9 @@ class Stations(Section):
     """Real stations: what is assumed where the file is silent, and the F.1249 limits (unconfirmed)."""
 
     height_m: Number = setting(30.0, "Antenna above the ground, where the file gives none", 0, 1000)
+    link_pattern: tuple[tuple[Number, Number], ...] = setting(
+        (), "Your own pattern for links and subscribers, as [degrees off the axis, dB] pairs. Empty: F.699"
+    )
     channel_ghz: Number | None = setting(
         None, "Sum only the stations on this frequency. Unset: all in the band, as if co-channel", 25.25, 27.5
     )
@@ -72,3 +75,13 @@ class Stations(Section):
     link_drs_limit_dbw_mhz: Number = setting(24.0, "Links: toward a DRS position", -20, 80)
     link_rain_limit_dbw_mhz: Number = setting(33.0, "Links: the same, with power control in rain", -20, 80)
     link_arc_limit_dbw_mhz: Number = setting(33.0, "Links: toward the geostationary arc", -20, 80)
+
+    @field_validator("link_pattern")
+    @classmethod
+    def _falling(cls, rows: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        in_order = all(a[0] < b[0] and a[1] >= b[1] for a, b in pairwise(rows))
+        if rows and (rows[0] != (0, 0) or not 90 <= rows[-1][0] <= 180 or not in_order):
+            raise ValueError(
+                "it must start with [0, 0], the angles must rise to between 90 and 180, and the gains must never rise"
+            )
+        return rows

@@ -110,6 +110,7 @@ VALUES = {
     "hubs.beamwidth_deg": 15,
     "hubs.sidelobe_k": 1,
     "hubs.pattern": [[0, 0], [90, -30]],
+    "stations.link_pattern": [[0, 0], [90, -30]],
     "hubs.downtilt_deg": 2,
     "drs.longitudes_deg": [5],
     "drs.inclination_deg": 3,

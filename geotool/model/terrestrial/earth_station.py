@@ -13,7 +13,6 @@ from geotool.model.earth_space import look_at
 from geotool.model.stations import StationRegister
 from geotool.model.terrestrial.budget import Budget
 from geotool.model.terrestrial.paths import Coasts, Ends, GroundPaths, conditions, in_batches
-from geotool.radio.antennas import f699_off_axis_deg
 from geotool.radio.decibels import wavelength_m
 from geotool.radio.p452.losses import PERCENT_RANGE
 from geotool.scenario import Scenario
@@ -101,7 +100,7 @@ class EarthStation:
         top_km = np.sqrt((radius_km * np.sin(beam)) ** 2 + 2 * radius_km * rise_km) - radius_km * np.sin(beam)
         sites, index = register.sites[rows], rows[:, None]
         own_half_deg = np.where(
-            register.hub[rows], register.beamwidth_deg[rows] / 2, f699_off_axis_deg(3, register.gain_dbi[rows])
+            register.hub[rows], register.beamwidth_deg[rows] / 2, register.link_clearance_deg(rows, 3.0)
         )
 
         def miss_deg(along_km: Array) -> Array:

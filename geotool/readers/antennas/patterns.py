@@ -1,0 +1,75 @@
+"""One pattern from any format, and the patterns that a register names."""
+
+from pathlib import Path, PureWindowsPath
+
+import pandas as pd
+
+from geotool.base.errors import InputError
+from geotool.base.options import ReadOptions
+from geotool.base.wording import counted, when
+from geotool.model.dataset import Dataset
+from geotool.radio.measured import Pattern, Rows
+from geotool.readers.antennas.tables import read_pattern_table
+from geotool.readers.antennas.vendors import read_vendor_pattern
+from geotool.readers.formats.files import Source, unpacked
+from geotool.readers.formats.text import decode
+
+_SUFFIXES = (".msi", ".pln", ".adf", ".nsma", ".nsm", ".ant", ".dat", ".csv", ".txt", ".xlsx")
+_LONGEST_BYTES = 20_000_000
+_LISTED = 5
+
+
+def read_pattern(source: Source) -> Pattern:
+    if not isinstance(source, pd.DataFrame):
+        with unpacked(Path(source), ReadOptions()) as (path, name, _):
+            if not path.is_file() or path.stat().st_size > _LONGEST_BYTES:
+                raise InputError(f"{name} is not one antenna's pattern. Give an MSI or NSMA file, or a table.")
+            data = path.read_bytes()
+        is_workbook = data.startswith((b"PK", b"\xd0\xcf"))
+        if not is_workbook and (pattern := read_vendor_pattern(decode(data, name, None)[0], name)):
+            return pattern
+    return read_pattern_table(source)
+
+
+def hub_rows(pattern: Pattern) -> Rows:
+    if not pattern.vertical:
+        raise InputError(f"{pattern.name} has no vertical cut, which a hub needs. Give a file that has one.")
+    return pattern.elevation
+
+
+def remarks(pattern: Pattern) -> list[str]:
+    return when(pattern.remark, f"{pattern.name} was read as {pattern.remark}.")
+
+
+def _find(folder: Path, name: str) -> Path | None:
+    """A register may come from anyone, so it can name only the files within one folder."""
+    parts = [part for part in PureWindowsPath(name).parts if part != "."] or [""]
+    inside = folder.joinpath(*parts[:-1]) if ".." not in parts and not PureWindowsPath(name).anchor else folder
+    wanted = parts[-1].casefold()
+    try:
+        files = {path.name.casefold(): path for place in (folder, inside) if place.is_dir() for path in place.iterdir()}
+    except (OSError, ValueError):
+        return None
+    names = [wanted] if wanted.endswith(_SUFFIXES) else [wanted + suffix for suffix in _SUFFIXES]
+    return next((files[each] for each in names if each in files), None)
+
+
+def add_patterns(data: Dataset, folder: Path) -> None:
+    """Read the files named in the column `pattern`."""
+    names = [str(name) for name in data.rows["pattern"].dropna().unique()]
+    paths = {name: _find(folder, name) for name in names}
+    if lost := [name for name in names if not paths[name] and name.casefold().endswith(_SUFFIXES)]:
+        raise InputError(
+            f"{data.source} names {counted(len(lost), 'pattern file')} that its folder lacks:"
+            f" {', '.join(lost[:_LISTED])}. Give their folder with --patterns DIR."
+        )
+    data.patterns = {name: read_pattern(path) for name, path in paths.items() if path}
+    data.files += [path for path in paths.values() if path]
+    for name in set(data.rows["pattern"][data.rows["kind"] == "hub"]) & set(data.patterns):
+        hub_rows(data.patterns[name])
+    data.notes += [note for pattern in list(data.patterns.values())[:_LISTED] for note in remarks(pattern)]
+    if unknown := [name for name in names if not paths[name]]:
+        data.warnings.append(
+            f"No pattern file is called {', '.join(map(repr, unknown[:_LISTED]))}, so those stations have the"
+            " reference pattern. --patterns DIR gives the files' folder."
+        )
