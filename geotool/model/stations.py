@@ -210,6 +210,8 @@ class StationRegister:
         known |= {name: self.data[name] for name in _CARRIED if not np.isnan(self.data[name]).all()}
         if "installed" in known:
             known["installed"] = pd.array(as_dates(known["installed"]).strftime("%Y-%m-%d"), "str")
+        if self.data.rows["pattern"].notna().any():
+            known["pattern"] = self.data["pattern"]
         whole = {
             "id": self.data["id"],
             "kind": np.where(self.assumed["kind"], "link", self.data["kind"]),

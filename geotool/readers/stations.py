@@ -117,5 +117,6 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     columns |= {name: records.number(name, "decimal") for name in _PLAIN_FIELDS}
     columns["azimuth_deg"] = records.number("azimuth_deg", "decimal", void=(999,))  # registers' mark for "none"
     columns |= {name: records.number(name, void=(-999, -9999)) for name in _LENGTHS}
+    columns["pattern"] = pd.Series(records.text("pattern"), dtype=object)  # so that a blank stays None
     _question_columns(records, columns["elevation_deg"])
     return records.finish(columns)

@@ -192,4 +192,5 @@ STATION_FIELDS = (
         "|data de instalacao",
         "date",
     ),
+    Field("pattern", "=pattern|=antenna pattern|=pattern file|=antenna pattern file|=radiation pattern", "text"),
 )

@@ -212,7 +212,7 @@ class Records:
         for row in np.flatnonzero(self._is_wrong)[:1]:
             raise InputError(f"{self.source}, row {self.table.cells.index[row]}: {self.faults[row]}. Correct the file.")
 
-    def finish(self, columns: Mapping[str, Array]) -> Dataset:
+    def finish(self, columns: Mapping[str, Any]) -> Dataset:
         """Stop at wrong rows, or set them aside; drop repeats; and say what was done."""
         wrong = self._is_wrong & ~self.aside
         if wrong.any() and not self.options.skip_invalid:
