@@ -1,8 +1,11 @@
 """Planning: zones, allotments and power plans."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -21,9 +24,13 @@ from geotool.studies.zones import study as zones_study
 
 
 def _deployed(
-    given: Inputs, cities: Source | None, stations: Source | None, options: ReadOptions | None
+    given: Inputs, cities: Source | None, stations: Source | None, options: ReadOptions | None, areas: gpd.GeoDataFrame
 ) -> CitySources | StationSources:
     """What is there already. With no file of them, the options are for the area's file."""
+    if options and areas.attrs.get("needed_crs"):
+        with suppress(InputError):  # --crs was for the area; this file may not need it
+            data = given.read(cities, stations, replace(options, crs=None))
+            return sources_from(data, given.scenario, given.ground, may_be_none=True)
     try:
         data = given.read(cities, stations, None if cities is None and stations is None else options)
     except MissingFieldError as error:
@@ -103,20 +110,24 @@ def zones(
     'closed'
     """
     given = Inputs(scenario, dem, drs_tle, cover=cover)
-    shape = shapely.union_all(read_areas(bbox, area, country, options or ReadOptions(), area_layer).geometry.array)
+    alone = cities is None and stations is None
+    areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
+    shape = shapely.union_all(areas.geometry.array)
     if cities is None and stations is None and area is None:
         read_sources(None, None, given.scenario, options)  # refuses options that have no file to read
     if link is None:
         if earth_stations is not None or cover is not None:
             raise InputError("--earth-stations and --cover are for a link. Give its frequency with --link GHZ.")
-        return given.explain(zones_study.zones(_deployed(given, cities, stations, options), given.ground, shape))
+        return given.explain(zones_study.zones(_deployed(given, cities, stations, options, areas), given.ground, shape))
 
     from geotool.studies.zones import links  # with compiled loops, which a default run does not need
 
     require_range("--link, in GHz,", link, 0.1, 350)
     if links.in_sensor_band(given.scenario, link):
         given.scenario = with_changes(given.scenario, {"sensor.slot": links.touched_slot(given.scenario, link)})
-        return given.explain(links.sensor_zones(_deployed(given, cities, stations, options), given.ground, shape, link))
+        return given.explain(
+            links.sensor_zones(_deployed(given, cities, stations, options, areas), given.ground, shape, link)
+        )
     around_stations = earth_stations is not None and bbox is None and area is None and country is None
     result = _link_zones(given, None if around_stations else shape, float(link), earth_stations)
     if cities is not None or stations is not None:
@@ -212,7 +223,8 @@ def allot(
     if bbox is None and area is None and country is None:
         raise InputError("Give the areas: polygons with --area FILE, or a grid over --country NAME or --bbox W S E N.")
     given = Inputs(scenario, dem, drs_tle)
-    areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer)
+    alone = cities is None and stations is None
+    areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
     if area is None:
         areas = study.grid_over(areas.geometry[0], given.scenario.zones.resolution_deg)
-    return given.explain(study.allot(_deployed(given, cities, stations, options), given.ground, areas, weight))
+    return given.explain(study.allot(_deployed(given, cities, stations, options, areas), given.ground, areas, weight))

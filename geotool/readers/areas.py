@@ -32,7 +32,7 @@ def _box(bbox: Sequence[float]) -> Any:
     return cut_at_antimeridian(shapely.box(west, south, east + 360 * (east < west), north))
 
 
-def _polygons(source: Source, options: ReadOptions) -> gpd.GeoDataFrame:
+def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataFrame:
     """The features that have an area, with their columns."""
     if isinstance(source, shapely.Geometry):
         source = gpd.GeoDataFrame(geometry=[source], crs=options.crs or 4326)
@@ -42,10 +42,15 @@ def _polygons(source: Source, options: ReadOptions) -> gpd.GeoDataFrame:
             frame = read_layer(path, name, (), left)[0]
     if not isinstance(frame, gpd.GeoDataFrame) or not frame.geom_type.isin(["Polygon", "MultiPolygon"]).any():
         raise InputError(f"{name} holds no polygon. Give a GeoPackage, GeoJSON, KML or shapefile of the area.")
-    if frame.crs is None and options.crs is None:
-        raise InputError(f"{name} has no coordinate system. Name it with --crs, as in --crs EPSG:4326.")
     shapes = frame.geometry[frame.geom_type.isin(["Polygon", "MultiPolygon"])]
-    shapes = shapes if frame.crs else shapes.set_crs(parse_crs(options.crs or ""))
+    mislabelled = frame.crs and frame.crs.is_geographic and (np.abs(shapes.total_bounds) > 360).any()
+    if options.crs and (alone or mislabelled or not frame.crs):
+        shapes = shapes.set_crs(parse_crs(options.crs), allow_override=True)
+    elif mislabelled or not frame.crs:
+        problem = "is not in degrees, as it claims" if mislabelled else "has no coordinate system"
+        raise InputError(f"{name} {problem}. Name the one that it is in with --crs, as in --crs EPSG:2056.")
+    if not (shapes.crs.is_geographic or shapes.crs.is_projected):
+        raise InputError(f"{name} is in {shapes.crs.name}, which is no map of the Earth. Export it in another system.")
     if not shapes.crs.is_geographic:  # straight edges bend in latitude and longitude
         shapes = shapes.segmentize(20_000)
     outlines = shapely.force_2d(shapes.to_crs(4326).array)
@@ -57,16 +62,26 @@ def _polygons(source: Source, options: ReadOptions) -> gpd.GeoDataFrame:
     if len(shapes) < len(frame):
         frame = frame.loc[frame.geom_type.isin(["Polygon", "MultiPolygon"])]
     columns = pd.DataFrame(frame.drop(columns=frame.active_geometry_name)).reset_index(drop=True)
-    return layer(columns, np.array([cut_at_antimeridian(area) for area in valid_area(outlines)], object))
+    areas = layer(columns, np.array([cut_at_antimeridian(area) for area in valid_area(outlines)], object))
+    areas.attrs["needed_crs"] = bool(mislabelled or not frame.crs) and shapes.crs.is_projected
+    return areas
 
 
 def read_areas(
-    bbox: Sequence[float] | None, area: Source | None, country: str | None, options: ReadOptions, name: str | None
+    bbox: Sequence[float] | None,
+    area: Source | None,
+    country: str | None,
+    options: ReadOptions,
+    name: str | None,
+    alone: bool = False,
 ) -> gpd.GeoDataFrame:
-    """The polygons of a file's layer `name`, or one for a box or a country. The whole world if none is given."""
+    """The polygons of a file's layer `name`, or one for a box or a country. The whole world if none is given.
+
+    Where the file is the only one, `alone`, --crs can be meant for no other, and replaces the file's own system.
+    """
     if sum(choice is not None for choice in (bbox, area, country)) > 1:
         raise InputError("Give only one of --bbox, --area and --country.")
     if area is not None:
-        return _polygons(area, replace(options, layer=name))
+        return _polygons(area, replace(options, layer=name), alone)
     whole = countries.outline(country) if country is not None else _box((-180, -90, 180, 90) if bbox is None else bbox)
     return layer({}, np.array([whole], object))

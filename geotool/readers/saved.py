@@ -14,29 +14,25 @@ from pydantic import TypeAdapter
 
 from geotool.base.errors import InputError
 from geotool.base.metadata import read_metadata
+from geotool.readers.formats.guarded import literal, require_format
+from geotool.readers.formats.vectors import read_features
 from geotool.result import Raster, Result
 from geotool.result.chart import Chart
 from geotool.result.view import Style, View
 from geotool.scenario import Scenario
 
-_NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32"}
-
 
 def _frame(path: Path, name: str) -> pd.DataFrame:
-    """GDAL gives floats for whole numbers with a NULL among them."""
-    frame, info = pyogrio.read_dataframe(path, layer=name), pyogrio.read_info(path, layer=name)
-    stored = dict(zip(info["fields"], info["dtypes"], strict=True))
-    return frame.astype(
-        {
-            column: _NULLABLE[kind]
-            for column, kind in stored.items()
-            if kind in _NULLABLE and frame[column].dtype.kind == "f"
-        }
-    )
+    require_format(path, ".gpkg", str(path))
+    try:
+        with literal(path) as plain:
+            return read_features(plain, name).reset_index(drop=True)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
+        raise InputError(f"{path} has been altered: {name!r} cannot be read. Run the study again.") from None
 
 
 def _raster(path: Path, about: dict[str, Any]) -> Raster:
-    with rasterio.open(path) as file:
+    with literal(path) as plain, rasterio.open(plain, driver="GTiff") as file:
         style = TypeAdapter(Style).validate_python(about["style"])
         return Raster(file.read(1, masked=True).filled(np.nan), tuple(file.bounds), about["unit"], style)
 

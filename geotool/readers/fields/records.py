@@ -35,7 +35,7 @@ class Records:
         for name, value in options.defaults.items():
             field, unit = named_field(name, fields, "--default")
             self.defaults[field.name] = (str(value), unit)
-        self.notes, self.warnings = list(table.notes), list[str]()
+        self.notes, self.warnings = list(table.notes), list(table.warnings)
         self.used: dict[int, str] = dict.fromkeys(table.dropped, "")
         self.defaulted: dict[str, Array] = {}  # for each field, the rows that took --default
         self.far_ends: tuple[Array, Array] | None = None  # of links drawn as lines
@@ -243,7 +243,7 @@ class Records:
             if c not in self.used and (header or self.table.cells[c].notna().any())
         ]
         extras = pd.DataFrame(
-            {c: _typed(self.table.cells[c].array[used], self.table.decimal) for c in others}, index=range(used.sum())
+            {c: _typed(self.table.cells[c].array[used], self.table) for c in others}, index=range(used.sum())
         )
         extras.columns = [self.table.headers[c] or f"column_{c + 1}" for c in others]
         data = Dataset(
@@ -305,9 +305,11 @@ def _convert(field: Field, parsed: Parsed, unit: str | None) -> Array:
     return values
 
 
-def _typed(cells: Any, decimal: str | None) -> pd.Series:
+def _typed(cells: Any, table: Table) -> pd.Series:
     """An extra column as numbers, if nothing is lost by it: 00501 and 1e5 stay text."""
     column = pd.Series(cells)
+    if table.typed and column.dtype != object:
+        return column
     if column.dtype.kind == "f" and (column.fillna(0) % 1 == 0).all() and not (column.abs() > 1e15).any():
         return column.astype("Int64")
     if column.dtype.kind in "iufbM":
@@ -316,7 +318,7 @@ def _typed(cells: Any, decimal: str | None) -> pd.Series:
     text = column if pd.api.types.infer_dtype(column) == "string" else column.map(cell_text, na_action="ignore")
     text = text.astype("str")
     distinct = text.dropna().unique()
-    plain = re.compile(rf"-?(0|[1-9]\d{{0,14}})([{decimal or '.'}]\d+)?")
+    plain = re.compile(rf"-?(0|[1-9]\d{{0,14}})([{table.decimal or '.'}]\d+)?")
     if not len(distinct) or not all(map(plain.fullmatch, distinct)):
         return text
     numbers = text.str.replace(",", ".").astype(float)

@@ -17,6 +17,7 @@ from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
 from geotool.readers.fields.definitions import Field
+from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.rasters import require_file
 from geotool.readers.formats.sheets import read_workbook
 from geotool.readers.formats.table import Table, choose
@@ -26,7 +27,6 @@ from geotool.readers.formats.vectors import from_frame, read_vector
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 RASTERS = (".tif", ".tiff", ".asc", ".img", ".bil")
-_VECTORS = (".gpkg", ".geojson", ".json", ".kml", ".shp", ".fgb")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _TEXTS = (".csv", ".tsv", ".txt", ".tab", ".dat")
 _SMALLER = "Keep only the rows and columns that you need."
@@ -35,11 +35,16 @@ _SMALLER = "Keep only the rows and columns that you need."
 def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tuple[str, ReadOptions]:
     """The archive's one table. Its notes, licences and metadata are passed over."""
     scores = {}
+    names = {name.lower() for name in archive.namelist()}
     for name in archive.namelist():
         file = PurePosixPath(name.lower())
+        if file.suffix == ".dat" and str(file.with_suffix(".tab")) in names:  # a part of a MapInfo table
+            continue
         hidden = name.endswith("/") or file.name.startswith((".", "~$")) or "__macosx" in file.parts
         aside = any(word in file.stem for word in ("readme", "licen", "version", "metadata", "leeme"))
-        if file.suffix in (*RASTERS, *_VECTORS, *_WORKBOOKS, *_TEXTS, ".kmz") and not hidden:
+        if file.name == GDB_CATALOGUE and not hidden:
+            scores[str(PurePosixPath(name).parent)] = 2
+        elif file.suffix in (*RASTERS, *LAYER_FORMATS, *_WORKBOOKS, *_TEXTS, ".kmz") and not hidden:
             # The reference tables that come with a raster are not what is meant.
             scores[name] = 0 if aside else 1 if file.suffix in (".txt", ".json") else 3 if file.suffix in RASTERS else 2
     for name in scores:
@@ -47,13 +52,29 @@ def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tupl
             options.layer == PurePosixPath(name).stem and len(scores) > 1
         ):
             return name, replace(options, layer=None)
+    if not any(scores.values()):
+        for member in sorted(archive.infolist(), key=lambda member: -member.file_size)[:1]:
+            refuse_unread_format(PurePosixPath(member.filename), f"{source}/{member.filename}")
     return choose(source, "file", scores, None), options
+
+
+def _extract(archive: zipfile.ZipFile, name: str, folder: str) -> Path:
+    """A file with those of the same name that belong to it, or the folder of a File Geodatabase."""
+    if name in archive.namelist():
+        stem = str(PurePosixPath(name).with_suffix("")) + "."
+        archive.extractall(folder, [other for other in archive.namelist() if other.startswith(stem)])
+        return Path(archive.extract(name, folder))
+    parts = [other for other in archive.namelist() if PurePosixPath(other).parent == PurePosixPath(name)]
+    extracted = [archive.extract(part, Path(folder, "parts")) for part in parts]
+    return Path(extracted[0]).parent.rename(Path(folder, "layers.gdb"))
 
 
 @contextmanager
 def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tuple[Path, str, ReadOptions]]:
     """The file to read, its name for messages, and the options that are left to apply."""
-    require_file(path)
+    is_geodatabase = path.suffix.lower() == ".gdb" and path.is_dir()
+    if not is_geodatabase:
+        require_file(path)
     source, suffix = source or str(path), path.suffix.lower()
     if options.decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {options.decimal!r}. Give a point or a comma.")
@@ -65,18 +86,16 @@ def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tup
                     require_within("unpacked bytes", sum(i.file_size for i in archive.infolist()), source, _SMALLER)
                     if suffix not in _WORKBOOKS:
                         name, options = _member(archive, source, options)
-                        stem = str(PurePosixPath(name).with_suffix("")) + "."
-                        archive.extractall(folder, [other for other in archive.namelist() if other.startswith(stem)])
-                        inner, source = Path(archive.extract(name, folder)), f"{source}/{name}"
+                        inner, source = _extract(archive, name, folder), f"{source}/{name}"
             elif suffix == ".gz":
                 inner = Path(folder, path.stem)
                 with gzip.open(path) as packed, inner.open("wb") as plain:
                     while block := packed.read(1 << 24):
                         require_within("unpacked bytes", plain.tell() + len(block), source, _SMALLER)
                         plain.write(block)
-            else:
+            elif not is_geodatabase:
                 path.open("rb").close()
-        except (zipfile.BadZipFile, RuntimeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
+        except (zipfile.BadZipFile, RuntimeError, EOFError, UnicodeError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"{source} cannot be unpacked ({error}). Unpack it yourself, or fetch it again.") from None
         except OSError as error:
             raise InputError(f"{source}: {error.strerror}. Close any program that holds it, and try again.") from None
@@ -89,16 +108,14 @@ def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tup
 
 def read_table(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
     """Read a file that is not packed. What its first bytes say counts above its name."""
-    suffix = path.suffix.lower()
-    with path.open("rb") as file:
-        start = file.read(8)
+    start = b"" if path.is_dir() else first_bytes(path)
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        refuse_unread_format(path, source)
         return read_workbook(path, source, fields, options)
-    if suffix in (".gpkg", ".shp", ".fgb"):
+    if layer_suffix(path):
         return read_vector(path, source, fields, options)
+    refuse_unread_format(path, source, start)
     require_within("unpacked bytes", path.stat().st_size, source, _SMALLER)
-    if suffix in _VECTORS:
-        return read_vector(path, source, fields, options)
     return read_text(path.read_bytes(), source, fields, options)
 
 

@@ -31,6 +31,8 @@ class Table:
     reread: Callable[[int], pd.Series] | None = None
 
     dropped: set[int] = field(default_factory=set)  # columns that are neither read nor carried through
+    warnings: list[str] = field(default_factory=list)
+    typed: bool = False  # the format states each column's type, so none is guessed
 
     def blank(self, column: int, rows: Array) -> None:
         cells = self.cells[column]

@@ -17,6 +17,7 @@ from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers
+from geotool.readers.formats.code_pages import doubts, guess_code_page
 from geotool.readers.formats.table import Table, find_header, header_and_title
 
 _MARKS = {
@@ -26,7 +27,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ":": "colons"}
 _SAMPLE_ROWS = 400
 # The dump has no header. Its heights are not an antenna's, so they are named to stay extra columns.
@@ -36,7 +36,7 @@ _GEONAMES = (
 )
 
 
-def _guess_encoding(raw: bytes) -> str:
+def guess_encoding(raw: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return encoding
@@ -49,30 +49,17 @@ def _guess_encoding(raw: bytes) -> str:
         # Mostly sound UTF-8 is damaged UTF-8, and a code page would garble every accent in it.
         text = raw[:2_000_000].decode("utf-8", "replace")
         if len(re.findall("[^\0-\x7f\ufffd]", text)) <= text.count("\ufffd"):
-            return _guess_code_page(raw)
+            return guess_code_page(raw)
     return "utf-8"
-
-
-def _guess_code_page(raw: bytes) -> str:
-    """Western European, unless the accented bytes come in runs, or are not letters there."""
-    foreign = re.findall(rb"[A-Za-z]*(?:[\x80-\xff][A-Za-z]*)+", raw[:2_000_000])[:5000]
-    sample = b" ".join(foreign)
-    odd = rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa3\xa5\xb3\xb9\xbe\xbf]|\xa3[a-z\xf3]|[\x82-\x89][\x80-\xff]"
-    if sum(bool(re.search(odd, word)) for word in foreign) <= len(foreign) / 20:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    guess = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return guess.encoding if guess else "cp1252"
 
 
 def decode(raw: bytes, source: str, encoding: str | None) -> tuple[str, str]:
     """The text with plain line ends, and its encoding."""
-    used = encoding or _guess_encoding(raw)
+    used = encoding or guess_encoding(raw)
     try:
         text = raw.decode(used)
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
+        line = (raw.count(b"\n", 0, error.start) or raw.count(b"\r", 0, error.start)) + 1
         raise InputError(f"{source}, line {line}: a character is not {used}. Retype it, or give --encoding.") from None
     except (UnicodeError, LookupError):
         raise InputError(f"{source} is not text in {used}. Save it as UTF-8, or give --encoding.") from None
@@ -94,8 +81,12 @@ def _decimal_mark(rows: list[list[str]]) -> str | None:
 
 
 def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
-    require_within("rows", raw.count(b"\n"), source, "Split the file, or keep only the rows that you need.")
+    require_within(
+        "rows", raw.count(b"\n") or raw.count(b"\r"), source, "Split the file, or keep only the rows that you need."
+    )
     text, encoding = decode(raw, source, options.encoding)
+    if b"\r" in raw:  # line ends of several kinds add up
+        require_within("rows", text.count("\n"), source, "Split the file, or keep only the rows that you need.")
     if not text or text.isspace():
         raise InputError(f"{source} is empty. It needs a header and a row for each place.")
     start = text[:500_000]
@@ -115,6 +106,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
     table.notes.append(f"Text in {encoding}, {layout}.")
     if not options.encoding and not encoding.startswith("utf"):
         table.notes.append("That encoding is a guess: if names look wrong, give --encoding.")
+        table.warnings += doubts(raw, encoding)
     return table
 
 

@@ -1,71 +1,168 @@
 """GIS layers, and frames handed over in Python."""
 
-import tempfile
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
+import pyproj
+import shapely
 
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
 from geotool.base.version import METADATA_TABLE
 from geotool.readers.fields.definitions import Field
-from geotool.readers.fields.headers import recognised
+from geotool.readers.fields.headers import match_headers, recognised
+from geotool.readers.formats.code_pages import doubts
+from geotool.readers.formats.geojson import FEATURE_ID, as_text, read_geojson
+from geotool.readers.formats.guarded import beside, for_gdal, require_format
+from geotool.readers.formats.kinds import LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
+from geotool.readers.formats.parquet import read_parquet
 from geotool.readers.formats.table import Table, cell_text, choose
-from geotool.readers.formats.text import decode
+from geotool.readers.formats.text import guess_encoding
 
 _KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _OUR_INPUTS = ("cities", "stations")  # so that one study's GeoPackage can feed the next
+_NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32", "int16": "Int16"}
+_FAILURES = (
+    pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pyproj.exceptions.CRSError,
+    shapely.errors.ShapelyError, ValueError, LookupError, OSError, MemoryError, RecursionError,
+)  # fmt: skip
 
 
 def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """The layer that holds the table, and its name."""
-    if path.suffix.lower() not in (".geojson", ".json"):
-        return _read_layer(path, source, fields, options)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        plain = Path(folder, path.name)  # GDAL reads only UTF-8
-        plain.write_text(decode(path.read_bytes(), source, options.encoding)[0], "utf-8")
-        return _read_layer(plain, source, fields, replace(options, encoding=None))
-
-
-def _read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """The folders of a KML file are read as one."""
-    if path.suffix.lower() == ".shp" and not any(path.with_suffix(end).exists() for end in (".dbf", ".DBF")):
-        raise InputError(f"{source} lacks its .dbf file. Keep a shapefile's .shp, .shx, .dbf and .prj together.")
+    """The layer that holds the table, and its name. What is in doubt is in the frame's attrs["warnings"]."""
+    suffix = layer_suffix(path)
+    if suffix is None:
+        refuse_unread_format(path, source, first_bytes(path))
+        raise InputError(f"{source} is not a GIS layer. Give a GeoPackage, GeoJSON, KML or shapefile.")
+    stated = LAYER_FORMATS[suffix].name
+    if stated in ("GeoJSON", "KML", "GML"):
+        require_within("unpacked bytes", path.stat().st_size, source, "Export fewer features.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            infos = {name: pyogrio.read_info(path, layer=name) for name, _ in pyogrio.list_layers(path)}
-            infos.pop("layer_styles", None)
-            require_within("rows", sum(info["features"] for info in infos.values()), source, "Export fewer features.")
-            if path.suffix.lower() == ".kml" and options.layer is None and infos:
-                folders = [pyogrio.read_dataframe(path, layer=index) for index in range(len(pyogrio.list_layers(path)))]
-                frame = pd.concat(folders, ignore_index=True).drop(columns=list(_KML_OWN), errors="ignore")
-                return frame.replace("", None).dropna(axis=1, how="all"), ", ".join(infos)
-            scores = {
-                name: recognised(
-                    [*info["fields"], *(["lat", "lon"] if info["geometry_type"] else [])], fields, options.columns
-                )
-                for name, info in infos.items()
-            }
-            ours = [name for name in _OUR_INPUTS if name in infos and METADATA_TABLE in infos]
-            name = choose(source, "layer", scores, options.layer or next(iter(ours), None))
-            return pyogrio.read_dataframe(path, layer=name, encoding=options.encoding, on_invalid="fix"), name
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, LookupError) as error:
-        reason = str(error).replace(str(path), source).split(";")[0]
-        raise InputError(f"{source} cannot be read as a GIS layer ({reason}). Export it again from QGIS.") from None
+            if stated == "GeoJSON":
+                return read_geojson(path, source, options.encoding, options.layer)
+            if stated == "Parquet":
+                require_format(path, suffix, source)
+                return read_parquet(path, source), path.stem
+            with for_gdal(path, suffix, source, options.encoding) as plain:
+                return _read_layer(plain, suffix, source, fields, options)
+    except InputError:
+        raise
+    except UnicodeError:
+        raise InputError(f"{source} has text in another encoding. Name it, as in --encoding cp1250.") from None
+    except _FAILURES as error:
+        reason = str(error).replace(str(path.absolute()), source).split(";")[0]
+        raise InputError(f"{source} cannot be read as {stated} ({reason}). Export it again from QGIS.") from None
+
+
+def _dbf_encoding(path: Path) -> tuple[str | None, list[str]]:
+    """A guess and its doubts, where a shapefile states none. GDAL would take Latin-1."""
+    table = beside(path, ".dbf")
+    if table is None or beside(path, ".cpg"):
+        return None, []
+    with table.open("rb") as file:
+        raw = file.read(20_000_000)
+    header_bytes = int.from_bytes(raw[8:10], "little")
+    names = [raw[at : at + 11] for at in range(32, header_bytes - 1, 32)]
+    text = b" ".join([*names, raw[header_bytes:]]).replace(b"\0", b" ")
+    encoding = guess_encoding(text)
+    is_stated = raw[29:30] not in (b"\0", b"\x57")  # the language driver: none, or "this machine's"
+    if text.isascii() or (is_stated and encoding != "utf-8"):
+        return None, []
+    return encoding, doubts(text, encoding)
+
+
+def _read_layer(
+    path: Path, suffix: str, source: str, fields: Sequence[Field], options: ReadOptions
+) -> tuple[pd.DataFrame, str]:
+    """The folders of a KML file are read as one."""
+    encoding, doubtful = None if suffix in (".kml", ".gml") else options.encoding, list[str]()
+    if suffix == ".shp" and encoding is None:
+        encoding, doubtful = _dbf_encoding(path)
+    names = [name for name, _ in pyogrio.list_layers(path)]
+    infos = {name: pyogrio.read_info(path, layer=name, encoding=encoding, force_feature_count=True) for name in names}
+    infos.pop("layer_styles", None)
+    if any(info["driver"] not in LAYER_FORMATS[suffix].drivers for info in infos.values()):
+        raise InputError(f"{source} is not a {LAYER_FORMATS[suffix].name} file. Export it again from QGIS.")
+    require_within("rows", sum(info["features"] for info in infos.values()), source, "Export fewer features.")
+    if suffix == ".kml" and infos:
+        wanted = options.layer and choose(source, "layer", dict.fromkeys(infos, 0), options.layer)
+        chosen = [index for index, name in enumerate(names) if wanted in (None, name)]
+        folders = [read_features(path, index, keep_text=True) for index in chosen]
+        frame = pd.concat(folders, ignore_index=True).drop(columns=list(_KML_OWN), errors="ignore")
+        return frame.replace("", None).dropna(axis=1, how="all"), wanted or ", ".join(infos)
+    scores = {
+        name: recognised([*info["fields"], *(["lat", "lon"] if info["geometry_type"] else [])], fields, options.columns)
+        for name, info in infos.items()
+    }
+    ours = [name for name in _OUR_INPUTS if name in infos and METADATA_TABLE in infos]
+    name = choose(source, "layer", scores, options.layer or next(iter(ours), None))
+    frame = read_features(path, name, encoding, keep_text=True)
+    key = infos[name]["fid_column"].lower()
+    only_counts = key in ("fid", "objectid") and (frame.index == np.arange(len(frame)) + 1).all()
+    if suffix in (".gpkg", ".gdb") and key and not only_counts and FEATURE_ID not in frame:
+        frame[FEATURE_ID] = frame.index
+    frame.attrs["warnings"] = doubtful
+    return frame.reset_index(drop=True), name
+
+
+def read_features(path: Path, layer: str | int, encoding: str | None = None, keep_text: bool = False) -> pd.DataFrame:
+    """A layer in its stored types, indexed by feature id. With `keep_text`, dates and zoned times are ISO text."""
+    asked: dict[str, Any] = {"layer": layer, "encoding": encoding, "fid_as_index": True}
+    frame = pyogrio.read_dataframe(path, on_invalid="fix", datetime_as_string=keep_text, **asked)
+    info = pyogrio.read_info(path, layer=layer, encoding=encoding)
+    for column, stored in zip(info["fields"], info["dtypes"], strict=True):
+        values = frame[column]
+        if stored in _NULLABLE and values.dtype.kind == "f":  # GDAL gives floats where there is a NULL
+            if (values.abs() >= 2**53).any():
+                where = '"{}" IS NOT NULL'.format(column.replace('"', '""'))
+                values = pyogrio.read_dataframe(path, columns=[column], where=where, **asked)[column]
+            frame[column] = values.astype(_NULLABLE[stored])
+        elif keep_text and stored == "datetime64[D]" and values.dtype.kind == "M":
+            frame[column] = values.dt.strftime("%Y-%m-%d")
+    return frame
+
+
+def _named_ids(frame: pd.DataFrame, source: str, fields: Sequence[Field], options: ReadOptions) -> pd.DataFrame:
+    """The features' own ids are the column `id`, unless the file has a better one."""
+    if FEATURE_ID not in frame or FEATURE_ID in options.columns.values():
+        return frame
+    headers = [str(name) for name in frame.columns if name != FEATURE_ID]
+    if "id" in headers and frame["id"].astype(str).equals(frame[FEATURE_ID].astype(str)):
+        return frame.drop(columns=FEATURE_ID)
+    if "id" in map(str.lower, headers) or "id" in match_headers(headers, fields, {}, source, lambda *_: True):
+        return frame
+    return (
+        frame if "id" in options.columns and options.columns["id"] != "id" else frame.rename(columns={FEATURE_ID: "id"})
+    )
 
 
 def read_vector(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
     frame, name = read_layer(path, source, fields, options)
-    table = from_frame(frame, source, options)
+    table = from_frame(_named_ids(frame, source, fields, options), source, options)
     table.notes.append(f"Layer {name!r}.")
+    table.warnings += frame.attrs.get("warnings", [])
+    table.typed = path.suffix.lower() != ".kml"  # whose values are mostly untyped text
     return table
+
+
+def _scalar(cell: Any) -> Any:
+    """Lists and dictionaries become JSON, and bytes become hexadecimal."""
+    if isinstance(cell, list | tuple | np.ndarray) or (isinstance(cell, dict) and all(type(k) is str for k in cell)):
+        return as_text(cell)
+    if isinstance(cell, bytes):
+        return cell.hex()
+    if isinstance(cell, Decimal) and Decimal(str(float(cell))) == cell:
+        return float(cell)
+    return cell if pd.api.types.is_scalar(cell) else str(cell)
 
 
 def from_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> Table:
@@ -75,6 +172,6 @@ def from_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> Table:
         geometry = frame.geometry if frame.geometry.notna().any() else None
         frame = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
     cells = frame.set_axis(range(frame.shape[1]), axis=1)
-    for column in cells.columns[cells.dtypes == np.dtype(object)]:  # lists and dictionaries become text
-        cells[column] = cells[column].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
+    for column in cells.columns[cells.dtypes == np.dtype(object)]:
+        cells[column] = cells[column].map(_scalar)
     return Table(source, [cell_text(name) for name in frame.columns], cells, decimal=options.decimal, geometry=geometry)

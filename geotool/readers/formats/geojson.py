@@ -1,0 +1,140 @@
+"""GeoJSON. Not through GDAL, which fetches a linked `crs`, drops ids, and changes dates and large whole numbers."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import pyproj
+import shapely
+
+from geotool.base.errors import InputError
+from geotool.base.limits import require_within
+from geotool.readers.formats.kinds import first_bytes, refuse_unread_format
+from geotool.readers.formats.text import decode
+
+FEATURE_ID = "feature_id"
+
+
+def as_text(value: Any) -> str | None:
+    """Lists, objects and numbers as JSON writes them."""
+    if value is None or isinstance(value, str):
+        return value
+    return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False, default=str)
+
+
+def _column(values: list[Any]) -> pd.Series:
+    """In the one type that holds every value unchanged, or else as text."""
+    kinds = set(map(type, values)) - {type(None)}
+    largest = max((abs(value) for value in values if type(value) is int), default=0)
+    if kinds == {bool}:
+        return pd.Series(values, dtype="boolean")
+    if kinds == {int} and largest < 2**63:
+        return pd.Series(pd.array(values, "Int64"))
+    if kinds in ({float}, {int, float}) and largest <= 2**53:
+        return pd.Series(values, dtype=float)
+    return pd.Series(list(map(as_text, values)), dtype="str")
+
+
+def _flat(coordinates: Any) -> Any:
+    if coordinates and isinstance(coordinates[0], list):
+        return [_flat(part) for part in coordinates]
+    return [float(value) for value in coordinates[:2]]
+
+
+def _shape(geometry: Any) -> Any:
+    if geometry["type"] == "GeometryCollection":
+        return shapely.GeometryCollection([_shape(part) for part in geometry["geometries"]])
+    if not geometry["coordinates"]:
+        return None
+    return shapely.geometry.shape({"type": geometry["type"], "coordinates": _flat(geometry["coordinates"])})
+
+
+def _shapes(features: list[Any], source: str) -> Any:
+    shapes, points = np.empty(len(features), object), {}
+    for row, feature in enumerate(features):
+        try:
+            geometry = feature.get("geometry")
+            if geometry and geometry["type"] == "Point" and geometry["coordinates"]:  # made all at once, below
+                x, y = geometry["coordinates"][:2]
+                points[row] = float(x), float(y)
+            elif geometry:
+                shapes[row] = _shape(geometry)
+        except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, shapely.errors.ShapelyError):
+            raise InputError(f"{source}, feature {row + 1}: its geometry is not sound. Correct or remove it.") from None
+    shapes[list(points)] = shapely.points(np.reshape(list(points.values()), (-1, 2)))
+    return shapes
+
+
+def _crs(member: Any, shapes: Any) -> pyproj.CRS | None:
+    """None where the user must say. RFC 7946 has degrees only, but many files hold metres and do not say so."""
+    if member is None:
+        return None if (np.abs(shapely.get_coordinates(shapes)) > 360).any() else pyproj.CRS(4326)
+    text = json.dumps(member)
+    code = re.search(r'(?i)(EPSG|ESRI|OGC|IGNF)(?:[:/][\d.]*)?[:/](\w+)/?"', text)
+    code = code or re.search(r'(?i)(EPSG).*"code": "?(\d+)', text)
+    try:
+        return pyproj.CRS.from_authority(code[1].upper(), code[2]) if code else None
+    except pyproj.exceptions.CRSError:
+        return None
+
+
+def _through_gdal(document: dict[str, Any], driver: str, layer: str | None) -> pd.DataFrame:
+    """The prefix lets no other driver open it."""
+    named = document.pop("crs", None)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        plain = Path(folder, "layer.json")
+        plain.write_text(json.dumps(document), "utf-8")
+        frame = pyogrio.read_dataframe(f"{driver}:{plain}", layer=layer, on_invalid="fix")
+    if isinstance(frame, gpd.GeoDataFrame) and frame.crs is None:
+        frame = frame.set_crs(_crs(named, frame.geometry.array))
+    return frame
+
+
+def _parse(path: Path, source: str, encoding: str | None) -> Any:
+    """Features one to a line are gathered into a list."""
+    refuse_unread_format(Path(), source, first_bytes(path))
+    text = decode(path.read_bytes(), source, encoding)[0]
+    require_within("rows", text.count('"Feature"'), source, "Export fewer features.")
+    decoder, gap, documents = json.JSONDecoder(strict=False), re.compile(r"[^\s\x1e]"), []
+    end = 0
+    try:
+        while start := gap.search(text, end):
+            document, end = decoder.raw_decode(text, start.start())
+            documents.append(document)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not sound GeoJSON ({error}). Correct it, or export it again.") from None
+    return documents[0] if len(documents) == 1 else {"features": documents}
+
+
+def read_geojson(path: Path, source: str, encoding: str | None, layer: str | None) -> tuple[pd.DataFrame, str]:
+    """The features, and the layer's name."""
+    document = _parse(path, source, encoding)
+    document = document if isinstance(document, dict) else {}
+    name = str(document.get("name") or path.stem)
+    if document.get("type") == "Topology":
+        if layer is None and isinstance(document.get("objects"), dict) and len(document["objects"]) > 1:
+            raise InputError(f"{source} has the layers {', '.join(document['objects'])}. Choose with --layer NAME.")
+        return _through_gdal(document, "TopoJSON", layer), layer or name
+    if layer is not None and layer.casefold() != name.casefold():
+        raise InputError(f"{source} has no layer {layer!r}. Give --layer one of: {name!r}.")
+    if "features" in document and ("geometryType" in document or "fieldAliases" in document):
+        return _through_gdal(document, "ESRIJSON", None), name
+    features = document.get("features")
+    if features is None and "type" in document:
+        features = [document if document["type"] == "Feature" else {"geometry": document}]
+    if not isinstance(features, list):
+        raise InputError(f"{source} is JSON, but not GeoJSON: it has no features. Export it as GeoJSON or CSV.")
+    shapes = _shapes(features, source)
+    rows = [own if isinstance(own := feature.get("properties"), dict) else {} for feature in features]
+    headers = dict.fromkeys(header for row in rows for header in row)
+    columns = {header: _column([row.get(header) for row in rows]) for header in headers}
+    if any("id" in feature for feature in features):
+        columns.setdefault(FEATURE_ID, _column([feature.get("id") for feature in features]))
+    frame = pd.DataFrame(columns, range(len(rows))).rename(columns={"geometry": "geometry_input"})
+    return gpd.GeoDataFrame(frame, geometry=shapes, crs=_crs(document.get("crs"), shapes)), name

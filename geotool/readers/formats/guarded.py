@@ -1,0 +1,113 @@
+"""A path for GDAL from which it reads the named file and nothing else, with no change to its settings."""
+
+import re
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from xml.parsers import expat
+
+from geotool.base.errors import InputError
+from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, refuse_unread_format
+from geotool.readers.formats.text import decode
+
+# What makes the drivers that follow links claim a file, wherever it stands in the first bytes.
+_LINKING = re.compile(rb"(?i)<OGR\w+DataSource|<VRTDataset|WFS_Capabilities|<GDAL_\w+>|gdal_streamed_alg")
+_NOT_LITERAL = re.compile(r"[!;?\t\r\n\ud800-\udfff]|^/vsi|^//")
+_PARTS = {".shp": (".shx", ".dbf"), ".tab": (), ".mif": (".mid",)}
+
+
+def beside(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with another suffix."""
+    return next((file for end in (suffix, suffix.upper()) if (file := path.with_suffix(end)).is_file()), None)
+
+
+@contextmanager
+def literal(path: Path) -> Iterator[Path]:
+    """pyogrio takes `!` for an archive's mark and cuts at `;`. Such a file and its parts get plain names."""
+    path = path.absolute()
+    if not _NOT_LITERAL.search(str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        stem = _NOT_LITERAL.sub("_", path.stem)
+        for part in path.parent.iterdir():
+            if part.stem == path.stem and (part == path or part.is_file()):
+                link = Path(folder, stem + part.suffix)
+                try:
+                    link.symlink_to(part, part.is_dir())
+                except OSError:  # Windows lets few users make links
+                    (shutil.copytree if part.is_dir() else shutil.copyfile)(part, link)
+        yield Path(folder, stem + path.suffix)
+
+
+def require_format(path: Path, suffix: str, source: str) -> None:
+    """The content is what the name says, is whole, and names no other source of data."""
+    if suffix == ".gdb":
+        if not (path / GDB_CATALOGUE).is_file():
+            raise InputError(f"{source} is not a File Geodatabase. Give the whole .gdb folder, or a zip of it.")
+        return
+    start, stated = first_bytes(path), LAYER_FORMATS[suffix]
+    if not re.match(stated.start, start):
+        refuse_unread_format(Path(), source, start)
+        raise InputError(f"{source} is not a {stated.name} file, whatever its name says. Export it again from QGIS.")
+    linked = suffix == ".tab" and re.search(rb"(?im)^\s*(open\s+table|create\s+view)|\\IsSeamless", path.read_bytes())
+    if linked or _LINKING.search(start.partition(b"\0")[0]) or (suffix == ".gpkg" and _has_links(path, source)):
+        raise _links_elsewhere(source)
+    for part in _PARTS.get(suffix, ()):
+        if not beside(path, part):
+            raise InputError(f"{source} lacks its {part} file. Keep all the files of that name together.")
+
+
+def _links_elsewhere(source: str) -> InputError:
+    return InputError(f"{source} points to other files or servers, which are not read. Give the data's own file.")
+
+
+def _has_links(path: Path, source: str) -> bool:
+    """SQLite's virtual tables can stand for other files."""
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("SELECT 1 FROM gpkg_contents")
+            virtual = database.execute("SELECT sql FROM sqlite_master WHERE type = 'table' AND rootpage = 0").fetchall()
+    except sqlite3.Error as error:
+        raise InputError(f"{source} cannot be read as a GeoPackage ({error}). Export it again from QGIS.") from None
+    return any(re.search(r"(?i)Virtual[A-Z]", sql) for (sql,) in virtual)
+
+
+def _plain_xml(path: Path, suffix: str, source: str, encoding: str | None) -> bytes:
+    """As UTF-8, and without the addresses of its schemas, which GDAL would fetch."""
+    raw = path.read_bytes()
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", raw)
+    text = decode(raw, source, encoding or (declared[1].decode() if declared else None))[0]
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+    plain = re.sub(r"(?i)(schema)Location(?=\s*=)", r"\1Unused", text).encode()
+    if _LINKING.search(plain[:16_384]) or b"<!ENTITY" in plain:
+        raise _links_elsewhere(source)
+    stated, mark = LAYER_FORMATS[suffix].name, rb"<(\w+:)?kml\b" if suffix == ".kml" else rb"opengis\.net/gml"
+    if not re.search(mark, plain[:16_384]):
+        raise InputError(f"{source} is not a {stated} file, whatever its name says. Export it again from QGIS.")
+    try:
+        expat.ParserCreate().Parse(plain, True)
+    except expat.ExpatError as error:
+        if suffix == ".gml" or not plain.lstrip().startswith(b"<"):  # Google Earth forgives much, and so does GDAL
+            raise InputError(f"{source} is not sound {stated} ({error}). Export it again from QGIS.") from None
+    return b'<?xml version="1.0" encoding="UTF-8"?>' + plain
+
+
+@contextmanager
+def for_gdal(path: Path, suffix: str, source: str, encoding: str | None) -> Iterator[Path]:
+    if suffix not in (".kml", ".gml"):
+        require_format(path, suffix, source)
+        with literal(path) as plain:
+            yield plain
+        return
+    # A copy also keeps GDAL from leaving a .gfs file beside the user's.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        plain = Path(folder, _NOT_LITERAL.sub("_", path.stem) + suffix)
+        plain.write_bytes(_plain_xml(path, suffix, source, encoding))
+        schema = beside(path, ".xsd")
+        if schema and not re.search(rb"(?i)<[\w.:-]*include\b", types := schema.read_bytes()):
+            plain.with_suffix(".xsd").write_bytes(types)
+        yield plain
