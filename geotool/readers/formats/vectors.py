@@ -1,5 +1,6 @@
 """GIS layers, and frames handed over in Python."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from decimal import Decimal
@@ -30,6 +31,7 @@ from geotool.readers.formats.text import guess_encoding
 _KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _OUR_INPUTS = ("cities", "stations")  # so that one study's GeoPackage can feed the next
 _NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32", "int16": "Int16"}
+_ZONE = r"T.*[-+Z]"
 _FAILURES = (
     pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pyproj.exceptions.CRSError,
     shapely.errors.ShapelyError, ValueError, LookupError, OSError, MemoryError, RecursionError,
@@ -80,6 +82,23 @@ def _dbf_encoding(path: Path) -> tuple[str | None, list[str]]:
     return encoding, doubts(text, encoding)
 
 
+def _mapinfo_encoding(path: Path, given: str | None) -> tuple[str | None, list[str]]:
+    """GDAL converts from the character set that a table states, and passes a "Neutral" one on as it is."""
+    header = first_bytes(path)
+    if re.search(rb'(?i)charset\s+"?(?!neutral)\w', header):
+        return None, []
+    table = beside(path, ".mid" if path.suffix.lower() == ".mif" else ".dat")
+    if given or table is None:
+        return given, []
+    with table.open("rb") as file:  # numbers are binary in a .dat: text is told by its letters
+        words = re.findall(rb"[ -\xff]*", file.read(2_000_000))
+    text = b" ".join(
+        [header, *(word for word in words if re.search(rb"[a-z]{2}", word) or table.suffix.lower() == ".mid")]
+    )
+    encoding = guess_encoding(text)
+    return encoding, doubts(text, encoding)
+
+
 def _read_layer(
     path: Path, suffix: str, source: str, fields: Sequence[Field], options: ReadOptions
 ) -> tuple[pd.DataFrame, str]:
@@ -87,6 +106,8 @@ def _read_layer(
     encoding, doubtful = None if suffix in (".kml", ".gml") else options.encoding, list[str]()
     if suffix == ".shp" and encoding is None:
         encoding, doubtful = _dbf_encoding(path)
+    elif suffix in (".tab", ".mif"):
+        encoding, doubtful = _mapinfo_encoding(path, encoding)
     names = [name for name, _ in pyogrio.list_layers(path)]
     infos = {name: pyogrio.read_info(path, layer=name, encoding=encoding, force_feature_count=True) for name in names}
     infos.pop("layer_styles", None)
@@ -128,6 +149,9 @@ def read_features(path: Path, layer: str | int, encoding: str | None = None, kee
             frame[column] = values.astype(_NULLABLE[stored])
         elif keep_text and stored == "datetime64[D]" and values.dtype.kind == "M":
             frame[column] = values.dt.strftime("%Y-%m-%d")
+        elif keep_text and stored == "datetime64[ms]" and not values.astype("str").str.contains(_ZONE).any():
+            times = pd.to_datetime(values, format="ISO8601", errors="coerce").astype(stored)
+            frame[column] = times if times.count() == values.count() else values
     return frame
 
 
