@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from geotool.base.errors import GeotoolError, InputError, OutputError, ScenarioError
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import Terrain
 from geotool.base.version import __version__
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ __all__ = [
     "Result",
     "Scenario",
     "ScenarioError",
+    "Terrain",
     "__version__",
     "allot",
     "check",

@@ -25,7 +25,10 @@ _SHARED = {
     "country": ("str, optional", "The area, by its name or ISO code."),
     "drs_tle": ("path, optional", "Element sets, whose geosynchronous satellites replace the scenario's positions."),
     "cover": ("path, optional", "A raster of the height of trees and buildings above the ground."),
-    "dem": ("path, optional", "Your terrain raster, in any CRS."),
+    "dem": (
+        "path, list of paths or Terrain, optional",
+        "Your terrain, in any CRS: rasters, archives or folders of tiles.",
+    ),
     "options": ("ReadOptions, optional", "Help for reading a file that is ambiguous."),
 }
 

@@ -6,6 +6,7 @@ from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, as_site, read_sources
 from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import TerrainSource
 from geotool.model.deployment import Deployment
 from geotool.model.sources import CitySources, sources_from
 from geotool.model.stations import StationRegister
@@ -25,7 +26,7 @@ def run(
     scenario: Settings = None,
     *,
     drs_tle: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Find the hot-spot cities: those whose hubs alone exceed the criterion of a relay satellite (DRS).
@@ -63,7 +64,7 @@ def check(
     drs_tle: File | None = None,
     site: Sequence[float] | None = None,
     cities: Source | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Test each real station against the limits of F.1509 and SA.1259, or find what may be built at one site.
@@ -120,7 +121,7 @@ def pixels(
     *,
     simulate: bool = False,
     site: Sequence[float] | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Sum real 50-60 GHz links under the pixels of a passive sensor (SA.1259).

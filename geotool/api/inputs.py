@@ -15,6 +15,7 @@ import pandas as pd
 from geotool.api.documented import documented
 from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import TerrainSource
 from geotool.geometry import shapes
 from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
 from geotool.model.sources import CitySources, StationSources, sources_from
@@ -44,8 +45,8 @@ def with_changes(scenario: Settings, changes: dict[str, object]) -> Scenario:
     return as_scenario(scenario).replace({key: value for key, value in changes.items() if value is not None})
 
 
-def as_ground(dem: File | None, cover: File | None = None) -> BundledGround:
-    return BundledGround(*(None if path is None else Dem(Path(path)) for path in (dem, cover)))
+def as_ground(dem: TerrainSource | None, cover: File | None = None) -> BundledGround:
+    return BundledGround(None if dem is None else Dem(dem), None if cover is None else Dem(cover, is_cover=True))
 
 
 def as_site(site: Sequence[float]) -> tuple[float, float]:
@@ -173,7 +174,7 @@ class Inputs:
     def __init__(
         self,
         scenario: Settings,
-        dem: File | None = None,
+        dem: TerrainSource | None = None,
         drs_tle: File | None = None,
         start: datetime | None = None,
         cover: File | None = None,
@@ -181,6 +182,7 @@ class Inputs:
         self.scenario = as_scenario(scenario)
         self.ground = as_ground(dem, cover)
         self.notes: list[str] = []
+        self._terrain_warnings = [text for dem in (self.ground.dem, self.ground.cover) if dem for text in dem.warnings]
         self.data: Dataset | None = None
         if drs_tle is not None:
             self.scenario, self.notes = with_relays(self.scenario, Path(drs_tle), start)
@@ -216,10 +218,11 @@ class Inputs:
             result.notes = self.data.notes + result.notes
             result.warnings = self.data.warnings + result.warnings
             result.tables |= self.data.tables
+        result.warnings += self._terrain_warnings
         for raster in (self.ground.dem, self.ground.cover):
             if raster and not raster.used:
                 result.warnings.append(
-                    f"{raster.path} had no effect: it covers none of the places where it was needed."
+                    f"{raster.name} had no effect: it covers none of the places where it was needed."
                 )
         return result
 

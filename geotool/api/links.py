@@ -8,6 +8,7 @@ from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, as_ground, as_site, site_height_m, with_changes
 from geotool.base.errors import InputError, require_range, suggestion
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import TerrainSource
 from geotool.geometry.earth import Sites, geostationary_xyz
 from geotool.geometry.horizon import dip_deg
 from geotool.readers.formats.files import Source
@@ -135,7 +136,7 @@ def metsat(
     ground_m: float | None = None,
     stations: Source | None = None,
     cover: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Derive a weather-satellite link's criteria (SA.1807) and, for a site, its coordination zones.

@@ -13,6 +13,7 @@ from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, read_sources, site_height_m, with_changes
 from geotool.base.errors import InputError, MissingFieldError, require_range
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import TerrainSource
 from geotool.geometry import shapes
 from geotool.model.deployment import Deployment
 from geotool.model.sources import CitySources, StationSources, sources_from
@@ -74,7 +75,7 @@ def zones(
     link: float | None = None,
     earth_stations: Source | None = None,
     cover: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Map where more can be built, given what is deployed. With no area, the whole world is mapped.
@@ -142,7 +143,7 @@ def plan(
     *,
     drs_tle: File | None = None,
     per_hub: bool = False,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Find the cuts in power, city by city, that protect every relay satellite.
@@ -185,7 +186,7 @@ def allot(
     weight: str | None = None,
     stations: Source | None = None,
     drs_tle: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Share the room for more hubs among areas, so that all can be filled at once.

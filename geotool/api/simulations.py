@@ -10,6 +10,7 @@ from geotool.api.inputs import File, Inputs, Settings, as_ground, as_scenario, r
 from geotool.base.errors import InputError
 from geotool.base.executors import executor
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import TerrainSource
 from geotool.geometry.orbits import TleOrbit
 from geotool.model.dataset import Dataset
 from geotool.readers.formats.files import Source
@@ -37,7 +38,7 @@ def scan(
     stations: Source | None = None,
     per_hub: bool = False,
     drs_tle: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Find the level at each relay satellite, wherever its antenna points.
@@ -80,7 +81,7 @@ def track(
     series: File | None = None,
     overwrite: bool = False,
     drs_tle: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Follow the level against time while each relay satellite tracks a satellite in low orbit.
@@ -128,7 +129,7 @@ def pocs(
     *,
     stations: Source | None = None,
     per_hub: bool = False,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Find the level at the proximity receivers of the space station and the shuttle.
@@ -173,7 +174,7 @@ def sweep(
     satellite: str | None = None,
     scheduler: str | None = None,
     drs_tle: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
 ) -> Result:
     """Run `scan` or `track` for every combination of some settings.

@@ -7,6 +7,7 @@ import numpy as np
 from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, as_site, site_height_m
 from geotool.base.errors import InputError, require_range
+from geotool.base.terrain import TerrainSource
 from geotool.readers.formats.files import Source
 from geotool.result import Result
 
@@ -25,7 +26,7 @@ def hop(
     rx_gain_dbi: float = 0.0,
     profile: Source | None = None,
     cover: File | None = None,
-    dem: File | None = None,
+    dem: TerrainSource | None = None,
 ) -> Result:
     """Find the loss on one path along the ground (P.452-18, clear air).
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import geotool
-from geotool.cli.shared import Cover, Dem, Output, Settings, with_groups
+from geotool.cli.shared import Cover, Ground, Output, Settings, with_groups
 
 _Place = tuple[float, float] | None
 
@@ -16,6 +16,7 @@ _Place = tuple[float, float] | None
 def command(
     settings: Settings,
     output: Output,
+    ground: Ground,
     from_site: Annotated[_Place, Option("--from", metavar="LAT LON", help="The transmitter.")] = None,
     to_site: Annotated[_Place, Option("--to", metavar="LAT LON", help="The receiver.")] = None,
     height_m: Annotated[float | None, Option(metavar="H", help="Transmitter above the ground; 30 if unset.")] = None,
@@ -24,7 +25,6 @@ def command(
     percent: Annotated[float, Option(metavar="P", help="Share of the time for which the loss is lower.")] = 50.0,
     gain_dbi: Annotated[float, Option(metavar="G", help="Of the transmitter, toward its horizon.")] = 0.0,
     rx_gain_dbi: Annotated[float, Option(metavar="G", help="Of the receiver, toward its horizon.")] = 0.0,
-    dem: Dem = None,
     cover: Cover = None,
     profile: Annotated[Path | None, Option(metavar="FILE", help="Your own profile: distance_km, height_m.")] = None,
 ) -> None:
@@ -42,6 +42,6 @@ def command(
         rx_gain_dbi=rx_gain_dbi,
         profile=profile,
         cover=cover,
-        dem=dem,
+        dem=ground.terrain(),
     )
     output.deliver("hop", study)

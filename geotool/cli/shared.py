@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option
 
 from geotool.base.errors import InputError, ScenarioError
 from geotool.base.options import ReadOptions
+from geotool.base.terrain import Terrain
 from geotool.cli import terminal
 
 if TYPE_CHECKING:
@@ -35,7 +36,6 @@ DrsTle = Annotated[
     Path | None,
     Option("--drs-tle", metavar="FILE", help="Take the DRS positions and inclinations from these element sets."),
 ]
-Dem = Annotated[Path | None, Option(metavar="FILE", help="Your terrain raster, in any CRS.")]
 Cover = Annotated[Path | None, Option(metavar="FILE", help="A raster of the height of trees and buildings.")]
 Resolution = Annotated[
     float | None, Option("--resolution", "--resolution-deg", metavar="DEGREES", help="Size of a cell.")
@@ -116,8 +116,24 @@ class Area:
 
 
 @dataclass
-class Reading:
-    dem: Dem = None
+class Ground:
+    dem: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Your terrain: a raster, an archive or a folder. Repeatable.")
+    ] = None
+    dem_crs: Annotated[str | None, Option(metavar="CRS", help="Of the terrain, as in EPSG:2056.")] = None
+    dem_band: Annotated[int | None, Option(metavar="NUMBER", help="The terrain's band of heights.")] = None
+    dem_unit: Annotated[str | None, Option(metavar="UNIT", help="Of its heights: m, dm, cm, mm, ft or ftUS.")] = None
+
+    def terrain(self) -> Terrain | None:
+        if self.dem:
+            return Terrain(self.dem, crs=self.dem_crs, band=self.dem_band, unit=self.dem_unit)
+        if (self.dem_crs, self.dem_band, self.dem_unit) != (None, None, None):
+            raise InputError("--dem-crs, --dem-band and --dem-unit describe the terrain. Give it with --dem FILE.")
+        return None
+
+
+@dataclass
+class Reading(Ground):
     column: Annotated[
         list[str] | None, Option(metavar="FIELD=HEADER", help="Which column holds a field. Repeatable.")
     ] = None
@@ -151,7 +167,7 @@ class Reading:
             encoding=self.encoding,
             decimal=self.decimal,
         )
-        return {"dem": self.dem, "options": options, **others}
+        return {"dem": self.terrain(), "options": options, **others}
 
 
 @dataclass

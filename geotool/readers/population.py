@@ -1,6 +1,7 @@
 """Agglomerations from a population raster: cells above a density that share a side."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +15,21 @@ from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
 from geotool.base.threads import with_progress
+from geotool.base.wording import when
 from geotool.data import bundled
 from geotool.geometry.earth import to_lat_lon, to_xyz, wrap_deg
 from geotool.geometry.spread import over_people
 from geotool.model.dataset import Dataset
-from geotool.readers.fields.words import words
 from geotool.readers.formats.rasters import Grid
+from geotool.readers.population_units import Unit, stated_unit
 from geotool.scenario.deployment import Cities
 
 _WINDOW_ROWS, _WINDOW_COLUMNS = 512, 8192
 _AREA_STRIDE = 64  # columns that share one measured cell area
 _DENSEST_PER_KM2 = 5e6
+_MOST_PEOPLE = 15e9  # above the world's population, with room for projections
+_SAME_TOTAL = 0.02  # cells of about 1 km2: it matters little which reading is meant
+_READINGS = {"count": "people per cell", "density": "people per km2"}
 
 
 @dataclass(frozen=True)
@@ -64,42 +69,75 @@ def _cell_areas_km2(grid: Grid, window: Window) -> Array:
     return np.repeat(np.where(np.isfinite(area_km2), area_km2, nominal_km2), _AREA_STRIDE, axis=1)[:, : window.width]
 
 
-def _unit(grid: Grid, settings: Cities) -> str | None:
-    if settings.raster_unit != "auto":
-        return settings.raster_unit
-    labels = [grid.path.stem, grid.unit, *filter(None, grid.file.descriptions), *grid.file.tags(grid.band).values()]
-    said = {word for label in labels for word in words(label)}
-    if said & {"density", "dens", "pd", "densidad", "densite", "dichte"} or "km" in grid.unit:
-        return "density"
-    return "count" if said & {"count", "counts", "ppp", "ghs", "cell", "pixel"} else None
-
-
-def _urban_cells(grid: Grid, source: str, settings: Cities, as_density: bool) -> tuple[Array, Array, float]:
-    """The sorted numbers and people of the urban cells, and the people of the whole raster."""
-    width, height = grid.file.width, grid.file.height
-    require_within("population raster cells", width * height, source, "Clip it, or take the 1 km edition.")
+def _windows(grid: Grid) -> Iterator[tuple[Window, Array, Array]]:
+    """Each inhabited window, with its values and the areas of its cells in km2."""
     windows = [
-        Window(left, top, min(_WINDOW_COLUMNS, width - left), min(_WINDOW_ROWS, height - top))
-        for top in range(0, height, _WINDOW_ROWS)
-        for left in range(0, width, _WINDOW_COLUMNS)
+        Window(left, top, min(_WINDOW_COLUMNS, grid.width - left), min(_WINDOW_ROWS, grid.height - top))
+        for top in range(0, grid.height, _WINDOW_ROWS)
+        for left in range(0, grid.width, _WINDOW_COLUMNS)
     ]
-    numbers, counts, total = [np.empty(0, int)], [np.empty(0)], 0.0
     for window in with_progress(windows, len(windows), "Reading the raster"):
         values = grid.read(window)
         values[~((values > 0) & (values < 1e30))] = 0  # voids, declared or not
-        if not values.any():
-            continue
-        area_km2 = _cell_areas_km2(grid, window)
-        people = values * area_km2 if as_density else values
-        if (people > _DENSEST_PER_KM2 * area_km2).any():
-            raise InputError(
-                f"{source} would hold over 5 million people per km2. If it is a density, set"
-                " cities.raster_unit=density."
-            )
-        row, column = np.nonzero(people >= settings.min_density_per_km2 * area_km2)
-        numbers.append((row + window.row_off) * width + column + window.col_off)
-        counts.append(people[row, column])
+        if values.any():
+            yield window, values, _cell_areas_km2(grid, window)
+
+
+def _people(values: Array, area_km2: Array, unit: Unit) -> Array:
+    return values * (area_km2 * (unit.people / unit.area_km2) if unit.kind == "density" else unit.people)
+
+
+def _readings(grid: Grid, unit: Unit) -> tuple[dict[str, float], list[str]]:
+    """The total as counts and as densities, and which of those readings the world has room for."""
+    totals, crowded = dict.fromkeys(_READINGS, 0.0), set()
+    for _, values, area_km2 in _windows(grid):
+        for kind in totals:
+            people = _people(values, area_km2, replace(unit, kind=kind))
+            totals[kind] += people.sum()
+            if (people > _DENSEST_PER_KM2 * area_km2).any():
+                crowded.add(kind)
+    return totals, [kind for kind, total in totals.items() if total <= _MOST_PEOPLE and kind not in crowded]
+
+
+def _ask(problem: str, totals: dict[str, float], possible: list[str]) -> InputError:
+    both = f"As counts it holds {totals['count']:,.0f} people, and as densities {totals['density']:,.0f}."
+    options = " or ".join(f"--set cities.raster_unit={kind}" for kind in possible)
+    remedy = f"Say which with {options}." if possible else "Neither can be: check that it is a raster of population."
+    return InputError(f"{problem}. {both} {remedy}")
+
+
+def _settle(grid: Grid, settings: Cities) -> tuple[Unit, list[str]]:
+    """How to read the values, and a warning if the file does not say so itself."""
+    unit = stated_unit(grid)
+    if settings.raster_unit != "auto":
+        overruled = f"{grid.name} says that it holds a {unit.kind}, but cities.raster_unit is {settings.raster_unit}."
+        return replace(unit, kind=settings.raster_unit), when(unit.kind not in (None, settings.raster_unit), overruled)
+    if unit.kind:
+        return unit, []
+    totals, possible = _readings(grid, unit)
+    alike = abs(totals["count"] - totals["density"]) <= _SAME_TOTAL * totals["count"]
+    if not possible or "known unit" in unit.doubt or (len(possible) > 1 and not alike):
+        raise _ask(f"{grid.name} {unit.doubt}", totals, possible)
+    kind = possible[0]
+    why = "its cells are of about 1 km2" if alike else "the other reading gives more people than there can be"
+    return replace(unit, kind=kind), [
+        f"{grid.name} {unit.doubt}. It was read as {_READINGS[kind]}, since {why}. --set cities.raster_unit={kind}"
+        " confirms that."
+    ]
+
+
+def _urban_cells(grid: Grid, source: str, settings: Cities, unit: Unit) -> tuple[Array, Array, float]:
+    """The sorted numbers and people of the urban cells, and the people of the whole raster."""
+    numbers, counts, total = [np.empty(0, int)], [np.empty(0)], 0.0
+    for window, values, area_km2 in _windows(grid):
+        people = _people(values, area_km2, unit)
         total += people.sum()
+        if total > _MOST_PEOPLE or (people > _DENSEST_PER_KM2 * area_km2).any():
+            excess = "more people than the world" if total > _MOST_PEOPLE else "over 5 million people per km2"
+            raise _ask(f"Read as a {unit.kind}, {source} would hold {excess}", *_readings(grid, unit))
+        row, column = np.nonzero(people >= settings.min_density_per_km2 * area_km2)
+        numbers.append((row + window.row_off) * grid.width + column + window.col_off)
+        counts.append(people[row, column])
         require_within("urban raster cells", sum(map(len, numbers)), source, "Raise cities.min_density_per_km2.")
     order = np.argsort(np.concatenate(numbers))
     return np.concatenate(numbers)[order], np.concatenate(counts)[order], total
@@ -128,14 +166,21 @@ def _names(grid: Grid, number: Array, label: Array, lat_deg: Array, lon_deg: Arr
 
 
 def read_population(path: Path, source: str, settings: Cities, options: ReadOptions) -> Dataset:
-    grid = Grid(path, options.crs, options.layer)
+    grid = Grid(path, source, options.crs, options.layer)
     with grid.file:
-        unit = _unit(grid, settings)
-        number, people, total = _urban_cells(grid, source, settings, unit == "density")
+        require_within(
+            "population raster cells", grid.width * grid.height, source, "Clip it, or take the 1 km edition."
+        )
+        unit, warnings = _settle(grid, settings)
+        read_as = _READINGS[unit.kind or "count"]
+        if unit.people != 1 or (unit.kind == "density" and unit.area_km2 != 1):
+            read_as += f", converted from {grid.unit or 'its stated unit'}"
+        number, people, total = _urban_cells(grid, source, settings, unit)
         if not len(number):
             raise InputError(
-                f"{source}: no cell has {settings.min_density_per_km2:g} people per km2. Lower "
-                "cities.min_density_per_km2, or check cities.raster_unit."
+                f"{source}, read as {read_as}, holds {total:,.0f} people, and no cell has"
+                f" {settings.min_density_per_km2:g} per km2. If that total is right, lower cities.min_density_per_km2."
+                " If not, check cities.raster_unit."
             )
         width = grid.file.width
         label = _label(number, width, grid.crs.is_geographic and abs(grid.file.res[0] * width - 360) < 1e-3)
@@ -149,14 +194,9 @@ def read_population(path: Path, source: str, settings: Cities, options: ReadOpti
     rows = rows.assign(lon=city_lon, population=np.rint(population), altitude_m=np.nan, agglomeration=rows.index)
     rows = rows.sort_values("population", ascending=False, kind="stable", ignore_index=True)
     data = Dataset(source, rows, rows[[]], people=UrbanCells(label, column, row, people, lat, lon, np.stack(steps)))
-    read_as = "people per km2" if unit == "density" else "people per cell"
     data.notes.append(
         f"Read {source} as {read_as}: {total:,.0f} people, {people.sum():,.0f} of them in {len(rows):,} agglomerations "
         f"of {settings.min_density_per_km2:g} per km2 or more."
     )
-    if unit is None:
-        data.warnings.append(
-            f"{source} does not name its unit, and was read as people per cell ({total / 1e6:,.1f} million in all). "
-            "Settle it with --set cities.raster_unit=count or =density."
-        )
+    data.warnings += warnings
     return data

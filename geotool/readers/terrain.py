@@ -1,9 +1,7 @@
 """The ground as studies see it: bundled land and heights, and the user's terrain over them."""
 
-import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,77 +10,112 @@ from rasterio import Affine, features
 from rasterio.windows import Window
 
 from geotool.base.arrays import Array, expand
+from geotool.base.errors import InputError
+from geotool.base.terrain import Terrain, TerrainSource
 from geotool.data import bundled
-from geotool.geometry.earth import course, travel, wrap_deg
+from geotool.geometry.earth import course, to_xyz, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
-from geotool.readers.formats.rasters import Grid
+from geotool.readers.formats.mosaic import GAP, Mosaic
+from geotool.readers.terrain_files import TerrainFiles
 
 _TILE = 512
-_FEET = ("ft", "foot", "feet", "us survey foot")
 _WIDEST_KM = 2000
 _LOWLAND_M = 100  # P.452 Table 2
 _MOST_WINDOW_CELLS = 40_000_000
 
 
-class Dem:
-    """The user's terrain, interpolated bilinearly."""
+def _resolution_km(grid: Mosaic) -> float:
+    """A step down the middle of the first tile."""
+    column, row = (grid.starts[0] + grid.ends[0]) / 2
+    lat, lon = grid.lat_lon(np.full(2, column), np.array([0.0, 1.0]) + row // 1)
+    step_km = float(course(lat[0], lon[0], lat[1], lon[1])[1]) if np.isfinite(lat + lon).all() else np.nan
+    if not step_km > 0:
+        raise InputError(f"{grid.tiles[0].file.name} lies off the Earth in {grid.crs.name}. Check its CRS.")
+    return step_km
 
-    def __init__(self, path: Path) -> None:
-        self.path, self._grid = path, Grid(path)
-        self._lock, self.used = threading.Lock(), False
-        self._kept = (0, 0, np.empty((0, 0), np.float32))  # the last window: its left, its top and its heights
+
+def _ball_km(grid: Mosaic) -> tuple[Array, float]:
+    """The centre and radius of a ball that holds the grid."""
+    column, row = np.meshgrid(np.linspace(0, grid.width, 9), np.linspace(0, grid.height, 9))
+    lat, lon = grid.lat_lon(column.ravel(), row.ravel())
+    if not np.isfinite(lat + lon).all():
+        return np.zeros(3), np.inf
+    xyz_km = to_xyz(lat, lon).T
+    centre_km = xyz_km.mean(axis=0)
+    return centre_km, 1.2 * float(np.linalg.norm(xyz_km - centre_km, axis=1).max())
+
+
+class Dem:
+    """The user's terrain, interpolated bilinearly. Where grids overlap, the finest that has a height gives it."""
+
+    def __init__(self, source: TerrainSource, is_cover: bool = False) -> None:
+        terrain = source if isinstance(source, Terrain) else Terrain(source)
+        found = TerrainFiles(terrain, is_cover)
+        self.path, self.files, self.warnings = found.paths[0], found.files, found.warnings
+        self.name = ", ".join(map(str, found.paths[:3])) + (", ..." if len(found.paths) > 3 else "")
+        self.used = False
+        self._again = (replace(terrain, paths=[path.absolute() for path in found.paths]), is_cover)
+        # Grids of much the same resolution keep the order in which they were named.
+        self._grids = sorted(found.mosaics, key=lambda grid: float(f"{_resolution_km(grid):.2g}"))
+        self._balls_km = [_ball_km(grid) for grid in self._grids]
+        self.resolution_km = _resolution_km(self._grids[0])
+        # The last window: its grid, its left, its top and its heights.
+        self._kept = (self._grids[0], 0, 0, np.empty((0, 0), np.float32))
         self._tile = lru_cache(maxsize=256)(self._read_tile)
-        middle = np.array([0.0, 1.0]) + self._grid.file.height // 2
-        lat, lon = self._grid.lat_lon(np.full(2, self._grid.file.width / 2), middle)
-        self.resolution_km = float(course(lat[0], lon[0], lat[1], lon[1])[1])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Dem, (self.path.resolve(),)
+        return Dem, self._again
 
-    def _read(self, window: Window) -> Array:
-        with self._lock:
-            values = self._grid.read(window)
-        values *= 0.3048 if self._grid.unit in _FEET else 1
-        values[~(np.abs(values - 4250) <= 4750)] = np.nan  # outside -500 to 9000 m: an undeclared void
-        return values.astype(np.float32)
-
-    def _read_tile(self, down: int, across: int) -> Array:
-        values = self._read(Window(across * _TILE, down * _TILE, _TILE + 1, _TILE + 1))
+    @staticmethod
+    def _read_tile(grid: Mosaic, down: int, across: int) -> Array:
+        values = grid.read(Window(across * _TILE, down * _TILE, _TILE + 1, _TILE + 1))
         return np.pad(values, ((0, 1), (0, 1)), mode="edge")
+
+    def _grids_near(self, lat_deg: Array, lon_deg: Array) -> list[Mosaic]:
+        """Those that the points, or paths between them, may touch."""
+        if len(self._grids) == 1:
+            return self._grids
+        xyz_km = to_xyz(lat_deg.ravel(), lon_deg.ravel()).T
+        middle_km = xyz_km.mean(axis=0)
+        reach_km = 1.2 * np.linalg.norm(xyz_km - middle_km, axis=1).max()
+        return [
+            grid
+            for grid, (centre_km, radius_km) in zip(self._grids, self._balls_km, strict=True)
+            if not np.linalg.norm(centre_km - middle_km) > radius_km + reach_km
+        ]
 
     def window(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array, Array] | None:
         """The heights around some points, and the points' columns and rows there. None if no window holds them well."""
-        column, row = (axis.reshape(lat_deg.shape) for axis in self._grid.column_row(lat_deg.ravel(), lon_deg.ravel()))
-        if not np.isfinite(column + row).all():
+        grid, *others = self._grids_near(lat_deg, lon_deg) or self._grids[:1]
+        column, row = (axis.reshape(lat_deg.shape) for axis in grid.column_row(lat_deg.ravel(), lon_deg.ravel()))
+        if others or not np.isfinite(column + row).all():
             return None
         spans = []
-        for axis, size in ((column, self._grid.file.width), (row, self._grid.file.height)):
-            if np.ptp(axis) * self.resolution_km > _WIDEST_KM:  # a seam of the projection lies between them
+        for axis, size in ((column, grid.width), (row, grid.height)):
+            if np.ptp(axis) * _resolution_km(grid) > _WIDEST_KM:  # a seam of the projection lies between them
                 return None
             margin = 2 + np.ptp(axis) / 50  # a path bows out beyond its knots
-            spans.append(
-                np.clip(
-                    [(axis.min() - margin) // _TILE * _TILE, (axis.max() + margin) // _TILE * _TILE + _TILE], 0, size
-                )
-            )
+            first, last = (axis.min() - margin) // _TILE, (axis.max() + margin) // _TILE
+            spans.append(np.clip([first * _TILE, (last + 1) * _TILE], 0, size))
         (left, right), (top, bottom) = np.array(spans, int).tolist()
         if (right - left) * (bottom - top) > _MOST_WINDOW_CELLS:
             return None
         if left == right or top == bottom:
             return np.full((1, 1), np.nan, np.float32), column, row
-        kept_left, kept_top, heights_m = self._kept
+        kept_grid, kept_left, kept_top, heights_m = self._kept
         if (
-            left < kept_left
+            grid is not kept_grid
+            or left < kept_left
             or top < kept_top
             or right > kept_left + heights_m.shape[1]
             or bottom > kept_top + len(heights_m)
         ):
-            kept_left, kept_top, heights_m = self._kept = (
-                left,
-                top,
-                self._read(Window(left, top, right - left, bottom - top)),
-            )
-        self.used = True
+            kept_left, kept_top = left, top
+            heights_m = grid.read(Window(left, top, right - left, bottom - top))
+            gaps = heights_m == GAP
+            heights_m[gaps] = np.nan
+            self.used |= not gaps.all()
+            self._kept = (grid, left, top, heights_m)
         return heights_m, column - kept_left, row - kept_top
 
     def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
@@ -100,21 +133,39 @@ class Dem:
         return self.height_m(*travel(lat_deg[path, 0], lon_deg[path, 0], azimuth_deg[path], along_km))
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
-        column, row = self._grid.column_row(lat_deg, lon_deg)
-        width, height = self._grid.file.width, self._grid.file.height
+        lat, lon = np.ravel(lat_deg), np.ravel(lon_deg)
+        if len(self._grids) == 1 or not len(lat):
+            return self._on_grid_m(self._grids[0], lat, lon).reshape(np.shape(lat_deg))
+        heights_m, xyz_km = np.full(len(lat), np.nan), to_xyz(lat, lon).T
+        near = self._grids_near(lat, lon)
+        for grid, (centre_km, radius_km) in zip(self._grids, self._balls_km, strict=True):
+            if grid in near:
+                wanted = np.isnan(heights_m) & (np.linalg.norm(xyz_km - centre_km, axis=1) <= radius_km)
+                heights_m[wanted] = self._on_grid_m(grid, lat[wanted], lon[wanted])
+        return heights_m.reshape(np.shape(lat_deg))
+
+    def _on_grid_m(self, grid: Mosaic, lat_deg: Array, lon_deg: Array) -> Array:
+        column, row = grid.column_row(lat_deg, lon_deg)
+        width, height = grid.width, grid.height
         inside = np.flatnonzero((column >= 0) & (column <= width) & (row >= 0) & (row <= height))
         x, y = np.clip(column[inside] - 0.5, 0, width - 1), np.clip(row[inside] - 0.5, 0, height - 1)
         tile = (y.astype(np.intp) // _TILE) * width + x.astype(np.intp) // _TILE
-        self.used |= len(inside) > 0
         order = np.argsort(tile, kind="stable")
         heights_m = np.full(len(column), np.nan)
         for some in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else []:
-            values = self._tile(*divmod(int(tile[some[0]]), width))
+            values = self._tile(grid, *divmod(int(tile[some[0]]), width))
             i, j = y[some].astype(np.intp) % _TILE, x[some].astype(np.intp) % _TILE
             right, down = x[some] % 1, y[some] % 1
-            upper, lower = (values[k, j] * (1 - right) + values[k, j + 1] * right for k in (i, i + 1))
+            corners = [values[i + k, j + m] for k in (0, 1) for m in (0, 1)]
+            covered = True
+            if len(grid.tiles) > 1:  # beside a gap, as at the grid's edge, the outer half cell is held
+                own = values[i + (down >= 0.5), j + (right >= 0.5)]
+                covered = bool((own != GAP).any())
+                corners = [np.where(own == GAP, np.nan, np.where(corner == GAP, own, corner)) for corner in corners]
+            self.used |= covered
+            upper, lower = (corners[k] * (1 - right) + corners[k + 1] * right for k in (0, 2))
             heights_m[inside[some]] = upper * (1 - down) + lower * down
-        return heights_m.reshape(np.shape(lat_deg))
+        return heights_m
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Users' rasters in any CRS, read a window at a time."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +9,15 @@ from rasterio.windows import Window
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
+from geotool.base.wording import counted
+from geotool.readers.formats.raster_files import open_raster
 
 
-def parse_crs(text: str) -> pyproj.CRS:
+def parse_crs(text: str, option: str = "--crs") -> pyproj.CRS:
     try:
         return pyproj.CRS.from_user_input(text)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"--crs {text} is not a known coordinate system. Give one like EPSG:2056.") from None
+        raise InputError(f"{option} {text} is not a known coordinate system. Give one like EPSG:2056.") from None
 
 
 def require_file(path: Path) -> None:
@@ -25,39 +26,63 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path} {problem}.")
 
 
-class Grid:
-    """A georeferenced band, and the way between its cells and latitude and longitude."""
+def moved(transform: rasterio.Affine, x: float, y: float) -> Array:
+    """Written out, as is `chained`, because affine 2 and 3 have different operators."""
+    return np.asarray(np.reshape(transform[:6], (2, 3)) @ (x, y, 1))
 
-    def __init__(self, path: Path, crs: str | None = None, band: str | None = None) -> None:
-        require_file(path)
-        self.path = path
-        try:
-            with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-                self.file = rasterio.open(path)
-        except rasterio.errors.RasterioError:
-            raise InputError(f"{path} is not a raster that can be read. Export it as a GeoTIFF.") from None
-        if self.file.transform.is_identity or not (crs or self.file.crs):
-            raise InputError(f"{path} has no coordinate system. Assign one in QGIS (Raster > Projections).")
-        bands = [str(number) for number in self.file.indexes]
-        if (band or "1") not in bands or (band is None and len(bands) > 1):
-            raise InputError(f"{path} has {len(bands)} bands. Keep one, or choose it with --layer NUMBER.")
-        self.band = int(band or 1)
-        self.crs = parse_crs(crs or self.file.crs.to_wkt())
-        self.unit = (self.file.units[self.band - 1] or "").lower()
-        self._to_grid = pyproj.Transformer.from_crs(4326, self.crs, always_xy=True)
 
-    def read(self, window: Window) -> Array:
-        """NaN where there is no data."""
+def chained(*transforms: rasterio.Affine) -> rasterio.Affine:
+    """The last is applied first."""
+    product = np.linalg.multi_dot([np.reshape(transform[:9], (3, 3)) for transform in transforms])
+    return rasterio.Affine(*product[:2].ravel().tolist())
+
+
+def on_earth(wkt: str | None) -> pyproj.CRS | None:
+    """A file's coordinate system. None if it has none, or only a local one."""
+    try:
+        crs = pyproj.CRS.from_user_input(wkt or "")
+    except pyproj.exceptions.CRSError:
+        return None
+    return crs if crs.is_geographic or crs.is_projected else None
+
+
+def require_position(transform: rasterio.Affine, name: str) -> None:
+    if transform.is_identity or transform.is_degenerate or not np.isfinite(transform[:6]).all():
+        raise InputError(f"{name} does not say where its cells lie. Georeference it in QGIS (Layer > Georeferencer).")
+
+
+def choose_band(count: int, band: str | int | None, name: str, option: str) -> int:
+    """`option` is the one that chooses a band; empty if there is none."""
+    if str(1 if band is None else band) not in map(str, range(1, count + 1)) or (band is None and count > 1):
+        held = f"{name} has {counted(count, 'band')}" + ("" if band is None else f", and no band {band}")
+        raise InputError(f"{held}. Keep one" + (f", or choose it with {option} NUMBER." if option and count else "."))
+    return int(band or 1)
+
+
+def read_band(file: rasterio.DatasetReader, band: int, window: Window, name: str) -> Array:
+    """As stored, before any scale. NaN where there is no data."""
+    try:
+        raw = file.read(band, window=window, masked=True)
+    except rasterio.errors.RasterioError:
+        raise InputError(f"{name} is damaged or incomplete. Download or export it again.") from None
+    values = raw.data.real.astype(float)
+    values[np.ma.getmaskarray(raw)] = np.nan
+    return np.asarray(values)
+
+
+class Cells:
+    """The way between a grid's cells and latitude and longitude."""
+
+    def __init__(self, crs: pyproj.CRS, transform: rasterio.Affine, width: int, height: int, name: str) -> None:
+        self.crs, self.transform, self.width, self.height = crs, transform, width, height
         try:
-            raw = self.file.read(self.band, window=window, masked=True)
-        except rasterio.errors.RasterioError:
-            raise InputError(f"{self.path} is damaged or incomplete. Download or export it again.") from None
-        values = raw.astype(float).filled(np.nan)
-        return np.asarray(values * self.file.scales[self.band - 1] + self.file.offsets[self.band - 1])
+            self._to_grid = pyproj.Transformer.from_crs(4326, crs.to_2d(), always_xy=True)
+        except pyproj.exceptions.ProjError:
+            raise InputError(f"{name}: {crs.name} does not lead to latitude and longitude. Reproject it.") from None
 
     def lat_lon(self, column: Array, row: Array) -> tuple[Array, Array]:
         """Cell (0, 0) spans 0 to 1 in both."""
-        a, b, c, d, e, f = self.file.transform[:6]
+        a, b, c, d, e, f = self.transform[:6]
         x, y = np.append(a * column + b * row + c, (c, c)), np.append(d * column + e * row + f, (f, f))
         lon, lat = self._to_grid.transform(x, y, direction="INVERSE")
         return lat[:-2].reshape(column.shape), lon[:-2].reshape(column.shape)
@@ -66,7 +91,29 @@ class Grid:
         x, y = self._to_grid.transform(np.append(lon_deg, (0, 0)), np.append(lat_deg, (0, 0)))
         x, y = (np.where(np.isfinite(values[:-2]), values[:-2], np.nan) for values in (x, y))
         if self.crs.is_geographic:
-            west = (self.file.bounds.left + self.file.bounds.right) / 2 - 180  # the seam lies opposite the middle
+            middle = self.transform.c + (self.transform.a * self.width + self.transform.b * self.height) / 2
+            west = middle - 180  # the seam lies opposite the middle
             x = (x - west) % 360 + west
-        a, b, c, d, e, f = (~self.file.transform)[:6]
+        a, b, c, d, e, f = (~self.transform)[:6]
         return a * x + b * y + c, d * x + e * y + f
+
+
+class Grid(Cells):
+    """A georeferenced band of one file."""
+
+    def __init__(self, path: Path, name: str, crs: str | None = None, band: str | None = None) -> None:
+        require_file(path)
+        self.path, self.name = path, name
+        self.file = open_raster(path, name)
+        require_position(self.file.transform, name)
+        found = on_earth(parse_crs(crs).to_wkt() if crs else self.file.crs and self.file.crs.to_wkt())
+        if found is None:
+            raise InputError(f"{name} has no coordinate system on the Earth. Give it, as in --crs EPSG:4326.")
+        super().__init__(found, self.file.transform, self.file.width, self.file.height, name)
+        self.band = choose_band(self.file.count, band, name, "--layer")
+        self.unit = (self.file.units[self.band - 1] or "").lower()
+
+    def read(self, window: Window) -> Array:
+        """NaN where there is no data."""
+        values = read_band(self.file, self.band, window, self.name)
+        return np.asarray(values * self.file.scales[self.band - 1] + self.file.offsets[self.band - 1])
