@@ -18,3 +18,7 @@ class ReadOptions:
     keep_repeats: bool = False
     encoding: str | None = None
     decimal: str | None = None
+    layout: str | os.PathLike[str] | None = None  # a register's name, or a layout file
+    save_layout: str | os.PathLike[str] | None = None  # where to keep these choices, once they have worked
+    sites: str | os.PathLike[str] | None = None  # a table of sites, to join to a table of devices
+    site_key: str | None = None  # the column that they share, or "DEVICE_HEADER=SITE_HEADER"

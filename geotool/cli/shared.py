@@ -149,6 +149,16 @@ class Reading(Ground):
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer, sheet, band or file in an archive.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, as in cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
+    layout: Annotated[
+        str | None, Option(metavar="FILE|NAME", help="A saved layout, a national register's name, or none.")
+    ] = None
+    save_layout: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep --column, --default and the like in a new layout file.")
+    ] = None
+    sites: Annotated[Path | None, Option(metavar="FILE", help="A table of sites, to join to the stations.")] = None
+    site_key: Annotated[
+        str | None, Option(metavar="HEADER", help="The column that they share; A=B if its names differ.")
+    ] = None
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="Go on without wrong rows, and keep them in the table `rejected`.")
     ] = False
@@ -166,6 +176,10 @@ class Reading(Ground):
             keep_repeats=self.keep_repeats,
             encoding=self.encoding,
             decimal=self.decimal,
+            layout=self.layout,
+            save_layout=self.save_layout,
+            sites=self.sites,
+            site_key=self.site_key,
         )
         return {"dem": self.terrain(), "options": options, **others}
 

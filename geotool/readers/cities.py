@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.base.errors import InputError, MissingFieldError
+from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
 from geotool.base.wording import counted
@@ -17,15 +17,17 @@ from geotool.data import bundled
 from geotool.model.dataset import Dataset
 from geotool.readers.fields import countries
 from geotool.readers.fields.definitions import CITY_FIELDS
-from geotool.readers.fields.positions import check_order, read_position, set_aside_notes
+from geotool.readers.fields.positions import check_order, read_position, require_fields, set_aside_notes
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
 from geotool.readers.formats.files import RASTERS, Source, open_table, read_table, unpacked
 from geotool.readers.formats.table import Table
+from geotool.readers.layouts.layout import save_choices, with_saved_choices
 from geotool.scenario.deployment import Cities
 
 BUNDLED_MINIMUM = 750_000  # F.1509 Annex 1, section 2.1
 _LARGEST_IN_THOUSANDS = 60_000  # no agglomeration is larger; a table with nothing above may be in thousands
+_MOST_CHECKED = 20_000  # the largest cities, whose positions are compared with their countries
 _NO_DATA = (-99, -999, -9999)
 _UN_HEADERS = {words("Urban Agglomeration"), words("Country or area")}
 
@@ -33,6 +35,10 @@ _UN_HEADERS = {words("Urban Agglomeration"), words("Country or area")}
 def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -> Dataset:
     """The bundled table, a file or a frame, with the scenario's selection applied."""
     minimum = settings.min_population
+    options, register = with_saved_choices(options)
+    if register or options.sites or options.site_key:
+        raise InputError("--sites and the layouts of registers are for stations. Give that file with --stations.")
+    choices = options
     if source is None:
         rows = bundled.places().assign(altitude_m=np.nan)
         data = Dataset(
@@ -52,6 +58,7 @@ def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -
             else:
                 data = _from_table(read_table(path, name, CITY_FIELDS, options), settings, options)
     _select(data, minimum or 0, settings.countries)
+    data.notes += save_choices(choices)
     return data
 
 
@@ -89,15 +96,8 @@ def _select(data: Dataset, minimum: float, wanted: tuple[str, ...]) -> None:
 
 def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset:
     records = Records(table, CITY_FIELDS, options)
-    lacking = "" if records.has("population") else records.lacks("population")
-    try:
-        lat, lon = read_position(records)
-    except InputError as error:
-        if not lacking:
-            raise
-        raise MissingFieldError(f"{error}\n{lacking}", ["population"]) from None
-    if lacking:
-        raise MissingFieldError(f"{records.source}: {lacking}", ["population"])
+    require_fields(records, "population")
+    lat, lon = read_position(records)
     set_aside_notes(records, ~np.isnan(lat))
     _choose_year(records, settings.year, lat, lon)
     population = _read_population(records)
@@ -107,7 +107,9 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     country = countries.from_names(given)
     check_order(records, lat, lon, country)
     unknown = pd.unique(given[~country.astype(bool) & given.astype(bool) & ~records.aside])
-    if len(unknown):
+    if not _countries_hold(records, given, country, lat, lon, population):
+        country = np.full(len(records), None, object)
+    elif len(unknown):
         records.warnings.append(
             f"Unknown countries, taken from the position instead: {', '.join(map(repr, unknown[:8]))}."
         )
@@ -125,6 +127,34 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     if match and "given" in data.rows:  # `country` holds the code; the user's own spelling is kept beside it
         data.extras.insert(0, records.header(match), data.rows.pop("given"), allow_duplicates=True)
     return data
+
+
+def _countries_hold(records: Records, given: Array, country: Array, lat: Array, lon: Array, population: Array) -> bool:
+    """Warn of cities outside their country. False if the positions show that the codes are not those of countries."""
+    match = records.match("country")
+    rows = np.flatnonzero(country.astype(bool) & ~np.isnan(lat + population))
+    if match is None or not len(rows):
+        return True
+    if len(rows) > _MOST_CHECKED:
+        rows = rows[np.argpartition(-population[rows], _MOST_CHECKED)[:_MOST_CHECKED]]
+    astray = np.zeros(len(records), bool)
+    astray[rows] = countries.far_from(country[rows], lat[rows], lon[rows])
+    header = records.header(match)
+    numbered = all(code.isdigit() for code in given[rows])
+    maybe_states = words(header) in (("land",), ("staat",)) and all(len(code) <= 3 for code in given[rows])
+    if astray.sum() > len(rows) / 2 and not match.chosen and (numbered or maybe_states):
+        records.used[match.column] = ""
+        records.warnings.append(
+            f"Column {header!r} was not used: read as countries, its codes contradict the positions."
+        )
+        return False
+    if astray.any():
+        first = int(np.argmax(astray))
+        records.warnings.append(
+            f"The position is far outside the country in {records.name_rows(astray)}: lat {lat[first]:g}, lon"
+            f" {lon[first]:g} is not in {given[first]}. Both were used as they are; check them."
+        )
+    return True
 
 
 def _pick_year(records: Records, years: list[int], wanted: int | None) -> int:

@@ -1,6 +1,7 @@
 """Registers of hubs, subscriber stations and links."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,14 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.model.dataset import Dataset
+from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
-from geotool.readers.fields.positions import check_order, read_position, set_aside_notes
+from geotool.readers.fields.positions import check_order, read_position, require_fields, set_aside_notes
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
-from geotool.readers.formats.files import Source, open_table
+from geotool.readers.formats.files import Source
+from geotool.readers.layouts.layout import save_choices, with_saved_choices
+from geotool.readers.layouts.registers import open_register
 
 _KINDS = {
     "hub": (
@@ -25,12 +29,27 @@ _KINDS = {
 }
 _KIND_OF = {word.replace(" ", ""): kind for kind, spellings in _KINDS.items() for word in spellings.split("|")}
 # A column with one of these words may be a field that would otherwise be assumed or missing.
-_TELLING = {"downtilt_deg": {"tilt", "inclinacion", "neigung"}, "eirp_dbw": {"eirp", "pire", "erp"}}
+_TELLING = {
+    "downtilt_deg": {"tilt", "inclinacion", "neigung"},
+    "eirp_dbw": {"eirp", "pire"},
+    "height_m": {"height", "altura", "hauteur"},
+}
 _OURS = {"max", "input", "toward"}  # in the columns that geotool itself writes
 _PLAIN_FIELDS = (
     "eirp_dbw_mhz", "gain_dbi", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
     "horizon_deg", "duty", "atpc_db", "installed",
 )  # fmt: skip
+_FREQUENCY_SIZES = (("ghz", 0, 350), ("mhz", 351, 350_000), ("hz", 1e9, 1e12))
+# For a header with no unit: the units that the size of its values may prove. That of a power proves none.
+_BY_SIZE = {
+    "frequency_ghz": _FREQUENCY_SIZES,
+    "frequency_low_ghz": _FREQUENCY_SIZES,
+    "frequency_high_ghz": _FREQUENCY_SIZES,
+    "bandwidth_mhz": (("mhz", 0, 2500), ("hz", 2.5e6, 1e10)),
+    "eirp_dbw": (),
+    "erp_dbw": (),
+    "power_dbw": (),
+}
 _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
 
 
@@ -57,66 +76,95 @@ def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float
             if low <= np.abs(values).min() and np.abs(values).max() <= high:
                 return unit
         stem, header = name.rpartition("_")[0], records.header(records.matches[name][0])
-        units = ("dbw", "dbm", "w") if name.endswith("dbw") else ("ghz", "mhz", "khz")
+        units = ("dbw", "dbm", "w") if name.endswith("dbw") else ("ghz", "mhz", "khz", "hz")
         remedies = ", ".join(f'--column "{stem}_{unit}={header}"' for unit in units)
         raise InputError(f"{records.source}: column {header!r} does not name its unit. Say it with one of {remedies}.")
 
     return unit_for
 
 
-def _question_columns(records: Records, elevation_deg: Array) -> None:
-    match, given = records.match("elevation_deg"), np.abs(elevation_deg[~np.isnan(elevation_deg)])
-    if (
-        match
-        and not match.chosen
-        and not match.unit
-        and words(records.header(match))[0][:4] == "elev"
-        and len(words(records.header(match))) == 1
-        and len(given)
-        and np.median(given) > 10
-    ):
-        header = records.header(match)
+def _question_elevation(records: Records, elevation_deg: Array) -> None:
+    """A bare "elevation" is the beam's only where nothing suggests the ground's."""
+    match, given = records.match("elevation_deg"), elevation_deg[~np.isnan(elevation_deg)]
+    if match is None or match.chosen or match.unit or not len(given):
+        return
+    header = records.header(match)
+    if len(words(header)) > 1 or not words(header)[0].startswith("elev"):
+        return
+    tilted = any({"tilt", "downtilt"} & set(words(other)) for other in records.table.headers)
+    aimed = records.has("azimuth_deg") and not tilted and np.median(given) < 3
+    like_ground = given.min() >= 0 and given.max() > 0 and not aimed and not records.has("ground_m")
+    if like_ground or np.median(np.abs(given)) > 10:
         raise InputError(
             f"{records.source}: column {header!r} could be the beam's angle or the height of the ground. Say which,"
             f' with --column "elevation_deg={header}" or --column "ground_m={header}".'
         )
+
+
+def _warn_of_unused(records: Records) -> None:
     for name, telling in _TELLING.items():
         for column, header in enumerate(records.table.headers):
-            if (
-                column not in records.used
-                and not records.has(name)
-                and telling.intersection(words(header))
-                and not _OURS.intersection(words(header))
-            ):
-                records.warnings.append(
-                    f'Column {header!r} was not used. If it is {name}, give --column "{name}={header}".'
+            label = set(words(header))
+            if column in records.used or records.has(name) or not telling & label or _OURS & label:
+                continue
+            remedy = f'If it is {name}, give --column "{records.fields[name].stem}={header}"'
+            if name == "downtilt_deg":
+                remedy = (
+                    f'If it is positive downward, give --column "downtilt_deg={header}"; if upward, --column'
+                    f' "elevation_deg={header}"'
                 )
+            records.warnings.append(f"Column {header!r} was not used. {remedy}.")
+
+
+@contextmanager
+def _noting(questions: list[InputError]) -> Iterator[None]:
+    """Go on after a question, so that all are asked in one run."""
+    try:
+        yield
+    except InputError as error:
+        questions.append(error)
+
+
+def _read_number(records: Records, name: str) -> Array:
+    if name in _BY_SIZE:
+        match = records.match(name)
+        small = match is not None and match.unit in ("ghz", "dbw", "dbm")  # never in the thousands
+        return records.number(name, "decimal" if small else "ask", _unit_by_size(records, name, *_BY_SIZE[name]))
+    if name in _LENGTHS:
+        return records.number(name, void=(-999, -9999))
+    values = records.number(name, "decimal", void=(999,) if name == "azimuth_deg" else ())  # registers' "none"
+    if name == "elevation_deg":
+        _question_elevation(records, values)
+    return values
 
 
 def read_stations(source: Source, options: ReadOptions) -> Dataset:
     """Every field is present, NaN where the file has no value."""
-    records = Records(open_table(source, STATION_FIELDS, options), STATION_FIELDS, options)
-    lat, lon = read_position(records)
-    set_aside_notes(records, ~np.isnan(lat))
-    check_order(records, lat, lon, None)
+    options, layout = with_saved_choices(options)
+    records, layout = open_register(source, STATION_FIELDS, options, layout)
+    emissions.set_aside_receivers(records)
+    questions: list[InputError] = []
     ids = records.text("id")
     nameless = ~ids.astype(bool)
     ids[nameless] = [f"row {row}" for row in records.table.cells.index[nameless]]
-    columns = {"id": ids, "kind": _read_kind(records), "lat": lat, "lon": lon}
-    columns["rx_lat"], columns["rx_lon"] = records.far_ends or read_position(records, "rx_")
-    by_size = {
-        "frequency_ghz": (("ghz", 0, 350), ("mhz", 351, 350_000), ("hz", 1e9, 1e12)),
-        "bandwidth_mhz": (("mhz", 0, 2500), ("hz", 2.5e6, 1e10)),
-        "eirp_dbw": (),
-        "power_dbw": (),
-    }
-    for name, choices in by_size.items():
-        match = records.match(name)
-        small = match is not None and match.unit in ("ghz", "dbw", "dbm")  # never in the thousands
-        columns[name] = records.number(name, "decimal" if small else "ask", _unit_by_size(records, name, *choices))
-    columns |= {name: records.number(name, "decimal") for name in _PLAIN_FIELDS}
-    columns["azimuth_deg"] = records.number("azimuth_deg", "decimal", void=(999,))  # registers' mark for "none"
-    columns |= {name: records.number(name, void=(-999, -9999)) for name in _LENGTHS}
+    columns = {"id": ids, "kind": _read_kind(records)}
+    with _noting(questions):
+        require_fields(records)
+        columns["lat"], columns["lon"] = read_position(records)
+        set_aside_notes(records, ~np.isnan(columns["lat"]))
+        check_order(records, columns["lat"], columns["lon"], None)
+    with _noting(questions):
+        columns["rx_lat"], columns["rx_lon"] = records.far_ends or read_position(records, "rx_")
+    for name in (*_BY_SIZE, *_PLAIN_FIELDS, "azimuth_deg", *_LENGTHS):
+        with _noting(questions):
+            columns[name] = _read_number(records, name)
+    if questions:
+        raise questions[0] if len(questions) == 1 else InputError("\n".join(map(str, questions)))
+    emissions.complete_band(records, columns)
+    emissions.complete_eirp(records, columns)
     columns["pattern"] = pd.Series(records.text("pattern"), dtype=object)  # so that a blank stays None
-    _question_columns(records, columns["elevation_deg"])
-    return records.finish(columns)
+    if layout is None:
+        _warn_of_unused(records)
+    data = records.finish(columns)
+    data.notes += save_choices(options)
+    return data

@@ -17,6 +17,7 @@ from geotool.geometry.shapes import points
 from geotool.readers.fields.words import words
 
 _OFFSHORE_DEG = 0.3  # the outlines are coarse: a port may lie just outside its country
+_ASTRAY_DEG = 1.0
 _PIECE = 8
 _SPELLINGS = {
     "USA": ("EE. UU.", "EUA", "EEUU", "États-Unis", "Estados Unidos de América", "US of A", "America"),
@@ -100,6 +101,18 @@ def from_positions(lat_deg: Array, lon_deg: Array) -> Array:
         point, edge = tree.query_nearest(points(lat_deg[offshore], lon_deg[offshore]), _OFFSHORE_DEG, all_matches=False)
         shape[offshore[point]] = owner[edge]
     return np.asarray(np.append(bundled.country_codes(), np.array([None]))[shape])
+
+
+def far_from(codes: Array, lat_deg: Array, lon_deg: Array) -> Array:
+    """Whether each place is well outside its country. One that the outlines do not show apart is not."""
+    found = np.append(bundled.country_codes(), np.array([None]))[bundled.shape_at("countries", lat_deg, lon_deg)]
+    far = np.zeros(len(codes), bool)
+    for code in set(codes[found != codes]) & set(bundled.country_codes()):
+        rows = np.flatnonzero((codes == code) & (found != code))
+        tree = shapely.STRtree(points(lat_deg[rows], lon_deg[rows]))
+        parts = bundled.shapes("countries")[bundled.country_codes() == code]
+        far[np.delete(rows, tree.query(parts, "dwithin", _ASTRAY_DEG)[1])] = True
+    return far
 
 
 def outline(name: str) -> Any:

@@ -1,8 +1,9 @@
 """The fields of input files: their headers in five languages, their units and their ranges."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,6 +23,12 @@ class Field:
     high: float = np.inf
     needs_unit: bool = False  # a header without one of the units is another field's
     far_end: bool = False
+    vetoes: str = ""  # a header with one of these words is about something else
+
+    @property
+    def stem(self) -> str:
+        """The name to advise for --column: one that forces no unit on a column that may be in another."""
+        return re.sub(r"_ghz$|_dbw$|(?<=bandwidth)_mhz$", "", self.name)
 
 
 def _units(*entries: tuple[str, Convert]) -> dict[str, Convert]:
@@ -49,6 +56,13 @@ def _hertz(per_unit: float) -> dict[str, Convert]:
     return {f"{prefix}hz": _times(size / per_unit) for prefix, size in (("", 1), ("k", 1e3), ("m", 1e6), ("g", 1e9))}
 
 
+def _edge(marks: str) -> str:
+    """The headers of a band's edge: "lower frequency", "freq_min", "f_low"."""
+    nouns = ("frequency", "freq", "f", "edge", "band edge", "frecuencia", "frequencia", "frequence", "frequenz")
+    return "|".join(f"={mark} {noun}|={noun} {mark}" for mark in marks.split("|") for noun in nouns)
+
+
+_EDGE: dict[str, Any] = {"units": _hertz(1e9), "low": 1e-6, "high": 1000}
 _SAME = _times(1)
 _DEGREES = _units(("deg|degree|degrees|grados|degres|grad|graus|dd|dms|decimal|decimal degrees", _SAME))
 _ANGLE = _DEGREES | _units(("rad|radians", np.degrees))
@@ -56,8 +70,9 @@ METRES = _units(
     ("m|meter|meters|metre|metres|metros|masl|msnm", _SAME), ("km", _times(1e3)), ("ft|feet|foot", _times(0.3048))
 )
 _POWER = _units(
-    ("dbw", _SAME), ("dbm", _plus(-30)), ("w|watt|watts", _watts(1)), ("mw", _watts(1e-3)), ("kw", _watts(1e3))
-)
+    ("dbw", _SAME), ("dbm", _plus(-30)), ("w|watt|watts", _watts(1)), ("mw", _watts(1e-3)), ("kw", _watts(1e3)),
+    ("megawatt", _watts(1e6)),
+)  # fmt: skip
 _DENSITY = _units(
     ("dbw mhz|db w mhz|dbw 1 mhz", _SAME), ("dbm mhz", _plus(-30)), ("w mhz", _watts(1)),
     ("dbw khz", _plus(30)), ("dbm khz", _SAME), ("dbw 4 khz", _plus(float(to_db(250)))),
@@ -103,7 +118,9 @@ CITY_FIELDS = (
     Field(
         "population",
         "population|pop|pop max|total population|population total|poblacion|habitantes|habitants|inhabitants"
-        "|einwohner|einwohnerzahl|bevolkerung|bevoelkerung|populacao|pob|residents",
+        "|einwohner|einwohnerzahl|bevolkerung|bevoelkerung|populacao|pob|residents"
+        "|bevolkerung insgesamt|einwohner insgesamt|poblacion total|population totale|populacao total",
+        vetoes="mannlich weiblich hombres mujeres hommes femmes homens mulheres men women",
         units=PEOPLE, low=0, high=2e9,
     ),
     Field(
@@ -123,11 +140,15 @@ _HEIGHTS = (
     Field(
         "ground_m",
         "ground|ground elevation|ground height|ground level|site elevation|elev|altitude|altitud|cota|terrain|terreno"
-        "|gelandehohe|gelaendehoehe|sol|amsl|=elevation",
+        "|gelandehohe|gelaendehoehe|sol|amsl|=elevation|height above sea level|=height asl|=height amsl",
+        vetoes="agl above antenna",
         units=METRES, low=-500, high=9000,
     ),
     Field(
-        "height_m", "height|antenna height|agl|mast|altura|hauteur|antennenhohe|antennenhoehe|hohe|hoehe",
+        "height_m",
+        "height|antenna height|height above ground|height above ground level|agl|mast|altura|hauteur|antennenhohe"
+        "|antennenhoehe|hohe|hoehe",
+        vetoes="client clients customer cpe average mean effective building tree clutter sea asl amsl msl",
         units=METRES, low=0, high=1500,
     ),
 )  # fmt: skip
@@ -152,14 +173,26 @@ STATION_FIELDS = (
         low=1e-6,
         high=20_000,
     ),
+    Field("frequency_low_ghz", _edge("lower|low|min|minimum|start|lowest|inferior|inicial|debut|untere"), **_EDGE),
+    Field("frequency_high_ghz", _edge("upper|high|max|maximum|end|stop|highest|superior|final|fin|obere"), **_EDGE),
+    Field(
+        "emission",
+        "=emission|emission designator|emission code|emission class|class of emission|designation of emission"
+        "|=designator|=emision|denominacion de emision|=emissao|designacao emissao|designacao de emissao|=sendeart",
+        "text",
+    ),
+    Field("tx_rx", "=transmit or receive", "text"),  # told by its cells
     Field("eirp_dbw_mhz", _EIRP, units=_DENSITY, low=-120, high=100, needs_unit=True),
     Field("eirp_dbw", _EIRP, units=_POWER, low=-100, high=100),
+    Field("erp_dbw", "erp|effective radiated power|=pra|=par", units=_POWER, low=-100, high=100),
+    Field("erp_type", "erp type|erp reference", "text"),
     Field(
         "power_dbw",
         "power|potencia|puissance|leistung|sendeleistung|pwr|transmit power",
         units=_POWER,
         low=-100,
         high=60,
+        vetoes="erp eirp pire radiated",
     ),
     Field(
         "gain_dbi",

@@ -14,16 +14,19 @@ _FAR = {"rx", "receiver", "receive", "receptor", "recepteur", "empfanger", "to",
 # A header with one of these is about something else: "population density", "country code of the city".
 _VETOES = {
     "density", "densidad", "densite", "dichte", "densidade", "change", "growth", "rank", "rate", "share",
-    "%", "percent", "error", "tolerance", "mode", "source", "male", "female", "input", "excess", "limit",
+    "unit", "units", "%", "percent", "error", "tolerance", "mode", "source", "male", "female", "input", "excess",
+    "limit",
 }  # fmt: skip
 _NOT_A_NAME = {"id", "code", "codigo", "cod", "country", "pais", "pays", "state", "admin", "adm", "province", "region"}
 _ALL_UNITS = {unit for field in (*CITY_FIELDS[:1], *STATION_FIELDS) for unit in field.units if len(unit) > 1}
 _ALL_UNITS = (_ALL_UNITS | {"m"}) - {"east", "west", "north", "south", "sur", "sud", "oeste", "ouest"}
-ANGLE_PARTS = {
-    "minutes": {"m", "min", "mins", "minute", "minutes", "minuto", "minutos", "minuten"},
-    "seconds": {"s", "sec", "secs", "second", "seconds", "seg", "segundos", "secondes", "sek", "sekunden"},
-    "side": {"dir", "direction", "hem", "hemi", "hemisphere", "hemisferio", "ns", "ew", "ref", "h", "richtung"},
-}
+_PARTS = {"lat": ("minutes", "seconds", "side"), "lon": ("minutes", "seconds", "side"), "number": ("unit",)}
+_NORTHINGS = {"lat", "latitude", "latitud", "breite", "y", "northing"}
+_SHAPEFILE_LETTERS = 10
+
+
+class UnknownColumnError(InputError):
+    """A header that the user named is not in the table."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,20 @@ class Match:
 @cache
 def _phrases(headers: str) -> list[tuple[Words, bool]]:
     return [(words(phrase), phrase.startswith("=")) for phrase in headers.split("|")]
+
+
+@cache
+def _partial_phrases(headers: str) -> list[tuple[int, Words]]:
+    """Those that may stand among other words, with their places, the longest first."""
+    placed = [(order, phrase) for order, (phrase, alone) in enumerate(_phrases(headers)) if not alone]
+    return sorted(placed, key=lambda entry: -len(entry[1]))
+
+
+@cache
+def _exact_phrases(headers: str) -> dict[Words, int]:
+    """Each phrase's place. It may also be written as one word, as in "antennaheight"."""
+    placed = list(enumerate(phrase for phrase, _ in _phrases(headers)))[::-1]
+    return {("".join(phrase),): order for order, phrase in placed} | {phrase: order for order, phrase in placed}
 
 
 def split_unit(field: Field, header: Words) -> tuple[Words, str | None]:
@@ -63,13 +80,16 @@ def _match(field: Field, header: Words, column: int) -> Match | None:
                 return Match(column, unit, year)
     if field.needs_unit and unit is None:
         return None
-    phrases = _phrases(field.headers)
-    for order, (phrase, _) in enumerate(phrases):
-        if phrase in (bare, header):
-            return Match(column, unit if phrase == bare or len(phrase) > 1 else None, year, (0, order))
-    for order, (phrase, alone) in sorted(enumerate(phrases), key=lambda entry: -len(entry[1][0])):
-        rest = None if alone else without(bare, phrase)
+    exact = _exact_phrases(field.headers)
+    if bare in exact:
+        return Match(column, unit, year, (0, exact[bare]))
+    if header in exact:
+        return Match(column, unit if len(header) > 1 else None, year, (0, exact[header]))
+    for order, phrase in _partial_phrases(field.headers):
+        rest = without(bare, phrase)
         if rest is None or _VETOES.intersection(rest) or (field.name == "name" and _NOT_A_NAME.intersection(rest)):
+            continue
+        if set(field.vetoes.split()).intersection(rest):
             continue
         if field.kind in ("lat", "lon") or not _ALL_UNITS.intersection(rest):
             return Match(column, unit, year, (1, order), rest)
@@ -85,9 +105,32 @@ def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[st
     )
 
 
+def _uncut(header: str, fields: Sequence[Field]) -> Words:
+    """A header's words. A name that a shapefile cut short is completed, if it can end in only one way."""
+    label = words(header)
+    if len(header) != _SHAPEFILE_LETTERS or "_" not in header or header.endswith("_1"):  # _1 marks a repeated name
+        return label
+    if any((match := _match(field, label, 0)) and not match.rank[0] for field in fields):
+        return label
+    endings: dict[tuple[str, int], str] = {}
+    for field in fields:
+        for phrase, _ in _phrases(field.headers):
+            for unit, convert in field.units.items():
+                whole = "_".join((*["rx"] * field.far_end, *phrase, *unit.split()))
+                if whole.startswith(header.lower()):
+                    endings.setdefault((field.name, id(convert)), whole)
+    return words(*endings.values()) if len(endings) == 1 else label
+
+
 def _mark_ends(headers: list[Words]) -> list[Words]:
-    """Where two latitudes differ by a number or by A and B, the first is the station and the other its far end."""
-    latitudes = [set(header) for header in headers if {"lat", "latitude", "latitud", "breite"} & set(header)]
+    """Where two latitudes differ by a number, by A and B or by start and end, the second is the far end."""
+    latitudes = [set(header) for header in headers if _NORTHINGS & set(header)]
+    if len(latitudes) > 1 and any("end" in header for header in latitudes):
+        ends = {"start": "tx", "begin": "tx", "end": "rx"}
+        return [
+            header if {"frequency", "freq", "f"} & set(header) else tuple(ends.get(word, word) for word in header)
+            for header in headers
+        ]
     marks = sorted({word for header in latitudes for word in header if re.fullmatch("[012ab]", word)})
     ends = dict(zip(marks, ("tx", "rx"), strict=True)) if len(marks) == 2 else {}
     if marks in (["2"], ["b"]) and len(latitudes) > 1:
@@ -99,18 +142,20 @@ def named_field(name: str, fields: Sequence[Field], option: str) -> tuple[Field,
     """The field and unit that a name like `frequency_mhz` stands for."""
     given = tuple(name.lower().split("_"))
     for field in fields:
+        if name == field.stem != field.name:
+            return field, None
         bare, unit = split_unit(field, given)
         if name == field.name or (unit and bare == split_unit(field, tuple(field.name.split("_")))[0]):
             return field, unit if bare else None
     raise InputError(f"{option} {name}=...: there is no such field. {suggestion(name, (f.name for f in fields))}")
 
 
-def _find_column(header: str, headers: Sequence[str], source: str) -> int:
+def find_column(header: str, headers: Sequence[str], source: str) -> int:
     for same in (lambda other: other == header.strip(), lambda other: words(other) == words(header)):
         found = [column for column, other in enumerate(headers) if same(other)]
         if len(found) == 1:
             return found[0]
-    raise InputError(f"{source} has no column {header!r}. {suggestion(header, headers)}")
+    raise UnknownColumnError(f"{source} has no column {header!r}. {suggestion(header, headers)}")
 
 
 def match_headers(
@@ -121,16 +166,28 @@ def match_headers(
     fits: Callable[[Field, int], bool],
 ) -> dict[str, list[Match]]:
     """The candidates for each field, the best first. `fits` looks at a column's contents."""
-    labels = [words(header) for header in headers]
+    labels = [_uncut(header, fields) for header in headers]
     if any(field.far_end for field in fields):
         labels = _mark_ends(labels)
     matches: dict[str, list[Match]] = {}
     for name, header in chosen.items():
+        name, _, part = name.partition(".")
         field, unit = named_field(name, fields, "--column")
-        column = _find_column(header, headers, source)
+        column = find_column(header, headers, source)
+        if part:
+            if part not in _PARTS.get(field.kind, ()):
+                raise InputError(
+                    f"--column {name}.{part}=...: a number has a .unit, and a latitude or longitude has .minutes,"
+                    " .seconds and a .side."
+                )
+            matches[f"{field.name}.{part}"] = [Match(column, None, chosen=True)]
+            continue
+        if field.name == "eirp_dbw" and name in (field.name, field.stem):  # the header may say that it is a density
+            density = named_field("eirp_dbw_mhz", fields, "--column")[0]
+            field, name = (density, density.name) if split_unit(density, labels[column])[1] else (field, name)
         # `frequency_ghz` may be meant as the field's name and not as a unit: then the header's own unit holds.
         own_unit = split_unit(field, labels[column])[1] if labels[column][1:] else None
-        unit = (own_unit or unit) if name == field.name else unit
+        unit = (own_unit or unit) if name in (field.name, field.stem) else unit
         matches[field.name] = [Match(column, unit, chosen=True)]
     taken = {match.column for (match,) in matches.values()}
     free = [field for field in fields if field.name not in matches]

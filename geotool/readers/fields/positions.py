@@ -9,9 +9,9 @@ import pandas as pd
 import shapely
 
 from geotool.base.arrays import Array
-from geotool.base.errors import InputError
+from geotool.base.errors import InputError, MissingFieldError
 from geotool.geometry.earth import wrap_deg
-from geotool.readers.fields import countries
+from geotool.readers.fields import countries, projections
 from geotool.readers.fields.numbers import parse_angles, parse_numbers
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
@@ -20,6 +20,24 @@ from geotool.readers.formats.table import cell_text
 
 _NO_CRS = "look like metres, not degrees. Name the coordinate system with --crs, for example --crs EPSG:2056"
 _NOTE = re.compile(r"(?i)[#*©]|\(?\d+\)|(source|note|nota|fuente|fonte|quelle|total|sum|stand|export|generated)")
+
+
+def require_fields(records: Records, *needed: str) -> None:
+    """Refuse a table with no header, or name all at once what it lacks of a position and the `needed` fields."""
+    placed = records.table.geometry is not None or records.has("position") or (records.has("x") and records.has("y"))
+    lacking = [name for name in (*(() if placed else ("lat", "lon")), *needed) if not records.has(name)]
+    labels = re.split(r"[\s;|:]+|,(?!\d+\b(?![.,]))", " ".join(records.table.headers).strip())
+    numbers = [label for label in labels if re.fullmatch(r"[-+]?\d+([.,]\d+)?", label)]
+    fractions = sum(not label.lstrip("-+").isdigit() for label in numbers)
+    named = any(not match.chosen and not match.year for found in records.matches.values() for match in found)
+    if (fractions >= 2 and (lacking or not named)) or (lacking and not named and len(numbers) >= len(labels) / 2):
+        example = " ".join(("name", "lat", "lon", *needed))
+        raise InputError(
+            f"{records.source}: there is no header; its first row holds data. Add a row above it that names the"
+            f" columns in their order, with words such as: {example}."
+        )
+    if lacking:
+        raise MissingFieldError(f"{records.source}: {records.lacks(*lacking)}", lacking)
 
 
 def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
@@ -37,7 +55,8 @@ def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
         return np.full(len(records), np.nan), np.full(len(records), np.nan)
     if records.has("position"):
         return _from_one_column(records)
-    raise InputError(f"{records.source}: {records.lacks('lon' if records.has('lat') else 'lat')}")
+    lacking = [name for name in ("lat", "lon") if not records.has(name)]
+    raise MissingFieldError(f"{records.source}: {records.lacks(*lacking)}", lacking)
 
 
 def _to_degrees(records: Records, x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
@@ -51,10 +70,15 @@ def _to_degrees(records: Records, x: Array, y: Array, crs: Any) -> tuple[Array, 
         )
     if crs is None or crs.equals("EPSG:4326", ignore_axis_order=True):
         return y, x
-    moved = gpd.GeoSeries.from_xy(np.where(known, x, 0), np.where(known, y, 0), crs=crs).to_crs(4326)
+    lat, lon = projections.to_lat_lon(x, y, crs)
     if (note := f"Positions were converted from {crs.name}.") not in records.notes:
         records.notes.append(note)
-    return np.where(known, moved.y, np.nan), np.where(known, moved.x, np.nan)
+    if (strays := known & ~projections.in_area(lat, lon, crs)).any():
+        records.warnings.append(
+            f"Far outside the area for which {crs.name} is meant: {records.name_rows(strays)}. Check the coordinates"
+            " and --crs."
+        )
+    return lat, lon
 
 
 def _checked(records: Records, lat: Array, lon: Array, prefix: str = "") -> tuple[Array, Array]:
@@ -72,20 +96,41 @@ def _checked(records: Records, lat: Array, lon: Array, prefix: str = "") -> tupl
     bad_lat, bad_lon = np.abs(lat) > 90, (lon < -180) | (lon > 360)
     records.wrong(bad_lat, lambda row: f"{prefix}lat {lat[row]:g} is outside -90 to 90{hint}")
     records.wrong(bad_lon, lambda row: f"{prefix}lon {lon[row]:g} is outside -180 to 360")
+    if (nowhere := (lat == 0) & (lon == 0) & ~records.aside).any():
+        records.warnings.append(
+            f"{prefix}lat and {prefix}lon are both 0 in {records.name_rows(nowhere)}. That is at sea, and often stands"
+            " for an unknown position. It was used as it is: correct it, or empty those cells."
+        )
     good = known & ~bad_lat & ~bad_lon
     return np.where(good, lat, np.nan), wrap_deg(np.where(good, lon, np.nan))
 
 
+def _single_parts(shapes: Array) -> Array:
+    """A collection of one part is that part, and lines that run end to start are one line."""
+    shapes = shapes.copy()
+    single = (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT) & (
+        shapely.get_num_geometries(shapes) == 1
+    )
+    shapes[single] = shapely.get_geometry(shapes[single], 0)
+    lines = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+    shapes[lines] = shapely.line_merge(shapes[lines], directed=True)
+    return shapes
+
+
 def _from_shapes(records: Records, shapes: Any) -> tuple[Array, Array]:
     crs = parse_crs(records.options.crs) if records.options.crs else shapes.crs
-    spots = shapes.to_numpy().copy()
+    whole = _single_parts(shapes.to_numpy())
+    spots = whole.copy()
     wide = shapely.get_type_id(spots) > 0
     spots[wide] = shapely.point_on_surface(shapely.make_valid(spots[wide]))
     spots[shapely.is_empty(spots)] = None
-    line = shapely.get_type_id(shapes.to_numpy()) == 1
+    line = shapely.get_type_id(whole) == shapely.GeometryType.LINESTRING
+    if "rx_lat" in records.fields:
+        broken = shapely.get_type_id(whole) == shapely.GeometryType.MULTILINESTRING
+        records.wrong(broken & ~shapely.is_empty(whole), lambda _: "its line has separate parts; give each link a row")
     if line.any() and "rx_lat" in records.fields:  # a link, drawn from the station to its far end
-        spots[line] = shapely.get_point(shapes.to_numpy()[line], 0)
-        ends = shapely.get_point(shapes.to_numpy(), -1)
+        spots[line] = shapely.get_point(whole[line], 0)
+        ends = shapely.get_point(whole, -1)
         records.far_ends = _checked(
             records, *_to_degrees(records, shapely.get_x(ends), shapely.get_y(ends), crs), "rx_"
         )
@@ -112,6 +157,8 @@ def _from_columns(records: Records, prefix: str, east: str, north: str, projecte
         convert = records.fields[name].units.get(match.unit or "")
         values.append(convert(parsed.values) if convert and not projected else parsed.values)
     crs = parse_crs(records.options.crs) if records.options.crs else None
+    if projected and east == "x" and projections.x_is_northing(records, prefix, values[0], values[1], crs):
+        values.reverse()
     return _checked(records, *_to_degrees(records, values[0], values[1], crs), prefix)
 
 
@@ -153,9 +200,12 @@ def _refuse_if_swapped(records: Records, lat: Array, lon: Array, country: Array 
     if swapped >= 0.8 and swapped > standing and not any(match.chosen for match in records.matches.get("lat", [])):
         row = int(np.nanargmax(np.abs(lat)))
         where = f"row {records.table.cells.index[row]} has lat {lat[row]:g}, lon {lon[row]:g}"
+        first, second = records.match("lat"), records.match("lon")
+        remedy = "name the right columns with --column lat=HEADER --column lon=HEADER"
+        if first and second:
+            remedy = f'give --column "lat={records.header(second)}" --column "lon={records.header(first)}"'
         raise InputError(
-            f"{records.source}: latitude and longitude look swapped ({where}). Swap them back in the file, "
-            "or name the right columns with --column lat=HEADER --column lon=HEADER."
+            f"{records.source}: latitude and longitude look swapped ({where}). Swap them back in the file, or {remedy}."
         )
 
 
@@ -182,6 +232,6 @@ def set_aside_notes(records: Records, placed: Array) -> None:
         if row > last and records.table.geometry is None:
             after_gap = numbers[row] > numbers[row - 1] + 1 and len(filled) < len(texts)
             below = below or after_gap or not filled or bool(_NOTE.match(filled[0]))
-        records.aside[row] = below or texts == records.table.headers or "".join(filled[:1]).startswith("#")
+        records.aside[row] |= below or texts == records.table.headers or "".join(filled[:1]).startswith("#")
     records.leave_out(records.aside, "a note or a header, not data")
     records.leave_out(~placed, "no position")

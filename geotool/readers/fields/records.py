@@ -12,16 +12,16 @@ from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.base.wording import counted
 from geotool.model.dataset import Dataset, with_extras
+from geotool.readers.fields import companions
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.feedback import forget_own_values
-from geotool.readers.fields.headers import ANGLE_PARTS, Match, match_headers, named_field
+from geotool.readers.fields.headers import Match, match_headers, named_field
 from geotool.readers.fields.numbers import AmbiguousError, Parsed, is_missing, parse_angles, parse_dates, parse_numbers
 from geotool.readers.fields.words import words
 from geotool.readers.formats.table import Table, cell_text
 
 _LISTED = 12
 _GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "einwohner", "frequenz"}
-_PART_WORDS = set().union(*ANGLE_PARTS.values())
 
 
 class Records:
@@ -37,6 +37,8 @@ class Records:
             self.defaults[field.name] = (str(value), unit)
         self.notes, self.warnings = list(table.notes), list(table.warnings)
         self.used: dict[int, str] = dict.fromkeys(table.dropped, "")
+        self.carried: set[int] = set()  # columns that are read, and passed on as they are too
+        self.zero_watts_is_missing = False
         self.defaulted: dict[str, Array] = {}  # for each field, the rows that took --default
         self.far_ends: tuple[Array, Array] | None = None  # of links drawn as lines
         self._is_wrong, self._is_omitted = np.zeros((2, len(self)), bool)
@@ -68,7 +70,7 @@ class Records:
         """The column of a field. Two equally likely columns of numbers are for the user to settle."""
         found = self.matches.get(name, [])
         if self.fields[name].kind in ("lat", "lon"):
-            found = [match for match in found if not _PART_WORDS.intersection(match.rest)] or found[:1]
+            found = [match for match in found if not companions.is_angle_part(match)] or found[:1]
         rivals = [
             match
             for match in found
@@ -81,16 +83,31 @@ class Records:
         in_other_units = len({match.unit for match in rivals}) == len(rivals) and found and found[0].rank[0] == 0
         if differ and self.fields[name].kind != "text" and not in_other_units:
             headers = " or ".join(repr(self.header(match)) for match in rivals)
-            remedy = "Rename one of them" if same_header else f"Choose with --column {name}=HEADER"
+            remedy = "Rename one of them" if same_header else f"Choose with --column {self.fields[name].stem}=HEADER"
             raise InputError(f"{self.source}: {name} could be the column {headers}. {remedy}.")
         return found[0] if found else None
 
     def has(self, name: str) -> bool:
         return name in self.matches or name in self.defaults
 
-    def lacks(self, name: str) -> str:
+    def lacks(self, *names: str) -> str:
         headers = ", ".join(repr(header[:40]) for header in self.table.headers[:30])
-        return f"No column holds {name}. The columns are {headers}. Name the right one with --column {name}=HEADER."
+        remedies = " ".join(f"--column {self.fields[name].stem}=HEADER" for name in names)
+        which = "ones" if len(names) > 1 else "one"
+        return (
+            f"No column holds {' or '.join(names)}. The columns are {headers}. Name the right {which} with {remedies}."
+        )
+
+    def name_rows(self, rows: Array) -> str:
+        """As in "row 3" or "rows 3, 8 and 12 more"."""
+        numbers = self.table.cells.index[rows]
+        more = f" and {len(numbers) - _LISTED:,} more" if len(numbers) > _LISTED else ""
+        return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:_LISTED]))}{more}"
+
+    def set_aside(self, rows: Array, reason: str) -> None:
+        """Leave rows out, whatever is wrong with them."""
+        self.leave_out(rows, reason)
+        self.aside |= rows
 
     def wrong(self, rows: Array, reason: Callable[[int], str]) -> None:
         for row in np.flatnonzero(rows & ~self._is_wrong).tolist():
@@ -140,23 +157,40 @@ class Records:
             where = f"{self.source}, row {self.table.cells.index[error.row]}"
             raise InputError(f"{where}: {name} {written[error.row]!r} could be {error}. {remedy}") from None
         if parts:
-            pieces = zip(written, *map(self.table.as_written, parts), strict=True)
-            written = np.array([" ".join(map(cell_text, row)) if cell_text(row[0]) else None for row in pieces], object)
+            written = companions.whole_angles(written, {part: self.table.as_written(c) for part, c in parts.items()})
         return parse_angles(written, field.kind, any(_GERMAN.intersection(words(h)) for h in self.table.headers))
 
-    def _angle_parts(self, name: str, degrees: Match) -> list[int]:
+    def _chosen_part(self, name: str, part: str) -> int | None:
+        return next((match.column for match in self.matches.get(f"{name}.{part}", [])), None)
+
+    def _angle_parts(self, name: str, degrees: Match) -> dict[str, int]:
         """The columns of minutes, seconds and side that go with a column of degrees."""
-        if self.fields[name].kind not in ("lat", "lon"):
-            return []
-        others = [match for match in self.matches[name] if match != degrees]
-        parts = []
-        for part, marks in ANGLE_PARTS.items():
-            for match in others:
-                if marks.intersection(match.rest) or (part == "side" and match.unit in ("n s", "e w")):
-                    parts.append(match.column)
-                    self.used[match.column] = f"{name} {part}"
-                    break
+        axis = self.fields[name].kind
+        if axis not in ("lat", "lon"):
+            return {}
+        found = companions.angle_parts(self.table, degrees.column, axis)
+        parts = {}
+        for part in companions.ANGLE_PARTS:
+            chosen = self._chosen_part(name, part)
+            if (column := found.get(part) if chosen is None else chosen) is not None:
+                parts[part], self.used[column] = column, f"{name} {part}"
         return parts
+
+    def _add_row_units(self, field: Field, match: Match, parsed: Parsed) -> None:
+        """Take each row's unit from a column of units, unless its cell names its own."""
+        column = self._chosen_part(field.name, "unit")
+        if column is None:
+            column = companions.unit_column(self.table, field, match.column)
+        if column is None:
+            return
+        self.used[column] = f"{field.name} unit"
+        cells = self.table.cells[column].to_numpy(object)
+        units, unknown = companions.row_units(cells, field)
+        bare = ~np.isnan(parsed.values) & (parsed.units is None or pd.isna(parsed.units))
+        known = ", ".join(list(field.units)[:8])
+        self.wrong(bare & unknown, lambda row: f"the unit {cell_text(cells[row])!r} of {field.name} is not {known}")
+        parsed.values = np.where(bare & unknown, np.nan, parsed.values)
+        parsed.units = np.where(bare, units, parsed.units)  # type: ignore[arg-type]
 
     def number(
         self,
@@ -172,11 +206,14 @@ class Records:
             parsed = self.parse(name, match, doubt)
             if void:
                 parsed.values = np.where(np.isin(parsed.values, void), np.nan, parsed.values)
+            self._add_row_units(field, match, parsed)
             bare = ~np.isnan(parsed.values) & ~self.aside & (parsed.units is None or pd.isna(parsed.units))
             unit = match.unit or (unit_for(parsed.values[bare]) if unit_for and bare.any() else None)
             values = _convert(field, parsed, unit)
+            if self.zero_watts_is_missing:
+                values[np.isneginf(values) & (parsed.values == 0)] = np.nan
             self.used[match.column] = (
-                f"{name} (from {unit})" if unit and not name.endswith(unit.replace(" ", "_")) else name
+                f"{name} (from {unit})" if unit and not name.endswith(f"_{unit}".replace(" ", "_")) else name
             )
             self.check(name, match, values, parsed.unreadable)
         if name in self.defaults:
@@ -240,7 +277,7 @@ class Records:
         others = [
             c
             for c, header in enumerate(self.table.headers)
-            if c not in self.used and (header or self.table.cells[c].notna().any())
+            if (c not in self.used or c in self.carried) and (header or self.table.cells[c].notna().any())
         ]
         extras = pd.DataFrame(
             {c: _typed(self.table.cells[c].array[used], self.table) for c in others}, index=range(used.sum())

@@ -13,7 +13,7 @@ _MIXED_CASE_UNIT = re.compile(r"(?i)dB[WMID]|(?<![a-z])dB(?![a-z])|[kMG]Hz|(?<![
 def words(text: str) -> Words:
     """'P.I.R.E. máx (dBW/MHz)' gives pire, max, dbw, mhz; 'TxLat1' gives tx, lat, 1."""
     text = _MIXED_CASE_UNIT.sub(lambda unit: f" {unit[0].lower()} ", text)
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[XY])(?=[A-Z][a-z])", " ", text).casefold()
     text = re.sub(r"\b(?:[a-z]\.){2,}(?:[a-z]\b)?", lambda dotted: dotted[0].replace(".", "") + " ", text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return tuple(word for word in re.findall(r"[^\W\d_]+|\d+|%", text) if word not in ("per", "in", "en", "em"))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from geotool.readers.fields.headers import recognised
 from geotool.readers.fields.words import words
 
 SEARCHED_ROWS = 60
+_HEADER_ROWS = 3
+_UNIT = r"[(\[].*[)\]]|(?i:°[NE]?|deg|degrees|m|km|ft|[kMG]Hz|dB[Wmi]?(/MHz)?|W|persons|thousands|-)"
 
 
 @dataclass
@@ -70,18 +73,59 @@ def find_header(rows: Sequence[Sequence[Any]], fields: Sequence[Field], options:
     return max(scores), int(np.argmax(scores))
 
 
+def _is_units(row: list[str]) -> bool:
+    return any(row) and all(re.fullmatch(_UNIT, cell) for cell in row if cell)
+
+
+def _is_labels(row: list[str]) -> bool:
+    """Whether a row could be part of a header: two labels or more, and no number or position."""
+    filled = [cell for cell in row if cell]
+    return len(set(filled)) > 1 and not any(re.search(r"^\W*[NSEW]?\s*\d|\(-?\d+[. ]+\d", cell) for cell in filled)
+
+
+def _completes(other: list[str], header: list[str]) -> bool:
+    """Whether a row beside the header names what that leaves blank, or tells its repeated labels apart."""
+    labels = [cell for cell in header if cell]
+    pairs = list(zip_longest(header, other, fillvalue=""))
+    wide = any(cell for cell in other[len(header) // 2 :])
+    fills = any(theirs and own in ("", theirs) for own, theirs in pairs)  # a merged cell may be in both rows
+    return _is_labels(other) and wide and (fills or len(set(labels)) < len(labels))
+
+
+def _stacked(rows: list[list[str]]) -> list[str]:
+    """One header from several rows. A group's label reaches rightward over the labels beneath it."""
+    width = max(map(len, rows))
+    headers = [""] * width
+    for row in reversed(rows):
+        group = ""
+        for column, cell in enumerate(row + [""] * (width - len(row))):
+            group = cell or (group if headers[column] else "")
+            if group and not headers[column].startswith(group):
+                headers[column] = f"{group} {headers[column]}".strip()
+    return headers
+
+
 def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str], str, int]:
-    """The headers, with a row of units beneath them joined on; the text above; and the first row of data."""
-    headers = [" ".join(cell_text(cell).split()) for cell in rows[at]]
-    below = [cell_text(cell) for row in rows[at + 1 : at + 2] for cell in row]
-    unit = r"[(\[].*[)\]]|(?i:°[NE]?|deg|degrees|m|km|ft|[kMG]Hz|dB[Wmi]?(/MHz)?|W|persons|thousands|-)"
-    has_units = any(below) and all(re.fullmatch(unit, cell) for cell in below if cell)
+    """The headers, with their other rows and a row of units joined on; the text above; and the first row of data."""
+    texts = [[" ".join(cell_text(cell).split()) for cell in row] for row in rows[: at + _HEADER_ROWS + 2]]
+    top, headers = at, texts[at]
+    while top > max(at - _HEADER_ROWS, 0) and _completes(texts[top - 1], headers):
+        top -= 1
+        headers = _stacked(texts[top : at + 1])
+    for row in texts[at + 1 : at + _HEADER_ROWS]:
+        if _is_units(row) or not (_completes(row, headers) or (at > top and _is_labels(row))):
+            break
+        at += 1
+        if not any(re.search(r"\d\.\d+\.\d", cell) for cell in row):  # a row of reference dates names nothing
+            headers = _stacked(texts[top : at + 1])
+    below = [cell for row in texts[at + 1 : at + 2] for cell in row]
+    has_units = _is_units(below)
     if has_units:
         headers = [
             header if set(words(unit)) <= set(words(header)) else f"{header} {unit}".strip()
             for header, unit in zip(headers, below + [""] * len(headers), strict=False)
         ]
-    title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in rows[:at])
+    title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in rows[:top])
     return headers, title, at + 1 + has_units
 
 

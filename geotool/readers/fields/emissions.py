@@ -1,0 +1,164 @@
+"""What a station emits, as registers state it: designators, band edges, ERP, and rows that only receive."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.readers.fields.headers import Match
+from geotool.readers.fields.numbers import is_missing
+from geotool.readers.fields.records import Records
+from geotool.readers.fields.words import words
+from geotool.readers.formats.table import cell_text
+
+_DIPOLE_DBI = 2.15
+_REFERENCE_DBI = dict.fromkeys(("i", "isotropic", "eirp", "pire"), 0.0)
+_REFERENCE_DBI |= dict.fromkeys(("", "d", "dipole", "e", "erp"), _DIPOLE_DBI)
+_DESIGNATOR = re.compile(r"(?<![\w.,])(\d{0,3})([HKMG])(\d{0,3})(?=[A-Z][\dX][A-Z]|\b)")
+_MHZ = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
+_RECEIVES = {
+    "r",
+    "rx",
+    "receive",
+    "receiver",
+    "receiving",
+    "receiveonly",
+    "rxonly",
+    "receptor",
+    "recepteur",
+    "empfanger",
+}
+_TRANSMITS = {
+    "t", "tx", "transmit", "transmitter", "transmitting", "transmisor", "transmissor", "emetteur", "sender",
+    "tr", "txrx", "rxtx", "trx", "both", "transceiver",
+}  # fmt: skip
+_ROLE_WORDS = {"type", "tipo", "typ", "mode", "direction", "dir", "role", "function", "tx", "txrx", "trx", "t", "tr"}
+
+
+def designator_mhz(text: str) -> float:
+    """RR Appendix 1, section I: the letter is the unit and the decimal point. Of several, the narrowest."""
+    widths = [
+        float(f"0{whole}.{fraction}0") * _MHZ[letter]
+        for whole, letter, fraction in _DESIGNATOR.findall(text.upper().replace(",", ", "))
+    ]
+    return min(filter(None, widths), default=np.nan)
+
+
+def _plain(cell: object) -> str:
+    return "" if is_missing(cell) else "".join(words(cell_text(cell)))
+
+
+def _find_roles(records: Records) -> None:
+    """A column such as "Device type", if it says nothing but transmit or receive."""
+    for column, header in enumerate(records.table.headers):
+        if _ROLE_WORDS.intersection(words(header)) and records.table.cells[column].dtype.kind not in "iuf":
+            cells = records.table.cells[column]
+            if {*map(_plain, cells[:50])} - {""} <= _RECEIVES | _TRANSMITS:
+                said = {*map(_plain, cells.unique())} - {""}
+                if said and said <= _RECEIVES | _TRANSMITS and said != {"r"}:  # R alone may be a relay
+                    records.matches["tx_rx"] = [Match(column, None)]
+                    return
+
+
+def set_aside_receivers(records: Records) -> None:
+    if not records.has("tx_rx"):
+        _find_roles(records)
+    if match := records.match("tx_rx"):
+        records.carried.add(match.column)
+        for name in ("kind", "id"):
+            if name in records.matches and records.matches[name][0].column == match.column:
+                del records.matches[name]
+    if not records.has("tx_rx"):
+        return
+    given = records.text("tx_rx")
+    records.defaulted.pop("tx_rx", None)
+    which, distinct = pd.factorize(given)
+    roles = pd.Series([*map(_plain, distinct), ""])
+    unknown = ~roles.isin({"", *_RECEIVES, *_TRANSMITS}).to_numpy()[which]
+    records.wrong(unknown, lambda row: f"tx_rx {given[row]!r} is not T, R, transmit or receive")
+    records.set_aside(roles.isin(_RECEIVES).to_numpy()[which], "only receives")
+
+
+def _fill(records: Records, columns: dict[str, Array], name: str, values: Array, *sources: str) -> None:
+    """What the file implies stands below what it states, and above a --default."""
+    none = np.zeros(len(records), bool)
+    defaulted = records.defaulted.get(name, none)
+    rows = (np.isnan(columns[name]) | defaulted) & ~np.isnan(values)
+    columns[name] = np.where(rows, values, columns[name])
+    assumed = np.any([records.defaulted.pop(source, none) for source in sources], axis=0)
+    if defaulted.any() or assumed.any():
+        records.defaulted[name] = np.where(rows, assumed, defaulted)
+
+
+def _read_designators(records: Records, columns: dict[str, Array]) -> None:
+    given = records.text("emission")
+    if match := records.match("emission"):
+        records.carried.add(match.column)
+    which, distinct = pd.factorize(given)
+    widths_mhz = np.array([*map(designator_mhz, distinct), np.nan])[which]
+    _fill(records, columns, "bandwidth_mhz", widths_mhz, "emission")
+    stated = np.array([*(not is_missing(text) for text in distinct), False])[which]
+    if (unread := stated & np.isnan(columns["bandwidth_mhz"]) & ~records.aside).any():
+        records.warnings.append(
+            f"The emission gives no bandwidth in {records.name_rows(unread)}: {given[unread][0]!r} is not like 28M0D7W."
+        )
+
+
+def complete_band(records: Records, columns: dict[str, Array]) -> None:
+    """Centre and width, where they are missing, from the designator or else from the edges."""
+    low_ghz, high_ghz = columns.pop("frequency_low_ghz"), columns.pop("frequency_high_ghz")
+    edges = ("frequency_low_ghz", "frequency_high_ghz")
+    if records.has("emission"):
+        _read_designators(records, columns)
+    if not any(map(records.has, edges)):
+        return
+    span_mhz = np.round((high_ghz - low_ghz) * 1e3, 9)
+    records.wrong(span_mhz < 0, lambda _: "its lower frequency is above its upper one")
+    middle_ghz = np.round((low_ghz + high_ghz) / 2, 12)
+    # Some registers put the lower edge in the frequency's own column.
+    columns["frequency_ghz"] = np.where(
+        (columns["frequency_ghz"] == low_ghz) & (span_mhz > 0), middle_ghz, columns["frequency_ghz"]
+    )
+    stated_mhz = np.where(records.defaulted.get("bandwidth_mhz", False), np.nan, columns["bandwidth_mhz"])
+    apart = np.isnan(columns["frequency_ghz"]) & (span_mhz > 2 * stated_mhz) & ~records.aside
+    low, high = map(records.match, edges)
+    if apart.any() and low and high and not (low.chosen or high.chosen):
+        raise InputError(
+            f"{records.source}: in {records.name_rows(apart)}, {records.header(low)!r} and {records.header(high)!r} are"
+            " much further apart than the bandwidth, and may be a duplex pair. Name the one that is sent, with"
+            f' --column "frequency={records.header(low)}" or --column "frequency={records.header(high)}".'
+        )
+    _fill(records, columns, "frequency_ghz", middle_ghz, *edges)
+    # Edges that are not centred on the frequency are a tuning range, and say nothing of the emission.
+    centred = np.abs(columns["frequency_ghz"] - middle_ghz) * 1e3 <= span_mhz / 100
+    _fill(records, columns, "bandwidth_mhz", np.where(centred & (span_mhz > 0), span_mhz, np.nan), *edges)
+    half_ghz = columns["bandwidth_mhz"] / 2e3
+    _fill(
+        records, columns, "frequency_ghz", np.where(np.isnan(low_ghz), high_ghz - half_ghz, low_ghz + half_ghz), *edges
+    )
+
+
+def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
+    """RR 1.162: ERP is relative to a half-wave dipole, unless the row says that it is isotropic."""
+    erp_dbw = columns.pop("erp_dbw")
+    if (match := records.match("eirp_dbw")) and "erp" in words(records.header(match)):
+        records.warnings.append(
+            f"Column {records.header(match)!r} was read as e.i.r.p. If it is ERP, which is {_DIPOLE_DBI} dB less, give"
+            f' --column "erp={records.header(match)}" instead.'
+        )
+    if not records.has("erp_dbw"):
+        return
+    if (match := records.match("erp_type")) and match.column in records.used:  # it holds the unit
+        del records.matches["erp_type"]
+    given = records.text("erp_type")
+    which, distinct = pd.factorize(given)
+    gain_dbi = np.array([*(_REFERENCE_DBI.get(_plain(text), np.nan) for text in distinct), _DIPOLE_DBI])[which]
+    stated = ~np.isnan(erp_dbw)
+    records.wrong(
+        stated & np.isnan(gain_dbi), lambda row: f"erp_type {given[row]!r} is not I (isotropic) or D (dipole)"
+    )
+    if (stated & (gain_dbi > 0)).any():
+        records.notes.append(f"ERP is relative to a dipole: {_DIPOLE_DBI} dB were added to give the e.i.r.p.")
+    _fill(records, columns, "eirp_dbw", erp_dbw + gain_dbi, "erp_dbw", "erp_type")

@@ -1,0 +1,109 @@
+"""Adding to each device the columns of its site, antenna or licence."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.base.errors import InputError
+from geotool.base.wording import counted, when
+from geotool.readers.fields.emissions import designator_mhz
+from geotool.readers.fields.headers import find_column
+from geotool.readers.fields.words import words
+from geotool.readers.formats.table import Table, cell_text
+
+_KEY_WORDS = {"id", "siteid", "site", "code", "key", "ref", "no", "number", "station", "location", "sitio", "standort"}
+_PLACE_WORDS = {"siteid", "site", "location", "sitio", "standort", "tower", "mast"}
+
+
+def column_named(table: Table, header: str) -> int | None:
+    """Whatever the case and the punctuation."""
+    wanted = "".join(words(header))
+    return next((column for column, own in enumerate(table.headers) if "".join(words(own)) == wanted), None)
+
+
+def _key_texts(table: Table, column: int) -> Array:
+    """A spreadsheet drops the zeros around a number, so they do not count."""
+    which, distinct = pd.factorize(table.as_written(column))
+    texts = [re.sub(r"^0*(\d+)(?:\.0*|(\.\d*?)0*)?$", r"\1\2", cell_text(cell)) for cell in distinct]
+    return np.array([*texts, ""], object)[which]
+
+
+def _keys(table: Table, columns: Collection[int]) -> pd.Index:
+    first, *others = (_key_texts(table, column) for column in columns)
+    for texts in others:
+        first = first + "\n" + texts
+    return pd.Index(first, dtype=object)
+
+
+def shared_key(devices: Table, sites: Table, chosen: str | None) -> dict[int, int]:
+    """The column of the devices that names the site, and that of the sites."""
+    if chosen:
+        own, _, theirs = chosen.partition("=")
+        return {
+            find_column(own, devices.headers, devices.source): find_column(theirs or own, sites.headers, sites.source)
+        }
+    shared = {
+        column: other
+        for column, header in enumerate(devices.headers)
+        if _KEY_WORDS.intersection(words(header)) and (other := column_named(sites, header)) is not None
+    }
+    # Two tables may each number their own rows in a column "id".
+    likely = [column for column in shared if _PLACE_WORDS.intersection(words(devices.headers[column]))]
+    likely = likely or [column for column in shared if len(words(devices.headers[column])) > 1]
+    if len(likely) != 1:
+        raise InputError(
+            f"It is not clear which column of {devices.source} names a site of {sites.source}. Give --site-key HEADER,"
+            " or --site-key DEVICE_HEADER=SITE_HEADER if the two tables call it differently."
+        )
+    return {likely[0]: shared[likely[0]]}
+
+
+def join(table: Table, other: Table, keys: Mapping[int, int], prefix: str = "", narrowest: str = "") -> list[str]:
+    """Add the other table's columns, and return warnings. Where its rows of one key differ, the cell stays empty."""
+    own_keys, other_keys = _keys(table, keys.keys()), _keys(other, keys.values())
+    added = {
+        column: other.as_written(column)
+        for column, header in enumerate(other.headers)
+        if column not in keys.values() and header
+    }
+    headers = {column: prefix + other.headers[column] for column in added}
+    if other.geometry is not None and table.geometry is None:
+        added[-1], headers[-1] = other.geometry.to_numpy(object), ""
+    rows = pd.DataFrame(added, other_keys, dtype=object)[other_keys.str.strip() != ""]
+    if narrowest and (column := column_named(other, narrowest)) is not None:
+        which, distinct = pd.factorize(rows[column])
+        widths_mhz = np.array([*(designator_mhz(cell_text(cell)) for cell in distinct), np.nan])[which]
+        rows = rows.iloc[np.argsort(widths_mhz, kind="stable")]
+        rows = rows[~rows.index.duplicated()]
+    differ = rows[rows.index.duplicated(keep=False)].groupby(level=0).nunique() > 1
+    rows = rows.groupby(level=0, sort=False).first() if len(differ) else rows
+    rows = rows.mask(differ.reindex(rows.index, fill_value=False).astype(bool))
+    found = rows.reindex(own_keys).set_axis(table.cells.index)
+
+    table.cells = table.cells.copy(deep=False)
+    for column, header in headers.items():
+        if column < 0:
+            table.geometry = type(other.geometry)(
+                found[column].where(found[column].notna(), None), crs=other.geometry.crs
+            )
+        elif (own := column_named(table, header)) is None:
+            table.cells[len(table.headers)] = found[column].astype(object)
+            table.headers = [*table.headers, header]
+        elif table.cells[own].isna().any() and not _KEY_WORDS.intersection(words(header)):  # the device's own counts
+            table.cells[own] = found[column].where(table.cells[own].isna(), table.as_written(own)).astype(object)
+    if other.decimal != table.decimal:
+        table.decimal = None if table.decimal and other.decimal else table.decimal or other.decimal
+
+    names = ", ".join(table.headers[column] for column in keys)
+    named = own_keys.str.strip() != ""
+    absent = int((named & ~own_keys.isin(rows.index)).sum())
+    unclear = int(own_keys.isin(differ.index[differ.any(axis=1)]).sum())
+    table.notes.append(f"Joined {other.source} by {names}.")
+    return when(absent, f"{other.source} has nothing for {counted(absent, 'row')} (by {names}).") + when(
+        unclear,
+        f"{other.source} has several rows for each of {counted(unclear, 'row')} (by {names}). What differs between them"
+        " was left empty.",
+    )

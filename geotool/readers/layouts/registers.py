@@ -1,0 +1,222 @@
+"""Opening a table of stations: its register is recognised, its other tables are joined, and its columns named."""
+
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from geotool.base.errors import InputError
+from geotool.base.limits import require_within
+from geotool.base.options import ReadOptions
+from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.headers import UnknownColumnError, find_column, named_field
+from geotool.readers.fields.records import Records
+from geotool.readers.formats.files import Source, open_table, unpacked
+from geotool.readers.formats.table import Table, cell_text
+from geotool.readers.layouts.joins import column_named, join, shared_key
+from geotool.readers.layouts.layout import NO_LAYOUT, Layout, Part, bundled_layouts
+
+_UNCONFIRMED = "This layout was seen in public code, not in the register itself: check the columns above."
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    member: str | None = None  # of an archive
+
+
+def _files_at(path: Path) -> dict[str, _File]:
+    """The files of a folder or an archive, or those beside a file, by their names in lower case."""
+    with suppress(OSError, zipfile.BadZipFile):  # the reader of the file itself says what is wrong
+        if path.suffix.lower() == ".zip" and path.is_file():
+            with zipfile.ZipFile(path) as archive:
+                return {PurePosixPath(name).name.lower(): _File(path, name) for name in archive.namelist()}
+        return {file.name.lower(): _File(file) for file in (path if path.is_dir() else path.parent).iterdir()}
+    return {}
+
+
+def _read_by_position(file: _File, part: Part, options: ReadOptions) -> Table | None:
+    """Records set off by bars, each of which begins with the table's name. None if the file is not of that kind."""
+    record = PurePosixPath(part.file).stem
+    with unpacked(file.path, ReadOptions(layer=file.member)) as (path, source, _), path.open("rb") as stream:
+        if not stream.read(len(record) + 1).startswith(f"{record}|".encode()):
+            return None
+        require_within("rows", sum(1 for _ in stream), source, "Keep only the rows that you need.")
+        stream.seek(0)
+        places = [place - 1 for place in part.positions.values()]
+        lines = (line.decode("latin-1").rstrip("\r\n").split("|") for line in stream)
+        rows = {
+            number: [(cells[place].strip() or None) if place < len(cells) else None for place in places]
+            for number, cells in enumerate(lines, 1)
+            if cells[0] == record  # a line break in a remark gives a line of another kind
+        }
+    cells = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
+    return Table(source, list(part.positions), cells, decimal=options.decimal or ".")
+
+
+def _open(source: Source, fields: Sequence[Field], options: ReadOptions) -> Table:
+    try:
+        return open_table(source, fields, options)
+    except UnknownColumnError:  # it may be in a table that is yet to be joined
+        return open_table(source, fields, replace(options, columns={}))
+
+
+def _open_part(file: _File, part: Part, fields: Sequence[Field], options: ReadOptions) -> Table:
+    if part.positions and (table := _read_by_position(file, part, options)):
+        return table
+    headers = [*part.recognised_by, *part.keys.values(), part.gives]
+    telling = [Field(f"header {header}", f"={header}", "text") for header in headers if header]  # to find the header
+    plain = ReadOptions(layer=file.member, encoding=options.encoding, decimal=options.decimal)
+    return open_table(file.path, (*fields, *telling), plain)
+
+
+def _first_table(source: Source, fields: Sequence[Field], options: ReadOptions, layouts: list[Layout]) -> Table:
+    """Of a register's folder or archive, the table with the most detail; else the file itself."""
+    if not isinstance(source, pd.DataFrame):
+        path = Path(source)
+        whole = path.is_dir() or path.suffix.lower() == ".zip"
+        files = _files_at(path) if whole else {path.name.lower(): _File(path)}
+        wanted = (options.layer or "").lower() if whole else ""
+        for part in (part for layout in layouts for part in layout.tables if part.recognised_by):
+            file = files.get(part.file.lower())
+            if file and file.path.is_file() and wanted in ("", part.file.lower()):
+                table = _open_part(file, part, fields, options)
+                if _is(table, part):
+                    return table
+    return _open(source, fields, options)
+
+
+def _is(table: Table, part: Part) -> bool:
+    return bool(part.recognised_by) and all(column_named(table, header) is not None for header in part.recognised_by)
+
+
+def _join_parts(
+    table: Table, source: Source, layout: Layout, fields: Sequence[Field], options: ReadOptions
+) -> list[str]:
+    places = [place for place in (options.sites, source) if place is not None and not isinstance(place, pd.DataFrame)]
+    files = {name: file for place in places for name, file in _files_at(Path(place)).items()}
+    warnings, lacking = [], []
+    for part in layout.tables:
+        given = part.sites and options.sites is not None
+        joinable = part.keys and all(column_named(table, header) is not None for header in part.keys)
+        if not joinable or (column_named(table, part.gives) is not None and not given):
+            continue
+        file = files.get(part.file.lower())
+        if (
+            options.sites
+            and given
+            and Path(options.sites).suffix.lower() != ".zip"
+            and not Path(options.sites).is_dir()
+        ):
+            file = _File(Path(options.sites))
+        elif options.sites and given:
+            file = _files_at(Path(options.sites)).get(part.file.lower(), _File(Path(options.sites)))
+        if file is None:
+            lacking.append(part)
+            continue
+        other = _open_part(file, part, fields, options)
+        pairs = [(column_named(table, own), column_named(other, theirs)) for own, theirs in part.keys.items()]
+        if given and (options.site_key or any(theirs is None for _, theirs in pairs)):
+            keys = shared_key(table, other, options.site_key)
+        elif any(theirs is None for _, theirs in pairs):
+            lacking.append(part)
+            continue
+        else:
+            pairs += [
+                (column_named(table, own), column_named(other, theirs)) for own, theirs in part.optional_keys.items()
+            ]
+            keys = {own: theirs for own, theirs in pairs if own is not None and theirs is not None}
+        warnings += join(table, other, keys, part.prefix, part.narrowest)
+    placed = table.geometry is not None or bool({"lat", "x", "position"} & set(options.columns))
+    placed = placed or any(header.lower() in ("lat", "latitude") for header in table.headers)
+    for part in lacking:
+        if part.sites and not placed:
+            raise InputError(
+                f"{table.source} is a table of {layout.title}, which keeps the positions in {part.file}. Put that file"
+                " beside it, or give it with --sites FILE."
+            )
+    if names := ", ".join(dict.fromkeys(part.file for part in lacking if not part.sites)):
+        table.notes.append(f"More would be known with these tables beside it: {names}.")
+    return warnings
+
+
+def _columns(table: Table, layout: Layout, fields: Sequence[Field], options: ReadOptions) -> dict[str, str]:
+    """The layout's columns that the table has. The user's own choices stand above them."""
+
+    def target(name: str) -> tuple[str, str]:
+        stem, _, part = name.partition(".")
+        return named_field(stem, fields, "--column")[0].name, part
+
+    chosen = {
+        target(name): find_column(header, table.headers, table.source) for name, header in options.columns.items()
+    }
+    found = {}
+    for name, headers in layout.columns.items():
+        columns = [column_named(table, header) for header in ([headers] if isinstance(headers, str) else headers)]
+        if present := [column for column in columns if column is not None]:
+            found[name] = present[0]
+    own = {target(name): column for name, column in found.items()}
+    moved = {name for (name, part), column in chosen.items() if not part and own.get((name, "")) != column}
+    return {
+        name: table.headers[column]
+        for name, column in found.items()
+        if target(name) not in chosen and target(name)[0] not in moved and column not in chosen.values()
+    } | dict(options.columns)
+
+
+def _decode(table: Table, layout: Layout) -> None:
+    for header, meanings in layout.values.items():
+        if (column := column_named(table, header)) is not None:
+            which, codes = pd.factorize(table.as_written(column))
+            meant = [meanings.get(cell_text(code), meanings.get("*", code)) or None for code in codes]
+            table.cells = table.cells.copy(deep=False)
+            table.cells[column] = pd.Series(np.array([*meant, None], object)[which], table.cells.index, object)
+
+
+def _as_register(table: Table, layout: Layout, fields: Sequence[Field], options: ReadOptions) -> Records:
+    _decode(table, layout)
+    defaults = {**layout.defaults, **options.defaults}
+    records = Records(
+        table, fields, replace(options, columns=_columns(table, layout, fields, options), defaults=defaults)
+    )
+    # A register has many columns that only resemble a field. One that a user added under a field's name is read.
+    ignored = {column_named(table, header) for header in layout.ignore}
+    for name, found in list(records.matches.items()):
+        records.matches[name] = [m for m in found if m.chosen or not (m.rank[0] or m.column in ignored)]
+        if not records.matches[name]:
+            del records.matches[name]
+    records.zero_watts_is_missing = layout.zero_watts_is_missing
+    for header, codes in layout.keep.items():
+        if (column := column_named(table, header)) is not None:
+            cells = pd.Series(table.as_written(column)).map(cell_text)
+            records.set_aside(~cells.isin(["", *codes]).to_numpy(), f"{header} is not {' or '.join(codes)}")
+    caveat = f" {_UNCONFIRMED}" if layout in bundled_layouts().values() else ""
+    records.notes[:0] = [f"Layout: {layout.title or options.layout}.{caveat}", *layout.notes]
+    return records
+
+
+def open_register(
+    source: Source, fields: Sequence[Field], options: ReadOptions, layout: Layout | None
+) -> tuple[Records, Layout | None]:
+    """The records of any table of stations, and the layout that was named or recognised."""
+    if options.site_key and not options.sites:
+        raise InputError("--site-key names the column by which sites are joined. Give their table with --sites.")
+    layouts = [layout] if layout else [] if options.layout == NO_LAYOUT else list(bundled_layouts().values())
+    table = _first_table(source, fields, options, layouts)
+    layout = layout or next((known for known in layouts if any(_is(table, part) for part in known.tables)), None)
+    warnings = _join_parts(table, source, layout, fields, options) if layout else []
+    by_layout = layout and any(
+        part.sites and all(column_named(table, header) is not None for header in part.keys) for part in layout.tables
+    )
+    if options.sites and not by_layout:
+        sites = open_table(options.sites, fields, ReadOptions(encoding=options.encoding, decimal=options.decimal))
+        warnings += join(table, sites, shared_key(table, sites, options.site_key))
+    if layout and layout.columns and not _columns(table, layout, fields, ReadOptions()):
+        raise InputError(f"{table.source} has none of the columns of that layout. Leave out --layout, or give another.")
+    records = _as_register(table, layout, fields, options) if layout else Records(table, fields, options)
+    records.warnings += warnings
+    return records, layout
