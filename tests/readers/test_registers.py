@@ -201,12 +201,12 @@ def test_the_fcc_as_published(tmp_path):
 
 
 def test_any_sites_can_be_joined(tmp_path):
-    devices = write(tmp_path, "id,mast,frequency_ghz\n1,b,26\n2,a,27\n3,c,28\n")
+    devices = write(tmp_path, "id,tower,frequency_ghz\n1,b,26\n2,a,27\n3,c,28\n")
     sites = write(tmp_path, "id,code,lat,lon\n1,a,45,5\n2,b,46,6\n3,c,47,7\n4,c,48,7\n", "sites.csv")
     with pytest.raises(geotool.InputError, match="--site-key"):
         read(devices, sites=sites)
     with pytest.warns(UserWarning, match="several rows"):
-        assert read(devices, sites=sites, site_key="mast=code")["lat"].tolist() == [46, 45]
+        assert read(devices, sites=sites, site_key="tower=code")["lat"].tolist() == [46, 45]
 
 
 def test_choices_are_saved_and_used_again(tmp_path):

@@ -53,7 +53,6 @@ def angle_parts(table: Table, degrees: int, axis: str) -> dict[str, int]:
     labels = [_label(header) for header in table.headers]
     own = labels[degrees]
     stem = own - _DEGREE_WORDS
-    other_axis = _AXES["lon" if axis == "lat" else "lat"]
     akin = [
         column
         for column, label in enumerate(labels)
@@ -67,10 +66,12 @@ def angle_parts(table: Table, degrees: int, axis: str) -> dict[str, int]:
     if _mostly(r"[-+]?\d{1,3}°?", _sample(table, degrees)):  # degrees with a fraction are complete
         for part in ("minutes", "seconds"):
             marks = ANGLE_PARTS[part]
-            named = [column for column in akin if (labels[column] - own) & marks]
-            follows = last + 1 < len(labels) and labels[last + 1] & marks and len(labels[last + 1]) <= 2
-            for column in named + ([last + 1] if follows and not labels[last + 1] & other_axis else []):
-                if _mostly(r"-?[\d.,]+\W*", _sample(table, column)):
+            for column in [*akin, *range(len(labels))[last + 1 : last + 2]]:
+                rest = labels[column] - own - _AXES[axis]
+                if not rest or not rest <= marks:  # "ground_m" holds no minutes
+                    continue
+                cells = _sample(table, column)
+                if not cells or _mostly(r"-?[\d.,]+\W*", cells):
                     parts[part] = last = column
                     break
             else:
