@@ -36,8 +36,15 @@ def require_fields(records: Records, *needed: str) -> None:
             f"{records.source}: there is no header; its first row holds data. Add a row above it that names the"
             f" columns in their order, with words such as: {example}."
         )
-    if lacking:
-        raise MissingFieldError(f"{records.source}: {records.lacks(*lacking)}", lacking)
+    if not lacking:
+        return
+    opening = f"{records.source}: "
+    if not {"lat", "lon"}.intersection(lacking):
+        try:
+            read_position(records)
+        except InputError as error:  # it may need --crs too
+            opening = f"{error}\n"
+    raise MissingFieldError(opening + records.lacks(*lacking), lacking)
 
 
 def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
