@@ -21,6 +21,8 @@ def words(text: str) -> Words:
 
 def without(whole: Words, part: Words) -> Words | None:
     """`whole` less the run `part`, or None if it has no such run."""
+    if part and part[0] not in whole:
+        return None
     for start in range(len(whole) - len(part) + 1):
         if whole[start : start + len(part)] == part:
             return whole[:start] + whole[start + len(part) :]
