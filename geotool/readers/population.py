@@ -28,6 +28,7 @@ _WINDOW_ROWS, _WINDOW_COLUMNS = 512, 8192
 _AREA_STRIDE = 64  # columns that share one measured cell area
 _DENSEST_PER_KM2 = 5e6
 _MOST_PEOPLE = 15e9  # above the world's population, with room for projections
+_DENSEST_USUAL_PER_KM2 = 100_000
 _SAME_TOTAL = 0.02  # cells of about 1 km2: it matters little which reading is meant
 _READINGS = {"count": "people per cell", "density": "people per km2"}
 
@@ -106,6 +107,16 @@ def _ask(problem: str, totals: dict[str, float], possible: list[str]) -> InputEr
     return InputError(f"{problem}. {both} {remedy}")
 
 
+def _looks_counted(grid: Grid, settings: Cities) -> bool:
+    """Whether it holds whole numbers which, as counts, make cities as dense as real ones."""
+    densest_per_km2 = 0.0
+    for _, values, area_km2 in _windows(grid):
+        if (values % 1).any():
+            return False
+        densest_per_km2 = max(densest_per_km2, (values / area_km2).max())
+    return settings.min_density_per_km2 <= densest_per_km2 <= _DENSEST_USUAL_PER_KM2
+
+
 def _settle(grid: Grid, settings: Cities) -> tuple[Unit, list[str]]:
     """How to read the values, and a warning if the file does not say so itself."""
     unit = stated_unit(grid)
@@ -116,6 +127,12 @@ def _settle(grid: Grid, settings: Cities) -> tuple[Unit, list[str]]:
         return unit, []
     totals, possible = _readings(grid, unit)
     alike = abs(totals["count"] - totals["density"]) <= _SAME_TOTAL * totals["count"]
+    if len(possible) > 1 and not alike and "known unit" not in unit.doubt and _looks_counted(grid, settings):
+        return replace(unit, kind="count"), [
+            f"{grid.name} {unit.doubt}. Its values are whole numbers, so it was read as people per cell:"
+            f" {totals['count']:,.0f} in all. As a density it would hold {totals['density']:,.0f}. Settle it with"
+            " --set cities.raster_unit=count or =density."
+        ]
     if not possible or "known unit" in unit.doubt or (len(possible) > 1 and not alike):
         raise _ask(f"{grid.name} {unit.doubt}", totals, possible)
     kind = possible[0]

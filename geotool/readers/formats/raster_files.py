@@ -19,9 +19,9 @@ from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 
 # GDAL picks a driver by a file's content, and some drivers follow links. None of these does.
-_DRIVERS = ["GTiff", "AAIGrid", "HFA", "SRTMHGT", "DTED", "USGSDEM", "netCDF", "EHdr"]
+_DRIVERS = ["GTiff", "AAIGrid", "HFA", "SRTMHGT", "DTED", "USGSDEM", "netCDF", "EHdr", "XYZ", "ENVI", "GPKG"]
 _SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".hgt", ".dt0", ".dt1", ".dt2", ".dem", ".nc", ".bil", ".flt")
-_FORMATS = "GeoTIFF, ASCII grid, HGT, DTED, USGS DEM, IMG, BIL, FLT or netCDF"
+_FORMATS = "GeoTIFF, ASCII grid, HGT, DTED, USGS DEM, IMG, BIL, FLT, ENVI, XYZ, GeoPackage or netCDF"
 # The masks and quality layers that come with tiles of ASTER, ALOS and Copernicus.
 _COMPANION = re.compile(r"_(num|msk|stk|edm|flm|hem|wbm|acm|ql)(_\w+)?\.")
 _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
