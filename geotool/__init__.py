@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from geotool.api import (
         allot,
         check,
+        compare,
         hop,
         isl,
         load,
@@ -47,6 +48,7 @@ __all__ = [
     "__version__",
     "allot",
     "check",
+    "compare",
     "hop",
     "isl",
     "load",

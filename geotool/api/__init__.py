@@ -1,5 +1,6 @@
 """One function for each command. They join the readers to the studies."""
 
+from geotool.api.comparison import compare
 from geotool.api.ground import check, pixels, run
 from geotool.api.inputs import load, read_cities, read_stations
 from geotool.api.links import isl, metsat, path, verify
@@ -10,6 +11,7 @@ from geotool.api.terrestrial import hop
 __all__ = [
     "allot",
     "check",
+    "compare",
     "hop",
     "isl",
     "load",

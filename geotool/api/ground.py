@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from geotool.api.documented import documented
-from geotool.api.inputs import File, Inputs, Settings, as_site, read_sources
+from geotool.api.inputs import File, Inputs, Settings, as_site, read_sources, with_changes
+from geotool.api.recorded import recorded
 from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import TerrainSource
 from geotool.model.deployment import Deployment
 from geotool.model.sources import CitySources, sources_from
 from geotool.model.stations import StationRegister
+from geotool.readers.fields import countries
 from geotool.readers.formats.files import Source
 from geotool.result import Result
 from geotool.studies.check import study as check_study
@@ -18,13 +20,25 @@ from geotool.studies.pixels import simulation as packing
 from geotool.studies.pixels import study as pixels_study
 from geotool.studies.pixels import tables as sounder_tables
 from geotool.studies.run import study as run_study
+from geotool.studies.run.country import Country
 
 
+def _country(name: str) -> Country:
+    code = countries.require_code(name)
+    try:
+        return Country(code, name, countries.outline(name))
+    except InputError:
+        return Country(code, name, None)
+
+
+@recorded
 @documented
 def run(
     cities: Source | None = None,
     scenario: Settings = None,
     *,
+    country: str | None = None,
+    year: int | None = None,
     drs_tle: File | None = None,
     dem: TerrainSource | None = None,
     options: ReadOptions | None = None,
@@ -35,6 +49,10 @@ def run(
     ----------
     {cities}
     {scenario}
+    country : str, optional
+        Report this country's cities only, by its name or ISO code. Every city still counts in the sums.
+    year : int, optional
+        The year of the populations, for a table that has several. It is the setting `cities.year`.
     {drs_tle}
     {dem}
     {options}
@@ -50,10 +68,12 @@ def run(
     >>> result.summary["hot_spots"][0]["name"]
     'Los Angeles'
     """
-    given = Inputs(scenario, dem, drs_tle)
-    return given.explain(run_study.run(given.read(cities, None, options), given.scenario, given.ground))
+    given = Inputs(with_changes(scenario, {"cities.year": year}), dem, drs_tle)
+    reported = None if country is None else _country(country)
+    return given.explain(run_study.run(given.read(cities, None, options), given.scenario, given.ground, reported))
 
 
+@recorded
 @documented
 def check(
     stations: Source | None = None,
@@ -114,6 +134,7 @@ def check(
     return given.explain(check_study.check(register, CitySources(supposed)))
 
 
+@recorded
 @documented
 def pixels(
     stations: Source | None = None,

@@ -6,6 +6,7 @@ import numpy as np
 
 from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, as_ground, as_site, site_height_m, with_changes
+from geotool.api.recorded import recorded
 from geotool.base.errors import InputError, require_range, suggestion
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import TerrainSource
@@ -31,6 +32,7 @@ def _horizon_deg(scenario: Scenario, site: Sequence[float] | None, altitude_m: f
     return max(float(dip_deg(np.array(height_m), k_factor)), sea_deg)
 
 
+@recorded
 @documented
 def path(
     scenario: Settings = None,
@@ -126,6 +128,7 @@ def path(
     return result
 
 
+@recorded
 @documented
 def metsat(
     scenario: Settings = None,
@@ -182,6 +185,7 @@ def metsat(
     return given.explain(metsat_study.at_site(given.scenario, given.ground, place, float(satellite_lon), register))
 
 
+@recorded
 @documented
 def isl(
     scenario: Settings = None,
@@ -225,6 +229,7 @@ def isl(
     return isl_study.isl(scenario, link_given=(altitude_km, gain_dbi, link_angle_deg) != (None, None, None))
 
 
+@recorded
 def verify() -> Result:
     """Recompute the published tables of the five Recommendations.
 

@@ -11,6 +11,7 @@ import shapely
 
 from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, read_sources, site_height_m, with_changes
+from geotool.api.recorded import recorded
 from geotool.base.errors import InputError, MissingFieldError, require_range
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import TerrainSource
@@ -61,6 +62,7 @@ def _link_zones(given: Inputs, shape: Any, link_ghz: float, earth_stations: Sour
     return link_zones(given.scenario, given.ground, shape, link_ghz, stations)
 
 
+@recorded
 @documented
 def zones(
     cities: Source | None = None,
@@ -136,6 +138,7 @@ def zones(
     return given.explain(result)
 
 
+@recorded
 @documented
 def plan(
     cities: Source | None = None,
@@ -174,6 +177,7 @@ def plan(
     return given.explain(plan_study.plan(deployment, per_hub))
 
 
+@recorded
 @documented
 def allot(
     cities: Source | None = None,

@@ -7,6 +7,7 @@ from typing import Any
 
 from geotool.api.documented import documented
 from geotool.api.inputs import File, Inputs, Settings, as_ground, as_scenario, read_sources
+from geotool.api.recorded import recorded
 from geotool.base.errors import InputError
 from geotool.base.executors import executor
 from geotool.base.options import ReadOptions
@@ -30,6 +31,7 @@ def _tle_orbit(tle: File | None, satellite: str | None) -> TleOrbit | None:
     return None if tle is None else read_tle(Path(tle), satellite)
 
 
+@recorded
 @documented
 def scan(
     cities: Source | None = None,
@@ -69,6 +71,7 @@ def scan(
     return given.explain(scan_study.scan(given.sources(cities, stations, options, per_hub), given.ground))
 
 
+@recorded
 @documented
 def track(
     cities: Source | None = None,
@@ -122,6 +125,7 @@ def track(
         return given.explain(track_study.track(sources, orbit, write))
 
 
+@recorded
 @documented
 def pocs(
     cities: Source | None = None,
@@ -161,6 +165,7 @@ def pocs(
     return given.explain(result)
 
 
+@recorded
 @documented
 def sweep(
     command: str,

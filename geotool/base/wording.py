@@ -14,6 +14,10 @@ def when(condition: object, *items: T) -> list[T]:
     return list(items) if condition else []
 
 
+def listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def position_name(lon_deg: float) -> str:
     return f"{round(abs(lon_deg), 3):g}° {'W' if lon_deg < 0 else 'E'}"
 

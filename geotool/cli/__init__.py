@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -12,7 +13,24 @@ import typer
 
 from geotool.base.errors import GeotoolError
 from geotool.base.version import __version__
-from geotool.cli import allot, check, hop, init, isl, metsat, path, pixels, plan, pocs, run, scan, track, verify, zones
+from geotool.cli import (
+    allot,
+    check,
+    compare,
+    hop,
+    init,
+    isl,
+    metsat,
+    path,
+    pixels,
+    plan,
+    pocs,
+    run,
+    scan,
+    track,
+    verify,
+    zones,
+)
 from geotool.cli.terminal import STOPPED, complain
 
 app = typer.Typer(
@@ -22,7 +40,24 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (run, scan, track, pocs, check, zones, allot, plan, pixels, path, hop, metsat, isl, verify, init):
+for module in (
+    run,
+    scan,
+    track,
+    pocs,
+    check,
+    zones,
+    allot,
+    plan,
+    pixels,
+    path,
+    hop,
+    metsat,
+    isl,
+    compare,
+    verify,
+    init,
+):
     name = module.__name__.rpartition(".")[2]
     app.command(name, short_help=module.__doc__)(module.command)
 
@@ -45,6 +80,7 @@ def _start(
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the studies use the cores themselves
     os.environ.setdefault("PROJ_NETWORK", "OFF")
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would report each font that has no bold face
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that staged files are cleared away
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

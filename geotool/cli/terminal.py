@@ -92,8 +92,6 @@ def _print_listing(console: "Console", result: "Result", listing: "Listing") -> 
 def report(result: "Result", files: list[Path], as_json: bool) -> None:
     from rich.console import Console
 
-    for note in result.notes:
-        complain(note)
     if as_json:
         about = {
             "command": result.command,
@@ -105,6 +103,8 @@ def report(result: "Result", files: list[Path], as_json: bool) -> None:
     else:
         console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
         console.print(f"\n{result.view.title}", style="bold")
+        if result.view.conclusion:
+            console.print(_safe(result.view.conclusion), soft_wrap=True)
         for label, text in result.view.figures:
             console.print(_safe(f"  {label}: {text}"), soft_wrap=True)
         for listing in result.view.listings:
@@ -116,5 +116,7 @@ def report(result: "Result", files: list[Path], as_json: bool) -> None:
             if len(files) > _MOST_FILES:
                 console.print(f"  and {len(files) - _MOST_FILES} more beside them")
     sys.stdout.flush()
+    for note in result.notes:
+        complain(note)
     for warning in result.warnings:
         complain(f"Warning: {warning}")

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -27,7 +26,6 @@ class Dataset:
     cleaned: bool = False  # of places that count the same people twice
     defaulted: dict[str, Array] = field(default_factory=dict)  # for each field, the rows that took --default
     patterns: dict[str, Pattern] = field(default_factory=dict)  # by the name in the column `pattern`
-    files: list[Path] = field(default_factory=list)  # others that were read with it
 
     def __len__(self) -> int:
         return len(self.rows)

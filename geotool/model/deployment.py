@@ -30,6 +30,13 @@ def hub_count(radius_km: Array, hubs: Hubs) -> Array:
     return np.asarray(np.floor(hubs.deployment_factor * (radius_km / hubs.cell_radius_km) ** 2 + 0.5))
 
 
+def least_population(in_usa: bool, hubs: Hubs) -> float:
+    """The smallest city to which equations (5) and (6) give a hub."""
+    radius_km = hubs.cell_radius_km * np.sqrt(0.5 / hubs.deployment_factor)
+    with np.errstate(over="ignore"):
+        return float(np.ceil((radius_km / (hubs.alpha_usa if in_usa else hubs.alpha)) ** (1 / hubs.beta)))
+
+
 def peak_eirp_dbw_mhz(hubs: Hubs) -> float:
     """Equation (10), which only lowers it."""
     ratio = min(hubs.cell_radius_km / _REFERENCE_CELL_KM, 1) if hubs.scale_eirp_with_cell else 1

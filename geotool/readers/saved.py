@@ -18,6 +18,7 @@ from geotool.readers.formats.guarded import literal, require_format
 from geotool.readers.formats.vectors import read_features
 from geotool.result import Raster, Result
 from geotool.result.chart import Chart
+from geotool.result.record import Record
 from geotool.result.view import Style, View
 from geotool.scenario import Scenario
 
@@ -75,4 +76,5 @@ def read_result(path: Path) -> Result:
         },
         notes=stored["notes"],
         warnings=stored["warnings"],
+        record=TypeAdapter(Record | None).validate_json(record.get("record", "null")),
     )

@@ -11,6 +11,7 @@ from rasterio.windows import Window
 
 from geotool.base.arrays import Array, expand
 from geotool.base.errors import InputError
+from geotool.base.reads import note_read
 from geotool.base.terrain import Terrain, TerrainSource
 from geotool.data import bundled
 from geotool.geometry.earth import course, to_xyz, travel, wrap_deg
@@ -53,6 +54,7 @@ class Dem:
         found = TerrainFiles(terrain, is_cover)
         self.path, self.files, self.warnings = found.paths[0], found.files, found.warnings
         self.name = ", ".join(map(str, found.paths[:3])) + (", ..." if len(found.paths) > 3 else "")
+        note_read(*self.files)
         self.used = False
         self._again = (replace(terrain, paths=[path.absolute() for path in found.paths]), is_cover)
         # Grids of much the same resolution keep the order in which they were named.

@@ -47,6 +47,10 @@ def is_position(column: str) -> bool:
     return column.endswith("drs_lon_deg")
 
 
+def has_unit(column: str) -> bool:
+    return column.endswith(tuple(_UNITS))
+
+
 def heading(column: str) -> str:
     """`eirp_excess_db` gives "e.i.r.p. excess (dB)"."""
     ending = next((ending for ending in _UNITS if column.endswith(ending)), "")

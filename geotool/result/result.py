@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.base.errors import suggestion
 from geotool.result.chart import Chart
-from geotool.result.view import Listing, Style, View
+from geotool.result.record import Record
+from geotool.result.view import BEYOND, Listing, Style, View
 from geotool.scenario.scenario import Scenario
 
 
@@ -40,6 +42,8 @@ class Result:
     charts: dict[str, Chart] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    record: Record | None = None  # a result of the first release has none
+    read_from: list[Path] = field(default_factory=list)  # never saved, and never replaced by a saved file
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """A layer or a table."""
@@ -126,3 +130,38 @@ def listed_rows(result: Result, listing: Listing) -> pd.DataFrame:
     if listing.above is not None:
         rows = rows[rows[listing.by] > listing.above]
     return rows.sort_values(listing.by, ascending=not listing.descending, kind="stable")
+
+
+_VERDICT_ORDER = {"fail": 0, "unknown": 1, "pass": 2}
+
+
+def worst_first(result: Result, name: str) -> pd.DataFrame:
+    """A layer or table, by its verdict and then by the figure that colours or ranks it."""
+    frame, style = result[name], result.view.styles.get(name)
+    listing = next((each for each in result.view.listings if each.source == name and each.by), None)
+    if style and style.column and not style.categorical:
+        frame = frame.sort_values(style.column, ascending=style.worst == "low", kind="stable")
+    elif listing and listing.by:
+        frame = frame.sort_values(listing.by, ascending=not listing.descending, kind="stable")
+    elif name == "findings":
+        frame = frame.sort_values("margin_db", kind="stable")
+    if style and style.categorical and style.column != "verdict":
+        beyond = np.isin(style.classes_of(frame), _beyond(style))
+        frame = frame.iloc[np.argsort(~beyond, kind="stable")]
+    if "verdict" in frame:
+        frame = frame.sort_values("verdict", key=lambda verdicts: verdicts.map(_VERDICT_ORDER), kind="stable")
+    return frame
+
+
+def _beyond(style: Style) -> list[int]:
+    return [number for number, item in enumerate(style.classes) if item.colour in BEYOND[style.categorical :]]
+
+
+def failing(result: Result, name: str, rows: pd.DataFrame) -> Array:
+    """Which of these rows of a layer or table are beyond their limit."""
+    style = result.view.styles.get(name)
+    if "verdict" in rows and (not style or style.column == "verdict"):
+        return np.asarray((rows["verdict"] == "fail") & rows.get("binding", True))
+    if style and style.column:
+        return np.isin(style.classes_of(rows), _beyond(style))
+    return np.zeros(len(rows), bool)

@@ -93,6 +93,18 @@ class Details:
 
 
 @dataclass(frozen=True)
+class Cases:
+    """What a report says of each failing feature of `layer`: its `facts`, and its failing rows of `source`."""
+
+    title: str
+    layer: str
+    facts: tuple[str, ...]
+    source: str | None = None
+    key: str = ""
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class View:
     title: str
     figures: tuple[tuple[str, str], ...] = ()
@@ -102,6 +114,8 @@ class View:
     by_position: tuple[str, ...] = ()  # layers drawn for the chosen DRS position only
     position: float | None = None  # the one chosen at first
     extent: tuple[float, float, float, float] | None = None  # unset: that of the first layer
+    cases: Cases | None = None
+    conclusion: str = ""  # the answer, in a sentence
 
 
 def plain(label: str, colour: str, radius_px: float = 3.0) -> tuple[Class, ...]:

@@ -204,6 +204,21 @@ def all_settings() -> Iterator[tuple[str, FieldInfo]]:
             yield f"{section}.{name}", field
 
 
+def differences(before: Scenario, after: Scenario) -> dict[str, tuple[Any, Any]]:
+    """The settings that are not the same in both, with their two values."""
+    old, new = before.model_dump(), after.model_dump()
+    return {
+        f"{section}.{name}": (value, new[section][name])
+        for section, values in old.items()
+        for name, value in values.items()
+        if value != new[section][name]
+    }
+
+
+def shown_value(value: Any) -> str:
+    return "unset" if value is None else toml_value(value)
+
+
 def allowed_range(field: FieldInfo) -> str:
     low, high = (next((getattr(m, end) for m in field.metadata if hasattr(m, end)), None) for end in ("ge", "le"))
     if low is None:

@@ -61,6 +61,7 @@ def write_metadata(path: Path, result: Result, files: Mapping[str, int]) -> None
         "rasters": rasters,
         "charts": charts,
         "files": files,
+        "record": result.record and asdict(result.record),
     }
     record = {
         "format_version": str(FORMAT_VERSION),

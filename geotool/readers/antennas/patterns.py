@@ -64,7 +64,6 @@ def add_patterns(data: Dataset, folder: Path) -> None:
             f" {', '.join(lost[:_LISTED])}. Give their folder with --patterns DIR."
         )
     data.patterns = {name: read_pattern(path) for name, path in paths.items() if path}
-    data.files += [path for path in paths.values() if path]
     for name in set(data.rows["pattern"][data.rows["kind"] == "hub"]) & set(data.patterns):
         hub_rows(data.patterns[name])
     data.notes += [note for pattern in list(data.patterns.values())[:_LISTED] for note in remarks(pattern)]

@@ -57,6 +57,9 @@ _CITY_RESULTS = {
     "day_over_percent",
     "equal_downtilt_deg",
     "equal_hub_count",
+    "total_excess_db",
+    "total_drs_lon_deg",
+    "foreign_city",
 }
 _FIRST_ALTITUDE_M = 500  # the first release wrote its default, and did not list it
 

@@ -16,6 +16,7 @@ import pandas as pd
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
+from geotool.base.reads import note_read
 from geotool.readers.fields.definitions import Field
 from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.rasters import require_file
@@ -72,6 +73,7 @@ def _extract(archive: zipfile.ZipFile, name: str, folder: str) -> Path:
 @contextmanager
 def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tuple[Path, str, ReadOptions]]:
     """The file to read, its name for messages, and the options that are left to apply."""
+    note_read(path)
     is_geodatabase = path.suffix.lower() == ".gdb" and path.is_dir()
     if not is_geodatabase:
         require_file(path)

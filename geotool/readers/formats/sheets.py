@@ -17,7 +17,7 @@ from geotool.base.wording import counted
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers
 from geotool.readers.formats.sheet_marks import Cell, Marks, read_marks
-from geotool.readers.formats.table import SEARCHED_ROWS, Table, choose, find_header, header_and_title
+from geotool.readers.formats.table import OUR_INPUTS, SEARCHED_ROWS, Table, choose, find_header, header_and_title
 
 Rows = list[list[Any]]
 
@@ -49,7 +49,9 @@ def read_workbook(path: Path, source: str, fields: Sequence[Field], options: Rea
     }
     scores = {name: score for name, (score, _) in found.items()}
     visible = {name: score for name, score in scores.items() if name not in hidden}
-    name = choose(source, "sheet", visible if visible and options.layer is None else scores, options.layer)
+    ours = [name for name in OUR_INPUTS if name in scores and "Summary" in scores]
+    wanted = options.layer or next(iter(ours), None)
+    name = choose(source, "sheet", visible if visible and wanted is None else scores, wanted)
     require_within("rows", sheets[name].height, source, "Keep only the rows that you need.")
     rows, at = sheets[name].to_python(skip_empty_area=False), found[name][1]
     headers, title, first = header_and_title(rows, at)

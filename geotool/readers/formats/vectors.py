@@ -25,11 +25,10 @@ from geotool.readers.formats.geojson import FEATURE_ID, as_text, read_geojson
 from geotool.readers.formats.guarded import beside, for_gdal, require_format
 from geotool.readers.formats.kinds import LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.parquet import read_parquet
-from geotool.readers.formats.table import Table, cell_text, choose
+from geotool.readers.formats.table import OUR_INPUTS, Table, cell_text, choose
 from geotool.readers.formats.text import guess_encoding
 
 _KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
-_OUR_INPUTS = ("cities", "stations")  # so that one study's GeoPackage can feed the next
 _NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32", "int16": "Int16"}
 _ZONE = r"T.*[-+Z]"
 _FAILURES = (
@@ -124,7 +123,7 @@ def _read_layer(
         name: recognised([*info["fields"], *(["lat", "lon"] if info["geometry_type"] else [])], fields, options.columns)
         for name, info in infos.items()
     }
-    ours = [name for name in _OUR_INPUTS if name in infos and METADATA_TABLE in infos]
+    ours = [name for name in OUR_INPUTS if name in infos and METADATA_TABLE in infos]
     name = choose(source, "layer", scores, options.layer or next(iter(ours), None))
     frame = read_features(path, name, encoding, keep_text=True)
     key = infos[name]["fid_column"].lower()

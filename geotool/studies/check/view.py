@@ -9,7 +9,7 @@ import pandas as pd
 from geotool.base.wording import counted, when
 from geotool.model.sources import InputSources
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import BEYOND, GREY, WITHIN, Class, Details, Listing, Style, View, plain
+from geotool.result.view import BEYOND, GREY, WITHIN, Cases, Class, Details, Listing, Style, View, plain
 from geotool.scenario import Scenario
 from geotool.studies.common.view import lone_room
 
@@ -20,6 +20,14 @@ _CLASSES = (
     Class("fail", BEYOND[2], category="fail", radius_px=6),
 )
 FAILURE_COLUMNS = ("id", "rule", "margin_db", "cure")
+_CASES = Cases(
+    "Each station that fails",
+    "stations",
+    ("kind", "frequency_ghz", "eirp_dbw_mhz", "gain_dbi", "azimuth_deg", "elevation_deg", "ground_m", "height_m"),
+    "findings",
+    "station_id",
+    ("rule", "clause", "drs_lon_deg", "limit_dbw_mhz", "eirp_toward_dbw_mhz", "margin_db", "cure"),
+)
 
 
 OTHER_BANDS = (
@@ -77,6 +85,7 @@ def view(counts: dict[str, int], summary: dict[str, Any]) -> View:
             *when(total <= 3, every),
         ),
         Details("stations", "findings", "station_id", "Findings", ("rule", "verdict", "margin_db")),
+        cases=_CASES,
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from geotool.base.wording import counted, position_name, when
 from geotool.result.result import Raster
-from geotool.result.view import BEYOND, Class, Listing, Style, View, around_limit, plain
+from geotool.result.view import BEYOND, Cases, Class, Listing, Style, View, around_limit, plain
 from geotool.scenario.metsat import Metsat
 
 _ZONES = ("long term, toward", "short term, toward", "long term, away", "short term, away")
@@ -63,6 +63,12 @@ def _links_figure(summary: dict[str, Any]) -> str:
     return f"{summary['links_over']:,} of {links} exceed a criterion{together}"
 
 
+_CASE_FACTS = (
+    "frequency_ghz", "eirp_dbw_mhz", "azimuth_deg", "distance_km", "level_dbw_10mhz", "margin_db", "mechanism",
+    "height_m", "short_term_level_dbw_10mhz", "short_term_margin_db", "short_term_mechanism", "rain_scatter",
+)  # fmt: skip
+
+
 def _styles(settings: Metsat) -> dict[str, Style]:
     margins = around_limit(0, (-20, -10, 0, 10, 30), "dB", "low")
     zones = tuple(Class(name, colour, category=name) for name, colour in zip(_ZONES, BEYOND, strict=True))
@@ -92,5 +98,6 @@ def view(settings: Metsat, summary: dict[str, Any], layers: Collection[str], ras
             *when("zones" in layers, zones),
             *when(not own_criteria(settings), *budget),
         ),
+        cases=Cases("Each link that exceeds a criterion", "stations", _CASE_FACTS),
         extent=rasters["level_toward"].bounds if rasters else None,
     )

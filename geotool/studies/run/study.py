@@ -1,12 +1,14 @@
 """The main job: hot-spot cities, their look angles, and the sensor pixels above them."""
 
 from functools import partial
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each, finite_or_nan, number_or_none
+from geotool.base.errors import InputError
 from geotool.base.threads import parallel
 from geotool.geometry import relay, shapes
 from geotool.geometry.ground import Ground
@@ -22,8 +24,11 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.common.positions import position_layers
+from geotool.studies.run.country import Country, country_layers
 from geotool.studies.run.pixels import pixel_layers
 from geotool.studies.run.view import HOT_SPOT_COLUMNS, view
+
+_NEAREST = 10
 
 
 def _total_dbw_mhz(sources: HubSources, satellite: Relay, index: Array, phase_deg: Array) -> Array:
@@ -113,7 +118,33 @@ def _hub_layers(deployment: Deployment) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
-def run(cities: Dataset, scenario: Scenario, ground: Ground) -> Result:
+def _summary(layers: dict[str, gpd.GeoDataFrame]) -> dict[str, Any]:
+    cities = layers["cities"]
+    ranked = cities.dropna(subset="eirp_excess_db").sort_values("eirp_excess_db", ascending=False, kind="stable")
+    ranked = ranked[["city_id", "country", *HOT_SPOT_COLUMNS, "drs_lat_deg", "day_over_percent"]]
+    over = ranked["eirp_excess_db"] > 0
+    return {
+        "cities": len(cities),
+        "hubs": len(layers["hubs"]),
+        "cities_without_hub": int((cities["hub_count"] == 0).sum()),
+        "positions": len(layers["drs"]),
+        "visible_pairs": len(layers["look_angles"]),
+        "hot_spot_count": int(over.sum()),
+        "worst_excess_db": number_or_none(cities["eirp_excess_db"].max()),
+        "least_pixel_margin_db": number_or_none(layers["worst_pixels"]["margin_db"].min()),
+        "hot_spots": plain_rows(ranked[over]),
+        "nearest_the_limit": plain_rows(ranked[~over].head(_NEAREST)),
+    }
+
+
+def run(cities: Dataset, scenario: Scenario, ground: Ground, country: Country | None = None) -> Result:
+    if country and not (cities["country"] == country.code).any():
+        remedy = (
+            "It keeps only the larger cities: --set cities.min_population=0 keeps all, for every country."
+            if cities.cleaned
+            else "Check its countries, and the settings cities.min_population and cities.countries."
+        )
+        raise InputError(f"{cities.source} has no city in {country.name}. {remedy}")
     deployment = Deployment(cities, scenario, ground)
     sources = HubSources(deployment.sites, deployment.count, scenario, deployment.backoff_db, deployment.downtilt_deg)
     angles = pd.concat(parallel(partial(look_angles, sources), scenario.drs.relays, "Look angles"))
@@ -123,18 +154,14 @@ def run(cities: Dataset, scenario: Scenario, ground: Ground) -> Result:
 
     layers = {"cities": _cities(deployment, angles, angles.pop("one_hub_dbw_mhz").to_numpy())} | _hub_layers(deployment)
     layers["look_angles"] = shapes.layer(angles, np.asarray(layers["cities"].geometry.array)[city])
-    layers |= _positions(scenario, angles) | pixel_layers(deployment)
-    hot = layers["cities"].query("eirp_excess_db > 0").sort_values("eirp_excess_db", ascending=False, kind="stable")
-    summary = {
-        "cities": len(cities),
-        "hubs": len(deployment.city_of_hub),
-        "positions": len(scenario.drs.longitudes_deg),
-        "visible_pairs": len(angles),
-        "hot_spot_count": len(hot),
-        "worst_excess_db": number_or_none(layers["cities"]["eirp_excess_db"].max()),
-        "least_pixel_margin_db": number_or_none(layers["worst_pixels"]["margin_db"].min()),
-        "hot_spots": plain_rows(hot[["city_id", "country", *HOT_SPOT_COLUMNS, "drs_lat_deg", "day_over_percent"]]),
-    }
+    layers |= pixel_layers(deployment)
+    if country:
+        layers = country_layers(layers, sources, country)
+    layers |= _positions(scenario, layers["look_angles"])
+    summary = _summary(layers)
+    if country:
+        over = int((layers["cities"]["total_excess_db"] > 0).sum())
+        summary |= {"country": country.code, "cities_counted": len(cities), "over_with_all_cities": over}
     warnings = deployment.warnings + uplink_warnings(scenario, deployment.sites)
-    shown = view(scenario, deployment, hot, layers["worst_pixels"])
+    shown = view(scenario, summary, layers, country)
     return Result(command="run", scenario=scenario, view=shown, summary=summary, layers=layers, warnings=warnings)

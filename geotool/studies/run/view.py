@@ -1,74 +1,141 @@
 """How the hot spots look."""
 
-import pandas as pd
+from typing import Any
 
-from geotool.base.wording import counted, position_name
-from geotool.model.deployment import Deployment
-from geotool.result.view import EXCESS_STEPS_DB, Details, Listing, Style, View, around_limit, plain
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geotool.base.wording import counted, position_name, when
+from geotool.model.deployment import least_population
+from geotool.result.view import EXCESS_STEPS_DB, OPEN, Details, Listing, Style, View, around_limit, plain
 from geotool.scenario import Scenario
 from geotool.studies.common.view import POSITION_STYLE, pixel_styles, scenario_figures, sight_styles, when_inclined
+from geotool.studies.run.country import Country
 
 HOT_SPOT_COLUMNS = ("name", "eirp_excess_db", "worst_drs_lon_deg", "hub_count", "max_hubs")
+_SAME_LAND_DEG = 3  # a part of a country farther than this from all its cities is left off the first view
 
 
-def view(scenario: Scenario, deployment: Deployment, hot: pd.DataFrame, pixels: pd.DataFrame) -> View:
+def _conclusion(summary: dict[str, Any], country: Country | None) -> str:
+    where = f" in {country.name}" if country else ""
+    if hot := summary["hot_spots"]:
+        worst = hot[0]
+        answer = (
+            f"Of {counted(summary['cities'], 'city', 'cities')}{where}, {len(hot):,} would alone exceed a relay"
+            f" satellite's criterion; the worst is {worst['name']}, by {worst['eirp_excess_db']:.1f} dB."
+        )
+    elif near := summary["nearest_the_limit"]:
+        answer = (
+            f"No city{where} alone exceeds a relay satellite's criterion; the nearest is {near[0]['name']},"
+            f" {-near[0]['eirp_excess_db']:.1f} dB under it."
+        )
+    else:
+        answer = f"No city{where} has a hub in view of a relay satellite."
+    if over := summary.get("over_with_all_cities"):
+        answer += f" With all cities together, the criterion is exceeded over {counted(over, 'city', 'cities')}."
+    return answer
+
+
+def _without_hub(scenario: Scenario, cities: gpd.GeoDataFrame) -> list[tuple[str, str]]:
+    in_usa = cities["country"][cities["hub_count"] == 0] == "USA"
+    places = {False: " outside the USA" if in_usa.any() else "", True: " in the USA"}
+    sizes = " and ".join(
+        f"{least_population(usa, scenario.hubs):,.0f} people{places[usa]}" for usa in sorted(set(in_usa))
+    )
+    reason = f"F.1509 equation (6) gives the first hub at {sizes}"
+    return when(len(in_usa), ("No hub", f"{counted(len(in_usa), 'city', 'cities')}, since {reason}"))
+
+
+def _figures(
+    scenario: Scenario, summary: dict[str, Any], cities: gpd.GeoDataFrame, supposed: str
+) -> list[tuple[str, str]]:
+    deployed = f"{counted(summary['cities'], 'city', 'cities')}, {counted(summary['hubs'], 'hub')}"
+    if "country" in summary:
+        deployed += f" in {summary['country']}; the sums count all {summary['cities_counted']:,} cities"
+    figures = [
+        ("Deployment", deployed),
+        *_without_hub(scenario, cities),
+        *scenario_figures(scenario),
+        ("Hot spots", f"{summary['hot_spot_count']:,} ({counted(summary['positions'], 'DRS position')} tested)"),
+    ]
+    for row in summary["hot_spots"][:1]:
+        toward = position_name(row["worst_drs_lon_deg"])
+        figures.append(("Worst", f"{row['name']}, {row['eirp_excess_db']:+.1f} dB toward {toward}"))
+    if summary["least_pixel_margin_db"] is not None:
+        figures.append(("Sensor pixels", f"least margin {summary['least_pixel_margin_db']:+.1f} dB, {supposed}"))
+    return figures
+
+
+def _listings(scenario: Scenario, summary: dict[str, Any]) -> tuple[Listing, ...]:
+    columns = (*HOT_SPOT_COLUMNS, *when_inclined(scenario, "drs_lat_deg", "day_over_percent"))
+    hot = Listing(
+        "Hot spots", "cities", columns, "eirp_excess_db", above=0, most=40, empty="No city exceeds the criterion alone."
+    )
+    near = Listing("Nearest the limit", "cities", columns, "eirp_excess_db", above=-1000, most=10)
+    listings = [hot, *when(not summary["hot_spots"] and summary["nearest_the_limit"], near)]
+    if "country" in summary:
+        sums = ("name", "hub_count", "total_excess_db", "total_drs_lon_deg", "foreign_city")
+        foreign = ("name", "foreign_city", "foreign_country", "level_dbw_mhz", "share_percent")
+        listings += [
+            Listing("With all cities together", "cities", sums, "total_excess_db", most=25),
+            Listing("Foreign cities that add most", "neighbours", foreign, "level_dbw_mhz"),
+        ]
+    return tuple(listings)
+
+
+def _extent(layers: dict[str, gpd.GeoDataFrame]) -> tuple[float, float, float, float] | None:
+    """The country's lands that hold its cities."""
+    if "country" not in layers:
+        return None
+    cities, parts = layers["cities"].union_all(), shapely.get_parts(layers["country"].geometry.array)
+    lon, lat = shapely.get_coordinates([cities, *parts[shapely.dwithin(parts, cities, _SAME_LAND_DEG)]]).T
+    lon = lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon
+    pad = 0.06 * max(np.ptp(lon), np.ptp(lat), 1)
+    return (
+        float(lon.min() - pad),
+        float(max(lat.min() - pad, -90)),
+        float(lon.max() + pad),
+        float(min(lat.max() + pad, 90)),
+    )
+
+
+def view(
+    scenario: Scenario, summary: dict[str, Any], layers: dict[str, gpd.GeoDataFrame], country: Country | None
+) -> View:
     excess, sensor = around_limit(0, EXCESS_STEPS_DB, "dB"), scenario.sensor
     links = f"{sensor.transmitters_per_hub:g} co-channel link{'s' * (sensor.transmitters_per_hub != 1)}"
     supposed = f"if each hub site also carried {links} in SA.1259 slot {sensor.slot}"
-    figures = [
-        (
-            "Deployment",
-            f"{counted(len(deployment.count), 'city', 'cities')}, {counted(len(deployment.city_of_hub), 'hub')}",
+    styles = {
+        "cities": Style("Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"),
+        "neighbours": Style(
+            "Foreign cities that add most", plain("foreign city", "#7a56a8"), names="foreign_city", shape="Point"
         ),
-        *scenario_figures(scenario),
-        ("Hot spots", f"{len(hot):,} ({counted(len(scenario.drs.longitudes_deg), 'DRS position')} tested)"),
-    ]
-    for row in hot.head(1).itertuples():
-        figures.append(
-            ("Worst", f"{row.name}, {row.eirp_excess_db:+.1f} dB toward {position_name(row.worst_drs_lon_deg)}")
-        )
-    if len(pixels):
-        figures.append(("Sensor pixels", f"least margin {pixels['margin_db'].min():+.1f} dB, {supposed}"))
+        "hubs": Style("Hubs", plain("hub", "#222222", 2.5), min_zoom=7, shape="Point"),
+        "drs": POSITION_STYLE,
+        "look_angles": Style(
+            "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
+        ),
+        "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
+        "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
+        **pixel_styles(f"Pixels: {supposed}."),
+        **sight_styles(scenario),
+        "country": Style("The country", plain("country", OPEN), opacity=0.15),
+    }
+    angles = (
+        "drs_lon_deg",
+        *when_inclined(scenario, "drs_lat_deg"),
+        "azimuth_deg",
+        "apparent_elevation_deg",
+        "eirp_excess_db",
+    )
     return View(
-        "Hot-spot cities (F.1509)",
-        tuple(figures),
-        {
-            "cities": Style(
-                "Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"
-            ),
-            "hubs": Style("Hubs", plain("hub", "#222222", 2.5), min_zoom=7, shape="Point"),
-            "drs": POSITION_STYLE,
-            "look_angles": Style(
-                "Look angles: excess", excess, "eirp_excess_db", visible=False, on_map=False, shape="Point"
-            ),
-            "cells": Style("Cells", plain("cell of a hub", "#7a56a8"), opacity=0, min_zoom=8),
-            "service_areas": Style("Service areas", plain("radius of equation (5)", "#555555"), opacity=0, min_zoom=6),
-            **pixel_styles(f"Pixels: {supposed}."),
-            **sight_styles(scenario),
-        },
-        (
-            Listing(
-                "Hot spots",
-                "cities",
-                (*HOT_SPOT_COLUMNS, *when_inclined(scenario, "drs_lat_deg", "day_over_percent")),
-                "eirp_excess_db",
-                above=0,
-                most=40,
-                empty="No city exceeds the criterion alone.",
-            ),
-        ),
-        Details(
-            "cities",
-            "look_angles",
-            "city_id",
-            "Worst positions",
-            (
-                "drs_lon_deg",
-                *when_inclined(scenario, "drs_lat_deg"),
-                "azimuth_deg",
-                "apparent_elevation_deg",
-                "eirp_excess_db",
-            ),
-        ),
+        f"Hot-spot cities{f' in {country.name}' if country else ''} (F.1509)",
+        tuple(_figures(scenario, summary, layers["cities"], supposed)),
+        {name: style for name, style in styles.items() if name in layers},
+        _listings(scenario, summary),
+        Details("cities", "look_angles", "city_id", "Worst positions", angles),
         by_position=("drs_horizons",),
+        extent=_extent(layers),
+        conclusion=_conclusion(summary, country),
     )

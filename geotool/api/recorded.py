@@ -1,0 +1,109 @@
+"""Gives the result of each public function its record, and takes the user's folders out of it."""
+
+import functools
+import hashlib
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, ParamSpec
+
+from geotool.api.inputs import as_scenario
+from geotool.api.repeat import FILE_ARGUMENTS, command_line, file_name, flat_arguments
+from geotool.base.reads import noting_reads
+from geotool.base.version import __version__
+from geotool.result import Result
+from geotool.result.record import InputFile, Record
+from geotool.scenario import Scenario
+from geotool.scenario.scenario import differences, shown_value
+from geotool.studies.common.conclusions import conclusion_of
+from geotool.studies.common.limits import limits_of
+
+_Arguments = ParamSpec("_Arguments")
+# The files that are read along with the one named.
+_COMPANIONS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".asc": (".prj",),
+    ".bil": (".hdr", ".prj"),
+}
+
+
+def _files_of(path: Path) -> list[Path]:
+    if path.suffix.lower() == ".gdb" and path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file())
+    endings = _COMPANIONS.get(path.suffix.lower(), ())
+    beside = [path.with_suffix(ending.upper() if path.suffix.isupper() else ending) for ending in endings]
+    return [file for file in (path, *beside) if file.is_file()]
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _inputs(given: list[tuple[str, Any]], others: list[Path]) -> Iterator[tuple[str, Path | None]]:
+    """Each file with its role. `others` are those that the readers found through the named ones."""
+    named = set()
+    for role, value in given:
+        if not isinstance(value, str | os.PathLike):
+            yield role, None
+        else:
+            files = _files_of(Path(value))
+            named |= set(files)
+            yield from ((role, file) for file in files)
+    yield from (("read with them", file) for file in dict.fromkeys(others) if file not in named and file.is_file())
+
+
+def _without_folders(value: Any, names: Mapping[str, str]) -> Any:
+    if isinstance(value, str):
+        for path, name in names.items():
+            value = value.replace(path, name)
+        return value
+    if isinstance(value, dict):
+        return {key: _without_folders(item, names) for key, item in value.items()}
+    return type(value)(_without_folders(item, names) for item in value) if type(value) in (list, tuple) else value
+
+
+def _hide_folders(result: Result, paths: list[Path]) -> None:
+    longest_first = sorted((path for path in paths if len(path.parts) > 1), key=lambda path: -len(str(path)))
+    names = {str(path): file_name(path) for path in longest_first}
+    result.notes, result.warnings, result.summary, figures = _without_folders(
+        (result.notes, result.warnings, result.summary, result.view.figures), names
+    )
+    result.view = replace(result.view, figures=figures)
+
+
+def recorded(study: Callable[_Arguments, Result]) -> Callable[_Arguments, Result]:
+    @functools.wraps(study)
+    def with_record(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Result:
+        with noting_reads() as read:
+            result = study(*args, **kwargs)
+        arguments = inspect.signature(study).bind(*args, **kwargs).arguments
+        given = [(name, value) for name, value in flat_arguments(arguments) if name in FILE_ARGUMENTS]
+        inputs = list(_inputs(given, read))
+        files = [file for _, file in inputs if file]
+        result.read_from = [file.absolute() for file in files]
+        named = [Path(value) for _, value in given if isinstance(value, str | os.PathLike)]
+        result.view = replace(result.view, conclusion=conclusion_of(result))
+        _hide_folders(result, named + files)
+        settings = differences(Scenario(), result.scenario)
+        result.record = Record(
+            made_utc=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            version=__version__,
+            command=command_line(result.command, arguments, as_scenario(arguments.get("scenario"))),
+            inputs=tuple(
+                InputFile(role, file.name, _sha256(file)) if file else InputFile(role, "a table in memory", None)
+                for role, file in inputs
+            ),
+            settings=tuple(
+                (key, shown_value(value), shown_value(default)) for key, (default, value) in settings.items()
+            ),
+            limits=limits_of(result, any(role in ("dem", "profile") for role, _ in given)),
+        )
+        return result
+
+    return with_record

@@ -1,0 +1,175 @@
+"""The answer of each study in a sentence, from its summary."""
+
+from collections.abc import Callable
+
+from geotool.base.wording import counted, listed, when
+from geotool.result import Result
+
+_CRITERION = "a relay satellite's criterion"
+
+
+def _site(result: Result) -> str:
+    found = result.summary
+    hub = f"a hub may radiate up to {found['max_hub_eirp_dbw_mhz']:.1f} dBW/MHz"
+    if found["safe_eirp_dbw_mhz"] is None:
+        return f"At this site {hub}, and no relay satellite limits a link."
+    return f"At this site {hub}, and a level link up to {found['safe_eirp_dbw_mhz']:.1f} dBW/MHz in any azimuth."
+
+
+def _check(result: Result) -> str:
+    if "site" in result.layers:
+        return _site(result)
+    found = result.summary
+    none = "none is known to fail" if found["unknown"] or not found["pass"] else "none fails"
+    parts = [
+        f"{found['fail']:,} {'fails' if found['fail'] == 1 else 'fail'}" if found["fail"] else none,
+        *when(found["pass"], f"{found['pass']:,} {'passes' if found['pass'] == 1 else 'pass'}"),
+        *when(found["unknown"], f"{found['unknown']:,} cannot be judged for lack of a value"),
+        *when(found["not_applicable"], f"no rule applies to {found['not_applicable']:,}"),
+    ]
+    return f"Of {counted(found['stations'], 'station')}, {listed(parts)}."
+
+
+def _scan(result: Result) -> str:
+    found, positions = result.summary, counted(len(result["drs"]), "position")
+    if found["peak_dbw_mhz"] is None:
+        return "No transmitter is in view of these relay satellites."
+    excess_db = found["peak_dbw_mhz"] - result.scenario.drs.criterion_dbw_mhz
+    if excess_db > 0:
+        return (
+            f"At {found['positions_above']} of {positions}, some pointing exceeds {_CRITERION}, by up to"
+            f" {excess_db:.1f} dB."
+        )
+    return f"No pointing at {positions} exceeds {_CRITERION}; the highest peak is {-excess_db:.1f} dB under it."
+
+
+def _track(result: Result) -> str:
+    over, positions = result.summary["positions_over"], counted(len(result["drs"]), "position")
+    return (
+        f"At {over or 'none'} of {positions}, an orbit spends over {result.scenario.track.percent:g} % of its time"
+        f" above {_CRITERION}."
+    )
+
+
+def _pocs(result: Result) -> str:
+    receivers = result.summary["receivers"]
+    over = sum(bool(each["over_limit"]) for each in receivers)
+    return (
+        f"The proximity links' criterion is exceeded for too long at {over or 'none'} of"
+        f" {counted(len(receivers), 'receiver')}."
+    )
+
+
+def _zones(result: Result) -> str:
+    shares = [f"{percent:.1f} % is {zone}" for zone, percent in result.summary["area_percent"].items() if percent]
+    what = f"a link at {result.summary['link_ghz']:g} GHz" if "link_ghz" in result.summary else "one more hub"
+    return f"Of the area, {listed(shares)} for {what}."
+
+
+def _allot(result: Result) -> str:
+    found = result.summary
+    parts = [
+        f"{counted(found['hubs'], 'more hub')} may be built at once in"
+        f" {counted(found['areas'] - found['areas_without_limit'], 'area')}",
+        *when(found["areas_without_hub"], f"there is no room in {found['areas_without_hub']:,} of them"),
+        *when(
+            found["areas_without_limit"],
+            f"no relay satellite limits {counted(found['areas_without_limit'], 'other area')}",
+        ),
+    ]
+    return "; ".join(parts) + "."
+
+
+def _plan(result: Result) -> str:
+    found = result.summary
+    if not found["feasible"]:
+        return "No plan protects every relay satellite within the deepest cut that is allowed."
+    if not found["backoffs"]:
+        return "No city need turn down: every relay satellite is protected already."
+    return (
+        f"Every relay satellite is protected by turning down {counted(len(found['backoffs']), 'city', 'cities')},"
+        f" which keeps {found['kept_percent']:.1f} % of the power."
+    )
+
+
+def _pixels(result: Result) -> str:
+    found = result.summary
+    if "median_links" in found:
+        return f"About {found['median_links']:.0f} links fit in one sensor pixel without disturbing each other."
+    if "clusters" not in found:
+        return "The tables give what one sensor pixel can take in each slot."
+    barred = when(found["barred"], f"SA.1259 bars the band of {counted(found['barred'], 'station')}")
+    over = (
+        f"The sensor's threshold is exceeded over {found['clusters_over'] or 'none'} of"
+        f" {counted(found['clusters'], 'cluster')} of links"
+    )
+    return "; ".join([over, *barred]) + "."
+
+
+def _loss(result: Result) -> str:
+    found = result.summary
+    return (
+        f"The basic transmission loss is {found['basic_loss_db']:.1f} dB, or less for {found['percent']:g} % of the"
+        " time."
+    )
+
+
+def _metsat(result: Result) -> str:
+    if "stations" in result.layers:
+        margin_db = result["stations"]["least_margin_db"]
+        over, assessed = int((margin_db < 0).sum()), int(margin_db.notna().sum())
+        if not assessed:
+            return "None of these links could be assessed in the earth station's band."
+        return (
+            f"Of {counted(assessed, 'link')} assessed, {over or 'none'} would alone exceed a criterion of the earth"
+            " station."
+        )
+    if len(result.layers.get("zones", ())):
+        return (
+            "A link that points at the earth station must be coordinated out to"
+            f" {result['zones']['reach_km'].max():.0f} km."
+        )
+    found = result.summary
+    return (
+        f"One fixed system may give the earth station {found['long_term_terrestrial_dbw']:.1f} dBW in 10 MHz in the"
+        f" long term, and {found['short_term_dbw']:.1f} dBW in the short term."
+    )
+
+
+def _isl(result: Result) -> str:
+    verdicts = result["constellations"]["verdict"]
+    failed = int((verdicts == "fail").sum())
+    return (
+        f"The scenario's link gets the verdict {result.summary['verdict']!r} under RS.1416; {failed or 'none'} of"
+        f" {counted(len(verdicts), 'constellation')} would fail."
+    )
+
+
+def _verify(result: Result) -> str:
+    return (
+        f"{result.summary['figures']:,} printed figures were recomputed, and {result.summary['fail'] or 'none'}"
+        " differ without a stated reason."
+    )
+
+
+_OF_COMMAND: dict[str, Callable[[Result], str]] = {
+    "check": _check,
+    "scan": _scan,
+    "track": _track,
+    "pocs": _pocs,
+    "zones": _zones,
+    "allot": _allot,
+    "plan": _plan,
+    "pixels": _pixels,
+    "path": _loss,
+    "hop": _loss,
+    "metsat": _metsat,
+    "isl": _isl,
+    "verify": _verify,
+}
+
+
+def conclusion_of(result: Result) -> str:
+    if "swept" in result.summary:
+        return f"The table compares {counted(result['sweep']['combination'].nunique(), 'combination')} of settings."
+    return result.view.conclusion or _OF_COMMAND[result.command](result)

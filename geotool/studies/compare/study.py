@@ -1,0 +1,122 @@
+"""What got better or worse between two results of one command."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geotool.base.errors import InputError
+from geotool.base.wording import counted, when
+from geotool.geometry import shapes
+from geotool.geometry.earth import course
+from geotool.result import Result
+from geotool.result.result import plain_rows
+from geotool.scenario.scenario import differences, shown_value
+from geotool.studies.compare.figures import MEASURES, Measure, figures
+from geotool.studies.compare.view import CHANGES, NOW_OVER, NOW_WITHIN, view
+
+_SAME_DB = 0.005  # what two decimals do not show
+_MOVED_KM = 1.0
+_MOST_IN_SUMMARY = 100
+
+
+def _paired(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """By name and place, and then the rest by name alone. Namesakes pair in their order."""
+    before, after = (
+        rows.assign(place=rows["lat"].round(4).astype(str) + rows["lon"].round(4).astype(str))
+        for rows in (before, after)
+    )
+    pairs = []
+    for keys, how in ((["label", "country", "place"], "inner"), (["label", "country"], "outer")):
+        old, new = (rows.assign(turn=rows.groupby(keys).cumcount()).reset_index() for rows in (before, after))
+        pairs.append(old.merge(new, how, [*keys, "turn"], suffixes=("_before", "_after")))
+        before, after = before.drop(pairs[-1]["index_before"].dropna()), after.drop(pairs[-1]["index_after"].dropna())
+    return pd.concat(pairs, ignore_index=True)
+
+
+def _changes(pairs: pd.DataFrame, measure: Measure) -> gpd.GeoDataFrame:
+    old_db, new_db = pairs["harm_db_before"], pairs["harm_db_after"]
+    added, removed = pairs["index_before"].isna(), pairs["index_after"].isna()
+    was_over, is_over = pairs["over_before"].eq(True), pairs["over_after"].eq(True)
+    now_over, now_within = is_over & ~was_over, was_over & ~is_over & new_db.notna()
+    kinds = {
+        "added": added,
+        "removed": removed,
+        "unknown": old_db.isna() | new_db.isna(),
+        "worse": now_over | ((new_db > old_db + _SAME_DB) & ~now_within),
+        "better": now_within | (new_db < old_db - _SAME_DB),
+    }
+    columns = {
+        measure.label: pairs["label"],
+        **({"country": pairs["country"]} if measure.layer == "cities" else {}),
+        "before_db": pairs["figure_db_before"],
+        "after_db": pairs["figure_db_after"],
+        "change_db": pairs["figure_db_after"] - pairs["figure_db_before"],
+        "change": np.select(list(kinds.values()), list(kinds), "same"),
+        "crossed": pd.Series(np.select([now_over, now_within], [NOW_OVER, NOW_WITHIN], ""), dtype="str").replace(
+            "", None
+        ),
+    }
+    table = pd.DataFrame(columns)
+    table["outcome"] = table["crossed"].fillna(table["change"])
+    lat, lon = (pairs[f"{axis}_after"].fillna(pairs[f"{axis}_before"]).to_numpy() for axis in ("lat", "lon"))
+    return shapes.layer(table, shapes.points(lat, lon))
+
+
+def _differences(before: Result, after: Result) -> pd.DataFrame:
+    """The settings that differ, and the inputs."""
+    rows = [(key, *map(shown_value, values)) for key, values in differences(before.scenario, after.scenario).items()]
+    if before.record and after.record:
+        old, new = (
+            {
+                file.role: f"{file.name} (SHA-256 {(file.sha256 or 'not known')[:12]})"
+                for file in reversed(record.inputs)
+            }
+            for record in (before.record, after.record)
+        )
+        roles = [role for role in old | new if old.get(role) != new.get(role)]
+        rows += [(f"input: {role}", old.get(role, "none"), new.get(role, "none")) for role in roles]
+    return pd.DataFrame(rows, columns=["setting", "before", "after"], dtype="str")
+
+
+def _warnings(before: Result, after: Result, pairs: pd.DataFrame, measure: Measure) -> list[str]:
+    both = pairs.dropna(subset=["index_before", "index_after"])
+    ends = (both[name].to_numpy() for name in ("lat_before", "lon_before", "lat_after", "lon_after"))
+    moved = int((course(*ends)[1] > _MOVED_KM).sum()) if len(both) else 0
+    old, new = (result.record and result.record.version for result in (before, after))
+    return [
+        *when(not len(both), f"The results share no {measure.one}. They are paired by {measure.label}."),
+        *when(
+            moved,
+            f"{counted(moved, measure.one, measure.many)} moved by over 1 km. Check that each {measure.label}"
+            " means the same one in both.",
+        ),
+        *when(old != new, "These results come from different releases of geotool, which may itself explain a change."),
+    ]
+
+
+def compare(before: Result, after: Result) -> Result:
+    if before.command != after.command:
+        raise InputError(
+            f"The first result is of `{before.command}`, and the second of `{after.command}`. Give two of the"
+            " same command."
+        )
+    pairs, measure = _paired(figures(before), figures(after)), MEASURES[after.command]
+    changes, settings = _changes(pairs, measure), _differences(before, after)
+    summary = {
+        "of": after.command,
+        "figure": measure.figure,
+        **{kind: int((changes["change"] == kind).sum()) for kind in CHANGES},
+        "now_over": int((changes["crossed"] == NOW_OVER).sum()),
+        "now_within": int((changes["crossed"] == NOW_WITHIN).sum()),
+        "crossed": plain_rows(changes.dropna(subset="crossed").head(_MOST_IN_SUMMARY)),
+        "settings": plain_rows(settings),
+    }
+    return Result(
+        command="compare",
+        scenario=after.scenario,
+        view=view(measure, summary),
+        summary=summary,
+        layers={"changes": changes},
+        tables={"settings": settings},
+        warnings=_warnings(before, after, pairs, measure),
+    )

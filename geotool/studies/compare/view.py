@@ -1,0 +1,66 @@
+"""How a comparison looks."""
+
+from typing import Any
+
+from geotool.base.wording import counted, when
+from geotool.result.view import BEYOND, GREY, WITHIN, Class, Listing, Style, View
+from geotool.studies.compare.figures import Measure
+
+CHANGES = ("worse", "better", "same", "added", "removed", "unknown")
+NOW_OVER, NOW_WITHIN = "now over the limit", "now within the limit"
+_LOOKS = {
+    "same": (GREY, 2.5),
+    "unknown": ("#d0bfe3", 3),
+    "removed": ("#222222", 3),
+    "added": ("#7a56a8", 4),
+    "better": (WITHIN[0], 4),
+    "worse": (BEYOND[0], 4),
+    NOW_WITHIN: (WITHIN[2], 6.5),
+    NOW_OVER: (BEYOND[2], 7),
+}
+_LIMITS = {
+    "plan": "a city is over it if it must turn down",
+    "track": "a position is over it if any orbit spends too long above the criterion",
+}
+
+
+def view(measure: Measure, summary: dict[str, Any]) -> View:
+    columns, higher_is_worse = (measure.label, "before_db", "after_db", "change_db"), measure.worse > 0
+    total = counted(sum(summary[kind] for kind in CHANGES), measure.one, measure.many)
+    crossed = f"{summary['now_over']:,} went over the limit, and {summary['now_within']:,} came within it"
+    figures = (
+        ("Figure", f"{measure.figure}; {'lower' if higher_is_worse else 'higher'} is better"),
+        ("Changes", ", ".join(f"{summary[kind]:,} {kind}" for kind in CHANGES if summary[kind])),
+        ("Crossed", crossed),
+        *when(summary["of"] in _LIMITS, ("Limit", _LIMITS.get(summary["of"], ""))),
+    )
+    lists = {
+        "Now over the limit": ("crossed", NOW_OVER, higher_is_worse, summary["now_over"]),
+        "Now within the limit": ("crossed", NOW_WITHIN, not higher_is_worse, summary["now_within"]),
+        "Worse": ("change", "worse", higher_is_worse, summary["worse"]),
+        "Better": ("change", "better", not higher_is_worse, summary["better"]),
+    }
+    listings = (
+        Listing(
+            "What differs in the settings and inputs",
+            "settings",
+            ("setting", "before", "after"),
+            most=30,
+            empty="Nothing.",
+        ),
+        *(
+            Listing(title, "changes", columns, "change_db", descending, most=10, where=(column, text))
+            for title, (column, text, descending, count) in lists.items()
+            if count
+        ),
+    )
+    classes = tuple(
+        Class(name, colour, category=name, radius_px=radius_px) for name, (colour, radius_px) in _LOOKS.items()
+    )
+    return View(
+        f"Before and after: {summary['of']}",
+        figures,
+        {"changes": Style("Changes", classes, "outcome", names=measure.label, shape="Point")},
+        listings,
+        conclusion=f"Of {total}, {summary['better']:,} got better and {summary['worse']:,} worse; {crossed}.",
+    )
