@@ -3,6 +3,7 @@
 import io
 import warnings
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,20 +14,33 @@ from geotool.result.view import BEYOND, GREY
 
 # Okabe and Ito's colour-blind safe set.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#222222")
+_CJK_FONTS = (
+    "Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Yu Gothic", "MS Gothic", "Malgun Gothic", "PingFang SC",
+    "Hiragino Sans", "Apple SD Gothic Neo", "Arial Unicode MS", "WenQuanYi Zen Hei",
+)  # fmt: skip
 
 
-def _text(text: str) -> str:
+@cache
+def font_families() -> list[str]:
+    """matplotlib's own font, and then the system's for Chinese, Japanese and Korean."""
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
+
+
+def plain_text(text: str) -> str:
     """Dollar signs would start a formula, and a legend skips what starts with an underscore."""
     return ("\u2009" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 def _draw(axes: Any, series: Series, colour: str) -> None:
-    label = _text(series.label)
+    label = plain_text(series.label)
     if series.kind == "bars":
         places = np.arange(len(series.x))
         axes.bar(places, series.y, color=colour, label=label, width=0.8)
         every = max(len(places) // 16, 1)
-        axes.set_xticks(places[::every], [_text(str(name)) for name in series.x[::every]])
+        axes.set_xticks(places[::every], [plain_text(str(name)) for name in series.x[::every]])
     elif series.kind == "ground":
         axes.fill_between(series.x, np.nanmin(series.y) - 1e4, series.y, color="#b9ad92", label=label, linewidth=0)
     else:
@@ -46,7 +60,7 @@ def _draw(axes: Any, series: Series, colour: str) -> None:
             "outline": {"color": GREY, "linewidth": 0.5},
             "limit": {"color": BEYOND[2], "linewidth": 1.1, "linestyle": "--"},
         }
-        x = [_text(value) for value in series.x] if series.x.dtype == object else series.x
+        x = [plain_text(value) for value in series.x] if series.x.dtype == object else series.x
         axes.plot(x, series.y, label=label, **looks[series.kind])
         if series.x.dtype == object:
             axes.tick_params("x", labelrotation=90, labelsize=7)
@@ -58,7 +72,7 @@ def _name_points(axes: Any, series: Series) -> None:
     pixels, lines = axes.transData.transform(places), dict[int, list[str]]()
     for point, name in enumerate(series.names):
         near = (other for other in lines if (np.abs(pixels[other] - pixels[point]) < (60, 12)).all())
-        lines.setdefault(next(near, point), []).append(_text(name))
+        lines.setdefault(next(near, point), []).append(plain_text(name))
     for point, names in lines.items():
         axes.annotate(", ".join(names), places[point], (5, 2), textcoords="offset points", fontsize=7.5)
 
@@ -81,7 +95,7 @@ def _panel(axes: Any, panel: Panel) -> None:
         _draw(axes, series, "#222222" if panel.surface else _COLOURS[coloured % len(_COLOURS)])
         coloured += series.kind in ("line", "marked", "points", "bars")
     if panel.limit:
-        axes.axhline(panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=_text(panel.limit[0]))
+        axes.axhline(panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=plain_text(panel.limit[0]))
     for logarithmic, scale, axis in (
         (panel.log_x, axes.set_xscale, axes.xaxis),
         (panel.log_y, axes.set_yscale, axes.yaxis),
@@ -90,11 +104,11 @@ def _panel(axes: Any, panel: Panel) -> None:
             scale("log")
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")
-    axes.set(xlabel=_text(panel.x_label), ylabel=_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
+    axes.set(xlabel=plain_text(panel.x_label), ylabel=plain_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
     for series in panel.series:
         if series.names:
             _name_points(axes, series)
-    axes.set_title(_text(panel.title), fontsize=10, loc="left")
+    axes.set_title(plain_text(panel.title), fontsize=10, loc="left")
     axes.grid(color="#00000014")
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
@@ -122,6 +136,13 @@ def _polar_panel(axes: Any, panel: Panel) -> None:
 def chart_png(chart: Chart) -> bytes:
     if chart.png:
         return chart.png
+    from matplotlib import rc_context
+
+    with rc_context({"font.family": font_families()}):
+        return _drawn_png(chart)
+
+
+def _drawn_png(chart: Chart) -> bytes:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
@@ -137,7 +158,7 @@ def chart_png(chart: Chart) -> bytes:
     if square:
         figure.subplots_adjust(0.08, 0.09, 0.74, 0.92)
     canvas: Any = FigureCanvasAgg(figure)
-    figure.suptitle(_text(chart.title), x=0.015, horizontalalignment="left", fontsize=12, fontweight="bold")
+    figure.suptitle(plain_text(chart.title), x=0.015, horizontalalignment="left", fontsize=12, fontweight="bold")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
         for number, panel in enumerate(chart.panels, 1):

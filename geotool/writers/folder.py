@@ -22,11 +22,14 @@ from geotool.writers.qgis.project import write_basemap, write_project
 from geotool.writers.staging import refuse_existing, require_folder, staged
 from geotool.writers.web.page import build_map, tile_source
 
+_DOCUMENTS = {"xlsx": ".xlsx", "report": "_report.html"}  # one file for the whole result, and how its name ends
+_FORMATS = (*exports.FORMATS, *_DOCUMENTS)
+
 
 def _formats(formats: Sequence[str]) -> set[str]:
     chosen = {word.strip().lower() for text in formats for word in text.split(",")}
-    for word in chosen - {"gpkg", *exports.FORMATS}:
-        raise InputError(f"--format {word} is not known. {suggestion(word, exports.FORMATS)}")
+    for word in chosen - {"gpkg", *_FORMATS}:
+        raise InputError(f"--format {word} is not known. {suggestion(word, _FORMATS)}")
     return chosen
 
 
@@ -42,9 +45,8 @@ def check_destination(out: Path, command: str, overwrite: bool, formats: Sequenc
 
 
 def older_exports(out: Path, command: str, written: Sequence[Path]) -> list[str]:
-    return sorted(
-        path.name for kind in exports.FORMATS for path in out.glob(f"{command}_*.{kind}") if path not in written
-    )
+    endings = [*(f"_*.{kind}" for kind in exports.FORMATS), *_DOCUMENTS.values()]
+    return sorted(path.name for ending in endings for path in out.glob(command + ending) if path not in written)
 
 
 def _checksum(path: Path) -> int:
@@ -93,6 +95,10 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
                 (folder / f"{command}_{name}.png").write_bytes(picture)
             page = build_map(result, tiles, base, pictures).get_root().render()
             (folder / f"{command}.html").write_text(page, "utf-8")
+            if "report" in _formats(formats):
+                from geotool.writers.report.page import report_html
+
+                (folder / f"{command}_report.html").write_text(report_html(result, base, pictures), "utf-8")
             if base:
                 write_basemap(folder / f"{command}_basemap.gpkg", base)
                 write_project(folder / f"{command}.qgz", result)
@@ -102,6 +108,10 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
             pages,
         ]
         jobs += [partial(write, folder / f"{command}_{name}") for name, write in _side_files(result, _formats(formats))]
+        if "xlsx" in _formats(formats):
+            from geotool.writers.workbook import write_workbook
+
+            jobs.append(partial(write_workbook, folder / f"{command}.xlsx", result))
         try:
             parallel(lambda job: job(), jobs, "Writing")
             write_metadata(
@@ -110,7 +120,7 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
                 {
                     path.name: _checksum(path)
                     for path in folder.iterdir()
-                    if path != package and path.suffix[1:] not in exports.FORMATS
+                    if path != package and not path.name.endswith((*exports.FORMATS, *_DOCUMENTS.values()))
                 },
             )
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:

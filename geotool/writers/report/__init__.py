@@ -1,0 +1,1 @@
+"""The report: one page with no script, made for printing on A4."""

@@ -1,0 +1,177 @@
+"""The report's text and tables. They are built as elements, so that users' text can only be text."""
+
+import base64
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import pandas as pd
+
+from geotool.base.arrays import Array
+from geotool.result import Result, labels
+from geotool.result.prose import for_page
+from geotool.result.record import Record
+from geotool.result.result import failing, listed_rows, worst_first
+from geotool.result.view import Cases
+from geotool.writers.basemap import Basemap
+from geotool.writers.report.still_map import still_map_png
+
+_MOST_ROWS, _MOST_CASES, _MOST_CHARTS, _LONGEST_SETTING = 120, 2000, 6, 400
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f]")
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def _add(parent: Element, tag: str, text: str = "", kind: str = "") -> Element:
+    child = SubElement(parent, tag, {"class": kind} if kind else {})
+    child.text = _CONTROL.sub(" ", text)
+    return child
+
+
+def _picture(parent: Element, png: bytes, title: str, kind: str = "") -> None:
+    source = "data:image/png;base64," + base64.b64encode(png).decode()
+    SubElement(_add(parent, "figure", kind=kind), "img", src=source, alt=title)
+
+
+def _pairs(parent: Element, pairs: Iterable[tuple[str, str]]) -> None:
+    table = _add(parent, "table", kind="pairs")
+    for label, text in pairs:
+        row = _add(table, "tr")
+        _add(row, "th", label)
+        _add(row, "td", text)
+
+
+def _table(parent: Element, rows: pd.DataFrame, failed: Array | None = None) -> None:
+    table = _add(parent, "table")
+    kinds = ["number" if rows[name].dtype.kind in "iuf" else "" for name in rows]
+    header = _add(_add(table, "thead"), "tr")
+    for name, kind in zip(rows, kinds, strict=True):
+        _add(header, "th", labels.heading(name), kind)
+    body = _add(table, "tbody")
+    for number, values in enumerate(rows.astype(object).itertuples(index=False)):
+        row = _add(body, "tr", kind="fails" if failed is not None and failed[number] else "")
+        for name, value, kind in zip(rows, values, kinds, strict=True):
+            _add(row, "td", labels.cell(name, value), kind)
+
+
+def _list(parent: Element, title: str, texts: Iterable[str]) -> None:
+    if shown := list(filter(None, map(for_page, texts))):
+        _add(parent, "h3", title)
+        items = _add(parent, "ul")
+        for text in shown:
+            _add(items, "li", text)
+
+
+def _listings(body: Element, result: Result) -> None:
+    for listing in result.view.listings:
+        rows = listed_rows(result, listing)
+        _add(body, "h2", listing.title)
+        if not len(rows):
+            _add(body, "p", listing.empty)
+            continue
+        shown = rows.head(_MOST_ROWS if len(rows) <= _MOST_ROWS or listing is result.view.listings[0] else listing.most)
+        failed = failing(result, listing.source, shown)
+        _table(body, shown[list(listing.columns)], None if failed.all() else failed)
+        if len(rows) > len(shown):
+            rest = (
+                f"These are the first {len(shown):,} of {len(rows):,}. All are in “{listing.source}” in the GeoPackage."
+            )
+            _add(body, "p", rest, "small")
+
+
+def _position(lat_deg: float, lon_deg: float) -> str:
+    return f"{abs(lat_deg):.5f}° {'S' if lat_deg < 0 else 'N'}, {abs(lon_deg):.5f}° {'W' if lon_deg < 0 else 'E'}"
+
+
+def _case(card: Element, feature: pd.Series, cases: Cases, findings: pd.DataFrame | None) -> None:
+    _add(card, "h3", f"{feature['id']}, at {_position(feature.geometry.y, feature.geometry.x)}")
+    facts = _add(card, "dl")
+    for name in cases.facts:
+        fact = _add(facts, "div")
+        _add(fact, "dt", labels.heading(name))
+        _add(fact, "dd", labels.cell(name, feature[name]))
+    if findings is not None:
+        _table(card, findings[list(cases.columns)])
+    assumed = [] if pd.isna(feature["assumed"]) else feature["assumed"].split(", ")
+    _add(card, "p", f"Assumed, for lack of a value: {', '.join(map(labels.heading, assumed)) or 'nothing'}.", "small")
+
+
+def _cases(body: Element, result: Result, cases: Cases) -> None:
+    features = worst_first(result, cases.layer)
+    features = features[failing(result, cases.layer, features)]
+    findings = None
+    if cases.source:
+        rows = result[cases.source]
+        findings = rows[failing(result, cases.source, rows)].groupby(cases.key)
+    if len(features):
+        _add(body, "h2", cases.title)
+    for _, feature in features.head(_MOST_CASES).iterrows():
+        own = None if findings is None else findings.get_group(feature[cases.key])
+        _case(_add(body, "section", kind="case"), feature, cases, own)
+    if len(features) > _MOST_CASES:
+        _add(body, "p", f"These are the worst {_MOST_CASES:,} of {len(features):,}. The GeoPackage holds all.", "small")
+
+
+def _charts(body: Element, result: Result, pictures: Mapping[str, bytes]) -> None:
+    chosen = result.view.position
+    names = sorted(pictures, key=lambda name: result.charts[name].drs_lon_deg not in (None, chosen))
+    if names:
+        _add(body, "h2", "Charts")
+    for name in names[:_MOST_CHARTS]:
+        _picture(body, pictures[name], result.charts[name].title, "chart")
+    if len(names) > _MOST_CHARTS:
+        _add(body, "p", f"{len(names) - _MOST_CHARTS} more charts are saved beside this report.", "small")
+
+
+def _record(body: Element, record: Record) -> None:
+    _pairs(
+        body,
+        [("Made", record.made_utc.replace("T", " at ").replace("Z", " UTC")), ("With", f"geotool {record.version}")],
+    )
+    _add(body, "h3", "Inputs, each with its SHA-256")
+    for file in record.inputs:
+        line = _add(body, "p", f"{file.name} ({file.role.replace('_', ' ')})")
+        _add(line, "br")
+        _add(line, "code", file.sha256 or "")
+    if not record.inputs:
+        _add(body, "p", "No file was given. The data are those bundled with this version.")
+    _add(body, "h3", "Settings that differ from the default")
+    if record.settings:
+        settings = pd.DataFrame(record.settings, columns=["setting", "value", "default"])
+        _table(
+            body, settings.map(lambda text: text if len(text) <= _LONGEST_SETTING else text[:_LONGEST_SETTING] + " …")
+        )
+    else:
+        _add(body, "p", "None.")
+    _add(body, "h3", "The command that repeats it, in a folder that holds the inputs")
+    _add(_add(body, "p"), "code", record.command)
+    _list(body, "Not modelled, or not confirmed", record.limits)
+
+
+def report_html(result: Result, base: Basemap | None, pictures: Mapping[str, bytes]) -> str:
+    view, root = result.view, Element("html", lang="en")
+    head, body = _add(root, "head"), _add(root, "body")
+    SubElement(head, "meta", charset="utf-8")
+    SubElement(head, "meta", {"http-equiv": "Content-Security-Policy", "content": _POLICY})
+    _add(head, "title", view.title)
+    _add(head, "style", Path(__file__).with_name("report.css").read_text("utf-8"))
+
+    _add(body, "h1", view.title)
+    if view.conclusion:
+        _add(body, "p", view.conclusion, "conclusion")
+    if base:
+        _picture(body, still_map_png(result, base), "Map")
+    _pairs(body, [(label, for_page(text) or text) for label, text in view.figures])
+    for warning in result.warnings:
+        _add(body, "p", for_page(warning) or warning, "warning")
+    _listings(body, result)
+    _charts(body, result, pictures)
+    if view.cases and view.cases.layer in result.layers:
+        _cases(body, result, view.cases)
+    _add(body, "h2", "Record")
+    if result.record:
+        _record(body, result.record)
+    else:
+        _add(body, "p", "This result comes from a release that kept no record. Run the study again for one.")
+    _list(body, "How the inputs were read", result.notes)
+    return "<!DOCTYPE html>\n" + tostring(root, "unicode", method="html")

@@ -1,0 +1,147 @@
+"""One Excel workbook: a summary, and a sheet for each layer and table."""
+
+import functools
+from collections.abc import Callable, Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+import xlsxwriter
+
+from geotool.base.arrays import Array
+from geotool.base.errors import OutputError
+from geotool.base.wording import counted
+from geotool.model.dataset import free_names
+from geotool.result import Result, labels
+from geotool.result.result import failing, worst_first
+
+MOST_ROWS = 1_048_575  # Excel's limit, less the header
+_LONGEST_TEXT = 32_767
+_EXACT_INTEGERS = 10**15  # Excel keeps 15 digits
+_FAILURE = {"bg_color": "#fde0d9", "font_color": "#7a0c07"}
+_HEADER = {"bold": True, "bg_color": "#e4ecf3", "bottom": 1, "valign": "top"}
+
+
+def _with_coordinates(frame: pd.DataFrame) -> pd.DataFrame:
+    """A point gives `lat` and `lon`. Any other shape gives a point on it, under names that no reader takes for one."""
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return frame
+    table, shapes = pd.DataFrame(frame.drop(columns="geometry")), frame.geometry.array
+    names = ("lat", "lon") if (frame.geom_type == "Point").all() else ("label_y_deg", "label_x_deg")
+    points = shapely.point_on_surface(shapes)
+    points[shapely.is_empty(points)] = None
+    table = table.set_axis(free_names(table.columns, names), axis=1)
+    at = max(
+        (number + 1 for number, name in enumerate(table.columns[:3]) if name in ("id", "name")),
+        default=min(1, table.shape[1]),
+    )
+    table.insert(at, names[0], shapely.get_y(points))
+    table.insert(at + 1, names[1], shapely.get_x(points))
+    return table
+
+
+def _number_format(name: str, values: pd.Series) -> str:
+    if values.dtype.kind == "M":
+        return "yyyy-mm-dd hh:mm:ss"
+    if name in ("lat", "lon", "rx_lat", "rx_lon", "label_y_deg", "label_x_deg"):
+        return "0.00000"
+    if values.dtype.kind != "f" or not labels.has_unit(name):
+        return "#,##0" if name == "population" else "General"
+    return "0." + "0" * labels.decimals(name) if labels.decimals(name) else "0"
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:
+    """Never `write`, which takes text for a formula or a link."""
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value, look)
+    elif isinstance(value, int | float) and abs(value) < (_EXACT_INTEGERS if isinstance(value, int) else np.inf):
+        sheet.write_number(row, column, value, look)
+    elif isinstance(value, date) and value.year >= 1900 and getattr(value, "tzinfo", None) is None:
+        sheet.write_datetime(row, column, value, look)
+    elif value is not None:
+        text = str(value)[:_LONGEST_TEXT]
+        # XlsxWriter copies text of this form into the file as markup.
+        sheet.write_string(row, column, f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text, look)
+
+
+def _write_sheet(sheet: Any, table: pd.DataFrame, failed: Array, look: Callable[..., Any]) -> None:
+    looks: list[tuple[Any, Any]] = []
+    for column, name in enumerate(table.columns):
+        values = table[name]
+        is_day = isinstance(next(iter(values.dropna()[:1]), None), date) and values.dtype.kind != "M"
+        form = "yyyy-mm-dd" if is_day else _number_format(name, values)
+        looks.append((look(num_format=form), look(num_format=form, **_FAILURE)))
+        longest = 8 if values.dtype.kind == "f" else max(map(len, map(str, values[:200].dropna())), default=0)
+        sheet.set_column(column, column, min(max(len(name) + 4, longest + 2), 60))
+        _write_cell(sheet, 0, column, name, look(**_HEADER))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    for start in range(0, len(table), 20_000):
+        part = table.iloc[start : start + 20_000].astype(object)
+        for row, values in enumerate(part.where(part.notna(), None).to_numpy().tolist(), start):
+            bad = int(failed[row])
+            for column, value in enumerate(values):
+                if value is not None:
+                    _write_cell(sheet, row + 1, column, value, looks[column][bad])
+                elif bad:
+                    sheet.write_blank(row + 1, column, None, looks[column][bad])
+
+
+def _summary_sections(result: Result) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    conclusion = [("Conclusion", result.view.conclusion)] if result.view.conclusion else []
+    yield result.view.title, [*conclusion, *result.view.figures]
+    yield "Warnings", [("", text) for text in result.warnings]
+    sizes = {name: len(frame) for name, frame in (result.layers | result.tables).items()}
+    cut = f"Cut to the worst {MOST_ROWS:,} rows, which is Excel's limit. The GeoPackage holds all"
+    yield (
+        "Sheets",
+        [(name, f"{cut} {size:,}." if size > MOST_ROWS else counted(size, "row")) for name, size in sizes.items()],
+    )
+    yield "Notes", [("", text) for text in result.notes]
+    if record := result.record:
+        yield (
+            "Record",
+            [("Made (UTC)", record.made_utc), ("Version", f"geotool {record.version}"), ("Command", record.command)],
+        )
+        yield "Inputs, with their SHA-256", [(file.name, file.sha256 or "not a file") for file in record.inputs]
+        yield (
+            "Settings that differ from the default",
+            [(key, f"{value} (default: {default})") for key, value, default in record.settings],
+        )
+        yield "Not modelled or not confirmed", [("", text) for text in record.limits]
+
+
+def _write_summary(sheet: Any, result: Result, look: Callable[..., Any]) -> None:
+    sheet.set_column(0, 0, 30)
+    sheet.set_column(1, 1, 110)
+    sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)
+    row = 0
+    for title, lines in _summary_sections(result):
+        if lines or not row:
+            _write_cell(sheet, row, 0, title, look(bold=True, font_size=12 if row else 15))
+            for below, line in enumerate(lines, row + 1):
+                for column, text in enumerate(line):
+                    _write_cell(sheet, below, column, text or None, look(text_wrap=True, valign="top"))
+            row += len(lines) + 2
+
+
+def write_workbook(path: Path, result: Result) -> None:
+    try:
+        with xlsxwriter.Workbook(
+            path, {"constant_memory": True, "tmpdir": path.parent.parent, "use_zip64": True}
+        ) as book:
+            look = functools.cache(lambda **properties: book.add_format(properties))
+            _write_summary(book.add_worksheet("Summary"), result, look)
+            for name in result.layers | result.tables:
+                rows = worst_first(result, name).head(MOST_ROWS)
+                sheet = book.add_worksheet(name)
+                _write_sheet(sheet, _with_coordinates(rows), failing(result, name, rows), look)
+                if len(result[name]) > MOST_ROWS:
+                    sheet.write_comment(0, 0, f"Cut to the worst {MOST_ROWS:,} of {len(result[name]):,} rows.")
+    except xlsxwriter.exceptions.XlsxFileError as error:
+        raise OutputError(f"Cannot write {path.name}: {error}. Free some space, or write elsewhere with -o.") from None
