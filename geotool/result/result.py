@@ -154,6 +154,9 @@ def worst_first(result: Result, name: str) -> pd.DataFrame:
 
 
 def _beyond(style: Style) -> list[int]:
+    """The classes in the colours of a broken limit. Among categories, the palest is only a caution."""
+    if all(item.colour in BEYOND for item in style.classes):
+        return []
     return [number for number, item in enumerate(style.classes) if item.colour in BEYOND[style.categorical :]]
 
 

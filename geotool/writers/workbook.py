@@ -74,10 +74,13 @@ def _write_sheet(sheet: Any, table: pd.DataFrame, failed: Array, look: Callable[
         values = table[name]
         is_day = isinstance(next(iter(values.dropna()[:1]), None), date) and values.dtype.kind != "M"
         form = "yyyy-mm-dd" if is_day else _number_format(name, values)
-        looks.append((look(num_format=form), look(num_format=form, **_FAILURE)))
+        inset = {} if values.dtype.kind in "iufb" else {"indent": 1}
+        looks.append((look(num_format=form, **inset), look(num_format=form, **inset, **_FAILURE)))
         longest = 8 if values.dtype.kind == "f" else max(map(len, map(str, values[:200].dropna())), default=0)
-        sheet.set_column(column, column, min(max(len(name) + 4, longest + 2), 60))
-        _write_cell(sheet, 0, column, name, look(**_HEADER))
+        sheet.set_column(column, column, min(max(len(name) + 5, longest + 3), 60))
+        _write_cell(
+            sheet, 0, column, name, look(align="right" if values.dtype.kind in "iuf" else "left", indent=1, **_HEADER)
+        )
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     for start in range(0, len(table), 20_000):

@@ -168,10 +168,11 @@ def report_html(result: Result, base: Basemap | None, pictures: Mapping[str, byt
     _charts(body, result, pictures)
     if view.cases and view.cases.layer in result.layers:
         _cases(body, result, view.cases)
-    _add(body, "h2", "Record")
+    end = _add(body, "section", kind="record")
+    _add(end, "h2", "Record")
     if result.record:
-        _record(body, result.record)
+        _record(end, result.record)
     else:
-        _add(body, "p", "This result comes from a release that kept no record. Run the study again for one.")
-    _list(body, "How the inputs were read", result.notes)
+        _add(end, "p", "This result comes from a release that kept no record. Run the study again for one.")
+    _list(end, "Notes", result.notes)
     return "<!DOCTYPE html>\n" + tostring(root, "unicode", method="html")
