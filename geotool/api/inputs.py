@@ -87,7 +87,7 @@ def read_sources(
 def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
     for warning in data.warnings:
         warnings.warn(warning, stacklevel=3)
-    rows = data.rows.dropna(axis=1, how="all").drop(columns="agglomeration", errors="ignore")
+    rows = data.rows.dropna(axis=1, how="all").drop(columns="agglomeration", errors="ignore").infer_objects()
     if data.defaulted:
         rows = rows.assign(assumed=flag_names(data.defaulted))
     layer = shapes.layer(with_extras(rows, data.extras), shapes.points(data["lat"], data["lon"]))

@@ -162,7 +162,9 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
         raise questions[0] if len(questions) == 1 else InputError("\n".join(map(str, questions)))
     emissions.complete_band(records, columns)
     emissions.complete_eirp(records, columns)
-    columns["pattern"] = pd.Series(records.text("pattern"), dtype=object, copy=False)  # so that a blank stays None
+    columns["pattern"] = records.text("pattern")
+    for name in ("id", "kind", "pattern"):  # kept as they are: pandas would copy them into its own text type
+        columns[name] = pd.Series(columns[name], dtype=object, copy=False)
     if layout is None:
         _warn_of_unused(records)
     data = records.finish(columns)

@@ -99,7 +99,7 @@ def _match(field: Field, header: Words, column: int) -> Match | None:
 def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> int:
     """How many different fields a row names: the header is the row that names the most."""
     labels = [words(cell) for cell in cells[:300] if 0 < len(cell) < 80 and not re.fullmatch(r"[-+\d.,\s]+", cell)]
-    named = {field.name for field in fields for label in labels if _match(field, label, 0)}
+    named = {field.name for label in set(labels) for field in fields if _match(field, label, 0)}
     return min(len(named), len(labels)) + 2 * len(
         {words(header) for header in chosen.values()} & {*map(words, cells[:300])}
     )

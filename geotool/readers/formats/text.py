@@ -44,7 +44,8 @@ def guess_encoding(raw: bytes) -> str:
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
-        raw.decode("utf-8")
+        if not raw.isascii():
+            raw.decode("utf-8")
     except UnicodeDecodeError:
         # Mostly sound UTF-8 is damaged UTF-8, and a code page would garble every accent in it.
         text = raw[:2_000_000].decode("utf-8", "replace")
@@ -137,7 +138,8 @@ def _read_body(
     """The C parser reads the numeric fields as numbers where it can; everything else stays text."""
     skipped = _records(text[:500_000], separator, quoting)
     list(islice(skipped, first))
-    body = "".join(text.split("\n", skipped.line_num)[skipped.line_num :]).encode()
+    body = io.BytesIO(text.encode())
+    start = sum(len(body.readline()) for _ in range(skipped.line_num))
     width = max(len(row) for row in [table.headers, *sample[first:]])
     matches = match_headers(table.headers, fields, options.columns, table.source, lambda *_: True)
     numeric = {
@@ -153,9 +155,10 @@ def _read_body(
     }
 
     def parse(numeric: set[int], **more: Any) -> pd.DataFrame:
+        body.seek(start)
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             cells = pd.read_csv(
-                io.BytesIO(body), sep=separator, quoting=quoting, header=None, names=range(width), index_col=False,
+                body, sep=separator, quoting=quoting, header=None, names=range(width), index_col=False,
                 dtype={column: object for column in range(width) if column not in numeric},
                 decimal=table.decimal if numeric else ".", keep_default_na=False, na_values=[""],
                 skip_blank_lines=False, skipinitialspace=separator != "\t", **more,
@@ -166,10 +169,12 @@ def _read_body(
         table.cells = parse(numeric)
         table.reread = lambda column: parse(set(), usecols=[column])[column]
     except pd.errors.ParserError:  # a row longer than any in the sample, or an open quotation
-        rows = [[cell or None for cell in row] for row in _records(body.decode(), separator, quoting)]
+        rows = [
+            [cell or None for cell in row] for row in _records(body.getvalue()[start:].decode(), separator, quoting)
+        ]
         table.cells = pd.DataFrame(rows, index=range(first + 1, first + 1 + len(rows)), dtype=object)
         table.cells = table.cells.reindex(columns=range(max(width, table.cells.shape[1])))
-    if b'"' in body and len(table.cells) < body.count(b"\n"):
+    if '"' in text and len(table.cells) < text.count("\n") - skipped.line_num:
         _refuse_swallowed_rows(table, separator)
     table.overflow = table.cells.iloc[:, len(table.headers) :].notna().any(axis=1).to_numpy()
     table.cells = table.cells.iloc[:, : len(table.headers)]
