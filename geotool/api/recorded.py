@@ -12,7 +12,8 @@ from typing import Any, ParamSpec
 
 from geotool.api.inputs import as_scenario
 from geotool.api.repeat import FILE_ARGUMENTS, command_line, file_name, flat_arguments
-from geotool.base.reads import noting_reads
+from geotool.base.errors import InputError
+from geotool.base.files import note_read, tracking_files
 from geotool.base.version import __version__
 from geotool.result import Result
 from geotool.result.record import InputFile, Record
@@ -69,8 +70,8 @@ def _without_folders(value: Any, names: Mapping[str, str]) -> Any:
 
 
 def _hide_folders(result: Result, paths: list[Path]) -> None:
-    longest_first = sorted((path for path in paths if len(path.parts) > 1), key=lambda path: -len(str(path)))
-    names = {str(path): file_name(path) for path in longest_first}
+    longest_first = sorted(paths, key=lambda path: -len(str(path)))
+    names = {str(path): file_name(path) for path in longest_first if path.name not in ("", "..")}
     result.notes, result.warnings, result.summary, figures = _without_folders(
         (result.notes, result.warnings, result.summary, result.view.figures), names
     )
@@ -80,13 +81,19 @@ def _hide_folders(result: Result, paths: list[Path]) -> None:
 def recorded(study: Callable[_Arguments, Result]) -> Callable[_Arguments, Result]:
     @functools.wraps(study)
     def with_record(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Result:
-        with noting_reads() as read:
-            result = study(*args, **kwargs)
+        try:
+            with tracking_files() as used:
+                result = study(*args, **kwargs)
+        except OSError as error:
+            if error.filename is None:
+                raise
+            raise InputError(f"{error.filename}: {error.strerror}. Check the name and folder.") from None
         arguments = inspect.signature(study).bind(*args, **kwargs).arguments
         given = [(name, value) for name, value in flat_arguments(arguments) if name in FILE_ARGUMENTS]
-        inputs = list(_inputs(given, read))
+        inputs = list(_inputs(given, used.read))
         files = [file for _, file in inputs if file]
         result.read_from = [file.absolute() for file in files]
+        note_read(*files)
         named = [Path(value) for _, value in given if isinstance(value, str | os.PathLike)]
         result.view = replace(result.view, conclusion=conclusion_of(result))
         _hide_folders(result, named + files)
@@ -96,7 +103,7 @@ def recorded(study: Callable[_Arguments, Result]) -> Callable[_Arguments, Result
             version=__version__,
             command=command_line(result.command, arguments, as_scenario(arguments.get("scenario"))),
             inputs=tuple(
-                InputFile(role, file.name, _sha256(file)) if file else InputFile(role, "a table in memory", None)
+                InputFile(role, file_name(file), _sha256(file)) if file else InputFile(role, "a table in memory", None)
                 for role, file in inputs
             ),
             settings=tuple(

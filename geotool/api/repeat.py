@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from geotool.base.files import printable_name
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import differences, toml_value
 
@@ -39,7 +40,7 @@ def flat_arguments(arguments: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def file_name(path: str | os.PathLike[str]) -> str:
-    return Path(path).name or Path(path).resolve().name
+    return printable_name(Path(path).name or Path(path).resolve().name)
 
 
 def _quoted(word: str) -> str:

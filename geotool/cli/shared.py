@@ -205,21 +205,16 @@ class Output:
     def deliver(self, command: str, study: Callable[[], "Result"]) -> None:
         """Refuse early, compute, save and report."""
         from geotool.writers.folder import check_destination, older_exports
+        from geotool.writers.staging import together
 
         out = self.out or (None if command in ("path", "hop", "verify") and not self.formats else Path("maps"))
         if out:
             check_destination(out, command, self.overwrite, self.formats or [], self.tiles)
-        try:
-            with terminal.progress():
-                result = study()
-                files = (
-                    result.save(out, overwrite=self.overwrite, formats=self.formats or [], tiles=self.tiles)
-                    if out
-                    else []
-                )
-        except KeyboardInterrupt:
-            terminal.complain("Stopped. Earlier outputs are as they were.")
-            raise Exit(terminal.STOPPED) from None
+        with terminal.progress(), together():
+            result = study()
+            files = (
+                result.save(out, overwrite=self.overwrite, formats=self.formats or [], tiles=self.tiles) if out else []
+            )
         if out and (older := older_exports(out, command, files)):
             result.warnings.append(f"Not renewed, and so not of this run: {', '.join(older)}. --format renews exports.")
         terminal.report(result, files, self.as_json)

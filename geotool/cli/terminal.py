@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from geotool.result.view import Listing
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a user's text, these would steer the terminal
-STOPPED = 130  # the exit status after Ctrl-C
 _MOST_FILES = 8
 _QUIET_S = 10
 

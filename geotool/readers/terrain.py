@@ -11,7 +11,7 @@ from rasterio.windows import Window
 
 from geotool.base.arrays import Array, expand
 from geotool.base.errors import InputError
-from geotool.base.reads import note_read
+from geotool.base.files import note_read
 from geotool.base.terrain import Terrain, TerrainSource
 from geotool.data import bundled
 from geotool.geometry.earth import course, to_xyz, travel, wrap_deg

@@ -13,6 +13,7 @@ from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from geotool.base.errors import ScenarioError, near_match, suggestion
+from geotool.base.files import note_read
 from geotool.base.metadata import read_metadata
 from geotool.base.version import FORMAT_VERSION, READABLE_FORMATS
 from geotool.scenario.deployment import Cities, Hubs, Stations
@@ -105,6 +106,7 @@ class Scenario(Section):
         """
         if Path(path).suffix.lower() == ".gpkg":
             return cls._from_toml(read_metadata(Path(path))["scenario"], preset)
+        note_read(Path(path))
         try:
             raw = Path(path).read_bytes()
         except OSError as error:

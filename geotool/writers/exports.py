@@ -1,5 +1,6 @@
 """Layers and tables as CSV, GeoJSON or KML."""
 
+import io
 import re
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,10 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 
 
 def write_geojson(path: Path, layer: gpd.GeoDataFrame) -> None:
-    pyogrio.write_dataframe(layer, path, driver="GeoJSON", layer_options={"RFC7946": "YES"})
+    """Through memory, since GDAL does not report every failed write."""
+    written = io.BytesIO()
+    pyogrio.write_dataframe(layer, written, path.stem, "GeoJSON", layer_options={"RFC7946": "YES"})
+    path.write_bytes(written.getbuffer())
 
 
 def _add_shape(parent: Element, shape: Any) -> None:

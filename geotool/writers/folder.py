@@ -1,9 +1,11 @@
 """All files of a result, in one folder."""
 
 import json
+import os
 import sqlite3
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +14,7 @@ import pyogrio
 from geotool.base.errors import GeotoolError, InputError, OutputError, suggestion
 from geotool.base.metadata import read_metadata
 from geotool.base.threads import parallel
+from geotool.base.version import METADATA_TABLE
 from geotool.result import Result
 from geotool.writers import exports
 from geotool.writers.basemap import basemap
@@ -33,13 +36,38 @@ def _formats(formats: Sequence[str]) -> set[str]:
     return chosen
 
 
+def _refuse_foreign(package: Path, command: str) -> None:
+    """A GeoPackage is replaced only if geotool wrote it, and all that is in it."""
+    if not package.is_file():
+        return
+    try:
+        with closing(sqlite3.connect(package)) as database:
+            held = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+        ours = {"land", "borders"} if {"land", "borders", "layer_styles"} <= held else set()
+        if package.stem == command:
+            record = read_metadata(package)
+            ours = {METADATA_TABLE, *json.loads(record["layers"]), *json.loads(record["tables"])}
+    except (GeotoolError, sqlite3.Error, KeyError, ValueError):
+        held, ours = set(), set()
+    added = held - ours - {"layer_styles"}
+    if added or not ours:
+        problem = (
+            f"holds {', '.join(sorted(added))}, which geotool did not write"
+            if ours
+            else "was not written by this geotool"
+        )
+        raise OutputError(f"{package} {problem}, so it is never replaced. Rename it, or write elsewhere with -o.")
+
+
 def check_destination(out: Path, command: str, overwrite: bool, formats: Sequence[str], tiles: str | None) -> None:
     """What can be refused before the study is computed."""
     _formats(formats)
     tile_source(tiles)
-    if out.suffix.lower() in (".gpkg", ".html", ".qgz", ".csv") and not out.is_dir():
+    if out.suffix.lower() in (".gpkg", ".html", ".qgz", ".csv") and not os.path.isdir(out):  # noqa: PTH112 (it never raises)
         raise InputError(f"-o names a folder, not a file like {out.name}. The files in it are named after the command.")
     require_folder(out)
+    for ending in (".gpkg", "_basemap.gpkg"):
+        _refuse_foreign(out / f"{command}{ending}", command)
     if not overwrite:
         refuse_existing(out / f"{command}{ending}" for ending in (".gpkg", ".html", ".qgz", "_basemap.gpkg"))
 
@@ -86,7 +114,7 @@ def _side_files(result: Result, formats: set[str]) -> Iterator[tuple[str, Callab
 def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], tiles: str | None) -> list[Path]:
     command = result.command
     check_destination(out, command, overwrite, formats, tiles)
-    with staged(out, _stale(out, command)) as folder:
+    with staged(out, _stale(out, command), result.read_from) as folder:
         package, base = folder / f"{command}.gpkg", basemap(result) if result.layers else None
 
         def pages() -> None:

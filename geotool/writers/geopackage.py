@@ -1,16 +1,20 @@
 """The GeoPackage: layers, tables, default styles, and the record of how they were made."""
 
 import json
+import shutil
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 
+from geotool.base.files import is_literal
 from geotool.base.version import FORMAT_VERSION, METADATA_TABLE, __version__
 from geotool.result import Result
 from geotool.result.view import Style
@@ -31,7 +35,34 @@ def _add_table(database: sqlite3.Connection, name: str, columns: str, rows: list
     )
 
 
+def _prove_whole(database: sqlite3.Connection, frames: Mapping[str, pd.DataFrame]) -> None:
+    """GDAL reports some failed writes only as warnings, and leaves a table or its index short."""
+    for name, frame in frames.items():
+        expected = {name: len(frame)}
+        if isinstance(frame, gpd.GeoDataFrame):
+            expected[f"rtree_{name}_geom_rowid"] = int((frame.geometry.array.bounds[:, 0] > -np.inf).sum())
+        for table, rows in expected.items():
+            if database.execute(f'SELECT count(*) FROM "{table}"').fetchone() != (rows,):
+                raise sqlite3.DataError(f"the layer {name} was not written whole")
+
+
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """A file whose path GDAL would misread is made elsewhere, and then moved there."""
+    if is_literal(path):
+        yield path.absolute()
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        yield Path(folder, path.name)
+        shutil.move(Path(folder, path.name), path)
+
+
 def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping[str, Style]) -> None:
+    with _plainly_named(path) as plain:
+        _write_layers(plain, frames, styles)
+
+
+def _write_layers(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping[str, Style]) -> None:
     """Version 1.2, which older QGIS opens without a warning."""
     styled: list[tuple[object, ...]] = []
     for name, frame in frames.items():
@@ -44,6 +75,7 @@ def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping
             styled.append(("", "", name, "geom", name, vector_qml(style, kind), "", True, style.title, "", None, None))
         pyogrio.write_dataframe(frame, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options)
     with closing(sqlite3.connect(path)) as database, database:
+        _prove_whole(database, frames)
         _add_table(database, "layer_styles", _STYLE_COLUMNS, styled)
 
 

@@ -16,9 +16,10 @@ def write_geotiff(path: Path, raster: Raster) -> None:
     west, south, east, north = raster.bounds
     transform = rasterio.Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
     layout = {"compress": "deflate", "predictor": 3, "zlevel": 3, "tiled": True}
-    with rasterio.open(
-        path, "w", "GTiff", width, height, 1, "EPSG:4326", transform, "float32", _NO_DATA, **layout
-    ) as file:
-        file.write(np.where(np.isnan(raster.values), _NO_DATA, raster.values).astype(np.float32), 1)
-        file.units, file.descriptions = (raster.unit,), (raster.style.title,)
+    # Built in memory, since GDAL reports a write that fails at the end only as a warning.
+    with rasterio.MemoryFile() as memory:
+        with memory.open("GTiff", width, height, 1, "EPSG:4326", transform, "float32", _NO_DATA, **layout) as file:
+            file.write(np.where(np.isnan(raster.values), _NO_DATA, raster.values).astype(np.float32), 1)
+            file.units, file.descriptions = (raster.unit,), (raster.style.title,)
+        path.write_bytes(memory.getbuffer())
     path.with_suffix(".qml").write_text(raster_qml(raster.style), "utf-8")

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from geotool.base.arrays import Array, chunks
+from geotool.base.errors import OutputError
 from geotool.geometry.orbits import utc_text
-from geotool.writers.staging import refuse_existing, staged
+from geotool.writers.staging import refuse_existing, refuse_inputs, staged
 
 _HEADER = "time_s,drs_lon_deg,roll_deg,pitch_deg,interference_dbw_mhz"
 _ROW = "%.12g,%.10g,%.5f,%.5f,%.3f"
@@ -18,6 +19,9 @@ _ROW = "%.12g,%.10g,%.5f,%.5f,%.3f"
 @contextmanager
 def series_file(path: Path, overwrite: bool, epoch: datetime | None) -> Iterator[Callable[[Array], None]]:
     """Gives a function that takes rows of the five columns. A level that does not exist is left empty."""
+    refuse_inputs([path])
+    if path.suffix.lower() == ".gpkg":
+        raise OutputError(f"--series writes a CSV file, not {path.name}. Give a name that ends in .csv.")
     if not overwrite:
         refuse_existing([path])
     with staged(path.parent) as folder, (folder / path.name).open("w", encoding="ascii", newline="") as file:

@@ -29,9 +29,9 @@ def test_run_prints_the_hot_spots_and_the_files(cli):
 
 def test_existing_outputs_are_refused_before_any_work(cli):
     Path("maps").mkdir()
-    Path("maps/run.gpkg").write_text("mine")
+    Path("maps/run.html").write_text("mine")
     outcome = cli("run", "absent.csv")
-    assert outcome.status == 2 and "--overwrite" in outcome.err and Path("maps/run.gpkg").read_text() == "mine"
+    assert outcome.status == 2 and "--overwrite" in outcome.err and Path("maps/run.html").read_text() == "mine"
 
 
 def test_settings_stack_and_init_reads_back(cli):

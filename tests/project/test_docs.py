@@ -12,7 +12,7 @@ import typer
 
 import geotool
 from geotool.base.limits import LIMITS
-from geotool.cli import app
+from geotool.cli.commands import app
 from geotool.readers.fields.definitions import CITY_FIELDS, STATION_FIELDS
 from tests.helpers import ROOT
 

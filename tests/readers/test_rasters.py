@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import geotool
 from geotool import InputError, Terrain
-from geotool.cli import app
+from geotool.cli.commands import app
 from geotool.readers.terrain import Dem
 from tests.helpers import FAULTS, write_raster
 

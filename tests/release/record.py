@@ -18,7 +18,7 @@ import pyogrio
 import typer
 
 import geotool
-from geotool.cli import app
+from geotool.cli.commands import app
 
 TWO_POSITIONS = "--drs -41 --drs 167"
 CASES = {

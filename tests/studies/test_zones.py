@@ -119,7 +119,7 @@ def test_an_area_file(tmp_path):
     (tmp_path / "a.geojson").write_text(text, "utf-16")
     result = geotool.zones(three_cities(), scenario(zones__resolution_deg=0.5), area=tmp_path / "a.geojson")
     assert result["zones"].total_bounds.tolist() == [0, 40, 2, 41]
-    with pytest.raises(geotool.InputError, match="encloses no area"):
+    with pytest.raises(geotool.InputError, match="not in degrees"):
         geotool.zones(area=shapely.box(400_000, 4e6, 500_000, 5e6))
 
 

@@ -14,9 +14,9 @@ from typing import TypeAlias
 import pandas as pd
 
 from geotool.base.errors import InputError
+from geotool.base.files import note_read
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
-from geotool.base.reads import note_read
 from geotool.readers.fields.definitions import Field
 from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.rasters import require_file

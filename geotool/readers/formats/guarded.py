@@ -10,12 +10,12 @@ from pathlib import Path
 from xml.parsers import expat
 
 from geotool.base.errors import InputError
+from geotool.base.files import NOT_LITERAL, is_literal
 from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, refuse_unread_format
 from geotool.readers.formats.text import decode
 
 # What makes the drivers that follow links claim a file, wherever it stands in the first bytes.
 _LINKING = re.compile(rb"(?i)<OGR\w+DataSource|<VRTDataset|WFS_Capabilities|<GDAL_\w+>|gdal_streamed_alg")
-_NOT_LITERAL = re.compile(r"[!;?\t\r\n\ud800-\udfff]|^/vsi|^//")
 _PARTS = {".shp": (".shx", ".dbf"), ".tab": (), ".mif": (".mid",)}
 
 
@@ -26,13 +26,13 @@ def beside(path: Path, suffix: str) -> Path | None:
 
 @contextmanager
 def literal(path: Path) -> Iterator[Path]:
-    """pyogrio takes `!` for an archive's mark and cuts at `;`. Such a file and its parts get plain names."""
+    """A file whose path pyogrio would misread gets a plain name, as do its parts."""
     path = path.absolute()
-    if not _NOT_LITERAL.search(str(path)):
+    if is_literal(path):
         yield path
         return
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        stem = _NOT_LITERAL.sub("_", path.stem)
+        stem = NOT_LITERAL.sub("_", path.stem)
         for part in path.parent.iterdir():
             if part.stem == path.stem and (part == path or part.is_file()):
                 link = Path(folder, stem + part.suffix)
@@ -105,7 +105,7 @@ def for_gdal(path: Path, suffix: str, source: str, encoding: str | None) -> Iter
         return
     # A copy also keeps GDAL from leaving a .gfs file beside the user's.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        plain = Path(folder, _NOT_LITERAL.sub("_", path.stem) + suffix)
+        plain = Path(folder, NOT_LITERAL.sub("_", path.stem) + suffix)
         plain.write_bytes(_plain_xml(path, suffix, source, encoding))
         schema = beside(path, ".xsd")
         if schema and not re.search(rb"(?i)<[\w.:-]*include\b", types := schema.read_bytes()):
