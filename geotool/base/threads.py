@@ -14,6 +14,11 @@ THREADS = min(os.cpu_count() or 1, 8)
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
 
 
+def tell_progress(task: str, done: int, total: int) -> None:
+    if tell := listener.get():
+        tell(task, done, total)
+
+
 def with_progress(items: Iterable[T], total: int, task: str) -> Iterator[T]:
     tell = listener.get() or (lambda *_: None)
     tell(task, 0, total)

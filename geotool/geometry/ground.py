@@ -15,6 +15,9 @@ class Terrain(Protocol):
     def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
         """The same at even steps along many geodesics, each given by its start, its middle and its end."""
 
+    def window(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array, Array] | None:
+        """The heights around some points, and the points' columns and rows there. None if no window holds them."""
+
 
 class Ground(Protocol):
     @property

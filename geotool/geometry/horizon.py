@@ -1,13 +1,17 @@
 """Lines of sight along the ground, over an Earth of effective radius k·R."""
 
-from functools import cached_property
+import threading
+from collections.abc import Iterator
 
 import numpy as np
 
 from geotool.base.arrays import Array, Values, chunks
+from geotool.base.threads import tell_progress
 from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, travel
 from geotool.geometry.ground import Terrain
+from geotool.geometry.patches import SMALLEST_DEG, Patch, one_patch, patches
 
+_FINE_STEPS, _MOST_TABULATED = 1440, 20_000
 _KNOT_KM = 10.0  # geodesics are exact at this spacing, and straight between
 
 
@@ -55,6 +59,8 @@ class Horizons:
         self._eye_m = np.fmax(sites.altitude_km * 1e3, ground_m + height_m)
         self.lowest_deg = float(np.where(self.traced, dip_deg(self._eye_m, k_factor), self._level_deg).min(initial=0))
         self._cut_short = np.zeros(len(sites), bool)
+        self._lock = threading.Lock()
+        self._prepared: list[Patch | Array | None] = []  # filled on first use, by one thread
 
     @property
     def state(self) -> Array:
@@ -64,40 +70,98 @@ class Horizons:
         state[self._given] = "given"
         return state
 
-    def at(self, site: Array, azimuth_deg: Array) -> Array:
-        """Apparent elevations, for flat arrays of sites and azimuths."""
-        horizon_deg = self._level_deg[site]
-        if self._dem is None:
-            return np.asarray(horizon_deg)
-        traced = np.flatnonzero(self.traced[site])
-        distances_km = ray_distances_km(self._dem.resolution_km, self._reach_km)
-        for part in chunks(len(traced), 400):
-            some = site[traced[part]]
-            places = rays(self._sites.lat_deg[some], self._sites.lon_deg[some], azimuth_deg[traced[part]], distances_km)
+    def _sampled(self, site: Array, azimuth_deg: Array, distances_km: Array) -> tuple[Array, Array]:
+        """Along exact geodesics, for where no window serves."""
+        assert self._dem
+        seen_deg, unknown = np.empty(len(site)), np.empty(len(site), bool)
+        for part in chunks(len(site), 400):
+            some = site[part]
+            places = rays(self._sites.lat_deg[some], self._sites.lon_deg[some], azimuth_deg[part], distances_km)
             ground_m = self._dem.height_m(places[0].ravel(), places[1].ravel()).reshape(len(some), -1)
-            seen_deg = sight_elevation_deg(ground_m - self._eye_m[some, None], distances_km, self._k_factor)
-            # Unknown ground hides nothing, but no horizon is under the sea's.
-            horizon_deg[traced[part]] = np.fmax(
-                np.fmax.reduce(seen_deg, axis=1), dip_deg(self._eye_m[some], self._k_factor)
+            along_deg = sight_elevation_deg(ground_m - self._eye_m[some, None], distances_km, self._k_factor)
+            seen_deg[part], unknown[part] = np.fmax.reduce(along_deg, axis=1), np.isnan(ground_m).any(axis=1)
+        return seen_deg, unknown
+
+    def _trace(self, patch: Patch, site: Array, azimuth_deg: Array, floor_deg: Values = -90.0) -> Array:
+        """For sites of that patch."""
+        assert self._dem
+        distances_km = ray_distances_km(self._dem.resolution_km, self._reach_km)
+        if patch.heights_m is None:
+            seen_deg, unknown = self._sampled(site, azimuth_deg, distances_km)
+        else:
+            from geotool.geometry.sampling import horizon_slopes
+
+            slopes, unknown = horizon_slopes(
+                patch.heights_m,
+                patch.tops_m,
+                patch.top_m,
+                patch.frames,
+                self._eye_m[patch.site].astype(float),
+                np.searchsorted(patch.site, site),
+                np.radians(azimuth_deg, dtype=float),
+                np.tan(np.radians(floor_deg + np.zeros(len(site)))),
+                distances_km,
+                1 / (2 * self._k_factor * MEAN_RADIUS_KM),
             )
-            self._cut_short[some[np.isnan(ground_m).any(axis=1)]] = True
+            seen_deg = np.degrees(np.arctan(slopes))
+        self._cut_short[site[unknown]] = True
+        # Unknown ground hides nothing, but no horizon is under the sea's.
+        return np.asarray(np.fmax(seen_deg, dip_deg(self._eye_m[site], self._k_factor)))
+
+    def _patches(self, site: Array) -> Iterator[Patch]:
+        assert self._dem
+        return patches(self._dem, site, self._sites.lat_deg, self._sites.lon_deg, self._reach_km)
+
+    def _tabulate(self, steps: int) -> Array:
+        """A row for each traced site, all the way round."""
+        traced, around_deg = np.flatnonzero(self.traced), np.linspace(0, 360, steps + 1)
+        table_deg, done = np.empty((len(traced), steps + 1), np.float32), 0
+        for patch in self._patches(traced):
+            for part in chunks(len(patch.site), 200):
+                site = patch.site[part]
+                found_deg = self._trace(patch, np.repeat(site, steps + 1), np.tile(around_deg, len(site)))
+                table_deg[np.searchsorted(traced, site)] = found_deg.reshape(len(site), -1)
+                done += len(site)
+                tell_progress("Tracing horizons", done, len(traced))
+        return table_deg
+
+    def _prepare(self) -> Patch | Array | None:
+        """The one patch that holds all sites. Sites too far apart for that get a table, so each window is read once."""
+        assert self._dem
+        traced = np.flatnonzero(self.traced)
+        lat_deg, lon_deg = self._sites.lat_deg, self._sites.lon_deg
+        patch = one_patch(self._dem, traced, lat_deg, lon_deg, self._reach_km)
+        if patch.heights_m is not None or max(np.ptp(lat_deg[traced]), np.ptp(lon_deg[traced])) < SMALLEST_DEG:
+            return patch
+        return self._tabulate(_FINE_STEPS) if len(traced) <= _MOST_TABULATED else None
+
+    def at(self, site: Array, azimuth_deg: Array, floor_deg: Array | None = None) -> Array:
+        """Apparent elevations, for flat arrays of sites and azimuths. One under `floor_deg` may be given as that."""
+        horizon_deg = self._level_deg[site]
+        traced = np.flatnonzero(self.traced[site]) if self._dem else site[:0]
+        if not len(traced):
+            return np.asarray(horizon_deg)
+        with self._lock:
+            self._prepared = self._prepared or [self._prepare()]
+        (prepared,), site, azimuth_deg = self._prepared, site[traced], azimuth_deg[traced]
+        if isinstance(prepared, Patch):
+            horizon_deg[traced] = self._trace(
+                prepared, site, azimuth_deg, -90.0 if floor_deg is None else floor_deg[traced]
+            )
+        elif prepared is None:
+            for patch in self._patches(np.unique(site)):
+                own = np.isin(site, patch.site)
+                horizon_deg[traced[own]] = self._trace(patch, site[own], azimuth_deg[own])
+        else:
+            steps = prepared.shape[1] - 1
+            row, place = (np.cumsum(self.traced) - 1)[site], azimuth_deg % 360 * (steps / 360)
+            left = np.minimum(place.astype(np.intp), steps - 1)
+            horizon_deg[traced] = prepared[row, left] + (prepared[row, left + 1] - prepared[row, left]) * (place - left)
         return np.asarray(horizon_deg)
 
 
 class TabulatedHorizons(Horizons):
     """For satellites that cross the whole sky: traced once at each degree of azimuth, and straight between."""
 
-    @cached_property
-    def _table_deg(self) -> Array:
-        traced = np.flatnonzero(self.traced)
-        around_deg = super().at(np.repeat(traced, 361), np.tile(np.arange(361.0), len(traced)))
-        return around_deg.reshape(-1, 361)
-
-    def at(self, site: Array, azimuth_deg: Array) -> Array:
-        horizon_deg = self._level_deg[site]
-        traced = self.traced[site]
-        if traced.any():
-            row, azimuth_deg = (np.cumsum(self.traced) - 1)[site[traced]], azimuth_deg[traced] % 360
-            left_deg, right_deg = (self._table_deg[row, azimuth_deg.astype(np.intp) + side] for side in (0, 1))
-            horizon_deg[traced] = left_deg + (right_deg - left_deg) * (azimuth_deg % 1)
-        return np.asarray(horizon_deg)
+    def _prepare(self) -> Array:
+        return self._tabulate(360)

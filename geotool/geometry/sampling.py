@@ -9,6 +9,8 @@ import numpy as np
 from geotool.base.arrays import Array
 from geotool.base.compiled import compiled
 
+_BLOCK = 8  # cells along the side of a block
+
 
 @compiled
 def height_at(values: Array, column: float, row: float) -> float:
@@ -86,3 +88,72 @@ def fill_gaps(heights: Array, edges: Array) -> Array:
                     filled[path] += i - known - 1
                 known = i
     return filled
+
+
+@compiled
+def block_tops(values: Array) -> Array:
+    """For each block of cells, the highest ground in it and the eight around it. Infinite beside unknown ground."""
+    rows, columns = values.shape
+    own = np.full((rows // _BLOCK + 3, columns // _BLOCK + 3), np.inf, np.float32)
+    for down in range(rows // _BLOCK):
+        for across in range(columns // _BLOCK):
+            own[down + 1, across + 1] = values[
+                down * _BLOCK : (down + 1) * _BLOCK, across * _BLOCK : (across + 1) * _BLOCK
+            ].max()
+    tops = np.empty((len(own) - 2, own.shape[1] - 2), np.float32)
+    for down in range(len(tops)):
+        for across in range(tops.shape[1]):
+            top = own[down : down + 3, across : across + 3].max()
+            tops[down, across] = np.inf if np.isnan(top) else top
+    return tops
+
+
+@compiled
+def horizon_slopes(
+    values: Array,
+    tops_m: Array,
+    top_m: float,
+    frames: Array,
+    eye_m: Array,
+    site: Array,
+    azimuth: Array,
+    least: Array,
+    distances_km: Array,
+    bulge: float,
+) -> tuple[Array, Array]:
+    """The steepest slope to the ground along each ray, or `least`, and whether it met ground of unknown height.
+
+    A site's frame gives column and row as quadratics in the km east and north. A ray ends where not even ground as
+    high as `top_m` could be steeper. It leaps over blocks whose `tops_m` could not be. The Earth falls away by
+    `bulge` in slope for each km.
+    """
+    slopes, unknown = np.empty(len(site)), np.zeros(len(site), np.bool_)
+    per_m = 1e-3 / distances_km
+    for ray in range(len(site)):
+        east, north, eye = np.sin(azimuth[ray]), np.cos(azimuth[ray]), eye_m[site[ray]]
+        x, y = frames[site[ray], 0], frames[site[ray], 1]
+        x1, x2 = x[1] * east + x[2] * north, x[3] * east * east + x[4] * east * north + x[5] * north * north
+        y1, y2 = y[1] * east + y[2] * north, y[3] * east * east + y[4] * east * north + y[5] * north * north
+        steepest, headroom_m = least[ray], max(top_m - eye, 0.0)
+        leap_km, i = (_BLOCK - 2) / max(abs(x1), abs(y1)), 0
+        while i < len(distances_km):
+            km = distances_km[i]
+            if headroom_m * per_m[i] - km * bulge < steepest:
+                km = distances_km[-1]
+                unknown[ray] |= np.isnan(height_at(values, x[0] + km * (x1 + km * x2), y[0] + km * (y1 + km * y2)))
+                break
+            column, row = x[0] + km * (x1 + km * x2), y[0] + km * (y1 + km * y2)
+            if not (0 <= column <= values.shape[1] and 0 <= row <= values.shape[0]):
+                unknown[ray] = True
+                break
+            rise_m = max(tops_m[int(row) // _BLOCK, int(column) // _BLOCK] - eye, 0.0)
+            if rise_m * per_m[i] - km * bulge < steepest:
+                while i < len(distances_km) and distances_km[i] < km + leap_km:
+                    i += 1
+                continue
+            slope = (height_at(values, column, row) - eye) * per_m[i] - km * bulge
+            steepest = slope if slope > steepest else steepest
+            unknown[ray] |= np.isnan(slope)
+            i += 1
+        slopes[ray] = steepest
+    return slopes, unknown

@@ -78,7 +78,8 @@ class Sky:
         """Within the range of refraction, the elevation nearest the beam's. NaN where the horizon hides it."""
         up = np.flatnonzero((look.elevation_deg > self.lowest_deg) & (look.elevation_deg <= highest_deg))
         elevation_deg, site = np.full(len(site), np.nan), site[up]
-        horizon_deg = self.horizons.at(site, look.azimuth_deg[up])
+        # A horizon well beneath the satellite changes nothing, so it need not be found.
+        horizon_deg = self.horizons.at(site, look.azimuth_deg[up], look.elevation_deg[up] - 1)
         elevation_deg[up] = nearest_apparent_deg(
             look.elevation_deg[up], self.sites.altitude_km[site], horizon_deg, self.beam_deg[site]
         )

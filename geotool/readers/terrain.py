@@ -22,7 +22,7 @@ from geotool.readers.terrain_files import TerrainFiles
 _TILE = 512
 _WIDEST_KM = 2000
 _LOWLAND_M = 100  # P.452 Table 2
-_MOST_WINDOW_CELLS = 40_000_000
+_MOST_WINDOW_CELLS = 100_000_000
 
 
 def _resolution_km(grid: Mosaic) -> float:
@@ -112,7 +112,8 @@ class Dem:
             or right > kept_left + heights_m.shape[1]
             or bottom > kept_top + len(heights_m)
         ):
-            kept_left, kept_top = left, top
+            kept_left, kept_top, heights_m = left, top, heights_m[:0, :0].copy()
+            self._kept = (grid, 0, 0, heights_m)  # so that two large windows are not held at once
             heights_m = grid.read(Window(left, top, right - left, bottom - top))
             gaps = heights_m == GAP
             heights_m[gaps] = np.nan

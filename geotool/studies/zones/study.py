@@ -21,7 +21,7 @@ from geotool.studies.zones.view import raster_styles, view
 
 _CRITERION = "DRS criterion"
 _RULES = (None, _CRITERION, HUB_DRS, HUB_ANY, LINK_DRS, LINK_ARC)
-_CELLS_AT_ONCE, _SLOW_CELLS_AT_ONCE = 150_000, 2_000
+_CELLS_AT_ONCE, _TRACED_CELLS_AT_ONCE, _INCLINED_CELLS_AT_ONCE = 150_000, 15_000, 2_000
 
 
 def _classify(cells: Cells, scenario: Scenario, index_of: dict[Kind, int]) -> Array:
@@ -76,7 +76,10 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
             "drs_lat": cells.room_lat_deg,
         }
 
-    mapped.fill(assess, _SLOW_CELLS_AT_ONCE if ground.dem or scenario.drs.inclined else _CELLS_AT_ONCE)
+    at_once = (
+        _INCLINED_CELLS_AT_ONCE if scenario.drs.inclined else _TRACED_CELLS_AT_ONCE if ground.dem else _CELLS_AT_ONCE
+    )
+    mapped.fill(assess, at_once)
     layer = mapped.layer(drs_lat_deg=_drs_lat_deg(mapped))
     summary = mapped.summary(layer) | {"max_hub_eirp_dbw_mhz": mapped.extremes("max_hub_eirp")} | sources.summary()
     source_notes, source_warnings = sources.remarks()
