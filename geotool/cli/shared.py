@@ -13,7 +13,9 @@ from typer import Argument, Exit, Option
 from geotool.base.errors import InputError, ScenarioError
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import Terrain
+from geotool.base.threads import doing
 from geotool.cli import terminal
+from geotool.cli.progress import showing_progress
 
 if TYPE_CHECKING:
     from geotool.result import Result
@@ -204,17 +206,20 @@ class Output:
 
     def deliver(self, command: str, study: Callable[[], "Result"]) -> None:
         """Refuse early, compute, save and report."""
-        from geotool.writers.folder import check_destination, older_exports
-        from geotool.writers.staging import together
-
         out = self.out or (None if command in ("path", "hop", "verify") and not self.formats else Path("maps"))
-        if out:
-            check_destination(out, command, self.overwrite, self.formats or [], self.tiles)
-        with terminal.progress(), together():
-            result = study()
-            files = (
-                result.save(out, overwrite=self.overwrite, formats=self.formats or [], tiles=self.tiles) if out else []
-            )
+        formats, files = self.formats or [], []
+        with showing_progress():
+            with doing("Starting"):
+                from geotool.writers.folder import check_destination, older_exports
+                from geotool.writers.staging import together
+
+                if out:
+                    check_destination(out, command, self.overwrite, formats, self.tiles)
+            with together():
+                result = study()
+                if out:
+                    with doing("Saving"):
+                        files = result.save(out, overwrite=self.overwrite, formats=formats, tiles=self.tiles)
         if out and (older := older_exports(out, command, files)):
             result.warnings.append(f"Not renewed, and so not of this run: {', '.join(older)}. --format renews exports.")
         terminal.report(result, files, self.as_json)

@@ -3,13 +3,8 @@
 import json
 import re
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-from geotool.base.threads import listener
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -19,7 +14,6 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a user's text, these would steer the terminal
 _MOST_FILES = 8
-_QUIET_S = 10
 
 
 def _safe(text: str) -> str:
@@ -28,39 +22,6 @@ def _safe(text: str) -> str:
 
 def complain(message: str) -> None:
     print(_safe(message), file=sys.stderr, flush=True)
-
-
-@contextmanager
-def progress() -> Iterator[None]:
-    """A bar with the time left; into a log file, a line every few seconds."""
-    from rich import progress as bars
-    from rich.console import Console
-
-    columns = (
-        bars.TextColumn("{task.description}"),
-        bars.BarColumn(),
-        bars.TaskProgressColumn(),
-        bars.TimeRemainingColumn(),
-    )
-    with bars.Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as shown:
-        bar, spoke = shown.add_task("Working", total=None), time.monotonic()
-
-        def tell(task: str, done: int, total: int) -> None:
-            nonlocal spoke
-            if not done:
-                shown.reset(bar)
-            shown.update(bar, description=task, completed=done, total=total or None)
-            if shown.disable and (left_s := shown.tasks[0].time_remaining) and time.monotonic() > spoke + _QUIET_S:
-                complain(f"{task}: {done} of {total}, {left_s:.0f} s left")
-                spoke = time.monotonic()
-
-        token = listener.set(tell)
-        try:
-            yield
-        finally:
-            listener.reset(token)
 
 
 def _print_listing(console: "Console", result: "Result", listing: "Listing") -> None:

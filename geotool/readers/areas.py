@@ -12,6 +12,7 @@ import shapely
 
 from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
+from geotool.base.threads import doing
 from geotool.geometry.shapes import cut_at_antimeridian, layer, valid_area
 from geotool.readers.fields import countries
 from geotool.readers.formats.files import Source, unpacked
@@ -67,6 +68,7 @@ def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataF
     return areas
 
 
+@doing("Reading the area")
 def read_areas(
     bbox: Sequence[float] | None,
     area: Source | None,

@@ -12,6 +12,7 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
 from geotool.base.options import ReadOptions
+from geotool.base.threads import doing
 from geotool.base.wording import counted
 from geotool.data import bundled
 from geotool.model.dataset import Dataset
@@ -32,6 +33,7 @@ _NO_DATA = (-99, -999, -9999)
 _UN_HEADERS = {words("Urban Agglomeration"), words("Country or area")}
 
 
+@doing("Reading the cities")
 def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -> Dataset:
     """The bundled table, a file or a frame, with the scenario's selection applied."""
     minimum = settings.min_population

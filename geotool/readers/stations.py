@@ -9,6 +9,7 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
+from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
 from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
@@ -138,6 +139,7 @@ def _read_number(records: Records, name: str) -> Array:
     return values
 
 
+@doing("Reading the stations")
 def read_stations(source: Source, options: ReadOptions) -> Dataset:
     """Every field is present, NaN where the file has no value."""
     options, layout = with_saved_choices(options)

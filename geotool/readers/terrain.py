@@ -13,6 +13,7 @@ from geotool.base.arrays import Array, expand
 from geotool.base.errors import InputError
 from geotool.base.files import note_read
 from geotool.base.terrain import Terrain, TerrainSource
+from geotool.base.threads import doing
 from geotool.data import bundled
 from geotool.geometry.earth import course, to_xyz, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
@@ -49,6 +50,7 @@ def _ball_km(grid: Mosaic) -> tuple[Array, float]:
 class Dem:
     """The user's terrain, interpolated bilinearly. Where grids overlap, the finest that has a height gives it."""
 
+    @doing("Reading the terrain")
     def __init__(self, source: TerrainSource, is_cover: bool = False) -> None:
         terrain = source if isinstance(source, Terrain) else Terrain(source)
         found = TerrainFiles(terrain, is_cover)
