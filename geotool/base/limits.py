@@ -10,6 +10,8 @@ LIMITS = {
     "population raster cells": 2_000_000_000,
     "urban raster cells": 20_000_000,
     "output raster cells": 30_000_000,
+    "raster cells of a scan": 350_000_000,
+    "nodes of a scan": 15_000_000,
     "link channels": 10_000_000,
     "time steps": 200_000_000,
     "allotted areas": 5_000,

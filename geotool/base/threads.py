@@ -41,9 +41,9 @@ def with_progress(items: Iterable[T], total: int, task: str) -> Iterator[T]:
             tell_progress(task, done, total)
 
 
-def parallel(function: Callable[[T], R], items: Sequence[T], task: str = "") -> list[R]:
+def parallel(function: Callable[[T], R], items: Sequence[T], task: str = "", most_threads: int = THREADS) -> list[R]:
     """Map in threads, keeping the order. NumPy, GEOS and PROJ release the interpreter lock."""
-    pool = ThreadPoolExecutor(THREADS)
+    pool = ThreadPoolExecutor(max(min(THREADS, most_threads), 1))
     try:
         results = pool.map(function, items)
         return list(with_progress(results, len(items), task) if task else results)

@@ -5,7 +5,7 @@ from itertools import pairwise
 import geopandas as gpd
 import numpy as np
 
-from geotool.base.arrays import Array, bilinear, finite_or_nan
+from geotool.base.arrays import Array, bilinear, chunks, finite_or_nan
 from geotool.geometry import relay, shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, wrap_deg
 from geotool.geometry.grid import LatLonGrid
@@ -17,6 +17,11 @@ from geotool.result import Raster
 from geotool.studies.scan.view import LEVEL_STEPS_DB, level_style
 
 _MOST_SOURCES = 20_000  # with more, a sum for every ground cell takes minutes
+_CELLS_AT_ONCE = 1_000_000
+
+
+def ground_grid(cell_deg: float) -> LatLonGrid:
+    return LatLonGrid.over((-180, -83, 180, 83), cell_deg)
 
 
 class GroundMaps:
@@ -24,9 +29,10 @@ class GroundMaps:
 
     def __init__(self, sources: Sources) -> None:
         self.scenario = sources.scenario
-        self.grid = LatLonGrid.over((-180, -83, 180, 83), self.scenario.scan.raster_deg)
-        lon, lat = np.meshgrid(self.grid.lon_deg, self.grid.lat_deg)
-        self.cells = Sites(lat.ravel(), lon.ravel(), 0.0, self.scenario.path.earth).in_single_precision()
+        self.grid = ground_grid(self.scenario.scan.raster_deg)
+        self._strips = chunks(self.grid.rows, _CELLS_AT_ONCE // self.grid.columns)
+        # A coarse grid is placed once for all positions. A fine one would fill the memory.
+        self._all_cells = self._cells(self._strips[0]) if len(self._strips) == 1 else None
         self.exact = len(sources.sites) <= _MOST_SOURCES
         self.notes = (
             []
@@ -37,12 +43,17 @@ class GroundMaps:
             ]
         )
 
-    def _levels(self, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
+    def _cells(self, strip: slice) -> Sites:
+        lon, lat = np.meshgrid(self.grid.lon_deg, self.grid.lat_deg[strip])
+        return Sites(lat.ravel(), lon.ravel(), 0.0, self.scenario.path.earth).in_single_precision()
+
+    def _levels(self, strip: slice, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
+        cells = self._all_cells or self._cells(strip)
         place_deg = link.drs_lon_deg, link.drs_lat_deg
-        facing = self.cells.facing(link.drs_lon_deg, -1 - 1.2 * abs(link.drs_lat_deg))
-        seen = facing[self.cells[facing].look(geostationary_xyz(*place_deg)).elevation_deg >= horizon_geometric_deg(0)]
-        pointings = relay.direction(self.cells[seen].xyz_km, *place_deg)
-        level_dbw_mhz = np.full(len(self.cells), np.nan, np.float32)
+        facing = cells.facing(link.drs_lon_deg, -1 - 1.2 * abs(link.drs_lat_deg))
+        seen = facing[cells[facing].look(geostationary_xyz(*place_deg)).elevation_deg >= horizon_geometric_deg(0)]
+        pointings = relay.direction(cells[seen].xyz_km, *place_deg)
+        level_dbw_mhz = np.full(len(cells), np.nan, np.float32)
         if self.exact:
             level_dbw_mhz[seen] = finite_or_nan(field.level_db(pointings, run=8))
         else:
@@ -50,12 +61,15 @@ class GroundMaps:
                 (angle - axis_deg[0]) / self.scenario.scan.step_deg for angle in relay.roll_pitch_deg(pointings)
             )
             level_dbw_mhz[seen] = bilinear(grid_dbw_mhz, row, column)
-        return level_dbw_mhz.reshape(self.grid.rows, -1)
+        return level_dbw_mhz.reshape(-1, self.grid.columns)
 
     def draw(
         self, drs_lon_deg: float, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array
     ) -> tuple[Raster, gpd.GeoDataFrame]:
-        values, criterion = (self._levels(link, field, axis_deg, grid_dbw_mhz), self.scenario.drs.criterion_dbw_mhz)
+        criterion = self.scenario.drs.criterion_dbw_mhz
+        values = np.empty((self.grid.rows, self.grid.columns), np.float32)
+        for strip in self._strips:
+            values[strip] = self._levels(strip, link, field, axis_deg, grid_dbw_mhz)
         # Contours are drawn in a window centred on the position, where no seam cuts them.
         offset_deg = wrap_deg(self.grid.lon_deg - drs_lon_deg)
         window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < (180 if link.drs_lat_deg else 85)]

@@ -1,13 +1,13 @@
 """What a DRS receives wherever it points (F.1509 Annex 1, sections 2.1, 3.1 and 4.2)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, finite_or_nan, number_or_none
-from geotool.base.limits import require_within
+from geotool.base.arrays import Array, chunks, finite_or_nan, number_or_none
 from geotool.base.threads import parallel
 from geotool.base.wording import position_slug, when
 from geotool.geometry import relay
@@ -22,8 +22,10 @@ from geotool.radio.decibels import sum_db
 from geotool.radio.peaks import peak
 from geotool.result import Result
 from geotool.result.result import plain_rows
+from geotool.scenario import Scenario
 from geotool.studies.common.positions import position_layers
 from geotool.studies.scan.ground import GroundMaps
+from geotool.studies.scan.size import require_room, scan_axis_deg
 from geotool.studies.scan.view import coast_sites, disc_chart, view
 
 _NUMBERS = (
@@ -33,6 +35,10 @@ _NUMBERS = (
 
 
 _ONE_PLACE = "Each grid, raster and chart is for the moment of that position's highest peak, at `drs_lat_deg`."
+
+_NODES_AT_ONCE = 500_000
+_CHART_NODES = 900  # along a side, which has fewer pixels
+_CELLS_IN_HAND = 50_000_000  # of the rasters whose contours are being drawn, at some 20 bytes each
 
 
 @dataclass
@@ -45,11 +51,12 @@ class Scanned:
 
 
 def _table_row(
-    sources: InputSources, link: Uplink, field: Field, pointings: Array, level_dbw_mhz: Array
+    sources: InputSources, link: Uplink, field: Field, axis_deg: Array, level_dbw_mhz: Array
 ) -> dict[str, Any]:
     """A row of Table 1. The dominant source is the one that gives the most at the true peak."""
     best, peak_dbw_mhz = peak(field)
-    grid_peak_dbw_mhz = float(field.exact_db(pointings[:, np.argsort(level_dbw_mhz)[-3:]]).max())
+    roll, pitch = np.divmod(np.argpartition(level_dbw_mhz, -3, axis=None)[-3:], len(axis_deg))
+    grid_peak_dbw_mhz = float(field.exact_db(relay.pointing(axis_deg[roll], axis_deg[pitch])).max())
     owner = sources.owner[link.index]
     received = field.received(best)
     dominant = np.bincount(owner, received).argmax()
@@ -74,19 +81,16 @@ def _table_row(
 
 
 def scan_position(sources: InputSources, satellite: Relay) -> Scanned:
-    step_deg = sources.scenario.scan.step_deg
-    half = int(np.ceil(round(8.8 / step_deg, 6)))
-    nodes = (2 * half + 1) ** 2 * len(sources.scenario.drs.longitudes_deg)
-    require_within(
-        "rows", nodes, f"A scan in steps of {step_deg:g}°", "Take a larger --step, or fewer positions with --drs."
-    )
-    axis_deg = np.round(np.arange(-half, half + 1) * step_deg, 9)
+    axis_deg = scan_axis_deg(sources.scenario.scan.step_deg)
     link = worst_uplink(sources, satellite)
-    field, pointings = link.field(), relay.pointing(axis_deg[:, None], axis_deg).reshape(3, -1)
-    level_dbw_mhz = field.level_db(pointings)
+    field = link.field()
+    level_dbw_mhz = np.empty((len(axis_deg), len(axis_deg)))
+    for rolls in chunks(len(axis_deg), _NODES_AT_ONCE // len(axis_deg)):
+        pointings = relay.pointing(axis_deg[rolls, None], axis_deg).reshape(3, -1)
+        level_dbw_mhz[rolls] = field.level_db(pointings).reshape(-1, len(axis_deg))
     row: dict[str, Any] = dict.fromkeys(_NUMBERS, np.nan) | {"dominant_city": None}
     if len(link.index):
-        row = _table_row(sources, link, field, pointings, level_dbw_mhz)
+        row = _table_row(sources, link, field, axis_deg, level_dbw_mhz)
     row = {
         "drs_lon_deg": satellite.lon_deg,
         **row,
@@ -94,7 +98,7 @@ def scan_position(sources: InputSources, satellite: Relay) -> Scanned:
         "sources_in_view": len(link.index),
         "sources_hidden": len(sources.sites) - len(link.index),
     }
-    return Scanned(link, field, axis_deg, finite_or_nan(level_dbw_mhz).reshape(len(axis_deg), -1), row)
+    return Scanned(link, field, axis_deg, finite_or_nan(level_dbw_mhz), row)
 
 
 def scan_table(sources: InputSources) -> pd.DataFrame:
@@ -102,27 +106,34 @@ def scan_table(sources: InputSources) -> pd.DataFrame:
     return pd.DataFrame([scan_position(sources, satellite).row for satellite in sources.scenario.drs.relays])
 
 
-def _grid_table(scanned: Scanned) -> pd.DataFrame:
-    pitch_deg, roll_deg = (axis.ravel() for axis in np.meshgrid(scanned.axis_deg, scanned.axis_deg))
+def _grid_table(scenario: Scenario, levels_dbw_mhz: Sequence[Array]) -> pd.DataFrame:
+    axis_deg = scan_axis_deg(scenario.scan.step_deg)
+    side, positions = len(axis_deg), len(levels_dbw_mhz)
     columns = {
-        "roll_deg": roll_deg,
-        "pitch_deg": pitch_deg,
-        "interference_dbw_mhz": scanned.level_dbw_mhz.ravel().astype(float),
+        "drs_lon_deg": np.repeat(scenario.drs.longitudes_deg, side * side),
+        "roll_deg": np.tile(np.repeat(axis_deg, side), positions),
+        "pitch_deg": np.tile(axis_deg, side * positions),
+        "interference_dbw_mhz": np.ravel(levels_dbw_mhz),
     }
-    return pd.DataFrame({"drs_lon_deg": scanned.row["drs_lon_deg"], **columns})
+    return pd.DataFrame(columns, copy=False)
 
 
 def scan(sources: InputSources, ground: Ground) -> Result:
     scenario = sources.scenario
+    require_room(scenario)
     maps, coast = GroundMaps(sources), coast_sites(ground)
 
     def one(satellite: Relay) -> tuple[Any, ...]:
         found = scan_position(sources, satellite)
-        surface = found.axis_deg, found.level_dbw_mhz
-        disc = disc_chart(scenario, found.link, found.row, *surface, coast)
-        return found.row, _grid_table(found), disc, *maps.draw(satellite.lon_deg, found.link, found.field, *surface)
+        axis_deg, level_dbw_mhz = found.axis_deg, found.level_dbw_mhz
+        every = len(axis_deg) // _CHART_NODES + 1
+        disc = disc_chart(scenario, found.link, found.row, axis_deg[::every], level_dbw_mhz[::every, ::every], coast)
+        raster, contours = maps.draw(satellite.lon_deg, found.link, found.field, axis_deg, level_dbw_mhz)
+        return found.row, level_dbw_mhz, disc, raster, contours
 
-    rows, grids, charts, rasters, contours = zip(*parallel(one, scenario.drs.relays, "Scanning"), strict=True)
+    threads = _CELLS_IN_HAND // (maps.grid.rows * maps.grid.columns * (1 + scenario.drs.inclined))
+    scanned = parallel(one, scenario.drs.relays, "Scanning", threads)
+    rows, levels_dbw_mhz, charts, rasters, contours = zip(*scanned, strict=True)
     table = pd.DataFrame(rows).astype({"dominant_city": "str"})
     worst = table.sort_values("peak_dbw_mhz", ascending=False).iloc[0]
     layers = position_layers(scenario, {name: table[name].array for name in table.columns[1:]})
@@ -146,7 +157,7 @@ def scan(sources: InputSources, ground: Ground) -> Result:
         view=shown,
         summary=summary | sources.summary(),
         layers=layers,
-        tables={"grid": pd.concat(grids, ignore_index=True)} | sources.tables,
+        tables={"grid": _grid_table(scenario, levels_dbw_mhz)} | sources.tables,
         rasters=drawn,
         charts=dict(zip(slugs, charts, strict=True)),
         notes=notes + maps.notes + when(scenario.drs.inclined, _ONE_PLACE),
