@@ -1,47 +1,33 @@
 """Where the tasks of a sweep run: local threads, or an existing Dask cluster."""
 
-import logging
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
-from geotool.base.errors import InputError
 from geotool.base.threads import THREADS
 
-_CONNECT_S = 8
+# Runs tasks that take no arguments. It gives the number and the result of each, as they finish.
+Runner = Callable[[Sequence[Callable[[], Any]]], Iterator[tuple[int, Any]]]
+
+
+def _in_threads(pool: ThreadPoolExecutor, tasks: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+    numbers = {pool.submit(task): number for number, task in enumerate(tasks)}
+    for future in as_completed(numbers):
+        yield numbers[future], future.result()
 
 
 @contextmanager
-def executor(scheduler: str | None) -> Iterator[Executor]:
-    if scheduler is None:
-        pool = ThreadPoolExecutor(THREADS)
-        try:
-            yield pool
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+def executor(scheduler: str | None) -> Iterator[Runner]:
+    if scheduler is not None:
+        from geotool.base.cluster import connected
+
+        with connected(scheduler) as cluster:
+            yield cluster.run
         return
+    pool = ThreadPoolExecutor(THREADS)
     try:
-        import distributed
-    except ImportError:
-        raise InputError('--scheduler needs Dask. Install geotool with its extra: pip install ".[cluster]".') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TimeoutError):
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, or leave out --scheduler."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=4 * _CONNECT_S)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {scheduler} has no worker. Start one with `dask worker {scheduler}`."
-            ) from None
-        try:
-            yield client.get_executor(pure=False)
-        except (CancelledError, distributed.KilledWorker, ImportError, OSError) as error:
-            raise InputError(
-                f"The cluster at {scheduler} could not finish ({error}). Each worker needs this geotool, and any --dem"
-                " file at the same path."
-            ) from None
+        yield partial(_in_threads, pool)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

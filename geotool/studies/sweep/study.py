@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor, as_completed
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geotool.base.errors import InputError
+from geotool.base.executors import Runner
 from geotool.base.limits import require_within
 from geotool.base.threads import with_progress
 from geotool.base.wording import when
@@ -68,17 +69,12 @@ def sweep(
     ground: Ground,
     per_hub: bool,
     orbit: Orbit | None,
-    executor: Executor,
+    run: Runner,
 ) -> Result:
     scenarios = [scenario for scenario, _ in cases]
-    futures = [executor.submit(_task, command, data, scenario, ground, per_hub, orbit) for scenario, data in cases]
-    try:
-        for future in with_progress(as_completed(futures), len(futures), "Sweeping"):
-            future.result()
-    finally:
-        for future in futures:
-            future.cancel()
-    tables, warnings = zip(*(future.result() for future in futures), strict=True)
+    tasks = [partial(_task, command, data, scenario, ground, per_hub, orbit) for scenario, data in cases]
+    finished = dict(with_progress(run(tasks), len(tasks), "Sweeping"))
+    tables, warnings = zip(*(finished[number] for number in range(len(tasks))), strict=True)
     names = {key: key.replace(".", "_") for key in keys}
     labels = pd.DataFrame([{name: _value(scenario, key) for key, name in names.items()} for scenario in scenarios])
     labels = labels.apply(lambda column: column.map(str).astype("str") if column.dtype == object else column)
