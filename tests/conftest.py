@@ -8,8 +8,10 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import geotool
+from geotool.base.shared_shapes import CAN_SHARE
 from geotool.cli import main
 from tests.helpers import CITIES_728
+from tests.shared_shapes import Watch
 
 settings.register_profile(
     "quick",
@@ -22,6 +24,13 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=not CAN_SHARE)
+def no_shared_shapes(monkeypatch):
+    watch = Watch(monkeypatch)
+    yield watch
+    assert not watch.clashes(), "threads share an array of shapes: use parallel_on_shapes"
 
 
 @pytest.fixture(scope="session")

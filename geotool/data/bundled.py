@@ -1,7 +1,9 @@
 """The data shipped in geotool/data. CREDITS.md there gives its sources."""
 
+import json
 from functools import cache
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from geotool.base.arrays import Array, expand, number_rows
 FOLDER = Path(__file__).parent
 _GRID_DEG = 0.001
 _SIEVE_DEG = 0.5
+_PREPARED = Lock()  # GEOS builds a prepared shape's index on first use, and two threads at it can crash
 
 
 @cache
@@ -21,7 +24,16 @@ def shapes(name: str) -> Array:
     with np.load(FOLDER / f"{name}.npz") as stored:
         coordinates = np.ascontiguousarray(np.cumsum(stored["steps"], axis=1).T) * _GRID_DEG
         offsets = tuple(stored[key] for key in sorted(stored) if key.startswith("offsets"))
-        return np.asarray(shapely.from_ragged_array(shapely.GeometryType(stored["kind"]), coordinates, offsets))
+        kind = shapely.GeometryType(int(stored["kind"]))
+    found = np.asarray(shapely.from_ragged_array(kind, coordinates, offsets))
+    found.flags.writeable = False  # so that threads may share it, also with shapely 2.1
+    return found
+
+
+@cache
+def country_names() -> dict[str, list[str]]:
+    """By ISO alpha-3 code. The English name comes first."""
+    return dict(json.loads((FOLDER / "countries.json").read_text("utf-8")))
 
 
 @cache
@@ -46,9 +58,9 @@ def shape_at(name: str, lat_deg: Array, lon_deg: Array) -> Array:
     first, count = np.searchsorted(box, np.arange(len(cells))), np.bincount(box, minlength=len(cells))
     point, rank = expand(count[cell])
     shape = shape[first[cell[point]] + rank]
-    shapely.prepare(shapes(name)[np.unique(shape)])
-    candidates = shapes(name)[shape]
-    inside = shapely.intersects_xy(candidates, lon_deg[point], lat_deg[point])
+    with _PREPARED:
+        shapely.prepare(shapes(name)[np.unique(shape)])
+        inside = shapely.intersects_xy(shapes(name)[shape], lon_deg[point], lat_deg[point])
     found = np.full(len(lat_deg), -1)
     found[point[inside]] = shape[inside]
     return found

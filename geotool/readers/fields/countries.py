@@ -1,6 +1,5 @@
 """Countries, from a code, a name or a position, as ISO alpha-3 codes."""
 
-import json
 import re
 from collections import defaultdict
 from functools import cache
@@ -54,14 +53,9 @@ def _key(name: Any) -> str:
 
 
 @cache
-def _names() -> dict[str, list[str]]:
-    return dict(json.loads((bundled.FOLDER / "countries.json").read_text("utf-8")))
-
-
-@cache
 def _codes() -> dict[str, str]:
     claims = defaultdict(set)
-    for code, names in _names().items():
+    for code, names in bundled.country_names().items():
         for name in names:
             claims[_key(name)].add(code)
     unique = {key: codes.pop() for key, codes in claims.items() if len(codes) == 1}
@@ -76,7 +70,7 @@ def from_names(names: Array) -> Array:
 
 def require_code(name: str) -> str:
     if _key(name) not in _codes():
-        hint = near_match(name, (names[0] for names in _names().values()))
+        hint = near_match(name, (names[0] for names in bundled.country_names().values()))
         raise InputError(f"{name!r} is not a known country. {hint or 'Give its ISO code.'}")
     return _codes()[_key(name)]
 
