@@ -24,11 +24,14 @@ from geotool.readers import cities as city_reader
 from geotool.readers import stations as station_reader
 from geotool.readers.antennas.patterns import add_patterns, hub_rows, read_pattern, remarks
 from geotool.readers.formats.files import Source
+from geotool.readers.hillshade import hillshade
 from geotool.readers.relays import with_relays
 from geotool.readers.saved import read_result
 from geotool.readers.terrain import BundledGround, Dem
 from geotool.result import Result
+from geotool.result.result import HILLSHADE
 from geotool.scenario import Scenario
+from geotool.writers.basemap import surroundings
 
 File: TypeAlias = str | os.PathLike[str]
 Settings: TypeAlias = Scenario | Mapping[str, Any] | File | None
@@ -212,7 +215,7 @@ class Inputs:
         return sources_from(self.read(cities, stations, options, per_hub), self.scenario, self.ground, per_hub)
 
     def explain(self, result: Result) -> Result:
-        """Add what the readers understood and set aside."""
+        """Add what the readers understood and set aside, and a picture of the terrain."""
         result.notes = self.notes + result.notes
         if self.data is not None:
             result.notes = self.data.notes + result.notes
@@ -224,7 +227,17 @@ class Inputs:
                 result.warnings.append(
                     f"{raster.name} had no effect: it covers none of the places where it was needed."
                 )
+        if self.ground.dem and result.layers:
+            _add_hillshade(result, self.ground.dem)
         return result
+
+
+def _add_hillshade(result: Result, dem: Dem) -> None:
+    try:
+        if shaded := hillshade(dem, surroundings(result)):
+            result.rasters[HILLSHADE] = shaded
+    except InputError as error:  # in a part of the terrain that the study did not need
+        result.warnings.append(f"The map shows no terrain. {error}")
 
 
 def site_height_m(ground: BundledGround, site: tuple[float, float], given_m: float | None) -> tuple[float, list[str]]:

@@ -70,6 +70,11 @@ class Dem:
     def __reduce__(self) -> tuple[Any, ...]:
         return Dem, self._again
 
+    @property
+    def grids(self) -> list[Mosaic]:
+        """The finest first."""
+        return self._grids
+
     @staticmethod
     def _read_tile(grid: Mosaic, down: int, across: int) -> Array:
         values = grid.read(Window(across * _TILE, down * _TILE, _TILE + 1, _TILE + 1))

@@ -17,6 +17,8 @@ from geotool.result.record import Record
 from geotool.result.view import BEYOND, Listing, Style, View
 from geotool.scenario.scenario import Scenario
 
+HILLSHADE = "hillshade"  # the raster that pictures the user's terrain, under all else
+
 
 @dataclass(frozen=True)
 class Raster:
@@ -146,14 +148,14 @@ def worst_first(result: Result, name: str) -> pd.DataFrame:
     elif name == "findings":
         frame = frame.sort_values("margin_db", kind="stable")
     if style and style.categorical and style.column != "verdict":
-        beyond = np.isin(style.classes_of(frame), _beyond(style))
+        beyond = np.isin(style.classes_of(frame), beyond_classes(style))
         frame = frame.iloc[np.argsort(~beyond, kind="stable")]
     if "verdict" in frame:
         frame = frame.sort_values("verdict", key=lambda verdicts: verdicts.map(_VERDICT_ORDER), kind="stable")
     return frame
 
 
-def _beyond(style: Style) -> list[int]:
+def beyond_classes(style: Style) -> list[int]:
     """The classes in the colours of a broken limit. Among categories, the palest is only a caution."""
     if all(item.colour in BEYOND for item in style.classes):
         return []
@@ -166,5 +168,5 @@ def failing(result: Result, name: str, rows: pd.DataFrame) -> Array:
     if "verdict" in rows and (not style or style.column == "verdict"):
         return np.asarray((rows["verdict"] == "fail") & rows.get("binding", True))
     if style and style.column:
-        return np.isin(style.classes_of(rows), _beyond(style))
+        return np.isin(style.classes_of(rows), beyond_classes(style))
     return np.zeros(len(rows), bool)

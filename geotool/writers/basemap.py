@@ -42,6 +42,15 @@ def extent(result: Result) -> tuple[float, float, float, float]:
     )
 
 
+def surroundings(result: Result) -> tuple[float, float, float, float]:
+    """The extent, and what a window of another shape shows around it."""
+    west, south, east, north = extent(result)
+    shrink = max(float(np.cos(np.radians((south + north) / 2))), 0.05)
+    pad_deg = max(0.4 * (east - west) * shrink, 0.4 * (north - south), 0.1)
+    across_deg = min(pad_deg / shrink, (360 - (east - west)) / 2)
+    return west - across_deg, max(south - pad_deg, -90), east + across_deg, min(north + pad_deg, 90)
+
+
 def landmarks(result: Result) -> list[tuple[str, float, float]]:
     """The largest places of a regional map, no two crowding each other, to find one's way by."""
     west, south, east, north = extent(result)

@@ -13,7 +13,7 @@ import pyogrio
 
 from geotool.base.errors import GeotoolError, InputError, OutputError, suggestion
 from geotool.base.metadata import read_metadata
-from geotool.base.threads import parallel
+from geotool.base.shared_shapes import parallel_on_shapes
 from geotool.base.version import METADATA_TABLE
 from geotool.result import Result
 from geotool.writers import exports
@@ -128,7 +128,7 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
 
                 (folder / f"{command}_report.html").write_text(report_html(result, base, pictures), "utf-8")
             if base:
-                write_basemap(folder / f"{command}_basemap.gpkg", base)
+                write_basemap(folder / f"{command}_basemap.gpkg", base, result)
                 write_project(folder / f"{command}.qgz", result)
 
         jobs: list[Callable[[], object]] = [
@@ -141,7 +141,7 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
 
             jobs.append(partial(write_workbook, folder / f"{command}.xlsx", result))
         try:
-            parallel(lambda job: job(), jobs, "Writing")
+            parallel_on_shapes(lambda job: job(), jobs, "Writing")
             write_metadata(
                 package,
                 result,

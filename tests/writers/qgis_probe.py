@@ -1,6 +1,7 @@
 """Run by the system's Python, which has QGIS: open a folder's GeoPackage and project, and report as JSON.
 
-Usage: qgis_probe.py FOLDER COMMAND PICTURE [WEST SOUTH EAST NORTH]
+Usage: qgis_probe.py FOLDER COMMAND PICTURE [RASTER ...]
+The rasters are ticked in turn. The print layout is saved beside the picture, as NAME-layout.png.
 """
 
 import json
@@ -12,11 +13,13 @@ from osgeo import gdal, ogr
 from osgeo_utils.samples import validate_gpkg
 from qgis.core import (
     QgsApplication,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsLayoutExporter,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProject,
     QgsRasterLayer,
-    QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
@@ -41,10 +44,46 @@ def describe(layer):
         about["column"] = renderer.classAttribute()
     if "name" in layer.fields().names():
         about["names"] = [feature["name"] for feature in layer.getFeatures()][:20]
+    if layer.labelsEnabled():
+        expression, context = QgsExpression(layer.labeling().settings().fieldName), QgsExpressionContext()
+        about["labels"] = []
+        for feature in layer.getFeatures():
+            context.setFeature(feature)
+            about["labels"].append(expression.evaluate(context) or None)
     return about
 
 
-def main(folder, command, picture, *bounds):
+def render(project, extent, picture):
+    settings = QgsMapSettings()
+    settings.setLayers([layer for layer in project.layerTreeRoot().checkedLayers() if layer.isSpatial()])
+    settings.setDestinationCrs(project.crs())
+    settings.setBackgroundColor(project.backgroundColor())
+    settings.setOutputSize(QSize(1300, 650))
+    settings.setExtent(extent)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    job.renderedImage().save(picture)
+    labels = job.takeLabelingResults().labelsWithinRect(settings.visibleExtent())
+    return {"drawn_labels": [label.labelText for label in labels], "errors": [error.message for error in job.errors()]}
+
+
+def export_layout(project, picture):
+    (layout,) = project.layoutManager().printLayouts()
+    settings = QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = 100
+    exported = QgsLayoutExporter(layout).exportToImage(picture, settings) == QgsLayoutExporter.Success
+    bar, shown = layout.itemById("scale bar"), layout.itemById("map")
+    return {
+        "exported": exported,
+        "texts": [layout.itemById(name).currentText() for name in ("title", "conclusion")],
+        "legend": [node.layer().name() for node in layout.itemById("legend").model().rootGroup().findLayers()],
+        "map_m_per_mm": shown.extent().width() / shown.rect().width(),
+        "bar": bar and bar.linkedMap() is shown and bar.unitsPerSegment(),
+    }
+
+
+def main(folder, command, picture, *ticked):
     application, messages = QgsApplication([], True), []
     application.initQgis()
     application.messageLog().messageReceived.connect(lambda text, _, level: level in (1, 2) and messages.append(text))
@@ -70,18 +109,14 @@ def main(folder, command, picture, *bounds):
     canvas.show()
     report["opened"] = project.read(str(Path(folder, f"{command}.qgz")))
     tree = project.layerTreeRoot()
-    report |= {"project": [describe(node.layer()) for node in tree.findLayers()], "crs": project.crs().authid()}
-    settings = QgsMapSettings()
-    settings.setLayers([layer for layer in tree.checkedLayers() if layer.isSpatial()])
-    settings.setDestinationCrs(project.crs())
-    settings.setBackgroundColor(project.backgroundColor())
-    settings.setOutputSize(QSize(1300, 650))
-    settings.setExtent(QgsRectangle(*map(float, bounds)) if bounds else canvas.extent())
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    job.renderedImage().save(picture)
-    print(json.dumps(report | {"messages": messages + [error.message for error in job.errors()]}), flush=True)
+    report |= {"project": [describe(node.layer()) for node in tree.findLayers()], "crs": project.crs().toWkt()}
+    if rasters := tree.findGroup("rasters"):
+        for name in ticked:
+            next(node for node in rasters.children() if node.name() == name).setItemVisibilityChecked(True)
+        report["ticked"] = {node.name(): node.isVisible() for node in rasters.children()}
+    report |= render(project, canvas.extent(), picture)
+    report["layout"] = export_layout(project, picture.removesuffix(".png") + "-layout.png")
+    print(json.dumps(report | {"messages": messages + report["errors"]}), flush=True)
     os._exit(0)  # PyQGIS crashes when Python takes its objects apart
 
 

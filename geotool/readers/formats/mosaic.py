@@ -29,7 +29,7 @@ class TileReader:
         self._unzipped = lru_cache(maxsize=_MOST_OPEN)(Unzipped)
         self._cached_cells = 0
 
-    def read(self, tile: Tile, window: Window) -> Array:
+    def read(self, tile: Tile, window: Window, shape: tuple[int, int] | None = None) -> Array:
         """Heights in m, once the tile's scale leads to metres. NaN in voids."""
         in_file = Window(window.col_off + tile.part.col_off, window.row_off + tile.part.row_off, *window.flatten()[2:])
         with self._lock:
@@ -45,7 +45,7 @@ class TileReader:
             file = self._open[tile.file]
             block_rows, block_columns = file.block_shapes[tile.band - 1]
             self._cached_cells += max(window.height, block_rows) * max(window.width, block_columns)
-            values = read_band(file, tile.band, in_file, tile.file.name)
+            values = read_band(file, tile.band, in_file, tile.file.name, shape)
         for void in tile.voids:
             values[values == void] = np.nan
         with np.errstate(over="ignore", invalid="ignore"):

@@ -59,10 +59,12 @@ def choose_band(count: int, band: str | int | None, name: str, option: str) -> i
     return int(band or 1)
 
 
-def read_band(file: rasterio.DatasetReader, band: int, window: Window, name: str) -> Array:
-    """As stored, before any scale. NaN where there is no data."""
+def read_band(
+    file: rasterio.DatasetReader, band: int, window: Window, name: str, shape: tuple[int, int] | None = None
+) -> Array:
+    """As stored, before any scale. NaN where there is no data. A `shape` thins the window to those rows and columns."""
     try:
-        raw = file.read(band, window=window, masked=True)
+        raw = file.read(band, window=window, out_shape=shape, masked=True)
     except rasterio.errors.RasterioError:
         raise InputError(f"{name} is damaged or incomplete. Download or export it again.") from None
     values = raw.data.real.astype(float)

@@ -17,6 +17,7 @@ from geotool.model.terrestrial.earth_station import FARTHEST_KM, EarthStation
 from geotool.model.terrestrial.paths import Ends
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
 from geotool.radio.p452.losses import MECHANISMS
+from geotool.studies.metsat.findings import findings
 
 
 def _worst_sum_dbw(register: StationRegister, links: pd.DataFrame, low_ghz: float, high_ghz: float) -> float:
@@ -101,5 +102,6 @@ def assess_links(station: EarthStation, register: StationRegister) -> Links:
     warnings = count.warnings + when(not count.in_band.any(), none_in_band) + when(len(rows) < len(count.rows), far)
     warnings += when(summary["rain_scatter_links"], crossing) + register.assumptions(count.used, links_only=True)
     columns = {name: column.array for name, column in links.reindex(range(len(register))).items()}
-    layer = register.layer(**columns, distance_km=np.where(count.used, distance_km, np.nan))
-    return Links(layer, summary, count.tables, warnings)
+    distance_km = np.where(count.used, distance_km, np.nan)
+    layer = register.layer(**columns, distance_km=distance_km, station_id=np.arange(1, len(register) + 1))
+    return Links(layer, summary, {"findings": findings(station, layer.iloc[rows])} | count.tables, warnings)

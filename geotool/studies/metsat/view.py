@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from geotool.base.wording import counted, position_name, when
+from geotool.base.wording import counted, figure, position_name, when
 from geotool.result.result import Raster
 from geotool.result.view import BEYOND, Cases, Class, Listing, Style, View, around_limit, plain
 from geotool.scenario.metsat import Metsat
@@ -26,7 +26,7 @@ def _figures(settings: Metsat, summary: dict[str, Any]) -> Iterator[tuple[str, s
             percent = summary[f"{term}_term_percent"]
             yield (
                 f"{term.capitalize()}-term criterion",
-                f"{summary[key]:.1f} dBW in 10 MHz, for {percent:g} % of the time",
+                f"{summary[key]:.1f} dBW in 10 MHz, for {figure(percent)} % of the time",
             )
     if "co_channel_links" in summary:
         yield "Fixed links", _links_figure(summary)
@@ -51,7 +51,7 @@ def _budget_figures(settings: Metsat, summary: dict[str, Any]) -> Iterator[tuple
     neighbours = summary["neighbours"]
     raising = f"{sum(row['coordinate'] for row in neighbours)} of {len(neighbours)}"
     together = f"; together {summary['neighbours_sum_dbw']:.1f} dBW/10 MHz" if neighbours else ""
-    yield "Neighbours", f"{raising} raise the noise by over {settings.trigger_percent:g} %{together}"
+    yield "Neighbours", f"{raising} raise the noise by over {figure(settings.trigger_percent)} %{together}"
 
 
 def _links_figure(summary: dict[str, Any]) -> str:
@@ -63,10 +63,23 @@ def _links_figure(summary: dict[str, Any]) -> str:
     return f"{summary['links_over']:,} of {links} exceed a criterion{together}"
 
 
-_CASE_FACTS = (
-    "frequency_ghz", "eirp_dbw_mhz", "azimuth_deg", "distance_km", "level_dbw_10mhz", "margin_db", "mechanism",
-    "height_m", "short_term_level_dbw_10mhz", "short_term_margin_db", "short_term_mechanism", "rain_scatter",
-)  # fmt: skip
+_CASES = Cases(
+    "Each link that exceeds a criterion",
+    "stations",
+    (
+        "frequency_ghz",
+        "bandwidth_mhz",
+        "eirp_dbw_mhz",
+        "azimuth_deg",
+        "ground_m",
+        "height_m",
+        "distance_km",
+        "rain_scatter",
+    ),
+    "findings",
+    "station_id",
+    ("rule", "clause", "limit_dbw_10mhz", "level_dbw_10mhz", "margin_db", "mechanism", "cure"),
+)
 
 
 def _styles(settings: Metsat) -> dict[str, Style]:
@@ -98,6 +111,6 @@ def view(settings: Metsat, summary: dict[str, Any], layers: Collection[str], ras
             *when("zones" in layers, zones),
             *when(not own_criteria(settings), *budget),
         ),
-        cases=Cases("Each link that exceeds a criterion", "stations", _CASE_FACTS),
+        cases=_CASES,
         extent=rasters["level_toward"].bounds if rasters else None,
     )

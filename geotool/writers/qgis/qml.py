@@ -5,15 +5,32 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import geopandas as gpd
 
-from geotool.result.view import BEYOND, Class, Style
+from geotool.base.wording import when
+from geotool.result.result import beyond_classes
+from geotool.result.view import Class, Style
 
 QGIS_VERSION = "3.22.0"
 _FAR = 1e15
+_PLACEMENTS = {"Point": "6", "LineString": "2", "Polygon": "0"}  # beside it, along it, around its middle
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def to_xml(root: Element) -> str:
     return _NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
+
+
+def add_texts(parent: Element, **children: object) -> None:
+    for tag, text in children.items():
+        SubElement(parent, tag).text = str(text)
+
+
+def _field(name: str) -> str:
+    """A column, in an expression."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _text(value: str) -> str:
+    return "'" + value.replace("'", "''") + "'"
 
 
 def shape_kind(layer: gpd.GeoDataFrame, style: Style) -> str:
@@ -66,8 +83,8 @@ def _renderer(style: Style, kind: str) -> Element:
     renderer = Element("renderer-v2", type="singleSymbol")
     if style.column and style.categorical:
         renderer.attrib |= {"type": "categorizedSymbol", "attr": style.column}
-        order = ", ".join(f"'{item.category}'" for item in style.classes)
-        _draw_in_order(renderer, f'array_find(array({order}), "{style.column}")', rising=True)
+        order = ", ".join(_text(item.category or "") for item in style.classes)
+        _draw_in_order(renderer, f"array_find(array({order}), {_field(style.column)})", rising=True)
         categories = SubElement(renderer, "categories")
         for number, item in enumerate(style.classes):
             SubElement(
@@ -82,52 +99,61 @@ def _renderer(style: Style, kind: str) -> Element:
                 ranges, "range", lower=str(lower), upper=str(upper), label=item.label, symbol=str(number), render="true"
             )
             lower = upper
-        _draw_in_order(renderer, f'"{style.column}"', rising=style.worst == "high")
+        _draw_in_order(renderer, _field(style.column), rising=style.worst == "high")
     symbols = SubElement(renderer, "symbols")
     for number, item in enumerate(style.classes):
         _symbol(symbols, number, kind, item, style.opacity)
     return renderer
 
 
-def _labels(style: Style) -> list[Element]:
-    """Names beside the features that pass the limit."""
-    within = [item.upper for item in style.classes if item.colour not in BEYOND]
-    if not style.names or not style.column or style.categorical or style.worst == "low" or within[-1] is None:
+def _failing(style: Style) -> str:
+    """An expression that holds for the features beyond their limit. It is empty if none can be."""
+    column, tests = _field(style.column or ""), []
+    for number in beyond_classes(style) if style.column else ():
+        item = style.classes[number]
+        if style.categorical:
+            tests.append(f"{column} = {_text(item.category or '')}")
+        else:
+            above = when(number, f"{column} > {style.classes[number - 1].upper}")
+            up_to = when(item.upper is not None, f"{column} <= {item.upper}")
+            tests.append(" AND ".join(above + up_to))
+    return " OR ".join(tests)
+
+
+def _labels(style: Style, kind: str) -> list[Element]:
+    """Names beside the features that are beyond their limit."""
+    if not style.names or not (failing := _failing(style)):
         return []
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
-    expression = f'if("{style.column}" > {within[-1]}, "{style.names}", NULL)'
     text = SubElement(
         settings,
         "text-style",
-        fieldName=expression,
+        fieldName=f"if({failing}, {_field(style.names)}, NULL)",
         isExpression="1",
+        fontFamily="Arial",
         fontSize="8",
+        fontWeight="50",
         textColor="34,34,34,255",
         allowHtml="0",
     )
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255,255")
-    SubElement(settings, "placement", placement="6", dist="1.2", offsetType="0")
+    SubElement(settings, "placement", placement=_PLACEMENTS[kind], dist="0.3", offsetType="1", centroidInside="1")
     SubElement(settings, "rendering", drawLabels="1", obstacle="0")
     return [labeling]
 
 
 def style_layer(target: Element, style: Style, kind: str) -> Element:
     """Add a vector style to the root of a style file, or to a project's layer."""
-    labels = _labels(style)
+    labels = _labels(style, kind)
     target.set("labelsEnabled", str(len(labels)))
     target.extend([_renderer(style, kind), *labels])
     return target
 
 
-def style_raster(target: Element, style: Style) -> Element:
-    renderer = SubElement(
-        SubElement(target, "pipe"),
-        "rasterrenderer",
-        type="singlebandpseudocolor",
-        band="1",
-        opacity=f"{style.opacity:g}",
-    )
+def style_raster(target: Element, style: Style, smooth: bool = False) -> Element:
+    pipe = SubElement(target, "pipe")
+    renderer = SubElement(pipe, "rasterrenderer", type="singlebandpseudocolor", band="1", opacity=f"{style.opacity:g}")
     ramp = SubElement(
         SubElement(renderer, "rastershader"),
         "colorrampshader",
@@ -144,6 +170,8 @@ def style_raster(target: Element, style: Style) -> Element:
             label=item.label,
             alpha="255",
         )
+    if smooth:
+        SubElement(pipe, "rasterresampler", zoomedInResampler="bilinear", zoomedOutResampler="bilinear")
     return target
 
 

@@ -21,7 +21,7 @@ from matplotlib.patheffects import withStroke
 from geotool.base.arrays import Array
 from geotool.base.wording import when
 from geotool.result import Raster, Result
-from geotool.result.result import failing, worst_first
+from geotool.result.result import HILLSHADE, failing, worst_first
 from geotool.result.view import BORDER, GREY, LAND, SEA, Style
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.charts import font_families, plain_text
@@ -144,11 +144,11 @@ def _draw_layer(drawn: _Map, layer: gpd.GeoDataFrame, style: Style) -> list[tupl
     return [(None, style.title), *((_swatch(style, colour, kind), label) for colour, label in entries[::-1])]
 
 
-def _draw_raster(drawn: _Map, raster: Raster) -> list[tuple[Any, str]]:
+def _draw_raster(drawn: _Map, raster: Raster, interpolation: str = "nearest") -> list[tuple[Any, str]]:
     style, (west, south, east, north) = raster.style, raster.bounds
     colours = to_rgba_array([*(to_rgba(item.colour, style.opacity) for item in style.classes), (0, 0, 0, 0)])
     pixels = (255 * colours).astype(np.uint8)[style.classify(raster.values)]
-    drawn.axes.imshow(pixels, extent=(west, east, south, north), aspect="auto", interpolation="nearest", zorder=1)
+    drawn.axes.imshow(pixels, extent=(west, east, south, north), aspect="auto", interpolation=interpolation, zorder=1)
     return [(None, style.title), *((_swatch(style, item.colour, 2), item.label) for item in style.classes[::-1])]
 
 
@@ -203,10 +203,11 @@ def still_map_png(result: Result, base: Basemap) -> bytes:
         drawn = _Map(extent(result))
         land = np.concatenate([base.fine, base.coarse_elsewhere])
         drawn.polygons(drawn.in_view(land)[0], facecolors=LAND, edgecolors=LAND, linewidths=0.3)
+        rasters = {name: raster for name, raster in result.rasters.items() if raster.style.visible}
+        if HILLSHADE in rasters:
+            _draw_raster(drawn, rasters.pop(HILLSHADE), "antialiased")
         drawn.lines(drawn.in_view(base.borders)[0], colors=BORDER, linewidths=0.5)
-        entries = []
-        for raster in [raster for raster in result.rasters.values() if raster.style.visible][:1]:
-            entries += _draw_raster(drawn, raster)
+        entries = _draw_raster(drawn, next(iter(rasters.values()))) if rasters else []
         layers = _shown_layers(result, drawn.zoom)
         for name in reversed(layers):
             entries = _draw_layer(drawn, layers[name].iloc[::-1], result.view.styles[name]) + entries
