@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from geotool.base.arrays import Array, Values
-from geotool.base.wording import when
+from geotool.base.wording import counted, when
 from geotool.geometry import relay
 from geotool.geometry.earth import Look, Sites, geostationary_xyz
 from geotool.model import earth_space
@@ -86,8 +86,8 @@ def _model_warnings(scenario: Scenario, altitude_km: Array) -> list[str]:
     if path.model == "f1404":
         unused = when(path.percent != 50, 'path.percent has no effect unless path.model is "p619".')
         clamped = (
-            f"{high:,} sites are above 3 km, where equation (8) ends. Their gas loss is that of 3 km, which is too"
-            ' high; path.model="p619" has no such limit.'
+            f"{counted(high, 'site is', 'sites are')} above 3 km, where equation (8) ends. The gas loss there is"
+            ' that of 3 km, which is too high; path.model="p619" has no such limit.'
         )
         return when(high, clamped) + unused
     if path.percent == 50:

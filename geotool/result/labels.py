@@ -1,11 +1,14 @@
 """Column names and values as a person reads them."""
 
-import math
+import re
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from geotool.base.arrays import Array
 from geotool.base.wording import position_name
 
 # The longest ending first.
@@ -40,7 +43,17 @@ _WORDS = {
     "utc": "(UTC)",
     "lat": "latitude",
     "lon": "longitude",
+    "rx": "receiver",
+    "backoff": "back-off",
+    "downtilt": "down-tilt",
 }
+_COUNTS = {
+    "population", "transmitters", "hub_count", "equal_hub_count", "max_hubs", "hub_budget", "max_links", "satellites",
+    "max_satellites", "orbits", "orbits_over_limit", "events", "sources_in_view", "sources_hidden",
+}  # fmt: skip
+_FIELD_LISTS = ("missing", "assumed", "derived")  # these hold the names of other columns
+_OWN_COPY = "_input"
+_TYPED_DECIMALS = 6  # a number with no unit and no more decimals was typed by someone, and is shown whole
 
 
 def is_position(column: str) -> bool:
@@ -51,23 +64,67 @@ def has_unit(column: str) -> bool:
     return column.endswith(tuple(_UNITS))
 
 
-def heading(column: str) -> str:
+def words(column: str) -> str:
     """`eirp_excess_db` gives "e.i.r.p. excess (dB)"."""
+    if column.endswith(_OWN_COPY):
+        return f"{words(column.removesuffix(_OWN_COPY))}, as given"
     ending = next((ending for ending in _UNITS if column.endswith(ending)), "")
     stem = column.removesuffix("_lon_deg" if is_position(column) else ending)
-    words = " ".join(_WORDS.get(word, word) for word in stem.split("_"))
-    words = words if words.startswith("e.i.r.p.") else words[:1].upper() + words[1:]
-    return f"{words} ({_UNITS[ending]})" if ending and not is_position(column) else words
+    text = " ".join(_WORDS.get(word, word) for word in stem.split("_"))
+    return f"{text} ({_UNITS[ending]})" if ending and not is_position(column) else text
+
+
+def heading(column: str) -> str:
+    text = words(column)
+    return text if text.startswith("e.i.r.p.") else text[:1].upper() + text[1:]
+
+
+def is_quantity(column: str) -> bool:
+    """Any other number may be a user's id, code or year, and gets no thousands separator."""
+    return has_unit(column) or column in _COUNTS
+
+
+def is_share(column: str) -> bool:
+    return column.endswith(("_percent", "_per_km2"))
 
 
 def decimals(column: str) -> int:
-    if column == "day_over_percent":
-        return 1
-    if column.endswith(("_ghz", "_percent", "_per_km2", "lat", "lon")):
+    """The most that are shown, unless a value would vanish."""
+    if is_position(column):
+        return 3
+    if column.endswith("_ghz") or _is_coordinate(column):
         return 4
-    if column.endswith("area_km2"):
+    if column.endswith(("area_km2", "day_over_percent")):
         return 1
     return 0 if column.endswith(("_m", "population", "transmitters")) else 2
+
+
+def keeps_zeros(column: str) -> bool:
+    """Levels, angles and lengths line up at the point. Frequencies, shares and times end at their last digit."""
+    loose = is_share(column) or column.endswith(("_ghz", "_s")) or words(column).endswith("(MHz)")
+    return _is_coordinate(column) or (has_unit(column) and not loose)
+
+
+def _is_coordinate(column: str) -> bool:
+    return column.rpartition("_")[2] in ("lat", "lon")
+
+
+def _significant(values: Array, digits: int) -> Array:
+    return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])
+
+
+def rounded(column: str, values: Array) -> Array:
+    """As they are shown. Only a level in decibels is ever rounded to zero."""
+    shown = np.round(values, decimals(column))
+    if not is_quantity(column) and not _is_coordinate(column):
+        shown = np.where(np.round(values, _TYPED_DECIMALS) == values, values, shown)
+    if is_share(column):
+        small = (values != 0) & (np.abs(values) < 1)
+        shown[small] = _significant(values[small], 3)
+    elif "_db" not in column:
+        lost = (values != 0) & (shown == 0)
+        shown[lost] = _significant(values[lost], 2)
+    return shown
 
 
 def cell(column: str, value: Any) -> str:
@@ -77,9 +134,13 @@ def cell(column: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, Real) and is_position(column):
         return position_name(float(value))
+    separator = "," if is_quantity(column) else ""
     if isinstance(value, Integral):
-        return f"{value:,}"
+        return f"{value:{separator}}"
     if isinstance(value, Real):
-        small = 0 < math.fabs(value) < 0.01 and "_db" not in column
-        return f"{value:.2g}" if small else f"{value:,.{decimals(column)}f}"
+        shown = Decimal(repr(float(rounded(column, np.array([float(value)]))[0]))).normalize()
+        own = len(f"{shown:f}".partition(".")[2])
+        return f"{shown:{separator}.{max(own, decimals(column) * keeps_zeros(column))}f}"
+    if column in _FIELD_LISTS or (column, value) == ("verdict", "not_applicable"):
+        return re.sub(r"[a-z]+(_[a-z]+)+", lambda name: words(name[0]), str(value))
     return str(value)

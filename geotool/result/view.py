@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from geotool.base.arrays import Array
+from geotool.base.wording import figure
 
 # Blue is within the limit and orange-red beyond it: distinct under every common colour blindness.
 WITHIN = ("#9ecae1", "#4f97cb", "#1c5a99", "#0b3564")
@@ -124,10 +125,11 @@ def plain(label: str, colour: str, radius_px: float = 3.0) -> tuple[Class, ...]:
 
 def graded(breaks: Sequence[float], unit: str, colours: Sequence[str] = ONE_HUE) -> tuple[Class, ...]:
     """Classes between rising breaks, open at both ends."""
+    ends, after = [figure(value) for value in breaks], unit if unit == "°" else f" {unit}"
     labels = [
-        f"up to {breaks[0]:g} {unit}",
-        *(f"{low:g} to {high:g} {unit}" for low, high in pairwise(breaks)),
-        f"over {breaks[-1]:g} {unit}",
+        "none" if (breaks[0], unit) == (0, "%") else f"up to {ends[0]}{after}",
+        *(f"{low} to {high}{after}" for low, high in pairwise(ends)),
+        f"over {ends[-1]}{after}",
     ]
     return tuple(Class(*entry) for entry in zip(labels, colours, [*breaks, None], strict=False))
 

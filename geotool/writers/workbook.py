@@ -17,6 +17,7 @@ from geotool.base.errors import OutputError
 from geotool.base.wording import counted
 from geotool.model.dataset import free_names
 from geotool.result import Result, labels
+from geotool.result.prose import for_page
 from geotool.result.result import failing, worst_first
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
@@ -51,7 +52,10 @@ def _number_format(name: str, values: pd.Series) -> str:
         return "0.00000"
     if values.dtype.kind != "f" or not labels.has_unit(name):
         return "#,##0" if name == "population" else "General"
-    return "0." + "0" * labels.decimals(name) if labels.decimals(name) else "0"
+    if labels.is_share(name):
+        return "[>=1]0.0#;[>=0.01]0.0###;0.0#######"
+    digits = labels.decimals(name)
+    return "0.0" + ("0" if labels.keeps_zeros(name) else "#") * (digits - 1) if digits else "0"
 
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:
@@ -96,15 +100,15 @@ def _write_sheet(sheet: Any, table: pd.DataFrame, failed: Array, look: Callable[
 
 def _summary_sections(result: Result) -> Iterator[tuple[str, list[tuple[str, str]]]]:
     conclusion = [("Conclusion", result.view.conclusion)] if result.view.conclusion else []
-    yield result.view.title, [*conclusion, *result.view.figures]
-    yield "Warnings", [("", text) for text in result.warnings]
+    yield result.view.title, [*conclusion, *((label, for_page(text) or text) for label, text in result.view.figures)]
+    yield "Warnings", [("", for_page(text) or text) for text in result.warnings]
     sizes = {name: len(frame) for name, frame in (result.layers | result.tables).items()}
     cut = f"Cut to the worst {MOST_ROWS:,} rows, which is Excel's limit. The GeoPackage holds all"
     yield (
         "Sheets",
         [(name, f"{cut} {size:,}." if size > MOST_ROWS else counted(size, "row")) for name, size in sizes.items()],
     )
-    yield "Notes", [("", text) for text in result.notes]
+    yield "Notes", [("", text) for text in map(for_page, result.notes) if text]
     if record := result.record:
         yield (
             "Record",

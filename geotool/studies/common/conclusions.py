@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from geotool.base.wording import counted, listed, when
+from geotool.base.wording import counted, figure, listed, share, when
 from geotool.result import Result
 
 _CRITERION = "a relay satellite's criterion"
@@ -46,8 +46,8 @@ def _scan(result: Result) -> str:
 def _track(result: Result) -> str:
     over, positions = result.summary["positions_over"], counted(len(result["drs"]), "position")
     return (
-        f"At {over or 'none'} of {positions}, an orbit spends over {result.scenario.track.percent:g} % of its time"
-        f" above {_CRITERION}."
+        f"At {over or 'none'} of {positions}, an orbit spends over {figure(result.scenario.track.percent)} % of its"
+        f" time above {_CRITERION}."
     )
 
 
@@ -61,7 +61,7 @@ def _pocs(result: Result) -> str:
 
 
 def _zones(result: Result) -> str:
-    shares = [f"{percent:.1f} % is {zone}" for zone, percent in result.summary["area_percent"].items() if percent]
+    shares = [f"{share(percent)} is {zone}" for zone, percent in result.summary["area_percent"].items() if percent]
     what = f"a link at {result.summary['link_ghz']:g} GHz" if "link_ghz" in result.summary else "one more hub"
     return f"Of the area, {listed(shares)} for {what}."
 
@@ -88,14 +88,16 @@ def _plan(result: Result) -> str:
         return "No city need turn down: every relay satellite is protected already."
     return (
         f"Every relay satellite is protected by turning down {counted(len(found['backoffs']), 'city', 'cities')},"
-        f" which keeps {found['kept_percent']:.1f} % of the power."
+        f" which keeps {share(found['kept_percent'])} of the power."
     )
 
 
 def _pixels(result: Result) -> str:
     found = result.summary
     if "median_links" in found:
-        return f"About {found['median_links']:.0f} links fit in one sensor pixel without disturbing each other."
+        return (
+            f"One sensor pixel holds about {counted(round(found['median_links']), 'link')} free of mutual interference."
+        )
     if "clusters" not in found:
         return "The tables give what one sensor pixel can take in each slot."
     barred = when(found["barred"], f"SA.1259 bars the band of {counted(found['barred'], 'station')}")
@@ -109,8 +111,8 @@ def _pixels(result: Result) -> str:
 def _loss(result: Result) -> str:
     found = result.summary
     return (
-        f"The basic transmission loss is {found['basic_loss_db']:.1f} dB, or less for {found['percent']:g} % of the"
-        " time."
+        f"The basic transmission loss is {found['basic_loss_db']:.1f} dB, or less for {figure(found['percent'])} %"
+        " of the time."
     )
 
 
@@ -139,8 +141,9 @@ def _metsat(result: Result) -> str:
 def _isl(result: Result) -> str:
     verdicts = result["constellations"]["verdict"]
     failed = int((verdicts == "fail").sum())
+    outcome = {"pass": "meets", "fail": "fails"}.get(result.summary["verdict"], "cannot be judged under")
     return (
-        f"The scenario's link gets the verdict {result.summary['verdict']!r} under RS.1416; {failed or 'none'} of"
+        f"The link studied {outcome} RS.1416; {failed or 'none'} of"
         f" {counted(len(verdicts), 'constellation')} would fail."
     )
 

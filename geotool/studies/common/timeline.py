@@ -5,6 +5,7 @@ import pandas as pd
 
 from geotool.base.arrays import Array, best_of_each, finite_or_nan
 from geotool.base.limits import require_within
+from geotool.base.wording import counted
 
 _LOWEST_DB, _BINS_PER_DB, _BINS = -260.0, 10, 2400
 _CEILING = np.nextafter(np.float32(_BINS), 0)
@@ -16,7 +17,7 @@ IN_VIEW_LEVEL = "level_99_in_view_dbw_mhz"
 def step_count(days: float, step_s: float) -> int:
     steps = max(int(np.ceil(round(days * 86_400 / step_s, 6))), 1)
     require_within(
-        "time steps", steps, f"{days:g} days in steps of {step_s:g} s", "Give fewer --days or a longer --step."
+        "time steps", steps, f"{counted(days, 'day')} in steps of {step_s:g} s", "Give fewer --days or a longer --step."
     )
     return steps
 

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from geotool.base.wording import when
+from geotool.base.wording import figure, span, when
 from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.result.chart import Series
 from geotool.result.view import GREY, MARGIN_STEPS_DB, Style, around_limit, plain
 from geotool.scenario import Scenario
 
+_GAS_MODELS = {"f1404": "F.1404", "p619": "P.619"}
 POSITION_STYLE = Style("DRS positions", plain("sub-satellite point", "#4a1d7a", 3), opacity=0)
-UNCONFIRMED = "The F.1249 limits for links are not confirmed against that text. They are settings, under `stations`."
+UNCONFIRMED = (
+    "The F.1249 limits for links are not confirmed against that text. They are settings, in the section `stations`."
+)
 
 
 def sight_styles(scenario: Scenario) -> dict[str, Style]:
@@ -31,10 +34,14 @@ def scenario_figures(scenario: Scenario, kind: str = "cities") -> tuple[tuple[st
     tilt = f", {hubs.downtilt_deg:g}° down-tilt" if hubs.downtilt_deg else ""
     figures = (
         ("Hub", f"{peak_eirp_dbw_mhz(hubs):+.3g} dBW/MHz, {hubs.cell_radius_km:g} km cells{tilt}"),
-        ("Criterion", f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz ({path.model})"),
+        (
+            "Criterion",
+            f"{scenario.drs.criterion_dbw_mhz:g} dBW/MHz at {path.frequency_ghz:g} GHz,"
+            f" with gas loss by {_GAS_MODELS[path.model]}",
+        ),
     )
     low_deg, high_deg = np.min(scenario.drs.inclination_deg), np.max(scenario.drs.inclination_deg)
-    swing = f"{high_deg:g}°" if low_deg == high_deg else f"{low_deg:g}° to {high_deg:g}°"
+    swing = span(f"{low_deg:g}°", f"{high_deg:g}°")
     inclined = when(scenario.drs.inclined, ("DRS orbits", f"inclined by {swing}; F.1509 itself supposes 0°"))
     return (*(figures if kind == "cities" else figures[1:]), *inclined)
 
@@ -54,7 +61,7 @@ def pixel_styles(note: str = "", min_zoom: int = 7) -> dict[str, Style]:
 def limit_corner(criterion_db: float, percent: float, right_db: float) -> Series:
     """The part of a distribution chart that a curve must keep out of."""
     x, y = (np.array([criterion_db, criterion_db, max(right_db, criterion_db) + 3]), np.array([100, percent, percent]))
-    return Series(f"limit: {criterion_db:g} for {percent:g} %", x, y, "limit")
+    return Series(f"limit: {criterion_db:g} for {figure(percent)} %", x, y, "limit")
 
 
 def source_style(kind: str) -> Style:

@@ -25,9 +25,12 @@ _LIMITS = {
 
 
 def view(measure: Measure, summary: dict[str, Any]) -> View:
+    def count(kind: str) -> str:
+        return f"{summary[kind]:,}" if summary[kind] else "none"
+
     columns, higher_is_worse = (measure.label, "before_db", "after_db", "change_db"), measure.worse > 0
     total = counted(sum(summary[kind] for kind in CHANGES), measure.one, measure.many)
-    crossed = f"{summary['now_over']:,} went over the limit, and {summary['now_within']:,} came within it"
+    crossed = f"{count('now_over')} went over the limit, and {count('now_within')} came within it"
     figures = (
         ("Figure", f"{measure.figure}; {'lower' if higher_is_worse else 'higher'} is better"),
         ("Changes", ", ".join(f"{summary[kind]:,} {kind}" for kind in CHANGES if summary[kind])),
@@ -50,8 +53,8 @@ def view(measure: Measure, summary: dict[str, Any]) -> View:
         ),
         *(
             Listing(title, "changes", columns, "change_db", descending, most=10, where=(column, text))
-            for title, (column, text, descending, count) in lists.items()
-            if count
+            for title, (column, text, descending, any_found) in lists.items()
+            if any_found
         ),
     )
     classes = tuple(
@@ -62,5 +65,5 @@ def view(measure: Measure, summary: dict[str, Any]) -> View:
         figures,
         {"changes": Style("Changes", classes, "outcome", names=measure.label, shape="Point")},
         listings,
-        conclusion=f"Of {total}, {summary['better']:,} got better and {summary['worse']:,} worse; {crossed}.",
+        conclusion=f"Of {total}, {count('better')} got better and {count('worse')} worse; {crossed}.",
     )

@@ -133,7 +133,7 @@ def over_a_profile(
         lat_deg = float(travel(tx.lat_deg, tx.lon_deg, azimuth_deg, length_km / 2)[0])
         if abs(apart_km / length_km - 1) > 0.05:
             warnings.append(
-                f"The profile is {length_km:,.1f} km long, but --from and --to are {apart_km:,.1f} km apart. The"
+                f"The profile is {length_km:,.1f} km long, but the two ends are {apart_km:,.1f} km apart. The"
                 " profile counts."
             )
     else:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geotool.base.wording import figure, share
 from geotool.radio.p452.losses import MECHANISMS, ClearAir
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import WITHIN, Listing, Style, View, plain
@@ -71,13 +72,13 @@ def view(summary: dict[str, Any]) -> View:
     figures = (
         (
             "Basic transmission loss",
-            f"{summary['basic_loss_db']:.1f} dB, or less for {summary['percent']:g} % of the time",
+            f"{summary['basic_loss_db']:.1f} dB, or less for {figure(summary['percent'])} % of the time",
         ),
         ("Set by", summary["mechanism"]),
         (
             "Path",
             f"{summary['distance_km']:,.2f} km at {summary['frequency_ghz']:g} GHz, {kind};"
-            f" {summary['sea_percent']:.0f} % over the sea",
+            f" {share(summary['sea_percent'])} over the sea",
         ),
         ("Antennas", f"{summary['altitude_m']:,.0f} m and {summary['rx_altitude_m']:,.0f} m above the sea"),
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
+from geotool.base.wording import figure
 from geotool.result.chart import Chart, Panel, Series
 from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import GEO_KM, MODES, Link, Receiver, threshold_dbw
@@ -82,7 +83,7 @@ def against_altitude(settings: Isl, table: pd.DataFrame) -> Chart:
                 {"": "min_calibration_angle_deg"},
             ),
             panel(
-                f"Satellites within {settings.percent:g} % (Figure 10); blank: any number",
+                f"Satellites within {figure(settings.percent)} % (Figure 10); blank: any number",
                 "Satellites",
                 {"": "max_satellites"},
             ),

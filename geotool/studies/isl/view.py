@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from geotool.base.wording import counted, figure
 from geotool.result.view import Listing, View
 from geotool.studies.isl.links import Link, is_geostationary, threshold_dbw
 
@@ -30,7 +31,7 @@ def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
             "Least calibration angle",
             "none protects the sensor" if calibration is None else f"{calibration:.1f}° from nadir",
         ),
-        (f"Satellites within {settings.percent:g} %", "any number" if satellites is None else f"{satellites:,}"),
+        (f"Satellites within {figure(settings.percent)} %", "any number" if satellites is None else f"{satellites:,}"),
         ("Pfd limit (Table 9)", f"{found['pfd_limit_dbw_m2']:.1f} dBW/m² in {settings.bandwidth_mhz:g} MHz"),
     ]
     if is_geostationary(link.altitude_km):
@@ -41,7 +42,10 @@ def _figures(link: Link, found: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     margins = (
         f"margins {found['geo_path_1_margin_db']:+.1f} dB on path 1 and {found['geo_path_2_margin_db']:+.1f} on path 2"
     )
-    return (*figures, ("Geostationary sensor", f"{margins}; {found['geo_max_satellites']:,} satellites at most"))
+    return (
+        *figures,
+        ("Geostationary sensor", f"{margins}; {counted(found['geo_max_satellites'], 'satellite')} at most"),
+    )
 
 
 def view(link: Link, found: dict[str, Any], single_link: bool) -> View:

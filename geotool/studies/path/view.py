@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from geotool.base.wording import when
+from geotool.base.wording import figure, when
 from geotool.result.view import Listing, View
 from geotool.scenario.propagation import SpacePath
 
@@ -19,7 +19,8 @@ def view(settings: SpacePath, summary: dict[str, Any]) -> View:
             ("Elevation", f"{elevation_deg:.2f}° geometric, {apparent_deg:.2f}° apparent"),
             (
                 "Time",
-                f"the loss is lower for {settings.percent:g} %; water vapour {vapour_g_m3:.2f} g/m³ at the antenna",
+                f"the loss is lower for {figure(settings.percent)} %;"
+                f" water vapour {vapour_g_m3:.2f} g/m³ at the antenna",
             ),
             *when(
                 summary["differential_rain_db"] is not None,

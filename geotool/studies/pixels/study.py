@@ -76,7 +76,7 @@ def pixels(register: StationRegister) -> Result:
     ruled_out = when(
         barred.any(),
         f"SA.1259 recommends 2 rules out {counted(barred.sum(), 'station')} at 50-55.78 GHz, whatever the margin, and"
-        f" `geotool check` fails each. A sensor slot is touched by {pd.notna(slots_touched[barred]).sum():,} of them.",
+        f" each fails a station check. A sensor slot is touched by {pd.notna(slots_touched[barred]).sum():,} of them.",
     )
     if not used.any():
         no_slot = "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz."

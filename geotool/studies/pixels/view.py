@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.base.wording import counted
+from geotool.base.wording import counted, span
 from geotool.model.sensor.sounder import PLAN_GHZ
 from geotool.radio import gases
 from geotool.result.chart import Chart, Panel, Series
@@ -93,18 +93,12 @@ def tables_view(scenario: Scenario, slant: dict[str, float], limits: pd.DataFram
 
 def packing_view(packing: Packing, summary: dict[str, Any], shown: int) -> View:
     low, median, high = summary["p05_links"], summary["median_links"], summary["p95_links"]
+    found = f"{median:g} in one run"
+    if packing.runs > 1:
+        found = f"median {median:g} in {packing.runs} runs; 90 % of them give {span(f'{low:.0f}', f'{high:.0f}')}"
     return View(
         "Links that fit in one pixel (SA.1259)",
-        (
-            (
-                "Links",
-                (
-                    f"median {median:g} in {packing.runs} runs; 90 % of them from {low:.0f} to {high:.0f} (printed: 100"
-                    " to 120)"
-                ),
-            ),
-            ("Shown", f"a middle run, with {shown} links"),
-        ),
+        (("Links", f"{found} (SA.1259 prints 100 to 120)"), ("Shown", f"a middle run, with {counted(shown, 'link')}")),
         {
             "pixel": Style("Pixel", plain("pixel", "#555555"), opacity=0),
             "links": Style("Links", plain("link", WITHIN[2]), shape="LineString"),

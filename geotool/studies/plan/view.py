@@ -3,16 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from geotool.base.wording import counted
+from geotool.base.wording import counted, share
 from geotool.model.sources import CitySources
 from geotool.result.view import BEYOND, WITHIN, Class, Listing, Style, View, graded
 from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles
 
 BACKOFF_COLUMNS = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
+_OTHER_PLANS = {"fair": "If the cuts were spread", "power": "If the most power were kept"}
 
 
 def _hardship(outcome: dict[str, Any]) -> str:
-    cities = counted(outcome["cities_cut_over_10_db"], "city loses", "cities lose")
+    hard_hit = outcome["cities_cut_over_10_db"]
+    cities = counted(hard_hit, "city loses", "cities lose") if hard_hit else "no city loses"
     return f"the deepest cut is {outcome['deepest_backoff_db']:.1f} dB, and {cities} over nine tenths of the power"
 
 
@@ -22,13 +24,13 @@ def view(sources: CitySources, summary: dict[str, Any]) -> View:
         other = summary["other_plan"]
         uniform = (
             f"the same cut for all ({summary['uniform_backoff_db']:.1f} dB) keeps"
-            f" {summary['uniform_kept_percent']:.1f} %"
+            f" {share(summary['uniform_kept_percent'])}"
         )
         outcome = [
             ("Turn down", counted(len(summary["backoffs"]), "city", "cities")),
-            ("Power kept", f"{summary['kept_percent']:.1f} %; {uniform}"),
+            ("Power kept", f"{share(summary['kept_percent'])}; {uniform}"),
             ("Hardship", _hardship(summary)),
-            (f"With plan.objective={other['objective']}", f"{other['kept_percent']:.1f} % is kept; {_hardship(other)}"),
+            (_OTHER_PLANS[other["objective"]], f"{share(other['kept_percent'])} is kept; {_hardship(other)}"),
         ]
     if summary["worst_excess_db"] is not None:
         outcome.append(("Fresh scan", f"the highest peak is {summary['worst_excess_db']:+.2f} dB from the criterion"))

@@ -112,6 +112,6 @@ def pocs(sources: InputSources) -> Result:
         layers={"receivers": shapes.layer(cases, beneath), sources.kind: sources.layer()},
         tables={"distribution": distribution} | sources.tables,
         charts={"distribution": chart(settings, cases, curves)},
-        notes=[*notes, "Gas loss is P.676 along the refracted ray, whatever path.model says (section 6.3)."],
+        notes=[*notes, "Gas loss is P.676 along the refracted ray, whichever path model is set (section 6.3)."],
         warnings=warnings,
     )

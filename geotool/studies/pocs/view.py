@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geotool.base.wording import when
+from geotool.base.wording import counted, figure, when
 from geotool.model.sources import InputSources
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
@@ -30,7 +30,7 @@ def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.
 
 def view(sources: InputSources, cases: pd.DataFrame) -> View:
     settings = sources.scenario.pocs
-    hub = when(sources.kind == "cities", ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz (pocs.eirp_dbw_mhz)"))
+    hub = when(sources.kind == "cities", ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz"))
     return View(
         "Interference to proximity links (F.1509)",
         (
@@ -38,9 +38,10 @@ def view(sources: InputSources, cases: pd.DataFrame) -> View:
             *hub,
             (
                 "Criterion",
-                f"{settings.criterion_dbw_mhz:g} dBW/MHz for {settings.percent:g} % of {settings.days:g} days",
+                f"{settings.criterion_dbw_mhz:g} dBW/MHz for {figure(settings.percent)} %"
+                f" of {counted(settings.days, 'day')}",
             ),
-            ("Over the limit", f"{cases['over_limit'].sum()} of {len(cases)} receivers"),
+            ("Over the limit", f"{cases['over_limit'].sum()} of {counted(len(cases), 'receiver')}"),
         ),
         {
             "receivers": Style(

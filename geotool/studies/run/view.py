@@ -48,11 +48,11 @@ def _without_hub(scenario: Scenario, cities: gpd.GeoDataFrame) -> list[tuple[str
 
 
 def _figures(
-    scenario: Scenario, summary: dict[str, Any], cities: gpd.GeoDataFrame, supposed: str
+    scenario: Scenario, summary: dict[str, Any], cities: gpd.GeoDataFrame, supposed: str, country: Country | None
 ) -> list[tuple[str, str]]:
     deployed = f"{counted(summary['cities'], 'city', 'cities')}, {counted(summary['hubs'], 'hub')}"
-    if "country" in summary:
-        deployed += f" in {summary['country']}; the sums count all {summary['cities_counted']:,} cities"
+    if country:
+        deployed += f" in {country.name}; the sums count {counted(summary['cities_counted'], 'city', 'cities')}"
     figures = [
         ("Deployment", deployed),
         *_without_hub(scenario, cities),
@@ -104,7 +104,7 @@ def view(
     scenario: Scenario, summary: dict[str, Any], layers: dict[str, gpd.GeoDataFrame], country: Country | None
 ) -> View:
     excess, sensor = around_limit(0, EXCESS_STEPS_DB, "dB"), scenario.sensor
-    links = f"{sensor.transmitters_per_hub:g} co-channel link{'s' * (sensor.transmitters_per_hub != 1)}"
+    links = counted(sensor.transmitters_per_hub, "co-channel link")
     supposed = f"if each hub site also carried {links} in SA.1259 slot {sensor.slot}"
     styles = {
         "cities": Style("Cities: e.i.r.p. excess", excess, "eirp_excess_db", "no hub, or no DRS in view", names="name"),
@@ -131,7 +131,7 @@ def view(
     )
     return View(
         f"Hot-spot cities{f' in {country.name}' if country else ''} (F.1509)",
-        tuple(_figures(scenario, summary, layers["cities"], supposed)),
+        tuple(_figures(scenario, summary, layers["cities"], supposed, country)),
         {name: style for name, style in styles.items() if name in layers},
         _listings(scenario, summary),
         Details("cities", "look_angles", "city_id", "Worst positions", angles),

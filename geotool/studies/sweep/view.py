@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from geotool.base.wording import position_name
+from geotool.base.wording import listed, position_name
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.labels import heading
+from geotool.result.labels import heading, words
 from geotool.result.view import Listing, View
 
 MEASURE = {"scan": "peak_dbw_mhz", "track": "worst_orbit_percent"}
@@ -14,7 +14,9 @@ MEASURE = {"scan": "peak_dbw_mhz", "track": "worst_orbit_percent"}
 def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, float] | None) -> Chart:
     measure, series = MEASURE[command], []
     for others, rows in worst.groupby(keys[1:], sort=False, dropna=False) if keys[1:] else [((), worst)]:
-        label = ", ".join(f"{key} = {value}" for key, value in zip(keys[1:], others, strict=True))
+        label = ", ".join(
+            f"{words(key.replace('.', '_'))}: {value}" for key, value in zip(keys[1:], others, strict=True)
+        )
         rows = rows.sort_values(keys[0])
         x = (
             rows[keys[0]].to_numpy()
@@ -23,7 +25,8 @@ def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, 
         )
         series.append(Series(label, x, rows[measure].to_numpy(), "marked"))
     return Chart(
-        "The worst position of each combination", (Panel(keys[0], heading(measure), tuple(series), limit=limit),)
+        "The worst position of each combination",
+        (Panel(heading(keys[0].replace(".", "_")), heading(measure), tuple(series), limit=limit),),
     )
 
 
@@ -33,7 +36,7 @@ def view(command: str, names: dict[str, str], combinations: int, positions: list
     return View(
         f"Sweep of {command} (F.1509)",
         (
-            ("Combinations", f"{combinations:,}, of {', '.join(names)}"),
+            ("Combinations", f"{combinations:,}, varying {listed([words(column) for column in names.values()])}"),
             ("Positions", position_name(positions[0]) if len(positions) == 1 else str(len(positions))),
         ),
         listings=(

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from geotool.base.wording import counted, position_name
+from geotool.base.wording import counted, figure, position_name
 from geotool.geometry.orbits import Orbit
 from geotool.model.sources import InputSources
 from geotool.result.chart import Chart, Panel, Series
+from geotool.result.labels import cell
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Style, View, around_limit
 from geotool.studies.common.timeline import IN_VIEW_LEVEL
 from geotool.studies.common.view import limit_corner, scenario_figures, sight_styles, source_style
@@ -67,22 +68,20 @@ def view(sources: InputSources, orbit: Orbit, table: pd.DataFrame) -> View:
         (
             ("Sources", sources.description),
             *scenario_figures(scenario, sources.kind),
-            (
-                "Orbit",
-                f"{orbit.name}; {settings.days:g} day{'s' * (settings.days != 1)} in steps of {settings.step_s:g} s",
-            ),
-            ("Limit", f"{settings.percent:g} % of any one orbit above the criterion"),
+            ("Orbit", f"{orbit.name}; {counted(settings.days, 'day')} in steps of {settings.step_s:g} s"),
+            ("Limit", f"{figure(settings.percent)} % of any one orbit above the criterion"),
             (
                 "Exceeded",
                 (
-                    f"in some orbit at {(table['orbits_over_limit'] > 0).sum()} of {counted(len(table), 'position')};"
-                    f" over the whole run at {table['over_limit'].sum()}"
+                    f"in some orbit at {(table['orbits_over_limit'] > 0).sum() or 'none'} of"
+                    f" {counted(len(table), 'position')}; over the whole run at {table['over_limit'].sum() or 'none'}"
                 ),
             ),
             (
                 "Worst",
                 (
-                    f"{position_name(worst['drs_lon_deg'])}: {worst['worst_orbit_percent']:.2f} % of its worst orbit;"
+                    f"{position_name(worst['drs_lon_deg'])}:"
+                    f" {cell('worst_orbit_percent', worst['worst_orbit_percent'])} % of its worst orbit;"
                     f" {counted(worst['orbits_over_limit'], 'orbit')} of {worst['orbits']:,} over the limit"
                 ),
             ),
