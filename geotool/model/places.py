@@ -26,7 +26,7 @@ class Cells(NamedTuple):
     eirp_position: Array
     room_db: Array  # what is left of the criterion, over what one hub adds
     room_position: Array
-    room_lat_deg: Array  # of that satellite, where it leaves the least
+    room_phase_deg: Array  # of that satellite, where it leaves the least
     closed_percent: Array
     sensor_room: Array
     terrain: set[str]

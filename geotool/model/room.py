@@ -21,7 +21,7 @@ class Room(NamedTuple):
 
     room_db: Array  # what is left of the criterion, over what one hub adds
     position: Array
-    lat_deg: Array  # of that satellite, where it leaves the least
+    phase_deg: Array  # of that satellite, where it leaves the least
 
 
 def _hubs_left(used: Array, one_hub: Array) -> Array:
@@ -59,18 +59,18 @@ class HubRoom:
             function = partial(crowding, near[part])
             phase_deg[part], score[part] = maximise_around(function, len(near[part]), samples, halvings=6)
         seen = score > HIDDEN / 2
-        return near[seen], np.sinh(-score[seen]), satellite.place_deg(phase_deg[seen])[0]
+        return near[seen], np.sinh(-score[seen]), phase_deg[seen]
 
     def at(self, hubs: NewHubs) -> Room:
         count = len(hubs.sites)
-        room, position, lat_deg = np.full(count, np.inf, np.float32), np.full(count, -1), np.full(count, np.nan)
+        room, position, phase_deg = np.full(count, np.inf, np.float32), np.full(count, -1), np.full(count, np.nan)
         for number, (lon_deg, summed) in enumerate(zip(self.drs.longitudes_deg, self._sums, strict=True)):
             index, left, at_deg = (
                 self._inclined(hubs, summed) if isinstance(summed, Swing) else self._still(hubs, lon_deg, summed)
             )
             lower = np.flatnonzero(left < room.take(index))
-            room[index[lower]], position[index[lower]], lat_deg[index[lower]] = left[lower], number, at_deg[lower]
-        return Room(to_db(np.maximum(room.astype(float), 0)), position, lat_deg)
+            room[index[lower]], position[index[lower]], phase_deg[index[lower]] = left[lower], number, at_deg[lower]
+        return Room(to_db(np.maximum(room.astype(float), 0)), position, phase_deg)
 
 
 def sum_excess_db(sources: Sources, places: Sources) -> tuple[Array, Array]:

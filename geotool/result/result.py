@@ -13,6 +13,7 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.base.errors import suggestion
 from geotool.result.chart import Chart
+from geotool.result.probe import Probe
 from geotool.result.record import Record
 from geotool.result.view import BEYOND, Listing, Style, View
 from geotool.scenario.scenario import Scenario
@@ -45,6 +46,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     record: Record | None = None  # a result of the first release has none
+    probe: Probe | None = None
     read_from: list[Path] = field(default_factory=list)  # never saved, and never replaced by a saved file
 
     def __getitem__(self, name: str) -> pd.DataFrame:

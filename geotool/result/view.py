@@ -117,6 +117,7 @@ class View:
     extent: tuple[float, float, float, float] | None = None  # unset: that of the first layer
     cases: Cases | None = None
     conclusion: str = ""  # the answer, in a sentence
+    terms: tuple[tuple[str, str], ...] = ()  # the words that a page must define, and their meanings
 
 
 def plain(label: str, colour: str, radius_px: float = 3.0) -> tuple[Class, ...]:

@@ -29,6 +29,7 @@ from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.common.view import UNCONFIRMED, path_note
 from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, ground_remarks
+from geotool.studies.zones.probe import probe
 from geotool.studies.zones.view import link_view, raster_styles
 
 _EARTH_STATION, _SENSOR = "earth station", "sensor threshold"
@@ -147,6 +148,7 @@ def _result(
         summary=summary,
         layers={"zones": layer} | layers,
         rasters=mapped.rasters({name: raster_styles(scenario, True)[name] for name in mapped.values}),
+        probe=probe(mapped),
     )
 
 

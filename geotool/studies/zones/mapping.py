@@ -63,8 +63,8 @@ class ZoneMap:
             row, column = np.nonzero(self.inside[strip])
             kind, found = assess(self.grid.lat_deg[strip][row], wrap_deg(self.grid.lon_deg[column]))
             self.kind[strip][row, column] = kind
-            for name, raster in self.values.items():
-                raster[strip][row, column] = found[name]
+            for name in self.values.keys() & found.keys():
+                self.values[name][strip][row, column] = found[name]
 
         strips = chunks(self.grid.rows, cells_at_once // self.grid.columns)
         parallel(fill_strip, [strip for strip in strips if self.inside[strip].any()], "Mapping the zones")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from geotool.base.arrays import Array, best_of_each
+from geotool.base.wording import when
 from geotool.geometry.ground import Ground
 from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.model.places import CellAssessor, Cells
@@ -17,6 +18,7 @@ from geotool.scenario import Scenario
 from geotool.studies.common.positions import position_layers
 from geotool.studies.common.view import lone_room
 from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, ground_remarks
+from geotool.studies.zones.probe import probe, room_users
 from geotool.studies.zones.view import raster_styles, view
 
 _CRITERION = "DRS criterion"
@@ -63,7 +65,8 @@ def _drs_lat_deg(mapped: ZoneMap) -> Array:
 def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> Result:
     scenario, styles = sources.scenario, raster_styles(sources.scenario)
     kinds = (Kind(zone, rule, lon) for zone in ZONES for lon in (None, *scenario.drs.longitudes_deg) for rule in _RULES)
-    mapped, assessor, terrain = ZoneMap(area, scenario, kinds, styles), CellAssessor(sources, ground), set[str]()
+    mapped = ZoneMap(area, scenario, kinds, [*styles, "position", *when(scenario.drs.inclined, "phase")])
+    assessor, terrain = CellAssessor(sources, ground), set[str]()
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
         cells = assessor.assess(lat_deg, lon_deg)
@@ -73,13 +76,20 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
             "hub_room": cells.hub_room,
             "closed_azimuths": cells.closed_percent,
             "sensor_room": cells.sensor_room,
-            "drs_lat": cells.room_lat_deg,
+            "position": cells.room_position,
+            "phase": cells.room_phase_deg,
         }
 
     at_once = (
         _INCLINED_CELLS_AT_ONCE if scenario.drs.inclined else _TRACED_CELLS_AT_ONCE if ground.dem else _CELLS_AT_ONCE
     )
     mapped.fill(assess, at_once)
+    position = np.where(mapped.inside, mapped.values.pop("position"), -1).astype(np.int16)
+    phase_deg = mapped.values.pop("phase", None)
+    if phase_deg is not None:
+        for number, satellite in enumerate(scenario.drs.relays):
+            mapped.values["drs_lat"][position == number] = satellite.place_deg(phase_deg[position == number])[0]
+    users = room_users(sources, mapped, position, phase_deg)
     layer = mapped.layer(drs_lat_deg=_drs_lat_deg(mapped))
     summary = mapped.summary(layer) | {"max_hub_eirp_dbw_mhz": mapped.extremes("max_hub_eirp")} | sources.summary()
     source_notes, source_warnings = sources.remarks()
@@ -93,6 +103,7 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
         layers={"zones": layer, sources.kind: sources.layer(), **swing_layers},
         tables=dict(sources.tables),
         rasters=mapped.rasters(styles),
+        probe=probe(mapped, "The room is shared with the places around: it holds if nothing else is built.", users),
         notes=[*source_notes, *ground_notes, f"A cell's room holds {lone_room(scenario)}."],
         warnings=source_warnings + assessor.warnings + uplink_warnings(scenario, sources.sites) + ground_warnings,
     )

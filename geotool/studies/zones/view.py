@@ -1,10 +1,11 @@
 """How the zones look, for hubs and for a link."""
 
-from dataclasses import replace
+import math
 from typing import Any
 
-from geotool.base.wording import when
+from geotool.base.wording import counted, figure, share, span, when
 from geotool.geometry.grid import LatLonGrid
+from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.model.sources import InputSources
 from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, around_limit, graded, plain
 from geotool.scenario import Scenario
@@ -13,10 +14,36 @@ from geotool.studies.common.view import POSITION_STYLE, lone_room, scenario_figu
 _CLASSES = {"open": OPEN, "constrained": BEYOND[0], "closed": BEYOND[2]}
 
 
+_LINK_TERMS = (
+    ("Open", "the link keeps every rule, whichever way it points."),
+    ("Constrained", "the link breaks a rule at some azimuths, and must point elsewhere or use less power."),
+    ("Closed", "the link breaks a rule at every azimuth."),
+)
+
+
+def _hub_terms(scenario: Scenario) -> tuple[tuple[str, str], ...]:
+    zones = scenario.zones
+    wanted_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
+    opened = (
+        f"there is room for {counted(zones.open_hubs, 'hub')} or more, a hub may radiate {wanted_dbw_mhz:.3g} dBW/MHz,"
+        f" and at most {figure(zones.open_closed_percent)} % of azimuths are closed to a link."
+    )
+    return (
+        (
+            "Room",
+            "how many more hubs one place can take before a data-relay satellite (DRS), pointed at it,"
+            " passes its criterion.",
+        ),
+        ("Open", opened),
+        ("Constrained", "there is room for a hub, but one of those conditions fails."),
+        ("Closed", "one more hub would leave a DRS over its criterion."),
+    )
+
+
 def _counts(few: int, unit: str) -> tuple[Class, ...]:
     return (
         Class("none", BEYOND[2], 0.5),
-        *when(few > 1, Class(f"1 to {few - 1}", BEYOND[0], few - 0.5)),
+        *when(few > 1, Class(span("1", str(few - 1)), BEYOND[0], few - 0.5)),
         Class(f"{few} to {4 * few - 1}", WITHIN[0], 4 * few - 0.5),
         Class(f"{4 * few} {unit} or more", WITHIN[1]),
     )
@@ -33,7 +60,7 @@ def raster_styles(scenario: Scenario, for_link: bool = False) -> dict[str, tuple
         return Style(title, classes, opacity=0.75, visible=False, note=note)
 
     shares = graded((0, 2, 10, 50) if for_link else (0, 1, 2, 4), "%")
-    shares = (replace(shares[0], label="none"), *shares[1:])
+
     both = {
         "closed_azimuths": ("%", hidden("Azimuths closed to a link", shares, f"For a {_link(scenario)}.")),
         "sensor_room": (
@@ -61,8 +88,8 @@ def _zone_style(meanings: dict[str, str]) -> Style:
 
 def _area_figures(grid: LatLonGrid, summary: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     return (
-        ("Area", ", ".join(f"{share:.1f} % {zone}" for zone, share in summary["area_percent"].items())),
-        ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {grid.transform[0]:.3g}°"),
+        ("Area", ", ".join(f"{share(percent)} {zone}" for zone, percent in summary["area_percent"].items() if percent)),
+        ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {figure(grid.transform[0], 3)}°"),
     )
 
 
@@ -75,7 +102,7 @@ def _extent(grid: LatLonGrid) -> tuple[float, float, float, float]:
 def view(sources: InputSources, grid: LatLonGrid, summary: dict[str, Any]) -> View:
     scenario, (least, most) = sources.scenario, summary["max_hub_eirp_dbw_mhz"]
     meanings = {
-        "open": f"room for {scenario.zones.open_hubs} hubs or more",
+        "open": f"room for {counted(scenario.zones.open_hubs, 'hub')} or more",
         "constrained": "less room, less power, or many azimuths closed",
         "closed": "no room for a hub",
     }
@@ -85,13 +112,14 @@ def view(sources: InputSources, grid: LatLonGrid, summary: dict[str, Any]) -> Vi
         (
             *_area_figures(grid, summary),
             ("Room", f"a cell's room holds {lone_room(scenario)}"),
-            ("Highest hub e.i.r.p.", f"{least:g} to {most:g} dBW/MHz"),
+            ("Highest hub e.i.r.p.", f"{span(f'{least:g}', f'{most:g}')} dBW/MHz"),
             ("Deployed", sources.description),
             *scenario_figures(scenario),
         ),
         {**swing, sources.kind: source_style(sources.kind), "zones": _zone_style(meanings)},
         (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         by_position=("drs_horizons",),
+        terms=_hub_terms(scenario),
         extent=_extent(grid),
     )
 
@@ -104,7 +132,7 @@ def link_view(scenario: Scenario, grid: LatLonGrid, summary: dict[str, Any], rul
         least, most = summary["safe_eirp_dbw_mhz"]
         figures += [
             ("Link", f"a {_link(scenario)} at {channel}"),
-            ("Safe in any azimuth", f"from {least:.0f} to {most:.0f} dBW/MHz, by place"),
+            ("Safe in any azimuth", f"{span(str(math.floor(least)), str(math.floor(most)))} dBW/MHz, by place"),
         ]
     else:
         figures.append(("Link", channel))
@@ -115,4 +143,5 @@ def link_view(scenario: Scenario, grid: LatLonGrid, summary: dict[str, Any], rul
         {"earth_stations": stations, "zones": _zone_style(meanings)},
         (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
         extent=_extent(grid),
+        terms=_LINK_TERMS,
     )

@@ -45,6 +45,8 @@ def write_basemap(path: Path, base: Basemap, result: Result) -> None:
     if result.rasters.keys() - {HILLSHADE}:  # they hide the land
         shapes["borders"] = np.concatenate([base.borders, _coasts(shapes["land"])])
     if frame_of(extent(result)).centre:
+        lines = shapely.get_parts(shapes["borders"])
+        shapes["borders"] = lines[shapely.length(lines) > 0]  # GEOS cannot divide the others
         shapes = {name: shapely.segmentize(found, _STRAIGHT_DEG) for name, found in shapes.items()}
     write_frames(path, {name: layer({}, found) for name, found in shapes.items()}, _BASE_STYLES)
 

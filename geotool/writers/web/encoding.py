@@ -2,6 +2,7 @@
 
 import base64
 import io
+import zlib
 
 import numpy as np
 import shapely
@@ -20,10 +21,26 @@ def data_url(png: bytes) -> str:
 
 def _varints(values: Array) -> str:
     """Whole numbers, zigzagged, seven bits to a byte."""
-    zigzag = ((values << 1) ^ (values >> 63))[:, None] >> np.arange(0, 35, 7)
-    more = zigzag > 127
-    used = np.column_stack([np.ones(len(values), bool), more[:, :-1]])
-    return base64.b64encode(((zigzag & 127) | (more << 7)).astype(np.uint8)[used].tobytes()).decode()
+    zigzag: Array = ((values << 1) ^ (values >> 63)).astype(np.uint32)
+    length = np.ones(len(values), np.int32)
+    for bits in (7, 14, 21, 28):
+        length += zigzag >= 1 << bits
+    packed = np.empty(length.sum(), np.uint8)
+    place = np.cumsum(length) - length
+    while len(place):
+        more = zigzag > 127
+        packed[place] = (zigzag & 127).astype(np.uint8) | (more.view(np.uint8) << 7)
+        place, zigzag = place[more] + 1, zigzag[more] >> 7
+    return base64.b64encode(packed.tobytes()).decode()
+
+
+def pack_cells(values: Array) -> str:
+    """Whole numbers of 16 bits, each as the step from the cell above. Low bytes come first, and all is deflated."""
+    steps = values.astype("<i2")
+    steps[1:] -= steps[:-1].copy()
+    planes = steps.view(np.uint8).reshape(-1, 2).T
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
 
 
 def pack_shapes(shapes: Array, scale: float) -> dict[str, object]:

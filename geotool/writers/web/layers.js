@@ -30,6 +30,24 @@ function unpackShapes(packed, seam) {
   }));
 }
 
+// The outlines of the land, without the cuts between its tiles of 10°.
+function coastsOf(shapes) {
+  const isCut = (from, to) => [0, 1].some((axis) => from[axis] === to[axis] && from[axis] % 10 === 0);
+  const lines = [];
+  for (const ring of shapes.flat()) {
+    ring.forEach((vertex, rank) => (!rank || isCut(ring[rank - 1], vertex) ? lines.push([vertex]) : lines.at(-1).push(vertex)));
+  }
+  return lines.filter((line) => line.length > 1);
+}
+
+// Over a raster, which hides the land.
+function outlines(map, data, seam) {
+  map.createPane("outlines").style.zIndex = 250;
+  const land = [data.base.coarse_elsewhere, data.base.fine].flatMap((packed) => unpackShapes(packed, seam));
+  const lines = [...coastsOf(land), ...unpackShapes(data.base.borders, seam).flat()];
+  return L.polyline(lines, { renderer: L.canvas({ pane: "outlines" }), interactive: false, color: "#333", opacity: 0.6, weight: 0.7 });
+}
+
 function drawBase(map, data, seam) {
   map.createPane("base").style.zIndex = 150;
   const common = { renderer: L.canvas({ pane: "base" }), interactive: false };
@@ -61,6 +79,11 @@ class FeatureLayer {
     this.positions = spec.name === "drs" ? null : columnOf(spec.table, "drs_lon_deg");
   }
 
+  // It fills the map as a raster does, so the two are never shown together.
+  get covers() {
+    return this.spec.name === this.page.data.probe?.layer;
+  }
+
   get showing() {
     const { spec, page } = this;
     return this.wanted && page.map.getZoom() >= spec.minZoom && !(spec.byPosition && page.position === null);
@@ -80,6 +103,8 @@ class FeatureLayer {
     const path = kind === "Point" ? L.circleMarker(shape[0][0]) : kind === "LineString" ? L.polyline(shape) : L.polygon(shape);
     // An outline would take the clicks meant for what lies within it.
     path.options.interactive = kind !== "Polygon" || this.spec.opacity > 0 || this.spec.classes.length > 1;
+    if (this.covers) path.options.interactive = false; // the cell answers
+    path.options.bubblingMouseEvents = false;
     return path.on("click", (event) => this.page.popup(this, row, kind === "Point" ? path.getLatLng() : event.latlng));
   }
 
@@ -91,6 +116,8 @@ class FeatureLayer {
     this.paths = this.paths || this.shapes.map((_, row) => this.makePath(row));
     const rows = range(0, this.paths.length).reverse();
     const classes = this.paths.map((_, row) => page.classOf(this, row));
+    this.failing = range(0, classes.length).filter((row) => this.spec.beyond.includes(classes[row]));
+    if (page.recolours(this)) this.failing.sort((a, b) => classes[b] - classes[a]);
     if (page.recolours(this)) rows.sort((a, b) => classes[a] - classes[b]);
     for (const row of rows) {
       if (this.positions && page.position !== null && this.positions.values[row] !== page.position) continue;
@@ -100,10 +127,39 @@ class FeatureLayer {
   }
 }
 
+// Names beside the points that are beyond their limit. The worst come first, and none covers another.
+function drawLabels(map, layers, group) {
+  const MOST = 60, LETTER_PX = 6.5, HEIGHT_PX = 15, GAP_PX = 8;
+  const view = L.bounds([0, 0], map.getSize()), taken = [];
+  group.clearLayers();
+  for (const layer of layers.filter(({ spec, showing }) => showing && spec.names && spec.kind === "Point")) {
+    const names = columnOf(layer.spec.table, layer.spec.names);
+    for (const row of layer.failing) {
+      const place = layer.shapes[row][0][0], { x, y } = map.latLngToContainerPoint(place);
+      if (group.getLayers().length >= MOST || !view.contains([x, y])) continue;
+      const text = cellText(names, row), width = LETTER_PX * Math.min(text.length, 28);
+      const boxes = [x + GAP_PX, x - GAP_PX - width].map((left) => L.bounds([left, y - HEIGHT_PX / 2], [left + width, y + HEIGHT_PX / 2]));
+      const side = boxes.findIndex((box) => view.contains(box) && !taken.some((other) => other.overlaps(box)));
+      if (side < 0) continue;
+      taken.push(boxes[side], L.bounds([x - 3, y - 3], [x + 3, y + 3]));
+      const icon = L.divIcon({ className: `failing ${side ? "left" : "right"}`, html: el("span", {}, text), iconSize: [0, 0] });
+      group.addLayer(L.marker(place, { icon, interactive: false, keyboard: false }));
+    }
+  }
+  // A landmark gives way, as it is often the same city.
+  const origin = map.getContainer().getBoundingClientRect();
+  for (const landmark of document.querySelectorAll(".landmark")) {
+    const { left, top, right, bottom } = landmark.getBoundingClientRect();
+    const box = L.bounds([left - origin.left, top - origin.top], [right - origin.left, bottom - origin.top]);
+    landmark.style.visibility = taken.some((other) => other.overlaps(box)) ? "hidden" : "";
+  }
+}
+
 class RasterLayer {
   constructor(spec, page) {
-    Object.assign(this, { spec, page, wanted: spec.visible });
-    this.group = L.imageOverlay(spec.image, spec.bounds, { opacity: spec.opacity, className: "cells", pane: "tilePane" });
+    Object.assign(this, { spec, page, wanted: spec.visible, covers: !spec.backdrop });
+    const look = spec.backdrop ? { opacity: spec.opacity, className: "terrain", zIndex: 2 } : { className: "cells", zIndex: 3 };
+    this.group = L.imageOverlay(spec.image, spec.bounds, { ...look, pane: "tilePane" });
   }
 
   get showing() {

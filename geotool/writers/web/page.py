@@ -75,7 +75,9 @@ def build_map(
         f" */{leaflet_js}</script>"
     )
     root.header.add_child(_Verbatim(head))
-    scripts = "".join((_HERE / name).read_text("utf-8") for name in ("tables.js", "layers.js", "page.js"))
+    scripts = "".join(
+        (_HERE / name).read_text("utf-8") for name in ("tables.js", "layers.js", "probe.js", "panel.js", "page.js")
+    )
     root.html.add_child(
         _Verbatim(f'<script type="application/json" id="geotool-data">{data}</script><script>{scripts}</script>')
     )

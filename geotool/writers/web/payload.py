@@ -10,15 +10,24 @@ import shapely
 from geotool.base.arrays import Array, or_none
 from geotool.base.version import __version__
 from geotool.base.wording import position_name
+from geotool.data import bundled
 from geotool.result import Result, labels
-from geotool.result.result import listed_rows
+from geotool.result.prose import for_page
+from geotool.result.result import HILLSHADE, beyond_classes, listed_rows
 from geotool.result.view import BORDER, GREY, LAND, SEA, Listing, Style
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.qgis.qml import shape_kind
 from geotool.writers.web.encoding import data_url, pack_raster, pack_shapes
+from geotool.writers.web.probe import packed_probe
 
 _MOST_POINTS, _MOST_SHAPES, _MOST_VERTICES = 10_000, 3_000, 200_000
 _MOST_DETAILS, _MOST_LISTED, _MOST_COLUMNS = 60_000, 200, 24
+_GREATEST_EXACT = 2**53  # a browser rounds a longer id
+
+
+def _text(column: str, value: Any) -> str:
+    names = bundled.country_names().get(value) if column in ("country", "foreign_country") else None
+    return names[0] if names else labels.cell(column, value)
 
 
 def _table(frame: pd.DataFrame) -> dict[str, Any]:
@@ -27,16 +36,16 @@ def _table(frame: pd.DataFrame) -> dict[str, Any]:
     for name in frame.columns.drop("geometry", errors="ignore")[:_MOST_COLUMNS]:
         values = frame[name]
         column: dict[str, Any] = {"name": name, "label": labels.heading(name), "position": labels.is_position(name)}
-        if values.dtype.kind in "iuf":
-            digits = labels.decimals(name) if values.dtype.kind == "f" else 0
+        if values.dtype.kind == "f" or (values.dtype.kind in "iu" and not (values.abs() > _GREATEST_EXACT).any()):
             numbers = values.to_numpy(float, na_value=np.nan)
-            rounded = np.round(numbers, 3 if column["position"] else digits)
-            tiny = (rounded == 0) & (numbers != 0) & ("_db" not in name)
-            rounded[tiny] = [float(f"{value:.2g}") for value in numbers[tiny]]
-            column |= {"digits": digits, "values": or_none(np.isfinite(numbers), rounded).tolist()}
+            column |= {
+                "digits": labels.decimals(name) if values.dtype.kind == "f" and labels.keeps_zeros(name) else 0,
+                "grouped": labels.is_quantity(name),
+                "values": or_none(np.isfinite(numbers), labels.rounded(name, numbers)).tolist(),
+            }
         else:
             codes, texts = pd.factorize(values)
-            column |= {"texts": [labels.cell(name, text) for text in texts.tolist()], "values": codes.tolist()}
+            column |= {"texts": [_text(name, text) for text in texts.tolist()], "values": codes.tolist()}
         columns.append(column)
     return {"length": len(frame), "columns": columns}
 
@@ -49,6 +58,7 @@ def _legend(style: Style) -> dict[str, Any]:
     return {
         "title": style.title, "note": style.note, "classes": classes, "nullLabel": style.null_label,
         "opacity": style.opacity, "minZoom": style.min_zoom, "visible": style.visible,
+        "beyond": beyond_classes(style),
     }  # fmt: skip
 
 
@@ -87,7 +97,7 @@ def _listing(result: Result, listing: Listing, drawn: Mapping[str, pd.DataFrame]
     shown = rows.head(_MOST_LISTED)
     features = drawn[listing.source].index.get_indexer(shown.index).tolist() if listing.source in drawn else None
     return {
-        "title": listing.title, "empty": listing.empty, "total": len(rows), "layer": listing.source,
+        "title": listing.title, "empty": for_page(listing.empty), "total": len(rows), "layer": listing.source,
         "table": _table(shown[list(listing.columns)]), "features": features,
     }  # fmt: skip
 
@@ -119,14 +129,14 @@ def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes])
             continue
         drawn[name], shapes = _drawn(result, name, style)
         if len(shapes) < result.layers[name].geometry.notna().sum():
-            thinned.append(f"{name}: {len(shapes):,} of {len(result.layers[name]):,}")
+            thinned.append(f"{labels.words(name)}: {len(shapes):,} of {len(result.layers[name]):,}")
         layers.append(
             _legend(style)
             | {"name": name, "kind": shape_kind(result.layers[name], style), "names": style.names}
             | {"byPosition": name in view.by_position, "shapes": pack_shapes(shapes, 1e5)}
             | {"class": style.classes_of(drawn[name]).tolist(), "table": _table(drawn[name])}
         )
-    warnings = list(result.warnings)
+    warnings = [for_page(text) or text for text in result.warnings]
     if thinned:
         warnings.insert(
             0, f"This page draws only the worst features ({'; '.join(thinned)}). The GeoPackage has the rest."
@@ -134,9 +144,12 @@ def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes])
     positions = result.layers["drs"]["drs_lon_deg"].tolist() if "drs" in result.layers else []
     return {
         "title": view.title,
-        "figures": view.figures,
+        "conclusion": view.conclusion,
+        "terms": view.terms,
+        "figures": [(label, for_page(text) or text) for label, text in view.figures],
         "warnings": warnings,
-        "notes": result.notes,
+        "notes": [text for text in map(for_page, result.notes) if text],
+        "probe": packed_probe(result),
         "version": __version__,
         "scenario": result.scenario.to_toml(comments=False),
         "colours": {"land": LAND, "sea": SEA, "border": BORDER, "null": GREY},
@@ -146,7 +159,9 @@ def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes])
         "details": _details(result, drawn),
         "base": base and {name: pack_shapes(shapes, 1e3) for name, shapes in base._asdict().items()},
         "rasters": [
-            _legend(raster.style) | pack_raster(raster) for raster in result.rasters.values() if raster.style.on_map
+            _legend(raster.style) | pack_raster(raster) | {"backdrop": name == HILLSHADE}
+            for name, raster in result.rasters.items()
+            if raster.style.on_map
         ],
         "listings": [_listing(result, listing, drawn) for listing in view.listings],
         "positions": [[lon, position_name(lon)] for lon in positions],

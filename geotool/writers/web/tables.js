@@ -16,9 +16,7 @@ function cellText(column, row) {
   if (column.texts) return value < 0 ? "–" : column.texts[value];
   if (value === null) return "–";
   if (column.position) return `${Math.abs(value)}° ${value < 0 ? "W" : "E"}`;
-  if (value !== 0 && Math.abs(value) < 10 ** -column.digits) return String(value);
-  const digits = { minimumFractionDigits: column.digits, maximumFractionDigits: column.digits };
-  return value.toLocaleString("en-US", { ...digits, useGrouping: Math.abs(value) >= 1e4 });
+  return value.toLocaleString("en-US", { minimumFractionDigits: column.digits, maximumFractionDigits: 20, useGrouping: column.grouped });
 }
 
 function rowsTable(table, rows, onPick) {
