@@ -14,6 +14,7 @@ from geotool.radio.aggregation import Field
 from geotool.radio.decibels import from_db, to_db
 
 _PAIRS = 200_000
+_FAINTEST = 1e-30  # single precision still holds its inverse
 
 
 class Room(NamedTuple):
@@ -26,7 +27,7 @@ class Room(NamedTuple):
 
 def _hubs_left(used: Array, one_hub: Array) -> Array:
     """Both are shares of the criterion. With no room at all it is negative, so that the fullest position binds."""
-    return np.where(used < 1, (1 - used) / one_hub, 1 - used)
+    return np.where(used < 1, (1 - used) / np.maximum(one_hub, _FAINTEST), 1 - used)
 
 
 class HubRoom:

@@ -125,7 +125,7 @@ class Scenario(Section):
     def _from_toml(cls, text: str, preset: str | None = None) -> Self:
         try:
             document = tomllib.loads("\n".join(text.splitlines()))
-        except tomllib.TOMLDecodeError as error:
+        except (ValueError, RecursionError) as error:
             raise ScenarioError(
                 f'Not valid TOML: {error}. Write `key = 1.5` or `key = "text"` under a [section], as `geotool init`'
                 " does."
@@ -240,7 +240,7 @@ def parse_value(text: str) -> Any:
     """A value from the command line: TOML syntax, or else a bare word."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return text.strip()
 
 

@@ -10,7 +10,7 @@ from geotool.radio.measured import Pattern, Rows, highest_of
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POINT = re.compile(rf"({_NUMBER})[\s,;]+({_NUMBER})[\s,;]*")
-_MSI_CUT = re.compile(r"(HORIZONTAL|VERTICAL)[ \t]+(\d+)[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_MSI_CUT = re.compile(r"(HORIZONTAL|VERTICAL)[ \t]+(\d{1,9})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _OLD_NSMA_CUT = re.compile(r"(EL)?([HV])([HV])[ \t,]+(\d+)[ \t,]*$", re.MULTILINE)
 _DIPOLE_DBI = 2.15
 _LEAST_FIELD = 1e-5

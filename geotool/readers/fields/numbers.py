@@ -76,7 +76,8 @@ def parse_numbers(
     seen, doubtful = set(), []
     for index, cell in enumerate(distinct):
         if not isinstance(cell, str):
-            unreadable[index] = isinstance(cell, bool) or not isinstance(cell, int | float | np.number)
+            too_long = isinstance(cell, int) and cell.bit_length() > 1000
+            unreadable[index] = too_long or isinstance(cell, bool) or not isinstance(cell, int | float | np.number)
             values[index] = np.nan if unreadable[index] else float(cell)
             continue
         found = _NUMBER.fullmatch(cell.translate(_TIDY).strip().lstrip("'"))

@@ -165,9 +165,15 @@ def _read_body(
             )  # fmt: skip
         return cells.set_axis(cells.index + first + 1)
 
+    def reread(column: int) -> pd.Series:
+        try:
+            return parse(set(), usecols=[column])[column]
+        except pd.errors.ParserError:  # every row is shorter than the header
+            return parse(set())[column]
+
     try:
         table.cells = parse(numeric)
-        table.reread = lambda column: parse(set(), usecols=[column])[column]
+        table.reread = reread
     except pd.errors.ParserError:  # a row longer than any in the sample, or an open quotation
         rows = [
             [cell or None for cell in row] for row in _records(body.getvalue()[start:].decode(), separator, quoting)

@@ -57,7 +57,7 @@ def _load(path: Path) -> Layout:
         return Layout.model_validate(tomllib.loads(path.read_text("utf-8-sig")))
     except ValidationError as error:
         cause = "; ".join(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()[:3])
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RecursionError) as error:
         cause = str(error)
     raise InputError(f"{path} is not a layout file ({cause}). Correct it, or write a new one with --save-layout.")
 

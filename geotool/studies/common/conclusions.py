@@ -132,6 +132,8 @@ def _metsat(result: Result) -> str:
             f" {result['zones']['reach_km'].max():.0f} km."
         )
     found = result.summary
+    if found["long_term_terrestrial_dbw"] is None or found["short_term_dbw"] is None:
+        return "The satellite's link lacks the margin from which both criteria are derived."
     return (
         f"One fixed system may give the earth station {found['long_term_terrestrial_dbw']:.1f} dBW in 10 MHz in the"
         f" long term, and {found['short_term_dbw']:.1f} dBW in the short term."

@@ -179,6 +179,12 @@ def _altitudes(settings: Isl) -> pd.DataFrame:
     return pd.DataFrame(parallel(row, altitudes_km.tolist()))
 
 
+def _grazed_km(settings: Isl) -> float | None:
+    """None where the calibration beam meets the Earth."""
+    altitude_km = Receiver.of(settings, "calibration").grazed_altitude_km
+    return altitude_km if altitude_km > 0 else None
+
+
 def _constellation_row(settings: Isl, system: Constellation) -> dict[str, Any]:
     """The link within an orbit, the link between orbits, and the verdict of the worse."""
     link = Link(settings, system.altitude_km, system.gain_dbi)
@@ -219,7 +225,7 @@ def summarise(link: Link) -> dict[str, Any]:
         "threshold_dbw": threshold_dbw(settings),
         "aperture_db_m2": aperture_db_m2(settings),
         "pfd_limit_dbw_m2": pfd_limit_dbw_m2(settings),
-        "worst_calibration_altitude_km": Receiver.of(settings, "calibration").grazed_altitude_km,
+        "worst_calibration_altitude_km": _grazed_km(settings),
     }
 
 

@@ -89,7 +89,7 @@ def assess_links(station: EarthStation, register: StationRegister) -> Links:
         "links_over": int((links["least_margin_db"] < 0).sum()) if station.criteria else None,
         "links_sum_dbw": number_or_none(summed_dbw),
         "links_sum_margin_db": number_or_none(
-            station.levels_dbw[0] + to_db(station.settings.fixed_systems) - summed_dbw
+            station.levels_dbw[0] + to_db(float(station.settings.fixed_systems)) - summed_dbw
         ),
         "rain_scatter_links": int(links["rain_scatter"].sum()),
     }

@@ -1,5 +1,7 @@
 """SA.1259 Tables 3 to 5 and its elevation limit, derived for the scenario's sensor and link."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -47,7 +49,7 @@ def _limits(sensor: Sensor, pixel_dbw: float) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "bandwidth_mhz": width_mhz,
-            "zenith_eirp_dbw": scaled_dbw - to_db(sensor.links_per_pixel),
+            "zenith_eirp_dbw": scaled_dbw - to_db(float(sensor.links_per_pixel)),
             "eirp_dbw": scaled_dbw - sensor.roof_reflection_db,
         }
     )
@@ -58,8 +60,8 @@ def equal_gain_dbi(sensor: Sensor, edge_deg: float, zenith_db: float, slant_db: 
     return float(sensor.link_zenith_gain_dbi + sounder.farther_db(sensor, edge_deg) + slant_db - zenith_db)
 
 
-def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, float]:
-    """Section 4.2.4: how high a link may point."""
+def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, Any]:
+    """Section 4.2.4: how high a link may point. None if its side lobes are too strong at any elevation."""
     sensor = scenario.sensor
     frequency_ghz, height_km = sounder.SLOTS[sensor.slot].clearest_ghz, sensor.link_altitude_m / 1e3
     view_deg = np.array([90, edge_deg])
@@ -67,13 +69,15 @@ def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, float]:
     gas_db = gases.slant_loss_db(frequency_ghz, view_deg, height_km, scenario.path.water_vapour_g_m3)
     gain_dbi = equal_gain_dbi(sensor, edge_deg, *gas_db)
     off_axis_deg = float(f699_off_axis_deg(sensor.link_gain_dbi - gain_dbi, sensor.link_gain_dbi))
+    highest_deg = edge_deg - off_axis_deg if off_axis_deg else 90.0
+    reached = off_axis_deg < 180
     return {
         "edge_elevation_deg": edge_deg,
         "slant_free_space_db": float(free_db[1]),
         "slant_absorption_db": float(gas_db[1]),
         "equal_gain_dbi": gain_dbi,
-        "off_axis_deg": off_axis_deg,
-        "max_elevation_deg": edge_deg - off_axis_deg if off_axis_deg else 90.0,
+        "off_axis_deg": off_axis_deg if reached else None,
+        "max_elevation_deg": highest_deg if reached else None,
     }
 
 

@@ -60,8 +60,11 @@ def view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
     )
 
 
-def tables_view(scenario: Scenario, slant: dict[str, float], limits: pd.DataFrame, needed_dbw: float) -> View:
+def tables_view(scenario: Scenario, slant: dict[str, Any], limits: pd.DataFrame, needed_dbw: float) -> View:
     sensor = scenario.sensor
+    highest = "no elevation is low enough: the F.699 pattern never falls to that gain"
+    if slant["max_elevation_deg"] is not None:
+        highest = f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"
     return View(
         "What a sensor pixel can take (SA.1259)",
         (
@@ -73,7 +76,7 @@ def tables_view(scenario: Scenario, slant: dict[str, float], limits: pd.DataFram
                     f" {slant['equal_gain_dbi']:.1f} dBi (equation 4)"
                 ),
             ),
-            ("Elevation limit", f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"),
+            ("Elevation limit", highest),
             ("Link power", f"{needed_dbw:.1f} dBW spans {scenario.packing.longest_km:g} km at {PLAN_GHZ[0]:.2f} GHz"),
         ),
         listings=(

@@ -98,7 +98,8 @@ class InclinedPosition:
     def cuts(self, kept: Array, thorough: bool) -> Array:
         index, floor = self.swing.index, float(from_db(_INCLINED_FLOOR_DB))
         # If no source has risen by more than the last thorough search left free, nothing can be over.
-        if self._last_share * np.max(kept[index] / np.maximum(self._last_kept[index], 1e-9), initial=0) <= floor:
+        risen = np.max(kept[index] / np.maximum(self._last_kept[index], 1e-9), initial=0)
+        if risen <= floor / self._last_share:
             return np.empty((0, len(kept)))
         found = self.swing.summits(kept, 0.85 if thorough else floor, 1 if thorough else _ROUGH_STRIDE)
         if thorough:

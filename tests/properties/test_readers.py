@@ -1,0 +1,46 @@
+"""A damaged file is read into sound figures, or refused with a clear error."""
+
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from geotool import GeotoolError
+from tests.properties.mutations import SOUND, damaged, read
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_a_damaged_file(tmp_path, name):
+    assert len(read(tmp_path, name, SOUND[name]))
+
+    @settings(max_examples=10)
+    @given(st.data())
+    def never_crashes(data):
+        with suppress(GeotoolError):
+            read(tmp_path, name, data.draw(damaged(name)))
+
+    never_crashes()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("stations.csv", b",26.9,", b"," + b"9" * 400 + b","),
+        ("pattern.msi", b"VERTICAL ", b"VERTICAL " + b"9" * 5000),
+        ("scenario.toml", b"-30", b"9" * 5000),
+        ("scenario.toml", b"-30", b"[" * 2000),
+        ("layout.toml", b"20", b"[" * 2000),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_absurd_value_is_refused(tmp_path, name, old, new):
+    with pytest.raises(GeotoolError, match=name):
+        read(tmp_path, name, SOUND[name].replace(old, new))
+
+
+def test_a_header_may_be_longer_than_every_row(tmp_path):
+    found = read(tmp_path, "cities.csv", b"name,lat,lon,population,remark\nA,50,7,1.234\nB,51,8,2.500.000\n")
+    assert found["population"].tolist() == [1234, 2_500_000]
