@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CORE := tests/radio tests/readers tests/release tests/writers/test_outputs.py tests/writers/test_report.py \
+	tests/writers/test_workbook.py tests/project/test_cli.py tests/properties/test_scenarios.py tests/studies/test_cluster.py
 
-.PHONY: run test lint notebooks bench
+.PHONY: run test lowest lint notebooks bench
 
 run: .venv/.run
 	$(BIN)/geotool run -o maps --overwrite
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
+
+# The core of the tests, with the lowest versions that pyproject.toml allows.
+lowest: .venv/lowest/.done
+	.venv/lowest/bin/pytest -q -n 2 $(CORE)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -30,3 +36,10 @@ $(BIN)/pip:
 .venv/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[dev]"
 	touch $@ .venv/.run
+
+.venv/lowest/.done: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m venv .venv/lowest
+	$(BIN)/python .ci/lowest.py > .venv/lowest/constraints.txt
+	.venv/lowest/bin/pip install -q -c .venv/lowest/constraints.txt -e ".[cluster,parquet]" \
+		hypothesis odfpy openpyxl pytest pytest-xdist xlwt
+	touch $@

@@ -1,11 +1,15 @@
 """scan: the level at every pointing."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
 import geotool
-from tests.helpers import CITIES_728, look, raster_at, scenario, sources_of, stations
+from geotool.studies.scan.size import require_room
+from tests.helpers import CITIES_728, look, raster_at, scenario, sources_of, stations, three_cities
 from tests.reference import plain_sum_db, unit
 
 THREE = scenario(drs__longitudes_deg=[-41, -174, 85], scan__raster_deg=0.5)
@@ -85,3 +89,23 @@ def test_stations_count_with_their_own_antennas():
     assert result["not_counted"]["id"].tolist() == ["S2"]
     with pytest.raises(geotool.InputError, match=r"no station can be counted.*--default"):
         geotool.scan(stations=table[2:], scenario=settings)
+
+
+def test_a_scan_that_cannot_fit_is_refused_with_a_step_that_does():
+    with pytest.raises(geotool.GeotoolError, match="at a time with --drs") as refused:
+        geotool.scan(three_cities(), scenario(scan__step_deg=0.005))
+    advised_deg = float(re.search(r"--step ([\d.]+) or more", str(refused.value))[1])
+    assert 37 * (17.6 / advised_deg) ** 2 <= 15e6 < 37 * (17.6 / (advised_deg - 0.001)) ** 2
+    require_room(scenario(scan__step_deg=advised_deg))
+    require_room(scenario(scan__step_deg=0.005, scan__raster_deg=0.05, drs__longitudes_deg=[-41]))
+
+
+def test_a_raster_is_the_same_strip_by_strip(monkeypatch):
+    settings = scenario(drs__longitudes_deg=[-41], scan__step_deg=0.5, scan__raster_deg=2)
+    whole = geotool.scan(three_cities(), settings)
+    monkeypatch.setattr("geotool.studies.scan.ground._CELLS_AT_ONCE", 1000)
+    monkeypatch.setattr("geotool.studies.scan.study._NODES_AT_ONCE", 100)
+    parts = geotool.scan(three_cities(), settings)
+    for one, other in zip(whole.rasters.values(), parts.rasters.values(), strict=True):
+        np.testing.assert_allclose(one.values, other.values, atol=1e-3)
+    pd.testing.assert_frame_equal(whole["grid"], parts["grid"])
