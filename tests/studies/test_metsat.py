@@ -1,5 +1,7 @@
 """metsat: an earth station's criteria, zones and links."""
 
+import re
+
 import numpy as np
 import pytest
 import shapely
@@ -163,3 +165,24 @@ def test_beams_that_cross_under_the_rain_are_flagged():
         )
         assert result["stations"]["rain_scatter"].tolist() == flags
         assert any("Rain scatter is not modelled" in warning for warning in result.warnings) == flags[0]
+
+
+def test_each_cure_of_a_link_works():
+    link = {
+        "lat": 45.01,
+        "lon": 5,
+        "ground_m": 0,
+        "gain_dbi": 40,
+        "bandwidth_mhz": 28,
+        "azimuth_deg": 180,
+        "elevation_deg": 0,
+    }
+    near = scenario(metsat__reach_km=5)
+    failed = geotool.metsat(near, **STATION, stations=stations(**link, eirp_dbw_mhz=10, frequency_ghz=18.2))
+    cure = failed["findings"].query("verdict == 'fail'")["cure"].iloc[0]
+    cut_db, below_ghz, above_ghz = map(float, re.findall(r"\d+\.\d+", cure))
+    changed = stations(
+        **link, eirp_dbw_mhz=[10 - cut_db, 10.2 - cut_db, 10, 10], frequency_ghz=[18.2, 18.2, below_ghz, above_ghz]
+    )
+    found = geotool.metsat(near, **STATION, stations=changed)["findings"]
+    assert set(found.query("verdict == 'fail'")["id"]) == {"S1"}

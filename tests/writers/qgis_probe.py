@@ -70,9 +70,7 @@ def render(project, extent, picture):
 
 def export_layout(project, picture):
     (layout,) = project.layoutManager().printLayouts()
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 100
-    exported = QgsLayoutExporter(layout).exportToImage(picture, settings) == QgsLayoutExporter.Success
+    exported = QgsLayoutExporter(layout).renderPageToImage(0, QSize(), 100).save(picture)
     bar, shown = layout.itemById("scale bar"), layout.itemById("map")
     return {
         "exported": exported,

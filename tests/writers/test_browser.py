@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import geotool
-from tests.helpers import HOSTILE, need, scenario, stations, three_cities
+from tests.helpers import HOSTILE, ecef_km, need, raster_at, scenario, seen_from, sources_of, stations, three_cities
+from tests.reference import plain_sum_db
 
 
 @pytest.fixture(scope="module")
@@ -71,12 +72,19 @@ def test_a_planner_clicks_through_the_map(show, default_run):
         drawn(page, "cities").count("#fdae4b") == toward.between(0, 3).sum() and len(drawn(page, "drs_horizons")) == 1
     )
 
+    ranked = default_run["look_angles"].query("drs_lon_deg == -41").nlargest(10, "eirp_excess_db")["city_id"]
+    names = default_run["cities"].set_index("city_id")["name"][ranked].tolist()
+    assert page.locator(".pick td:first-child").all_text_contents() == names
+    assert "Los Angeles" in page.locator(".failing").all_text_contents()
+    assert set(page.locator(".failing").all_text_contents()) <= set(names[: (toward > 0).sum()])
+
     page.locator(".pick").first.click()
     popup = page.locator(".leaflet-popup-content")
     assert "Los Angeles" in popup.inner_text() and "167° E" in popup.inner_text() and "7.91" in popup.inner_text()
     assert len(drawn(page, "hubs")) == 1107 and "co-channel link" in page.locator("#legend").inner_text()
 
     page.fill("#find", "sao pa")
+    assert page.locator("#found button").first.inner_text().endswith("Paulo, Brazil")
     page.keyboard.press("Enter")
     page.evaluate("() => { geotool.map.closePopup(); }")
     popup.first.wait_for(state="detached")
@@ -133,10 +141,64 @@ def test_charts_follow_the_position_at_phone_width(show):
 
 def test_rasters_switch_on_across_the_antimeridian(show):
     page = show(geotool.zones(three_cities(), scenario(zones__resolution_deg=1), bbox=(170, -25, -170, -10)))
+    page.get_by_label("Azimuths closed").check()
     page.get_by_label("Highest hub e.i.r.p.").check()
+    assert (
+        drawn(page, "zones") == []
+        and page.locator("img.cells").evaluate("node => getComputedStyle(node).opacity") == "1"
+    )
     assert page.locator("img.cells").is_visible() and page.evaluate("geotool.map.getCenter().lng") == pytest.approx(
         180, abs=8
     )
+
+
+def clicked(page, lat_deg, lon_deg):
+    """The labelled figures of a place's popup."""
+    page.evaluate("() => { geotool.map.closePopup(); }")
+    page.locator(".leaflet-popup").first.wait_for(state="detached")
+    page.evaluate("place => { geotool.map.setView(place, 7, {animate: false}); }", [lat_deg, lon_deg])
+    page.locator(".folium-map").click()
+    page.locator(".leaflet-popup h3").wait_for()
+    labels, texts = (page.locator(f".leaflet-popup {tag}").all_text_contents() for tag in ("th", "td"))
+    return {"zone": page.locator(".leaflet-popup h3").inner_text(), **dict(zip(labels, texts, strict=True))}
+
+
+def test_a_click_on_the_zones_gives_that_cell_and_who_uses_its_room(show):
+    settings = scenario(zones__resolution_deg=0.5, drs__longitudes_deg=[-41])
+    result = geotool.zones(three_cities(), settings, bbox=(-122, 28, -100, 42))
+    page = show(result)
+    assert "one more hub would leave a DRS over" in page.locator("#panel").inner_text()
+    assert not page.get_by_text("Each figure holds at its cell").is_visible()
+    sources = sources_of(geotool.run(three_cities(), settings), -41)
+    for lat_deg, lon_deg, zone in [
+        (34.25, -116.25, "Closed"),
+        (35.75, -114.25, "Constrained"),
+        (30.25, -101.25, "Open"),
+    ]:
+        facts = clicked(page, lat_deg, lon_deg)
+        assert (facts["zone"], facts["Centre of the cell"]) == (zone, f"{lat_deg}° N, {-lon_deg}° W")
+        assert int(facts["More hubs that fit here alone"]) == raster_at(result.rasters["hub_room"], lat_deg, lon_deg)
+        eirp_dbw_mhz = raster_at(result.rasters["max_hub_eirp"], lat_deg, lon_deg)
+        assert 0 <= eirp_dbw_mhz + 1e-4 - float(facts["Highest hub e.i.r.p. (dBW/MHz)"]) < 0.1
+        beam = seen_from(-41, ecef_km(np.array([lat_deg]), np.array([lon_deg]), 0.5))
+        used_percent = 100 * 10 ** ((plain_sum_db(beam, *sources)[0] + 148) / 10)
+        assert float(facts["Los Angeles"].split()[1]) == pytest.approx(used_percent, rel=0.05, abs=0.6)
+
+
+def test_a_click_names_the_users_of_an_inclined_satellite_and_the_rule_of_a_link(show):
+    settings = scenario(zones__resolution_deg=1, drs__longitudes_deg=[-41], drs__inclination_deg=8)
+    page = show(geotool.zones(three_cities(), settings, bbox=(-122, 30, -112, 38)))
+    assert float(clicked(page, 34.5, -117.5)["Los Angeles"].split()[1]) > 100
+    assert "41° W, when" in page.locator(".leaflet-popup h4").inner_text()
+    page = show(geotool.zones(scenario=scenario(zones__resolution_deg=1), bbox=(170, -25, -170, -10), link=26))
+    facts = clicked(page, -15.5, 184.5)
+    assert facts["Centre of the cell"] == "15.50° S, 175.50° W" and "E.i.r.p. safe in any azimuth (dBW/MHz)" in facts
+
+
+def test_a_users_code_is_no_quantity(show):
+    page = show(geotool.run(three_cities().assign(**{"City Code": 22956, "tiny_percent": 2.4e-7})))
+    page.locator(".pick").first.click()
+    assert {"22956", "14,200,000", "0.00000024"} <= set(page.locator(".leaflet-popup td").all_text_contents())
 
 
 def test_a_study_with_no_layer_is_a_plain_page(show):

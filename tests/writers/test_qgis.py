@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from pyproj import CRS, Proj
 
 import geotool
 from geotool.result.view import BEYOND, LAND
-from tests.helpers import HOSTILE, ROOT, need, scenario, stations, three_cities
+from tests.helpers import HOSTILE, ROOT, WGS84, hills, need, scenario, stations, three_cities
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 
@@ -30,19 +31,26 @@ def opened(tmp_path_factory):
     )
     need(probe and probe.returncode == 0, "QGIS (python3-qgis, qgis-providers, python3-gdal)")
 
-    def open_moved(result):
+    def open_moved(result, *ticked):
         first = tmp_path_factory.mktemp("saved")
         result.save(first / "a")
         folder = (first / "a").rename(first / "moved é")
         done = subprocess.run(
-            [SYSTEM_PYTHON, ROOT / "tests" / "writers" / "qgis_probe.py", folder, result.command, folder / "view.png"],
+            [
+                SYSTEM_PYTHON,
+                ROOT / "tests" / "writers" / "qgis_probe.py",
+                folder,
+                result.command,
+                folder / "view.png",
+                *ticked,
+            ],
             env=environment,
             capture_output=True,
             text=True,
         )
         assert done.returncode == 0, done.stderr
         report = json.loads(done.stdout)
-        assert report["opened"] and report["invalid"] == report["messages"] == [] and report["crs"] == "EPSG:4326"
+        assert report["opened"] and report["invalid"] == report["messages"] == [] and report["layout"]["exported"]
         assert (
             all(layer["valid"] for layer in report["project"])
             and report["project"][-1 - len(result.tables)]["name"] == "land"
@@ -71,6 +79,9 @@ def test_the_main_job(opened, default_run):
     report, picture = opened(default_run)
     assert report["layers"]["cities"]["legend"][2:4] == ["-3 to 0 dB", "0 to 3 dB"]
     assert count(picture, BEYOND[2]) > 50 and count(picture, LAND) > 50_000
+    hot = set(default_run["cities"].query("eirp_excess_db > 0")["name"])
+    assert set(report["layers"]["cities"]["labels"]) == {None, *hot} and "Los Angeles" in report["drawn_labels"]
+    assert CRS(report["crs"]).is_geographic and report["layout"]["bar"] is None
 
 
 def test_users_text(opened):
@@ -79,9 +90,12 @@ def test_users_text(opened):
 
 
 def test_rasters_and_categories(opened):
-    report, _ = opened(geotool.zones(three_cities(), scenario(zones__resolution_deg=1), bbox=(-130, 25, -100, 45)))
+    result = geotool.zones(three_cities(), scenario(zones__resolution_deg=1), bbox=(-130, 25, -100, 45))
+    report, picture = opened(result, "max_hub_eirp", "hub_room")
     assert {raster["renderer"] for raster in report["rasters"].values()} == {"singlebandpseudocolor"}
     assert report["rasters"]["zones_max_hub_eirp"]["legend"][0] == "up to 8.5 dBW/MHz"
+    assert [name for name, shown in report["ticked"].items() if shown] == ["hub_room"]
+    assert count(picture, BEYOND[2]) > 1000  # the legend's own colour for no room
 
 
 @pytest.mark.parametrize(
@@ -96,3 +110,15 @@ def test_rasters_and_categories(opened):
 )
 def test_other_studies(opened, study):
     assert count(opened(study())[1], LAND) > 1000
+
+
+def test_a_local_project_has_round_circles_terrain_and_a_layout(opened, tmp_path):
+    dem = hills(tmp_path / "hills.tif", 1, 60, 10)
+    result = geotool.check(stations(lat=[60, 60.05], lon=10, azimuth_deg=0, gain_dbi=40, eirp_dbw_mhz=40), dem=dem)
+    report, _ = opened(result)
+    x, y = Proj(report["crs"])(*WGS84.fwd([10] * 4, [60] * 4, [0, 90, 180, 270], [8000] * 4)[:2])
+    assert [y[0] - y[2], x[1] - x[3]] == pytest.approx([16_000, 16_000], rel=1e-3)
+    assert "hillshade" in [layer["name"] for layer in report["project"]]
+    layout = report["layout"]
+    assert layout["texts"] == [result.view.title, result.view.conclusion] and "stations" in layout["legend"]
+    assert 10 < layout["bar"] / layout["map_m_per_mm"] < 30  # mm on the page

@@ -11,6 +11,7 @@ from geotool.base.arrays import Array, finite_or_nan, number_or_none
 from geotool.base.errors import InputError, suggestion
 from geotool.base.limits import require_within
 from geotool.base.threads import parallel, with_progress
+from geotool.base.wording import position_name
 from geotool.geometry import shapes
 from geotool.geometry.earth import wrap_deg
 from geotool.geometry.ground import Ground
@@ -53,7 +54,8 @@ def grid_over(area: Any, cell_deg: float | None) -> gpd.GeoDataFrame:
     boxes = [shapes.cut_at_antimeridian(box) for box in shapely.box(lon, lat, lon + cell_deg, lat + cell_deg)]
     cells = shapes.valid_area(shapely.buffer(shapely.intersection(boxes, area), 0))
     kept = shapely.area(cells) > 0
-    names = [f"{y:g}, {x:g}" for y, x in zip(lat[kept] + cell_deg / 2, wrap_deg(lon[kept] + cell_deg / 2), strict=True)]
+    centres_deg = zip(lat[kept] + cell_deg / 2, wrap_deg(lon[kept] + cell_deg / 2), strict=True)
+    names = [f"{abs(y):g}° {'S' if y < 0 else 'N'}, {position_name(x)}" for y, x in centres_deg]
     return shapes.layer({"name": names}, cells[kept])
 
 

@@ -120,6 +120,20 @@ def _failing(style: Style) -> str:
     return " OR ".join(tests)
 
 
+def _worst_label_first(style: Style) -> Element:
+    """Where labels crowd, QGIS keeps those of the highest priority, from 0 to 10."""
+    uppers = [item.upper for item in style.classes[:-1]]
+    worse = ">" if style.worst == "high" else "<="
+    passed = " + ".join(f"if({_field(style.column or '')} {worse} {upper}, 1, 0)" for upper in uppers)
+    holder = Element("dd_properties")
+    properties = SubElement(SubElement(holder, "Option", type="Map"), "Option", type="Map", name="properties")
+    priority = SubElement(properties, "Option", type="Map", name="Priority")
+    SubElement(priority, "Option", type="bool", name="active", value="true")
+    SubElement(priority, "Option", type="QString", name="expression", value=f"10 * (({passed}) / {len(uppers)}) ^ 3")
+    SubElement(priority, "Option", type="int", name="type", value="3")  # an expression
+    return holder
+
+
 def _labels(style: Style, kind: str) -> list[Element]:
     """Names beside the features that are beyond their limit."""
     if not style.names or not (failing := _failing(style)):
@@ -140,6 +154,8 @@ def _labels(style: Style, kind: str) -> list[Element]:
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255,255")
     SubElement(settings, "placement", placement=_PLACEMENTS[kind], dist="0.3", offsetType="1", centroidInside="1")
     SubElement(settings, "rendering", drawLabels="1", obstacle="0")
+    if not style.categorical:
+        settings.append(_worst_label_first(style))
     return [labeling]
 
 
