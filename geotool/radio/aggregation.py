@@ -4,18 +4,19 @@ Directions are unit vectors (down, east, north) from the satellite, stored as th
 problems are summed plainly. For large ones the antenna pattern is split in two:
 
 - a smooth part, which equals the pattern beyond the first side lobe. Its sum over all sources is
-  computed once on a coarse mesh, and interpolated;
+  computed once on a coarse mesh, as a convolution along the pitch, and interpolated;
 - the remainder, which is zero beyond the first side lobe, and is summed over the near sources only.
 """
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from geotool.base.arrays import Array, chunks, chunks_by_cost, expand
 from geotool.base.threads import parallel
-from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_gain_dbi
-from geotool.radio.decibels import from_db, to_db
+from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_numeric_gain
+from geotool.radio.decibels import to_db
 
 _MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
 _MESH_COSINE = np.sqrt(1 - _MESH_EDGE**2)
@@ -23,7 +24,6 @@ _MESH_STEP = np.radians(0.16)
 _STENCIL = 6
 _REFINEMENT = 6
 _LEAST_REACH_DEG = 0.8
-_DROPPED_BITS = 13  # leaves steps of 0.005 dB at most
 _CHUNK = 60_000  # elements that stay in the processor's cache
 
 
@@ -47,7 +47,12 @@ def directions(east: Array, north: Array) -> Array:
 
 def gains(pointings: Array, sources: Array, gain_dbi: float) -> Array:
     """The antenna's numeric gain, a row per pointing and a column per source."""
-    return from_db(s672_gain_dbi(_angle_deg(_chord2(pointings[:, :, None], sources[:, None, :])), gain_dbi))
+    return gains_between(pointings[:, :, None], sources[:, None, :], gain_dbi)
+
+
+def gains_between(pointings: Array, sources: Array, gain_dbi: float) -> Array:
+    """The same for directions that broadcast against each other."""
+    return s672_numeric_gain(_angle_deg(_chord2(pointings, sources)), gain_dbi)
 
 
 def _lagrange(position: Array) -> tuple[Array, Array]:
@@ -56,17 +61,6 @@ def _lagrange(position: Array) -> tuple[Array, Array]:
     gaps = position - first - np.arange(_STENCIL)[:, None]
     others = [np.delete(np.arange(_STENCIL), node) for node in range(_STENCIL)]
     return first, np.stack([gaps[rest].prod(axis=0) / np.prod(node - rest) for node, rest in enumerate(others)])
-
-
-def _float_key(values: Array) -> Array:
-    return values.view(np.int32) >> _DROPPED_BITS
-
-
-def _lifted(unit: Array, first: bool) -> Array:
-    """Five rows, such that the product of a first and a second is their chord squared."""
-    near = unit - np.array([[1], [0], [0]])
-    square, one = (near * near).sum(axis=0), np.ones(unit.shape[1])
-    return np.vstack([-2 * near, square, one] if first else [near, one, square])
 
 
 class _Split:
@@ -78,33 +72,52 @@ class _Split:
         self.reach = float(2 * np.sin(np.radians(reach_deg) / 2))
 
         def whole(chord2: Array) -> Array:
-            return from_db(s672_gain_dbi(_angle_deg(chord2), gain_dbi))
+            return s672_numeric_gain(_angle_deg(chord2), gain_dbi)
 
         def smooth(chord2: Array) -> Array:
             # Inside the reach, the Taylor series in chord² of the side lobes' φ^-2.5.
-            x = chord2 / self.reach**2 - 1
-            inner = whole(np.array(self.reach**2)) * (1 - 1.25 * x + 1.40625 * x**2)
-            return np.where(x < 0, inner, whole(chord2))
+            gain, inside = whole(chord2), chord2 < self.reach**2
+            x = chord2[inside] / self.reach**2 - 1
+            gain[inside] = whole(np.array([self.reach**2])) * (1 - 1.25 * x + 1.40625 * x**2)
+            return gain
 
         steps = int(3000 * (reach_deg / beamwidth_deg) ** 2)
         self.near_scale = np.float32(steps / self.reach**2)
         chord2 = (np.arange(steps + 1) + 0.5) / self.near_scale
         self.near = (whole(chord2) - smooth(chord2)).astype(np.float32)
-        # The leading bits of a float are nearly its logarithm, and index the table without one being taken.
-        self.far_offset = self.reach**2 / 4
-        keys = np.arange(int(_float_key(np.array([0.5], np.float32))[0]), dtype=np.int32)
-        middles = ((keys << _DROPPED_BITS) + (1 << _DROPPED_BITS - 1)).view(np.float32).astype(float)
-        self.far = smooth(np.maximum(middles - self.far_offset, 0)).astype(np.float32)
 
         half = int(np.ceil(_MESH_EDGE / _MESH_STEP))
-        self.axis = np.arange(-half - 3, half + 5) * _MESH_STEP
-        self.nodes = directions(*(grid.ravel() for grid in np.meshgrid(self.axis, self.axis)))
-        self.lifted = _lifted(self.nodes, first=False).astype(np.float32)
-        self.lifted[4] += self.far_offset
+        self.axis = np.arange(-half - 3, half + 5) * _MESH_STEP  # of the components east and north
+        self.pitches = np.arange(-half - 8, half + 10) * _MESH_STEP
+        self.spectrum = self._spectrum(smooth)
+        node_pitch = np.arcsin(self.axis / np.sqrt(1 - self.axis[:, None] ** 2))
+        self.node_stencils = _lagrange((node_pitch.ravel() - self.pitches[0]) / _MESH_STEP)
         fine = np.arange((2 * half + 2) * _REFINEMENT) / _REFINEMENT + 2
         first, weights = _lagrange(fine)
         self.refine = np.zeros((len(fine), len(self.axis)), np.float32)
         self.refine[np.arange(len(fine)), first + np.arange(_STENCIL)[:, None]] = weights
+
+    def _spectrum(self, gain: Callable[[Array], Array]) -> Array:
+        """Between two rows of the mesh the gain hangs on the difference in pitch alone: its Fourier transform."""
+        one, other = np.triu_indices(len(self.axis))
+        north, across = self.axis, np.sqrt(1 - self.axis**2)
+        between_rows = (north[one] - north[other]) ** 2 + (across[one] - across[other]) ** 2
+        along_rows = 4 * np.sin(np.arange(len(self.pitches) + 1) * _MESH_STEP / 2) ** 2
+        chord2 = between_rows[:, None] + np.outer(across[one] * across[other], along_rows)
+        halves = np.fft.hfft(gain(chord2.astype(np.float32)))[:, : len(along_rows)]
+        spectrum = np.empty((len(along_rows), len(north), len(north)))
+        spectrum[:, one, other] = spectrum[:, other, one] = halves.T
+        return spectrum
+
+    def smooth_sums(self, shared: Array) -> Array:
+        """From the power at each north and pitch, the smooth part's sum at each north and east."""
+        waves = np.fft.rfft(shared, 2 * len(self.pitches)).T
+        parts = self.spectrum @ np.stack([waves.real, waves.imag], axis=-1)
+        by_pitch = np.fft.irfft((parts[..., 0] + 1j * parts[..., 1]).T)
+        first, weights = self.node_stencils
+        row = np.repeat(np.arange(len(self.axis)), len(self.axis))
+        sums = (by_pitch[row, first + np.arange(_STENCIL)[:, None]] * weights).sum(axis=0)
+        return np.asarray(sums.reshape(len(self.axis), -1), np.float32)
 
 
 _split = lru_cache(maxsize=8)(_Split)
@@ -124,7 +137,7 @@ class Field:
         It is faster when each `run` consecutive pointings lie close together, as along an orbit.
         """
         count, sources = pointings.shape[1], len(self.power)
-        mesh_cost = 50 * count if self._meshed else 1500 * min(sources, 8000) + 10 * sources + 100_000
+        mesh_cost = 10 * count + (0 if self._meshed else 10 * sources + 250_000)
         if count * sources <= mesh_cost or s672_beamwidth_deg(self.gain_dbi) > 1.5:
             return self.exact_db(pointings)
         self._meshed = True
@@ -153,34 +166,25 @@ class Field:
                 total[part] += gains(pointings[:, part], self.sources[:, some], self.gain_dbi) @ self.power[some]
         return total
 
-    def _mesh_sources(self, split: _Split) -> tuple[Array, Array]:
-        """The sources themselves or, if they are many, their power shared among the nearest nodes."""
-        power = self.power / self._unit
-        if len(power) < 2500:
-            return self.sources, power.astype(np.float32)
-        size = len(split.axis)
-
-        def share(part: slice) -> Array:
-            column, across = _lagrange((self.sources[1, part] - split.axis[0]) / _MESH_STEP)
-            row, up = _lagrange((self.sources[2, part] - split.axis[0]) / _MESH_STEP)
-            corner, up, shared = row * size + column, up * power[part], np.zeros(size * size)
-            for j, i in np.ndindex(_STENCIL, _STENCIL):
-                shift = j * size + i
-                shared[shift:] += np.bincount(corner, up[j] * across[i], size * size - shift)
-            return shared
-
-        shared = np.sum(parallel(share, chunks(len(power), _CHUNK)), axis=0)
-        return split.nodes[:, shared != 0], shared[shared != 0].astype(np.float32)
-
     @cached_property
     def _mesh(self) -> Array:
-        split = _split(self.gain_dbi)
-        sources, power = self._mesh_sources(split)
-        coarse = np.zeros(split.nodes.shape[1], np.float32)
-        lifted = np.ascontiguousarray(_lifted(sources, first=True).T, np.float32)
-        for some in chunks(len(power), 6):
-            coarse += power[some] @ split.far.take(_float_key(lifted[some] @ split.lifted), mode="clip")
-        return np.asarray(split.refine @ coarse.reshape(len(split.axis), -1) @ split.refine.T)
+        """The smooth part's sum, refined. Each source's power is shared among the nodes around it."""
+        split, power = _split(self.gain_dbi), self.power / self._unit
+        rows, columns = len(split.axis), len(split.pitches)
+
+        def share(part: slice) -> Array:
+            down, east, north = self.sources[:, part]
+            column, across = _lagrange((np.arctan2(east, down) - split.pitches[0]) / _MESH_STEP)
+            row, up = _lagrange((north - split.axis[0]) / _MESH_STEP)
+            corner, up, shared = row * columns + column, up * power[part], np.zeros(rows * columns)
+            for j, i in np.ndindex(_STENCIL, _STENCIL):
+                shift = j * columns + i
+                shared[shift:] += np.bincount(corner, up[j] * across[i], len(shared) - shift)
+            return shared
+
+        parts = chunks(len(power), _CHUNK)
+        shared = np.sum(parallel(share, parts), axis=0) if len(parts) > 1 else share(parts[0])
+        return np.asarray(split.refine @ split.smooth_sums(shared.reshape(rows, columns)) @ split.refine.T)
 
     def _far(self, pointings: Array) -> Array:
         """Bilinear interpolation in the refined mesh."""

@@ -46,6 +46,16 @@ def s672_gain_dbi(
     return np.where(x <= 1.29, gain_dbi - 12 * x * x, np.maximum(side_dbi, floor_dbi))
 
 
+def s672_numeric_gain(off_axis_deg: Array, gain_dbi: float) -> Array:
+    """The same as a ratio, with no logarithm taken, for sums of millions of terms."""
+    x, peak = off_axis_deg / s672_beamwidth_deg(gain_dbi), float(from_db(gain_dbi))
+    beyond = np.maximum(x / S672_PLATEAU_END, 1)
+    gain = np.maximum((peak / 100) / (beyond * beyond * np.sqrt(beyond)), 1)
+    main_lobe = x <= 1.29
+    gain[main_lobe] = peak * from_db(-12 * x[main_lobe] ** 2)
+    return np.asarray(gain)
+
+
 def _dish(gain_dbi: Values, diameter_wavelengths: Values | None) -> tuple[Array, Array, Array]:
     """F.699: D/λ, the first side lobe G1, and the edge of the main lobe."""
     u = np.asarray(from_db((gain_dbi - 7.7) / 2) if diameter_wavelengths is None else diameter_wavelengths)

@@ -11,6 +11,8 @@ BOLTZMANN_J_K = 1.380649e-23
 def to_db(ratio: Values) -> Array:
     """Zero gives minus infinity."""
     with np.errstate(divide="ignore"):
+        if getattr(ratio, "dtype", None) == np.float32:  # NumPy vectorises only the natural logarithm
+            return np.asarray(np.log(ratio) * np.float32(10 / np.log(10)))
         return np.asarray(10 * np.log10(ratio))
 
 

@@ -4,29 +4,39 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog, minimize
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from geotool.base.arrays import Array
 
 _SMALL = 2e-4
 
 
-def _sparse(limits: Array, least: float) -> tuple[Any, Array]:
-    """Terms too small to matter are counted at full power. Gives the rest, and the room that is left for them."""
-    large = limits * (limits >= _SMALL)
-    fixed = np.minimum((limits - large).sum(axis=1), 1 - least * large.sum(axis=1))
-    return csr_array(large), 1 - fixed
+class Limits:
+    """`matrix @ kept <= room`, with no share under `least`."""
+
+    def __init__(self, cities: int, least: float) -> None:
+        self.matrix: Any = csr_array((0, cities))
+        self.room = np.empty(0)
+        self.least = least
+
+    def add(self, rows: Array) -> None:
+        """Terms too small to matter are counted at full power."""
+        large = rows * (rows >= _SMALL)
+        fixed = np.minimum((rows - large).sum(axis=1), 1 - self.least * large.sum(axis=1))
+        self.matrix = vstack([self.matrix, csr_array(large)], "csr")
+        self.room = np.append(self.room, 1 - fixed)
 
 
-def most_power(limits: Array, hubs: Array, least: float) -> Array | None:
+def most_power(limits: Limits, hubs: Array) -> Array | None:
     """A linear program. None if it has no answer."""
-    found = linprog(-hubs, *_sparse(limits, least), bounds=(least, 1)).x
+    least = limits.least
+    found = linprog(-hubs, limits.matrix, limits.room, bounds=(least, 1)).x
     return None if found is None else np.where(found > 1 - 1e-6, 1, np.maximum(found, least))
 
 
-def fairest(limits: Array, hubs: Array, least: float) -> Array | None:
+def fairest(limits: Limits, hubs: Array) -> Array | None:
     """The greatest sum, over the hubs, of the logarithm of the share kept. It is found from a price for each limit."""
-    matrix, room = _sparse(limits, least)
+    matrix, room, least = limits.matrix, limits.room, limits.least
 
     def kept_at(prices: Array) -> Array:
         return np.asarray(np.clip(hubs / np.maximum(matrix.T @ prices, 1e-12), least, 1))

@@ -13,14 +13,16 @@ from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.sources import CitySources
 from geotool.model.swing import Swing
 from geotool.model.uplink import Uplink
-from geotool.radio.aggregation import directions, gains
+from geotool.radio.aggregation import directions, gains, gains_between
 from geotool.radio.antennas import s672_beamwidth_deg
 from geotool.radio.decibels import from_db, to_db
 from geotool.radio.peaks import hot_squares, peak, summits
-from geotool.studies.plan.objectives import OBJECTIVES
+from geotool.studies.plan.objectives import OBJECTIVES, Limits
 
 _AIM_DB = -0.03  # each cut aims this far under the criterion, so that few rounds are needed
 _CUTS = 12  # for each position and round
+_SOURCES_FOR_A_CUT = 60  # where many are in view, a round takes more
+_FULLEST = 100  # pointings, that every city's down-tilt is tested against
 _ROUNDS = 200
 _TILTS_DEG = np.arange(301) / 10
 _INCLINED_FLOOR_DB = -0.005
@@ -33,6 +35,11 @@ def _shares(link: Uplink, pointings: Array) -> Array:
     """What each source at full power gives at each pointing, as a share of the criterion."""
     drs = link.scenario.drs
     return np.asarray(gains(pointings, link.directions, drs.gain_dbi) * link.power / from_db(drs.criterion_dbw_mhz))
+
+
+def _first_in_each_square(pointings: Array, side: float) -> Array:
+    """Their indices, in the order given."""
+    return np.sort(number_rows(*np.round(pointings[1:] / side))[1])
 
 
 def true_peak(link: Uplink, kept: Array) -> tuple[Array, float]:
@@ -55,33 +62,47 @@ class Position:
 
     def cuts(self, kept: Array, thorough: bool) -> Array:
         """Rows for the worst violated pointings, no two of them close together."""
+        field = self.link.field(kept[self.link.index])
         if thorough:
             best, level_dbw_mhz = self.peak(kept)
             found = best[:, None][:, [level_dbw_mhz > self.criterion]]
         else:
-            found = summits(self.link.field(kept[self.link.index]), *self.squares, self.criterion - 0.01)
-        shares = _shares(self.link, found)
-        order = np.argsort(-shares @ kept[self.link.index])
-        order = order[
-            np.sort(np.unique(np.round(found[1:, order] / self.squares[1] * 2), axis=1, return_index=True)[1])
-        ][:_CUTS]
+            found = summits(field, *self.squares, self.criterion - 0.01)
+        order = np.argsort(-field.level_db(found))
+        most = max(_CUTS, len(self.link.index) // _SOURCES_FOR_A_CUT)
+        order = order[_first_in_each_square(found[:, order], self.squares[1] / 2)][:most]
         self.pointings = np.column_stack([self.pointings, found[:, order]])
         rows = np.zeros((len(order), len(kept)))
-        rows[:, self.link.index] = shares[order]
+        rows[:, self.link.index] = _shares(self.link, found[:, order])
         return rows
 
     def headroom(self, kept: Array) -> Array:
-        """The share of its power that each source could keep toward this position, the others staying as planned."""
+        """The share of its power that each cut source could keep toward this position, the others staying as planned.
+
+        It is tested all around its own place, and at the pointings that are fullest.
+        """
         link, own = self.link, kept[self.link.index]
-        reduced = np.flatnonzero(own < 1)
-        steps = np.linspace(-1, 1, 7) * np.radians(s672_beamwidth_deg(link.scenario.drs.gain_dbi)) * 0.75
-        east, north = (
-            link.directions[axis, reduced, None] + offset.ravel()
-            for axis, offset in enumerate(np.meshgrid(steps, steps), 1)
-        )
-        shares = _shares(link, np.column_stack([self.pointings, directions(east.ravel(), north.ravel())]))
-        spare = np.maximum(1 - shares @ own, 0)
-        return np.asarray(own + np.min(spare[:, None] / shares, axis=0, initial=np.inf))
+        reduced, headroom = np.flatnonzero(own < 1), np.full(len(own), np.inf)
+        if not len(reduced):
+            return headroom
+        field, gain_dbi = link.field(own), link.scenario.drs.gain_dbi
+        steps = np.linspace(-1, 1, 7) * np.radians(s672_beamwidth_deg(gain_dbi)) * 0.75
+        places, full_power = link.directions[:, reduced], link.power[reduced] / from_db(self.criterion)
+        east, north = (places[axis, :, None] + step.ravel() for axis, step in enumerate(np.meshgrid(steps, steps), 1))
+        around = directions(east, north)
+        pointings = around.reshape(3, -1)
+        used = from_db(field.level_db(pointings) - self.criterion)
+        own_shares = gains_between(around, places[:, :, None], gain_dbi) * full_power[:, None]
+        spare = np.maximum(1 - used, 0).reshape(own_shares.shape)
+
+        fullest = np.argsort(-used)
+        fullest = fullest[_first_in_each_square(pointings[:, fullest], self.squares[1] / 2)][:_FULLEST]
+        tight = np.column_stack([self.pointings, pointings[:, fullest]])
+        tight_spare = np.maximum(1 - from_db(field.exact_db(tight) - self.criterion), 0)
+        tight_shares = gains(tight, places, gain_dbi) * full_power
+        more = np.minimum((spare / own_shares).min(axis=1), (tight_spare[:, None] / tight_shares).min(axis=0))
+        headroom[reduced] = own[reduced] + more
+        return headroom
 
 
 class InclinedPosition:
@@ -125,7 +146,7 @@ class Solver:
         self.least = least
         _, self._first, self._city = np.unique(sources.owner, return_index=True, return_inverse=True)
         self._hubs = np.bincount(self._city, sources.count * from_db(-sources.backoff_db))
-        self._limits = np.empty((0, len(self._first)))
+        self._limits = Limits(len(self._first), least)
 
     def _violated(self, kept: Array, thorough: bool) -> Array:
         rows = np.concatenate(parallel(methodcaller("cuts", kept[self._city], thorough), self.positions))
@@ -137,10 +158,10 @@ class Solver:
     def solve(self, objective: str, prove: bool = True) -> Array:
         """The share that each source keeps. Without `prove`, the last and most thorough search is left out."""
         kept, thorough = np.ones(len(self._first)), False
-        new = self._limits
+        new: Array = self._limits.room
         for _ in with_progress(range(_ROUNDS), 0, "Planning"):
             if len(new):
-                solved = OBJECTIVES[objective](self._limits, self._hubs, self.least)
+                solved = OBJECTIVES[objective](self._limits, self._hubs)
                 if solved is None:
                     break
                 kept = solved
@@ -148,7 +169,7 @@ class Solver:
             if not len(new) and (thorough or not prove):
                 return kept[self._city]
             thorough = not len(new)
-            self._limits = np.concatenate([self._limits, new])
+            self._limits.add(new)
         raise InputError("The plan did not settle. Raise plan.max_backoff_db a little, or keep fewer cities.")
 
 
@@ -159,11 +180,11 @@ def equal_tilt_deg(sources: CitySources, positions: list[Position], kept: Array)
     for position, headroom in zip(
         positions, parallel(lambda position: position.headroom(kept), positions), strict=True
     ):
-        elevation_deg, now_deg = position.link.apparent_deg[:, None], tilt_deg[position.link.index, None]
-        change_db = scenario_gain_db(hubs, elevation_deg, now_deg + _TILTS_DEG) - scenario_gain_db(
-            hubs, elevation_deg, now_deg
-        )
-        fits[position.link.index] &= change_db <= to_db(headroom)[:, None] + 1e-9
+        cut = np.isfinite(headroom)
+        index = position.link.index[cut]
+        elevation_deg, now_deg = position.link.apparent_deg[cut, None], tilt_deg[index, None]
+        tilted_db = scenario_gain_db(hubs, elevation_deg, now_deg + _TILTS_DEG)
+        fits[index] &= tilted_db - scenario_gain_db(hubs, elevation_deg, now_deg) <= to_db(headroom[cut, None]) + 1e-9
     return np.asarray(
         tilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
     )
