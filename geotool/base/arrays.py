@@ -23,7 +23,7 @@ def chunks(length: int, size: int) -> list[slice]:
 
 def chunks_by_cost(cost: Array, budget: float) -> Iterator[slice]:
     """Consecutive slices that each cost about `budget`, and hold one item at least."""
-    spent = np.cumsum(cost)
+    spent = np.cumsum(cost, dtype=float)  # as the budget is, or each search would convert it
     start = 0
     while start < len(cost):
         stop = max(start + 1, int(np.searchsorted(spent, spent[start] - cost[start] + budget, "right")))

@@ -62,6 +62,6 @@ def summits(field: Field, centres: Array, side: float, floor_db: float) -> Array
         centres = centres[:, level_db + _slack_db(step, side) > floor_db]
         step /= 2
         tries = centres[:, :, None] + 1.2 * step * _AROUND[:, None, :]
-        levels_db = field.level_db(directions(*tries.reshape(2, -1))).reshape(-1, 9)
+        levels_db = field.level_db(directions(*tries.reshape(2, -1)), run=9).reshape(-1, 9)
         centres, level_db = (tries[:, np.arange(len(levels_db)), levels_db.argmax(axis=1)], levels_db.max(axis=1))
     return directions(*centres[:, level_db > floor_db])

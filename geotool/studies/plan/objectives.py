@@ -1,9 +1,13 @@
-"""The share of its power that each city keeps, under limits that are rows of a matrix: `limits @ kept <= 1`."""
+"""The share of its power that each city keeps, under limits that grow from round to round.
+
+Each objective starts a round from its answer to the last.
+"""
 
 from typing import Any
 
+import highspy
 import numpy as np
-from scipy.optimize import linprog, minimize
+from scipy.optimize import minimize
 from scipy.sparse import csr_array, vstack
 
 from geotool.base.arrays import Array
@@ -20,35 +24,60 @@ class Limits:
         self.least = least
 
     def add(self, rows: Array) -> None:
-        """Terms too small to matter are counted at full power."""
+        """Rows that must each sum to 1 or less. Terms too small to matter are counted at full power."""
         large = rows * (rows >= _SMALL)
         fixed = np.minimum((rows - large).sum(axis=1), 1 - self.least * large.sum(axis=1))
         self.matrix = vstack([self.matrix, csr_array(large)], "csr")
         self.room = np.append(self.room, 1 - fixed)
 
 
-def most_power(limits: Limits, hubs: Array) -> Array | None:
-    """A linear program. None if it has no answer."""
-    least = limits.least
-    found = linprog(-hubs, limits.matrix, limits.room, bounds=(least, 1)).x
-    return None if found is None else np.where(found > 1 - 1e-6, 1, np.maximum(found, least))
+class MostPower:
+    """A linear program."""
+
+    def __init__(self, limits: Limits, hubs: Array) -> None:
+        self.limits = limits
+        self.program: Any = highspy.Highs()
+        self.program.setOptionValue("output_flag", False)
+        self.program.addVars(len(hubs), np.full(len(hubs), limits.least), np.ones(len(hubs)))
+        self.program.changeColsCost(len(hubs), np.arange(len(hubs), dtype=np.int32), -hubs)
+
+    def solve(self) -> Array | None:
+        """None if it has no answer."""
+        known = self.program.getNumRow()
+        rows, room = self.limits.matrix[known:], self.limits.room[known:]
+        self.program.addRows(
+            len(room), np.full(len(room), -np.inf), room, rows.nnz, rows.indptr, rows.indices, rows.data
+        )
+        self.program.run()
+        if self.program.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        found = np.array(self.program.getSolution().col_value)
+        return np.where(found > 1 - 1e-6, 1, np.maximum(found, self.limits.least))
 
 
-def fairest(limits: Limits, hubs: Array) -> Array | None:
+class Fairest:
     """The greatest sum, over the hubs, of the logarithm of the share kept. It is found from a price for each limit."""
-    matrix, room, least = limits.matrix, limits.room, limits.least
 
-    def kept_at(prices: Array) -> Array:
-        return np.asarray(np.clip(hubs / np.maximum(matrix.T @ prices, 1e-12), least, 1))
+    def __init__(self, limits: Limits, hubs: Array) -> None:
+        self.limits = limits
+        self.hubs = hubs
+        self.prices = np.empty(0)
 
-    def dual(prices: Array) -> tuple[float, Array]:
-        kept = kept_at(prices)
-        spare = room - matrix @ kept
-        return float(hubs @ np.log(kept) + prices @ spare), spare
+    def _kept_at(self, prices: Array) -> Array:
+        cost = np.maximum(self.limits.matrix.T @ prices, 1e-12)
+        return np.asarray(np.clip(self.hubs / cost, self.limits.least, 1))
 
-    bounds, options = [(0, None)] * len(room), {"gtol": 3e-4, "ftol": 0, "maxiter": 5000, "maxcor": 20}
-    kept = kept_at(minimize(dual, np.zeros(len(room)), jac=True, method="L-BFGS-B", bounds=bounds, options=options).x)
-    return np.where(kept > 1 - 1e-3, 1, kept)
+    def _dual(self, prices: Array) -> tuple[float, Array]:
+        kept = self._kept_at(prices)
+        spare = self.limits.room - self.limits.matrix @ kept
+        return float(self.hubs @ np.log(kept) + prices @ spare), spare
+
+    def solve(self) -> Array | None:
+        start = np.pad(self.prices, (0, len(self.limits.room) - len(self.prices)))
+        bounds, options = [(0, None)] * len(start), {"gtol": 3e-4, "ftol": 0, "maxiter": 5000, "maxcor": 20}
+        self.prices = minimize(self._dual, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+        kept = self._kept_at(self.prices)
+        return np.where(kept > 1 - 1e-3, 1, kept)
 
 
-OBJECTIVES = {"power": most_power, "fair": fairest}
+OBJECTIVES: dict[str, type[MostPower | Fairest]] = {"power": MostPower, "fair": Fairest}

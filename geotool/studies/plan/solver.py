@@ -91,7 +91,7 @@ class Position:
         east, north = (places[axis, :, None] + step.ravel() for axis, step in enumerate(np.meshgrid(steps, steps), 1))
         around = directions(east, north)
         pointings = around.reshape(3, -1)
-        used = from_db(field.level_db(pointings) - self.criterion)
+        used = from_db(field.level_db(pointings, run=steps.size**2) - self.criterion)
         own_shares = gains_between(around, places[:, :, None], gain_dbi) * full_power[:, None]
         spare = np.maximum(1 - used, 0).reshape(own_shares.shape)
 
@@ -158,17 +158,18 @@ class Solver:
     def solve(self, objective: str, prove: bool = True) -> Array:
         """The share that each source keeps. Without `prove`, the last and most thorough search is left out."""
         kept, thorough = np.ones(len(self._first)), False
-        new: Array = self._limits.room
+        program, pending = OBJECTIVES[objective](self._limits, self._hubs), len(self._limits.room) > 0
         for _ in with_progress(range(_ROUNDS), 0, "Planning"):
-            if len(new):
-                solved = OBJECTIVES[objective](self._limits, self._hubs)
+            if pending:
+                solved = program.solve()
                 if solved is None:
                     break
                 kept = solved
             new = self._violated(kept, thorough)
-            if not len(new) and (thorough or not prove):
+            pending = len(new) > 0
+            if not pending and (thorough or not prove):
                 return kept[self._city]
-            thorough = not len(new)
+            thorough = not pending
             self._limits.add(new)
         raise InputError("The plan did not settle. Raise plan.max_backoff_db a little, or keep fewer cities.")
 
