@@ -12,27 +12,13 @@ from geotool.base.terrain import Terrain
 from geotool.base.version import __version__
 
 if TYPE_CHECKING:
-    from geotool.api import (
-        allot,
-        check,
-        compare,
-        hop,
-        isl,
-        load,
-        metsat,
-        path,
-        pixels,
-        plan,
-        pocs,
-        read_cities,
-        read_stations,
-        run,
-        scan,
-        sweep,
-        track,
-        verify,
-        zones,
-    )
+    from geotool.api.comparison import compare
+    from geotool.api.ground import check, pixels, run
+    from geotool.api.inputs import load, read_cities, read_stations
+    from geotool.api.links import isl, metsat, path, verify
+    from geotool.api.planning import allot, plan, zones
+    from geotool.api.simulations import pocs, scan, sweep, track
+    from geotool.api.terrestrial import hop
     from geotool.result import Result
     from geotool.scenario import Scenario
 
@@ -68,11 +54,25 @@ __all__ = [
 ]
 
 
+_MODULES = {
+    "result": ("Result",),
+    "scenario": ("Scenario",),
+    "api.comparison": ("compare",),
+    "api.ground": ("check", "pixels", "run"),
+    "api.inputs": ("load", "read_cities", "read_stations"),
+    "api.links": ("isl", "metsat", "path", "verify"),
+    "api.planning": ("allot", "plan", "zones"),
+    "api.simulations": ("pocs", "scan", "sweep", "track"),
+    "api.terrestrial": ("hop",),
+}
+
+
 def __getattr__(name: str) -> Any:
-    """The GIS libraries load on first use, so that `geotool --help` answers at once."""
-    if name not in __all__:
-        raise AttributeError(f"geotool has no {name!r}")
-    return getattr(import_module(f"geotool.{name.lower() if name[0].isupper() else 'api'}"), name)
+    """Each function loads on first use, so that `geotool --help` answers at once."""
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"geotool.{module}"), name)
+    raise AttributeError(f"geotool has no {name!r}")
 
 
 def __dir__() -> list[str]:

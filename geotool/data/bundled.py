@@ -48,6 +48,15 @@ def index(name: str) -> shapely.STRtree:
     return shapely.STRtree(shapes(name))
 
 
+def coasts(land: Array) -> Array:
+    """The outlines of some of the land, without the cuts between its tiles of 10°."""
+    xy, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(land)), return_index=True)
+    along_cut = ((np.abs(np.diff(xy, axis=0)) < 1e-9) & (np.abs((xy[1:] + 5) % 10 - 5) < 1e-6)).any(axis=1)
+    line = np.cumsum(np.append(False, along_cut | (np.diff(ring) != 0)))
+    kept = np.bincount(line)[line] > 1
+    return np.asarray(shapely.linestrings(xy[kept], indices=np.unique(line[kept], return_inverse=True)[1]))
+
+
 def shape_at(name: str, lat_deg: Array, lon_deg: Array) -> Array:
     """The index of the polygon that holds each point, or -1."""
     # Points are sieved a cell at a time, since making a geometry of each costs more than testing it.

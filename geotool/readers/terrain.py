@@ -204,7 +204,6 @@ class BundledGround:
         return bundled.shape_at("land", lat_deg, lon_deg) >= 0
 
     def coastline(self) -> tuple[Array, Array]:
-        xy, ring = shapely.get_coordinates(shapely.get_rings(bundled.shapes("land_coarse")), return_index=True)
-        along_tile = ((np.abs(np.diff(xy, axis=0)) < 1e-9) & (np.abs((xy[1:] + 5) % 10 - 5) < 1e-6)).any(axis=1)
-        lon, lat = np.insert(xy, np.flatnonzero(along_tile | (np.diff(ring) != 0)) + 1, np.nan, axis=0).T
+        xy, line = shapely.get_coordinates(bundled.coasts(bundled.shapes("land_coarse")), return_index=True)
+        lon, lat = np.insert(xy, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).T
         return lat, lon

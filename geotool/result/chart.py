@@ -52,6 +52,6 @@ class Chart:
     png: bytes | None = None  # of a chart that was loaded, in place of its panels
 
     def _repr_png_(self) -> bytes:
-        from geotool.writers.charts import chart_png
+        from geotool.writers.charts import chart_pngs
 
-        return chart_png(self)
+        return chart_pngs({"": self})[""]

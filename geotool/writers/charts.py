@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from geotool.result.chart import Chart, Panel, Series, Surface
+from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import BEYOND, GREY
+from geotool.writers.surface_charts import SurfaceFrame
 
 # Okabe and Ito's colour-blind safe set.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#222222")
@@ -77,22 +79,10 @@ def _name_points(axes: Any, series: Series) -> None:
         axes.annotate(", ".join(names), places[point], (5, 2), textcoords="offset points", fontsize=7.5)
 
 
-def _fill(axes: Any, surface: Surface) -> None:
-    levels = [item.upper for item in surface.classes[:-1]]
-    colours = [item.colour for item in surface.classes]
-    if np.isfinite(surface.z).any():
-        axes.contourf(surface.x, surface.y, surface.z, levels, colors=["white", *colours[1:]], extend="both")
-    for item in surface.classes[:0:-1]:
-        axes.fill([], [], color=item.colour, label=item.label)
-    axes.set_aspect("equal")
-
-
 def _panel(axes: Any, panel: Panel) -> None:
-    if panel.surface:
-        _fill(axes, panel.surface)
     coloured = 0
     for series in panel.series:
-        _draw(axes, series, "#222222" if panel.surface else _COLOURS[coloured % len(_COLOURS)])
+        _draw(axes, series, _COLOURS[coloured % len(_COLOURS)])
         coloured += series.kind in ("line", "marked", "points", "bars")
     if panel.limit:
         axes.axhline(panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=plain_text(panel.limit[0]))
@@ -113,9 +103,7 @@ def _panel(axes: Any, panel: Panel) -> None:
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     if axes.get_legend_handles_labels()[0]:
-        place: dict[str, Any] = (
-            {"loc": "upper left", "bbox_to_anchor": (1, 1)} if panel.surface else {"loc": panel.legend}
-        )
+        place: dict[str, Any] = {"loc": panel.legend}
         if panel.legend == "below":
             place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "ncols": 2}
         axes.legend(fontsize=8, framealpha=0.85, edgecolor="none", **place)
@@ -133,40 +121,54 @@ def _polar_panel(axes: Any, panel: Panel) -> None:
     axes.legend(fontsize=8, edgecolor="none", loc="upper left", bbox_to_anchor=(1.08, 1))
 
 
-def chart_png(chart: Chart) -> bytes:
-    if chart.png:
-        return chart.png
-    from matplotlib import rc_context
-
-    with rc_context({"font.family": font_families()}):
-        return _drawn_png(chart)
-
-
-def _drawn_png(chart: Chart) -> bytes:
+def _pixels(chart: Chart) -> Any:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     count = len(chart.panels)
     across = 1 if count == 1 else 3 if count == 3 else 2
     down = -(-count // across)
-    square = chart.panels[0].surface is not None
-    figure = Figure(
-        (8 if count == 1 else 5.2 * across, 6.2 if square else 4.4 * down),
-        110,
-        layout=None if square else "constrained",
-    )
-    if square:
-        figure.subplots_adjust(0.08, 0.09, 0.74, 0.92)
+    figure = Figure((8 if count == 1 else 5.2 * across, 4.4 * down), 110, layout="constrained")
     canvas: Any = FigureCanvasAgg(figure)
     figure.suptitle(plain_text(chart.title), x=0.015, horizontalalignment="left", fontsize=12, fontweight="bold")
-    with warnings.catch_warnings():
+    for number, panel in enumerate(chart.panels, 1):
+        draw = _polar_panel if panel.polar else _panel
+        draw(figure.add_subplot(down, across, number, polar=panel.polar), panel)
+    canvas.draw()
+    return canvas.buffer_rgba()
+
+
+def _png(picture: Image.Image) -> bytes:
+    file = io.BytesIO()
+    picture.save(file, "PNG")
+    return file.getvalue()
+
+
+def chart_pngs(charts: Mapping[str, Chart]) -> dict[str, bytes]:
+    if all(chart.png for chart in charts.values()):
+        return {name: chart.png for name, chart in charts.items() if chart.png}
+    from matplotlib import rc_context
+
+    frames: dict[object, tuple[SurfaceFrame, Image.Image]] = {}
+
+    def reduced(pixels: Any, palette: Image.Image | None = None) -> Image.Image:
+        picture = Image.fromarray(np.asarray(pixels)).convert("RGB")
+        return picture.quantize(256, Image.Quantize.MAXCOVERAGE, palette=palette, dither=Image.Dither.NONE)
+
+    def drawn(chart: Chart) -> Image.Image:
+        panel = chart.panels[0]
+        if not panel.surface:
+            return reduced(_pixels(chart))
+        key = panel.x_label, panel.y_label, panel.x_range, panel.y_range, panel.surface.classes
+        if key not in frames:
+            frame = SurfaceFrame(panel, panel.surface)
+            palette = reduced(frame.draw(chart, panel.surface))  # its legend holds every colour
+            # Pillow matches a given palette coarsely, and would take a faint grey for white.
+            palette.putpalette([255 if level >= 248 else level for level in palette.getpalette() or ()])
+            frames[key] = frame, palette
+        frame, palette = frames[key]
+        return reduced(frame.draw(chart, panel.surface), palette)
+
+    with rc_context({"font.family": font_families()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
-        for number, panel in enumerate(chart.panels, 1):
-            draw = _polar_panel if panel.polar else _panel
-            draw(figure.add_subplot(down, across, number, polar=panel.polar), panel)
-        canvas.draw()
-    picture = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
-        picture, "PNG"
-    )
-    return picture.getvalue()
+        return {name: chart.png or _png(drawn(chart)) for name, chart in charts.items()}

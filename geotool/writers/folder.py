@@ -18,7 +18,7 @@ from geotool.base.version import METADATA_TABLE
 from geotool.result import Result
 from geotool.writers import exports
 from geotool.writers.basemap import basemap
-from geotool.writers.charts import chart_png
+from geotool.writers.charts import chart_pngs
 from geotool.writers.geopackage import write_frames, write_metadata
 from geotool.writers.geotiff import write_geotiff
 from geotool.writers.qgis.project import write_basemap, write_project
@@ -118,7 +118,7 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
         package, base = folder / f"{command}.gpkg", basemap(result) if result.layers else None
 
         def pages() -> None:
-            pictures = {name: chart_png(chart) for name, chart in result.charts.items()}
+            pictures = chart_pngs(result.charts)
             for name, picture in pictures.items():
                 (folder / f"{command}_{name}.png").write_bytes(picture)
             page = build_map(result, tiles, base, pictures).get_root().render()

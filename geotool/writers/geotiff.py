@@ -15,7 +15,7 @@ def write_geotiff(path: Path, raster: Raster) -> None:
     height, width = raster.values.shape
     west, south, east, north = raster.bounds
     transform = rasterio.Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
-    layout = {"compress": "deflate", "predictor": 3, "zlevel": 3, "tiled": True}
+    layout = {"compress": "deflate", "predictor": 3, "zlevel": 1, "tiled": True}
     # Built in memory, since GDAL reports a write that fails at the end only as a warning.
     with rasterio.MemoryFile() as memory:
         with memory.open("GTiff", width, height, 1, "EPSG:4326", transform, "float32", _NO_DATA, **layout) as file:

@@ -50,12 +50,16 @@ class GroundMaps:
     def _levels(self, strip: slice, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
         cells = self._all_cells or self._cells(strip)
         place_deg = link.drs_lon_deg, link.drs_lat_deg
-        facing = cells.facing(link.drs_lon_deg, -1 - 1.2 * abs(link.drs_lat_deg))
-        seen = facing[cells[facing].look(geostationary_xyz(*place_deg)).elevation_deg >= horizon_geometric_deg(0)]
-        pointings = relay.direction(cells[seen].xyz_km, *place_deg)
+        doubt_deg = 1 + 1.2 * abs(link.drs_lat_deg)
+        in_view = np.zeros(len(cells), bool)
+        in_view[cells.facing(link.drs_lon_deg, doubt_deg)] = True
+        edge = cells.facing(link.drs_lon_deg, -doubt_deg, doubt_deg)
+        in_view[edge] = cells[edge].look(geostationary_xyz(*place_deg)).elevation_deg >= horizon_geometric_deg(0)
+        seen = np.flatnonzero(in_view)
+        pointings = relay.direction(cells.xyz_km.take(seen, axis=1), *place_deg)
         level_dbw_mhz = np.full(len(cells), np.nan, np.float32)
         if self.exact:
-            level_dbw_mhz[seen] = finite_or_nan(field.level_db(pointings, run=8))
+            level_dbw_mhz[seen] = finite_or_nan(field.level_db(pointings, run=32))
         else:
             row, column = (
                 (angle - axis_deg[0]) / self.scenario.scan.step_deg for angle in relay.roll_pitch_deg(pointings)

@@ -10,8 +10,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from geotool.base.arrays import Array
 from geotool.base.wording import position_name
+from geotool.data import bundled
 from geotool.geometry.shapes import layer
 from geotool.result import Result
 from geotool.result.result import HILLSHADE
@@ -31,19 +31,10 @@ _STRAIGHT_DEG = 0.5  # QGIS reprojects only the vertices, so a longer edge would
 _LEGEND_LETTERS = 32
 
 
-def _coasts(land: Array) -> Array:
-    """The outlines of the land, without the cuts between its tiles of 10°."""
-    xy, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(land)), return_index=True)
-    along_cut = ((np.abs(np.diff(xy, axis=0)) < 1e-9) & (np.abs((xy[1:] + 5) % 10 - 5) < 1e-6)).any(axis=1)
-    line = np.cumsum(np.append(False, along_cut | (np.diff(ring) != 0)))
-    kept = np.bincount(line)[line] > 1
-    return np.asarray(shapely.linestrings(xy[kept], indices=np.unique(line[kept], return_inverse=True)[1]))
-
-
 def write_basemap(path: Path, base: Basemap, result: Result) -> None:
     shapes = {"borders": base.borders, "land": np.concatenate([base.fine, base.coarse_elsewhere])}
     if result.rasters.keys() - {HILLSHADE}:  # they hide the land
-        shapes["borders"] = np.concatenate([base.borders, _coasts(shapes["land"])])
+        shapes["borders"] = np.concatenate([base.borders, bundled.coasts(shapes["land"])])
     if frame_of(extent(result)).centre:
         lines = shapely.get_parts(shapes["borders"])
         shapes["borders"] = lines[shapely.length(lines) > 0]  # GEOS cannot divide the others

@@ -4,6 +4,7 @@ import re
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import geopandas as gpd
+import numpy as np
 
 from geotool.base.wording import when
 from geotool.result.result import beyond_classes
@@ -35,8 +36,10 @@ def _text(value: str) -> str:
 
 def shape_kind(layer: gpd.GeoDataFrame, style: Style) -> str:
     """`Point`, `LineString` or `Polygon`, single or multiple. A layer with no shape goes by its style."""
-    kinds = layer.geometry[layer.geometry.notna()].head(1).geom_type
-    return str(kinds.iloc[0]).removeprefix("Multi") if len(kinds) else style.shape
+    first = next(
+        (shape for shape in np.asarray(layer.geometry.array) if shape is not None and not shape.is_empty), None
+    )
+    return style.shape if first is None else str(first.geom_type).removeprefix("Multi")
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:

@@ -14,7 +14,7 @@ from geotool.base.errors import InputError
 from geotool.data import bundled
 from geotool.result import Result
 from geotool.writers.basemap import Basemap, basemap
-from geotool.writers.charts import chart_png
+from geotool.writers.charts import chart_pngs
 from geotool.writers.web.payload import payload
 
 _HERE = Path(__file__).parent
@@ -56,7 +56,7 @@ def build_map(
     result: Result, tiles: str | None, base: Basemap | None = None, pictures: Mapping[str, bytes] | None = None
 ) -> Any:
     base = base or (basemap(result) if result.layers else None)
-    pictures = pictures or {name: chart_png(chart) for name, chart in result.charts.items()}
+    pictures = pictures or chart_pngs(result.charts)
     data = json.dumps(
         payload(result, base, pictures) | {"tiles": tile_source(tiles)}, separators=(",", ":"), allow_nan=False
     )

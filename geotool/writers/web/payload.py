@@ -78,7 +78,8 @@ def _drawn(result: Result, name: str, style: Style) -> tuple[pd.DataFrame, Array
         main = result.layers[details.layer]
         ranked = pd.Index(main[details.key].to_numpy()[_worst_first(main, result.view.styles[details.layer])])
         order = np.argsort(ranked.get_indexer(frame[details.key]), kind="stable")
-    frame = frame.iloc[order[frame.geometry.notna().to_numpy()[order]][: _MOST_POINTS if points else _MOST_SHAPES]]
+    present = shapely.is_geometry(np.asarray(frame.geometry.array))
+    frame = frame.iloc[order[present[order]][: _MOST_POINTS if points else _MOST_SHAPES]]
     shapes = np.asarray(frame.geometry.array)
     if not points and len(shapes):
         west, south, east, north = shapely.bounds(shapes).T
@@ -128,7 +129,7 @@ def payload(result: Result, base: Basemap | None, pictures: Mapping[str, bytes])
         if name not in result.layers or not style.on_map:
             continue
         drawn[name], shapes = _drawn(result, name, style)
-        if len(shapes) < result.layers[name].geometry.notna().sum():
+        if len(shapes) < shapely.is_geometry(np.asarray(result.layers[name].geometry.array)).sum():
             thinned.append(f"{labels.words(name)}: {len(shapes):,} of {len(result.layers[name]):,}")
         layers.append(
             _legend(style)
