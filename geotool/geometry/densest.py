@@ -12,10 +12,11 @@ import numpy as np
 import shapely
 
 from geotool.base.arrays import Array, best_of_each, chunks_by_cost
+from geotool.base.threads import parallel
 from geotool.geometry.earth import GEOD, Sites, to_lat_lon
 
 _SMALLEST_KM = 1e-6
-_BATCH = 150_000
+_BATCH = 500_000  # undecided points, beyond which the compiled search takes over
 
 
 class Circles(NamedTuple):
@@ -99,16 +100,40 @@ class _Search:
         return squares.some(hopeful, undecided)
 
     def run(self, squares: _Squares) -> None:
-        stack = [self.step(squares)]
-        while stack:
-            squares = stack.pop()
-            if len(squares.pair) > _BATCH and len(squares.area) > 1:  # depth first, to bound the memory
-                hope = squares.sure + np.bincount(squares.square, self.weight[squares.pair], len(squares.area))
-                ahead = np.zeros(len(hope), bool)
-                ahead[np.argsort(hope / self.best[self.contest[squares.area]])[len(hope) // 2 :]] = True
-                stack += [squares.some(~ahead), squares.some(ahead)]
-            elif len(squares.area):
-                stack.append(self.step(squares.quartered()))
+        squares = self.step(squares)
+        while len(squares.area) and len(squares.pair) <= _BATCH:
+            squares = self.step(squares.quartered())
+        if len(squares.area):
+            self.finish(squares)
+
+    def finish(self, squares: _Squares) -> None:
+        """Square by square, the most hopeful first. Each contest keeps to one thread."""
+        from geotool.geometry.quartering import best_in_square
+
+        points = np.vstack([self.local[:, squares.pair], self.weight[squares.pair]])
+        edges = np.searchsorted(squares.square, np.arange(len(squares.area) + 1))
+        bound = squares.sure + np.bincount(squares.square, points[3], len(squares.area))
+        contests = self.contest[squares.area]
+        order = np.lexsort((-bound, contests))
+
+        def search(numbers: Array) -> None:
+            for number in numbers.tolist():
+                area, contest = squares.area[number], contests[number]
+                if bound[number] <= self.best[contest]:
+                    return
+                self.best[contest], x, y = best_in_square(
+                    points[:, edges[number] : edges[number + 1]].copy(),
+                    (squares.x[number], squares.y[number], squares.half[number], squares.sure[number]),
+                    (self.curvature[0][area], self.curvature[1][area]),
+                    self.reach_km[area],
+                    self.radius_km,
+                    _SMALLEST_KM,
+                    self.best[contest],
+                )
+                if not np.isnan(x):
+                    self.winner[contest], self.centre[:, contest] = area, (x, y)
+
+        parallel(search, np.split(order, np.flatnonzero(np.diff(contests[order])) + 1), "Finding the fullest pixels")
 
 
 def densest_circles(
@@ -129,7 +154,7 @@ def densest_circles(
     local = np.stack(areas[area].local(xyz_km[:, point]))
     search = _Search(areas, reach_km, contest, local, weight[point], radius_km)
     edges = np.searchsorted(area, np.arange(len(areas) + 1))
-    for part in chunks_by_cost(np.diff(edges), 4 * _BATCH):
+    for part in chunks_by_cost(np.diff(edges), _BATCH):
         own = np.arange(edges[part.start], edges[part.stop])
         zeros = np.zeros(part.stop - part.start)
         roots = np.arange(part.start, part.stop)

@@ -10,7 +10,7 @@ import shapely
 
 from geotool.base.arrays import Array, Values, chunks
 from geotool.base.threads import parallel
-from geotool.geometry.earth import travel
+from geotool.geometry.earth import travel, wrap_deg
 
 _WORLD = shapely.box(-180, -90, 180, 90)
 
@@ -84,28 +84,40 @@ def lines(lat_deg: Array, lon_deg: Array) -> Array:
 
 def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
     """Geodesic circles. Very many get fewer vertices; a radius of zero gives no shape."""
-    vertices = 96 if len(lat_deg) <= 30_000 else 24
-    azimuth_deg = np.linspace(360, 0, vertices, endpoint=False)
+    many = len(lat_deg) > 30_000
+    azimuth_deg = np.linspace(360, 0, 24 if many else 96, endpoint=False)
     radius = np.broadcast_to(radius_km, lat_deg.shape)
     shapes = np.empty(len(lat_deg), object)
 
     def draw(part: slice) -> None:
-        shapes[part] = polygons(*travel(lat_deg[part, None], lon_deg[part, None], azimuth_deg, radius[part, None]))
+        lat, lon = lat_deg[part, None], lon_deg[part, None]
+        if many and np.ndim(radius_km) == 0 and radius_km < 100 and np.abs(lat).max() < 80:
+            # A circle's shape hangs on its latitude alone. That of a kilometre away is right to 0.05 % of the radius.
+            near_deg, row = np.unique(np.round(lat_deg[part], 2), return_inverse=True)
+            ring_lat, ring_lon = travel(near_deg[:, None], 0.0, azimuth_deg, radius_km)
+            shapes[part] = polygons(lat + (ring_lat - near_deg[:, None])[row], wrap_deg(lon + ring_lon[row]))
+        else:
+            shapes[part] = polygons(*travel(lat, lon, azimuth_deg, radius[part, None]))
 
-    parallel(draw, chunks(len(shapes), 500))
+    parallel(draw, chunks(len(shapes), 5000 if many else 500))
     shapes[radius == 0] = None
     return shapes
 
 
 def bands(lat_deg: Array, lon_deg: Array, values: Array, ranges: Iterable[tuple[float, float]]) -> Iterator[Any]:
     """For each range of levels, the area of a grid whose values lie in it. NaN lies outside."""
-    generator = contourpy.contour_generator(lon_deg, lat_deg, np.ma.masked_invalid(values), fill_type="OuterOffset")
+    generator = contourpy.contour_generator(lon_deg, lat_deg, values, fill_type="ChunkCombinedOffsetOffset")
     for low, high in ranges:
         found: Any = generator.filled(low, high)
-        rings = [np.split(vertices, offsets[1:-1]) for vertices, offsets in zip(*found, strict=True)]
-        yield cut_at_antimeridian(
-            shapely.union_all([valid_area(shapely.Polygon(shell, holes)) for shell, *holes in rings])
+        (vertices,), (ring_starts,), (polygon_starts,) = found
+        if vertices is None:
+            yield shapely.MultiPolygon()
+            continue
+        parts = shapely.from_ragged_array(
+            shapely.GeometryType.POLYGON, vertices, (ring_starts.astype(np.int64), polygon_starts.astype(np.int64))
         )
+        area = shapely.multipolygons(parts)
+        yield cut_at_antimeridian(area if area.is_valid else shapely.union_all(valid_area(parts)))
 
 
 def wedges(lat_deg: Array, lon_deg: Array, start_deg: Array, width_deg: Array, radius_km: float) -> Array:

@@ -1,5 +1,7 @@
 """The main job."""
 
+from unittest.mock import patch
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geotool
+from geotool.geometry.shapes import circles
 from geotool.verification.f1509 import TABLE_1
 from tests.helpers import WGS84, look, most_in_a_circle, scenario, sources_of, three_cities
 from tests.reference import plain_sum_db
@@ -167,12 +170,20 @@ def test_pixels_hold_every_hub_and_follow_the_ground(default_run):
     assert allowed["Mexico City"] < 25
 
 
-@given(st.floats(-60, 60), st.sampled_from([179.98, -74.0, 10.0]), st.floats(1.2, 2.5))
-def test_a_citys_worst_pixel_is_the_brute_force_one(lat, lon, cell_km):
-    result = geotool.run(
-        **city(lat, lon, 6e6, "FRA"), scenario=scenario(hubs__cell_radius_km=cell_km, drs__longitudes_deg=[0])
-    )
+@given(st.floats(-60, 60), st.sampled_from([179.98, -74.0, 10.0]), st.floats(1.2, 2.5), st.sampled_from([0, 10**6]))
+def test_a_citys_worst_pixel_is_the_brute_force_one(lat, lon, cell_km, before_compiled):
+    settings = scenario(hubs__cell_radius_km=cell_km, drs__longitudes_deg=[0])
+    with patch("geotool.geometry.densest._BATCH", before_compiled):
+        result = geotool.run(**city(lat, lon, 6e6, "FRA"), scenario=settings)
     hubs = result["hubs"].geometry
     assert result["worst_pixels"]["transmitters"][0] == most_in_a_circle(
         hubs.y.to_numpy(), hubs.x.to_numpy(), np.ones(len(hubs))
     )
+
+
+def test_very_many_cells_keep_their_radius():
+    random = np.random.default_rng(0)
+    lat, lon = random.uniform(-79, 79, 30_001), random.uniform(-179.9, 179.9, 30_001)
+    ring_lon, ring_lat = shapely.get_coordinates(circles(lat, lon, 0.5)[::50]).T
+    radius_m = WGS84.inv(np.repeat(lon[::50], 25), np.repeat(lat[::50], 25), ring_lon, ring_lat)[2]
+    assert radius_m == pytest.approx(500, rel=5e-4)

@@ -1,0 +1,87 @@
+"""The search of densest.py, depth first and compiled, for when its squares grow too many for arrays."""
+
+import numpy as np
+
+from geotool.base.arrays import Array
+from geotool.base.compiled import compiled
+
+_DEEPEST = 48  # halvings from the width of the Earth to less than a millimetre
+# A square that waits on the stack is a row. Its undecided points are a stretch of the pool.
+_X, _Y, _HALF, _SURE, _BOUND, _START, _COUNT, _FREE = range(8)
+
+
+@compiled
+def best_in_square(
+    points: Array,
+    square: tuple[float, float, float, float],
+    curvature: tuple[float, float],
+    reach_km: float,
+    radius_km: float,
+    smallest_km: float,
+    best: float,
+) -> tuple[float, float, float]:
+    """The weight and centre of the best circle, or `best` and NaN if none beats it.
+
+    `points` has the rows x, y, z and weight. `square` is its centre, half its side and the weight that it surely holds.
+    """
+    best_x = best_y = np.nan
+    given = points.shape[1]
+    pool = np.empty((4, 8 * given + 1))
+    pool[:, :given] = points
+    squared_km2, kept = np.empty(given), np.empty(given + 1, np.uint32)
+    stack, waiting = np.empty((4 * _DEEPEST, 8)), 1
+    stack[0] = (square[0], square[1], square[2], square[3], np.inf, 0.0, float(given), float(given))
+    while waiting:
+        waiting -= 1
+        if stack[waiting, _BOUND] <= best * (1 + 1e-9):
+            continue
+        middle_x, middle_y, half_km = stack[waiting, _X], stack[waiting, _Y], stack[waiting, _HALF] / 2
+        sure, free = stack[waiting, _SURE], np.uint64(stack[waiting, _FREE])
+        # Unsigned indices let the loops vectorise.
+        start, count = np.uint64(stack[waiting, _START]), np.uint64(stack[waiting, _COUNT])
+        if free + 4 * count >= pool.shape[1]:
+            pool = np.concatenate((pool, pool), axis=1)
+        corner_km = half_km * 1.44  # half the diagonal, with room for the surface's slope
+        inner_km2 = (radius_km - corner_km) * abs(radius_km - corner_km)
+        outer_km2 = (radius_km + corner_km) ** 2
+
+        first = waiting
+        for quarter in range(4):
+            x = middle_x + (half_km if quarter % 2 else -half_km)
+            y = middle_y + (half_km if quarter // 2 else -half_km)
+            z = -(x * x * curvature[0] + y * y * curvature[1]) / 2
+            outside_km = np.sqrt(x * x + y * y) - reach_km
+            if outside_km > corner_km:
+                continue
+            surely = held = bound = sure
+            for rank in range(count):
+                at = start + rank
+                km2 = (pool[0, at] - x) ** 2 + (pool[1, at] - y) ** 2 + (pool[2, at] - z) ** 2
+                squared_km2[rank] = km2
+                surely += pool[3, at] if km2 <= inner_km2 else 0.0
+                held += pool[3, at] if km2 <= radius_km**2 else 0.0
+                bound += pool[3, at] if km2 <= outer_km2 else 0.0
+            if outside_km <= 0 and held > best * (1 + 1e-12):
+                best, best_x, best_y = held, x, y
+            if bound <= best * (1 + 1e-9) or half_km <= smallest_km:
+                continue
+
+            undecided = np.uint64(0)
+            for rank in range(count):
+                kept[undecided] = start + rank
+                undecided += np.uint64((squared_km2[rank] > inner_km2) & (squared_km2[rank] <= outer_km2))
+            for rank in range(undecided):
+                for row in range(4):
+                    pool[row, free + rank] = pool[row, kept[rank]]
+            place = waiting  # the most hopeful comes off first
+            while place > first and stack[place - 1, _BOUND] > bound:
+                for column in range(_FREE):
+                    stack[place, column] = stack[place - 1, column]
+                place -= 1
+            for column, value in enumerate((x, y, half_km, surely, bound, float(free), float(undecided))):
+                stack[place, column] = value
+            free += undecided
+            waiting += 1
+        for place in range(first, waiting):
+            stack[place, _FREE] = free
+    return best, best_x, best_y
