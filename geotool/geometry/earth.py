@@ -138,7 +138,9 @@ class Sites:
         level2 = east * east + north * north
         azimuth_deg = np.degrees(np.arctan2(east, north))
         azimuth_deg[azimuth_deg < 0] += 360
-        return Look(azimuth_deg, np.degrees(np.arctan2(up, np.sqrt(level2))), np.sqrt(level2 + up * up))
+        with np.errstate(divide="ignore"):  # at the zenith
+            elevation_deg = np.degrees(np.arctan(up / np.sqrt(level2)))
+        return Look(azimuth_deg, elevation_deg, np.sqrt(level2 + up * up))
 
     def facing(self, drs_lon_deg: float, lowest_deg: float, highest_deg: float = 90.0) -> Array:
         """A quick sieve: indices of the sites from which a position may stand between two geometric elevations."""

@@ -84,15 +84,21 @@ def lowest_visible_deg(horizon_deg: float) -> float:
 
 def nearest_apparent_deg(geometric_deg: Array, altitude_km: Values, horizon_deg: Values, beam_deg: Values) -> Array:
     """F.1249 Annex 2: within the range of refraction, the elevation nearest the beam's. NaN if always hidden."""
-    h = np.clip(altitude_km, 0, 4)
+    geometric_deg, h, horizon_deg, beam_deg = np.broadcast_arrays(
+        geometric_deg, np.clip(altitude_km, 0, 4), horizon_deg, beam_deg
+    )
+    nearest_deg, _ = _solve(
+        geometric_deg, horizon_deg, 1.755698 + 0.313461 * h, 0.815022 + 0.109154 * h, 0.0295668 + 0.0185682 * h
+    )
+    # That is the least bending. The greatest matters only for a satellite under the beam or the horizon.
+    low = ~(geometric_deg >= np.maximum(np.maximum(beam_deg, horizon_deg), 0))
+    h = h[low]
     highest_deg, visible = _solve(
-        geometric_deg,
-        horizon_deg,
+        geometric_deg[low],
+        horizon_deg[low],
         0.7885809 + h * (0.175963 + 0.0251620 * h),
         0.549056 + h * (0.0744484 + 0.0101650 * h),
         0.0187029 + 0.0143814 * h,
     )
-    lowest_deg, _ = _solve(
-        geometric_deg, horizon_deg, 1.755698 + 0.313461 * h, 0.815022 + 0.109154 * h, 0.0295668 + 0.0185682 * h
-    )
-    return np.where(visible, np.minimum(np.clip(beam_deg, lowest_deg, highest_deg), 90), np.nan)
+    nearest_deg[low] = np.where(visible, np.clip(beam_deg[low], nearest_deg[low], highest_deg), np.nan)
+    return np.asarray(np.minimum(nearest_deg, 90))

@@ -16,7 +16,7 @@ class SurfaceFrame:
         from matplotlib.figure import Figure
 
         self.figure = Figure(_INCHES, _DPI)
-        self.canvas: Any = FigureCanvasAgg(self.figure)
+        canvas: Any = FigureCanvasAgg(self.figure)
         self.figure.subplots_adjust(0.08, 0.09, 0.74, 0.92)
         self.axes = self.figure.add_subplot(aspect="equal")
         self.axes.set(xlabel=panel.x_label, ylabel=panel.y_label, xlim=panel.x_range, ylim=panel.y_range)
@@ -25,8 +25,8 @@ class SurfaceFrame:
         for item in surface.classes[:0:-1]:
             self.axes.fill([], [], color=item.colour, label=item.label)
         self.axes.legend(fontsize=8, edgecolor="none", loc="upper left", bbox_to_anchor=(1, 1))
-        self.canvas.draw()
-        self.empty = self.canvas.copy_from_bbox(self.figure.bbox)
+        canvas.draw()
+        self.canvas, self.empty = canvas, canvas.copy_from_bbox(self.figure.bbox)
 
     def _artists(self, chart: Chart, surface: Surface) -> list[Any]:
         axes, literal = self.axes, {"parse_math": False}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from geotool.base.arrays import Array, best_of_each
+from geotool.base.threads import THREADS
 from geotool.base.wording import when
 from geotool.geometry.ground import Ground
 from geotool.model.deployment import peak_eirp_dbw_mhz
@@ -23,7 +24,8 @@ from geotool.studies.zones.view import raster_styles, view
 
 _CRITERION = "DRS criterion"
 _RULES = (None, _CRITERION, HUB_DRS, HUB_ANY, LINK_DRS, LINK_ARC)
-_CELLS_AT_ONCE, _TRACED_CELLS_AT_ONCE, _INCLINED_CELLS_AT_ONCE = 150_000, 15_000, 2_000
+_CELLS_AT_ONCE = min(800_000 // THREADS, 400_000)  # all threads together hold under 1 GB
+_TRACED_CELLS_AT_ONCE, _INCLINED_CELLS_AT_ONCE = 15_000, 2_000
 
 
 def _classify(cells: Cells, scenario: Scenario, index_of: dict[Kind, int]) -> Array:
