@@ -38,13 +38,13 @@ def released(case, folder):
     return next(folder.glob("*.gpkg"))
 
 
-def assert_holds(new, old, corrected=()):
+def assert_holds(new, old, corrected=(), tolerance=2e-3):
     """`new` has every row, column, shape and raster of `old`, and may have more columns."""
     for name, frame in (old.layers | old.tables).items():
         if name in corrected:
             continue
         columns = [column for column in frame if column != "geometry" and f"{name}.{column}" not in corrected]
-        pd.testing.assert_frame_equal(new[name][columns], frame[columns], check_dtype=False, atol=2e-3, obj=name)
+        pd.testing.assert_frame_equal(new[name][columns], frame[columns], check_dtype=False, atol=tolerance, obj=name)
         if name in old.layers:
             assert shapely.hausdorff_distance(new[name].geometry.array, frame.geometry.array).max(initial=0) < 1e-3
     for name, raster in old.rasters.items():
@@ -66,7 +66,9 @@ def test_a_command_gives_what_it_gave(cli, tmp_path, case):
     assert len(pinned) > 10
     assert pinned - set(outputs(case, Path("new"), summary)) == set()
     package = released(case, tmp_path / "old")
-    assert_holds(geotool.load(Path("new", package.name)), geotool.load(package), CORRECTED.get(case, ()))
+    # An orbit's sums are interpolated in a mesh, which is good to 0.05 dB and is not the release's mesh.
+    tolerance = 0.01 if case == "track" else 2e-3
+    assert_holds(geotool.load(Path("new", package.name)), geotool.load(package), CORRECTED.get(case, ()), tolerance)
 
 
 @pytest.mark.parametrize("case", CASES)
