@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
@@ -12,6 +13,9 @@ from benchmarks.timing import Cost, around, process, side_by_side
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 TERRAIN = SHARED / "rasters" / "bigtujunga_srtm30m_utm11.tif"
+WORLD_CITIES = SHARED / "cities" / "simplemaps_worldcities.csv"
+EXAMPLES = Path(__file__).parents[1] / "data"
+GROUPS = ("run", "everyday", "scale", "read", "track", "scan", "planning", "links", "p619", "p452", "inclined")
 Row = tuple[str, str, str, Cost, Cost]  # what, against what, the target, and both costs
 
 
@@ -24,7 +28,7 @@ class Bench:
 
     def made(self, maker: str, *arguments: object, suffix: str = "csv") -> Path:
         """In another process: a child's peak memory starts from its parent's."""
-        path = self.folder / f"{maker}_{arguments[:2]}.{suffix}"
+        path = self.folder / f"{maker}_{zlib.crc32(repr(arguments).encode())}.{suffix}"
         if not path.exists():
             process("-c", f"from benchmarks import inputs; inputs.{maker}({str(path)!r}, *{arguments!r})")
         return path
@@ -34,12 +38,32 @@ class Bench:
 
     def run(self) -> Iterator[Row]:
         imports = partial(process, "-c", "import geopandas, rasterio, folium")
-        yield "default `run`", "importing its libraries", "≤ 8 ×, 600 MB", *side_by_side(self.command("run"), imports)
+        yield "default `run`", "importing its libraries", "≤ 2.2 ×, 600 MB", *side_by_side(self.command("run"), imports)
         yield self.against_run("`run`, ten times the cities", "≤ 12 ×", "run", self.made("cities", 10))
         if SHARED.is_dir():
+            yield self.against_run("`run`, 24,686 cities", "1.5 GB", "run", WORLD_CITIES)
+
+    def everyday(self) -> Iterator[Row]:
+        if SHARED.is_dir():
+            box = ("--bbox", -118.33, 34.24, -117.96, 34.40, "--resolution", 0.001)
             yield self.against_run(
-                "`run`, 24,686 cities", "1.5 GB", "run", SHARED / "cities" / "simplemaps_worldcities.csv"
+                "`zones`, 370 by 160 cells over 30 m terrain", "≤ 4 ×", "zones", *box, "--dem", TERRAIN
             )
+        yield self.against_run("`zones`, the world at 0.1°", "≤ 5 ×", "zones", "--resolution", 0.1)
+        yield self.against_run("`scan`, 37 positions", "≤ 3 ×", "scan")
+        yield self.against_run("`track`, 37 positions, 10 days", "≤ 1.3 ×", "track")
+
+    def scale(self) -> Iterator[Row]:
+        many, fewer = (
+            self.command("run", EXAMPLES / "cities.csv", "--set", f"hubs.cell_radius_km={km}") for km in (0.077, 0.2435)
+        )
+        yield "`run`, 500,000 hubs", "default `run`", "≤ 10 ×", *side_by_side(many, self.command("run"), 2)
+        yield "the same", "50,000 hubs", "≤ 12 ×", *side_by_side(many, fewer, 1)
+        if SHARED.is_dir():
+            largest = self.made("largest_cities", 10_000, str(WORLD_CITIES))
+            yield self.against_run("`plan`, the 10,000 largest cities", "≤ 10 ×", "plan", largest)
+        with_hubs = self.made("cities_with_hubs", 10_000)
+        yield self.against_run("`plan`, 10,000 cities that all have hubs", "≤ 10 ×", "plan", with_hubs)
 
     def read(self) -> Iterator[Row]:
         path = self.made("stations", 1_000_000, True)
@@ -67,7 +91,6 @@ class Bench:
 
     def planning(self) -> Iterator[Row]:
         yield self.against_run("`check`, 100,000 stations", "≤ 6 ×, 2 GB", "check", self.made("stations", 100_000))
-        yield self.against_run("`zones`, the world at 0.1°", "≤ 12 ×, 2 GB", "zones", "--resolution", 0.1)
         yield self.against_run("`plan`", "≤ 6 ×, 2 GB", "plan")
         for count, target in ((50, "≤ 5 ×"), (1000, "≤ 20 ×, 2 GB")):
             areas = self.made("provinces", count, suffix="gpkg")
@@ -83,13 +106,7 @@ class Bench:
         site = ("metsat", "--site", 34.25, -118.25, "--satellite-lon", -75)
         yield self.against_run("`metsat` for a site", "≤ 4 ×", *site)
         if SHARED.is_dir():
-            yield self.against_run(
-                "`metsat` over 30 m terrain",
-                "≤ 4 ×",
-                *site,
-                "--dem",
-                SHARED / "rasters" / "bigtujunga_srtm30m_utm11.tif",
-            )
+            yield self.against_run("`metsat` over 30 m terrain", "≤ 4 ×", *site, "--dem", TERRAIN)
         yield self.against_run("`isl`", "≤ 4 ×", "isl")
 
     def p619(self) -> Iterator[Row]:
@@ -122,9 +139,10 @@ def peer(*words: object) -> Callable[[], Cost]:
 
 
 def main(groups: list[str]) -> None:
+    process("-m", "compileall", Path(__file__).parents[1] / "geotool")  # as pip leaves an installed package
     print("| What | Against | Seconds | Ratio | Memory | Cores | Target |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for group in groups or ["run", "read", "track", "scan", "planning", "links", "p619", "p452", "inclined"]:
+        for group in groups or GROUPS:
             for what, against, target, own, other in getattr(Bench(Path(folder)), group)():
                 ratio = own.seconds / other.seconds
                 said = f"{ratio:.1f} ×" if ratio > 0.5 else f"{1 / ratio:.0f} × faster"

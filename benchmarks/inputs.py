@@ -22,6 +22,18 @@ def cities(path: str, copies: int) -> None:
     table.assign(lat=table["lat"] + moved[0], lon=(table["lon"] + moved[1] + 180) % 360 - 180).to_csv(path, index=False)
 
 
+def largest_cities(path: str, count: int, source: str) -> None:
+    geotool.read_cities(source).nlargest(count, "population")[["name", "country", "lat", "lon", "population"]].to_csv(
+        path, index=False
+    )
+
+
+def cities_with_hubs(path: str, count: int) -> None:
+    """Cities of 0.75 to 3 million people, within some degrees of real places: many more than there are."""
+    people = np.random.default_rng(2).integers(750_000, 3_000_000, count)
+    _near_cities(count, 1.0, cities=count).assign(population=people).to_csv(path, index=False)
+
+
 def stations(path: str, count: int, atlantic: bool = False) -> None:
     """Hubs, subscribers and links at 26 GHz; some fail each rule. `atlantic` keeps them in view of 41° W."""
     query = "-115 < lon < 30 and abs(lat) < 52" if atlantic else "population > 0"

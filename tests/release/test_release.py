@@ -66,8 +66,9 @@ def test_a_command_gives_what_it_gave(cli, tmp_path, case):
     assert len(pinned) > 10
     assert pinned - set(outputs(case, Path("new"), summary)) == set()
     package = released(case, tmp_path / "old")
-    # An orbit's sums are interpolated in a mesh, which is good to 0.05 dB and is not the release's mesh.
-    tolerance = 0.01 if case == "track" else 2e-3
+    # An orbit's sums come from a mesh that is good to 0.05 dB, and is not the release's. That moves the levels by
+    # some thousandths of a dB, and a few samples (0.003 % each) into the next bin of the distribution.
+    tolerance = 0.02 if case == "track" else 2e-3
     assert_holds(geotool.load(Path("new", package.name)), geotool.load(package), CORRECTED.get(case, ()), tolerance)
 
 
