@@ -63,7 +63,8 @@ class Bench:
             largest = self.made("largest_cities", 10_000, str(WORLD_CITIES))
             yield self.against_run("`plan`, the 10,000 largest cities", "≤ 10 ×", "plan", largest)
         with_hubs = self.made("cities_with_hubs", 10_000)
-        yield self.against_run("`plan`, 10,000 cities that all have hubs", "≤ 10 ×", "plan", with_hubs)
+        deep = ("--set", "plan.max_backoff_db=30")  # at the default there is no plan, which is found at once
+        yield self.against_run("`plan`, 10,000 cities that all have hubs", "≤ 10 ×", "plan", with_hubs, *deep)
 
     def read(self) -> Iterator[Row]:
         path = self.made("stations", 1_000_000, True)
