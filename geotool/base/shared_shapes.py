@@ -1,8 +1,8 @@
 """Threads that share arrays of shapes.
 
 While shapely 2.1 works on an array, it makes it read-only, and then puts the flag back. With two threads on one array,
-or on an array and a view of it, that raises at random or leaves the array read-only. Separate slices are safe, and so
-is an array that is always read-only. shapely 2.2 leaves the flag alone.
+or on an array and a view of it, that raises at random or leaves the array read-only. Separate slices and copies are
+safe. An array that is always read-only is no cure: `get_parts` refuses it. shapely 2.2 leaves the flag alone.
 """
 
 from collections.abc import Callable, Sequence

@@ -18,16 +18,18 @@ _SIEVE_DEG = 0.5
 _PREPARED = Lock()  # GEOS builds a prepared shape's index on first use, and two threads at it can crash
 
 
-@cache
 def shapes(name: str) -> Array:
     """`land` or `land_coarse` (polygons, cut into tiles of 10°), `borders` or `countries`."""
+    return _stored_shapes(name).copy()  # with shapely 2.1, threads must not share an array
+
+
+@cache
+def _stored_shapes(name: str) -> Array:
     with np.load(FOLDER / f"{name}.npz") as stored:
         coordinates = np.ascontiguousarray(np.cumsum(stored["steps"], axis=1).T) * _GRID_DEG
         offsets = tuple(stored[key] for key in sorted(stored) if key.startswith("offsets"))
         kind = shapely.GeometryType(int(stored["kind"]))
-    found = np.asarray(shapely.from_ragged_array(kind, coordinates, offsets))
-    found.flags.writeable = False  # so that threads may share it, also with shapely 2.1
-    return found
+    return np.asarray(shapely.from_ragged_array(kind, coordinates, offsets))
 
 
 @cache
