@@ -124,7 +124,7 @@ def test_any_format_reads_the_same(tmp_path, suffix, zipped):
             table.drop(columns=["lat", "lon"]), geometry=gpd.points_from_xy(table["lon"], table["lat"]), crs=4326
         )
         (layer if suffix in ("kml", "geojson") else layer.to_crs(3857)).to_file(
-            path, driver="KML" if suffix == "kml" else None
+            path, driver="LIBKML" if suffix == "kml" else None
         )
     if zipped:
         parts, path = list(tmp_path.iterdir()), tmp_path / ("c.kmz" if suffix == "kml" else "c.zip")
