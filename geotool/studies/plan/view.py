@@ -9,7 +9,7 @@ from geotool.result.view import BEYOND, WITHIN, Class, Listing, Style, View, gra
 from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles
 
 BACKOFF_COLUMNS = ("name", "backoff_db", "equal_downtilt_deg", "hub_count", "equal_hub_count")
-_OTHER_PLANS = {"fair": "If the cuts were spread", "power": "If the most power were kept"}
+_OTHER_PLANS = {"fair": "the plan that spreads the cuts", "power": "the plan for the most power"}
 
 
 def _hardship(outcome: dict[str, Any]) -> str:
@@ -30,7 +30,10 @@ def view(sources: CitySources, summary: dict[str, Any]) -> View:
             ("Turn down", counted(len(summary["backoffs"]), "city", "cities")),
             ("Power kept", f"{share(summary['kept_percent'])}; {uniform}"),
             ("Hardship", _hardship(summary)),
-            (_OTHER_PLANS[other["objective"]], f"{share(other['kept_percent'])} is kept; {_hardship(other)}"),
+            (
+                "Other plan",
+                f"{_OTHER_PLANS[other['objective']]} keeps {share(other['kept_percent'])}; {_hardship(other)}",
+            ),
         ]
     if summary["worst_excess_db"] is not None:
         outcome.append(("Fresh scan", f"the highest peak is {summary['worst_excess_db']:+.2f} dB from the criterion"))

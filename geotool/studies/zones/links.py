@@ -144,7 +144,7 @@ def _result(
     return Result(
         command="zones",
         scenario=scenario,
-        view=link_view(scenario, mapped.grid, summary, rules),
+        view=link_view(scenario, mapped.grid, layer, summary, rules),
         summary=summary,
         layers={"zones": layer} | layers,
         rasters=mapped.rasters({name: raster_styles(scenario, True)[name] for name in mapped.values}),

@@ -100,7 +100,7 @@ def zones(sources: CitySources | StationSources, ground: Ground, area: Any) -> R
     return Result(
         command="zones",
         scenario=scenario,
-        view=view(sources, mapped.grid, summary),
+        view=view(sources, mapped.grid, layer, summary),
         summary=summary,
         layers={"zones": layer, sources.kind: sources.layer(), **swing_layers},
         tables=dict(sources.tables),

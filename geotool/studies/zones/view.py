@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import pandas as pd
+
 from geotool.base.wording import counted, figure, share, span, when
 from geotool.geometry.grid import LatLonGrid
 from geotool.model.deployment import peak_eirp_dbw_mhz
@@ -99,7 +101,12 @@ def _extent(grid: LatLonGrid) -> tuple[float, float, float, float]:
     return west, max(south, min(-70, north - 10)), east, min(north, max(78, south + 10))
 
 
-def view(sources: InputSources, grid: LatLonGrid, summary: dict[str, Any]) -> View:
+def _largest(zones: pd.DataFrame) -> Listing:
+    causes = [name for name in ("rule", "drs_lon_deg", "earth_station") if name in zones and zones[name].notna().any()]
+    return Listing("Largest zones", "zones", ("zone", *causes, "area_km2"), "area_km2", most=10)
+
+
+def view(sources: InputSources, grid: LatLonGrid, zones: pd.DataFrame, summary: dict[str, Any]) -> View:
     scenario, (least, most) = sources.scenario, summary["max_hub_eirp_dbw_mhz"]
     meanings = {
         "open": f"room for {counted(scenario.zones.open_hubs, 'hub')} or more",
@@ -117,15 +124,17 @@ def view(sources: InputSources, grid: LatLonGrid, summary: dict[str, Any]) -> Vi
             *scenario_figures(scenario),
         ),
         {**swing, sources.kind: source_style(sources.kind), "zones": _zone_style(meanings)},
-        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
+        (_largest(zones),),
         by_position=("drs_horizons",),
         terms=_hub_terms(scenario),
         extent=_extent(grid),
     )
 
 
-def link_view(scenario: Scenario, grid: LatLonGrid, summary: dict[str, Any], rules: list[str]) -> View:
-    meanings = {"open": "any azimuth", "constrained": "some azimuths", "closed": "no azimuth"}
+def link_view(
+    scenario: Scenario, grid: LatLonGrid, zones: pd.DataFrame, summary: dict[str, Any], rules: list[str]
+) -> View:
+    meanings = {"open": "may point anywhere", "constrained": "must avoid some azimuths", "closed": "may point nowhere"}
     channel = f"{summary['link_ghz']:g} GHz, {scenario.zones.link_bandwidth_mhz:g} MHz wide"
     figures = [*_area_figures(grid, summary), ("Rules", "; ".join(rules))]
     if summary["safe_eirp_dbw_mhz"]:
@@ -141,7 +150,7 @@ def link_view(scenario: Scenario, grid: LatLonGrid, summary: dict[str, Any], rul
         "Zones for a point-to-point link",
         tuple(figures),
         {"earth_stations": stations, "zones": _zone_style(meanings)},
-        (Listing("Largest zones", "zones", ("zone", "rule", "drs_lon_deg", "area_km2"), "area_km2", most=10),),
+        (_largest(zones),),
         extent=_extent(grid),
         terms=_LINK_TERMS,
     )
