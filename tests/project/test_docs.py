@@ -31,11 +31,22 @@ def quoted(page):
     return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", page.replace("```", "`")))))
 
 
-@pytest.mark.parametrize(
-    "block", [block for page in PAGES for block in blocks(page, "sh")], ids=lambda block: block[:40]
-)
-def test_commands_run_and_their_columns_are_documented(cli, block):
+def commands(page):
+    """Each block of commands, with the lines of output that are shown right after it."""
+    return re.findall(r"```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?", page.read_text("utf-8"), re.DOTALL)
+
+
+def lines(text):
+    return {" ".join(line.split()) for line in text.splitlines() if line.strip()}
+
+
+COMMANDS = [pair for page in PAGES for pair in commands(page)]
+
+
+@pytest.mark.parametrize(("block", "shown"), COMMANDS, ids=[block[:40] for block, _ in COMMANDS])
+def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, block, shown):
     shutil.copytree(ROOT / "data", "data")
+    printed = set()
     for line in block.splitlines():
         command, _, target = line.partition(" > ")
         program, *words = shlex.split(command, comments=True)
@@ -43,6 +54,8 @@ def test_commands_run_and_their_columns_are_documented(cli, block):
         assert (program, outcome.status) == ("geotool", int(words[0] == "check" and "--site" not in words)), outcome.err
         if target:
             Path(target).write_text(outcome.out, "utf-8")
+        printed |= lines(outcome.out + outcome.err)
+    assert lines(shown) - printed == set()
     known = quoted(text("layers.md")) | {
         "layer_styles",
         "key",

@@ -35,8 +35,9 @@ def nodes(folder=PACKAGE):
     """Each node of each module: the module's path as a tuple, the node, and whether it is at the top level."""
     for path in folder.rglob("*.py"):
         tree = ast.parse(path.read_text("utf-8"))
+        module, top = path.relative_to(PACKAGE).with_suffix("").parts, set(tree.body)
         for node in ast.walk(tree):
-            yield path.relative_to(PACKAGE).with_suffix("").parts, node, node in tree.body
+            yield module, node, node in top
 
 
 def imports(folder=PACKAGE):

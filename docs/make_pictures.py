@@ -1,0 +1,65 @@
+"""Take the manual's pictures again, into maps/: python docs/make_pictures.py. It needs Chromium and QGIS."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import Browser, Page, sync_playwright
+
+ROOT = Path(__file__).parents[1]
+MAPS = {"country": "spain/run", "allot": "spain/allot", "link": "links18/zones", "plan": "fair/plan"}
+
+
+def run_tasks(folder: Path) -> None:
+    """The commands of the tasks, and the default run."""
+    shutil.copytree(ROOT / "data", folder / "data")
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tasks.md").read_text("utf-8"), re.DOTALL)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"}
+    script = "".join(blocks) + "geotool run -o world"
+    subprocess.run(script, shell=True, cwd=folder, env=environment, capture_output=True, check=True)
+
+
+def keep(picture: Path, name: str) -> None:
+    reduced = Image.open(picture).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    reduced.save(ROOT / "maps" / f"screenshot-{name}.png", optimize=True)
+
+
+def opened(browser: Browser, path: Path, width: int = 1300, height: int = 720) -> Page:
+    page = browser.new_page(viewport={"width": width, "height": height})
+    page.goto(path.as_uri())
+    return page
+
+
+def take_pages(browser: Browser, folder: Path) -> None:
+    pages = {name: opened(browser, folder / f"{stem}.html") for name, stem in MAPS.items()}
+    pages["world"] = opened(browser, folder / "world" / "run.html")
+    pages["phone"] = opened(browser, folder / "world" / "run.html", 390, 780)
+    pages["city"] = opened(browser, folder / "maps" / "run.html")
+    pages["city"].locator(".pick", has_text="New York").first.click()
+    pages["city"].locator(".leaflet-popup-close-button").click()
+    pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 1160)
+    for name, page in pages.items():
+        page.wait_for_timeout(1000)
+        page.screenshot(path=folder / "page.png")
+        keep(folder / "page.png", name)
+
+
+def take_qgis(folder: Path) -> None:
+    probe = ["/usr/bin/python3", ROOT / "tests" / "writers" / "qgis_probe.py", folder / "world", "run", "qgis.png"]
+    environment = {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder), "LANG": "C.UTF-8"}
+    subprocess.run(probe, cwd=folder, env=environment, capture_output=True, check=True)
+    keep(folder / "qgis-layout.png", "qgis")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
+        folder = Path(name)
+        run_tasks(folder)
+        take_pages(playwright.chromium.launch(executable_path=shutil.which("chromium")), folder)
+        take_qgis(folder)
+        keep(folder / "site" / "check_azimuths.png", "site")
