@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotool.base.arrays import Array, chunks, maximise_around
+from geotool.base.arrays import Array, Values, chunks, maximise_around
 from geotool.base.threads import parallel
+from geotool.geometry import relay
+from geotool.geometry.earth import geostationary_xyz
+from geotool.model.room_bounds import Bounds, Squares
 from geotool.model.sources import NewHubs, Sources
 from geotool.model.swing import HIDDEN, Swing, in_reach, search_step_deg
 from geotool.model.uplink import Paths, Uplink
@@ -14,6 +17,7 @@ from geotool.radio.aggregation import Field
 from geotool.radio.decibels import from_db, to_db
 
 _PAIRS = 200_000
+_LIKELIEST = 2
 _FAINTEST = 1e-30  # single precision still holds its inverse
 
 
@@ -34,16 +38,24 @@ class HubRoom:
     def __init__(self, sources: Sources) -> None:
         self.sources = sources
         self.drs = sources.scenario.drs
-        self._sums = [
-            Swing(sources, each) if each.inclination_deg else Uplink(sources, each.lon_deg).field()
-            for each in self.drs.relays
-        ]
+        self._swings: dict[int, Swing] = {}
+        self._fields: dict[int, Field] = {}
+        for number, each in enumerate(self.drs.relays):
+            if each.inclination_deg:
+                self._swings[number] = Swing(sources, each)
+            else:
+                self._fields[number] = Uplink(sources, each.lon_deg).field()
+        self._bounds = Bounds(sources.scenario)
 
-    def _still(self, hubs: NewHubs, lon_deg: float, field: Field) -> tuple[Array, Array, Array]:
-        link = Uplink(hubs, lon_deg)
-        used = from_db(field.level_db(link.directions, run=32) - self.drs.criterion_dbw_mhz)
-        left = _hubs_left(used, from_db(link.level_dbw_mhz - self.drs.criterion_dbw_mhz))
-        return link.index, left, np.zeros(len(left), np.float32)
+    def _left(self, sum_dbw_mhz: Array, one_hub_dbw_mhz: Array) -> Array:
+        criterion = self.drs.criterion_dbw_mhz
+        return _hubs_left(from_db(sum_dbw_mhz - criterion), from_db(one_hub_dbw_mhz - criterion))
+
+    def _still(self, hubs: NewHubs, index: Array, number: int) -> tuple[Array, Array]:
+        lon_deg, field = self.drs.longitudes_deg[number], self._fields[number]
+        paths = Paths(hubs, index, geostationary_xyz(lon_deg))
+        pointings = relay.direction(hubs.sites.xyz_km.take(paths.index, axis=1), lon_deg)
+        return paths.index, self._left(field.level_db(pointings, run=25), paths.level_dbw_mhz)
 
     def _inclined(self, hubs: NewHubs, swing: Swing) -> tuple[Array, Array, Array]:
         satellite, near = swing.satellite, in_reach(hubs, swing.satellite)
@@ -62,15 +74,37 @@ class HubRoom:
         seen = score > HIDDEN / 2
         return near[seen], np.sinh(-score[seen]), phase_deg[seen]
 
+    def _least_possible(self, hubs: NewHubs, squares: Squares) -> Array:
+        """For each position and square, a room that no hub there has less than. NaN where it is not in question."""
+        least = np.full((len(self.drs.longitudes_deg), len(squares.centres)), np.nan, np.float32)
+        for number, field in self._fields.items():
+            lon_deg = self.drs.longitudes_deg[number]
+            facing, sum_dbw_mhz, one_hub_dbw_mhz = self._bounds.toward(hubs, squares.centres, lon_deg, field)
+            least[number, facing] = self._left(sum_dbw_mhz, one_hub_dbw_mhz)
+        return least
+
     def at(self, hubs: NewHubs) -> Room:
         count = len(hubs.sites)
         room, position, phase_deg = np.full(count, np.inf, np.float32), np.full(count, -1), np.full(count, np.nan)
-        for number, (lon_deg, summed) in enumerate(zip(self.drs.longitudes_deg, self._sums, strict=True)):
-            index, left, at_deg = (
-                self._inclined(hubs, summed) if isinstance(summed, Swing) else self._still(hubs, lon_deg, summed)
-            )
+
+        def keep_least(number: int, index: Array, left: Array, at_deg: Values = 0.0) -> None:
             lower = np.flatnonzero(left < room.take(index))
-            room[index[lower]], position[index[lower]], phase_deg[index[lower]] = left[lower], number, at_deg[lower]
+            room[index[lower]], position[index[lower]] = left[lower], number
+            phase_deg[index[lower]] = np.broadcast_to(at_deg, left.shape)[lower]
+
+        def assess(wanted: Array) -> None:
+            for number in np.flatnonzero(wanted.any(axis=1)).tolist():
+                index = squares.members(np.flatnonzero(wanted[number]))
+                keep_least(number, *self._still(hubs, index, number))
+
+        for number, swing in self._swings.items():
+            keep_least(number, *self._inclined(hubs, swing))
+        # First the likeliest positions of each square, and then those that could still leave less.
+        squares = Squares(hubs.sites)
+        least = self._least_possible(hubs, squares)
+        likely = least <= np.sort(np.nan_to_num(least, nan=np.inf), axis=0)[:_LIKELIEST][-1]
+        assess(likely)
+        assess(~likely & (least <= squares.greatest(room)))
         return Room(to_db(np.maximum(room.astype(float), 0)), position, phase_deg)
 
 
