@@ -90,10 +90,16 @@ def _snell_km(altitude_km: Values, water_vapour_g_m3: float) -> Array:
     return np.asarray(index * (_EARTH_KM + altitude_km))
 
 
+@lru_cache(maxsize=16)
+def _rising_snell_km(water_vapour_g_m3: float) -> Array:
+    """Along the profile, with any duct filled in."""
+    return np.minimum.accumulate(_snell_km(_PROFILE_KM, water_vapour_g_m3)[::-1])[::-1]
+
+
 def lowest_point_km(apparent_deg: Values, altitude_km: Values, water_vapour_g_m3: float) -> Array:
     """Where a ray that starts below the horizontal is level, before it rises. Never under the sea."""
     kept_km = _snell_km(altitude_km, water_vapour_g_m3) * np.cos(np.radians(apparent_deg))
-    rising_km = np.minimum.accumulate(_snell_km(_PROFILE_KM, water_vapour_g_m3)[::-1])[::-1]
+    rising_km = _rising_snell_km(water_vapour_g_m3)
     return np.asarray(np.clip(np.interp(kept_km, rising_km, _PROFILE_KM), np.minimum(altitude_km, 0), altitude_km))
 
 
