@@ -9,6 +9,7 @@ run: .venv/.run
 	$(BIN)/geotool run -o maps --overwrite
 
 test: .venv/.dev
+	$(BIN)/python -m compileall -q geotool
 	$(BIN)/pytest -q -n 2
 
 # The core of the tests, with the lowest versions that pyproject.toml allows.

@@ -24,6 +24,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OGR_SQLITE_SYNCHRONOUS", "OFF")  # no test file need survive a power cut
 
 
 @pytest.fixture(autouse=not CAN_SHARE)

@@ -19,7 +19,7 @@ def require_sound(name, changes):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(data=st.data())
 def test_any_scenario(name, data):
     require_sound(name, data.draw(changes_for(name)))

@@ -111,7 +111,7 @@ def test_xls_asks_about_percentages(tmp_path):
     ],
 )
 def test_code_pages(tmp_path, page, names):
-    rows = [f"{name},40,{lon},900000" for lon, name in enumerate(names)]
+    rows = [f"{name},47,{lon},900000" for lon, name in enumerate(names)]
     (tmp_path / "c.csv").write_text("\n".join(["name,lat,lon,population", *rows]), page)
     with pytest.warns(match="--encoding"):
         assert list(geotool.read_cities(tmp_path / "c.csv")["name"]) == names
@@ -185,7 +185,7 @@ def test_projected_layers_with_odd_names_and_zipped(tmp_path, suffix):
         layer.to_parquet(folder / "c.parquet")
     else:
         more = {"gdb": {"driver": "OpenFileGDB"}, "tab": {"encoding": "cp1252"}, "mif": {"encoding": "cp1252"}}
-        layer.to_file(folder / f"c.{suffix}", **more.get(suffix, {}))
+        layer.astype({"population": "int32"}).to_file(folder / f"c.{suffix}", **more.get(suffix, {}))
     assert_swiss(geotool.read_cities(shutil.make_archive(tmp_path / "z", "zip", tmp_path, "plain")))
     for part in list(folder.iterdir()):
         part.rename(part.with_name(f"new!a;b{part.suffix}"))

@@ -155,7 +155,7 @@ def test_the_usa_is_known_by_any_name(tmp_path, country):
 
 
 def test_codes_that_are_also_words(tmp_path):
-    path = text_file(tmp_path, "name,lat,lon,population,country\nA,0,-150,1e6,IN\nB,1,-150,1e6,PER\n")
+    path = text_file(tmp_path, "name,lat,lon,population,country\nA,20,78,1e6,IN\nB,-10,-75,1e6,PER\n")
     assert geotool.read_cities(path)["country"].tolist() == ["IND", "PER"]
 
 
