@@ -92,8 +92,9 @@ def test_a_city_may_tilt_instead_while_the_others_back_off(planned):
         .assign(lat=planned["cities"].geometry.y, lon=planned["cities"].geometry.x)
     )
     may_tilt = cities.query("backoff_db > 0").dropna(subset="equal_downtilt_deg").sort_values("backoff_db")
-    for row in may_tilt.index[:: len(may_tilt) // 3]:
+    between_nodes = may_tilt.query("name == 'Atlanta'").index[0]  # its sum peaks between two of the first pointings
+    for row in [between_nodes, *may_tilt.index[:: len(may_tilt) // 3]]:
         changed = cities[["name", "country", "lat", "lon", "population", "backoff_db"]].assign(downtilt_deg=0.0)
         changed.loc[row, ["backoff_db", "downtilt_deg"]] = 0, cities["equal_downtilt_deg"][row]
         peaks = geotool.sweep("scan", {"scan.step_deg": [2]}, changed)["sweep"]["peak_dbw_mhz"]
-        assert peaks.max() < -147.98
+        assert peaks.max() < (-147.995 if row == between_nodes else -147.98)

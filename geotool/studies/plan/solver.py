@@ -9,22 +9,19 @@ from geotool.base.arrays import Array, number_rows
 from geotool.base.errors import InputError
 from geotool.base.threads import parallel, with_progress
 from geotool.geometry.relay import Relay
-from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.sources import CitySources
 from geotool.model.swing import Swing
 from geotool.model.uplink import Uplink
-from geotool.radio.aggregation import directions, gains, gains_between
+from geotool.radio.aggregation import gains
 from geotool.radio.antennas import s672_beamwidth_deg
-from geotool.radio.decibels import from_db, to_db
+from geotool.radio.decibels import from_db
 from geotool.radio.peaks import hot_squares, peak, summits
 from geotool.studies.plan.objectives import OBJECTIVES, Limits
 
 _AIM_DB = -0.03  # each cut aims this far under the criterion, so that few rounds are needed
 _CUTS = 12  # for each position and round
 _SOURCES_FOR_A_CUT = 60  # where many are in view, a round takes more
-_FULLEST = 100  # pointings, that every city's down-tilt is tested against
 _ROUNDS = 200
-_TILTS_DEG = np.arange(301) / 10
 _INCLINED_FLOOR_DB = -0.005
 _ROUGH_STRIDE = 5  # the first rounds try only every fifth place of an inclined satellite
 _REFINED_PHASES = 12
@@ -37,7 +34,7 @@ def _shares(link: Uplink, pointings: Array) -> Array:
     return np.asarray(gains(pointings, link.directions, drs.gain_dbi) * link.power / from_db(drs.criterion_dbw_mhz))
 
 
-def _first_in_each_square(pointings: Array, side: float) -> Array:
+def first_in_each_square(pointings: Array, side: float) -> Array:
     """Their indices, in the order given."""
     return np.sort(number_rows(*np.round(pointings[1:] / side))[1])
 
@@ -70,39 +67,11 @@ class Position:
             found = summits(field, *self.squares, self.criterion - 0.01)
         order = np.argsort(-field.level_db(found))
         most = max(_CUTS, len(self.link.index) // _SOURCES_FOR_A_CUT)
-        order = order[_first_in_each_square(found[:, order], self.squares[1] / 2)][:most]
+        order = order[first_in_each_square(found[:, order], self.squares[1] / 2)][:most]
         self.pointings = np.column_stack([self.pointings, found[:, order]])
         rows = np.zeros((len(order), len(kept)))
         rows[:, self.link.index] = _shares(self.link, found[:, order])
         return rows
-
-    def headroom(self, kept: Array) -> Array:
-        """The share of its power that each cut source could keep toward this position, the others staying as planned.
-
-        It is tested all around its own place, and at the pointings that are fullest.
-        """
-        link, own = self.link, kept[self.link.index]
-        reduced, headroom = np.flatnonzero(own < 1), np.full(len(own), np.inf)
-        if not len(reduced):
-            return headroom
-        field, gain_dbi = link.field(own), link.scenario.drs.gain_dbi
-        steps = np.linspace(-1, 1, 7) * np.radians(s672_beamwidth_deg(gain_dbi)) * 0.75
-        places, full_power = link.directions[:, reduced], link.power[reduced] / from_db(self.criterion)
-        east, north = (places[axis, :, None] + step.ravel() for axis, step in enumerate(np.meshgrid(steps, steps), 1))
-        around = directions(east, north)
-        pointings = around.reshape(3, -1)
-        used = from_db(field.level_db(pointings, run=steps.size**2) - self.criterion)
-        own_shares = gains_between(around, places[:, :, None], gain_dbi) * full_power[:, None]
-        spare = np.maximum(1 - used, 0).reshape(own_shares.shape)
-
-        fullest = np.argsort(-used)
-        fullest = fullest[_first_in_each_square(pointings[:, fullest], self.squares[1] / 2)][:_FULLEST]
-        tight = np.column_stack([self.pointings, pointings[:, fullest]])
-        tight_spare = np.maximum(1 - from_db(field.exact_db(tight) - self.criterion), 0)
-        tight_shares = gains(tight, places, gain_dbi) * full_power
-        more = np.minimum((spare / own_shares).min(axis=1), (tight_spare[:, None] / tight_shares).min(axis=0))
-        headroom[reduced] = own[reduced] + more
-        return headroom
 
 
 class InclinedPosition:
@@ -172,20 +141,3 @@ class Solver:
             thorough = not pending
             self._limits.add(new)
         raise InputError("The plan did not settle. Raise plan.max_backoff_db a little, or keep fewer cities.")
-
-
-def equal_tilt_deg(sources: CitySources, positions: list[Position], kept: Array) -> Array:
-    """The least down-tilt with which a city could keep its full power, the others staying as planned."""
-    hubs, fits = sources.scenario.hubs, np.ones((len(kept), len(_TILTS_DEG)), bool)
-    tilt_deg = sources.deployment.downtilt_deg[sources.owner]
-    for position, headroom in zip(
-        positions, parallel(lambda position: position.headroom(kept), positions), strict=True
-    ):
-        cut = np.isfinite(headroom)
-        index = position.link.index[cut]
-        elevation_deg, now_deg = position.link.apparent_deg[cut, None], tilt_deg[index, None]
-        tilted_db = scenario_gain_db(hubs, elevation_deg, now_deg + _TILTS_DEG)
-        fits[index] &= tilted_db - scenario_gain_db(hubs, elevation_deg, now_deg) <= to_db(headroom[cut, None]) + 1e-9
-    return np.asarray(
-        tilt_deg + np.where(kept == 1, 0, np.where(fits.any(axis=1), _TILTS_DEG[fits.argmax(axis=1)], np.nan))
-    )

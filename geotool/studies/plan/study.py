@@ -18,7 +18,8 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.common.positions import position_layers
 from geotool.studies.plan.objectives import OBJECTIVES
-from geotool.studies.plan.solver import InclinedPosition, Position, Solver, equal_tilt_deg, true_peak
+from geotool.studies.plan.solver import InclinedPosition, Position, Solver, true_peak
+from geotool.studies.plan.tilt import equal_tilt_deg
 from geotool.studies.plan.view import BACKOFF_COLUMNS, view
 
 
