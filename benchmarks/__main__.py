@@ -136,7 +136,9 @@ class Bench:
 
 
 def peer(*words: object) -> Callable[[], Cost]:
-    return lambda: Cost(float(subprocess.check_output([sys.executable, "-m", "benchmarks.peers", *map(str, words)])))
+    """The seconds are the last word printed: pycraf prints its own progress before them."""
+    command = [sys.executable, "-m", "benchmarks.peers", *map(str, words)]
+    return lambda: Cost(float(subprocess.check_output(command).split()[-1]))
 
 
 def main(groups: list[str]) -> None:
