@@ -10,13 +10,17 @@ problems are summed plainly. For large ones the antenna pattern is split in two:
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geotool.base.arrays import Array, chunks, chunks_by_cost, expand
+from geotool.base.arrays import Array, chunks
 from geotool.base.threads import parallel
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_numeric_gain
 from geotool.radio.decibels import to_db
+
+if TYPE_CHECKING:
+    from geotool.radio.near_sum import Strips
 
 _MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
 _MESH_COSINE = np.sqrt(1 - _MESH_EDGE**2)
@@ -25,6 +29,8 @@ _STENCIL = 6
 _REFINEMENT = 6
 _LEAST_REACH_DEG = 0.8
 _CHUNK = 60_000  # elements that stay in the processor's cache
+_CROWD = 20_000  # sources, beyond which the near sum is spread over the cores
+_CROWDED_POINTINGS = 1000  # in each share of that work
 
 
 def _angle_deg(chord2: Array) -> Array:
@@ -142,14 +148,11 @@ class Field:
             return self.exact_db(pointings)
         self._meshed = True
         single = pointings.astype(np.float32, copy=False)
-        if count % run:
-            single = np.pad(single, ((0, 0), (0, -count % run)), mode="edge")
-        total = self._far(single)
-        self._add_near(single.reshape(3, -1, run), total.reshape(-1, run))
+        total = self._far(single) + self._near(single, run)
         if single[0].min() < _MESH_COSINE:
             outside = (np.abs(single[1:]).max(axis=0) > _MESH_EDGE) | (single[0] < 0)
             total[outside] = self._plain(single[:, outside].astype(float)) / self._unit
-        return to_db(total[:count]) + float(to_db(self._unit))
+        return to_db(total) + float(to_db(self._unit))
 
     def exact_db(self, pointings: Array) -> Array:
         """The plain sum."""
@@ -203,51 +206,22 @@ class Field:
         return total
 
     @cached_property
-    def _strips(self) -> tuple[Array, Array, Array, Array, float]:
-        """Sources by east-west strip and then eastward, so that a strip's part is one slice.
+    def _strips(self) -> "Strips":
+        from geotool.radio.near_sum import in_strips
 
-        Many sources are taken in rows, which are quick to fetch. Each row has the keys of its first and last.
-        """
-        crowded = len(self.power) > 20_000
-        height, width = _split(self.gain_dbi).reach / (4 if crowded else 2), 128 if crowded else 1
-        strip = np.floor(self.sources[2] / height)
-        key = strip * 4 + self.sources[1]
-        order = np.argsort(key)
-        ends = np.flatnonzero(np.diff(strip[order], append=np.inf)) + 1
-        owner, rank = expand(-(-np.diff(ends, prepend=0) // width) * width)
-        rank += np.append(0, ends)[owner]
-        # A strip's last row is filled up with its last source, at no power.
-        taken = order[np.minimum(rank, ends[owner] - 1)].reshape(-1, width)
-        power = (self.power / self._unit).astype(np.float32)[taken] * (rank < ends[owner]).reshape(-1, width)
-        return key[taken[:, 0]], key[taken[:, -1]], self.sources.astype(np.float32).take(taken, axis=1), power, height
+        strips_in_reach = 4 if len(self.power) > _CROWD else 1
+        return in_strips(self.sources, self.power / self._unit, _split(self.gain_dbi).reach / strips_in_reach)
 
-    def _near_rows(self, runs: Array) -> tuple[Array, Array, Array]:
-        """For each pair of a run and a strip within its reach: the run, the first row, and the number of rows."""
-        reach, (first_key, last_key, _, _, height) = _split(self.gain_dbi).reach, self._strips
-        low, high = runs[1:].min(axis=1).astype(float), runs[1:].max(axis=1).astype(float)
-        first = np.floor((low[1] - reach) / height)
-        run, rank = expand((np.floor((high[1] + reach) / height) - first + 1).astype(np.intp))
-        strip = first[run] + rank
-        gap = np.maximum(np.maximum(strip * height - high[1, run], low[1, run] - (strip + 1) * height), 0)
-        half = np.sqrt(np.maximum(reach**2 - gap * gap, 0))
-        start = np.searchsorted(last_key, strip * 4 + low[0, run] - half)
-        count = np.searchsorted(first_key, strip * 4 + high[0, run] + half) - start
-        return run[count > 0], start[count > 0], count[count > 0]
+    def _near(self, pointings: Array, run: int) -> Array:
+        """The remainder, from the sources within reach of each pointing."""
+        from geotool.radio.near_sum import near_sums
 
-    def _add_near(self, runs: Array, total: Array) -> None:
-        """Add the remainder, for the sources within reach of each run of pointings."""
-        split, (_, _, sources, power, _) = _split(self.gain_dbi), self._strips
-        run, start, count = self._near_rows(np.ascontiguousarray(runs.transpose(0, 2, 1)))
+        split, strips = _split(self.gain_dbi), self._strips
 
-        def sums(part: slice) -> tuple[Array, Array]:
-            owner, rank = expand(count[part])
-            row, target = start[part][owner] + rank, run[part][owner]
-            chord2 = _chord2(runs.take(target, axis=1)[..., None], sources.take(row, axis=1)[:, :, None])
-            chord2 *= split.near_scale
-            received = split.near.take(chord2.astype(np.intp), mode="clip")
-            edges = np.flatnonzero(np.diff(target, prepend=-1))
-            return target[edges], np.add.reduceat(np.einsum("prw,pw->pr", received, power.take(row, axis=0)), edges)
+        def sums(part: slice) -> Array:
+            some = np.array(pointings[:, part], order="C")
+            return near_sums(some, run, strips, split.reach, split.near, split.near_scale)
 
-        parts = list(chunks_by_cost(count, 2 * _CHUNK / runs.shape[2] / power.shape[1]))
-        for target, received in parallel(sums, parts) if power.shape[1] > 1 else map(sums, parts):
-            total[target] += received
+        if len(self.power) <= _CROWD:
+            return sums(slice(None))
+        return np.concatenate(parallel(sums, chunks(pointings.shape[1], _CROWDED_POINTINGS)))
