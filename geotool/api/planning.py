@@ -47,8 +47,7 @@ def _link_zones(given: Inputs, shape: Any, link_ghz: float, earth_stations: Sour
     from geotool.model.terrestrial.earth_station import EarthStation
     from geotool.studies.zones.links import link_zones
 
-    rows, notes = ([], []) if earth_stations is None else read_earth_stations(earth_stations, given.scenario)
-    given.notes += notes
+    rows, given.data = ([], None) if earth_stations is None else read_earth_stations(earth_stations, given.scenario)
     stations = {}
     for row in rows:
         ground_m, _ = site_height_m(given.ground, row.site, row.ground_m)

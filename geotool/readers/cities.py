@@ -100,7 +100,7 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     records = Records(table, CITY_FIELDS, options)
     require_fields(records, "population")
     lat, lon = read_position(records)
-    set_aside_notes(records, ~np.isnan(lat))
+    set_aside_notes(records, lat, lon)
     _choose_year(records, settings.year, lat, lon)
     population = _read_population(records)
     records.leave_out(np.isnan(population), "no population")

@@ -7,9 +7,11 @@ import numpy as np
 from geotool.base.errors import InputError, ScenarioError, near_match
 from geotool.base.options import ReadOptions
 from geotool.geometry.earth import wrap_deg
+from geotool.model.dataset import Dataset
 from geotool.readers.fields.definitions import CITY_FIELDS, STATION_FIELDS, Field
-from geotool.readers.fields.positions import read_position
+from geotool.readers.fields.positions import read_position, set_aside_notes
 from geotool.readers.fields.records import Records
+from geotool.readers.fields.words import words
 from geotool.readers.formats.files import Source, open_table
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
@@ -31,14 +33,23 @@ class StationRow(NamedTuple):
     scenario: Scenario
 
 
-def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[StationRow], list[str]]:
-    """The stations, and notes on what was understood."""
+def _plain(header: str) -> str:
+    """A header as a setting's name would be written, less its letters' case and all that is between them."""
+    return "".join(words(header)).removeprefix("metsat")
+
+
+def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[StationRow], Dataset]:
+    """The stations, and the account of what was read."""
     table, own_names = open_table(source, _FIELDS, ReadOptions()), {field.name for field in _FIELDS}
-    table.headers = [header.removeprefix("metsat.") for header in table.headers]
+    setting_named = {_plain(name): name for name in Metsat.model_fields}
+    table.headers = [setting_named.get(_plain(header), header) for header in table.headers]
     settings = [header for header in table.headers if header in Metsat.model_fields and header not in own_names]
+    if twice := [name for name in settings if settings.count(name) > 1]:
+        raise InputError(f"{table.source}: two columns hold {twice[0]}. Remove or rename one of them.")
     fields = (*_FIELDS, *(Field(name, f"={name}", "text") for name in settings))
     records = Records(table, fields, ReadOptions(columns={name: name for name in settings}))
     lat, lon = read_position(records)
+    set_aside_notes(records, lat, lon)
     if not records.has("satellite_lon"):
         raise InputError(f"{records.source} needs the column satellite_lon: each station's satellite, east positive.")
     columns = {
@@ -49,8 +60,8 @@ def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[Statio
     records.refuse_wrong_rows()
     texts = {name: records.text(name) for name in ("name", *settings)}
     data = records.finish({"lat": lat, "lon": lon, "row": table.cells.index.to_numpy(), **columns, **texts})
-    if strays := [header for header in data.extras if near_match(header, Metsat.model_fields)]:
-        data.notes.append(f"Not used, as no `metsat.` setting has that name: {', '.join(strays)}.")
+    if strays := [header for header in data.extras if near_match(_plain(header), setting_named)]:
+        data.warnings.append(f"Not used, as no `metsat.` setting has that name: {', '.join(strays)}.")
 
     stations: list[StationRow] = []
     for row in plain_rows(data.rows):
@@ -68,4 +79,4 @@ def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[Statio
         stations.append(
             StationRow(name, (row["lat"], row["lon"]), row["ground_m"], float(wrap_deg(row["satellite_lon"])), own)
         )
-    return stations, data.notes
+    return stations, data

@@ -153,7 +153,7 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     with _noting(questions):
         require_fields(records)
         columns["lat"], columns["lon"] = read_position(records)
-        set_aside_notes(records, ~np.isnan(columns["lat"]))
+        set_aside_notes(records, columns["lat"], columns["lon"])
         check_order(records, columns["lat"], columns["lon"], None)
     with _noting(questions):
         columns["rx_lat"], columns["rx_lon"] = records.far_ends or read_position(records, "rx_")

@@ -20,6 +20,7 @@ from geotool.readers.formats.table import cell_text
 
 _NO_CRS = "look like metres, not degrees. Name the coordinate system with --crs, for example --crs EPSG:2056"
 _NOTE = re.compile(r"(?i)[#*©]|\(?\d+\)|(source|note|nota|fuente|fonte|quelle|total|sum|stand|export|generated)")
+_TOTAL = re.compile(r"(?i)total|\b(sum|suma|soma|somme|summe|gesamt|insgesamt|ergebnis)\b")
 
 
 def require_fields(records: Records, *needed: str) -> None:
@@ -228,10 +229,20 @@ def check_order(records: Records, lat: Array, lon: Array, country: Array | None)
         )
 
 
-def set_aside_notes(records: Records, placed: Array) -> None:
-    """Mark what is not data: repeated headers, comment lines, and notes below the table."""
+def _is_total(records: Records, row: int, lat: Array, lon: Array) -> bool:
+    """A row of totals can have a valid position: the sum of those above it."""
+    if row < 2 or not any(_TOTAL.search(cell_text(cell)) for cell in records.table.cells.iloc[row]):
+        return False
+    return all(abs(wrap_deg(np.nansum(axis[:row]) - axis[row])) < 0.01 for axis in (lat, lon))
+
+
+def set_aside_notes(records: Records, lat: Array, lon: Array) -> None:
+    """Mark what is not data: repeated headers, comment lines, and totals and notes below the table."""
     cells, numbers = records.table.cells, records.table.cells.index.to_numpy()
+    placed = ~np.isnan(lat)
     last = np.flatnonzero(placed).max(initial=-1)
+    if _is_total(records, last, lat, lon):
+        records.set_aside(np.arange(len(lat)) == last, "the total of the rows above")
     below = False
     for row in np.flatnonzero(~placed)[-2000:] if last >= 0 else ():
         texts = [cell_text(cell) for cell in cells.iloc[row]]

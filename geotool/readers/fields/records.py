@@ -246,7 +246,7 @@ class Records:
 
     def refuse_wrong_rows(self) -> None:
         """For a table in which every row is needed."""
-        for row in np.flatnonzero(self._is_wrong)[:1]:
+        for row in np.flatnonzero(self._is_wrong & ~self.aside)[:1]:
             raise InputError(f"{self.source}, row {self.table.cells.index[row]}: {self.faults[row]}. Correct the file.")
 
     def finish(self, columns: Mapping[str, Any]) -> Dataset:

@@ -1,0 +1,37 @@
+"""A table of earth stations, whose columns are settings."""
+
+import pytest
+
+import geotool
+from geotool.readers.earth_stations import read_earth_stations
+
+
+def table(tmp_path, headers, cells):
+    path = tmp_path / "dishes.csv"
+    path.write_text(f"name,lat,lon,satellite_lon,{headers}\nNorth,40.45,-3.95,0,{cells}\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "system,diameter_m",
+        "SYSTEM,DIAMETER_M",
+        "System,Diameter (m)",
+        "Metsat.System,metsat.diameter_m",
+        "system,diameterM",
+    ],
+)
+def test_a_setting_is_read_however_its_header_is_written(tmp_path, headers):
+    (station,), _ = read_earth_stations(table(tmp_path, headers, "b,3.7"), geotool.Scenario())
+    assert (station.scenario.metsat.system, station.scenario.metsat.diameter_m) == ("B", 3.7)
+
+
+def test_a_setting_in_two_columns_is_refused(tmp_path):
+    with pytest.raises(geotool.InputError, match="two columns hold system"):
+        read_earth_stations(table(tmp_path, "system,SYSTEM", "A,B"), geotool.Scenario())
+
+
+def test_a_header_that_only_resembles_a_setting_is_warned_of(tmp_path):
+    result = geotool.zones(link=18.2, earth_stations=table(tmp_path, "DIAMETER_FT", "12"), bbox=(-4, 40, -3.8, 40.2))
+    assert "Not used, as no `metsat.` setting has that name: DIAMETER_FT." in result.warnings
