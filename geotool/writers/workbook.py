@@ -1,6 +1,7 @@
 """One Excel workbook: a summary, and a sheet for each layer and table."""
 
 import functools
+import textwrap
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
@@ -25,6 +26,8 @@ _LONGEST_TEXT = 32_767
 _EXACT_INTEGERS = 10**15  # Excel keeps 15 digits
 _FAILURE = {"bg_color": "#fde0d9", "font_color": "#7a0c07"}
 _HEADER = {"bold": True, "bg_color": "#e4ecf3", "bottom": 1, "valign": "top"}
+_SUMMARY_WIDTHS = (30, 110)  # in characters
+_LINE_PT, _TALLEST_ROW_PT = 15, 409
 
 
 def _with_coordinates(frame: pd.DataFrame) -> pd.DataFrame:
@@ -122,9 +125,15 @@ def _summary_sections(result: Result) -> Iterator[tuple[str, list[tuple[str, str
         yield "Not modelled or not confirmed", [("", text) for text in record.limits]
 
 
+def _height_pt(texts: tuple[str, str]) -> int:
+    """LibreOffice does not always grow a row to fit its wrapped text."""
+    lines = (len(textwrap.wrap(text, width)) for text, width in zip(texts, _SUMMARY_WIDTHS, strict=True))
+    return min(max(1, *lines) * _LINE_PT, _TALLEST_ROW_PT)
+
+
 def _write_summary(sheet: Any, result: Result, look: Callable[..., Any]) -> None:
-    sheet.set_column(0, 0, 30)
-    sheet.set_column(1, 1, 110)
+    for column, width in enumerate(_SUMMARY_WIDTHS):
+        sheet.set_column(column, column, width)
     sheet.hide_gridlines(2)
     sheet.fit_to_pages(1, 0)
     row = 0
@@ -132,6 +141,7 @@ def _write_summary(sheet: Any, result: Result, look: Callable[..., Any]) -> None
         if lines or not row:
             _write_cell(sheet, row, 0, title, look(bold=True, font_size=12 if row else 15))
             for below, line in enumerate(lines, row + 1):
+                sheet.set_row(below, _height_pt(line))
                 for column, text in enumerate(line):
                     _write_cell(sheet, below, column, text or None, look(text_wrap=True, valign="top"))
             row += len(lines) + 2

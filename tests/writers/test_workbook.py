@@ -45,3 +45,12 @@ def test_a_long_layer_is_cut_and_says_so(checked, tmp_path, monkeypatch):
     checked.save(tmp_path, formats=["xlsx"])
     book = openpyxl.load_workbook(tmp_path / "check.xlsx")
     assert book["stations"].max_row == 4 and "Cut to the worst 3 rows" in dict(book["Summary"].values)["stations"]
+
+
+def test_a_long_note_has_a_row_tall_enough(tmp_path):
+    result = geotool.check("data/stations.csv")
+    result.warnings = [" ".join(["word"] * 60)]  # 22 words to a line of 110 characters
+    result.save(tmp_path, formats=["xlsx"])
+    sheet = openpyxl.load_workbook(tmp_path / "check.xlsx")["Summary"]
+    (row,) = (cell.row for cell in sheet["B"] if str(cell.value).startswith("word"))
+    assert sheet.row_dimensions[row].height == 3 * 15
