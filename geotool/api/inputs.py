@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,6 +16,7 @@ from geotool.base.errors import InputError, require_range
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import TerrainSource
 from geotool.geometry import shapes
+from geotool.geometry.orbits import TleOrbit
 from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
 from geotool.model.sources import CitySources, StationSources, sources_from
 from geotool.model.stations import StationRegister
@@ -179,7 +179,7 @@ class Inputs:
         scenario: Settings,
         dem: TerrainSource | None = None,
         drs_tle: File | None = None,
-        start: datetime | None = None,
+        tracked: TleOrbit | None = None,
         cover: File | None = None,
     ) -> None:
         self.scenario = as_scenario(scenario)
@@ -188,7 +188,9 @@ class Inputs:
         self._terrain_warnings = [text for dem in (self.ground.dem, self.ground.cover) if dem for text in dem.warnings]
         self.data: Dataset | None = None
         if drs_tle is not None:
-            self.scenario, self.notes = with_relays(self.scenario, Path(drs_tle), start)
+            self.scenario, self.notes = with_relays(self.scenario, Path(drs_tle), tracked.epoch if tracked else None)
+        if tracked:
+            self.notes += tracked.notes
 
     def read(
         self, cities: Source | None, stations: Source | None, options: ReadOptions | None, per_hub: bool = False

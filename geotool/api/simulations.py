@@ -117,8 +117,7 @@ def track(
     16
     """
     real = _tle_orbit(tle, satellite)
-    given = Inputs(scenario, dem, drs_tle, real.epoch if real else None)
-    given.notes += real.notes if real else ()
+    given = Inputs(scenario, dem, drs_tle, real)
     orbit = real or track_study.circular_orbit(given.scenario.track)
     sources = given.sources(cities, stations, options, per_hub)
     with nullcontext() if series is None else series_file(Path(series), overwrite, orbit.epoch) as write:
@@ -216,8 +215,7 @@ def sweep(
     if command not in ("scan", "track") or not values:
         raise InputError("A sweep takes scan or track, and one setting or more: --sweep KEY=V1,V2.")
     orbit = _tle_orbit(tle, satellite)
-    given = Inputs(scenario, dem, drs_tle, orbit.epoch if orbit else None)
-    given.notes += orbit.notes if orbit else ()
+    given = Inputs(scenario, dem, drs_tle, orbit)
     scenario, ground = given.scenario, given.ground
     scenarios = sweep_study.combinations(command, scenario, values)
     datasets: dict[object, Dataset] = {}

@@ -69,6 +69,7 @@ def hop(
     """
     # Its loops are compiled, which a default run should not wait for.
     from geotool.model.terrestrial.paths import LOWEST_ANTENNA_M, Ends
+    from geotool.radio.p452.losses import FREQUENCY_RANGE_GHZ, PERCENT_RANGE
     from geotool.readers.profiles import read_profile
     from geotool.studies.hop import study
 
@@ -79,8 +80,8 @@ def hop(
     frequency_ghz = settings.frequency_ghz if frequency_ghz is None else frequency_ghz
     require_range("--height-m", height_m, LOWEST_ANTENNA_M, 10_000)
     require_range("--rx-height-m", rx_height_m, LOWEST_ANTENNA_M, 10_000)
-    require_range("--frequency-ghz", frequency_ghz, 0.1, 50)
-    require_range("--percent", percent, 0.001, 50)
+    require_range("--frequency-ghz", frequency_ghz, *FREQUENCY_RANGE_GHZ)
+    require_range("--percent", percent, *PERCENT_RANGE)
     require_range("--gain-dbi", gain_dbi, -50, 80)
     require_range("--rx-gain-dbi", rx_gain_dbi, -50, 80)
     radio = study.Radio(float(frequency_ghz), float(percent), gain_dbi + rx_gain_dbi)

@@ -8,6 +8,7 @@ from geotool.base.arrays import Array, Values
 from geotool.geometry.earth import EQUATOR_KM, GEOD, GEOSTATIONARY_KM, Sites, geostationary_xyz, travel, wrap_deg
 
 SIDEREAL_DAY_S = 86_164.0905
+ELEVATION_PER_SWING = 1.2  # the most degrees by which an elevation moves, for each degree off the equator
 DISC_DEG = float(np.degrees(np.arcsin(EQUATOR_KM / GEOSTATIONARY_KM)))
 _TANGENT_KM = (GEOSTATIONARY_KM**2 - EQUATOR_KM**2) ** 0.5
 
@@ -39,7 +40,7 @@ class Relay(NamedTuple):
     @property
     def swing_deg(self) -> float:
         """The most by which its elevation differs from the nominal one, seen from anywhere."""
-        return 1.2 * self.inclination_deg
+        return ELEVATION_PER_SWING * self.inclination_deg
 
 
 def _axes(drs_lon_deg: Values, drs_lat_deg: Values) -> Array:

@@ -9,6 +9,7 @@ from geotool.base.arrays import Array
 from geotool.base.wording import when
 from geotool.geometry.ground import Ground
 from geotool.model import hub_antenna
+from geotool.model.deployment import peak_eirp_dbw_mhz
 from geotool.model.hub_antenna import scenario_gain_db
 from geotool.model.level_link import LevelLink, closed_percent
 from geotool.model.room import HubRoom
@@ -16,7 +17,8 @@ from geotool.model.sensor.room import SensorRoom
 from geotool.model.sources import CitySources, NewHubs, StationSources
 from geotool.model.visibility import Sky
 from geotool.radio import masks
-from geotool.radio.decibels import how_many_fit
+from geotool.radio.decibels import how_many_fit, rounded_down_db
+from geotool.scenario import Scenario
 
 
 class Cells(NamedTuple):
@@ -33,8 +35,7 @@ class Cells(NamedTuple):
 
     @property
     def max_hub_eirp_dbw_mhz(self) -> Array:
-        """Rounded down, so that a hub at the figure shown keeps the limit."""
-        return np.asarray(np.floor(self.eirp_dbw_mhz * 100 + 1e-7) / 100)
+        return rounded_down_db(self.eirp_dbw_mhz)
 
     @property
     def hub_room(self) -> Array:
@@ -84,3 +85,9 @@ class CellAssessor:
             self.sensor.at(lat_deg, lon_deg, hubs.ground_m),
             set(hubs.sky.horizons.state) if self.ground.dem else set(),
         )
+
+
+def open_eirp_dbw_mhz(scenario: Scenario) -> float:
+    """What a hub may radiate in an open zone."""
+    given_dbw_mhz = scenario.zones.open_eirp_dbw_mhz
+    return peak_eirp_dbw_mhz(scenario.hubs) if given_dbw_mhz is None else given_dbw_mhz

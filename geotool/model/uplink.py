@@ -55,7 +55,7 @@ class Uplink(Paths):
     def __init__(self, sources: Sources, drs_lon_deg: float, drs_lat_deg: float = 0.0) -> None:
         self.drs_lon_deg = drs_lon_deg
         self.drs_lat_deg = drs_lat_deg
-        facing = sources.sites.facing(drs_lon_deg, sources.lowest_deg - 1.2 * abs(drs_lat_deg))
+        facing = sources.sites.facing(drs_lon_deg, sources.lowest_deg - relay.ELEVATION_PER_SWING * abs(drs_lat_deg))
         super().__init__(sources, facing, geostationary_xyz(drs_lon_deg, drs_lat_deg))
 
     @cached_property

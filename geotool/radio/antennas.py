@@ -7,6 +7,7 @@ import numpy as np
 from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import from_db, to_db
 
+DIPOLE_DBI = 2.15  # a half-wave dipole, to which dBd and ERP refer
 S672_PLATEAU_END = 3.16  # in beamwidths, F.1509 equation (9b)
 
 

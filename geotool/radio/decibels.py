@@ -53,3 +53,8 @@ def overlap_mhz(centre_ghz: Values, bandwidth_mhz: Values, low_ghz: Values, high
 def how_many_fit(margin_db: Values) -> Array:
     """Equal sources within a limit that one of them keeps by this margin; at most 10^15."""
     return np.asarray(np.floor(from_db(np.minimum(margin_db, 150)) * (1 + 1e-12)))
+
+
+def rounded_down_db(limit_db: Array) -> Array:
+    """To a hundredth, so that a station at the figure shown keeps the limit."""
+    return np.asarray(np.floor(100 * limit_db + 1e-7) / 100)

@@ -11,7 +11,7 @@ from geotool.model.dataset import Dataset
 from geotool.readers.fields.definitions import CITY_FIELDS, STATION_FIELDS, Field
 from geotool.readers.fields.positions import read_position, set_aside_notes
 from geotool.readers.fields.records import Records
-from geotool.readers.fields.words import words
+from geotool.readers.fields.words import run_together
 from geotool.readers.formats.files import Source, open_table
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
@@ -34,8 +34,7 @@ class StationRow(NamedTuple):
 
 
 def _plain(header: str) -> str:
-    """A header as a setting's name would be written, less its letters' case and all that is between them."""
-    return "".join(words(header)).removeprefix("metsat")
+    return run_together(header).removeprefix("metsat")
 
 
 def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[StationRow], Dataset]:

@@ -90,3 +90,9 @@ def basemap(result: Result) -> Basemap:
     return Basemap(
         fine[np.isin(_tiles_of(fine), wanted)], coarse[replaced], coarse[~replaced], bundled.shapes("borders")
     )
+
+
+def scale_bar_length(longest: float) -> float:
+    """The greatest 1, 2 or 5 times a power of ten that is no longer."""
+    power = 10 ** np.floor(np.log10(longest))
+    return float(max(step * power for step in (1, 2, 5) if step * power <= longest))

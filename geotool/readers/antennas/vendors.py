@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from geotool.base.errors import InputError
+from geotool.radio.antennas import DIPOLE_DBI
 from geotool.radio.measured import Pattern, Rows, highest_of
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POINT = re.compile(rf"({_NUMBER})[\s,;]+({_NUMBER})[\s,;]*")
 _MSI_CUT = re.compile(r"(HORIZONTAL|VERTICAL)[ \t]+(\d{1,9})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _OLD_NSMA_CUT = re.compile(r"(EL)?([HV])([HV])[ \t,]+(\d+)[ \t,]*$", re.MULTILINE)
-_DIPOLE_DBI = 2.15
 _LEAST_FIELD = 1e-5
 
 
@@ -76,7 +76,7 @@ def _msi(text: str, source: str) -> Pattern:
         cut.points = [(-angle if cut.vertical else angle, sign * loss) for angle, loss in cut.points]
     # The format's own unit is dBd, but files that name none use either.
     gain = re.search(rf"^GAIN\s+({_NUMBER})\s*dB([id])", text.replace(",", "."), re.IGNORECASE | re.MULTILINE)
-    peak_dbi = float(gain[1]) + _DIPOLE_DBI * (gain[2].lower() == "d") if gain else np.nan
+    peak_dbi = float(gain[1]) + DIPOLE_DBI * (gain[2].lower() == "d") if gain else np.nan
     return _pattern(source, cuts, peak_dbi, "MSI, whose vertical angles run downward")
 
 
@@ -101,7 +101,7 @@ def _nsma(text: str, source: str) -> Pattern:
         for cut in cuts:
             cut.points = [(angle, 20 * np.log10(max(value, _LEAST_FIELD))) for angle, value in cut.points]
     known = peak_unit in ("DBI", "DBD") and re.fullmatch(_NUMBER, header.get("MDGAIN", ""))
-    peak_dbi = float(header["MDGAIN"]) + _DIPOLE_DBI * (peak_unit == "DBD") if known else np.nan
+    peak_dbi = float(header["MDGAIN"]) + DIPOLE_DBI * (peak_unit == "DBD") if known else np.nan
     return _pattern(source, cuts, peak_dbi, "NSMA, the highest of its co-polar cuts")
 
 

@@ -7,15 +7,15 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
+from geotool.radio.antennas import DIPOLE_DBI
 from geotool.readers.fields.headers import Match
 from geotool.readers.fields.numbers import is_missing
 from geotool.readers.fields.records import Records
-from geotool.readers.fields.words import words
+from geotool.readers.fields.words import run_together, words
 from geotool.readers.formats.table import cell_text
 
-_DIPOLE_DBI = 2.15
 _REFERENCE_DBI = dict.fromkeys(("i", "isotropic", "eirp", "pire"), 0.0)
-_REFERENCE_DBI |= dict.fromkeys(("", "d", "dipole", "e", "erp"), _DIPOLE_DBI)
+_REFERENCE_DBI |= dict.fromkeys(("", "d", "dipole", "e", "erp"), DIPOLE_DBI)
 _DESIGNATOR = re.compile(r"(?<![\w.,])(\d{0,3})([HKMG])(\d{0,3})(?=[A-Z][\dX][A-Z]|\b)")
 _MHZ = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
 _RECEIVES = {
@@ -47,7 +47,7 @@ def designator_mhz(text: str) -> float:
 
 
 def _plain(cell: object) -> str:
-    return "" if is_missing(cell) else "".join(words(cell_text(cell)))
+    return "" if is_missing(cell) else run_together(cell_text(cell))
 
 
 def _find_roles(records: Records) -> None:
@@ -145,7 +145,7 @@ def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
     erp_dbw = columns.pop("erp_dbw")
     if (match := records.match("eirp_dbw")) and "erp" in words(records.header(match)):
         records.warnings.append(
-            f"Column {records.header(match)!r} was read as e.i.r.p. If it is ERP, which is {_DIPOLE_DBI} dB less, give"
+            f"Column {records.header(match)!r} was read as e.i.r.p. If it is ERP, which is {DIPOLE_DBI} dB less, give"
             f' --column "erp={records.header(match)}" instead.'
         )
     if not records.has("erp_dbw"):
@@ -154,11 +154,11 @@ def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
         del records.matches["erp_type"]
     given = records.text("erp_type")
     which, distinct = pd.factorize(given)
-    gain_dbi = np.array([*(_REFERENCE_DBI.get(_plain(text), np.nan) for text in distinct), _DIPOLE_DBI])[which]
+    gain_dbi = np.array([*(_REFERENCE_DBI.get(_plain(text), np.nan) for text in distinct), DIPOLE_DBI])[which]
     stated = ~np.isnan(erp_dbw)
     records.wrong(
         stated & np.isnan(gain_dbi), lambda row: f"erp_type {given[row]!r} is not I (isotropic) or D (dipole)"
     )
     if (stated & (gain_dbi > 0)).any():
-        records.notes.append(f"ERP is relative to a dipole: {_DIPOLE_DBI} dB were added to give the e.i.r.p.")
+        records.notes.append(f"ERP is relative to a dipole: {DIPOLE_DBI} dB were added to give the e.i.r.p.")
     _fill(records, columns, "eirp_dbw", erp_dbw + gain_dbi, "erp_dbw", "erp_type")

@@ -27,3 +27,8 @@ def without(whole: Words, part: Words) -> Words | None:
         if whole[start : start + len(part)] == part:
             return whole[:start] + whole[start + len(part) :]
     return None
+
+
+def run_together(text: str) -> str:
+    """'Diameter (m)' and 'DIAMETER_M' both give diameterm."""
+    return "".join(words(text))

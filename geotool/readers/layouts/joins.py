@@ -11,7 +11,7 @@ from geotool.base.errors import InputError
 from geotool.base.wording import counted, when
 from geotool.readers.fields.emissions import designator_mhz
 from geotool.readers.fields.headers import find_column
-from geotool.readers.fields.words import words
+from geotool.readers.fields.words import run_together, words
 from geotool.readers.formats.table import Table, cell_text
 
 _KEY_WORDS = {"id", "siteid", "site", "code", "key", "ref", "no", "number", "station", "location", "sitio", "standort"}
@@ -20,8 +20,8 @@ _PLACE_WORDS = {"siteid", "site", "location", "sitio", "standort", "tower", "mas
 
 def column_named(table: Table, header: str) -> int | None:
     """Whatever the case and the punctuation."""
-    wanted = "".join(words(header))
-    return next((column for column, own in enumerate(table.headers) if "".join(words(own)) == wanted), None)
+    wanted = run_together(header)
+    return next((column for column, own in enumerate(table.headers) if run_together(own) == wanted), None)
 
 
 def _key_texts(table: Table, column: int) -> Array:

@@ -66,8 +66,11 @@ class Outlook:
         found = unit, power.min(axis=0)[seen], power.max(axis=0)[seen]
         return _merged(*found, self._beamwidth / 50) if seen.sum() > _MOST_SOURCES else found
 
-    def hubs(self) -> tuple[Array, Array]:
-        return self.places.toward(self.lon_deg, self.lat_deg, _PLACE_STEP_DEG / 2 if self._step_deg else 0.0)
+    def _hubs(self) -> tuple[Array, Array, Array]:
+        """The directions of the places in view, one hub's power from each, and where each area's places start."""
+        point, power = self.places.toward(self.lon_deg, self.lat_deg, _PLACE_STEP_DEG / 2 if self._step_deg else 0.0)
+        unit = relay.direction(self.places.sites.xyz_km[:, point], self.lon_deg, self.lat_deg)
+        return unit, power, np.searchsorted(self.places.area[point], np.arange(self.places.area_count + 1))
 
     def _room(self, low: Array, high: Array) -> Array:
         """The least that may be added to a present level between two bounds, as a share of the criterion."""
@@ -92,12 +95,10 @@ class Outlook:
         grown = np.max(budgets / np.maximum(self._budgets, 1e-30), initial=0)
         if not grown or self.load * grown <= 1:
             return none
-        point, power = self.hubs()
+        unit, power, edges = self._hubs()
         self._budgets, self.load = budgets.copy(), 0.0
-        if not len(point):
+        if not len(power):
             return none
-        unit = relay.direction(self.places.sites.xyz_km[:, point], self.lon_deg, self.lat_deg)
-        edges = np.searchsorted(self.places.area[point], np.arange(len(budgets) + 1))
         # What a hub between two points, and a pointing between two nodes, can add.
         between = np.hypot(0.71 * self.places.step_km / 35_800, 0.71 * _FINEST * self._beamwidth) / self._beamwidth
         power = power * from_db(12 * between**2)
@@ -137,11 +138,9 @@ class Outlook:
 
     def first_limits(self) -> Array:
         """With the beam on the strongest place of each area."""
-        point, power = self.hubs()
-        unit = relay.direction(self.places.sites.xyz_km[:, point], self.lon_deg, self.lat_deg)
-        edges = np.searchsorted(self.places.area[point], np.arange(self.places.area_count + 1))
+        unit, power, edges = self._hubs()
         aimed = unit[:, edges[:-1][np.diff(edges) > 0]]
-        aimed = aimed[:, number_rows(*np.round(aimed[1:] / self._beamwidth * 4))[1]] if len(point) else aimed
+        aimed = aimed[:, number_rows(*np.round(aimed[1:] / self._beamwidth * 4))[1]] if len(power) else aimed
         room = self._room(*source_sums(aimed, 0.0, *self._present, self._gain_dbi))
         return np.asarray(worst_hubs(aimed, 0.0, unit, power, edges, self._gain_dbi) / room[:, None], np.float32)
 

@@ -12,13 +12,13 @@ from geotool.model.level_link import LevelLink
 from geotool.model.places import CellAssessor
 from geotool.model.sources import CitySources, NewHubs, StationSources
 from geotool.model.visibility import Sightings, merged_sectors
+from geotool.radio.decibels import rounded_down_db
 from geotool.result import Result
 from geotool.result.result import plain_rows
-from geotool.studies.check.view import azimuth_chart, site_view
+from geotool.studies.check.view import SECTOR_KM, azimuth_chart, site_view
 from geotool.studies.common.view import UNCONFIRMED
 
 _AZIMUTHS_DEG = np.arange(0, 360, 0.1)
-_SECTOR_KM = 3.0
 
 
 def _keep_clear(link: LevelLink, seen: Sightings) -> pd.DataFrame:
@@ -76,13 +76,13 @@ def check_site(sources: CitySources | StationSources, ground: Ground, site: tupl
             "max_hub_eirp_dbw_mhz": cell.max_hub_eirp_dbw_mhz,
             "hub_room": pd.array(cell.hub_room, "Int64"),
             "drs_lon_deg": np.append(scenario.drs.longitudes_deg, np.nan)[cell.room_position],
-            "safe_eirp_dbw_mhz": finite_or_nan(np.floor(100 * safe_dbw_mhz + 1e-7) / 100),
+            "safe_eirp_dbw_mhz": finite_or_nan(rounded_down_db(safe_dbw_mhz)),
         }
     )
     summary = {"lat": site[0], "lon": site[1], **plain_rows(place)[0]}
     summary |= {"keep_clear": plain_rows(closed), "positions": plain_rows(positions)}
     start_deg, end_deg = closed["from_azimuth_deg"].to_numpy(), closed["to_azimuth_deg"].to_numpy()
-    wedges = shapes.wedges(lat.repeat(len(closed)), lon.repeat(len(closed)), start_deg, end_deg - start_deg, _SECTOR_KM)
+    wedges = shapes.wedges(lat.repeat(len(closed)), lon.repeat(len(closed)), start_deg, end_deg - start_deg, SECTOR_KM)
 
     notes, warnings = sources.remarks()
     level = "No terrain covers the site, so its horizon is that of level ground. --dem FILE traces it."

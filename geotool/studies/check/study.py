@@ -21,12 +21,11 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.check.sky_chart import sky_chart
-from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, view
+from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, SECTOR_KM, view
 from geotool.studies.common.view import UNCONFIRMED
 
 _VERDICTS = ("not_applicable", "pass", "unknown", "fail")  # a station takes the last that a binding rule gives
 _BAND_EDGES_GHZ = np.array([*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]])
-_SECTOR_KM = 3.0
 _WIDEST_GHZ = 0.224  # of the usual channels
 _MOST_IN_SUMMARY = 10_000
 
@@ -126,7 +125,7 @@ def _keep_clear(register: StationRegister, sectors: Sectors) -> gpd.GeoDataFrame
         "from_azimuth_deg": start_deg,
         "to_azimuth_deg": start_deg + width_deg,
     }
-    return shapes.layer(columns, shapes.wedges(data["lat"][site], data["lon"][site], start_deg, width_deg, _SECTOR_KM))
+    return shapes.layer(columns, shapes.wedges(data["lat"][site], data["lon"][site], start_deg, width_deg, SECTOR_KM))
 
 
 def _crowding(register: StationRegister, cities: CitySources) -> pd.DataFrame:

@@ -19,6 +19,7 @@ _CLASSES = (
     Class("unknown", BEYOND[0], category="unknown"),
     Class("fail", BEYOND[2], category="fail", radius_px=6),
 )
+SECTOR_KM = 3.0  # how far the closed azimuths are drawn
 FAILURE_COLUMNS = ("id", "rule", "margin_db", "cure")
 _CASES = Cases(
     "Each station that fails",

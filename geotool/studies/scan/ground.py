@@ -50,7 +50,7 @@ class GroundMaps:
     def _levels(self, strip: slice, link: Uplink, field: Field, axis_deg: Array, grid_dbw_mhz: Array) -> Array:
         cells = self._all_cells or self._cells(strip)
         place_deg = link.drs_lon_deg, link.drs_lat_deg
-        doubt_deg = 1 + 1.2 * abs(link.drs_lat_deg)
+        doubt_deg = 1 + relay.ELEVATION_PER_SWING * abs(link.drs_lat_deg)
         in_view = np.zeros(len(cells), bool)
         in_view[cells.facing(link.drs_lon_deg, doubt_deg)] = True
         edge = cells.facing(link.drs_lon_deg, -doubt_deg, doubt_deg)

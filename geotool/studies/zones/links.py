@@ -22,7 +22,7 @@ from geotool.model.terrestrial.budget import REFERENCE_MHZ
 from geotool.model.terrestrial.earth_station import EarthStation
 from geotool.model.terrestrial.paths import Ends
 from geotool.model.visibility import Sectors, Sightings
-from geotool.radio.decibels import overlap_mhz, to_db
+from geotool.radio.decibels import overlap_mhz, rounded_down_db, to_db
 from geotool.radio.gases import zenith_loss_db
 from geotool.result import Result
 from geotool.scenario import Scenario
@@ -99,7 +99,7 @@ def _by_azimuth(limits: Iterable[_Limit], count: int, index_of: dict[Kind, int])
     kind = np.select(
         [percent > _WHOLE_PERCENT, percent > 0], [kinds["closed"], kinds["constrained"]], index_of[Kind("open")]
     )
-    return kind, {"closed_azimuths": percent, "safe_eirp": finite_or_nan(np.floor(100 * safe_dbw_mhz + 1e-7) / 100)}
+    return kind, {"closed_azimuths": percent, "safe_eirp": finite_or_nan(rounded_down_db(safe_dbw_mhz))}
 
 
 def _no_rule(link_ghz: float, earth_stations: Mapping[str, EarthStation]) -> InputError:

@@ -8,8 +8,7 @@ from geotool.base.arrays import Array, best_of_each
 from geotool.base.threads import THREADS
 from geotool.base.wording import when
 from geotool.geometry.ground import Ground
-from geotool.model.deployment import peak_eirp_dbw_mhz
-from geotool.model.places import CellAssessor, Cells
+from geotool.model.places import CellAssessor, Cells, open_eirp_dbw_mhz
 from geotool.model.rules import HUB_ANY, HUB_DRS, LINK_ARC, LINK_DRS
 from geotool.model.sources import CitySources, StationSources
 from geotool.model.uplink import uplink_warnings
@@ -32,7 +31,7 @@ def _classify(cells: Cells, scenario: Scenario, index_of: dict[Kind, int]) -> Ar
     """The index of each cell's kind. The first condition that fails binds."""
     zones = scenario.zones
     room = how_many_fit(cells.room_db)
-    wanted_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
+    wanted_dbw_mhz = open_eirp_dbw_mhz(scenario)
     weak = cells.eirp_dbw_mhz < wanted_dbw_mhz - 1e-6
     blocked = cells.closed_percent > zones.open_closed_percent
     link_rule = LINK_ARC if zones.link_eirp_dbw_mhz > scenario.stations.link_arc_limit_dbw_mhz else LINK_DRS

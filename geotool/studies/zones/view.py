@@ -7,7 +7,7 @@ import pandas as pd
 
 from geotool.base.wording import counted, figure, share, span, when
 from geotool.geometry.grid import LatLonGrid
-from geotool.model.deployment import peak_eirp_dbw_mhz
+from geotool.model.places import open_eirp_dbw_mhz
 from geotool.model.sources import InputSources
 from geotool.result.view import BEYOND, ONE_HUE, OPEN, WITHIN, Class, Listing, Style, View, around_limit, graded, plain
 from geotool.scenario import Scenario
@@ -25,7 +25,7 @@ _LINK_TERMS = (
 
 def _hub_terms(scenario: Scenario) -> tuple[tuple[str, str], ...]:
     zones = scenario.zones
-    wanted_dbw_mhz = peak_eirp_dbw_mhz(scenario.hubs) if zones.open_eirp_dbw_mhz is None else zones.open_eirp_dbw_mhz
+    wanted_dbw_mhz = open_eirp_dbw_mhz(scenario)
     opened = (
         f"there is room for {counted(zones.open_hubs, 'hub')} or more, a hub may radiate {wanted_dbw_mhz:.3g} dBW/MHz,"
         f" and at most {figure(zones.open_closed_percent)} % of azimuths are closed to a link."

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from geotool.result.view import SEA, View
+from geotool.writers.basemap import scale_bar_length
 from geotool.writers.qgis.frame import Frame, add_crs
 
 
@@ -76,8 +77,7 @@ def _legend(layout: Element, entries: Element) -> None:
 
 
 def _scale_bar(layout: Element, map_width_m: float) -> None:
-    power = 10 ** np.floor(np.log10(map_width_m / 8))
-    segment_m = max(step * power for step in (1, 2, 5) if step * power <= map_width_m / 8)
+    segment_m = scale_bar_length(map_width_m / 8)
     unit, unit_m = ("km", 1000) if segment_m >= 1000 else ("m", 1)
     bar = {
         "mapUuid": _MAP_ID,

@@ -23,7 +23,7 @@ from geotool.base.wording import when
 from geotool.result import Raster, Result
 from geotool.result.result import HILLSHADE, failing, worst_first
 from geotool.result.view import BORDER, GREY, LAND, SEA, Style
-from geotool.writers.basemap import Basemap, extent, landmarks
+from geotool.writers.basemap import Basemap, extent, landmarks, scale_bar_length
 from geotool.writers.charts import font_families, plain_text
 
 _WIDTH_IN, _LEGEND_IN, _DOTS_PER_IN = 7.1, 1.65, 200
@@ -101,8 +101,7 @@ class _Map:
     def scale(self) -> None:
         width_km = (self.east - self.west) * _KM_PER_DEG * self.shrink
         if width_km < 6000:  # beyond that, no one scale holds
-            power = 10 ** np.floor(np.log10(width_km / 4))
-            length_km = max(step * power for step in (1, 2, 5) if step * power <= width_km / 4)
+            length_km = scale_bar_length(width_km / 4)
             self.axes.plot(
                 [0.03, 0.03 + length_km / width_km], [0.03, 0.03], "k|-", lw=1, ms=4, transform=self.axes.transAxes
             )
