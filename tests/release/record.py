@@ -2,11 +2,14 @@
 
 Run with that release on the path, from the project's folder, to pin it:
 
-    python tests/release/record.py 17fd28b
+    python tests/release/record.py eef7e70
 """
 
+import contextlib
 import inspect
+import io
 import json
+import os
 import shlex
 import subprocess
 import sys
@@ -14,11 +17,14 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pyogrio
 import typer
 
 import geotool
+from geotool.cli import main
 from geotool.cli.commands import app
+from geotool.qgis_plugin.install import install
 
 TWO_POSITIONS = "--drs -41 --drs 167"
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -41,7 +47,7 @@ FIRST_CASES = {
     "isl": "isl",
     "verify": "verify",
 }
-# A case may read a file that users of its release stored, as STORED/NAME.
+# A case may read a file that users of its release stored, as STORED/NAME. Later releases read the same file.
 SECOND_CASES = {
     **{case: line for case, line in FIRST_CASES.items() if case not in ("metsat", "isl")},
     "run_bundled": f"run {TWO_POSITIONS} --country Mexico --format report",
@@ -60,7 +66,55 @@ SECOND_CASES = {
     "isl": "isl --altitude-km 1500 --gain-dbi 55 --frequency-ghz 183 --link-angle-deg 30",
     "compare": "compare STORED/level.gpkg STORED/tilted.gpkg",
 }
-RELEASES = {"da19bc8": (FIXTURES / "v1", FIRST_CASES), "17fd28b": (FIXTURES / "17fd28b", SECOND_CASES)}
+DISHES_26GHZ = "--earth-stations data/earth_stations_26ghz.csv"
+THIRD_CASES = {
+    **SECOND_CASES,
+    "run_current": "run --country Portugal --drs -41 --drs 59",
+    "assess": f"assess data/application.csv --stations data/register.csv {TWO_POSITIONS} --format xlsx --format report",
+    "assess_replace": f"assess STORED/changes.csv --stations data/register.csv --replace {TWO_POSITIONS}",
+    "assess_workbook": f"assess STORED/assess.xlsx --layer granted --stations data/register.csv {TWO_POSITIONS}",
+    "assess_earth_stations": "assess STORED/near_dishes.csv --earth-stations data/earth_stations.csv",
+    "assess_sensor": "assess STORED/links_55ghz.csv --stations data/links_55ghz.csv",
+    "assess_hubs": "assess STORED/hubs.csv --stations data/stations.csv --drs 59 --set drs.criterion_dbw_mhz=-155",
+    "assess_assumed": "assess STORED/hubs.csv --assume all --cities data/cities.csv --drs 59",
+    "assess_imt": f"assess data/base_stations.csv {DISHES_26GHZ} --drs 59 --set imt.cap_stations=0",
+    "run_imt": "run data/cities.csv --preset imt --drs -41",
+    "scan_imt": "scan data/cities.csv -s STORED/scenario.toml --drs -41 --step 1 --set scan.raster_deg=2",
+    "check_imt": "check data/base_stations.csv --drs 59 --drs -41 --set imt.cap_stations=0",
+    "zones_imt": f"zones --preset imt {DISHES_26GHZ} --bbox -4.5 39.8 -3 41 --resolution 0.1",
+    # `allot` refuses the preset, but shares out the room that real base stations leave.
+    "allot_imt": "allot --stations data/base_stations.csv --country Portugal --resolution 2 --drs 59",
+    "explain": f"explain 'Los Angeles' data/cities.csv {TWO_POSITIONS}",
+    "explain_station": "explain VLC-3 data/stations.csv --drs 59",
+    "explain_imt": "explain Tower data/base_stations.csv --drs 59",
+}
+RELEASES = {
+    "da19bc8": (FIXTURES / "v1", FIRST_CASES),
+    "17fd28b": (FIXTURES / "17fd28b", SECOND_CASES),
+    "eef7e70": (FIXTURES / "eef7e70", THIRD_CASES),
+}
+# The cases of the first two releases keep the cities that those had.
+OLDER_CITIES = ("--set", "cities.bundled=natural-earth")
+WITHOUT_SETTINGS = ("verify", "compare")
+# The arguments at which each formula of `geotool.itu` is pinned.
+FORMULAS = {
+    "f699_gain_dbi": ([0, 1, 10, 90], 40),
+    "f1509_hub_gain_dbi": ([0, 5, 30], 15),
+    "look_angles": ([0, 40.4], -3.7, 650, 59),
+    "m2101_gain_dbi": ([0, 20, 120], [-10, 5, 30], 10, -10),
+    "p452_loss_db": (26, [0.01, 20], [0, 10, 20, 40], [100, 180, 120, 90], 30, 10),
+    "p525_free_space_loss_db": (26, [1, 40_000]),
+    "p618_scintillation_fade_db": (18, [10, 40], 0.1, 2.4, 60),
+    "p676_slant_loss_db": ([26, 55], [2, 30], 500),
+    "p676_specific_attenuation_db_km": ([12, 23.8, 60],),
+    "p834_apparent_elevation_deg": ([0, 1, 10], 500),
+    "p2108_ground_loss_db": (26, [0.3, 15], [5, 50]),
+    "p2108_space_loss_db": (26, [2, 30], [5, 50]),
+    "s580_gain_dbi": ([0, 2, 10, 60], 58, 330),
+    "s672_gain_dbi": ([0, 0.1, 0.5, 90], 58),
+}
+QGIS_PYTHON = Path("/usr/bin/python3")
+QGIS_PLUGINS = Path("/usr/share/qgis/python/plugins")
 MEMBERS = {
     "Scenario": ("preset", "load", "replace", "to_toml"),
     "Result": ("save", "map"),
@@ -69,8 +123,13 @@ MEMBERS = {
 }
 
 
-def words_of(line, folder):
-    return [word.replace("STORED", str(folder / "stored")) for word in shlex.split(line)]
+def words_of(release, case):
+    """The same line gives the same words in every release, so that one run serves them all."""
+    line = RELEASES[release][1][case]
+    folder = next(folder for folder, cases in RELEASES.values() if cases.get(case) == line)
+    words = tuple(word.replace("STORED", str(folder / "stored")) for word in shlex.split(line))
+    is_older = case in SECOND_CASES and case not in WITHOUT_SETTINGS
+    return words + OLDER_CITIES if is_older else words
 
 
 def _parameters(name, function):
@@ -90,11 +149,27 @@ def interface():
             yield from _parameters(name, getattr(geotool, name))
         for member in MEMBERS.get(name, ()):
             yield from _parameters(f"{name}.{member}", getattr(getattr(geotool, name), member))
+    for name in geotool.itu.__all__:
+        yield f"name itu.{name}"
+        yield from _parameters(f"itu.{name}", getattr(geotool.itu, name))
+    yield from (f"name itu.look_angles().{field}" for field in geotool.itu.look_angles(0, 0, 0, 0)._fields)
     for name, command in typer.main.get_command(app).commands.items():
         for parameter in command.params:
             yield from (f"option {name}: {option}" for option in parameter.opts)
     for section, settings in geotool.Scenario().model_dump().items():
         yield from (f"setting {section}.{name} = {value!r}" for name, value in settings.items())
+
+
+def formula_values(name):
+    return np.asarray(getattr(geotool.itu, name)(*FORMULAS[name])).tolist()
+
+
+def plugin_names(folder):
+    """A line for each algorithm, parameter, choice and output that real QGIS finds. The plugin goes into `folder`."""
+    install(folder)
+    environment = {"PATH": os.defpath, "QT_QPA_PLATFORM": "offscreen", "HOME": str(folder), "LANG": "C.UTF-8"}
+    words = [QGIS_PYTHON, Path(__file__).with_name("in_qgis.py"), QGIS_PLUGINS, folder / "python" / "plugins"]
+    return subprocess.run(words, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
 
 
 def _keys(value, path):
@@ -117,19 +192,29 @@ def outputs(case, folder, summary):
         yield from (f"column {case}: {layer}.{name}" for name in pyogrio.read_info(package, layer=layer)["fields"])
 
 
-def record(target, cases):
+def _summary(*words):
+    sys.argv = ["geotool", *words, "--json"]
+    with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
+        main()
+    return json.loads(printed.getvalue())
+
+
+def record(release):
+    target, cases = RELEASES[release]
     offered = list(interface())
-    for case, line in cases.items():
+    with tempfile.TemporaryDirectory() as scratch:
+        offered += plugin_names(Path(scratch))
+    for case in cases:
         with tempfile.TemporaryDirectory() as scratch:
-            command = [sys.executable, "-P", "-m", "geotool", *words_of(line, target), "-o", scratch, "--json"]
-            summary = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
-            offered += outputs(case, Path(scratch), summary)
+            offered += outputs(case, Path(scratch), _summary(*words_of(release, case), "-o", scratch))
             with zipfile.ZipFile(target / f"{case}.zip", "x", zipfile.ZIP_LZMA) as archive:
                 for path in sorted(Path(scratch).iterdir()):
                     if path.suffix in (".gpkg", ".tif", ".png") and "basemap" not in path.name:
                         archive.write(path, path.name)
+    values = {name: formula_values(name) for name in geotool.itu.__all__}
+    (target / "formulas.json").write_text(json.dumps(values, indent=1) + "\n", "utf-8")
     (target / "offered.txt").write_text("".join(f"{line}\n" for line in sorted(set(offered))), "utf-8")
 
 
 if __name__ == "__main__":
-    record(*RELEASES[sys.argv[1]])
+    record(sys.argv[1])

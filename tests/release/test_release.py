@@ -16,13 +16,14 @@ import pytest
 import shapely
 
 import geotool
-from tests.helpers import ROOT
-from tests.release.record import RELEASES, interface, outputs, words_of
+from tests.helpers import ROOT, need
+from tests.release.record import QGIS_PLUGINS, RELEASES, formula_values, interface, outputs, plugin_names, words_of
 
 PINNED = {release: folder for release, (folder, _) in RELEASES.items()}
 OFFERED = {release: set((folder / "offered.txt").read_text("utf-8").splitlines()) for release, folder in PINNED.items()}
 CASES = [(release, case) for release, (_, cases) in RELEASES.items() for case in cases]
 STORED = PINNED["17fd28b"] / "stored"
+FORMULA_VALUES = json.loads((PINNED["eef7e70"] / "formulas.json").read_text("utf-8"))
 # Results that have been corrected since: for each case, its layers, rasters or single columns.
 CORRECTED_SINCE_DA19BC8 = {
     # A real station sees as in `check`.
@@ -56,13 +57,15 @@ CORRECTED_SINCE_17FD28B = {
     "hop": ("path.basic_loss_db", "mechanisms", "percentages", "profile.height_m"),
     "metsat": ("zones", "level_toward", "level_away", "short_term_level_toward", "short_term_level_away"),
 }
-RELEASED_CITIES = ("--set", "cities.bundled=natural-earth")
-WITHOUT_SETTINGS = ("verify", "compare")
+# From this release on, the figures of the summary are held too. A corrected one is named as "summary.KEY".
+CORRECTED_SINCE_EEF7E70 = {}
+CORRECTED = {"da19bc8": CORRECTED_SINCE_DA19BC8, "17fd28b": CORRECTED_SINCE_17FD28B, "eef7e70": CORRECTED_SINCE_EEF7E70}
 
 
 def corrected(release, case):
-    earlier = CORRECTED_SINCE_DA19BC8.get(case, ()) if release == "da19bc8" else ()
-    return (*earlier, *CORRECTED_SINCE_17FD28B.get(case, ()))
+    """What was corrected after a later release was also wrong in this one."""
+    since = list(RELEASES)[list(RELEASES).index(release) :]
+    return [name for each in since for name in CORRECTED[each].get(case, ())]
 
 
 def released(release, case, folder):
@@ -84,6 +87,13 @@ def assert_holds(new, old, corrected=(), tolerance=2e-3):
             np.testing.assert_allclose(new.rasters[name].values, raster.values, atol=2e-3, err_msg=name)
 
 
+def assert_same_figures(new, old, corrected):
+    """The summary's numbers and flags. Its wording may change."""
+    figures = {key: value for key, value in old.summary.items() if isinstance(value, int | float)}
+    held = {key: value for key, value in figures.items() if f"summary.{key}" not in corrected}
+    assert {key: new.summary[key] for key in held} == pytest.approx(held, abs=2e-3)
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_no_name_parameter_option_or_setting_is_missing(release):
     kinds = ("name", "parameter", "default", "option", "setting")
@@ -92,20 +102,30 @@ def test_no_name_parameter_option_or_setting_is_missing(release):
     assert pinned - set(interface()) == set()
 
 
+def test_no_name_of_the_plugin_is_missing(tmp_path):
+    need((QGIS_PLUGINS / "processing").is_dir(), "QGIS with Processing (apt install python3-qgis)")
+    pinned = {line for lines in OFFERED.values() for line in lines if line.startswith("plugin ")}
+    assert len(pinned) > 500
+    assert pinned - set(plugin_names(tmp_path)) == set()
+
+
+@pytest.mark.parametrize("name", FORMULA_VALUES)
+def test_a_formula_gives_what_it_gave(name):
+    np.testing.assert_allclose(formula_values(name), FORMULA_VALUES[name], atol=1e-4)
+
+
 def by_line():
     """The releases that recorded each line, so that it is run once for all of them."""
     found = {}
     for release, case in CASES:
-        folder, lines = RELEASES[release]
-        found.setdefault((case, tuple(words_of(lines[case], folder))), []).append(release)
+        found.setdefault((case, words_of(release, case)), []).append(release)
     return [pytest.param(*line, releases, id="-".join([line[0], *releases])) for line, releases in found.items()]
 
 
 @pytest.mark.parametrize(("case", "words", "releases"), by_line())
 def test_a_command_gives_what_it_gave(cli, tmp_path, case, words, releases):
     shutil.copytree(ROOT / "data", "data")
-    older = () if case in WITHOUT_SETTINGS else RELEASED_CITIES
-    summary = cli(*words, *older, "-o", "new", "--json").json
+    summary = cli(*words, "-o", "new", "--json").json
     offered = set(outputs(case, Path("new"), summary))
     packages = {release: released(release, case, tmp_path / release) for release in releases}
     new = geotool.load(Path("new", packages[releases[0]].name))
@@ -116,7 +136,10 @@ def test_a_command_gives_what_it_gave(cli, tmp_path, case, words, releases):
         # An orbit's sums come from a mesh that is good to 0.05 dB, and is not the release's. That moves the levels by
         # some thousandths of a dB, and a few samples (0.003 % each) into the next bin of the distribution.
         tolerance = 0.02 if (release, case) == ("da19bc8", "track") else 2e-3
-        assert_holds(new, geotool.load(package), corrected(release, case), tolerance)
+        old = geotool.load(package)
+        assert_holds(new, old, corrected(release, case), tolerance)
+        if release not in ("da19bc8", "17fd28b"):
+            assert_same_figures(new, old, corrected(release, case))
 
 
 @pytest.mark.parametrize(("release", "case"), CASES)
@@ -149,10 +172,12 @@ def test_files_of_format_version_1_still_open(tmp_path):
     assert tmp_path / "run.html" in result.save(tmp_path)
 
 
-def test_a_scenario_file_of_17fd28b_opens_whole():
-    stored = tomllib.loads((STORED / "scenario.toml").read_text("utf-8"))
-    again = tomllib.loads(geotool.Scenario.load(STORED / "scenario.toml").to_toml())
-    assert stored["hubs"]["downtilt_deg"] == 2
+@pytest.mark.parametrize(("release", "tilted", "downtilt_deg"), [("17fd28b", "hubs", 2), ("eef7e70", "imt", 8)])
+def test_a_stored_scenario_file_opens_whole(release, tilted, downtilt_deg):
+    file = PINNED[release] / "stored" / "scenario.toml"
+    stored = tomllib.loads(file.read_text("utf-8"))
+    again = tomllib.loads(geotool.Scenario.load(file).to_toml())
+    assert stored[tilted]["downtilt_deg"] == downtilt_deg
     for section, settings in stored.items():
         assert again[section] == (again[section] | settings if isinstance(settings, dict) else settings)
 
@@ -168,6 +193,13 @@ def test_a_result_of_the_older_cities_is_repeated_by_its_geopackage_and_by_its_l
         assert_holds(new, old, corrected("17fd28b", "run_bundled"))
     old.save(tmp_path / "again")
     assert geotool.load(tmp_path / "again" / "run.gpkg").record == old.record
+
+
+def test_a_result_of_the_current_cities_is_repeated_by_its_geopackage(tmp_path):
+    package = released("eef7e70", "run_current", tmp_path)
+    again = geotool.run(None, package, country="Portugal")
+    assert again.scenario.cities.bundled == "current"
+    assert_holds(again, geotool.load(package), corrected("eef7e70", "run_current"))
 
 
 def test_only_a_scenario_file_that_an_earlier_release_wrote_keeps_the_older_cities(tmp_path):
