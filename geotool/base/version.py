@@ -1,6 +1,7 @@
 """The tool's version, and the version of the files it stores."""
 
-__version__ = "0.1.0"
+# Raise it as soon as a release is pinned, so that a result names the release that made it.
+__version__ = "0.2.0"
 
 # Of scenario files and GeoPackages. Raise it only together with a migration and a new fixture.
 FORMAT_VERSION = 1

@@ -102,6 +102,13 @@ def test_no_name_parameter_option_or_setting_is_missing(release):
     assert pinned - set(interface()) == set()
 
 
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_version_is_not_that_of_a_pinned_release(tmp_path, release):
+    metadata = pyogrio.read_dataframe(released(release, "path", tmp_path), layer="geotool_metadata")
+    pinned_version = metadata.set_index("key").loc["geotool_version", "value"]
+    assert geotool.__version__ != pinned_version, "Raise __version__ in geotool/base/version.py."
+
+
 def test_no_name_of_the_plugin_is_missing(tmp_path):
     need((QGIS_PLUGINS / "processing").is_dir(), "QGIS with Processing (apt install python3-qgis)")
     pinned = {line for lines in OFFERED.values() for line in lines if line.startswith("plugin ")}
