@@ -16,6 +16,8 @@ ONE = {"drs.longitudes_deg": [-41]}
 AROUND_LOS_ANGELES = (-120, 32, -116, 36)
 HUBS = stations(kind="hub", lat=[34.0, 34.1], lon=-118.0, eirp_dbw_mhz=8.0)
 NO_CITY = three_cities().iloc[2:]  # Bonn has no hub
+IMT = geotool.Scenario.preset("imt").replace(ONE)
+BASE_STATION = stations(kind="imt", lat=40.4, lon=-3.7, eirp_dbw=18.0, bandwidth_mhz=200.0, azimuth_deg=270.0)
 EARTH_STATION = {"site": (37.94, -75.46), "satellite_lon": -75, "ground_m": 10}
 
 
@@ -31,6 +33,17 @@ def add_to_ground(monkeypatch):
     return lambda: monkeypatch.setattr(terrestrial, "path_budget", lambda losses: usual(losses) + TRIAL)
 
 
+def _assessed(new, victim_kind, **given):
+    """The level of one new station over each limit, as applied for. With nothing granted before, no sum bends it."""
+    found = geotool.assess(new, ONE, **given)["findings"]
+    alone = (found["victim_kind"] == victim_kind) & (found["remark"] != "long term, with all other stations")
+    return -found[alone].sort_values(["victim", "remark"])["margin_db"]
+
+
+def _first(file):
+    return pd.read_csv(DATA / file).head(1)
+
+
 TO_SPACE = {
     "run": lambda: geotool.run(three_cities(), ONE)["look_angles"]["total_interference_dbw_mhz"],
     "run, inclined": lambda: geotool.run(three_cities(), ONE | {"drs.inclination_deg": 5})["cities"]["eirp_excess_db"],
@@ -43,6 +56,19 @@ TO_SPACE = {
     "pixels": lambda: -geotool.pixels(DATA / "links_55ghz.csv")["worst_pixels"]["margin_db"],
     "Table 3": lambda: -geotool.pixels()["table_3"]["margin_db"],
     "path": lambda: -pd.Series(geotool.path(elevation_deg=20, range_km=39_500).summary["basic_loss_db"]),
+    "explain": lambda: pd.Series(geotool.explain("Los Angeles", three_cities(), ONE).summary["excess_db"]),
+    "assess, a hub": lambda: _assessed(HUBS.head(1), "relay satellite"),
+    "assess, 55 GHz": lambda: _assessed(_first("links_55ghz.csv"), "passive sensor"),
+    "assess, 5G at a relay": lambda: _assessed(BASE_STATION, "relay satellite"),
+    "assess, 5G at the sensor": lambda: _assessed(BASE_STATION, "passive sensor"),
+    "run, 5G": lambda: geotool.run(three_cities(), IMT)["cities"][
+        ["eirp_excess_db", "high_excess_db", "sensor_excess_db"]
+    ],
+    "scan, 5G": lambda: geotool.scan(three_cities(), IMT.replace({"scan.raster_deg": 2}))["drs"]["peak_dbw_mhz"],
+    "check, 5G at a relay": lambda: geotool.check(BASE_STATION, ONE, assume="none")["stations"]["sum_excess_db"],
+    "check, 5G at the sensor": lambda: (
+        -pd.Series(geotool.check(BASE_STATION, ONE, assume="none").summary["base_station_sums"]["sensor_margin_db"])
+    ),
 }
 
 
@@ -86,9 +112,53 @@ def _hop():
     return -geotool.hop(from_site=(48, 10), to_site=(48, 10.3))["percentages"]["basic_loss_db"]
 
 
-@pytest.mark.parametrize("level_db", [_metsat, _link_zones, _hop])
+def _assessed_at_a_link():
+    new = pd.read_csv(DATA / "application.csv").query("id == 'NEW-2'")
+    return _assessed(new, "link", stations=DATA / "register.csv")
+
+
+def _assessed_at_its_own_receiver():
+    new = pd.read_csv(DATA / "application.csv").query("id == 'NEW-2'")
+    return _assessed(new, "own receiver", stations=DATA / "register.csv")
+
+
+def _assessed_at_an_earth_station():
+    new = _first("links_18ghz.csv").assign(lat=40.5, lon=-3.9)
+    return _assessed(new, "earth station", earth_stations=_first("earth_stations.csv"))
+
+
+def _base_station_at_an_earth_station():
+    return _assessed(BASE_STATION, "earth station", earth_stations=DATA / "earth_stations_26ghz.csv")
+
+
+ALONG_THE_GROUND = [
+    _metsat,
+    _link_zones,
+    _hop,
+    _assessed_at_a_link,
+    _assessed_at_its_own_receiver,
+    _assessed_at_an_earth_station,
+    _base_station_at_an_earth_station,
+]
+
+
+@pytest.mark.parametrize("level_db", ALONG_THE_GROUND)
 def test_a_level_along_the_ground_moves_by_the_added_term(add_to_ground, level_db):
     before_db = level_db()
     add_to_ground()
     assert np.isfinite(before_db).any()
     np.testing.assert_allclose(level_db(), before_db - TRIAL_DB, atol=0.011)  # zones round down to a hundredth
+
+
+def _separations_km(changes):
+    chosen = IMT.replace({"metsat.reach_km": 40} | changes)
+    result = geotool.zones(None, chosen, earth_stations=pd.read_csv(DATA / "earth_stations_26ghz.csv").tail(1))
+    return result["separations"][["separation_km", "separation_in_clutter_km"]].to_numpy(float)
+
+
+def test_5g_zones_move_as_they_do_for_a_station_that_is_weaker_by_the_term(add_to_ground):
+    before_km = _separations_km({})
+    expected_km = _separations_km({"imt.element_power_dbm": IMT.imt.element_power_dbm - TRIAL_DB})
+    add_to_ground()
+    assert (expected_km[:, 0] < before_km[:, 0] / 2).all()
+    np.testing.assert_allclose(_separations_km({}), expected_km, rtol=0.01)
