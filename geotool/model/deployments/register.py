@@ -8,20 +8,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, Values, by_group, filled
+from geotool.base.arrays import Array, Values, by_group
 from geotool.base.messages import advice, column, option, setting
 from geotool.base.wording import counted, when
 from geotool.geometry import shapes
-from geotool.geometry.earth import Sites, course
 from geotool.geometry.ground import Ends, Ground
-from geotool.geometry.horizon import Horizons, TabulatedHorizons
 from geotool.model.budget import Budget, budget_by_group
 from geotool.model.dataset import ANY_POWER, Dataset, as_dates, flag_names, with_extras
 from geotool.model.transmitters.kinds import StationKind
 from geotool.model.transmitters.known import STATION_KINDS
-from geotool.model.visibility import Sky, mast_sky
+from geotool.model.transmitters.station_values import StationValues
 from geotool.model.written import AS_WRITTEN, as_written, rivalling
-from geotool.radio.decibels import overlap_mhz, to_db
+from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 
 _SHOWN = (
@@ -41,22 +39,18 @@ _CARRIED = (
 )  # fmt: skip
 
 
-class StationRegister:
-    def __init__(self, data: Dataset, scenario: Scenario, ground: Ground) -> None:
-        self.data = data
-        self.scenario = scenario
-        self.ground = ground
-        self.frequency_ghz = data["frequency_ghz"]
-        self.bandwidth_mhz = data["bandwidth_mhz"]
-        self.assumed = {"kind": data.rows["kind"].isna().to_numpy()}
+class StationRegister(StationValues):
+    """The stations of a file, each of which is completed and answered for by its own kind."""
 
+    def __init__(self, data: Dataset, scenario: Scenario, ground: Ground) -> None:
+        super().__init__(data, scenario, ground)
         self.kind_number = np.zeros(len(data), np.intp)  # an index into `kinds`
         for number, words in enumerate(STATION_KINDS.values()):
             self.kind_number[data.rows["kind"].isin(words).to_numpy()] = number
         self.kinds = [kind(self, self.kind_number == number) for number, kind in enumerate(STATION_KINDS)]
         self.directional = np.array([kind.directional for kind in self.kinds])[self.kind_number]
 
-        self._place()
+        self._place(np.array([kind.usual_height_m for kind in self.kinds])[self.kind_number])
         self._aim()
         self._take_antennas()
         self._take_power()
@@ -64,94 +58,6 @@ class StationRegister:
             kind.complete()
         for name, defaulted in data.defaulted.items():
             self.assume(name, defaulted)
-
-    def __len__(self) -> int:
-        return len(self.data)
-
-    def assume(self, name: str, which: Array) -> None:
-        """Mark the stations whose value of a field is not the file's."""
-        self.assumed[name] = which | self.assumed.get(name, False)
-
-    def _surveyed_m(self, end: str) -> Array:
-        """The ground at the station, or with "rx_" at its far end: from the file, or else from the user's terrain."""
-        ground_m = self.data[f"{end}ground_m"].copy()
-        rows = np.flatnonzero(np.isnan(ground_m) & ~np.isnan(self.data[f"{end}lat"]))
-        if self.ground.dem:
-            ground_m[rows] = self.ground.dem.height_m(self.data[f"{end}lat"][rows], self.data[f"{end}lon"][rows])
-        return ground_m
-
-    def _place(self) -> None:
-        data = self.data
-        self.surveyed_ground_m = self._surveyed_m("")
-        self.surveyed_rx_ground_m = self._surveyed_m("rx_")
-        self.ground_m = filled(self.surveyed_ground_m, self.ground.height_m(data["lat"], data["lon"]))
-        usual_height_m = np.array([kind.usual_height_m for kind in self.kinds])[self.kind_number]
-        self.height_m = filled(data["height_m"], usual_height_m)
-        self.sites = Sites(data["lat"], data["lon"], (self.ground_m + self.height_m) / 1e3, self.scenario.path.earth)
-        self.assume("ground_m", np.isnan(self.surveyed_ground_m))
-        self.assume("height_m", np.isnan(data["height_m"]))
-
-    def _aim(self) -> None:
-        data = self.data
-        toward_deg, self.length_km = np.full((2, len(self)), np.nan)
-        ends = np.flatnonzero(~np.isnan(data["rx_lat"] + data["rx_lon"]))
-        toward_deg[ends], self.length_km[ends] = course(
-            *(data[name][ends] for name in ("lat", "lon", "rx_lat", "rx_lon"))
-        )
-        at_one_place = self.length_km < 1e-3  # such ends give no direction
-        toward_deg[at_one_place] = np.nan
-        self.length_km[at_one_place] = np.nan
-        self.azimuth_deg = filled(data["azimuth_deg"] % 360, toward_deg)
-        self.elevation_deg = filled(data["elevation_deg"], -data["downtilt_deg"])
-
-    def _take_antennas(self) -> None:
-        data = self.data
-        # Antenna 0 is the scenario's, and the others are those that the file names.
-        numbers = {name: number for number, name in enumerate(data.patterns, 1)}
-        self.antenna = np.zeros(len(self), int)
-        if numbers:
-            self.antenna = data.rows["pattern"].map(numbers).fillna(0).to_numpy(int)
-        self.link_envelopes = [self.scenario.stations.link_pattern, *(each.envelope for each in data.patterns.values())]
-        peaks_dbi = np.array([np.nan, *(pattern.peak_dbi for pattern in data.patterns.values())])
-        self.gain_dbi = filled(data["gain_dbi"], peaks_dbi[self.antenna])
-        self.stated_gain_dbi = self.gain_dbi.copy()  # before a kind assumes one
-
-    def _take_power(self) -> None:
-        """Before the kinds fill their gaps, since an assumed gain must not turn a power into an e.i.r.p."""
-        data = self.data
-        self._eirp_dbw = filled(data["eirp_dbw"], data["power_dbw"] + self.gain_dbi)
-        # An emission narrower than 1 MHz falls whole into one reference band.
-        spread_db = to_db(np.maximum(self.bandwidth_mhz, 1))
-        self.stated_eirp_dbw_mhz = filled(data["eirp_dbw_mhz"], self._eirp_dbw - spread_db)
-        self.backoff_db = np.nan_to_num(data["backoff_db"])
-        self.eirp_dbw_mhz = self.stated_eirp_dbw_mhz - self.backoff_db  # as it is radiated
-
-    @cached_property
-    def missing(self) -> dict[str, Array]:
-        """For each value that the e.i.r.p. in a direction needs, the stations that lack it."""
-        no_density = np.isnan(self.eirp_dbw_mhz)
-        no_power = np.isnan(self.data["eirp_dbw"]) & np.isnan(self.data["power_dbw"])
-        only_power = no_density & ~no_power
-        return {
-            "frequency_ghz": np.isnan(self.frequency_ghz),
-            ANY_POWER: no_density & no_power,
-            "bandwidth_mhz": only_power & np.isnan(self.bandwidth_mhz),
-            "gain_dbi": np.isnan(self.gain_dbi) | (only_power & np.isnan(self._eirp_dbw)),
-            "azimuth_deg": self.directional & np.isnan(self.azimuth_deg),
-            "elevation_deg": np.isnan(self.elevation_deg),
-        }
-
-    def _sky(self, horizons: type[Horizons]) -> Sky:
-        given_deg = self.data["horizon_deg"]
-        return mast_sky(self.scenario, self.ground, self.sites, self.height_m, self.elevation_deg, given_deg, horizons)
-
-    @cached_property
-    def sky(self) -> Sky:
-        return self._sky(Horizons)
-
-    def expect_low_orbits(self) -> None:
-        """They pass through every azimuth many times, so each horizon is traced once."""
-        self.sky = self._sky(TabulatedHorizons)
 
     def horizon_warnings(self, used: Array) -> list[str]:
         state = self.sky.horizons.state[used]
@@ -165,11 +71,6 @@ class StationRegister:
         )
         return when(missing, level) + when(partial, short)
 
-    def overlaps(self, low_ghz: float, high_ghz: float, rows: Array | slice | int = slice(None)) -> Array:
-        """Whether each emission reaches into a band. One of unknown width counts by its centre."""
-        width_mhz = filled(self.bandwidth_mhz[rows], 1e-3)
-        return np.asarray(overlap_mhz(self.frequency_ghz[rows], width_mhz, low_ghz, high_ghz) > 0)
-
     @cached_property
     def complete(self) -> Array:
         """Whether each station's e.i.r.p. in a direction is known."""
@@ -181,7 +82,7 @@ class StationRegister:
         return np.asarray((self.data.rows["kind"].fillna("link") == "link").to_numpy())
 
     def ends(self, index: Array) -> Ends:
-        """For paths along the ground, whose own rule fills a ground that is not surveyed."""
+        """Return the ends of paths along the ground, whose own rule fills a ground that is not surveyed."""
         return Ends(
             self.sites.lat_deg[index], self.sites.lon_deg[index], self.surveyed_ground_m[index], self.height_m[index]
         )
@@ -224,11 +125,10 @@ class StationRegister:
         return self._ask(lambda kind: kind.off_axis_deg, index, azimuth_deg, elevation_deg)
 
     def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
-        """Gain less its peak."""
         return self._ask(lambda kind: kind.relative_gain_db, index, off_axis_deg)
 
     def gain_toward_db(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
-        """The same in a direction."""
+        """Return each station's gain in a direction, less its peak."""
         return self._ask(lambda kind: kind.gain_toward_db, index, azimuth_deg, elevation_deg)
 
     def half_beamwidth_deg(self, index: Array) -> Array:
@@ -243,7 +143,7 @@ class StationRegister:
     def ground_budget(
         self, index: Array, azimuth_deg: Array, elevation_deg: Array, distance_km: Array, percent: float
     ) -> Budget:
-        """The same along paths over the ground, for a criterion of that share of the time."""
+        """Return the e.i.r.p. density along paths over the ground, for a criterion of that share of the time."""
 
         def of_kind(number: int, some: Array, *path: Array) -> Budget:
             azimuth_deg, elevation_deg, distance_km = path
@@ -255,7 +155,10 @@ class StationRegister:
         return self._ask(lambda kind: kind.most_eirp_dbw_mhz, index, azimuth_deg)
 
     def counted_mhz(self, index: Array, width_mhz: Array) -> Array:
-        """The factor from a density to the power in so many MHz. Under 1 MHz, the density is the whole power."""
+        """Return the factor width / min(B, 1 MHz) from a density to the power in so many MHz.
+
+        Where the bandwidth B is under 1 MHz, the density is the whole power.
+        """
         return np.asarray(width_mhz / np.minimum(self.bandwidth_mhz[index], 1))
 
     def in_band_dbw(self, index: Array, width_mhz: Array) -> Array:
@@ -263,18 +166,13 @@ class StationRegister:
         return np.asarray(self.eirp_dbw_mhz[index] + to_db(self.counted_mhz(index, width_mhz)))
 
     @cached_property
-    def lacking(self) -> Array:
-        """What each station lacks for its e.i.r.p. in a direction to be known; None if nothing."""
-        return flag_names(self.missing)
-
-    @cached_property
     def lacking_for_licence(self) -> Array:
-        """The same, but a power that was assumed for its kind does not count: any other could be meant."""
+        """What each station lacks for a licence. An assumed power does not count, since any other could be meant."""
         unstated = np.isnan([self.data[name] for name in ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")]).all(axis=0)
         return flag_names(self.missing | {ANY_POWER: np.asarray(unstated)})
 
     def lacking_in_band(self, *unneeded: str) -> Array:
-        """The same for its e.i.r.p. within a band, which always takes the bandwidth."""
+        """Return what each station lacks for its e.i.r.p. within a band, which always takes the bandwidth."""
         missing = self.missing | {"bandwidth_mhz": np.isnan(self.bandwidth_mhz)}
         return flag_names({name: flag for name, flag in missing.items() if name not in unneeded})
 

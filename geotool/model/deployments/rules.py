@@ -1,5 +1,7 @@
 """Every rule that a station must keep by itself, whatever else is built, and what cures a failure."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
@@ -64,7 +66,7 @@ def without_unwanted(findings: pd.DataFrame) -> int:
 
 def own_findings(checker: RuleChecker, rows: Array) -> tuple[pd.DataFrame, Sectors]:
     """A finding for each of these rows of the register and each of its rules, and the azimuths that those close."""
-    register = checker.register
+    register = cast(StationRegister, checker.register)
     size = 50 if checker.sky.horizons.traced.any() else 1000 if register.scenario.drs.inclined else 4000
     in_band = rows[ruled(register)[rows]]
     exempt = np.any([kind.ruled & (not kind.fixed_service) for kind in register.kinds], axis=0)

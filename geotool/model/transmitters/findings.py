@@ -2,16 +2,13 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, Values, best_of_each, or_none
+from geotool.model.transmitters.station_values import StationValues
 from geotool.model.visibility import Sightings
-
-if TYPE_CHECKING:
-    from geotool.model.deployments.register import StationRegister
 
 _NUMBERS = (
     "margin_db", "max_eirp_dbw_mhz", "limit_dbw_mhz", "eirp_toward_dbw_mhz", "drs_lon_deg", "toward_azimuth_deg",
@@ -45,7 +42,7 @@ def with_cure(found: list[pd.DataFrame], column: str, cure: Array) -> list[pd.Da
 
 
 class RuleChecker:
-    def __init__(self, register: "StationRegister") -> None:
+    def __init__(self, register: StationValues) -> None:
         self.register = register
         self.scenario = register.scenario
         self.sky = register.sky

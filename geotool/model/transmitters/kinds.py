@@ -7,7 +7,7 @@ A kind comes in two forms: assumed, as the transmitters that a city is given, an
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,12 @@ import pandas as pd
 from geotool.base.arrays import Array, Values
 from geotool.geometry.ground import Ground
 from geotool.model.budget import BACKOFF, EIRP, GAIN_TOWARD, Budget, Term
+from geotool.model.transmitters.findings import RuleChecker
+from geotool.model.transmitters.station_values import StationValues
 from geotool.model.transmitters.what_if import WhatIf
 from geotool.model.visibility import Sectors
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
-
-if TYPE_CHECKING:
-    from geotool.model.deployments.register import StationRegister
-    from geotool.model.transmitters.findings import RuleChecker
 
 _ELEVATIONS_DEG = np.linspace(-10, 90, 10_001)
 
@@ -114,7 +112,7 @@ class StationKind(ABC):
     fixed_service: ClassVar[bool] = True  # if not, they stand there in place of the rules for all fixed stations
     gain_clause: ClassVar[str]
 
-    def __init__(self, register: "StationRegister", own: Array) -> None:
+    def __init__(self, register: StationValues, own: Array) -> None:
         self.register = register
         self.scenario = register.scenario
         self.own = own  # for each station, whether it is of this kind
@@ -153,7 +151,7 @@ class StationKind(ABC):
     def half_beamwidth_deg(self, index: Array) -> Array: ...
 
     @abstractmethod
-    def findings(self, checker: "RuleChecker", rows: Array) -> tuple[list[pd.DataFrame], list[Sectors]]:
+    def findings(self, checker: RuleChecker, rows: Array) -> tuple[list[pd.DataFrame], list[Sectors]]:
         """Its rules: a table for each, and the azimuths that they close."""
 
     def what_ifs(self, row: int) -> list[WhatIf]:
