@@ -8,7 +8,6 @@ from geotool.base.options import ReadOptions
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import ROOM_GROUP
-from geotool.commands.common.imt_stance import USE_RUN, refuses
 from geotool.commands.common.shared import (
     DRS,
     RESOLUTION,
@@ -37,7 +36,6 @@ if TYPE_CHECKING:
     examples=("--country Spain --provinces", "--area regions.gpkg --stations register.csv"),
     layers=("allotments",),
     shortcuts=(RESOLUTION, DRS),
-    imt=refuses("it shares out room for LMDS hubs", USE_RUN),
 )
 def allot(
     cities: Cities = None,
@@ -84,10 +82,13 @@ def allot(
     """
     from geotool.commands.common.areas import deployed
     from geotool.commands.common.inputs import Inputs
+    from geotool.commands.common.kinds import require_masks
     from geotool.readers.areas import overlap_warnings, read_areas, read_provinces
     from geotool.studies.allot import study
     from geotool.studies.allot.grid import grid_over
 
+    given = Inputs(scenario, dem, drs_tle)
+    require_masks("allot", given.scenario, "it shares out room for LMDS hubs", instead="run")
     if provinces and (country is None or bbox is not None or area is not None):
         raise InputError(
             f"{option('provinces')} takes those of a country. Give {option('country', ...)}, and neither"
@@ -98,7 +99,6 @@ def allot(
             f"Give the areas: {option('country', ...)} {option('provinces')}, polygons with {option('area', ...)}, or"
             f" a grid over {option('country', ...)} or {option('bbox', ...)}."
         )
-    given = Inputs(scenario, dem, drs_tle)
     alone = cities is None and stations is None
     is_grid = area is None and not provinces
     if provinces and country is not None:

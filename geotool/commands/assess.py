@@ -8,7 +8,6 @@ from geotool.base.messages import option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import STATIONS_GROUP
-from geotool.commands.common.imt_stance import IN_BAND
 from geotool.commands.common.shared import (
     ASSUME,
     CITIES,
@@ -39,7 +38,6 @@ if TYPE_CHECKING:
     layers=("decisions", "granted"),
     shortcuts=(DRS,),
     fails=lambda summary: summary["grant"] < summary["stations"],
-    imt=IN_BAND,
 )
 def assess(
     new: Annotated[Table, Parameter("New stations", "The stations that are applied for.", "layer", main=True)],

@@ -8,7 +8,6 @@ from geotool.base.errors import InputError
 from geotool.base.messages import option
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import STATIONS_GROUP
-from geotool.commands.common.imt_stance import USE_ZONES, ImtStance, Refusal
 from geotool.commands.common.shared import (
     CITIES,
     DRS,
@@ -37,10 +36,6 @@ if TYPE_CHECKING:
     examples=("stations.csv --format report", "--site 39.47 -0.38"),
     layers=("stations", "keep_clear"),
     shortcuts=(DRS,),
-    imt=ImtStance(
-        [Refusal(f"{option('site')} tests a place by the masks of an LMDS hub", USE_ZONES, given="site")],
-        in_band_only=True,
-    ),
 )
 def check(
     stations: Annotated[
@@ -82,6 +77,7 @@ def check(
 
     from geotool.commands.common.assumed import assumed_cities, counted_sources
     from geotool.commands.common.inputs import Inputs, as_site
+    from geotool.commands.common.kinds import require_masks
     from geotool.model.deployments.joint import deploy
     from geotool.model.deployments.register import StationRegister
     from geotool.studies.check import study as check_study
@@ -89,6 +85,8 @@ def check(
 
     given = Inputs(scenario, dem, drs_tle)
     if site is not None:
+        reason = f"{option('site')} tests a place by the masks of an LMDS hub"
+        require_masks("check", given.scenario, reason, instead="zones")
         given.use_patterns(pattern, link_pattern)
         sources = counted_sources(given, assume, cities, stations, options, shapely.Point(site[1], site[0]))
         return given.explain(check_site(sources, given.ground, as_site(site)))

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import CHECKS_GROUP
-from geotool.commands.common.imt_stance import IN_BAND
 from geotool.commands.common.shared import File
 
 if TYPE_CHECKING:
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     group=CHECKS_GROUP,
     examples=("before/run.gpkg after/run.gpkg", "before/check.gpkg after/check.gpkg --format report"),
     layers=("changes",),
-    imt=IN_BAND,
 )
 def compare(
     before: Annotated[
@@ -49,8 +47,12 @@ def compare(
     >>> geotool.compare(level, tilted).summary["worse"]
     0
     """
+    from geotool.commands.common.kinds import state_summed_kind
     from geotool.commands.files import load
+    from geotool.model.transmitters.known import assumed_class
     from geotool.result import Result
     from geotool.studies.compare import study
 
-    return study.compare(*(each if isinstance(each, Result) else load(each) for each in (before, after)))
+    result = study.compare(*(each if isinstance(each, Result) else load(each) for each in (before, after)))
+    state_summed_kind(result, assumed_class(result.scenario))
+    return result

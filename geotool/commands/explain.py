@@ -13,7 +13,6 @@ from geotool.base.metadata import read_metadata
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import CITIES_GROUP
-from geotool.commands.common.imt_stance import IN_BAND
 from geotool.commands.common.shared import (
     CITIES,
     DRS,
@@ -48,7 +47,6 @@ def _saved_result(file: object) -> Path | None:
     shortcuts=(DRS,),
     usual_scenario=lambda given: _saved_result(given["file"]),
     writes_unasked=False,
-    imt=IN_BAND,
 )
 def explain(
     name: Annotated[

@@ -8,7 +8,6 @@ from geotool.base.messages import option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import PATH_GROUP
-from geotool.commands.common.imt_stance import LOSS_ONLY
 from geotool.commands.common.shared import Cover, Dem, Settings, Table
 
 if TYPE_CHECKING:
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     examples=("--from 37.9 -74.3 --to 37.94 -75.46 --percent 0.01", "--profile profile.csv --frequency-ghz 26"),
     layers=("path",),
     writes_unasked=False,
-    imt=LOSS_ONLY,
 )
 def hop(
     scenario: Settings = None,
@@ -122,6 +120,7 @@ def hop(
     import numpy as np
 
     from geotool.commands.common.inputs import Inputs, as_site, site_height_m
+    from geotool.commands.common.kinds import as_loss_only
     from geotool.geometry.ground import Ends
     from geotool.readers.profiles import read_profile
     from geotool.studies.hop import study
@@ -145,7 +144,7 @@ def hop(
         ground, zone, note = read_profile(profile, profile_unit)
         result = study.over_a_profile(given.scenario, ground, zone, radio, (height_m, rx_height_m), ends)
         result.notes.insert(0, note)
-        return result
+        return as_loss_only(result)
     if ends is None:
         raise InputError(f"Give both ends of the path: {option('from_site', ...)} {option('to_site', ...)}.")
-    return given.explain(study.over_the_ground(given.scenario, given.ground, radio, *ends))
+    return as_loss_only(given.explain(study.over_the_ground(given.scenario, given.ground, radio, *ends)))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import SATELLITE_GROUP
-from geotool.commands.common.imt_stance import USE_RUN, refuses
 from geotool.commands.common.shared import Settings
 
 if TYPE_CHECKING:
@@ -30,7 +29,6 @@ def _adapt(arguments: dict[str, Any], given: Mapping[str, Any]) -> Callable[[], 
     group=SATELLITE_GROUP,
     examples=("--altitude-km 1500 --gain-dbi 55", "--frequency-ghz 183 --link-angle-deg 30"),
     adapt=_adapt,
-    imt=refuses("it tests links between satellites", USE_RUN),
 )
 def isl(
     scenario: Settings = None,
@@ -78,6 +76,7 @@ def isl(
     'recommends 1'
     """
     from geotool.commands.common.inputs import with_changes
+    from geotool.commands.common.kinds import refuse_chosen_kind
     from geotool.studies.isl import study as isl_study
 
     given = {
@@ -87,4 +86,5 @@ def isl(
         "link_angle_deg": link_angle_deg,
     }
     scenario = with_changes(scenario, {f"isl.{name}": value for name, value in given.items()})
+    refuse_chosen_kind("isl", scenario, "it tests links between satellites", instead="run")
     return isl_study.isl(scenario, link_given=(altitude_km, gain_dbi, link_angle_deg) != (None, None, None))

@@ -9,7 +9,6 @@ from geotool.base.messages import option, setting
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import STATIONS_GROUP
-from geotool.commands.common.imt_stance import USE_ZONES, refuses
 from geotool.commands.common.shared import SATELLITE_LON, SITE, STATIONS, Cover, Dem, Reading, Settings, Tables
 
 if TYPE_CHECKING:
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     also_main=("dem",),
     examples=("--site 37.94 -75.46 --satellite-lon -75", "--site 40.45 -3.95 --satellite-lon 0 --stations links.csv"),
     layers=("zones", "stations"),
-    imt=refuses("it keeps point-to-point links from an earth station", USE_ZONES),
 )
 def metsat(
     scenario: Settings = None,
@@ -68,10 +66,12 @@ def metsat(
     -140.7
     """
     from geotool.commands.common.inputs import Inputs, as_site, site_height_m, with_changes
+    from geotool.commands.common.kinds import refuse_chosen_kind
     from geotool.model.receivers.station_kinds import station_kind
     from geotool.studies.metsat import study as metsat_study
 
     given = Inputs(with_changes(scenario, {"metsat.system": system}), dem, cover=cover)
+    refuse_chosen_kind("metsat", given.scenario, "it keeps point-to-point links from an earth station", instead="zones")
     if all(argument is None for argument in (site, satellite_lon, ground_m, stations, dem, cover)):
         return metsat_study.without_site(given.scenario)
     settings = given.scenario.metsat

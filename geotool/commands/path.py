@@ -8,7 +8,6 @@ from geotool.base.messages import advice, option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import PATH_GROUP
-from geotool.commands.common.imt_stance import LOSS_ONLY
 from geotool.commands.common.shared import SATELLITE_LON, SITE, Settings
 
 if TYPE_CHECKING:
@@ -44,7 +43,6 @@ def _horizon_deg(
     ),
     fixed_settings={"path.model": "p619"},
     writes_unasked=False,
-    imt=LOSS_ONLY,
 )
 def path(
     scenario: Settings = None,
@@ -140,6 +138,7 @@ def path(
     213.5
     """
     from geotool.commands.common.inputs import as_ground, as_site, site_height_m, with_changes
+    from geotool.commands.common.kinds import as_loss_only
     from geotool.geometry.earth import Sites, geostationary_xyz
     from geotool.studies.path import study as path_study
     from geotool.studies.path.view import MODES
@@ -175,4 +174,4 @@ def path(
     )
     result = path_study.path(scenario, antenna, elevation_deg, range_km, mode.upper(), rain)
     result.notes += notes
-    return result
+    return as_loss_only(result)

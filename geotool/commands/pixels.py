@@ -9,7 +9,6 @@ from geotool.base.messages import option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import STATIONS_GROUP
-from geotool.commands.common.imt_stance import USE_RUN, refuses
 from geotool.commands.common.shared import SITE, STATIONS, Dem, Reading, Settings, Tables
 
 if TYPE_CHECKING:
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     group=STATIONS_GROUP,
     examples=("links.csv --format report", "--simulate --site 48.86 2.35"),
     layers=("worst_pixels", "stations"),
-    imt=refuses("it tests links near 55 GHz", USE_RUN),
 )
 def pixels(
     stations: Annotated[
@@ -51,11 +49,13 @@ def pixels(
     [0, 0, 4, 71]
     """
     from geotool.commands.common.inputs import Inputs, as_site
+    from geotool.commands.common.kinds import refuse_chosen_kind
     from geotool.studies.pixels import simulation as packing
     from geotool.studies.pixels import study as pixels_study
     from geotool.studies.pixels import tables as sounder_tables
 
     given = Inputs(scenario, dem)
+    refuse_chosen_kind("pixels", given.scenario, "it tests links near 55 GHz", instead="run")
     if simulate and stations is not None:
         raise InputError(f"{option('simulate')} places its own links. Leave out {option('stations')}.")
     if site is not None and not simulate:

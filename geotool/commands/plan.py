@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import CITIES_GROUP
-from geotool.commands.common.imt_stance import USE_RUN, refuses
 from geotool.commands.common.shared import DRS, Cautious, Cities, Dem, DrsTle, PerHub, Reading, Settings, Stations
 
 if TYPE_CHECKING:
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     examples=("--set plan.objective=fair", "cities.csv --cautious --format xlsx"),
     layers=("cities", "stations"),
     shortcuts=(DRS,),
-    imt=refuses("it cuts the power of LMDS hubs", USE_RUN, missing="stations"),
 )
 def plan(
     cities: Cities = None,
@@ -44,6 +42,7 @@ def plan(
     True
     """
     from geotool.commands.common.inputs import Inputs
+    from geotool.commands.common.kinds import require_masks
     from geotool.model.deployments.cities import ServedCities
     from geotool.model.deployments.register import StationRegister
     from geotool.model.deployments.stations import StationDeployment
@@ -51,6 +50,8 @@ def plan(
     from geotool.studies.plan import study as plan_study
 
     given = Inputs(scenario, dem, drs_tle)
+    if stations is None:
+        require_masks("plan", given.scenario, "it cuts the power of LMDS hubs", instead="run")
     data = given.read(cities, stations, options, per_hub)
     if stations is not None:
         sources = StationDeployment(StationRegister(data, given.scenario, given.ground))

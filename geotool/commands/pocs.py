@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from geotool.base.messages import advice, setting
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import SATELLITE_GROUP
-from geotool.commands.common.imt_stance import WHOLE_CITIES_IN_BAND
 from geotool.commands.common.shared import Cities, Dem, PerHub, Reading, Settings, Stations, duration
 
 if TYPE_CHECKING:
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     examples=("--days 1", "--stations register.csv"),
     layers=("receivers",),
     shortcuts=duration("pocs"),
-    imt=WHOLE_CITIES_IN_BAND,
 )
 def pocs(
     cities: Cities = None,
@@ -43,10 +41,12 @@ def pocs(
     [False, False, False, False]
     """
     from geotool.commands.common.inputs import Inputs, as_scenario
+    from geotool.commands.common.kinds import require_placed
     from geotool.scenario import Scenario
     from geotool.studies.pocs import study as pocs_study
 
     asked = as_scenario(scenario)
+    require_placed("pocs", asked, per_hub)
     given = Inputs(pocs_study.with_pocs_hubs(asked), dem)
     result = pocs_study.pocs(given.sources(cities, stations, options, per_hub))
     if asked.hubs.eirp_dbw_mhz not in (Scenario().hubs.eirp_dbw_mhz, asked.pocs.eirp_dbw_mhz):

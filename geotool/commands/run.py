@@ -11,18 +11,21 @@ from geotool.commands.common.shared import DRS, Cities, Dem, DrsTle, Reading, Se
 
 if TYPE_CHECKING:
     from geotool.result import Result
+    from geotool.scenario import Scenario
     from geotool.studies.run.country import Country
 
 
-def _study_for(transmitter: str) -> Callable[..., "Result"]:
-    """Only one is loaded, since that of 5G brings SciPy."""
-    if transmitter == "imt":
-        from geotool.studies.run.imt.study import run as of_base_stations
+def _study_for(scenario: "Scenario") -> Callable[..., "Result"]:
+    """Only one study is loaded, since the sum of unwanted emissions brings SciPy."""
+    from geotool.model.transmitters.known import assumed_class
 
-        return of_base_stations
-    from geotool.studies.run.study import run as of_hubs
+    if assumed_class(scenario).emits_out_of_band:
+        from geotool.studies.run.imt.study import run as with_unwanted_emission
 
-    return of_hubs
+        return with_unwanted_emission
+    from geotool.studies.run.study import run as in_band
+
+    return in_band
 
 
 def _country(name: str) -> "Country":
@@ -84,5 +87,5 @@ def run(
 
     given = Inputs(with_changes(scenario, {"cities.year": year}), dem, drs_tle)
     reported = None if country is None else _country(country)
-    study = _study_for(given.scenario.cities.transmitter)
+    study = _study_for(given.scenario)
     return given.explain(study(given.read(cities, None, options), given.scenario, given.ground, reported))

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import SATELLITE_GROUP
-from geotool.commands.common.imt_stance import WHOLE_CITIES_IN_BAND
 from geotool.commands.common.shared import DRS, Cities, Dem, DrsTle, PerHub, Reading, Settings, Stations
 from geotool.commands.sweep import SWEEP_SHORTCUTS, sweep_or
 
@@ -29,7 +28,6 @@ def _adapt(arguments: dict[str, Any], given: Mapping[str, Any]) -> Callable[[], 
     layers=("drs",),
     shortcuts=(DRS, _STEP, *SWEEP_SHORTCUTS),
     adapt=_adapt,
-    imt=WHOLE_CITIES_IN_BAND,
 )
 def scan(
     cities: Cities = None,
@@ -56,7 +54,9 @@ def scan(
     'Los Angeles'
     """
     from geotool.commands.common.inputs import Inputs
+    from geotool.commands.common.kinds import require_placed
     from geotool.studies.scan import study as scan_study
 
     given = Inputs(scenario, dem, drs_tle)
+    require_placed("scan", given.scenario, per_hub)
     return given.explain(scan_study.scan(given.sources(cities, stations, options, per_hub), given.ground))

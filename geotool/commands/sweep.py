@@ -10,7 +10,6 @@ from geotool.base.messages import option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import SATELLITE_GROUP
-from geotool.commands.common.imt_stance import WHOLE_CITIES_IN_BAND
 from geotool.commands.common.shared import Cities, Dem, DrsTle, PerHub, Reading, Satellite, Settings, Stations, Tle
 
 if TYPE_CHECKING:
@@ -47,12 +46,7 @@ def sweep_or(
     return partial(sweep, plain.__name__, values, scheduler=given["scheduler"], **shared)
 
 
-@command(
-    title="Sweep settings",
-    question="How does the answer change with these settings?",
-    group=SATELLITE_GROUP,
-    imt=WHOLE_CITIES_IN_BAND,
-)
+@command(title="Sweep settings", question="How does the answer change with these settings?", group=SATELLITE_GROUP)
 def sweep(
     command: Annotated[str, Parameter("Command", "Either scan or track.", "text", recorded=False)],
     values: Annotated[Mapping[str, Sequence[Any]], _VALUES],
@@ -83,7 +77,9 @@ def sweep(
     """
     from geotool.base.executors import executor
     from geotool.commands.common.inputs import Inputs, as_ground, read_sources, tracked_orbit
+    from geotool.commands.common.kinds import require_placed
     from geotool.model.dataset import Dataset
+    from geotool.model.transmitters.known import assumed_class
     from geotool.studies.sweep import study as sweep_study
 
     if command not in ("scan", "track") or not values:
@@ -95,6 +91,7 @@ def sweep(
     scenarios = sweep_study.combinations(command, scenario, values)
     datasets: dict[object, Dataset] = {}
     for each in scenarios:
+        require_placed("sweep", each, per_hub)
         if each.cities not in datasets:
             datasets[each.cities] = read_sources(cities, stations, each, options, per_hub)
     with executor(scheduler) as pool:
@@ -109,5 +106,7 @@ def sweep(
             pool,
         )
     given.data, *given.also_read = datasets.values()
+    if stations is None:
+        given.summed_kinds = [assumed_class(each) for each in scenarios]
     given.ground = as_ground(None)  # a worker reads its own copy of the terrain, so this one cannot tell of its use
     return given.explain(result)

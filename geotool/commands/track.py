@@ -10,7 +10,6 @@ from geotool.base.messages import option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import SATELLITE_GROUP
-from geotool.commands.common.imt_stance import WHOLE_CITIES_IN_BAND
 from geotool.commands.common.shared import (
     DRS,
     Cities,
@@ -77,7 +76,6 @@ def _adapt(arguments: dict[str, Any], given: Mapping[str, Any]) -> Callable[[], 
     layers=("drs",),
     shortcuts=(DRS, *duration("track"), *_CIRCULAR_ORBIT, *SWEEP_SHORTCUTS),
     adapt=_adapt,
-    imt=WHOLE_CITIES_IN_BAND,
 )
 def track(
     cities: Cities = None,
@@ -112,11 +110,13 @@ def track(
     16
     """
     from geotool.commands.common.inputs import Inputs, tracked_orbit
+    from geotool.commands.common.kinds import require_placed
     from geotool.studies.track import study as track_study
     from geotool.writers.series import series_file
 
     real = tracked_orbit(tle, satellite)
     given = Inputs(scenario, dem, drs_tle, real)
+    require_placed("track", given.scenario, per_hub)
     orbit = real or track_study.circular_orbit(given.scenario.track)
     sources = given.sources(cities, stations, options, per_hub)
     with nullcontext() if series is None else series_file(Path(series), overwrite, orbit.epoch) as write:

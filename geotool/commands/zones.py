@@ -9,7 +9,6 @@ from geotool.base.options import ReadOptions
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import command
 from geotool.commands.common.groups import ROOM_GROUP
-from geotool.commands.common.imt_stance import USE_RUN, USE_ZONES, ImtStance, Refusal
 from geotool.commands.common.shared import (
     CITIES,
     DRS,
@@ -31,6 +30,7 @@ from geotool.commands.common.shared import (
 
 if TYPE_CHECKING:
     from geotool.commands.common.inputs import Inputs
+    from geotool.model.transmitters.kinds import AssumedKind
     from geotool.result import Result
 
 
@@ -51,19 +51,21 @@ def _link_zones(given: "Inputs", shape: Any, link_ghz: float, earth_stations: "T
     return link_zones(given.scenario, given.ground, shape, link_ghz, stations)
 
 
-_ALONE = "it holds one base station alone to the criteria of earth stations"
-_IMT_REFUSALS = (
-    Refusal(f"{option('link')} maps a point-to-point link", USE_ZONES, given="link"),
-    Refusal(
-        "it has no earth station to protect",
-        f"Give one with {option('earth_stations', ...)}. {USE_RUN}",
-        missing="earth_stations",
-    ),
-    *(
-        Refusal(f"{_ALONE}, so {option(name)} would have no effect", USE_RUN, given=name)
-        for name in ("cities", "stations", "assume", "drs_tle")
-    ),
-)
+def _require_earth_stations_alone(
+    kind: "type[AssumedKind]", link_ghz: float | None, earth_stations: "Table | None", **unused: Any
+) -> None:
+    """A kind that no mask limits is only kept from earth stations, so any other input would be ignored."""
+    from geotool.commands.common.kinds import refusal
+
+    if link_ghz is not None:
+        raise refusal("zones", kind, f"{option('link')} maps a point-to-point link", kind.answered_by["zones"])
+    if earth_stations is None:
+        remedy = f"Give one with {option('earth_stations', ...)}. {kind.answered_by['run']}"
+        raise refusal("zones", kind, "it has no earth station to protect", remedy)
+    alone = f"it holds one {kind.noun} alone to the criteria of earth stations"
+    for name, value in unused.items():
+        if value is not None:
+            raise refusal("zones", kind, f"{alone}, so {option(name)} would have no effect", kind.answered_by["run"])
 
 
 @command(
@@ -74,7 +76,6 @@ _IMT_REFUSALS = (
     examples=("--link 26 --country Portugal", "--preset imt --earth-stations dishes.csv --dem terrain.tif"),
     layers=("zones",),
     shortcuts=(RESOLUTION, DRS),
-    imt=ImtStance(_IMT_REFUSALS),
 )
 def zones(
     cities: Annotated["Table | None", replace(CITIES, main=False)] = None,
@@ -124,20 +125,25 @@ def zones(
     import shapely
 
     from geotool.commands.common.areas import deployed
-    from geotool.commands.common.imt_preset import has_base_stations
     from geotool.commands.common.inputs import Inputs, read_sources, with_changes
+    from geotool.model.transmitters.known import assumed_class
     from geotool.readers.areas import read_areas
     from geotool.studies.zones import links
     from geotool.studies.zones import study as zones_study
 
     given = Inputs(scenario, dem, drs_tle, cover=cover)
+    kind = assumed_class(given.scenario)
+    if not kind.has_masks:
+        _require_earth_stations_alone(
+            kind, link, earth_stations, cities=cities, stations=stations, assume=assume, drs_tle=drs_tle
+        )
     around_stations = earth_stations is not None and bbox is None and area is None and country is None
     alone = cities is None and stations is None
     areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
     shape = shapely.union_all(areas.geometry.array)
     if cities is None and stations is None and area is None:
         read_sources(None, None, given.scenario, options)  # refuses options that have no file to read
-    if earth_stations is not None and has_base_stations(given.scenario):
+    if earth_stations is not None and not kind.has_masks:
         from geotool.studies.zones.base_stations import base_station_zones
 
         dishes = given.earth_stations(earth_stations)

@@ -16,7 +16,7 @@ from geotool.data import bundled
 from geotool.model.dataset import Dataset
 from geotool.model.deployments.joint import deploy
 from geotool.model.deployments.sources import Deployment
-from geotool.model.transmitters.known import assumed_kind
+from geotool.model.transmitters.known import assumed_class
 from geotool.readers.fields import countries
 from geotool.readers.formats.files import Source
 
@@ -79,7 +79,8 @@ def assumed_cities(
     if assume not in ASSUME.choices:
         raise InputError(f"{option('assume')} is {listed(list(ASSUME.choices), 'or')}, not {assume!r}.")
     given.assume = assume
-    assumed = f"{assumed_kind(given.scenario).noun}s"
+    kind = assumed_class(given.scenario)
+    assumed = f"{kind.noun}s"
     if assume == "none":
         if cities is not None:
             raise InputError(
@@ -92,6 +93,7 @@ def assumed_cities(
         )
         given.notes.append(f"No {assumed} are assumed for cities. {remedy}")
         return None
+    given.summed_kinds = [kind]
     data = read_sources(cities, None, given.scenario, options)
     if stations is None:
         given.data = data

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 from geotool.base.errors import InputError, require_range
 from geotool.base.messages import option
 from geotool.base.parameters import Parameter
-from geotool.commands.common.imt_stance import ImtStance
 
 if TYPE_CHECKING:
     from geotool.commands.common.public_result import Result
@@ -122,7 +121,6 @@ class Command:
     # From a result's summary, whether the command line ends with status 1.
     fails: Callable[[Mapping[str, Any]], bool] = lambda summary: bool(summary.get("fail"))
     writes_unasked: bool = True  # whether the command line saves the result without being given a folder
-    imt: ImtStance = field(default_factory=ImtStance)  # what it does with the preset imt
 
     @property
     def parameters(self) -> list[Parameter]:
@@ -174,7 +172,6 @@ def command(**about: Any) -> Callable[[Callable[_Arguments, "StudyResult"]], Cal
     def declare(study: Callable[_Arguments, "StudyResult"]) -> Callable[_Arguments, "Result"]:
         @functools.wraps(study)
         def public(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> "Result":
-            from geotool.commands.common.imt_preset import answer_or_refuse
             from geotool.commands.common.public_result import made_public
             from geotool.commands.common.recorded import recorded
 
@@ -182,9 +179,7 @@ def command(**about: Any) -> Callable[[Callable[_Arguments, "StudyResult"]], Cal
             for name, value in arguments.items():
                 if isinstance(parameter := declaration.arguments[name], Parameter) and value is not None:
                     _require_valid(parameter, value)
-            call = functools.partial(study, *args, **kwargs)
-            guarded = functools.partial(answer_or_refuse, declaration.name, declaration.imt, arguments, call)
-            return made_public(recorded(declaration, arguments, guarded))
+            return made_public(recorded(declaration, arguments, functools.partial(study, *args, **kwargs)))
 
         declaration = DECLARED[study.__name__] = Command(study.__name__, public, arguments_of(study), **about)
         _describe(public, declaration.arguments)

@@ -14,12 +14,15 @@ from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import TerrainSource
 from geotool.base.wording import counted
+from geotool.commands.common.kinds import state_summed_kind
 from geotool.commands.common.shared import File, ScenarioSource, Tables
 from geotool.geometry.orbits import TleOrbit
 from geotool.model.dataset import Dataset, joined, shared_id_warnings
 from geotool.model.deployments.joint import deploy
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.sources import Deployment
+from geotool.model.transmitters.kinds import AssumedKind
+from geotool.model.transmitters.known import assumed_class
 from geotool.radio.measured import Pattern
 from geotool.readers import cities as city_reader
 from geotool.readers.antennas.patterns import hub_rows, read_pattern, remarks, take_gain
@@ -138,6 +141,7 @@ class Inputs:
         self._shared_patterns: list[tuple[Pattern, bool]] = []  # each with whether it serves the hubs
         self.also_read: list[Dataset] = []  # beside `data`; only their sources are stated
         self.assume: str | None = None  # which cities count, in a command that lets the user choose
+        self.summed_kinds: list[type[AssumedKind]] = []  # that are assumed in a sum, whose caveats the result states
         if drs_tle is not None:
             self.scenario, self.notes = with_relays(self.scenario, Path(drs_tle), tracked.epoch if tracked else None)
         if tracked:
@@ -207,6 +211,7 @@ class Inputs:
     ) -> Deployment:
         data = self.read(cities, stations, options, per_hub)
         if stations is None:
+            self.summed_kinds = [assumed_class(self.scenario)]
             return deploy(self.scenario, self.ground, cities=data, per_hub=per_hub)
         return deploy(self.scenario, self.ground, stations=data, may_be_none=may_be_none)
 
@@ -223,6 +228,8 @@ class Inputs:
         if unread := sum(len(data.unread) for data in read):
             untested = f"{counted(unread, 'row')} of the input could not be tested, for a missing or wrong value."
             result.view = replace(result.view, conclusion=f"{result.view.conclusion} {untested}")
+        for kind in dict.fromkeys(self.summed_kinds):
+            state_summed_kind(result, kind)
         credits = dict.fromkeys(data.credit for data in read if data.credit)
         result.view = replace(result.view, sources=(*credits, *result.view.sources))
         result.warnings += self._warnings

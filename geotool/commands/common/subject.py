@@ -93,6 +93,7 @@ def find_city(
             f" {setting('cities.countries')}. Here it is added to the cities that they keep."
         )
     assumed = CityDeployment(ServedCities(studied, scenario, given.ground))
+    given.summed_kinds = [type(assumed.kind)]
     own = _index_among(assumed, int(_places(studied).isin(_places(city.data)).argmax())) if is_studied[row] else None
     return city, Everyone(assumed, None, own)
 

@@ -52,9 +52,8 @@ class ServedCities:
         own_count = cities["hub_count"] if "hub_count" in cities.rows else np.full(len(cities), np.nan)
         self.computed = np.isnan(own_count)
         count = filled(own_count, self.kind.count(self.radius_km))
-        of_hubs = scenario.cities.transmitter == "hub"
         fewer = f"Raise {setting('hubs.cell_radius_km')}, or keep fewer cities."
-        if of_hubs:  # base stations are too many to place, and most studies only count them
+        if self.kind.is_placed:  # the others are only counted, so there may be any number
             require_within("hubs", count.sum(), cities.source, fewer)
         self.count = count.astype(np.int64)
         self.sites = self._sites(cities["lat"], cities["lon"], cities["altitude_m"])
@@ -67,11 +66,10 @@ class ServedCities:
         self.downtilt_deg = np.nan_to_num(self.own.get("downtilt_deg", unset), nan=self.kind.downtilt_deg)
         self.warnings = nesting_warnings(cities, self.radius_km, self.count, self.kind.noun)
         if not self.count.any():
-            more = f"lower {setting('hubs.cell_radius_km')}" if of_hubs else f"raise {setting('imt.urban_per_km2')}"
             self.warnings.append(
                 f"No city is large enough for a {self.kind.noun}:"
                 f" the largest has {cities['population'].max():,.0f} people. "
-                + advice(f"Check the unit of the population, or {more}.")
+                + advice(f"Check the unit of the population, or {self.kind.more_advice}.")
             )
 
     def _sites(self, lat_deg: Array, lon_deg: Array, given_m: Array) -> Sites:

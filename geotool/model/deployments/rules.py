@@ -14,6 +14,7 @@ from geotool.model.receivers.sensor.rules import CLAUSES as SOUNDER_CLAUSES
 from geotool.model.receivers.sensor.rules import sounder_findings
 from geotool.model.transmitters import imt_rules, regulations
 from geotool.model.transmitters.findings import CURE_STEP, TURN_SPARE, RuleChecker, finding
+from geotool.model.transmitters.kinds import FIXED_BANDS
 from geotool.model.visibility import Sectors, merged_sectors
 
 VERDICTS = ("not_applicable", "pass", "unknown", "fail")  # a station takes the last that a binding rule gives
@@ -30,6 +31,17 @@ def clauses(register: StationRegister) -> dict[str, str]:
 def ruled(register: StationRegister) -> Array:
     """Whether each station transmits in the band of its kind's own rules."""
     return np.asarray(np.any([kind.ruled for kind in register.kinds], axis=0))
+
+
+def under_fixed_rules(register: StationRegister) -> Array:
+    """Whether each station is held to the rules for all fixed stations, and not to its kind's in their place."""
+    return np.asarray(~np.any([kind.ruled & (not kind.fixed_service) for kind in register.kinds], axis=0))
+
+
+def bands_tested(register: StationRegister) -> tuple[str, ...]:
+    """Name the bands in which the rules for these stations hold."""
+    of_kinds = [kind.bands_tested for kind in register.kinds if kind.ruled.any()]
+    return tuple(dict.fromkeys([*when(under_fixed_rules(register).any(), FIXED_BANDS), *of_kinds]))
 
 
 def base_station_count(register: StationRegister) -> int:
@@ -69,8 +81,7 @@ def own_findings(checker: RuleChecker, rows: Array) -> tuple[pd.DataFrame, Secto
     register = cast(StationRegister, checker.register)
     size = 50 if checker.sky.horizons.traced.any() else 1000 if register.scenario.drs.inclined else 4000
     in_band = rows[ruled(register)[rows]]
-    exempt = np.any([kind.ruled & (not kind.fixed_service) for kind in register.kinds], axis=0)
-    fixed = rows[~exempt[rows]]
+    fixed = rows[under_fixed_rules(register)[rows]]
 
     def some(part: slice) -> tuple[list[pd.DataFrame], list[Sectors]]:
         batch = in_band[part]

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from geotool.base.arrays import Array, Values
+from geotool.base.messages import setting
 from geotool.geometry.ground import Ground
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters import hub_antenna
@@ -23,6 +24,10 @@ class Hub(AssumedKind):
     noun = "hub"
     position_rule = HUB_DRS
     elevation_rule = HUB_ANY
+    more_advice = f"lower {setting('hubs.cell_radius_km')}"
+    title = "LMDS hubs"
+    has_masks = True
+    is_placed = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)

@@ -1,8 +1,12 @@
 """The 5G (IMT) base station that a scenario describes: outdoors, with one steered panel that faces any way."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from geotool.base.arrays import Array, Values
+from geotool.base.messages import option, setting
+from geotool.base.wording import listed
 from geotool.geometry.ground import Ground
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters.hub import Hub
@@ -14,7 +18,7 @@ from geotool.model.transmitters.imt_radiation import (
     power_dbw_mhz,
     radiation,
 )
-from geotool.model.transmitters.kinds import AssumedKind
+from geotool.model.transmitters.kinds import AssumedKind, SumCaveats
 from geotool.model.transmitters.what_if import WhatIf
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
@@ -23,6 +27,10 @@ from geotool.scenario.imt import Imt
 ACTIVITY = "Activity"
 CLUTTER = "Clutter"
 UNWANTED = "Unwanted emission"
+SECOND_HAND = (
+    "The base station is that of M.2101 and Task Group 5/1, and its clutter that of P.2108. Their texts were not at"
+    " hand, so all three are taken at second hand."
+)
 
 
 def activity_term(settings: Imt) -> Term:
@@ -60,6 +68,16 @@ class BaseStation(AssumedKind):
     # No limit on its e.i.r.p. depends on the elevation: F.1509's masks are for hubs.
     position_rule = elevation_rule = "none"
     count_rule = "the assumed density"
+    more_advice = f"raise {setting('imt.urban_per_km2')}"
+    title = "5G base stations"
+    preset = "imt"
+    answered_by: ClassVar = {
+        "run": "`geotool run` tests the base stations of each city against the relay satellites and the sensor at 23.8"
+        " GHz.",
+        "zones": f"`geotool zones` with {option('earth_stations', ...)} maps where a base station may stand.",
+    }
+    counted_by_area = True
+    emits_out_of_band = True
     smooth = False  # a side lobe stands near 15°
 
     def __init__(self, scenario: Scenario) -> None:
@@ -76,6 +94,25 @@ class BaseStation(AssumedKind):
         self.description = (
             f"{self.peak_eirp_dbw_mhz:+.3g} dBW/MHz in its beam, {settings.stations_per_km2:.3g} in a km² of city,"
             f" {100 * settings.activity:.3g} % of the time, {'with' if settings.clutter else 'without'} clutter"
+        )
+
+    @classmethod
+    def sum_caveats(cls, scenario: Scenario) -> SumCaveats:
+        unconfirmed = scenario.imt.unconfirmed(
+            "load", "downlink_share", "urban_per_km2", "suburban_per_km2", "urban_share", "suburban_share"
+        )
+        return SumCaveats(
+            untested="Base stations count at their mean, and the passive sensor at 23.8 GHz, which they harm most, was"
+            " not tested.",
+            to_space="Paths to satellites are in clear air. Clouds, rain, ducting and reflections are not modelled.",
+            limits=(
+                "The base stations of a city are assumed from its area. They are not real stations. Terminals and"
+                " indoor stations are left out.",
+                "A city's level is the mean over its base stations' beams, clutter and activity. Brief peaks are"
+                " higher. `geotool run` gives those, and tests the passive sensor at 23.8 GHz.",
+                SECOND_HAND,
+                f"The answer rests on settings that are not confirmed: {listed(unconfirmed)}.",
+            ),
         )
 
     def _tilted(self, downtilt_deg: float) -> Radiation:

@@ -33,6 +33,8 @@ class ImtStations(StationKind):
     directional = False  # one with no azimuth still counts: it faces any way
     band_ghz = IMT_BAND_GHZ
     fixed_service = False
+    bands_tested = "24.25-27.5 GHz for 5G (Resolutions 242 and 750)"
+    takes_patterns = False
     clauses: ClassVar = imt_rules.CLAUSES
     swing_rule = ""  # no rule names a relay satellite
     gain_clause = "M.2101, averaged over the users"

@@ -7,7 +7,7 @@ A kind comes in two forms: assumed, as the transmitters that a city is given, an
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,16 @@ from geotool.model.visibility import Sectors
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 
+FIXED_BANDS = "25.25-27.5 GHz (F.1509) and 50-60 GHz (SA.1259)"
 _ELEVATIONS_DEG = np.linspace(-10, 90, 10_001)
+
+
+class SumCaveats(NamedTuple):
+    """What a result must say if it sums a kind at receivers in its own band, where that differs from F.1509."""
+
+    untested: str  # for the headline
+    to_space: str  # what the paths to satellites leave out
+    limits: tuple[str, ...]
 
 
 class AssumedKind(ABC):
@@ -32,6 +41,16 @@ class AssumedKind(ABC):
     position_rule: ClassVar[str]  # the name of its limit toward a relay satellite
     elevation_rule: ClassVar[str]  # and of its limit at any elevation
     count_rule: ClassVar[str] = "F.1509 equation (6)"  # what says how many a city has
+    more_advice: ClassVar[str]  # how to give a city more of them
+    title: ClassVar[str]  # its name in a refusal, in the plural
+    preset: ClassVar[str] = ""  # that chooses it. The kind that needs none is accepted by every command
+    answered_by: ClassVar[Mapping[str, str]] = {}  # a sentence on each command that a refusal may point to
+
+    # What a study may do with it. A new kind is refused wherever it does not claim the ability.
+    has_masks: ClassVar[bool] = False  # whether masks limit its e.i.r.p., so that it can be cut and allotted
+    is_placed: ClassVar[bool] = False  # whether each one can be given a place within its city
+    counted_by_area: ClassVar[bool] = False  # whether a city's built-up area says how many it has
+    emits_out_of_band: ClassVar[bool] = False  # whether its unwanted emission is summed at a passive sensor
 
     peak_eirp_dbw_mhz: float
     downtilt_deg: float
@@ -43,6 +62,10 @@ class AssumedKind(ABC):
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
+
+    @classmethod
+    def sum_caveats(cls, scenario: Scenario) -> SumCaveats | None:
+        return None
 
     @abstractmethod
     def budget(self, elevation_deg: Values, downtilt_deg: Values | None = None) -> Budget:
@@ -110,6 +133,8 @@ class StationKind(ABC):
     swing_rule: ClassVar[str]  # the one of them that follows an inclined satellite
     band_ghz: ClassVar[tuple[float, float]] = DRS_BAND_GHZ  # in which they hold
     fixed_service: ClassVar[bool] = True  # if not, they stand there in place of the rules for all fixed stations
+    bands_tested: ClassVar[str] = FIXED_BANDS  # in words
+    takes_patterns: ClassVar[bool] = True  # whether an antenna's file may give its gain
     gain_clause: ClassVar[str]
 
     def __init__(self, register: StationValues, own: Array) -> None:

@@ -15,10 +15,15 @@ STATION_KINDS: dict[type[StationKind], tuple[str, ...]] = {
 }
 
 
-def assumed_kind(scenario: Scenario) -> AssumedKind:
-    """What cities are given, and what the planning studies place."""
+def assumed_class(scenario: Scenario) -> type[AssumedKind]:
+    """Return the kind that cities are given, for a caller that only asks what it can do."""
     if scenario.cities.transmitter == "imt":
         from geotool.model.transmitters.imt import BaseStation  # with SciPy, which a default run does not need
 
-        return BaseStation(scenario)
-    return Hub(scenario)
+        return BaseStation
+    return Hub
+
+
+def assumed_kind(scenario: Scenario) -> AssumedKind:
+    """Return what cities are given, and what the planning studies place."""
+    return assumed_class(scenario)(scenario)

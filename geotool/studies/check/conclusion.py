@@ -91,14 +91,10 @@ class Findings:
     failures: Rows  # the worst stations that fail
     over_in_swing: int | None  # over the limit at some time of day; None if no satellite is inclined
     sums: SumFindings
-    base_stations: int  # of 5G, in the band of their rules
+    bands_tested: tuple[str, ...]  # in words
     base_station_sums: BaseStationSums | None
-    near_arc: int  # of those, with a strong beam near the geostationary arc
-    without_unwanted: int  # of those, with no stated unwanted emission
-
-    @property
-    def only_base_stations(self) -> bool:
-        return self.base_stations == self.stations
+    near_arc: int  # base stations with a strong beam near the geostationary arc
+    without_unwanted: int  # base stations with no stated unwanted emission
 
     @property
     def exceeded(self) -> bool | None:
@@ -228,7 +224,8 @@ def conclusion(found: Findings) -> str:
     return " ".join([*excesses_first(said), _untested(found)])
 
 
-def limits(scenario: Scenario, layers: Collection[str], only_base_stations: bool = False) -> StatedLimits:
-    if only_base_stations:
+def limits(scenario: Scenario, layers: Collection[str], any_fixed: bool = True) -> StatedLimits:
+    """`any_fixed` says whether some station is held to the rules for fixed stations."""
+    if not any_fixed:
         return toward_relays(scenario, layers, SEPARATION)
     return toward_relays(scenario, layers, LINKS, SEPARATION, EMISSIONS)

@@ -14,6 +14,7 @@ from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import (
     VERDICTS,
     arc_warnings,
+    bands_tested,
     base_station_count,
     caveats,
     clauses,
@@ -21,6 +22,7 @@ from geotool.model.deployments.rules import (
     near_arc,
     own_findings,
     ruled,
+    under_fixed_rules,
     without_unwanted,
 )
 from geotool.model.deployments.sources import Deployment
@@ -149,7 +151,7 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
         failures=plain_rows(failures[list(FAILURE_COLUMNS)].head(_MOST_IN_SUMMARY)),
         over_in_swing=over_in_swing,
         sums=sums,
-        base_stations=base_station_count(register),
+        bands_tested=bands_tested(register),
         base_station_sums=together,
         near_arc=len(near_arc(findings)),
         without_unwanted=without_unwanted(findings),
@@ -168,7 +170,7 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
             view(found),
             conclusion=conclusion(found),
             exceeded=found.exceeded,
-            limits=limits(register.scenario, layers, found.only_base_stations),
+            limits=limits(register.scenario, layers, any_fixed=under_fixed_rules(register).any().item()),
         ),
         summary=found.summary(),
         layers=layers,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from geotool.base.messages import advice
 from geotool.base.wording import counted, excess, margin, position_name, when
+from geotool.model.transmitters.kinds import FIXED_BANDS
 from geotool.result.view import (
     BEYOND,
     GREY,
@@ -106,15 +107,10 @@ def view(found: Findings) -> View:
     unknown = Listing("Unknown", "stations", lacking, lacking[-1], False, most=8, where=("verdict", "unknown"))
     every = Listing("Findings", "findings", ("id", "rule", "verdict", "margin_db", "drs_lon_deg", "separation_deg"))
     tested = counts["pass"] + counts["fail"]
-    bands = "25.25-27.5 GHz (F.1509) and 50-60 GHz (SA.1259)"
-    title = "Station check (F.1509, SA.1259)"
-    if found.base_stations:
-        for_5g = "24.25-27.5 GHz for 5G (Resolutions 242 and 750)"
-        bands = for_5g if found.only_base_stations else f"{bands}; {for_5g}"
-        title = "Station check"
+    title = "Station check (F.1509, SA.1259)" if found.bands_tested == (FIXED_BANDS,) else "Station check"
     figures = (
         ("Stations", f"{total:,}"),
-        ("Bands tested", bands),
+        ("Bands tested", "; ".join(found.bands_tested)),
         ("Verdicts", verdicts),
         *when(not tested, ("Outcome", "no station could be tested, so nothing is known to pass")),
     )
