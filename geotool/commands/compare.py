@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import CHECKS_GROUP
 from geotool.commands.common.shared import File
 

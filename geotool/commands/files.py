@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 
 from geotool.base.messages import Message, Speller
-from geotool.commands.common.declaration import documented
+from geotool.commands.common.decorators import documented
 from geotool.commands.common.inputs import as_scenario, read_sources
 from geotool.commands.common.public_result import Result, made_public
 from geotool.commands.common.shared import STATIONS, Cities, File, Reading, Settings

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import SATELLITE_GROUP
 from geotool.commands.common.shared import Settings
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from geotool.base.errors import InputError
 from geotool.base.messages import option, setting
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import STATIONS_GROUP
 from geotool.commands.common.shared import SATELLITE_LON, SITE, STATIONS, Cover, Dem, Reading, Settings, Tables
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from geotool.base.errors import InputError, suggestion
 from geotool.base.messages import advice, option
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import PATH_GROUP
 from geotool.commands.common.shared import SATELLITE_LON, SITE, Settings
 

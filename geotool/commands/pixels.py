@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from geotool.base.errors import InputError
 from geotool.base.messages import option
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import STATIONS_GROUP
 from geotool.commands.common.shared import SITE, STATIONS, Dem, Reading, Settings, Tables
 

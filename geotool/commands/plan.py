@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import CITIES_GROUP
 from geotool.commands.common.shared import DRS, Cautious, Cities, Dem, DrsTle, PerHub, Reading, Settings, Stations
 

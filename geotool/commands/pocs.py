@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from geotool.base.messages import advice, setting
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import SATELLITE_GROUP
 from geotool.commands.common.shared import Cities, Dem, PerHub, Reading, Settings, Stations, duration
 

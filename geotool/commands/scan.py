@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import SATELLITE_GROUP
 from geotool.commands.common.shared import DRS, Cities, Dem, DrsTle, PerHub, Reading, Settings, Stations
 from geotool.commands.sweep import SWEEP_SHORTCUTS, sweep_or

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from geotool.base.errors import InputError
 from geotool.base.messages import option
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import SATELLITE_GROUP
 from geotool.commands.common.shared import (
     DRS,

@@ -7,7 +7,7 @@ from geotool.base.errors import InputError
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.parameters import Parameter
-from geotool.commands.common.declaration import command
+from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import ROOM_GROUP
 from geotool.commands.common.shared import (
     CITIES,
