@@ -80,7 +80,7 @@ def allot(
     >>> len(result["allotments"])
     2
     """
-    from geotool.commands.common.areas import deployed
+    from geotool.commands.common.assumed import deployed
     from geotool.commands.common.inputs import Inputs
     from geotool.commands.common.kinds import require_masks
     from geotool.readers.areas import overlap_warnings, read_areas, read_provinces

@@ -124,7 +124,7 @@ def zones(
     """
     import shapely
 
-    from geotool.commands.common.areas import deployed
+    from geotool.commands.common.assumed import deployed
     from geotool.commands.common.inputs import Inputs, read_sources, with_changes
     from geotool.model.transmitters.known import assumed_class
     from geotool.readers.areas import read_areas

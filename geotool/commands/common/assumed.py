@@ -1,12 +1,14 @@
 """Which cities' assumed hubs count, beside real stations or without any: the parameter `assume`."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
-from geotool.base.errors import InputError
+from geotool.base.errors import InputError, MissingFieldError
 from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.wording import listed
@@ -128,3 +130,25 @@ def counted_sources(
     assume = assume or ("all" if real is None else "none")
     assumed = assumed_cities(given, assume, cities, real, place, options if real is None else None)
     return deploy(given.scenario, given.ground, assumed, real, may_be_none=True)
+
+
+def deployed(
+    given: Inputs,
+    cities: Source | None,
+    stations: "Tables | None",
+    options: ReadOptions | None,
+    areas: gpd.GeoDataFrame,
+    assume: str | None = None,
+) -> Deployment:
+    """What counts as there already. With no file of them, the options are for the area's file."""
+    place = shapely.union_all(areas.geometry.array) if assume == "abroad" else None
+    if options and areas.attrs.get("needed_crs"):
+        with suppress(InputError):  # the CRS was for the area; this file may not need it
+            return counted_sources(given, assume, cities, stations, replace(options, crs=None), place)
+    try:
+        has_file = cities is not None or stations is not None
+        return counted_sources(given, assume, cities, stations, options if has_file else None, place)
+    except MissingFieldError as error:
+        if "population" not in error.fields:
+            raise
+        raise InputError(f"{error.template}\nIf this file is the area to map, give it with {option('area')}.") from None

@@ -10,8 +10,7 @@ from geotool.geometry.ground import Ground
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters import hub_antenna
 from geotool.model.transmitters.hub_stations import HUB_ANY, HUB_DRS
-from geotool.model.transmitters.kinds import AssumedKind
-from geotool.model.transmitters.what_if import TILT_STEP_DEG, WhatIf
+from geotool.model.transmitters.kinds import TILT_STEP_DEG, AssumedKind, WhatIf
 from geotool.radio import masks
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario

@@ -9,8 +9,7 @@ import pandas as pd
 from geotool.base.arrays import Array, by_group, chunks, filled, number_rows
 from geotool.model.transmitters import hub_antenna
 from geotool.model.transmitters.findings import RuleChecker, finding, margin_db, with_cure
-from geotool.model.transmitters.kinds import StationKind
-from geotool.model.transmitters.what_if import TILT_STEP_DEG, WhatIf
+from geotool.model.transmitters.kinds import TILT_STEP_DEG, StationKind, WhatIf
 from geotool.model.visibility import Sectors, Sightings, Sky
 from geotool.radio import masks
 

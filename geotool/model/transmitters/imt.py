@@ -18,8 +18,7 @@ from geotool.model.transmitters.imt_radiation import (
     power_dbw_mhz,
     radiation,
 )
-from geotool.model.transmitters.kinds import AssumedKind, SumCaveats
-from geotool.model.transmitters.what_if import WhatIf
+from geotool.model.transmitters.kinds import AssumedKind, SumCaveats, WhatIf
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 from geotool.scenario.imt import Imt

@@ -12,9 +12,8 @@ from geotool.geometry.earth import separation_deg
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters import imt_rules
 from geotool.model.transmitters.findings import RuleChecker
-from geotool.model.transmitters.kinds import StationKind
+from geotool.model.transmitters.kinds import StationKind, WhatIf
 from geotool.model.transmitters.link_antenna import least_off_axis_deg
-from geotool.model.transmitters.what_if import WhatIf
 from geotool.model.visibility import Sectors
 from geotool.radio.decibels import to_db
 from geotool.scenario.imt import IMT_BAND_GHZ

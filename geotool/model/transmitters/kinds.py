@@ -17,13 +17,25 @@ from geotool.geometry.ground import Ground
 from geotool.model.budget import BACKOFF, EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.transmitters.station_values import StationValues
-from geotool.model.transmitters.what_if import WhatIf
 from geotool.model.visibility import Sectors
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 
 FIXED_BANDS = "25.25-27.5 GHz (F.1509) and 50-60 GHz (SA.1259)"
 _ELEVATIONS_DEG = np.linspace(-10, 90, 10_001)
+
+
+TILT_STEP_DEG = 3.0
+
+
+class WhatIf(NamedTuple):
+    """It names a setting, a field of the user's table, or both. With both, the field serves where the row gives it."""
+
+    subject: str  # as in "Down-tilt"
+    words: str  # as in "3° of down-tilt"
+    value: float | str | tuple[()]
+    setting: str = ""
+    field: str = ""
 
 
 class SumCaveats(NamedTuple):

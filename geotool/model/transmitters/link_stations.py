@@ -12,8 +12,7 @@ from geotool.geometry.earth import separation_deg
 from geotool.geometry.horizon import sight_elevation_deg
 from geotool.model.transmitters import link_antenna
 from geotool.model.transmitters.findings import CURE_STEP, TURN_SPARE, RuleChecker, with_cure
-from geotool.model.transmitters.kinds import StationKind
-from geotool.model.transmitters.what_if import WhatIf
+from geotool.model.transmitters.kinds import StationKind, WhatIf
 from geotool.model.visibility import Sectors, Sightings, merged_sectors
 
 LINK_DRS = "F.1249 DRS"

@@ -10,6 +10,7 @@ from geotool.base.arrays import Array, number_or_none, or_none
 from geotool.base.messages import column, setting
 from geotool.base.wording import counted, position_name, when
 from geotool.geometry import shapes
+from geotool.model.deployments.counting import count_stations
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import (
     VERDICTS,
@@ -26,18 +27,21 @@ from geotool.model.deployments.rules import (
     without_unwanted,
 )
 from geotool.model.deployments.sources import Deployment
+from geotool.model.deployments.stations import StationDeployment, summed_band_ghz
 from geotool.model.receivers.sensor import sounder
+from geotool.model.receivers.worst_place import worst_lon_deg
 from geotool.model.transmitters import regulations
 from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.visibility import Sectors
 from geotool.result import Result
 from geotool.result.result import plain_rows
+from geotool.result.view import Budgets
 from geotool.scenario.relay import DRS_BAND_GHZ
-from geotool.studies.check.budgets import add_budgets
 from geotool.studies.check.conclusion import Findings, conclusion, limits
 from geotool.studies.check.sky_chart import sky_chart
 from geotool.studies.check.sums import station_sums
 from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, SECTOR_KM, view
+from geotool.studies.common.budgets import LEVEL_AT_DRS, MOST_BUDGETS, relay_budgets
 
 _BAND_EDGES_GHZ = np.array([*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]])
 _WIDEST_GHZ = 0.224  # of the usual channels
@@ -117,6 +121,19 @@ def _keep_clear(register: StationRegister, sectors: Sectors) -> gpd.GeoDataFrame
         "to_azimuth_deg": start_deg + width_deg,
     }
     return shapes.layer(columns, shapes.wedges(data["lat"][site], data["lon"][site], start_deg, width_deg, SECTOR_KM))
+
+
+def add_budgets(result: Result, register: StationRegister) -> None:
+    """Of the stations with the least margin, each toward the position to which it gives the most."""
+    if not count_stations(register, [summed_band_ghz(register.scenario)], register.lacking).used.any():
+        return
+    sources = StationDeployment(register)
+    margin_db = result["stations"]["margin_db"].to_numpy(float)[sources.owner]
+    index = np.sort(np.argsort(margin_db, kind="stable")[:MOST_BUDGETS])
+    tables = relay_budgets(sources, index, worst_lon_deg(sources, index), "station_id", sources.owner + 1)
+    if tables:
+        result.tables |= tables
+        result.view = replace(result.view, budgets=Budgets("stations", "budgets", "station_id", LEVEL_AT_DRS))
 
 
 def check(register: StationRegister, assumed: Deployment) -> Result:

@@ -24,7 +24,7 @@ from geotool.model.receivers.swing import relay_sum
 from geotool.model.receivers.worst_place import Approach, approaches
 from geotool.model.transmitters import regulations
 from geotool.model.transmitters.findings import RuleChecker
-from geotool.model.transmitters.what_if import WhatIf
+from geotool.model.transmitters.kinds import WhatIf
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import labels
 from geotool.scenario import Scenario

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.errors import InputError, ScenarioError
-from geotool.model.transmitters.what_if import WhatIf
+from geotool.model.transmitters.kinds import WhatIf
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import toml_value
 from geotool.studies.explain.subjects import Subject
