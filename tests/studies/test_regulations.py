@@ -58,3 +58,11 @@ def test_a_strong_beam_on_the_arc_is_named_and_does_not_fail():
     found = geotool.check(pd.DataFrame([NORTH | link]), {"drs.longitudes_deg": [-170]})
     arc = found["findings"].set_index("rule").loc["RR 21.2"]
     assert (arc["verdict"], arc["margin_db"], found["stations"]["verdict"][0]) == ("fail", -2, "pass")
+
+
+def test_where_a_power_and_a_density_disagree_the_higher_counts_for_every_kind():
+    by_density = {"eirp_dbw_mhz": 37, "bandwidth_mhz": 100, "power_dbw": 0, "gain_dbi": 30}  # 57 dBW against 30
+    by_power = {"eirp_dbw_mhz": 10, "bandwidth_mhz": 100, "power_dbw": 9, "gain_dbi": 49}  # 30 dBW against 58
+    rows = [powers | {"kind": kind} for kind in ("link", "hub", "imt") for powers in (by_density, by_power)]
+    findings = check(*rows)["findings"]
+    assert findings[findings["rule"] == "RR 21.3"]["margin_db"].tolist() == pytest.approx([-2, -3] * 3)

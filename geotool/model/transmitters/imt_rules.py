@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, filled, or_none
+from geotool.base.arrays import Array, or_none
 from geotool.geometry.earth import separation_deg
 from geotool.model.transmitters.findings import RuleChecker, finding, margin_db
-from geotool.model.transmitters.regulations import RR_EIRP, RR_POWER
+from geotool.model.transmitters.regulations import RR_EIRP, RR_POWER, powers
 from geotool.model.visibility import Sky
 from geotool.radio.decibels import to_db
 
@@ -84,25 +84,19 @@ def _arc(checker: RuleChecker, rows: Array) -> pd.DataFrame:
     )
 
 
-def _powers(checker: RuleChecker, rows: Array) -> list[pd.DataFrame]:
+def _regulations(checker: RuleChecker, rows: Array) -> list[pd.DataFrame]:
     """The power into an array is taken as its total radiated power: the e.i.r.p. less the peak gain."""
     register = checker.register
-    data = register.data
     limits = checker.scenario.stations
-    density_dbw_mhz = register.stated_eirp_dbw_mhz[rows]
-    gain_dbi = register.gain_dbi[rows]
-    spread_dbw = density_dbw_mhz + to_db(np.maximum(register.bandwidth_mhz[rows], 1))
-    # The whole is never less than its densest MHz.
-    eirp_dbw = np.maximum(filled(data["eirp_dbw"][rows], spread_dbw), density_dbw_mhz)
-    input_dbw = filled(data["power_dbw"][rows], eirp_dbw - gain_dbi)
+    level = powers(checker, rows, np.nan, register.gain_dbi[rows])
 
     def limited(rule: str, limit_dbw: float, level_dbw: Array) -> pd.DataFrame:
-        spare_db = margin_db(limit_dbw, level_dbw + checker.atpc_db[rows] - register.backoff_db[rows])
+        spare_db = margin_db(limit_dbw, level_dbw)
         return finding(rule, rows, margin_db=spare_db, max_eirp_dbw_mhz=register.eirp_dbw_mhz[rows] + spare_db)
 
     return [
-        limited(RR_EIRP, limits.rr_eirp_limit_dbw, eirp_dbw),
-        limited(RR_POWER, limits.rr_power_limit_dbw, input_dbw),
+        limited(RR_EIRP, limits.rr_eirp_limit_dbw, level.eirp_dbw),
+        limited(RR_POWER, limits.rr_power_limit_dbw, level.input_dbw),
     ]
 
 
@@ -133,4 +127,4 @@ def _unwanted(checker: RuleChecker, rows: Array) -> pd.DataFrame:
 
 
 def findings(checker: RuleChecker, rows: Array) -> list[pd.DataFrame]:
-    return [_pointing(checker, rows), _arc(checker, rows), *_powers(checker, rows), _unwanted(checker, rows)]
+    return [_pointing(checker, rows), _arc(checker, rows), *_regulations(checker, rows), _unwanted(checker, rows)]

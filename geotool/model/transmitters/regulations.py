@@ -48,7 +48,7 @@ def power_ceiling(scenario: Scenario, frequency_ghz: float) -> tuple[float, str]
     return min(ceilings)
 
 
-class _Powers(NamedTuple):
+class Powers(NamedTuple):
     """What the rules limit, after any back-off and at the top of any power control."""
 
     eirp_dbw: Array
@@ -56,20 +56,30 @@ class _Powers(NamedTuple):
     input_dbw_mhz: Array
 
 
-def _powers(checker: RuleChecker, rows: Array, width_mhz: float, gain_dbi: Values) -> _Powers:
-    """With this bandwidth and this gain where the file gives none; NaN leaves what depends on them unknown."""
+def powers(checker: RuleChecker, rows: Array, width_mhz: float, gain_dbi: Values) -> Powers:
+    """Derive each station's whole e.i.r.p. E and the power P into its antenna, in dBW, and P's density in dBW/MHz.
+
+    E = P + G = D + 10 log B, with the gain G in dBi, the e.i.r.p. density D in dBW/MHz and the bandwidth B in MHz.
+    `width_mhz` and `gain_dbi` stand where the file gives none; NaN leaves what depends on them unknown.
+    """
     register = checker.register
-    spread_db = to_db(np.maximum(filled(register.bandwidth_mhz[rows], width_mhz), 1))
+    data = register.data
+    own_spread_db = to_db(np.maximum(register.bandwidth_mhz[rows], 1))
+    spread_db = filled(own_spread_db, to_db(np.maximum(width_mhz, 1)))
     gain = filled(register.stated_gain_dbi[rows], gain_dbi)
-    density_dbw_mhz = register.data["eirp_dbw_mhz"][rows]
-    power_dbw = register.data["power_dbw"][rows]
-    stated_dbw = filled(register.data["eirp_dbw"][rows], power_dbw + gain)
+    power_dbw = data["power_dbw"][rows]
+    is_assumed = register.assumed["eirp_dbw_mhz"][rows] if "eirp_dbw_mhz" in register.assumed else False
+    density_dbw_mhz = np.where(is_assumed, register.stated_eirp_dbw_mhz[rows], data["eirp_dbw_mhz"][rows])
+
+    # Where a station's power and its density disagree, the one that gives the higher e.i.r.p. counts.
+    by_power_dbw = np.maximum(power_dbw + gain, filled(density_dbw_mhz + own_spread_db, -np.inf))
+    stated_dbw = filled(data["eirp_dbw"][rows], by_power_dbw)
     # The whole is never less than its densest MHz.
     eirp_dbw = np.where(np.isnan(stated_dbw), density_dbw_mhz + spread_db, np.fmax(stated_dbw, density_dbw_mhz))
     input_dbw = filled(power_dbw, eirp_dbw - gain)
     input_dbw_mhz = filled(power_dbw - spread_db, filled(density_dbw_mhz, eirp_dbw - spread_db) - gain)
     change_db = checker.atpc_db[rows] - register.backoff_db[rows]
-    return _Powers(*(level + change_db for level in (eirp_dbw, input_dbw, input_dbw_mhz)))
+    return Powers(*(level + change_db for level in (eirp_dbw, input_dbw, input_dbw_mhz)))
 
 
 def _power_finding(checker: RuleChecker, rule: str, rows: Array, limit_db: float) -> pd.DataFrame:
@@ -81,14 +91,14 @@ def _power_finding(checker: RuleChecker, rule: str, rows: Array, limit_db: float
     quantity = POWER_RULES.index(rule)
 
     def spare_db(width_mhz: float, gain_dbi: float) -> Array:
-        return margin_db(limit_db, _powers(checker, rows, width_mhz, gain_dbi)[quantity])
+        return margin_db(limit_db, powers(checker, rows, width_mhz, gain_dbi)[quantity])
 
     exact_db = spare_db(np.nan, np.nan)
     ends_db = [spare_db(width, gain) for width in (1.0, WIDEST_CHANNEL_MHZ) for gain in (0.0, 75.0)]
     best_db = np.max(ends_db, axis=0)
     fails = best_db < 0
     passes = np.min(ends_db, axis=0) >= 0
-    usual_db = margin_db(limit_db, _powers(checker, rows, USUAL_CHANNEL_MHZ, register.gain_dbi[rows])[quantity])
+    usual_db = margin_db(limit_db, powers(checker, rows, USUAL_CHANNEL_MHZ, register.gain_dbi[rows])[quantity])
 
     no_power = np.isnan(best_db)
     lacking = {
