@@ -27,7 +27,7 @@ from geotool.model.deployments.rules import (
     without_unwanted,
 )
 from geotool.model.deployments.sources import Deployment
-from geotool.model.deployments.stations import StationDeployment, summed_band_ghz
+from geotool.model.deployments.stations import StationSources, summed_band_ghz
 from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.worst_place import worst_lon_deg
 from geotool.model.transmitters import regulations
@@ -123,14 +123,15 @@ def _keep_clear(register: StationRegister, sectors: Sectors) -> gpd.GeoDataFrame
     return shapes.layer(columns, shapes.wedges(data["lat"][site], data["lon"][site], start_deg, width_deg, SECTOR_KM))
 
 
-def add_budgets(result: Result, register: StationRegister) -> None:
-    """Of the stations with the least margin, each toward the position to which it gives the most."""
-    if not count_stations(register, [summed_band_ghz(register.scenario)], register.lacking).used.any():
+def _add_budgets(result: Result, register: StationRegister) -> None:
+    """Add the budgets of the stations with the least margin, each toward the position to which it gives the most."""
+    rows = count_stations(register, [summed_band_ghz(register.scenario)], register.lacking).rows
+    if not len(rows):
         return
-    sources = StationDeployment(register)
-    margin_db = result["stations"]["margin_db"].to_numpy(float)[sources.owner]
-    index = np.sort(np.argsort(margin_db, kind="stable")[:MOST_BUDGETS])
-    tables = relay_budgets(sources, index, worst_lon_deg(sources, index), "station_id", sources.owner + 1)
+    margin_db = result["stations"]["margin_db"].to_numpy(float)[rows]
+    tightest = StationSources(register, np.sort(rows[np.argsort(margin_db, kind="stable")[:MOST_BUDGETS]]))
+    index = np.arange(len(tightest.owner))
+    tables = relay_budgets(tightest, index, worst_lon_deg(tightest, index), "station_id", tightest.owner + 1)
     if tables:
         result.tables |= tables
         result.view = replace(result.view, budgets=Budgets("stations", "budgets", "station_id", LEVEL_AT_DRS))
@@ -196,5 +197,5 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
         notes=notes,
         warnings=_warnings(register, in_band, int(by_centre.sum())) + arc_warnings(register, findings),
     )
-    add_budgets(result, register)
+    _add_budgets(result, register)
     return result
