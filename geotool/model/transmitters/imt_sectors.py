@@ -1,10 +1,13 @@
-"""The gains of a register's 5G sectors. Those of about one tilt and one height share a pattern."""
+"""The gains and the clutter of a register's 5G sectors. Those of about one tilt and one height share a pattern."""
 
 import numpy as np
 
 from geotool.base.arrays import Array, number_rows
+from geotool.model.budget import Budget, Term
+from geotool.model.transmitters.imt import CLUTTER, activity_term
 from geotool.model.transmitters.imt_radiation import ELEVATIONS_DEG, LEAST_DROP_M, mean_clutter_db, steered_panel
 from geotool.radio.decibels import to_db
+from geotool.radio.imt.clutter import ground_loss_db
 from geotool.radio.imt.steering import SteeredPanel, SteeredPanels
 from geotool.scenario.imt import IMT_BAND_GHZ, Imt
 
@@ -17,6 +20,7 @@ class SectorGains:
     """Gains are less the panel's peak, azimuths are from its boresight, and `index` counts the register's rows."""
 
     def __init__(self, settings: Imt, downtilt_deg: Array, height_m: Array, own: Array) -> None:
+        self._settings = settings
         self._usual = usual = steered_panel(settings, settings.downtilt_deg, settings.height_m)
         self._peak_dbi = usual.panel.peak_gain_dbi
         self.usual_gain_dbi = self._peak_dbi - (usual.sphere_mean_db if settings.normalised else 0.0)
@@ -50,6 +54,13 @@ class SectorGains:
         panel = self._usual.panel._replace(downtilt_deg=self._downtilt_deg[index])
         return SteeredPanel(panel, self._usual.users).steered_gain_dbi(azimuth_deg, elevation_deg) - self._peak_dbi
 
+    def space_losses(self, elevation_deg: Array, below_roofs: Array) -> Budget:
+        """Return the terms of the activity and of the mean clutter toward space."""
+        clutter_db = np.where(below_roofs, mean_clutter_db(_CLUTTER_GHZ, elevation_deg), 0.0)
+        clause = "P.2108 section 3.3, averaged over the places; none above the roofs"
+        return Budget(activity_term(self._settings), Term(CLUTTER, clutter_db, clause))
+
     @staticmethod
-    def space_clutter_db(elevation_deg: Array) -> Array:
-        return mean_clutter_db(_CLUTTER_GHZ, elevation_deg)
+    def ground_clutter(frequency_ghz: Array, distance_km: Array, below_roofs: Array) -> Term:
+        loss_db = np.where(below_roofs, ground_loss_db(frequency_ghz, distance_km), 0.0)
+        return Term(CLUTTER, 0.0 - loss_db, "P.2108 section 3.2, the median at one end; none above the roofs")

@@ -105,21 +105,13 @@ class ImtStations(StationKind):
 
     def budget(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Budget:
         """Toward space: the mean in power, over its users, its clutter and the time."""
-        from geotool.model.transmitters.imt import CLUTTER, activity_term
-
-        clutter_db = np.where(self.below_roofs(index), self._gains.space_clutter_db(elevation_deg), 0.0)
-        return super().budget(index, azimuth_deg, elevation_deg) + Budget(
-            activity_term(self.scenario.imt),
-            Term(CLUTTER, clutter_db, "P.2108 section 3.3, averaged over the places; none above the roofs"),
-        )
+        losses = self._gains.space_losses(elevation_deg, self.below_roofs(index))
+        return super().budget(index, azimuth_deg, elevation_deg) + losses
 
     def ground_budget(
         self, index: Array, azimuth_deg: Array, elevation_deg: Array, distance_km: Array, percent: float
     ) -> Budget:
         """One with no azimuth faces the victim. No credit is taken for the activity."""
-        from geotool.model.transmitters.imt import CLUTTER
-        from geotool.radio.imt.clutter import ground_loss_db
-
         register = self.register
         aside_deg = np.nan_to_num(self._from_boresight_deg(index, azimuth_deg))
         if percent < LONG_TERM_PERCENT:
@@ -127,12 +119,8 @@ class ImtStations(StationKind):
             gain = Term(GAIN_TOWARD, gain_db, "M.2101, with the beam as near the receiver as it goes")
         else:
             gain = Term(GAIN_TOWARD, self._gains.mean_db(index, aside_deg, elevation_deg), self.gain_clause)
-        loss_db = np.where(self.below_roofs(index), ground_loss_db(register.frequency_ghz[index], distance_km), 0.0)
-        return Budget(
-            Term(EIRP, register.eirp_dbw_mhz[index], "The station's own"),
-            gain,
-            Term(CLUTTER, 0.0 - loss_db, "P.2108 section 3.2, the median at one end; none above the roofs"),
-        )
+        clutter = self._gains.ground_clutter(register.frequency_ghz[index], distance_km, self.below_roofs(index))
+        return Budget(Term(EIRP, register.eirp_dbw_mhz[index], "The station's own"), gain, clutter)
 
     def most_eirp_dbw_mhz(self, index: Array, azimuth_deg: Array) -> Array:
         register = self.register

@@ -39,12 +39,15 @@ _NEAREST = 10
 Layers = dict[str, gpd.GeoDataFrame]
 
 
+def _radiating(sources: AssumedSources) -> AssumedSources:
+    served = np.flatnonzero(sources.count)
+    return sources.some(served, sources.count[served])
+
+
 def _total_dbw_mhz(sources: AssumedSources, satellite: Relay, index: Array, phase_deg: Array) -> Array:
     """From all cities, with the beam on each of these at its own phase."""
     target_km = sources.sites.xyz_km.take(index, axis=1)
-    served = np.flatnonzero(sources.count)
-    radiating = sources.some(served, sources.count[served])
-    return relay_sum(radiating, satellite).level_dbw_mhz(phase_deg, target_km)
+    return relay_sum(_radiating(sources), satellite).level_dbw_mhz(phase_deg, target_km)
 
 
 def look_angles(sources: AssumedSources, satellite: Relay) -> pd.DataFrame:
@@ -122,10 +125,9 @@ def _hub_layers(served: ServedCities) -> dict[str, gpd.GeoDataFrame]:
 
 def _peak_excess_db(sources: AssumedSources) -> float | None:
     """Of the sum of all cities, at any position, moment and pointing."""
-    served = np.flatnonzero(sources.count)
-    radiating = sources.some(served, sources.count[served])
+    radiating = _radiating(sources)
     drs = sources.scenario.drs
-    fields = (relay_sum(radiating, satellite).worst_link().field() for satellite in drs.relays if len(served))
+    fields = (relay_sum(radiating, satellite).worst_link().field() for satellite in drs.relays if len(radiating.sites))
     return max((peak(field)[1] - drs.criterion_dbw_mhz for field in fields if len(field.power)), default=None)
 
 
