@@ -33,7 +33,7 @@ def _countries_at(lat_deg: Any, lon_deg: Any) -> set[str]:
 
 
 def _countries_of(shape: Any) -> set[str]:
-    """Of a point, or those that hold a fair part of an area or lie mostly within it."""
+    """Return the country of a point, or those that hold a fair part of an area or lie mostly within it."""
     if not shape.area:
         return _countries_at(shape.y, shape.x)
     near = bundled.index("countries").query(shape)
@@ -120,7 +120,7 @@ def counted_sources(
     options: ReadOptions | None,
     place: Any,
 ) -> Deployment:
-    """What takes room at a place. Unless `assume` is given, stations take the place of the cities."""
+    """Return what takes room at a place. Unless `assume` is given, stations take the place of the cities."""
     if assume is None and cities is not None and stations is not None:
         raise InputError(
             f"{option('stations')} takes the place of the cities. Leave out {option('cities')}, or count both with"
@@ -140,7 +140,7 @@ def deployed(
     areas: gpd.GeoDataFrame,
     assume: str | None = None,
 ) -> Deployment:
-    """What counts as there already. With no file of them, the options are for the area's file."""
+    """Return what counts as there already in an area. With no file of sources, the options are for the area's file."""
     place = shapely.union_all(areas.geometry.array) if assume == "abroad" else None
     if options and areas.attrs.get("needed_crs"):
         with suppress(InputError):  # the CRS was for the area; this file may not need it

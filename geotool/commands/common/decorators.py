@@ -74,7 +74,7 @@ def _describe(function: Callable[..., Any], arguments: Mapping[str, Parameter | 
 
 
 def documented(function: _Function) -> _Function:
-    """For a public function that is no command."""
+    """Describe the parameters of a public function that is no command."""
     _describe(function, arguments_of(function))
     return function
 

@@ -49,7 +49,7 @@ def as_scenario(scenario: ScenarioSource) -> Scenario:
 
 
 def with_changes(scenario: ScenarioSource, changes: dict[str, object]) -> Scenario:
-    """With those of the changes that are given."""
+    """Return the scenario with those changes whose value is given."""
     return as_scenario(scenario).replace({key: value for key, value in changes.items() if value is not None})
 
 
@@ -179,7 +179,7 @@ class Inputs:
         self.use_patterns(of_hubs, of_links)
 
     def earth_stations(self, source: Source) -> "dict[str, EarthStation]":
-        """By their names."""
+        """Read the earth stations, and return them by their names."""
         from geotool.model.receivers.earth_station import EarthStation  # with compiled loops
 
         rows, account = read_earth_stations(source, self.scenario)

@@ -100,7 +100,7 @@ class Result(StudyResult):
 
 
 def made_public(result: StudyResult) -> Result:
-    """The same layers and tables, not copies, in a result that can be saved and shown."""
+    """Put the same layers and tables, not copies, in a result that can be saved and shown."""
     public = Result(**vars(result))
     public.charts = {name: NotebookChart(**vars(chart)) for name, chart in result.charts.items()}
     return public

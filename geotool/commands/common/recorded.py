@@ -40,7 +40,7 @@ def file_name(path: str | os.PathLike[str]) -> str:
 
 
 def _told_apart(path: str | os.PathLike[str], others: Iterable[Path]) -> str:
-    """Its name, with as many of its folders as tell it from other files of that name."""
+    """Return a file's name, with as many of its folders as tell it from other files of that name."""
     parts = Path(path).resolve().parts
     rivals = [other.parts for other in others if other.parts != parts]
     count = 1
@@ -138,7 +138,7 @@ def _hide_folders(result: Result, paths: list[Path]) -> None:
 
 
 def _finish_messages(result: Result) -> None:
-    """From here on they read as a caller in Python should see them."""
+    """Spell the messages as a caller in Python should see them."""
     result.notes = list(map(Message, result.notes))
     result.warnings = list(map(Message, result.warnings))
     figures = tuple((label, Message(text)) for label, text in result.view.figures)

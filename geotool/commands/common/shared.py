@@ -225,7 +225,7 @@ RESOLUTION = Parameter(
 
 
 def duration(section: str) -> tuple[Parameter, Parameter]:
-    """Of a simulation in time."""
+    """Declare the length and the step of a simulation in time."""
     days = Parameter("Days", "The length of the simulation.", "number", "N", name="days", main=True)
     step = Parameter("Time step (s)", "The time step.", "number", "SECONDS", name="step")
     return replace(days, setting=f"{section}.days"), replace(step, setting=f"{section}.step_s")

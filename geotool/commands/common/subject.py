@@ -101,7 +101,7 @@ def find_city(
 def find_station(
     name: str, data: Dataset, given: Inputs, cities: Source | None, assume: str | None
 ) -> tuple[Station, Everyone]:
-    """As in `check`, the sum holds the register's stations and the hubs assumed for the cities."""
+    """Return the station, and the sum of `check`: the register's stations and what the cities are given."""
     scenario = given.scenario
     row = Names(data, "id", "station", {}).choose(name).row
     station = Station(one_row(data, row), scenario, given.ground)

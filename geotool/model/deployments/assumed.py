@@ -14,7 +14,7 @@ from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG
 
 
 class AssumedSources(Sources):
-    """`count` of them at each site. A site may have its own back-off and down-tilt."""
+    """Each site has `count` transmitters, and may have its own back-off and down-tilt."""
 
     def __init__(
         self, kind: AssumedKind, sites: Sites, count: Array, backoff_db: Values = 0.0, downtilt_deg: Array | None = None
@@ -29,11 +29,15 @@ class AssumedSources(Sources):
         self._count_db = to_db(count)
 
     def some(self, index: Array, count: Array) -> "AssumedSources":
-        """Those sites, with other numbers of transmitters."""
+        """Return those sites, with other numbers of transmitters."""
         tilt_deg = None if self.downtilt_deg is None else self.downtilt_deg[index]
         return AssumedSources(self.kind, self.sites[index], count, self.backoff_db[index], tilt_deg)
 
     def budget(self, index: Array, azimuth_deg: Array, apparent_deg: Array) -> Budget:
+        """Return a site's e.i.r.p. density in dBW/MHz: one transmitter's, less the back-off, plus 10 log N.
+
+        N is the number of transmitters at the site (F.1509 Annex 1, equation 4).
+        """
         tilt_deg = None if self.downtilt_deg is None else self.downtilt_deg[index]
         return self.kind.budget(apparent_deg, tilt_deg) + Budget(
             Term(BACKOFF, -self.backoff_db[index], "The city's own"),

@@ -25,13 +25,16 @@ from geotool.scenario import Scenario
 
 
 def service_radius_km(population: Values, in_usa: Array | bool, scenario: Scenario) -> Array:
-    """Equation (5)."""
+    """Return the service radius R_p = α P^β, in km, for P people (F.1509 Annex 1, equation 5)."""
     hubs = scenario.hubs
     return np.asarray(np.where(in_usa, hubs.alpha_usa, hubs.alpha) * population**hubs.beta)
 
 
 def least_population(in_usa: bool, kind: AssumedKind) -> float:
-    """The smallest city that is given a transmitter."""
+    """Return the population P = (R / α)^(1/β) of the smallest city that is given a transmitter.
+
+    R is the kind's least service radius in km. This inverts equation 5 of F.1509 Annex 1.
+    """
     of_one_person_km = float(service_radius_km(1.0, in_usa, kind.scenario))
     with np.errstate(over="ignore"):
         return float(np.ceil(np.power(kind.least_radius_km / of_one_person_km, 1 / kind.scenario.hubs.beta)))
@@ -153,7 +156,7 @@ class CityDeployment(AssumedSources, Deployment):
         return {"cities": self.served.layer()}
 
     def sensor_load(self) -> SensorLoad:
-        """As if each hub's site carried reference links too."""
+        """Return the load as if each hub's site carried reference links too."""
         hubs = self.served.hubs
         links = np.full(len(hubs), self.scenario.sensor.transmitters_per_hub)
         return SensorLoad(hubs.lat_deg, hubs.lon_deg, links, np.zeros(len(hubs)), [])

@@ -43,7 +43,7 @@ class Count:
         return f"{listed}. " + advice(f"Add the columns, or give {option('defaults', ...)}.")
 
     def refusal(self, reason: str = "") -> InputError:
-        """For a sum with nothing in it. `reason` stands when no station lacks a value."""
+        """Return the error for a sum with nothing in it. `reason` stands when no station lacks a value."""
         reason = self.reasons if self.unknown.any() else reason
         return InputError(f"{self.register.data.source}: no station can be counted: {reason}")
 
@@ -63,7 +63,7 @@ class Count:
 def count_stations(
     register: StationRegister, bands_ghz: Iterable[Band], lacking: Array, among: Array | bool = True
 ) -> Count:
-    """Those that transmit in one of the bands and lack nothing. One with no frequency is unknown."""
+    """Count the stations that transmit in one of the bands and lack nothing. One with no frequency is unknown."""
     in_band = np.any([register.overlaps(*band) for band in bands_ghz], axis=0) & among
     unknown = (in_band | np.isnan(register.frequency_ghz)) & pd.notna(lacking) & among
     return Count(register, in_band, in_band & ~unknown, unknown, lacking)

@@ -134,7 +134,7 @@ def deploy(
     per_hub: bool = False,
     may_be_none: bool = False,
 ) -> Deployment:
-    """Of a table of cities, of stations, of both or of neither. Unless `may_be_none`, some station must count."""
+    """Make sources from cities, stations, both or neither. Unless `may_be_none`, some station must count."""
     parts: list[Deployment] = []
     if cities is not None:
         parts.append(CityDeployment(ServedCities(cities, scenario, ground), per_hub))

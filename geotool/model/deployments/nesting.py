@@ -16,7 +16,7 @@ _NAMED = 3
 
 
 def nesting_warnings(cities: Dataset, radius_km: Array, hub_count: Array, noun: str = "hub") -> list[str]:
-    """Also lists the cities concerned in the table `nested` of `cities`."""
+    """Warn of cities inside a larger one, and list them in the table `nested` of `cities`."""
     if cities.people or cities.cleaned:  # these count each person once
         return []
     served = np.flatnonzero(hub_count)
@@ -50,7 +50,7 @@ def nesting_warnings(cities: Dataset, radius_km: Array, hub_count: Array, noun: 
 
 
 def find_hosts(lat_deg: Array, lon_deg: Array, radius_km: Array, country: Array) -> Array:
-    """For cities by falling size: the first one of the same country whose circle holds each, or -1.
+    """Return the first city of the same country whose circle holds each city, or -1. They come by falling size.
 
     A population figure stops at the border, so Kinshasa does not hold Brazzaville.
     """

@@ -45,7 +45,7 @@ def bands_tested(register: StationRegister) -> tuple[str, ...]:
 
 
 def base_station_count(register: StationRegister) -> int:
-    """Of 5G, in the band of their rules."""
+    """Count the 5G stations in the band of their rules."""
     return sum(int(kind.ruled.sum()) for kind in register.kinds if not kind.fixed_service)
 
 

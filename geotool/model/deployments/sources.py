@@ -28,7 +28,7 @@ class Sources(ABC):
         """The e.i.r.p. density of each of these sources in a direction."""
 
     def apparent_deg(self, index: Array, look: Look) -> Array:
-        """Of a satellite, from each of these sources. NaN where it is hidden."""
+        """Return a satellite's apparent elevation from each of these sources, or NaN where it is hidden."""
         return city_apparent_deg(look, self.sites.altitude_km[index])
 
     def frequency_ghz(self, index: Array) -> Values:
@@ -71,11 +71,11 @@ class Deployment(Sources):
 
     @property
     def newcomer_frequency_ghz(self) -> float:
-        """At which a new transmitter among these is taken."""
+        """The frequency at which a new transmitter among these is taken."""
         return self.scenario.path.frequency_ghz
 
     def under(self, scenario: Scenario, per_hub: bool) -> Self:
-        """The same input, with its assumed transmitters taken from another scenario. Real ones stay as they are."""
+        """Return the same input, with its assumed transmitters from another scenario. Real ones stay as they are."""
         return self
 
     def remarks(self) -> tuple[list[str], list[str]]:

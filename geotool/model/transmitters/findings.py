@@ -30,6 +30,7 @@ def finding(rule: str, station: Array, binding: bool = True, **columns: object) 
 
 
 def margin_db(allowed_dbw_mhz: Values, eirp_dbw_mhz: Array) -> Array:
+    """Return the limit less the level, in dB. A difference that is only rounding counts as none."""
     spare_db = allowed_dbw_mhz - eirp_dbw_mhz
     return np.where(np.abs(spare_db) < _ROUNDING_DB, 0.0, spare_db)
 
@@ -51,7 +52,7 @@ class RuleChecker:
         self.aimed = self.has_antenna & ~register.missing["azimuth_deg"]
 
     def is_bound(self, rows: Array, lon_deg: float) -> Array:
-        """Note 1: a position does not bind the stations that were installed by its date."""
+        """Whether a position binds each station. It exempts those installed by its date (F.1509 Note 1)."""
         day = self.scenario.drs.protected_from.get(lon_deg, date.min)
         return np.asarray(~(self.register.data["installed"][rows] <= day.toordinal()))
 
@@ -85,7 +86,11 @@ class RuleChecker:
     def toward(
         self, rule: str, rows: Array, seen: Sightings, limit_dbw_mhz: Values, boost_db: Array | None = None
     ) -> pd.DataFrame:
-        """Each station's worst sighting. A station with none keeps the rule."""
+        """Find each station's worst sighting. A station with none keeps the rule.
+
+        The highest beam-peak density is L - g - b, in dBW/MHz, with the limit L in dBW/MHz, the gain g toward the
+        sighting less its peak, and the boost b of power control, both in dB.
+        """
         register = self.register
         seen_rows = np.isin(seen.site, rows)
         limit_dbw_mhz = np.broadcast_to(limit_dbw_mhz, len(seen.site))[seen_rows]

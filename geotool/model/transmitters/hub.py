@@ -31,7 +31,7 @@ class Hub(AssumedKind):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self.settings = settings = scenario.hubs
-        # Equation (10), which only lowers the e.i.r.p.
+        # Γ = 20 log(r / r0), in dB, for cells smaller than r0 (F.1509 Annex 1, equation 10).
         ratio = min(settings.cell_radius_km / _REFERENCE_CELL_KM, 1) if settings.scale_eirp_with_cell else 1
         self.peak_eirp_dbw_mhz = float(settings.eirp_dbw_mhz + 2 * to_db(ratio))
         self.downtilt_deg = settings.downtilt_deg
@@ -54,12 +54,16 @@ class Hub(AssumedKind):
         )
 
     def count(self, radius_km: Array) -> Array:
-        """Equation (6)."""
+        """Return the number of hubs N = Int(η (R_p / R_h)² + 0.5) (F.1509 Annex 1, equation 6).
+
+        R_p is the service radius and R_h that of a cell, both in km, and η is the deployment factor.
+        """
         cells = (radius_km / self.cell_radius_km) ** 2
         return np.asarray(np.floor(self.settings.deployment_factor * cells + 0.5))
 
     @property
     def least_radius_km(self) -> float:
+        """The radius R_h √(0.5 / η), in km, at which equation 6 of F.1509 Annex 1 gives the first hub."""
         return float(self.cell_radius_km * np.sqrt(0.5 / self.settings.deployment_factor))
 
     def altitude_m(self, lat_deg: Array, lon_deg: Array, ground: Ground) -> Array:

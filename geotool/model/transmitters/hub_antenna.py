@@ -11,7 +11,10 @@ from geotool.scenario.deployment import Hubs
 
 
 def usual_beamwidth_deg(hubs: Hubs, gain_dbi: Values | None = None, sector_deg: Values = 90.0) -> Values:
-    """The scenario's, or else equation (7c) for a station's own gain and sector."""
+    """Return the scenario's beamwidth in elevation, or else φ3 = 31,000 × 10^(-0.1 G0) / s, in degrees.
+
+    G0 is the station's own gain in dBi, and s its sector in degrees (F.1509 Annex 1, equation 7c, where s is 90).
+    """
     found_deg = hubs.beamwidth_deg or hub_beamwidth_deg(hubs.gain_dbi if gain_dbi is None else gain_dbi, sector_deg)
     return found_deg if np.ndim(found_deg) else float(found_deg)
 
@@ -34,7 +37,10 @@ def relative_gain_db(hubs: Hubs, off_beam_deg: Values, beamwidth_deg: Values) ->
 def any_direction_allowance(
     gain_db: Callable[[Array], Array], beam_deg: Array, corners_deg: Array
 ) -> tuple[Array, Array]:
-    """Recommends 1.2: the elevation that binds, and the highest beam-peak e.i.r.p. density.
+    """Return the elevation that binds, and the highest beam-peak e.i.r.p. density (F.1509 recommends 1.2).
+
+    That density is the least of L(θ) - g(θ - θ_beam), in dBW/MHz, over the elevations θ from 0° to 90°. L is the mask,
+    and g the gain less its peak, in dB.
 
     `beam_deg` is a column, with a row for each antenna. `gain_db` takes such rows of angles off the beam.
     """

@@ -61,7 +61,10 @@ class HubStations(StationKind):
             )
 
     def off_axis_deg(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
-        """F.1509 Annex 2: the difference of the elevations, whatever the azimuth."""
+        """Return the separation ε_s - ε_r, in degrees, whatever the azimuth (F.1509 Annex 2).
+
+        ε_s is the elevation of the direction, and ε_r that of the beam.
+        """
         return np.asarray(elevation_deg - self.register.elevation_deg[index])
 
     def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
@@ -89,7 +92,7 @@ class HubStations(StationKind):
         return by_group(self.register.antenna, needed_deg, index, discrimination_db)
 
     def _any_direction_allowance(self, rows: Array) -> tuple[Array, Array]:
-        """For each hub, the elevation that binds and the highest e.i.r.p. density. Equal hubs are searched once."""
+        """Return each hub's binding elevation and highest e.i.r.p. density. Equal hubs are searched once."""
         antenna = self.register.antenna
         beam_deg = self.register.elevation_deg
         twin, first = number_rows(antenna[rows], beam_deg[rows], self.beamwidth_deg[rows])
@@ -121,7 +124,10 @@ class HubStations(StationKind):
         )
 
     def _curing_tilt_deg(self, checker: RuleChecker, failed: Array, seen: Sightings) -> Array:
-        """For all stations: the further down-tilt with which a failed hub keeps every rule; NaN if none does."""
+        """Return the further down-tilt with which each failed hub keeps every rule; NaN for all other stations.
+
+        It is NaN too where no tilt is enough.
+        """
         register = self.register
         seen = seen.some(np.isin(seen.site, failed))
         tilt_deg = np.zeros(len(register))

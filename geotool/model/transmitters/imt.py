@@ -33,6 +33,7 @@ SECOND_HAND = (
 
 
 def activity_term(settings: Imt) -> Term:
+    """Return the term 10 log(load × the downlink's share of the time), in dB."""
     return Term(ACTIVITY, float(to_db(settings.activity)), "The load, times the downlink's share")
 
 
@@ -137,7 +138,7 @@ class BaseStation(AssumedKind):
         )
 
     def what_ifs(self, altitude_m: float, downtilt_deg: float) -> list[WhatIf]:
-        """Those that do not simply go decibel for decibel, as the power, the density and the load do."""
+        """List the changes that do not simply go decibel for decibel, as the power, the density and the load do."""
         settings = self.settings
         sigma_m = 2 * settings.user_distance_sigma_m
         mast_m = 2.5 * settings.height_m
@@ -155,11 +156,15 @@ class BaseStation(AssumedKind):
         return changes + super().what_ifs(altitude_m, downtilt_deg)
 
     def count(self, radius_km: Array) -> Array:
-        """A city is all built up."""
+        """Return the number of stations N = Int(d π R² + 0.5), as if the city were all built up.
+
+        d is the assumed density per km², and R the service radius in km.
+        """
         return np.asarray(np.floor(self.settings.stations_per_km2 * np.pi * radius_km**2 + 0.5))
 
     @property
     def least_radius_km(self) -> float:
+        """The radius √(0.5 / (π d)), in km, at which a city of d stations per km² is given its first."""
         return float(self.cell_radius_km / np.sqrt(2))
 
     def altitude_m(self, lat_deg: Array, lon_deg: Array, ground: Ground) -> Array:

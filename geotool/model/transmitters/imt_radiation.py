@@ -43,7 +43,11 @@ def steered_panel(settings: Imt, downtilt_deg: float, height_m: float) -> Steere
 
 
 def power_dbw_mhz(settings: Imt) -> float:
-    """Into the array, less its ohmic loss. Adding the gain gives the e.i.r.p. density."""
+    """Return the density P - 10 log B, in dBW/MHz, to which the gain adds to give the e.i.r.p. density (M.2101).
+
+    P is the power into the array less its ohmic loss, in dBW, and B the bandwidth in MHz. A normalised pattern's mean
+    gain over the sphere is taken off too.
+    """
     normalising_db = (
         -steered_panel(settings, settings.downtilt_deg, settings.height_m).sphere_mean_db
         if settings.normalised
@@ -53,7 +57,10 @@ def power_dbw_mhz(settings: Imt) -> float:
 
 
 def mean_element_gain_dbi(settings: Imt, downtilt_deg: float, elevation_deg: float) -> float:
-    """Over all azimuths, and scaled to conserve power, as a total radiated power needs."""
+    """Return an element's mean gain over all azimuths, less its mean over the sphere, in dBi.
+
+    The pattern is that of M.2101. Scaled so, it conserves power, as a total radiated power needs.
+    """
     panel = steered_panel(settings, settings.downtilt_deg, settings.height_m).panel
     gain_dbi = panel._replace(downtilt_deg=downtilt_deg).element_gain_dbi(np.arange(0.5, 180), elevation_deg)
     return float(to_db(from_db(gain_dbi).mean())) - _element_mean_db(panel)
@@ -69,20 +76,27 @@ def _clutter_table(frequency_ghz: float, power: int) -> Array:
 
 
 def mean_clutter_db(frequency_ghz: float, elevation_deg: Values, below_roofs_share: float = 1.0) -> Array:
-    """Toward space, averaged in power over all places. It is negative."""
+    """Return the mean gain through clutter toward space, 10 log(s E[10^(-L/10)] + 1 - s), in dB. It is negative.
+
+    L is the loss of P.2108 section 3.3 in dB, E the mean over all places, and s the share of stations below the roofs.
+    """
     passing = below_roofs_share * _clutter_table(frequency_ghz, 1) + 1 - below_roofs_share
     return np.asarray(np.interp(elevation_deg, ELEVATIONS_DEG, to_db(passing)))
 
 
 def pearson3(cumulants: Array, percentile: float) -> Array:
-    """The level of a sum that has these first three cumulants, in rows."""
+    """Return a percentile of a sum from its first three cumulants k1, k2 and k3, which come in rows.
+
+    It is that of Pearson's type III: k1 + √(k2 / a) (γ⁻¹(a, p) - a), in the unit of k1. The shape is a = 4 k2³ / k3², p
+    is the percentile over 100, and γ⁻¹ inverts the regularised lower incomplete gamma function.
+    """
     mean, variance, third = cumulants
     shape = 4 * variance**3 / third**2
     return np.asarray(mean + np.sqrt(variance / shape) * (gammaincinv(shape, percentile / 100) - shape))
 
 
 class Radiation:
-    """Of a station that faces any way. It is tabulated against the apparent elevation."""
+    """What a station that faces any way radiates, tabulated against the apparent elevation."""
 
     def __init__(self, settings: Imt, frequency_ghz: float, downtilt_deg: float) -> None:
         self.settings = settings
@@ -114,7 +128,7 @@ class Radiation:
         return np.exp([np.interp(elevation_deg, ELEVATIONS_DEG, np.log(row)) for row in self._cumulant_table])
 
     def _exceeded(self, elevation_deg: float) -> Array:
-        """For each level of the gain less the clutter loss, the share of the time above it."""
+        """Return the share of the time above each level of the gain less the clutter loss."""
 
         def histogram(level_db: Array, weight: Array) -> Array:
             bins = np.clip(np.rint((level_db - _LOWEST_DB) / _STEP_DB), 0, _BINS - 1).astype(np.intp)
@@ -141,7 +155,7 @@ class Radiation:
         return table_db
 
     def high_over_mean_db(self, elevation_deg: Array, count: Array) -> Array:
-        """By how much the scenario's percentile of the sum of so many stations exceeds its mean. NaN for none."""
+        """Return how far the scenario's percentile of so many stations' sum exceeds its mean; NaN for none."""
         over_db = np.full(len(count), np.nan)
         many = count >= FEWEST_FOR_CUMULANTS
         level = pearson3(count[many] * self.cumulants(elevation_deg[many]), self.settings.percentile)

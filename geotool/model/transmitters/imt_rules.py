@@ -38,7 +38,7 @@ def _pointing(checker: RuleChecker, rows: Array) -> pd.DataFrame:
 
 
 def _from_arc_deg(checker: RuleChecker, rows: Array, lowered_deg: float = 0.0) -> Array:
-    """From each boresight to the visible arc; infinite if that is hidden. One with no azimuth faces the arc."""
+    """Return the angle from each boresight to the visible arc, or infinity. One with no azimuth faces the arc."""
     register = checker.register
     sky = Sky(register.sites, register.elevation_deg - lowered_deg, checker.sky.horizons)
     gap_deg = np.full(len(register), np.inf)
@@ -62,7 +62,11 @@ def _clearing_tilt_deg(checker: RuleChecker, rows: Array, near: Array) -> Array:
 
 
 def _arc(checker: RuleChecker, rows: Array) -> pd.DataFrame:
-    """A weak beam keeps it by its power, and a strong one only by its direction, which has no margin in decibels."""
+    """Test the avoidance of the arc (Resolution 242).
+
+    A beam is weak up to a density of L - 10 log min(B, 200), in dBW/MHz, with the threshold L in dBW/200 MHz and the
+    bandwidth B in MHz. A strong one keeps the rule only by its direction, which has no margin in decibels.
+    """
     register = checker.register
     settings = checker.scenario.imt
     rows = rows[register.overlaps(settings.arc_from_ghz, np.inf, rows)]

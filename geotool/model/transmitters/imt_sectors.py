@@ -40,7 +40,7 @@ class SectorGains:
         )
 
     def mean_db(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
-        """Over the users, and where the azimuth is NaN over all azimuths too."""
+        """Return the mean gain over the users, and over all azimuths too where the azimuth is NaN."""
         group, azimuth_deg, elevation_deg = np.broadcast_arrays(self._group[index], azimuth_deg, elevation_deg)
         gain_dbi = np.full(group.shape, np.nan)
         aimed = ~np.isnan(azimuth_deg + elevation_deg)

@@ -80,22 +80,30 @@ class ImtStations(StationKind):
         return np.asarray((self.register.height_m[index] < settings.roof_height_m) & settings.clutter)
 
     def _from_boresight_deg(self, index: Array, azimuth_deg: Array) -> Array:
-        """NaN for a station with no azimuth."""
+        """Return an azimuth from the boresight, or NaN for a station with no azimuth."""
         return np.asarray((azimuth_deg - self.register.azimuth_deg[index] + 180) % 360 - 180)
 
     def off_axis_deg(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
-        """From the nearest beam. The beams go to any user: within the sector, and below the horizon."""
+        """Return the angle from the nearest beam. Beams go to any user within the sector and below the horizon."""
         aside_deg = np.abs(np.nan_to_num(self._from_boresight_deg(index, azimuth_deg)))
         outside_deg = np.maximum(aside_deg - self.scenario.imt.user_azimuth_limit_deg, 0)
         return separation_deg(outside_deg, elevation_deg, np.minimum(elevation_deg, 0))
 
     def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
-        """The element's envelope, which no beam exceeds so far from the boresight."""
+        """Return the element's envelope -min(12 (ψ / ψ3)², A_m), in dB, which no beam exceeds (M.2101).
+
+        ψ is the angle from the boresight and ψ3 the element's beamwidth, in degrees. A_m is the front-to-back ratio in
+        dB.
+        """
         settings = self.scenario.imt
         fall_db = 12 * (off_axis_deg / settings.element_beamwidth_deg) ** 2
         return np.asarray(-np.minimum(fall_db, settings.front_to_back_db))
 
     def half_beamwidth_deg(self, index: Array) -> Array:
+        """Return half the beam's height, 25.4 / (N d) degrees, for N rows that are d wavelengths apart.
+
+        It is at most half the element's own beamwidth.
+        """
         settings = self.scenario.imt
         half_deg = _HALF_BEAM_DEG / (settings.rows * settings.spacing_wavelengths)
         return np.full(len(index), min(half_deg, settings.element_beamwidth_deg / 2))
@@ -104,7 +112,7 @@ class ImtStations(StationKind):
         return self._gains.mean_db(index, self._from_boresight_deg(index, azimuth_deg), elevation_deg)
 
     def budget(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Budget:
-        """Toward space: the mean in power, over its users, its clutter and the time."""
+        """Return the e.i.r.p. density toward space: the mean in power, over its users, its clutter and the time."""
         losses = self._gains.space_losses(elevation_deg, self.below_roofs(index))
         return super().budget(index, azimuth_deg, elevation_deg) + losses
 

@@ -81,7 +81,7 @@ class AssumedKind(ABC):
 
     @abstractmethod
     def budget(self, elevation_deg: Values, downtilt_deg: Values | None = None) -> Budget:
-        """Its e.i.r.p. density at an apparent elevation, with its usual down-tilt unless another is given."""
+        """Return its e.i.r.p. density at an apparent elevation, with its usual down-tilt unless another is given."""
 
     @abstractmethod
     def count(self, radius_km: Array) -> Array:
@@ -90,11 +90,11 @@ class AssumedKind(ABC):
     @property
     @abstractmethod
     def least_radius_km(self) -> float:
-        """Of the smallest service area that has one."""
+        """The radius of the smallest service area that has one."""
 
     @abstractmethod
     def altitude_m(self, lat_deg: Array, lon_deg: Array, ground: Ground) -> Array:
-        """Of its antenna, where the table of cities gives none."""
+        """Return its antenna's altitude, for a city whose table gives none."""
 
     @property
     @abstractmethod
@@ -120,7 +120,10 @@ class AssumedKind(ABC):
         return self.budget(elevation_deg, downtilt_deg).total_db
 
     def allowed_dbw_mhz(self, elevation_deg: Array) -> Array:
-        """The highest beam-peak e.i.r.p. density with a relay satellite at that elevation."""
+        """Return the highest beam-peak e.i.r.p. density L(θ) - g(θ), in dBW/MHz, with a relay satellite at θ.
+
+        L is the kind's limit at that elevation, and g its gain there less its peak, in dB.
+        """
         gain_db = self.budget(elevation_deg).only(GAIN_TOWARD).total_db
         return np.asarray(self.position_limit_dbw_mhz(elevation_deg) - gain_db)
 
@@ -165,12 +168,12 @@ class StationKind(ABC):
 
     @property
     def level_caveats(self) -> tuple[str, ...]:
-        """And if it used its budget."""
+        """What a result must say if it used its budget."""
         return ()
 
     @property
     def ruled(self) -> Array:
-        """For each station, whether it is of this kind and transmits in the band of its rules."""
+        """Whether each station is of this kind and transmits in the band of its rules."""
         return np.asarray(self.own & self.register.overlaps(*self.band_ghz))
 
     @abstractmethod
@@ -182,14 +185,14 @@ class StationKind(ABC):
 
     @abstractmethod
     def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
-        """Gain less its peak."""
+        """Return the gain at an angle off the beam, less its peak."""
 
     @abstractmethod
     def half_beamwidth_deg(self, index: Array) -> Array: ...
 
     @abstractmethod
     def findings(self, checker: RuleChecker, rows: Array) -> tuple[list[pd.DataFrame], list[Sectors]]:
-        """Its rules: a table for each, and the azimuths that they close."""
+        """Test its rules. Return a table for each, and the azimuths that they close."""
 
     def what_ifs(self, row: int) -> list[WhatIf]:
         """The changes worth trying for one station. A kind adds its own."""
@@ -206,7 +209,7 @@ class StationKind(ABC):
         ]
 
     def _lowered(self, row: int, step_deg: float) -> WhatIf:
-        """In the column in which the file gives the beam's angle."""
+        """Lower the beam, in the column in which the file gives its angle."""
         elevation_deg = round(float(self.register.elevation_deg[row]) - step_deg, 2)
         words = f"a beam {step_deg:g}° lower"
         if np.isnan(self.register.data["downtilt_deg"][row]) or not np.isnan(self.register.data["elevation_deg"][row]):
@@ -230,11 +233,11 @@ class StationKind(ABC):
     def ground_budget(
         self, index: Array, azimuth_deg: Array, elevation_deg: Array, distance_km: Array, percent: float
     ) -> Budget:
-        """Its e.i.r.p. density along a path over the ground, for a criterion of that share of the time."""
+        """Return its e.i.r.p. density along a path over the ground, for a criterion of that share of the time."""
         return self.budget(index, azimuth_deg, elevation_deg)
 
     def budget(self, index: Array, azimuth_deg: Array, elevation_deg: Array) -> Budget:
-        """Its e.i.r.p. density in a direction."""
+        """Return its e.i.r.p. density in a direction."""
         register = self.register
         return Budget(
             Term(EIRP, register.stated_eirp_dbw_mhz[index], "The station's own"),

@@ -24,7 +24,7 @@ class LevelLink:
         return cls(scenario, Sky(masts.sites, np.zeros(len(masts.sites)), masts.horizons), tilt_deg)
 
     def positions(self, highest_deg: float = 90.0) -> Sightings:
-        """As the highest beam sees them. No other beam has them nearer, or behind less air."""
+        """Return the positions as the highest beam sees them. No other has them nearer, or behind less air."""
         raised = Sky(self.sky.sites, self.sky.beam_deg + self.tilt_deg, self.sky.horizons)
         return raised.positions(slice(None), self.scenario.drs.longitudes_deg, highest_deg)
 
@@ -47,7 +47,10 @@ class LevelLink:
         )
 
     def allowed_dbw_mhz(self, limit_dbw_mhz: Values, off_axis_deg: Array) -> Array:
-        """The highest e.i.r.p. density in the beam that keeps a limit so far off the axis."""
+        """Return the highest beam-peak density L - g(φ), in dBW/MHz, that keeps the limit L at φ off the axis.
+
+        g is the gain less its peak, in dB, by F.699 or the user's envelope.
+        """
         gain_dbi = self.scenario.zones.link_gain_dbi
         return limit_dbw_mhz - link_antenna.relative_gain_db(
             self.scenario.stations.link_pattern, off_axis_deg, gain_dbi
@@ -109,6 +112,6 @@ class LevelLink:
 
 
 def closed_percent(count: int, *groups: Sectors) -> Array:
-    """For each of so many sites, the share of its azimuths that lies in any of the sectors."""
+    """Return the share of each site's azimuths that lies in any of the sectors. There are `count` sites."""
     closed = merged_sectors(*groups)
     return np.asarray(np.bincount(closed.site, closed.width_deg, count) / 3.6)

@@ -8,6 +8,7 @@ from geotool.radio.measured import Rows, envelope_gain_db, envelope_off_axis_deg
 
 
 def relative_gain_db(envelope: Rows, off_axis_deg: Values, gain_dbi: Values) -> Array:
+    """Return G(φ) - G_max, in dB, at φ degrees off the axis, from the envelope or else from F.699."""
     if envelope:
         return envelope_gain_db(envelope, off_axis_deg)
     return np.asarray(f699_gain_dbi(off_axis_deg, gain_dbi) - gain_dbi)
@@ -21,6 +22,9 @@ def off_axis_needed_deg(envelope: Rows, discrimination_db: Values, gain_dbi: Val
 
 
 def least_off_axis_deg(azimuth_gap_deg: Array, beam_elevation_deg: Array) -> Array:
-    """From a beam to the nearest direction that lies so far away in azimuth, at any elevation."""
+    """Return the least angle ψ, in degrees, from a beam to any direction that is Δ away in azimuth.
+
+    By the sine rule on the sphere, sin ψ = sin Δ cos ε, where ε is the beam's elevation and Δ is at most 90°.
+    """
     gap = np.radians(np.minimum(np.abs((azimuth_gap_deg + 180) % 360 - 180), 90))
     return np.asarray(np.degrees(np.arcsin(np.sin(gap) * np.cos(np.radians(beam_elevation_deg)))))

@@ -96,7 +96,7 @@ class LinkStations(StationKind):
         return Sightings(*map(np.concatenate, zip(found, positions, strict=True)))
 
     def _excess_db(self, checker: RuleChecker) -> Array:
-        """For all stations: how far the beam's peak is over the limits toward a position."""
+        """Return how far each station's peak is over the limits toward a position."""
         limits = self.scenario.stations
         eirp_dbw_mhz = self.register.eirp_dbw_mhz
         in_rain_db = eirp_dbw_mhz + checker.atpc_db - limits.link_rain_limit_dbw_mhz

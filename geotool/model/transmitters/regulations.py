@@ -34,7 +34,12 @@ WIDEST_CHANNEL_MHZ = 224.0
 
 
 def power_ceiling(scenario: Scenario, frequency_ghz: float) -> tuple[float, str]:
-    """The highest e.i.r.p. density of the `zones.link_` settings' link, and its rule. Infinite outside the bands."""
+    """Return the highest e.i.r.p. density of the `zones.link_` settings' link, in dBW/MHz, and its rule.
+
+    It is the least of E - 10 log B (RR 21.3), P + G - 10 log B (21.5) and p + G (5.557A), each in its own bands, and
+    infinite outside them. E and P are the limits in dBW, p is that in dBW/MHz, G the gain in dBi and B the bandwidth in
+    MHz.
+    """
     bandwidth_mhz = scenario.zones.link_bandwidth_mhz
     gain_dbi = scenario.zones.link_gain_dbi
     limits = scenario.stations
@@ -124,7 +129,7 @@ def _power_finding(checker: RuleChecker, rule: str, rows: Array, limit_db: float
 
 
 def _arc_finding(checker: RuleChecker, rows: Array) -> pd.DataFrame:
-    """For beams that are over the density of 21.2. A hub may point at any azimuth."""
+    """Test the beams that are over the density of 21.2. A hub may point at any azimuth."""
     register = checker.register
     limits = register.scenario.stations
     separation_deg = np.full(len(register), np.inf)

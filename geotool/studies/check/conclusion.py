@@ -29,7 +29,7 @@ _LEAST_NAMED_PERCENT = 1.0
 
 @dataclass(frozen=True)
 class WorstSum:
-    """At a relay satellite, from the stations and the assumed hubs."""
+    """The highest sum at a relay satellite, from the stations and the assumed hubs."""
 
     excess_db: float  # with the beam on the stations or near them
     drs_lon_deg: float
@@ -82,7 +82,7 @@ class BaseStationSums:
 
 @dataclass(frozen=True)
 class Findings:
-    """Of a register."""
+    """What was found in a register."""
 
     stations: int
     verdicts: dict[str, int]  # how many stations have each verdict, the worst first

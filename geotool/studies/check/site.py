@@ -58,13 +58,13 @@ def _ceiling_dbw_mhz(link: LevelLink) -> float:
 
 
 def _level_parts(azimuth_deg: Array, elevation_deg: Values) -> Array:
-    """East and north, of unit vectors. The greater their product with a level beam's, the nearer they are to it."""
+    """Return the east and north parts of unit vectors. The nearest to a level beam has the greatest product with it."""
     azimuth = np.radians(azimuth_deg)
     return np.asarray(np.cos(np.radians(elevation_deg)) * np.stack([np.sin(azimuth), np.cos(azimuth)]))
 
 
 def _highest_eirp(link: LevelLink, seen: Sightings) -> pd.DataFrame:
-    """Against azimuth, which includes that of each position."""
+    """Tabulate the highest e.i.r.p. density against the azimuth. That of each position has a row."""
     limits = link.scenario.stations
     azimuth_deg = np.union1d(_AZIMUTHS_DEG, seen.azimuth_deg)
     arc = link.sky.toward(np.zeros(3481, int), link.sky.sites.lon_deg[0] + np.linspace(-87, 87, 3481))

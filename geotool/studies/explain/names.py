@@ -22,7 +22,7 @@ _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı"
 
 
 def _plain(name: str) -> str:
-    """Without case, accents, spaces and punctuation."""
+    """Return a name without case, accents, spaces and punctuation."""
     letters = unicodedata.normalize("NFKD", name.casefold()).translate(_PLAIN_LETTERS)
     return re.sub(r"[\W_]", "", letters)
 
@@ -33,7 +33,7 @@ class Choice(NamedTuple):
 
 
 class Names:
-    """Of cities or of stations. A name may be followed by a country, and then by a number: "Portland, USA #2"."""
+    """The names of cities or stations. A country may follow one, and then a number: "Portland, USA #2"."""
 
     def __init__(self, data: Dataset, column: str, noun: str, other_names: Mapping[str, Sequence[str]]) -> None:
         self.data = data

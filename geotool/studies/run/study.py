@@ -45,7 +45,7 @@ def _radiating(sources: AssumedSources) -> AssumedSources:
 
 
 def _total_dbw_mhz(sources: AssumedSources, satellite: Relay, index: Array, phase_deg: Array) -> Array:
-    """From all cities, with the beam on each of these at its own phase."""
+    """Return the sum of all cities, with the beam on each of these at its own phase."""
     target_km = sources.sites.xyz_km.take(index, axis=1)
     return relay_sum(_radiating(sources), satellite).level_dbw_mhz(phase_deg, target_km)
 
@@ -124,7 +124,7 @@ def _hub_layers(served: ServedCities) -> dict[str, gpd.GeoDataFrame]:
 
 
 def _peak_excess_db(sources: AssumedSources) -> float | None:
-    """Of the sum of all cities, at any position, moment and pointing."""
+    """Return the highest excess of the sum of all cities, at any position, moment and pointing."""
     radiating = _radiating(sources)
     drs = sources.scenario.drs
     fields = (relay_sum(radiating, satellite).worst_link().field() for satellite in drs.relays if len(radiating.sites))
@@ -190,7 +190,7 @@ class RelayStudy:
         self._one_hub_dbw_mhz = self.angles.pop("one_hub_dbw_mhz").to_numpy()
 
     def layers(self, angles: pd.DataFrame, placed: Layers, pixels: Layers, columns: dict[str, Array]) -> Layers:
-        """With a kind's own look angles, layers of transmitters and of pixels, and further columns of `cities`."""
+        """Make the layers, with a kind's own look angles, transmitters, pixels and further columns of `cities`."""
         served = self.served
         cities = _cities(served, angles, self._one_hub_dbw_mhz, columns)
         areas = shapes.circles(served.sites.lat_deg, served.sites.lon_deg, served.radius_km)
