@@ -10,10 +10,8 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import geotool
-from geotool.base.shared_shapes import CAN_SHARE
 from geotool.cli import main
 from tests.helpers import CITIES_728, ROOT, need
-from tests.shared_shapes import Watch
 
 MARK = re.compile(r"[\ufdd0-\ufdd4]|\\ufdd[0-4]")  # of base/messages.py, as it is or escaped
 
@@ -45,13 +43,6 @@ def pytest_collection_finish():
     """The imports leave a million objects, which the collector need not walk again and again."""
     gc.freeze()
     gc.set_threshold(200_000)
-
-
-@pytest.fixture(autouse=not CAN_SHARE)
-def no_shared_shapes(monkeypatch):
-    watch = Watch(monkeypatch)
-    yield watch
-    assert not watch.clashes(), "threads share an array of shapes: use parallel_on_shapes"
 
 
 @pytest.fixture(scope="session")

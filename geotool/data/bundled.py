@@ -28,7 +28,7 @@ def shapes(name: str) -> Array:
     """`land` or `land_coarse` (polygons, cut into tiles of 10°), `countries`, `provinces` or `lakes`, or the lines
     `borders`, `province_lines` (between the provinces of one country) or `rivers`.
     """
-    return _stored_shapes(name).copy()  # with shapely 2.1, threads must not share an array
+    return _stored_shapes(name).copy()  # so that no caller can change the stored array
 
 
 @cache

@@ -14,7 +14,7 @@ import numpy  # noqa: F401 (loaded by shapely instead, it would print a tracebac
 from geotool.base.errors import GeotoolError, InputError, OutputError, suggestion
 from geotool.base.messages import Message, advice, option
 from geotool.base.metadata import read_metadata
-from geotool.base.shared_shapes import parallel_on_shapes
+from geotool.base.threads import parallel
 from geotool.base.version import METADATA_TABLE
 from geotool.result import Result
 from geotool.writers import exports
@@ -173,7 +173,7 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
             from geotool.writers.workbook import write_workbook
 
             jobs.append(partial(write_workbook, folder / f"{command}.xlsx", result))
-        parallel_on_shapes(lambda job: job(), jobs, "Writing")
+        parallel(lambda job: job(), jobs, "Writing")
         write_metadata(
             package,
             result,

@@ -200,7 +200,7 @@ def _layer(result: Result, name: str, drawn: Mapping[str, pd.DataFrame], shapes:
     if kind == "Polygon" and can_be_picked:
         layer["anchors"] = shapely.get_coordinates(shapely.point_on_surface(shapes))[:, ::-1].round(5).tolist()
     if kind == "Point" and style.names and not style.popup.answers and area_layer(result):
-        layer["within"] = areas_of(shapes.copy(), result, drawn)
+        layer["within"] = areas_of(shapes, result, drawn)
     return layer
 
 
