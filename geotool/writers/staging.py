@@ -4,10 +4,9 @@ import os
 import secrets
 import shutil
 import signal
-import sqlite3
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -73,16 +72,11 @@ def refuse_inputs(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
         )
 
 
-def _lock(aside: Path) -> sqlite3.Connection:
-    """SQLite's lock works on every system, and ends with its process."""
-    database = sqlite3.connect(aside / "lock", timeout=0, isolation_level=None)
-    try:
-        database.execute("PRAGMA journal_mode = OFF")
-        database.execute("BEGIN EXCLUSIVE")
-    except sqlite3.Error:
-        database.close()
-        raise
-    return database
+def _lock(aside: Path) -> AbstractContextManager[object]:
+    """Return the lock that a live run holds on its staging folder. Entering it raises OSError if another has it."""
+    from filelock import FileLock  # slow to import, and of no use to a command that writes nothing
+
+    return FileLock(aside / "lock", timeout=0)
 
 
 def _clear_abandoned(folder: Path) -> None:
@@ -90,11 +84,11 @@ def _clear_abandoned(folder: Path) -> None:
     for aside in folder.glob(f"{_PREFIX}{'[0-9a-f]' * 12}"):
         if aside.is_symlink() or not (aside / "new").is_dir():  # its run is only now taking the lock
             continue
-        with suppress(sqlite3.Error, OSError):
-            _lock(aside).close()
-            if any(aside.glob("new/*")):
-                for path in aside.glob("old/*"):
-                    path.replace(folder / path.name)
+        with suppress(OSError):
+            with _lock(aside):
+                if any(aside.glob("new/*")):
+                    for path in aside.glob("old/*"):
+                        path.replace(folder / path.name)
             shutil.rmtree(aside)
 
 
@@ -192,8 +186,8 @@ def staged(folder: Path, stale: Iterable[str] = (), inputs: Iterable[Path] = ())
         old = aside / "old"
         delivery.cleanup.callback(shutil.rmtree, aside, ignore_errors=True)
         aside.mkdir(parents=True)
-        with suppress(sqlite3.Error):  # some shared drives have no locks
-            delivery.cleanup.enter_context(closing(_lock(aside)))
+        with suppress(OSError):  # some shared drives have no locks
+            delivery.cleanup.enter_context(_lock(aside))
         new.mkdir()
         old.mkdir()
         yield new

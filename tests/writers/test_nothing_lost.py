@@ -4,14 +4,13 @@ import errno
 import os
 import shutil
 import signal
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
 import pytest
+from filelock import FileLock
 
 import geotool
 from geotool import GeotoolError, OutputError
@@ -137,10 +136,20 @@ def test_the_next_run_clears_what_a_killed_one_left_but_not_a_live_one(tmp_path)
         for part in ("new", "old"):
             (aside / part).mkdir(parents=True)
             (aside / part / f"{aside.name[-1]}.txt").write_text(part)
-    with closing(sqlite3.connect(live / "lock", isolation_level=None)) as lock:
-        lock.execute("BEGIN EXCLUSIVE")
+    with FileLock(live / "lock"):
         geotool.metsat().save(tmp_path)
     assert not dead.exists() and (tmp_path / "a.txt").read_text() == "old" and (live / "new" / "b.txt").exists()
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_drive_that_has_no_locks_is_written(tmp_path, monkeypatch, code):
+    def refused(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refused)
+    with staging.staged(tmp_path) as folder:
+        (folder / "a.txt").write_text("new")
+    assert contents(tmp_path) == {"a.txt": b"new"}
 
 
 @pytest.mark.parametrize("folder", ["new!maps", "a;b", "caf\udce9"])
