@@ -1,13 +1,15 @@
 """Loops that NumPy cannot make fast, compiled by numba. Import their modules late: a default run needs none."""
 
 import pickle
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event, serialize
+from numba.core import event
+from numba.extending import is_jitted
 
 from geotool.base.threads import compiling
 
@@ -16,62 +18,35 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
 
 
-class _CheckedFiles:
-    """numba's cache files, with a checksum: damaged machine code would be run, and might give any number."""
+@cache
+def _drop_bad_files(folder: Path, source: Path) -> None:
+    """Delete the cache files of a module that a power cut or a full disk has spoilt, so that numba writes them again.
 
-    def __init__(self, files: Any) -> None:
-        self.files = files
-
-    def save(self, key: object, data: object) -> None:
-        packed = serialize.dumps((key, data))
-        self.files.save(key, (zlib.crc32(packed), packed))
-
-    def load(self, key: object) -> object:
-        entry = self.files.load(key)
-        if entry is None:
-            return None
-        checksum, packed = entry
-        if zlib.crc32(packed) != checksum:
-            return None
-        stored_key, data = pickle.loads(packed)
-        return data if stored_key == key else None  # a new index may point to the file of other argument types
-
-    def flush(self) -> None:
-        self.files.flush()
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """It only saves time, so neither a damaged file nor a full disk stops a study."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file: Any = _CheckedFiles(self._cache_file)
-
-    def load_overload(self, signature: object, context: object) -> object:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            try:
-                self.flush()
-            except OSError:
-                self.disable()  # saving would read the damaged index again
-            return None
-
-    def save_overload(self, signature: object, result: object) -> None:
+    numba would fail for ever on a file that is cut short. It also writes its index first, so a failed write can leave
+    a new index that points to the machine code of an earlier version.
+    """
+    for path in folder.glob(f"{source.stem}.*.nb[ic]"):
         with suppress(OSError):
-            super().save_overload(signature, result)
+            if path.stat().st_mtime < source.stat().st_mtime or not path.read_bytes().endswith(pickle.STOP):
+                path.unlink()
 
 
 def compiled(function: _Function) -> _Function:
-    """Compiled on first use, and kept on disk for later runs where a folder can be written."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder can be written
-        dispatcher._cache = _Cache(function)  # where `cache=True` would put numba's own
+    """Compile a function on its first use, and keep it on disk for later runs where a folder can be written."""
+    try:
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    if is_jitted(dispatcher):  # NUMBA_DISABLE_JIT leaves the function as it is
+        _drop_bad_files(Path(dispatcher.stats.cache_path), Path(function.__code__.co_filename))
     return cast(_Function, dispatcher)
 
 
 class _Watcher(event.Listener):  # type: ignore[misc]
-    """Tells when numba is at work. It compiles one function at a time, and within it those that it calls."""
+    """Tell the progress display when numba is at work.
+
+    numba compiles one function at a time, and within it those that it calls.
+    """
 
     depth = 0
 

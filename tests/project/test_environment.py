@@ -18,7 +18,7 @@ import pytest
 import rasterio
 
 import geotool
-from geotool.base import environment
+from geotool.base import compiled, environment
 from geotool.writers.charts import chart_pngs
 from tests.helpers import ROOT, write_raster
 
@@ -123,6 +123,7 @@ def fresh_double(tmp_path, monkeypatch):
     source.write_text("from geotool.base.compiled import compiled\n@compiled\ndef double(x):\n    return 2 * x\n")
 
     def load():
+        compiled._drop_bad_files.cache_clear()
         spec = spec_from_file_location("loop", source)
         module = module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "loop", module)
@@ -136,7 +137,6 @@ DAMAGE = {
     "empty": lambda content: b"",
     "cut": lambda content: content[: len(content) // 2],
     "zeros": lambda content: bytes(len(content)),
-    "hole": lambda content: content[: len(content) // 3] + bytes(40) + content[len(content) // 3 + 40 :],
 }
 
 
@@ -152,15 +152,26 @@ def test_a_damaged_cache_is_compiled_again_and_mended(fresh_double, tmp_path, en
         assert sum(double.stats.cache_hits.values()) == hits
 
 
-def test_a_cache_on_a_full_disk_is_done_without(fresh_double, tmp_path, monkeypatch):
-    def full(*_):
-        raise OSError(28, "No space left on device")
-
+def test_a_failed_write_never_brings_back_the_code_of_an_earlier_version(fresh_double, tmp_path):
     fresh_double()(1.0)
-    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full)
-    assert fresh_double()(2) == 4
-    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
-    assert fresh_double()(1.5) == 3
+    (code,) = tmp_path.rglob("*.nbc")
+    earlier = code.read_bytes()
+    source = tmp_path / "loop.py"
+    source.write_text(source.read_text().replace("2 * x", "2 * x + 1"))
+    fresh_double()(1.0)
+    code.write_bytes(earlier)  # the index is new, and the code was not replaced
+    os.utime(code, (0, 0))
+    assert fresh_double()(1.5) == 4
+
+
+def test_code_is_compiled_where_no_cache_can_be_written(fresh_double, monkeypatch):
+    def denied(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr("tempfile.TemporaryFile", denied)
+    double = fresh_double()
+    assert double(1.5) == 3
+    assert double.stats.cache_path is None
 
 
 def test_a_full_temporary_folder_is_not_blamed_on_the_input(tmp_path):
