@@ -1,15 +1,22 @@
 """What the command is doing, and for how long: a bar on a terminal, and occasional lines in a log.
 
-A thread of its own shows it, so that a step which tells nothing is not silent.
+rich keeps the times and estimates what is left. A thread of its own shows them, so that no step is silent.
 """
 
 import json
+import math
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress import Progress, Task
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
 
 from geotool.base.threads import compiling, listener
 from geotool.cli.terminal import complain
@@ -17,15 +24,9 @@ from geotool.cli.terminal import complain
 _TICK_S = 0.2
 _NEW_TASK_SHARE = 0.05
 _COUNTED_TASK_SHARE = 0.7
-_NEW_TASK_S, _SAME_TASK_S = 5, 15  # the least time between two lines of a log
-
-
-class Task(NamedTuple):
-    name: str
-    began_s: float
-    done: int = 0
-    total: int = 0
-    ends_s: float = 0.0  # when it should end, at the pace of its steps so far
+# The least time between two lines of a log.
+_NEW_TASK_S = 5
+_SAME_TASK_S = 15
 
 
 def _duration(seconds: float) -> str:
@@ -34,96 +35,94 @@ def _duration(seconds: float) -> str:
 
 
 class Status:
-    """The tasks under way, the innermost last."""
+    """This holds the tasks under way, the innermost last."""
 
     def __init__(self, clock_s: Callable[[], float] = time.monotonic) -> None:
-        self._clock_s = clock_s
-        self._began_s = clock_s()
-        self._tasks = [Task("Computing", self._began_s)]
-        self._logged = Task("", self._began_s)
+        self._progress = Progress(get_time=clock_s, speed_estimate_period=math.inf, disable=True)
+        self._progress.add_task("Compiling, on first use only", total=None)
+        self._progress.add_task("Computing", total=None)
+        self._compiling, self._command = self._progress.tasks
+        self._logged_name = ""
+        self._logged_s = 0.0
 
     def tell(self, name: str, done: int, total: int) -> None:
-        now_s = self._clock_s()
-        began_s = next((task.began_s for task in self._tasks if task.name == name and done), now_s)
-        task = Task(name, began_s, done, total, began_s + (now_s - began_s) * total / done if done else 0.0)
-        others = [other for other in self._tasks if other.name != name]
-        self._tasks = others if 0 < total <= done else [*others, task]
+        has_ended = 0 < total <= done
+        known = next((task for task in self._progress.tasks[2:] if task.description == name), None)
+        if known and done and not has_ended:
+            self._progress.update(known.id, completed=done, total=total or None)
+            return
+        if not has_ended:
+            self._progress.add_task(name, completed=done, total=total or None)
+        if known:
+            self._progress.remove_task(known.id)
 
     @property
     def task(self) -> Task:
-        return Task("Compiling, on first use only", self._began_s) if compiling.is_set() else self._tasks[-1]
+        return self._compiling if compiling.is_set() else self._progress.tasks[-1]
 
-    def line(self) -> str:
+    @property
+    def _elapsed_s(self) -> float:
+        return self._command.elapsed or 0.0
+
+    def _line(self, task: Task) -> str:
+        parts = [f"{task.completed:,} of {task.total:,}"] if task.total else []
+        parts.append(f"{_duration(self._elapsed_s)} so far")
+        if left_s := task.time_remaining:
+            parts.append(f"about {_duration(left_s)} left")
+        return f"{task.description}: {', '.join(parts)}"
+
+    def bar(self) -> Table:
         task = self.task
-        now_s = self._clock_s()
-        parts = [f"{task.done:,} of {task.total:,}"] if task.total else []
-        parts.append(f"{_duration(now_s - self._began_s)} so far")
-        if task.ends_s > now_s + 1:
-            parts.append(f"about {_duration(task.ends_s - now_s)} left")
-        return f"{task.name}: {', '.join(parts)}"
+        row = Table.grid(padding=(0, 1))
+        row.add_row(ProgressBar(task.total, task.completed, width=20), Text(self._line(task)))
+        return row
 
     def log_if_due(self) -> None:
-        name = self.task.name
-        now_s = self._clock_s()
-        if now_s - self._logged.began_s >= (_SAME_TASK_S if name == self._logged.name else _NEW_TASK_S):
-            self._logged = Task(name, now_s)
-            complain(self.line())
+        task = self.task
+        pause_s = _SAME_TASK_S if task.description == self._logged_name else _NEW_TASK_S
+        if self._elapsed_s - self._logged_s >= pause_s:
+            self._logged_name = task.description
+            self._logged_s = self._elapsed_s
+            complain(self._line(task))
 
 
 class _JsonLines:
-    """A line whenever something has changed. Its `percent` is of the whole command, and never falls."""
+    """This writes a line whenever something has changed. Its `percent` is of the whole command, and never falls."""
 
     def __init__(self, status: Status) -> None:
         self._status = status
-        self._last: tuple[object, ...] = ()
+        self._last: dict[str, object] = {}
         self._percent = 0.0
         self._task_began_percent = 0.0
 
     def show(self) -> None:
         task = self._status.task
-        state = (task.name, task.done, task.total)
+        state: dict[str, object] = {"task": task.description, "done": task.completed, "total": task.total or 0}
         if state == self._last:
             return
         # It is not known how many tasks will follow, so each takes a share of what is left.
-        if self._last[:1] != state[:1]:
+        if task.description != self._last.get("task"):
             self._percent += (100 - self._percent) * _NEW_TASK_SHARE
             self._task_began_percent = self._percent
-        if task.total:
-            within = (100 - self._task_began_percent) * _COUNTED_TASK_SHARE * task.done / task.total
-            self._percent = max(self._percent, self._task_began_percent + within)
+        within = (100 - self._task_began_percent) * _COUNTED_TASK_SHARE * task.percentage / 100
+        self._percent = max(self._percent, self._task_began_percent + within)
         self._last = state
-        complain(
-            json.dumps({"task": task.name, "done": task.done, "total": task.total, "percent": round(self._percent, 1)})
-        )
+        complain(json.dumps(state | {"percent": round(self._percent, 1)}))
 
 
 @contextmanager
 def _display(status: Status, form: str | None) -> Iterator[Callable[[], None]]:
-    """Gives the function that brings it up to date."""
+    """Yield the function that brings the display up to date."""
+    console = Console(stderr=True)
     if form == "json":
         lines = _JsonLines(status)
         lines.show()
         yield lines.show
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
-
-    console = Console(stderr=True)
-    if not (sys.stderr.isatty() and console.is_interactive):
+    elif sys.stderr.isatty() and console.is_interactive:
+        with Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:
+            yield lambda: live.update(status.bar(), refresh=True)
+    else:
         yield status.log_if_due
-        return
-    columns = BarColumn(20), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False) as bars:
-        counted = bars.add_task("", visible=False)
-        endless = bars.add_task("", total=None)
-
-        def redraw() -> None:
-            task = status.task
-            line = status.line()
-            bars.update(counted, description=line, completed=task.done, total=task.total, visible=task.total > 0)
-            bars.update(endless, description=line, visible=not task.total, refresh=True)
-
-        yield redraw
 
 
 @contextmanager

@@ -15,7 +15,6 @@ from geotool.base.messages import Speller, advice, option
 from geotool.base.parameters import Parameter
 from geotool.base.threads import doing
 from geotool.cli import terminal
-from geotool.cli.progress import showing_progress
 from geotool.cli.spelling import speller_for
 from geotool.commands.common.declaration import Bundle, Command
 from geotool.commands.common.shared import DRS, SCENARIO
@@ -115,6 +114,8 @@ def _study(command: Command, given: Mapping[str, Any]) -> Callable[[], "Result"]
 
 def _deliver(command: Command, given: Mapping[str, Any], speller: Speller) -> None:
     """Refuse early, compute, save and report."""
+    from geotool.cli.progress import showing_progress  # --help does without rich
+
     formats = given["formats"] or []
     out = given["out"] or (_USUAL_FOLDER if command.writes_unasked or formats else None)
     files = []

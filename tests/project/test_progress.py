@@ -52,8 +52,8 @@ def test_a_log_gets_a_line_after_five_seconds_and_then_now_and_again(status, clo
         "Reading: 5 s so far",
         "Reading: 20 s so far",
         "Tracking: 0 of 4, 25 s so far",
-        "Tracking: 1 of 4, 40 s so far, about 21 s left",
-        "Tracking: 3 of 4, 55 s so far, about 6 s left",
+        "Tracking: 1 of 4, 40 s so far",
+        "Tracking: 3 of 4, 55 s so far, about 10 s left",
         "Computing: 1 min 2 s so far",
     ]
 
@@ -61,9 +61,9 @@ def test_a_log_gets_a_line_after_five_seconds_and_then_now_and_again(status, clo
 def test_a_task_that_ends_early_gives_way_to_the_one_around_it(status):
     with doing("Saving"):
         for _ in with_progress(range(9), 0, "Planning"):
-            assert status.task.name == "Planning"
+            assert status.task.description == "Planning"
             break
-        assert status.task.name == "Saving"
+        assert status.task.description == "Saving"
 
 
 def test_compiling_is_named_while_it_lasts(status):
@@ -74,7 +74,7 @@ def test_compiling_is_named_while_it_lasts(status):
 
     @numba.extending.overload(probe)
     def _():
-        names.append(status.task.name)
+        names.append(status.task.description)
         return lambda: 1
 
     assert numba.njit(lambda: probe())() == 1
