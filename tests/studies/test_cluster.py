@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 import geotool
-from geotool.base import cluster as waits
+from geotool.base import executors as waits
 from geotool.base.threads import listener
 from tests.helpers import ROOT, scenario, three_cities
 
@@ -26,10 +26,12 @@ def swept(address=None):
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """Starts a scheduler, and a worker in each folder. A worker imports the geotool that it finds there."""
+def cluster(tmp_path, monkeypatch):
+    """Start a scheduler, and a worker in each folder. A worker imports the geotool that it finds there."""
     from distributed import Client
 
+    for name, wait_s in {"_PATIENCE_S": 3, "_WATCH_S": 0.3, "_CLOSE_S": 0.2}.items():
+        monkeypatch.setattr(waits, name, wait_s)
     file, processes = tmp_path / "s.json", []
     common = ["--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -39,11 +41,11 @@ def cluster(tmp_path):
         return processes[-1]
 
     def start(*folders):
-        launch(tmp_path, "scheduler", "--port", "0")
+        scheduler = launch(tmp_path, "scheduler", "--port", "0")
         workers = [launch(folder, "worker", "--no-nanny", "--nthreads", "1") for folder in folders]
         with Client(scheduler_file=str(file), timeout=60) as client:
             client.wait_for_workers(len(workers), timeout=60)
-        return SimpleNamespace(address=json.loads(file.read_text())["address"], workers=workers)
+        return SimpleNamespace(address=json.loads(file.read_text())["address"], scheduler=scheduler, workers=workers)
 
     yield start
     for process in processes:
@@ -67,50 +69,49 @@ def test_a_cluster_gives_the_same_numbers_until_its_last_worker_dies(cluster, mo
     assert started.workers[0].wait(5) != 0
     assert survived == swept()
 
-    def kill_the_last():
-        started.workers[1].kill()
-        monkeypatch.setattr(waits, "_PATIENCE_S", 2)
-
-    with after_the_first_task(kill_the_last), pytest.raises(geotool.GeotoolError, match="lost its last worker"):
+    monkeypatch.setattr(waits, "_PATIENCE_S", 1)
+    with after_the_first_task(started.workers[1].kill), pytest.raises(geotool.GeotoolError, match="no worker for 1 s"):
         geotool.sweep("scan", VALUES, scheduler=started.address)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal that freezes a process")
-def test_dask_drops_a_frozen_worker_and_we_give_up_on_the_last(cluster, monkeypatch):
+def test_dask_drops_a_frozen_worker_and_a_frozen_scheduler_is_given_up(cluster, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL", "8s")
     started = cluster(ROOT, ROOT)
     with after_the_first_task(lambda: started.workers[0].send_signal(signal.SIGSTOP)):
         survived = swept(started.address)
     assert survived == swept()
 
-    started.workers[1].send_signal(signal.SIGSTOP)
-    monkeypatch.setattr(waits, "_PATIENCE_S", 1.5)
-    monkeypatch.setattr(waits, "_CONNECT_S", 1.5)
-    with pytest.raises(geotool.GeotoolError, match=r"have been silent for 1\.5 s"):
+    monkeypatch.setattr(waits, "_PATIENCE_S", 1)
+    frozen = after_the_first_task(lambda: started.scheduler.send_signal(signal.SIGSTOP))
+    with frozen, pytest.raises(geotool.GeotoolError, match="no worker for 1 s"):
         swept(started.address)
 
 
 def test_another_geotool_or_dask_is_refused(cluster, tmp_path, monkeypatch):
+    import distributed
+
     other = shutil.copytree(ROOT / "geotool", tmp_path / "other" / "geotool")
     (other / "radio" / "masks.py").write_text((other / "radio" / "masks.py").read_text() + "EDITED = 1\n")
     started = cluster(other.parent)
-    with pytest.raises(geotool.GeotoolError, match=r"The worker at .* has geotool .* Its figures could differ"):
+    with pytest.raises(geotool.GeotoolError, match=r"The worker at tcp.* has geotool .* Its figures could differ"):
         swept(started.address)
-    monkeypatch.setattr(waits, "_own_dask", lambda: "2099.1.0")
+    ours = distributed.versions.get_versions()
+    ours["packages"]["distributed"] = "2099.1.0"
+    monkeypatch.setattr(distributed.versions, "get_versions", lambda **_: ours)
     with pytest.raises(geotool.GeotoolError, match=r"this computer has 2099\.1\.0"):
         swept(started.address)
 
 
-def test_an_old_dask_is_refused_at_once(monkeypatch):
-    monkeypatch.setattr(waits.importlib.metadata, "version", lambda _: "2023.5.0")
-    with pytest.raises(geotool.GeotoolError, match=r"needs Dask 2025\.1 or later"):
-        waits._own_dask()
+def test_a_lost_scheduler_is_a_clear_error(cluster):
+    started = cluster(ROOT)
+    with after_the_first_task(started.scheduler.kill), pytest.raises(geotool.GeotoolError, match="scheduler"):
+        swept(started.address)
 
 
 @pytest.mark.parametrize("listening", [False, True])
 def test_a_silent_port_is_a_clear_error(cli, monkeypatch, listening):
     monkeypatch.setattr(waits, "_CONNECT_S", 0.5)
-    monkeypatch.setattr(waits, "_CLOSE_S", 0.5)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         if listening:
