@@ -51,6 +51,7 @@ def show(browser, tmp_path):
         page.on("dialog", faults.append)
         page.on("request", note_request)
         page.goto(path.as_uri())
+        page.wait_for_function("window.geotool")
         page.size_mb = path.stat().st_size / 1e6
         return page
 

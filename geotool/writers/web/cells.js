@@ -5,14 +5,8 @@ const inflatedCells = new Map();
 
 // Undoes pack_cells of encoding.py.
 async function inflateCells(packed, columns) {
-  const deflated = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
-  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  const values = new Int16Array(bytes.length / 2);
-  for (let at = 0; at < values.length; at++) {
-    const above = at < columns ? 0 : values[at - columns];
-    values[at] = above + bytes[at] + 256 * bytes[at + values.length];
-  }
+  const values = await inflate(packed, Int16Array);
+  for (let at = columns; at < values.length; at++) values[at] += values[at - columns];
   return values;
 }
 

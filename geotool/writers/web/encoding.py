@@ -19,47 +19,31 @@ def data_url(png: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(png).decode()
 
 
-def _varints(values: Array) -> str:
-    """Whole numbers in base64, as Protocol Buffers packs them.
-
-    The sign moves to the lowest bit ("zigzag"). Each byte then holds seven bits, and its top bit says that more follow.
-    """
-    zigzag: Array = ((values << 1) ^ (values >> 63)).astype(np.uint32)
-    length = np.ones(len(values), np.int32)
-    for bits in (7, 14, 21, 28):
-        length += zigzag >= 1 << bits
-    packed = np.empty(length.sum(), np.uint8)
-    place = np.cumsum(length) - length
-    while len(place):
-        more = zigzag > 127
-        packed[place] = (zigzag & 127).astype(np.uint8) | (more.view(np.uint8) << 7)
-        place = place[more] + 1
-        zigzag = zigzag[more] >> 7
-    return base64.b64encode(packed.tobytes()).decode()
-
-
-def pack_cells(values: Array) -> str:
-    """Whole numbers of 16 bits, each as the step from the cell above. Low bytes come first, and all is deflated."""
-    steps = values.astype("<i2")
-    steps[1:] -= steps[:-1].copy()
-    planes = steps.view(np.uint8).reshape(-1, 2).T
+def _deflated(numbers: Array) -> str:
+    """Deflate little-endian whole numbers into base64. All the lowest bytes come first, so that like bytes meet."""
+    planes = numbers.view(np.uint8).reshape(-1, numbers.itemsize).T
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
     return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
 
 
+def pack_cells(values: Array) -> str:
+    """Pack whole numbers of 16 bits, each as the step from the cell above."""
+    steps = values.astype("<i2", order="C")
+    steps[1:] -= steps[:-1].copy()
+    return _deflated(steps)
+
+
 def pack_shapes(shapes: Array, scale: float) -> dict[str, object]:
-    """The rings or lines of each shape, the vertices of each of those, and the steps between vertices."""
+    """Pack the count of each shape's rings or lines, the count of their vertices, and the steps between vertices."""
     parts, owner = shapely.get_parts(shapes, return_index=True)
     if len(parts) and shapely.get_dimensions(parts[0]) == 2:
         parts, polygon = shapely.get_rings(parts, return_index=True)
         owner = owner[polygon]
     vertices = np.rint(shapely.get_coordinates(parts) * scale).astype(np.int64)
-    return {
-        "scale": scale,
-        "parts": _varints(np.bincount(owner, minlength=len(shapes))),
-        "sizes": _varints(shapely.get_num_coordinates(parts).astype(np.int64)),
-        "steps": _varints(np.diff(vertices, axis=0, prepend=0).ravel()),
-    }
+    parts_per_shape = np.bincount(owner, minlength=len(shapes))
+    steps = np.diff(vertices, axis=0, prepend=0)
+    numbers = np.concatenate([parts_per_shape, shapely.get_num_coordinates(parts), steps.ravel()], dtype="<i4")
+    return {"scale": scale, "shapes": len(shapes), "parts": len(parts), "deflated": _deflated(numbers)}
 
 
 def pack_classes(raster: Raster) -> dict[str, object]:

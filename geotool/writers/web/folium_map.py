@@ -23,20 +23,24 @@ class _Verbatim(branca.element.Element):  # type: ignore[misc]
 
 
 class _Start(branca.element.MacroElement):  # type: ignore[misc]
-    """Starts page.js once folium has made the map."""
+    """This starts page.js once folium has made the map."""
+
+    def __init__(self, map_name: str) -> None:
+        super().__init__()
+        self.map_name = map_name
 
     def render(self, **_: Any) -> None:
-        self.get_root().script.add_child(_Verbatim(f"geotoolPage({self._parent.get_name()});"), name=self.get_name())
+        self.get_root().script.add_child(_Verbatim(f"geotoolPage({self.map_name});"), name=self.get_name())
 
 
 def build_map(result: Result, tiles: str | None) -> Any:
     base = basemap(result) if result.layers else None
     head, body = page_parts(result, tiles, base, chart_pngs(result.charts))
-    chart = folium.Map(tiles=None, prefer_canvas=True, zoom_snap=0.1)  # as in frame.html
+    chart = folium.Map(tiles=None, prefer_canvas=True, zoom_snap=0.1, fade_animation=False)  # as in frame.html
     chart.default_js = []
     chart.default_css = []
     root = chart.get_root()
     root.header.add_child(_Verbatim(head))
     root.html.add_child(_Verbatim(body))
-    chart.add_child(_Start())
+    chart.add_child(_Start(chart.get_name()))
     return chart

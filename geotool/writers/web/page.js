@@ -180,6 +180,8 @@ class Page {
   }
 }
 
-function geotoolPage(map) {
-  window.geotool = new Page(map, JSON.parse(document.getElementById("geotool-data").textContent));
+async function geotoolPage(map) {
+  const data = JSON.parse(document.getElementById("geotool-data").textContent);
+  await inflateShapes(data);
+  window.geotool = new Page(map, data);
 }

@@ -8,9 +8,6 @@ class Popups {
   constructor(page) {
     this.page = page;
     this.map = page.map;
-    // A popup that fades out would still take keys and clicks.
-    this.map._fadeAnimated = false;
-    this.map.getContainer().classList.remove("leaflet-fade-anim");
     this.map.on("popupclose", () => this.closed());
   }
 

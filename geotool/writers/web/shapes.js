@@ -1,20 +1,23 @@
 // Unpacks the shapes of encoding.py.
 
-function unpackNumbers(text) {
-  const numbers = [];
-  let value = 0;
-  let weight = 1;
-  for (const character of atob(text)) {
-    const byte = character.charCodeAt(0);
-    value += (byte & 127) * weight;
-    weight *= 128;
-    if (byte < 128) {
-      numbers.push(value % 2 ? -(value + 1) / 2 : value / 2);
-      value = 0;
-      weight = 1;
-    }
+// Undoes _deflated of encoding.py. `Numbers` is Int16Array or Int32Array.
+async function inflate(text, Numbers) {
+  const characters = atob(text);
+  const deflated = new Uint8Array(characters.length).map((_, at) => characters.charCodeAt(at));
+  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const numbers = new Numbers(bytes.length / Numbers.BYTES_PER_ELEMENT);
+  for (let plane = 0; plane < Numbers.BYTES_PER_ELEMENT; plane++) {
+    const start = plane * numbers.length;
+    for (let at = 0; at < numbers.length; at++) numbers[at] |= bytes[start + at] << (8 * plane);
   }
   return numbers;
+}
+
+async function inflateShapes({ layers, base }) {
+  for (const packed of [...layers.map((layer) => layer.shapes), ...Object.values(base ?? {})]) {
+    packed.numbers = await inflate(packed.deflated, Int32Array);
+  }
 }
 
 // On a map across the antimeridian, what lies west of `seam` is drawn one turn to the east.
@@ -24,18 +27,18 @@ function besideSeam(line, seam) {
 }
 
 // Each shape is a list of rings or lines.
-function unpackShapes(packed, seam) {
-  const sizes = unpackNumbers(packed.sizes).values();
-  const steps = unpackNumbers(packed.steps).values();
+function unpackShapes({ numbers, shapes, parts, scale }, seam) {
+  const sizes = numbers.subarray(shapes, shapes + parts).values();
+  const steps = numbers.subarray(shapes + parts).values();
   let x = 0;
   let y = 0;
   const nextVertex = () => {
     x += steps.next().value;
     y += steps.next().value;
-    return [y / packed.scale, x / packed.scale];
+    return [y / scale, x / scale];
   };
   const nextLine = () => besideSeam(range(0, sizes.next().value).map(nextVertex), seam);
-  return unpackNumbers(packed.parts).map((parts) => range(0, parts).map(nextLine));
+  return Array.from(numbers.subarray(0, shapes), (count) => range(0, count).map(nextLine));
 }
 
 // A place is inside if a line due east from it crosses the rings an odd number of times.
