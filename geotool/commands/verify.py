@@ -7,7 +7,7 @@ from geotool.commands.common.groups import CHECKS_GROUP
 
 if TYPE_CHECKING:
     from geotool.result import Result
-    from geotool.verification.commands import Commands
+    from geotool.verification.rows import Commands
 
 
 def checked_commands() -> "Commands":
@@ -16,7 +16,7 @@ def checked_commands() -> "Commands":
     from geotool.commands.pixels import pixels
     from geotool.commands.run import run
     from geotool.commands.track import track
-    from geotool.verification.commands import Commands
+    from geotool.verification.rows import Commands
 
     return Commands(run=run, track=track, path=path, pixels=pixels, metsat=metsat)
 

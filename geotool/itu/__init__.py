@@ -10,8 +10,13 @@ from geotool.itu.air import (
     p834_apparent_elevation_deg,
 )
 from geotool.itu.antennas import f699_gain_dbi, f1509_hub_gain_dbi, m2101_gain_dbi, s580_gain_dbi, s672_gain_dbi
-from geotool.itu.clutter import p2108_ground_loss_db, p2108_space_loss_db
-from geotool.itu.paths import look_angles, p452_loss_db, p525_free_space_loss_db
+from geotool.itu.paths import (
+    look_angles,
+    p452_loss_db,
+    p525_free_space_loss_db,
+    p2108_ground_loss_db,
+    p2108_space_loss_db,
+)
 
 __all__ = [
     "f699_gain_dbi",

@@ -13,8 +13,7 @@ from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.verification import f1509, imt, p619, rs1416, sa1259, sa1807
-from geotool.verification.commands import Commands
-from geotool.verification.rows import BASES, Row
+from geotool.verification.rows import BASES, Commands, Row
 
 RECOMMENDATIONS = {"F.1509": f1509, "SA.1259": sa1259, "P.619": p619, "SA.1807": sa1807, "RS.1416": rs1416}
 _STATUSES = ("match", "explained", "fail")

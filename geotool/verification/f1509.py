@@ -13,8 +13,7 @@ from geotool.readers.cities import read_cities
 from geotool.readers.terrain import BundledGround
 from geotool.scenario import Scenario
 from geotool.studies.scan.study import scan_table
-from geotool.verification.commands import Commands
-from geotool.verification.rows import Basis, Reason, Row
+from geotool.verification.rows import Basis, Commands, Reason, Row
 
 # Position; the dominant city's latitude, longitude, hubs, e.i.r.p., elevation and level; the total; the aggregate gain.
 TABLE_1 = (

@@ -18,8 +18,7 @@ from geotool.radio.decibels import to_db
 from geotool.radio.imt import clutter
 from geotool.readers.terrain import BundledGround
 from geotool.scenario import Scenario
-from geotool.verification.commands import Commands
-from geotool.verification.rows import Row
+from geotool.verification.rows import Commands, Row
 
 # The azimuth and elevation of a direction, those of the beam, and the gain.
 _PATTERN = (

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from geotool.radio.decibels import free_space_loss_db
 from geotool.radio.gases import slant_loss_db
-from geotool.verification.commands import Commands
-from geotool.verification.rows import Reason, Row
+from geotool.verification.rows import Commands, Reason, Row
 
 _DEVIATES = Reason("authors", "The text takes 2.4 and 3.8 standard deviations, where a Gaussian has 2.33 and 3.72.")
 

@@ -1,7 +1,10 @@
-"""One published figure beside the computed one."""
+"""One published figure beside the computed one, and the commands that compute it."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, NamedTuple
+
+from geotool.result import Result
 
 Basis = Literal["text", "authors", "inputs", "unresolved"]
 BASES: dict[Basis, str] = {
@@ -11,6 +14,16 @@ BASES: dict[Basis, str] = {
     "unresolved": "are unresolved",
 }
 _DRIFT = 0.02  # what a pinned value may move by, in its own unit; small ones by 1 %
+
+
+class Commands(NamedTuple):
+    """The public commands. `commands/verify.py` hands them in, so that the checks run what users run."""
+
+    run: Callable[..., Result]
+    track: Callable[..., Result]
+    path: Callable[..., Result]
+    pixels: Callable[..., Result]
+    metsat: Callable[..., Result]
 
 
 class Reason(NamedTuple):

@@ -10,8 +10,7 @@ from geotool.radio.decibels import from_db
 from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import GEO_KM, Link, Receiver, aperture_db_m2, pfd_limit_dbw_m2, threshold_dbw
 from geotool.studies.isl.study import assess, geo_sensor_count
-from geotool.verification.commands import Commands
-from geotool.verification.rows import Reason, Row
+from geotool.verification.rows import Commands, Reason, Row
 
 _GAINS_DBI = (45, 40, 35, 30)
 _TABLE_6 = {65: 308, 70: 555, 75: 749, 80: 888, 85: 971}

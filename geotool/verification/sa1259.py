@@ -7,8 +7,7 @@ import numpy as np
 from geotool.radio.gases import attenuation_db_km
 from geotool.scenario import Scenario
 from geotool.studies.pixels.tables import equal_gain_dbi, slant_limit, table_3
-from geotool.verification.commands import Commands
-from geotool.verification.rows import Reason, Row
+from geotool.verification.rows import Commands, Reason, Row
 
 _ABSORPTION_DB = (1.3, 12.8, 20.3, 32.2, 50.5, 79.3, 71.1, 86)
 _TABLE_3 = {

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from geotool.verification.commands import Commands
-from geotool.verification.rows import Reason, Row
+from geotool.verification.rows import Commands, Reason, Row
 
 # For systems A and B.
 _TABLES = {

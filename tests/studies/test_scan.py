@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import geotool
-from geotool.studies.scan.size import require_memory
+from geotool.studies.scan.study import require_memory
 from tests.helpers import CITIES_728, ecef_km, look, raster_at, scenario, seen_from, sources_of, stations, three_cities
 from tests.reference import city_levels, plain_peak_db, plain_sum_db, unit
 

@@ -84,8 +84,7 @@ def moving_summits(units: Array, power: Array, floor: float, gain_dbi: float) ->
     For each phase of the orbit, `units` has the sources' directions in three rows, and `power` has a row of what they
     deliver to an isotropic antenna. `floor` and the summits are in the unit of `power`, not in dB.
     """
-    from geotool.radio.moving_sums import gain_table
-    from geotool.radio.peaks.climbing import climb_from_sources
+    from geotool.radio.moving_sums import climb_from_sources, gain_table
 
     units = np.ascontiguousarray(units, np.float32)
     power = np.ascontiguousarray(power, np.float32)

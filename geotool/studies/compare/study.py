@@ -14,7 +14,6 @@ from geotool.geometry.earth import course
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario.scenario import differences, shown_value
-from geotool.studies.compare.conclusion import LIMITS, Findings, conclusion
 from geotool.studies.compare.figures import (
     MEASURES,
     Measure,
@@ -24,7 +23,7 @@ from geotool.studies.compare.figures import (
     sums_db,
     with_station_sums,
 )
-from geotool.studies.compare.view import CHANGES, NOW_OVER, NOW_WITHIN, view
+from geotool.studies.compare.view import CHANGES, LIMITS, NOW_OVER, NOW_WITHIN, Findings, conclusion, view
 
 _SAME_DB = 0.005  # what two decimals do not show
 _MOVED_KM = 1.0

@@ -21,8 +21,7 @@ from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.view import path_note
-from geotool.studies.hop.conclusion import LIMITS, Findings, conclusion
-from geotool.studies.hop.view import profile_chart, time_chart, view
+from geotool.studies.hop.view import LIMITS, Findings, conclusion, profile_chart, time_chart, view
 
 _PERCENTS = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 40, 50])
 _ZONE_NAMES = {COAST: "coast", INLAND: "inland", AT_SEA: "sea"}

@@ -17,7 +17,6 @@ from geotool.scenario import Scenario
 from geotool.scenario.isl import LINK_SETTINGS, Constellation, Isl
 from geotool.studies.common.conclusions import picked
 from geotool.studies.isl.charts import against_altitude, against_angle
-from geotool.studies.isl.conclusion import LIMITS, Findings, LinkFindings, conclusion
 from geotool.studies.isl.links import (
     GEO_KM,
     MODES,
@@ -28,7 +27,7 @@ from geotool.studies.isl.links import (
     pfd_limit_dbw_m2,
     threshold_dbw,
 )
-from geotool.studies.isl.view import view
+from geotool.studies.isl.view import LIMITS, Findings, LinkFindings, conclusion, view
 
 # The bands of the recommends: the clause for a geostationary link, and its printed pfd limit.
 _BANDS = (

@@ -25,9 +25,17 @@ from geotool.scenario import Scenario
 from geotool.scenario.metsat import Metsat
 from geotool.studies.common.conclusions import picked, summary_of
 from geotool.studies.common.view import path_note
-from geotool.studies.metsat.conclusion import BudgetFindings, Findings, Pointing, conclusion, exceeded, limits
 from geotool.studies.metsat.links import assess_links
-from geotool.studies.metsat.view import own_criteria, view
+from geotool.studies.metsat.view import (
+    BudgetFindings,
+    Findings,
+    Pointing,
+    conclusion,
+    exceeded,
+    limits,
+    own_criteria,
+    view,
+)
 from geotool.studies.metsat.zones import zones
 
 _LOWEST_ELEVATION_DEG = 5.0  # Annex 1, Table 1

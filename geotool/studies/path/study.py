@@ -19,8 +19,7 @@ from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.scenario.propagation import SpacePath
 from geotool.studies.common.conclusions import summary_of
-from geotool.studies.path.conclusion import LIMITS, Findings, conclusion
-from geotool.studies.path.view import view
+from geotool.studies.path.view import LIMITS, Findings, conclusion, view
 
 _TERMS = {
     "free_space_db": "Free space",

@@ -18,8 +18,7 @@ from geotool.radio.decibels import free_space_loss_db, noise_dbw
 from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
-from geotool.studies.pixels.conclusion import LIMITS, PackingFindings, packing_conclusion
-from geotool.studies.pixels.view import packing_chart, packing_view
+from geotool.studies.pixels.view import LIMITS, PackingFindings, packing_chart, packing_conclusion, packing_view
 
 _SHORTEST_KM = 0.05
 _MOST_LINKS = 5000

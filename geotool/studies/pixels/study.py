@@ -18,8 +18,7 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
-from geotool.studies.pixels.conclusion import LIMITS, Findings, conclusion
-from geotool.studies.pixels.view import view
+from geotool.studies.pixels.view import LIMITS, Findings, conclusion, view
 
 
 def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, Array]:

@@ -16,9 +16,8 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.scenario.sensor import Sensor
-from geotool.studies.pixels.conclusion import LIMITS, TABLES_CONCLUSION
 from geotool.studies.pixels.link_power import link_power_dbw
-from geotool.studies.pixels.view import charts, tables_view
+from geotool.studies.pixels.view import LIMITS, TABLES_CONCLUSION, charts, tables_view
 
 
 def table_3(sensor: Sensor, absorption_db: Array) -> pd.DataFrame:

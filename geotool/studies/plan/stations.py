@@ -15,9 +15,8 @@ from geotool.result.result import plain_rows
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.promise import basis_figure
-from geotool.studies.plan.conclusion import StationFindings, limits, station_conclusion
 from geotool.studies.plan.planning import Planning
-from geotool.studies.plan.view import STATION_COLUMNS, station_view
+from geotool.studies.plan.view import STATION_COLUMNS, StationFindings, limits, station_conclusion, station_view
 
 _STEPS_PER_DB = 100  # a back-off is rounded up to one of these
 

@@ -14,12 +14,11 @@ from geotool.radio.decibels import from_db, to_db
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.common.promise import basis_figure
-from geotool.studies.plan.conclusion import Findings, OtherPlan, Outcome, conclusion, limits
 from geotool.studies.plan.objectives import OBJECTIVES
 from geotool.studies.plan.planning import Planning
 from geotool.studies.plan.solver import Position
 from geotool.studies.plan.tilt import equal_tilt_deg
-from geotool.studies.plan.view import BACKOFF_COLUMNS, view
+from geotool.studies.plan.view import BACKOFF_COLUMNS, Findings, OtherPlan, Outcome, conclusion, limits, view
 
 
 def _outcome(served: ServedCities, share: Array) -> Outcome:

@@ -20,8 +20,7 @@ from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.timeline import Timeline, step_count
-from geotool.studies.pocs.conclusion import Findings, conclusion, limits
-from geotool.studies.pocs.view import chart, view
+from geotool.studies.pocs.view import Findings, chart, conclusion, limits, view
 
 _UNDER_EQUATOR_KM = 22.0  # no site is nearer the Earth's centre than the equator by more than this
 

@@ -1,15 +1,20 @@
-"""How the levels at the proximity receivers look."""
+"""What `pocs` found, its answer in a sentence, its stated limits, and how it looks."""
 
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geotool.base.wording import counted, figure, some_of, when
+from geotool.base.wording import counted, excess, figure, margin, some_of, when
 from geotool.model.deployments.sources import Deployment
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, StatedLimits, Style, View, around_limit
 from geotool.scenario.relay import Pocs
+from geotool.studies.common.conclusions import UNLISTED, Rows
+from geotool.studies.common.left_out import left_out_sentence
+from geotool.studies.common.limits import TO_SPACE, with_sources
 from geotool.studies.common.view import kind_figures, limit_corner, source_styles
 
 _POPUP = Popup(
@@ -19,6 +24,35 @@ _POPUP = Popup(
     ),
     ("user", "antenna", "peak_dbw_mhz", "above_percent", "over_limit"),
 )
+
+
+@dataclass(frozen=True)
+class Findings:
+    receivers: Rows  # one for each antenna of each user
+    receivers_over: int = field(metadata=UNLISTED)  # that are above the criterion for too long
+    excess_db: float | None = field(metadata=UNLISTED)  # of the highest peak; None if nothing is ever in view
+    left_out: int = field(metadata=UNLISTED)  # stations that lack a value
+
+
+def _answer(found: Findings) -> str:
+    if found.excess_db is None:
+        return "No transmitter is ever in view of the proximity receivers."
+    receivers = len(found.receivers)
+    peak = f"{excess(found.excess_db)} above" if found.excess_db > 0 else f"{margin(-found.excess_db)} under"
+    if found.receivers_over:
+        over = some_of(found.receivers_over, receivers, "receiver")
+        answer = f"The proximity links' criterion is exceeded for too long at {over}"
+    else:
+        answer = f"All {counted(receivers, 'receiver')} keep the proximity links' criterion for long enough"
+    return f"{answer}; the level peaks {peak} it."
+
+
+def conclusion(found: Findings) -> str:
+    return " ".join([_answer(found), *left_out_sentence(found.left_out)])
+
+
+def limits(layers: Collection[str]) -> StatedLimits:
+    return with_sources(layers, TO_SPACE)
 
 
 def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.DataFrame]) -> Chart:

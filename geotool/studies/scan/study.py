@@ -1,6 +1,6 @@
 """What a DRS receives wherever it points (F.1509 Annex 1, sections 2.1, 3.1 and 4.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, chunks, finite_or_nan, number_or_none
-from geotool.base.messages import column
+from geotool.base.limits import LIMITS, require_within
+from geotool.base.messages import column, setting
 from geotool.base.threads import parallel
-from geotool.base.wording import position_slug, when
+from geotool.base.wording import counted, position_slug, when
 from geotool.geometry import relay
 from geotool.geometry.earth import to_lat_lon
 from geotool.geometry.ground import Ground
@@ -27,11 +28,10 @@ from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.positions import position_layers
-from geotool.studies.scan.conclusion import Findings, conclusion, limits
-from geotool.studies.scan.ground import GroundMaps
-from geotool.studies.scan.size import require_memory, scan_axis_deg
-from geotool.studies.scan.view import coast_sites, disc_chart, view
+from geotool.studies.scan.ground import GroundMaps, ground_grid
+from geotool.studies.scan.view import Findings, coast_sites, conclusion, disc_chart, limits, view
 
+_EDGE_DEG = 8.8  # just beyond the Earth's disc
 _NUMBERS = (
     "peak_dbw_mhz", "grid_peak_dbw_mhz", "excess_db", "peak_roll_deg", "peak_pitch_deg", "dominant_lat", "dominant_lon",
     "dominant_elevation_deg", "dominant_eirp_dbw_mhz", "dominant_dbw_mhz", "aggregate_gain_db",
@@ -45,6 +45,38 @@ _ONE_PLACE = (
 _NODES_AT_ONCE = 500_000
 _CHART_NODES = 900  # along a side, which has fewer pixels
 _CELLS_IN_HAND = 50_000_000  # of the rasters whose contours are being drawn, at some 20 bytes each
+
+
+def scan_axis_deg(step_deg: float) -> Array:
+    """The rolls of the grid, which are also its pitches."""
+    half = int(np.ceil(round(_EDGE_DEG / step_deg, 6)))
+    return np.round(np.arange(-half, half + 1) * step_deg, 9)
+
+
+def _nodes(step_deg: float) -> int:
+    return len(scan_axis_deg(step_deg)) ** 2
+
+
+def _cells(cell_deg: float) -> int:
+    grid = ground_grid(cell_deg)
+    return grid.rows * grid.columns
+
+
+def _require(what: str, size_of: Callable[[float], int], given_deg: float, key: str, positions: int) -> None:
+    coarser_deg = (thousandths / 1000 for thousandths in range(int(given_deg * 1000) + 1, 2001))
+    finest_deg = next((each for each in coarser_deg if size_of(each) * positions <= LIMITS[what]), None)
+    remedy = (
+        f"Take {counted(LIMITS[what] // size_of(given_deg), 'position')} at a time with {setting('drs.longitudes_deg')}"
+    )
+    remedy += f", or give {setting(key, f'{finest_deg:g}')} or more." if finest_deg else "."
+    require_within(what, size_of(given_deg) * positions, f"{positions:,} positions at {given_deg:g}°", remedy)
+
+
+def require_memory(scenario: Scenario) -> None:
+    """The result holds the grid and the raster of every position."""
+    positions = len(scenario.drs.longitudes_deg)
+    _require("nodes of a scan", _nodes, scenario.scan.step_deg, "scan.step_deg", positions)
+    _require("raster cells of a scan", _cells, scenario.scan.raster_deg, "scan.raster_deg", positions)
 
 
 @dataclass

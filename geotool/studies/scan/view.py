@@ -1,22 +1,25 @@
-"""How a scan looks: on the map, and on the Earth's disc as in F.1509 Figure 2."""
+"""What `scan` found, its answer in a sentence, its stated limits, and how it looks."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.base.wording import position_name, some_of
+from geotool.base.wording import counted, excess, margin, position_name, some_of
 from geotool.geometry import relay
 from geotool.geometry.earth import Sites, geostationary_xyz
 from geotool.geometry.ground import Ground
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink
 from geotool.result.chart import Chart, Panel, Series, Surface
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, StatedLimits, Style, View, around_limit
 from geotool.scenario import Scenario
+from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
+from geotool.studies.common.left_out import left_out_sentence
+from geotool.studies.common.limits import toward_relays
 from geotool.studies.common.view import scenario_figures, sight_styles, source_styles, when_inclined
 
 LEVEL_STEPS_DB = (-20, -10, -5, 0, 3, 6)
@@ -31,6 +34,35 @@ _POPUP = Popup(
     ),
     ("peak_dbw_mhz", "dominant_city", "sources_in_view"),
 )
+
+
+@dataclass(frozen=True)
+class Findings:
+    peak_dbw_mhz: float | None  # the highest at any position; None if no transmitter is in view
+    positions_above: int  # at which some pointing exceeds the criterion
+    drs: Rows  # one for each position
+    criterion_dbw_mhz: float = field(metadata=UNLISTED)
+    left_out: int = field(metadata=UNLISTED)  # stations that lack a value
+
+
+def _answer(found: Findings) -> str:
+    positions = len(found.drs)
+    if found.peak_dbw_mhz is None:
+        return "No transmitter is in view of these relay satellites."
+    excess_db = found.peak_dbw_mhz - found.criterion_dbw_mhz
+    if excess_db > 0:
+        above = some_of(found.positions_above, positions, "position")
+        return f"At {above}, some pointing exceeds {RELAY_CRITERION}, by up to {excess(excess_db)}."
+    tested = "the only position" if positions == 1 else counted(positions, "position")
+    return f"No pointing at {tested} exceeds {RELAY_CRITERION}; the highest peak is {margin(-excess_db)} under it."
+
+
+def conclusion(found: Findings) -> str:
+    return " ".join([_answer(found), *left_out_sentence(found.left_out)])
+
+
+def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:
+    return toward_relays(scenario, layers)
 
 
 def level_style(criterion_dbw_mhz: float) -> Style:

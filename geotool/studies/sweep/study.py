@@ -28,8 +28,7 @@ from geotool.scenario.scenario import toml_value
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.scan.study import scan_table
-from geotool.studies.sweep.conclusion import Findings, conclusion, limits
-from geotool.studies.sweep.view import MEASURE, chart, view
+from geotool.studies.sweep.view import MEASURE, Findings, chart, conclusion, limits, view
 from geotool.studies.track.study import circular_orbit, track_table
 
 _SECTIONS = ("cities", "hubs", "imt", "drs", "path", "stations")

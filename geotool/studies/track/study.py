@@ -24,8 +24,7 @@ from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.positions import position_layers
 from geotool.studies.common.timeline import Timeline, step_count
-from geotool.studies.track.conclusion import Findings, conclusion, limits
-from geotool.studies.track.view import chart, orbit_chart, view
+from geotool.studies.track.view import Findings, chart, conclusion, limits, orbit_chart, view
 
 _ORBITS = {"iss": (400.0, 51.6), "eos": (800.0, 98.6)}
 _BLOCK = 1 << 18
