@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotool.base.arrays import Array, chunks, chunks_by_cost
+from geotool.base.arrays import Array, Values, chunks, chunks_by_cost
 from geotool.base.threads import parallel
 from geotool.geometry.earth import MEAN_RADIUS_KM, courses, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
@@ -37,6 +37,10 @@ class Profiles(NamedTuple):
     ground_m: Array
     cover_m: Array | None
     filled: Array  # for each profile, the points at which the terrain had no height
+
+    def geometry(self, tx_m: Values, rx_m: Values, radius_km: float) -> Geometry:
+        """Analyse the profiles for antennas so high above the ground."""
+        return analyse(self.edges, self.at_km, self.ground_m, self.cover_m, tx_m, rx_m, radius_km)
 
 
 def conditions(scenario: Scenario, frequency_ghz: float, empirical: bool = True) -> Conditions:
@@ -153,11 +157,9 @@ class GroundPaths:
         found = [Geometry(*np.empty((len(Geometry._fields), 0)))]
         for part in chunks_by_cost(np.diff(_even_edges(self.length_km, self._step_km)), _POINTS_AT_ONCE):
             profiles = self.profiles(part)
-            heights_m = (
-                np.maximum(self._tx_height_m[part], LOWEST_ANTENNA_M),
-                np.maximum(self._rx_height_m[part], LOWEST_ANTENNA_M),
-            )
-            found.append(analyse(*profiles[:4], *heights_m, air.radius_km))
+            tx_m = np.maximum(self._tx_height_m[part], LOWEST_ANTENNA_M)
+            rx_m = np.maximum(self._rx_height_m[part], LOWEST_ANTENNA_M)
+            found.append(profiles.geometry(tx_m, rx_m, air.radius_km))
             self.filled[part] = profiles.filled
         edges = _even_edges(self.length_km, 2 * _SMOOTH_STEP_KM, 5)
         zones = climate(edges, even_distances(self.length_km, edges), self.zones(edges))

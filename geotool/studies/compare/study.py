@@ -1,7 +1,5 @@
 """What got better or worse between two results of one command."""
 
-from dataclasses import replace
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -12,6 +10,7 @@ from geotool.data import bundled
 from geotool.geometry import shapes
 from geotool.geometry.earth import course
 from geotool.result import Result
+from geotool.result.record import Record
 from geotool.result.result import plain_rows
 from geotool.scenario.scenario import differences, shown_value
 from geotool.studies.compare.figures import (
@@ -23,7 +22,7 @@ from geotool.studies.compare.figures import (
     sums_db,
     with_station_sums,
 )
-from geotool.studies.compare.view import CHANGES, LIMITS, NOW_OVER, NOW_WITHIN, Findings, conclusion, view
+from geotool.studies.compare.view import CHANGES, NOW_OVER, NOW_WITHIN, Findings, view
 
 _SAME_DB = 0.005  # what two decimals do not show
 _MOVED_KM = 1.0
@@ -96,17 +95,17 @@ def _changes(pairs: pd.DataFrame, measure: Measure) -> gpd.GeoDataFrame:
     return shapes.layer(table, shapes.points(lat, lon))
 
 
+def _input_names(record: Record) -> dict[str, str]:
+    """Name the first file of each role, with the start of its checksum."""
+    return {file.role: f"{file.name} (SHA-256 {(file.sha256 or 'not known')[:12]})" for file in reversed(record.inputs)}
+
+
 def _differences(before: Result, after: Result) -> pd.DataFrame:
     """The settings that differ, and the inputs."""
     rows = [(key, *map(shown_value, values)) for key, values in differences(before.scenario, after.scenario).items()]
     if before.record and after.record:
-        old, new = (
-            {
-                file.role: f"{file.name} (SHA-256 {(file.sha256 or 'not known')[:12]})"
-                for file in reversed(record.inputs)
-            }
-            for record in (before.record, after.record)
-        )
+        old = _input_names(before.record)
+        new = _input_names(after.record)
         roles = [role for role in old | new if old.get(role) != new.get(role)]
         rows += [(f"input: {role}", old.get(role, "none"), new.get(role, "none")) for role in roles]
     return pd.DataFrame(rows, columns=["setting", "before", "after"], dtype="str")
@@ -188,13 +187,7 @@ def compare(before: Result, after: Result) -> Result:
     return Result(
         command="compare",
         scenario=after.scenario,
-        view=replace(
-            view(measure, found),
-            conclusion=conclusion(found, measure),
-            exceeded=found.exceeded,
-            limits=LIMITS,
-            sources=_sources(before, after),
-        ),
+        view=view(measure, found, _sources(before, after)),
         summary=found.summary(),
         layers={"changes": changes},
         tables={"settings": settings},

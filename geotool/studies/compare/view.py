@@ -9,7 +9,7 @@ from geotool.studies.common.conclusions import RELAY_CRITERION, Rows
 from geotool.studies.compare.figures import Measure
 
 _SHOWN_DB = 0.05
-LIMITS = StatedLimits(("A comparison has the limits of the two results, which their own records state.",))
+_STATED = StatedLimits(("A comparison has the limits of the two results, which their own records state.",))
 CHANGES = ("worse", "better", "same", "added", "removed", "unknown")
 NOW_OVER = "now over the limit"
 NOW_WITHIN = "now within the limit"
@@ -82,7 +82,7 @@ def _count(number: int) -> str:
     return f"{number:,}" if number else "none"
 
 
-def crossings(found: Findings) -> str:
+def _crossings(found: Findings) -> str:
     return f"{_count(found.now_over)} went over the limit, and {_count(found.now_within)} came within it"
 
 
@@ -102,12 +102,12 @@ def _sum(found: Findings, after_db: float) -> str:
     return f"The highest sum {state} {RELAY_CRITERION}{alone}."
 
 
-def conclusion(found: Findings, measure: Measure) -> str:
+def _conclusion(found: Findings, measure: Measure) -> str:
     """A sum that is over comes first."""
     total = counted(sum(found.changes.values()), measure.one, measure.many)
     better = _count(found.changes["better"])
     worse = _count(found.changes["worse"])
-    said = [f"Of {total}, {better} got better and {worse} worse; {crossings(found)}."]
+    said = [f"Of {total}, {better} got better and {worse} worse; {_crossings(found)}."]
     sum_is_over = found.sum_after_db is not None and found.sum_after_db > 0
     if found.sum_after_db is not None:
         said.insert(0 if sum_is_over else 1, _sum(found, found.sum_after_db))
@@ -119,7 +119,7 @@ def conclusion(found: Findings, measure: Measure) -> str:
     return " ".join(said)
 
 
-def view(measure: Measure, found: Findings) -> View:
+def view(measure: Measure, found: Findings, sources: tuple[str, ...]) -> View:
     columns: tuple[str, ...] = (measure.label, "before_db", "after_db", "change_db")
     if found.of == "check" and found.sum_after_db is not None:
         columns += ("sum_before_db", "sum_after_db")
@@ -127,7 +127,7 @@ def view(measure: Measure, found: Findings) -> View:
     figures = (
         ("Figure", f"{measure.figure}; {'lower' if higher_is_worse else 'higher'} is better"),
         ("Changes", ", ".join(f"{count:,} {kind}" for kind, count in found.changes.items() if count)),
-        ("Crossed", crossings(found)),
+        ("Crossed", _crossings(found)),
         *when(found.of in _LIMITS, ("Limit", _LIMITS.get(found.of, ""))),
     )
     lists = {
@@ -158,4 +158,8 @@ def view(measure: Measure, found: Findings) -> View:
         figures,
         {"changes": Style("Changes", classes, "outcome", names=measure.label, shape="Point", popup=_POPUP)},
         listings,
+        conclusion=_conclusion(found, measure),
+        exceeded=found.exceeded,
+        limits=_STATED,
+        sources=sources,
     )

@@ -1,6 +1,5 @@
 """The basic transmission loss of one path along the ground (P.452-18, clear air)."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +14,13 @@ from geotool.geometry.earth import course, travel
 from geotool.geometry.ground import Ends, Ground
 from geotool.model.paths.terrestrial import Coasts, GroundPaths, Profiles, conditions, path_loss_db
 from geotool.radio.p452.losses import MECHANISMS, ClearAir, Losses
-from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND, analyse, climate
+from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND, climate
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.view import path_note
-from geotool.studies.hop.view import LIMITS, Findings, conclusion, profile_chart, time_chart, view
+from geotool.studies.hop.view import Findings, loss_column, profile_chart, time_chart, view
 
 _PERCENTS = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 40, 50])
 _ZONE_NAMES = {COAST: "coast", INLAND: "inland", AT_SEA: "sea"}
@@ -62,13 +61,7 @@ def _result(
         "rx_horizon_deg": np.degrees(geometry.rx_horizon_mrad / 1e3),
     }
     found = Findings(**plain_rows(pd.DataFrame(columns))[0], frequency_ghz=radio.frequency_ghz, percent=radio.percent)
-    alone_db = {
-        "line of sight": found.line_of_sight_db,
-        "diffraction": found.diffraction_db,
-        "troposcatter": found.troposcatter_db,
-        "ducting": found.ducting_db,
-    }
-    mechanisms = [(name, alone_db[name], name == found.mechanism) for name in MECHANISMS]
+    mechanisms = [(name, columns[loss_column(name)][0], name == found.mechanism) for name in MECHANISMS]
     points = {
         "distance_km": profile.at_km,
         "height_m": profile.ground_m,
@@ -87,16 +80,12 @@ def _result(
         tx, rx = ends
         azimuth_deg, length_km = course(tx.lat_deg, tx.lon_deg, rx.lat_deg, rx.lon_deg)
         lat, lon = travel(tx.lat_deg, tx.lon_deg, azimuth_deg, length_km * np.linspace(0, 1, 33)[None])
-        about = {
-            "distance_km": [found.distance_km],
-            "basic_loss_db": [found.basic_loss_db],
-            "mechanism": [found.mechanism],
-        }
+        about = pd.DataFrame(columns)[["distance_km", "basic_loss_db", "mechanism"]]
         layers["path"] = shapes.layer(about, shapes.lines(lat, lon))
     return Result(
         command="hop",
         scenario=scenario,
-        view=replace(view(found), conclusion=conclusion(found), limits=LIMITS),
+        view=view(found),
         summary=summary_of(found),
         layers=layers,
         tables=tables,
@@ -140,7 +129,7 @@ def over_a_profile(
 ) -> Result:
     air = conditions(scenario, radio.frequency_ghz)
     length_km = float(profile.at_km[-1])
-    geometry = analyse(*profile[:4], *heights_m, air.radius_km)
+    geometry = profile.geometry(*heights_m, air.radius_km)
     lat_deg = _USUAL_LAT_DEG
     warnings = []
     if ends:

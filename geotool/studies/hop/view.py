@@ -12,8 +12,6 @@ from geotool.result.view import WITHIN, Listing, StatedLimits, Style, View, plai
 from geotool.studies.common.conclusions import loss_sentence
 from geotool.studies.common.limits import ALONG_GROUND, NO_TERRAIN
 
-LIMITS = StatedLimits((ALONG_GROUND,), without_terrain=(NO_TERRAIN,))
-
 
 @dataclass(frozen=True)
 class Findings:
@@ -36,8 +34,8 @@ class Findings:
     percent: float
 
 
-def conclusion(found: Findings) -> str:
-    return loss_sentence(found.basic_loss_db, found.percent)
+def loss_column(mechanism: str) -> str:
+    return f"{mechanism.replace(' ', '_')}_db"
 
 
 def profile_chart(profile: pd.DataFrame, clear: ClearAir) -> Chart:
@@ -87,7 +85,7 @@ def profile_chart(profile: pd.DataFrame, clear: ClearAir) -> Chart:
 def time_chart(table: pd.DataFrame) -> Chart:
     percent = table["time_percent"].to_numpy()
     basic_db = table["basic_loss_db"].to_numpy()
-    lines = [Series(name, percent, table[f"{name.replace(' ', '_')}_db"].to_numpy()) for name in MECHANISMS]
+    lines = [Series(name, percent, table[loss_column(name)].to_numpy()) for name in MECHANISMS]
     low_db = min(table["line_of_sight_db"].min(), basic_db.min())
     series = (Series("basic transmission loss", percent, basic_db, "marked"), *lines)
     panel = Panel(
@@ -118,4 +116,6 @@ def view(found: Findings) -> View:
         figures,
         {"path": Style("Path", plain("path", WITHIN[2]), shape="LineString")},
         (Listing("Each mechanism alone", "mechanisms", ("mechanism", "loss_db", "rules")),),
+        conclusion=loss_sentence(found.basic_loss_db, found.percent),
+        limits=StatedLimits((ALONG_GROUND,), without_terrain=(NO_TERRAIN,)),
     )

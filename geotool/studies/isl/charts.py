@@ -25,38 +25,17 @@ def against_angle(link: Link, link_deg: float) -> Chart:
             Series(labels[mode], angle_deg, link.received_dbw(sensor, link_deg, angle_deg))
             for mode, sensor in zip(modes, sensors, strict=True)
         ]
-        series.append(
-            Series(
-                "both antennas 0 dBi",
-                angle_deg,
-                link.isotropic_dbw(sensors[0].altitude_km, link_deg, angle_deg),
-                "outline",
-            )
-        )
-        panels.append(
-            Panel(
-                "Geocentric angle from the sensor (°)",
-                "Received (dBW)",
-                tuple(series),
-                title,
-                ("threshold", threshold_dbw(settings)),
-            )
-        )
+        isotropic_dbw = link.isotropic_dbw(sensors[0].altitude_km, link_deg, angle_deg)
+        series.append(Series("both antennas 0 dBi", angle_deg, isotropic_dbw, "outline"))
+        limit = ("threshold", threshold_dbw(settings))
+        panels.append(Panel("Geocentric angle from the sensor (°)", "Received (dBW)", tuple(series), title, limit))
     spans_deg = np.linspace(0.01, 1, 100) * link.longest_deg
-    panels.append(
-        Panel("Link angle (°)", "Length (km)", (Series("", spans_deg, link.length_km(spans_deg)),), "Equation (1)")
-    )
-    panels.append(
-        Panel(
-            "Link angle (°)",
-            "Transmitter power (dBW)",
-            (Series("", spans_deg, link.power_dbw(spans_deg)),),
-            "Equation (2)",
-        )
-    )
-    return Chart(
-        f"A link of {link_deg:.1f}° at {link.altitude_km:g} km and {settings.frequency_ghz:g} GHz", tuple(panels)
-    )
+    length = Series("", spans_deg, link.length_km(spans_deg))
+    power = Series("", spans_deg, link.power_dbw(spans_deg))
+    panels.append(Panel("Link angle (°)", "Length (km)", (length,), "Equation (1)"))
+    panels.append(Panel("Link angle (°)", "Transmitter power (dBW)", (power,), "Equation (2)"))
+    title = f"A link of {link_deg:.1f}° at {link.altitude_km:g} km and {settings.frequency_ghz:g} GHz"
+    return Chart(title, tuple(panels))
 
 
 def against_altitude(settings: Isl, table: pd.DataFrame) -> Chart:

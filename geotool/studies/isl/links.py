@@ -142,19 +142,15 @@ class Link:
     def received_dbw(self, sensor: Receiver, link_deg: Values, angle_deg: Array) -> Array:
         """Equation (3)."""
         distance_km, at_sensor_deg, at_link_deg = self.triangle(sensor.altitude_km, angle_deg)
-        gains_dbi = self.off_axis_gain_dbi(at_link_deg - (90 - link_deg / 2)) + sensor.off_axis_gain_dbi(
-            at_sensor_deg - np.clip(at_sensor_deg, *sensor.nadir_deg)
-        )
-        return np.asarray(
-            self.power_dbw(link_deg) + gains_dbi - free_space_loss_db(distance_km, self.settings.frequency_ghz)
-        )
+        link_dbi = self.off_axis_gain_dbi(at_link_deg - (90 - link_deg / 2))
+        sensor_dbi = sensor.off_axis_gain_dbi(at_sensor_deg - np.clip(at_sensor_deg, *sensor.nadir_deg))
+        loss_db = free_space_loss_db(distance_km, self.settings.frequency_ghz)
+        return np.asarray(self.power_dbw(link_deg) + (link_dbi + sensor_dbi) - loss_db)
 
     def isotropic_dbw(self, altitude_km: float, link_deg: float, angle_deg: Array) -> Array:
         """The same, were both antennas of 0 dBi."""
-        return np.asarray(
-            self.power_dbw(link_deg)
-            - free_space_loss_db(self.triangle(altitude_km, angle_deg)[0], self.settings.frequency_ghz)
-        )
+        distance_km, _, _ = self.triangle(altitude_km, angle_deg)
+        return np.asarray(self.power_dbw(link_deg) - free_space_loss_db(distance_km, self.settings.frequency_ghz))
 
     def angles_deg(self, sensor: Receiver, link_deg: Array, count: int = 300, around: int = 25) -> Array:
         """Geocentric angles to try for each link: evenly spread, and crowded where either beam falls."""
@@ -166,11 +162,8 @@ class Link:
         ).ravel()
         lit_deg = _crossings_deg(self.radius_km, np.add.outer(90 - link_deg / 2, fan * self.beamwidth_deg), radius_km)
         common_deg = np.concatenate([seen_deg, np.linspace(0, 1, count) ** 2 * horizon_deg])
-        return np.clip(
-            np.column_stack([np.tile(common_deg, (len(link_deg), 1)), lit_deg.reshape(len(link_deg), -1)]),
-            0,
-            horizon_deg,
-        )
+        tried_deg = np.column_stack([np.tile(common_deg, (len(link_deg), 1)), lit_deg.reshape(len(link_deg), -1)])
+        return np.clip(tried_deg, 0, horizon_deg)
 
     def worst_dbw(self, sensor: Receiver, link_deg: Array) -> Array:
         """Over all places of the transmitter. On the geostationary arc, a sensor keeps its spacing from both ends."""
@@ -178,16 +171,10 @@ class Link:
         link_deg = link_deg[:, None]
         if is_geostationary(sensor.altitude_km) and is_geostationary(self.altitude_km):
             spacing_deg = self.settings.geo_spacing_deg
-            angle_deg = np.where(
-                np.abs(angle_deg - link_deg) < spacing_deg,
-                link_deg + np.copysign(spacing_deg, angle_deg - link_deg),
-                angle_deg,
-            )
-            angle_deg = np.where(
-                (angle_deg < spacing_deg) | (angle_deg > self.horizon_deg(GEO_KM)),
-                np.where(link_deg > 90, spacing_deg, link_deg + spacing_deg),
-                angle_deg,
-            )
+            gap_deg = angle_deg - link_deg
+            angle_deg = np.where(np.abs(gap_deg) < spacing_deg, link_deg + np.copysign(spacing_deg, gap_deg), angle_deg)
+            impossible = (angle_deg < spacing_deg) | (angle_deg > self.horizon_deg(GEO_KM))
+            angle_deg = np.where(impossible, np.where(link_deg > 90, spacing_deg, link_deg + spacing_deg), angle_deg)
         return np.asarray(self.received_dbw(sensor, link_deg, angle_deg).max(axis=1))
 
     def max_angle_deg(self, sensor: Receiver) -> float:
@@ -225,38 +212,19 @@ class Link:
         seen = np.radians(at_sensor_deg)
         beam = np.radians(sensor.nadir_deg[0])
         cosine = np.cos(seen) * np.cos(beam) + np.sin(seen) * np.sin(beam) * np.cos((around[1:] + around[:-1]) / 2)
-        loss_db = free_space_loss_db(distance_km, self.settings.frequency_ghz) - sensor.off_axis_gain_dbi(
-            np.degrees(np.arccos(np.clip(cosine, -1, 1)))
-        )
+        sensor_dbi = sensor.off_axis_gain_dbi(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+        loss_db = free_space_loss_db(distance_km, self.settings.frequency_ghz) - sensor_dbi
+        excess_db = self.power_dbw(link_deg) - loss_db - threshold_dbw(self.settings)  # from a link of 0 dBi
+
         # The cone of the link's antenna within which its gain is too high, and the headings that put the sensor in it.
         off_deg = 180 * np.linspace(0, 1, 2001) ** 2
-        cone = np.radians(
-            np.append(off_deg, 180)[
-                np.searchsorted(
-                    -self.off_axis_gain_dbi(off_deg), self.power_dbw(link_deg) - loss_db - threshold_dbw(self.settings)
-                )
-            ]
-        )
+        cone = np.radians(np.append(off_deg, 180)[np.searchsorted(-self.off_axis_gain_dbi(off_deg), excess_db)])
         target = np.radians(at_link_deg)
         aim = np.radians(90 - link_deg / 2)
-        headings = (
-            np.arccos(
-                np.clip(
-                    (np.cos(cone) - np.cos(target) * np.cos(aim)) / np.maximum(np.sin(target) * np.sin(aim), 1e-12),
-                    -1,
-                    1,
-                )
-            )
-            / np.pi
-        )
-        return float(
-            100
-            * -np.diff(np.cos(np.radians(edges_deg)))
-            / 2
-            @ np.where(cone > 0, headings, 0)
-            @ np.diff(around)
-            / np.pi
-        )
+        cosine = (np.cos(cone) - np.cos(target) * np.cos(aim)) / np.maximum(np.sin(target) * np.sin(aim), 1e-12)
+        headings_share = np.where(cone > 0, np.arccos(np.clip(cosine, -1, 1)) / np.pi, 0)
+        sphere_percent = 100 * -np.diff(np.cos(np.radians(edges_deg))) / 2  # of each ring around the sensor
+        return float(sphere_percent @ headings_share @ np.diff(around) / np.pi)
 
     def max_satellites(self, link_deg: float) -> float:
         """Section 4.1.2, for the worse of the two modes. NaN where any number may fly."""
@@ -268,12 +236,8 @@ class Link:
     def pfd_dbw_m2(self, link_deg: float, altitude_km: float, angle_deg: Array, side: float = 1) -> Array:
         """`side` is -1 for a place behind the transmitter."""
         distance_km, _, at_link_deg = self.triangle(altitude_km, angle_deg)
-        at_link_deg = at_link_deg * side
-        return np.asarray(
-            self.power_dbw(link_deg)
-            + self.off_axis_gain_dbi(at_link_deg - (90 - link_deg / 2))
-            - spreading_db_m2(distance_km)
-        )
+        link_dbi = self.off_axis_gain_dbi(at_link_deg * side - (90 - link_deg / 2))
+        return np.asarray(self.power_dbw(link_deg) + link_dbi - spreading_db_m2(distance_km))
 
     def shell_pfd_dbw_m2(self, link_deg: float) -> float:
         """The highest from 0 to 1,000 km up, which is on the shell's top."""

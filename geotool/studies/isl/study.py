@@ -1,7 +1,6 @@
 """Can inter-satellite links share 118 or 183 GHz with a passive sensor (RS.1416)?"""
 
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,13 +26,20 @@ from geotool.studies.isl.links import (
     pfd_limit_dbw_m2,
     threshold_dbw,
 )
-from geotool.studies.isl.view import LIMITS, Findings, LinkFindings, conclusion, view
+from geotool.studies.isl.view import Findings, LinkFindings, view
 
-# The bands of the recommends: the clause for a geostationary link, and its printed pfd limit.
+
+class _Band(NamedTuple):
+    low_ghz: float
+    high_ghz: float
+    clause: str  # for a geostationary link
+    limit_dbw_m2: float  # as printed, in 200 MHz
+
+
 _BANDS = (
-    ((116, 122), "recommends 2", -148.0),
-    ((174.5, 182), "recommends 3", -144.0),
-    ((185, 190), "recommends 3", -144.0),
+    _Band(116, 122, "recommends 2", -148.0),
+    _Band(174.5, 182, "recommends 3", -144.0),
+    _Band(185, 190, "recommends 3", -144.0),
 )
 # Table 4: satellites, the angles within and between orbits, and the altitude.
 _TABLE_4 = {
@@ -93,25 +99,23 @@ def _constellations(settings: Isl) -> list[Constellation]:
     return list(settings.constellations) or low + high
 
 
+def _band(settings: Isl) -> _Band | None:
+    return next((band for band in _BANDS if band.low_ghz <= settings.frequency_ghz <= band.high_ghz), None)
+
+
 def _verdict(link: Link, pfd_dbw_m2: float) -> dict[str, Any]:
     """Between the bands, and outside them, the computed limit of Table 9 stands in for a recommends."""
     settings = link.settings
-    clause, limit_dbw_m2 = next(
-        (band[1:] for band in _BANDS if band[0][0] <= settings.frequency_ghz <= band[0][1]), (None, 0.0)
-    )
-    limit_dbw_m2 = limit_dbw_m2 + 10 * np.log10(settings.bandwidth_mhz / 200) if clause else pfd_limit_dbw_m2(settings)
+    band = _band(settings)
     if not is_geostationary(link.altitude_km):
-        return {
-            "verdict": "fail",
-            "clause": "recommends 1" if clause else "Annex 1, section 5",
-            "pfd_margin_db": np.nan,
-        }
+        return {"verdict": "fail", "clause": "recommends 1" if band else "Annex 1, section 5", "pfd_margin_db": np.nan}
+    clause = "Annex 1, Table 9"
+    limit_dbw_m2 = pfd_limit_dbw_m2(settings)
+    if band:
+        clause = band.clause
+        limit_dbw_m2 = band.limit_dbw_m2 + 10 * np.log10(settings.bandwidth_mhz / 200)
     margin_db = limit_dbw_m2 - pfd_dbw_m2
-    return {
-        "verdict": "pass" if margin_db >= 0 else "fail",
-        "clause": clause or "Annex 1, Table 9",
-        "pfd_margin_db": margin_db,
-    }
+    return {"verdict": "pass" if margin_db >= 0 else "fail", "clause": clause, "pfd_margin_db": margin_db}
 
 
 def assess(link: Link, link_deg: float) -> dict[str, Any]:
@@ -122,15 +126,11 @@ def assess(link: Link, link_deg: float) -> dict[str, Any]:
     on_arc = is_geostationary(link.altitude_km)
     geo = Receiver.of(settings, "geostationary")
     pfd_dbw_m2 = link.shell_pfd_dbw_m2(link_deg) if on_arc else np.nan
-    if (
-        on_arc
-        and settings.geo_sensor_offset_deg is not None
-        and abs(settings.geo_sensor_offset_deg) <= link.horizon_deg(GEO_KM)
-    ):
-        side = np.sign(settings.geo_sensor_offset_deg)
-        pfd_dbw_m2 = max(
-            pfd_dbw_m2, float(link.pfd_dbw_m2(link_deg, GEO_KM, np.array(abs(settings.geo_sensor_offset_deg)), side))
-        )
+    offset_deg = settings.geo_sensor_offset_deg
+    if on_arc and offset_deg is not None and abs(offset_deg) <= link.horizon_deg(GEO_KM):
+        at_sensor_dbw_m2 = link.pfd_dbw_m2(link_deg, GEO_KM, np.array(abs(offset_deg)), np.sign(offset_deg))
+        pfd_dbw_m2 = max(pfd_dbw_m2, float(at_sensor_dbw_m2))
+    along_arc_dbw = float(link.worst_dbw(geo, np.array([link_deg]))[0]) if on_arc else np.nan
     main_dbw, side_dbw = (np.nan, np.nan) if on_arc else link.geo_sensor_paths_dbw(link_deg)
     return {
         **_verdict(link, pfd_dbw_m2),
@@ -148,9 +148,7 @@ def assess(link: Link, link_deg: float) -> dict[str, Any]:
         "geo_side_lobe_dbw": side_dbw,
         "geo_path_1_margin_db": threshold_dbw(settings) - settings.geo_limb_gain_dbi - main_dbw,
         "geo_path_2_margin_db": threshold_dbw(settings) - settings.geo_sensor_gain_dbi - side_dbw,
-        "geo_path_3_margin_db": (
-            threshold_dbw(settings) - float(link.worst_dbw(geo, np.array([link_deg]))[0]) if on_arc else np.nan
-        ),
+        "geo_path_3_margin_db": threshold_dbw(settings) - along_arc_dbw,
     }
 
 
@@ -249,7 +247,7 @@ def isl(scenario: Scenario, link_given: bool = False) -> Result:
         f"The Earth blocks a link of {link_deg:g}° at this altitude: the longest is {link.angle_at_deg(0):.1f}°.",
     )
     warnings += when(
-        not any(low <= settings.frequency_ghz <= high for (low, high), *_ in _BANDS),
+        _band(settings) is None,
         f"The recommends cover 116-122, 174.5-182 and 185-190 GHz; at {settings.frequency_ghz:g} GHz the verdicts rest"
         " on Annex 1 alone. From 182 to 185 GHz there is no inter-satellite allocation at all (Table 1).",
     )
@@ -270,9 +268,7 @@ def isl(scenario: Scenario, link_given: bool = False) -> Result:
     return Result(
         command="isl",
         scenario=scenario,
-        view=replace(
-            view(link, found.link, single_link), conclusion=conclusion(found), exceeded=found.exceeded, limits=LIMITS
-        ),
+        view=view(link, found, single_link),
         summary=figures | {"constellations": plain_rows(systems)},
         tables={"constellations": systems, "altitudes": altitudes},
         charts={"levels": against_angle(link, link_deg), "limits": against_altitude(settings, altitudes)},

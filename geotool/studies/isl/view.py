@@ -6,7 +6,7 @@ from geotool.base.wording import counted, excess, figure, margin, some_of, when
 from geotool.result.view import Listing, StatedLimits, Verdicts, View
 from geotool.studies.isl.links import Link, is_geostationary, threshold_dbw
 
-LIMITS = StatedLimits(("Antennas have the reference patterns of RS.1416, and orbits are circular.",))
+_LIMITS = StatedLimits(("Antennas have the reference patterns of RS.1416, and orbits are circular.",))
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Findings:
         return self.link.verdict == "fail" or (self.constellations_asked and self.constellations_failing > 0)
 
 
-def conclusion(found: Findings) -> str:
+def _conclusion(found: Findings) -> str:
     outcome = {"pass": "meets", "fail": "fails"}.get(found.link.verdict, "cannot be judged under")
     failing = some_of(found.constellations_failing, found.constellations, "constellation")
     pfd_excess_db = -(found.link.pfd_margin_db or 0.0)
@@ -95,7 +95,7 @@ def _figures(link: Link, found: LinkFindings) -> tuple[tuple[str, str], ...]:
     return (*figures, ("Geostationary sensor", f"{margins}; {counted(found.geo_max_satellites, 'satellite')} at most"))
 
 
-def view(link: Link, found: LinkFindings, single_link: bool) -> View:
+def view(link: Link, found: Findings, single_link: bool) -> View:
     listing = Listing(
         "Constellations",
         "constellations",
@@ -118,7 +118,10 @@ def view(link: Link, found: LinkFindings, single_link: bool) -> View:
     listings = () if single_link else (listing,)
     return View(
         "Inter-satellite links and a passive sensor (RS.1416)",
-        _figures(link, found),
+        _figures(link, found.link),
         listings=listings,
         verdicts={"constellations": Verdicts("verdict")},
+        conclusion=_conclusion(found),
+        exceeded=found.exceeded,
+        limits=_LIMITS,
     )

@@ -28,7 +28,7 @@ def _cure(margin_db: float, bandwidth_mhz: float, band_ghz: tuple[float, float])
     return f"lower the power by {cut_db:.1f} dB, or retune to at most {below_ghz:g} or at least {above_ghz:g} GHz"
 
 
-def findings(station: EarthStation, links: pd.DataFrame) -> pd.DataFrame:
+def _findings(station: EarthStation, links: pd.DataFrame) -> pd.DataFrame:
     """`links` holds the rows of the `stations` layer that have a level."""
     failed = links[links["least_margin_db"] < 0]
     pairs = zip(failed["least_margin_db"], failed["bandwidth_mhz"], strict=True)
@@ -118,4 +118,4 @@ def assess_links(station: EarthStation, register: StationRegister) -> Links:
     columns = {name: values.array for name, values in links.reindex(range(len(register))).items()}
     distance_km = np.where(count.used, levels.all_distances_km, np.nan)
     layer = register.layer(**columns, distance_km=distance_km, station_id=np.arange(1, len(register) + 1))
-    return Links(layer, found, {"findings": findings(station, layer.iloc[rows])} | count.tables, warnings)
+    return Links(layer, found, {"findings": _findings(station, layer.iloc[rows])} | count.tables, warnings)

@@ -26,16 +26,7 @@ from geotool.scenario.metsat import Metsat
 from geotool.studies.common.conclusions import picked, summary_of
 from geotool.studies.common.view import path_note
 from geotool.studies.metsat.links import assess_links
-from geotool.studies.metsat.view import (
-    BudgetFindings,
-    Findings,
-    Pointing,
-    conclusion,
-    exceeded,
-    limits,
-    own_criteria,
-    view,
-)
+from geotool.studies.metsat.view import BudgetFindings, Findings, Pointing, own_criteria, view
 from geotool.studies.metsat.zones import zones
 
 _LOWEST_ELEVATION_DEG = 5.0  # Annex 1, Table 1
@@ -163,12 +154,7 @@ def without_site(scenario: Scenario) -> Result:
     return Result(
         command="metsat",
         scenario=scenario,
-        view=replace(
-            view(scenario.metsat, found, (), {}),
-            conclusion=conclusion(found),
-            exceeded=exceeded(found),
-            limits=limits((), found.kind.limits),
-        ),
+        view=view(scenario.metsat, found, (), {}, found.kind.limits),
         summary=summary,
         tables=tables,
         warnings=warnings,
@@ -241,12 +227,7 @@ def at_site(
     return Result(
         command="metsat",
         scenario=scenario,
-        view=replace(
-            view(settings, found, layers, rasters),
-            conclusion=conclusion(found),
-            exceeded=exceeded(found),
-            limits=limits(layers, stated_limits([station])),
-        ),
+        view=view(settings, found, layers, rasters, stated_limits([station])),
         summary=summary,
         layers=layers,
         tables=tables,

@@ -13,7 +13,6 @@ from geotool.result.view import (
     Listing,
     Popup,
     Sentence,
-    StatedLimits,
     Style,
     Verdicts,
     View,
@@ -113,7 +112,7 @@ def _of_links(links: LinkFindings) -> list[str]:
     return [*sentences, *when(links.rain_scatter_links, scatter), *left_out_sentence(links.left_out)]
 
 
-def exceeded(found: Findings) -> bool | None:
+def _exceeded(found: Findings) -> bool | None:
     """Of real links, and of neighbours that the user placed. The zones alone test nothing that exists."""
     margins_db = [found.neighbours_margin_db]
     if found.links:
@@ -122,7 +121,7 @@ def exceeded(found: Findings) -> bool | None:
     return min(tested_db) < 0 if tested_db else None
 
 
-def conclusion(found: Findings) -> str:
+def _conclusion(found: Findings) -> str:
     over_db = -(found.neighbours_margin_db or 0)
     neighbours = f"The neighbouring satellites exceed their criterion, by {excess(over_db)}."
     return " ".join([_of_the_ground(found), *when(over_db > 0, neighbours)])
@@ -135,7 +134,7 @@ def _of_the_ground(found: Findings) -> str:
         return f"A link that points at the earth station must be coordinated out to {found.reach_km:.0f} km."
     kind = found.kind
     if not kind.has_budget:
-        allowed = [stated(criterion) for criterion in kind.terms.values() if criterion.exists]
+        allowed = [_stated(criterion) for criterion in kind.terms.values() if criterion.exists]
         return f"Interference at the earth station may exceed {', and '.join(allowed)}."
     if not (kind.long_term.exists and kind.short_term.exists):
         return "The satellite's link lacks the margin from which both criteria are derived."
@@ -145,13 +144,9 @@ def _of_the_ground(found: Findings) -> str:
     )
 
 
-def stated(criterion: Criterion) -> str:
+def _stated(criterion: Criterion) -> str:
     level = f"{criterion.stated_dbw:.1f} dBW in {criterion.reference_mhz:g} MHz"
     return f"{level}, for {figure(criterion.percent)} % of the time"
-
-
-def limits(layers: Collection[str], of_the_station: Collection[str]) -> StatedLimits:
-    return with_sources(layers, ALONG_GROUND, EMISSIONS, *of_the_station)
 
 
 def level_style(term: str, pointing: str, criterion_dbw: float) -> Style:
@@ -172,7 +167,7 @@ def _figures(settings: Metsat, found: Findings) -> Iterator[tuple[str, str]]:
         yield _pointing_figure(found.pointing)
     for label, criterion in (("Long-term criterion", kind.long_term), ("Short-term criterion", kind.short_term)):
         if criterion.exists:
-            yield label, stated(criterion) if kind.has_budget else f"{stated(criterion)}, by {criterion.clause}"
+            yield label, _stated(criterion) if kind.has_budget else f"{_stated(criterion)}, by {criterion.clause}"
     if found.links:
         yield "Fixed links", _links_figure(found.links)
     gain = f"{kind.dish.gain_dbi:.1f} dBi"
@@ -261,7 +256,9 @@ def _styles(settings: Metsat, found: Findings) -> dict[str, Style]:
     }
 
 
-def view(settings: Metsat, found: Findings, layers: Collection[str], rasters: dict[str, Raster]) -> View:
+def view(
+    settings: Metsat, found: Findings, layers: Collection[str], rasters: dict[str, Raster], own_limits: Collection[str]
+) -> View:
     link_columns = ("id", "distance_km", "margin_db", "mechanism", "short_term_margin_db", "short_term_mechanism")
     links = Listing("Closest to the criteria", "stations", link_columns, "least_margin_db", False, above=-1e9, most=10)
     budget = (
@@ -282,4 +279,7 @@ def view(settings: Metsat, found: Findings, layers: Collection[str], rasters: di
         cases=_CASES,
         verdicts={"findings": Verdicts("verdict", "margin_db", "binding")},
         extent=rasters["level_toward"].bounds if rasters else None,
+        conclusion=_conclusion(found),
+        exceeded=_exceeded(found),
+        limits=with_sources(layers, ALONG_GROUND, EMISSIONS, *own_limits),
     )

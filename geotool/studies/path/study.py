@@ -1,6 +1,5 @@
 """The basic transmission loss of one Earth-space path (P.619-1)."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.scenario.propagation import SpacePath
 from geotool.studies.common.conclusions import summary_of
-from geotool.studies.path.view import LIMITS, Findings, conclusion, view
+from geotool.studies.path.view import Findings, view
 
 _TERMS = {
     "free_space_db": "Free space",
@@ -48,18 +47,14 @@ def _range_warnings(settings: SpacePath, apparent_deg: float) -> list[str]:
 def _differential_rain_db(
     settings: SpacePath, elevation_deg: float, separation_deg: float, fade_db: float
 ) -> tuple[float | None, list[str]]:
-    ranges = (
-        (settings.frequency_ghz, 11, 30, "GHz"),
-        (elevation_deg, 5, 30, "° of elevation"),
-        (separation_deg, 0, 10, "° of separation"),
-    )
-    outside = [
-        f"{low} to {high} {unit}".replace(" °", "°") for value, low, high, unit in ranges if not low <= value <= high
-    ]
+    holds = {
+        "11 to 30 GHz": 11 <= settings.frequency_ghz <= 30,
+        "5 to 30° of elevation": 5 <= elevation_deg <= 30,
+        "0 to 10° of separation": 0 <= separation_deg <= 10,
+    }
+    outside = " and ".join(words for words, is_within in holds.items() if not is_within)
     if outside:
-        return None, [
-            f"No differential rain attenuation is given: equation (2) holds only for {' and '.join(outside)}."
-        ]
+        return None, [f"No differential rain attenuation is given: equation (2) holds only for {outside}."]
     return scintillation.differential_rain_db(settings.frequency_ghz, elevation_deg, separation_deg, fade_db), []
 
 
@@ -142,9 +137,9 @@ def path(
         "basic_loss_db": float(budget.loss_db),
     }
     rain_db, warnings = _differential_rain_db(settings, apparent_deg, *rain) if rain else (None, [])
-    rows = [(_TERMS[key], value) for key, value in terms.items()] + when(
-        rain_db is not None, ("Differential rain attenuation, 1 %", rain_db or 0.0)
-    )
+    rows = [(_TERMS[key], value) for key, value in terms.items()]
+    if rain_db is not None:
+        rows.append(("Differential rain attenuation, 1 %", rain_db))
     found = Findings(
         differential_rain_db=rain_db,
         mode=mode,
@@ -163,7 +158,7 @@ def path(
     return Result(
         command="path",
         scenario=scenario,
-        view=replace(view(settings, found), conclusion=conclusion(found), limits=LIMITS),
+        view=view(found),
         summary=summary_of(found),
         tables={"terms": pd.DataFrame(rows, columns=["term", "value_db"])},
         notes=_notes(antenna, found),

@@ -4,10 +4,15 @@ from dataclasses import dataclass
 
 from geotool.base.wording import figure, when
 from geotool.result.view import Listing, StatedLimits, View
-from geotool.scenario.propagation import SpacePath
 from geotool.studies.common.conclusions import loss_sentence
 
-LIMITS = StatedLimits(("Clouds, ducting, buildings, trees and the ionosphere are not modelled.",))
+MODES = {
+    "B1": "a space station into an earth station",
+    "B2": "an earth station into a space station",
+    "C1": "a space station into a terrestrial station",
+    "C2": "a terrestrial station into a space station",
+}
+_LIMITS = StatedLimits(("Clouds, ducting, buildings, trees and the ionosphere are not modelled.",))
 
 
 @dataclass(frozen=True)
@@ -31,39 +36,19 @@ class Findings:
     lowest_point_m: float  # of the ray, above the sea
 
 
-def conclusion(found: Findings) -> str:
-    return loss_sentence(found.basic_loss_db, found.percent)
-
-
-def view(settings: SpacePath, found: Findings) -> View:
-    mode = found.mode
-    range_km = found.range_km
-    vapour_g_m3 = found.site_water_vapour_g_m3
-    altitude_km = found.altitude_m / 1e3
-    elevation_deg = found.elevation_deg
-    apparent_deg = found.apparent_elevation_deg
+def view(found: Findings) -> View:
+    vapour = f"water vapour {found.site_water_vapour_g_m3:.2f} g/m³ at the antenna"
+    figures = (
+        ("Mode", f"{found.mode}: {MODES[found.mode]}. The loss is the same both ways."),
+        ("Path", f"{found.frequency_ghz:g} GHz, from {found.altitude_m:.0f} m, over {found.range_km:,.0f} km"),
+        ("Elevation", f"{found.elevation_deg:.2f}° geometric, {found.apparent_elevation_deg:.2f}° apparent"),
+        ("Time", f"the loss is lower for {figure(found.percent)} %; {vapour}"),
+        *when(found.differential_rain_db is not None, ("Equation (2)", "conditional: for 1 % of the time in a fade")),
+    )
     return View(
         "Earth-space path (P.619-1, superseded)",
-        (
-            ("Mode", f"{mode}: {MODES[mode]}. The loss is the same both ways."),
-            ("Path", f"{settings.frequency_ghz:g} GHz, from {altitude_km * 1e3:.0f} m, over {range_km:,.0f} km"),
-            ("Elevation", f"{elevation_deg:.2f}° geometric, {apparent_deg:.2f}° apparent"),
-            (
-                "Time",
-                f"the loss is lower for {figure(settings.percent)} %;"
-                f" water vapour {vapour_g_m3:.2f} g/m³ at the antenna",
-            ),
-            *when(
-                found.differential_rain_db is not None, ("Equation (2)", "conditional: for 1 % of the time in a fade")
-            ),
-        ),
+        figures,
         listings=(Listing("Equation (1)", "terms", ("term", "value_db")),),
+        conclusion=loss_sentence(found.basic_loss_db, found.percent),
+        limits=_LIMITS,
     )
-
-
-MODES = {
-    "B1": "a space station into an earth station",
-    "B2": "an earth station into a space station",
-    "C1": "a space station into a terrestrial station",
-    "C2": "a terrestrial station into a space station",
-}

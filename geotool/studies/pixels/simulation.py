@@ -1,6 +1,5 @@
 """How many co-channel links fit in one pixel before they disturb each other (SA.1259, 4.2.2.1)."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from geotool.radio.decibels import free_space_loss_db, noise_dbw
 from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
-from geotool.studies.pixels.view import LIMITS, PackingFindings, packing_chart, packing_conclusion, packing_view
+from geotool.studies.pixels.view import PackingFindings, packing_chart, packing_view
 
 _SHORTEST_KM = 0.05
 _MOST_LINKS = 5000
@@ -28,7 +27,7 @@ _BATCH = 32
 def _candidates(scenario: Scenario, random: np.random.Generator) -> Array:
     """Rows of (transmitter, receiver) as complex km, both within the pixel."""
     radius_km = scenario.sensor.pixel_km / 2
-    (a, b, c, d) = random.random((4, _BATCH))
+    a, b, c, d = random.random((4, _BATCH))
     start = radius_km * np.sqrt(a) * np.exp(2j * np.pi * b)
     end = start + (_SHORTEST_KM + c * (scenario.packing.longest_km - _SHORTEST_KM)) * np.exp(2j * np.pi * d)
     return np.asarray(np.column_stack([start, end])[np.abs(end) <= radius_km])
@@ -113,7 +112,7 @@ def simulate(scenario: Scenario, site: tuple[float, float]) -> Result:
     return Result(
         command="pixels",
         scenario=scenario,
-        view=replace(packing_view(packing, found, len(shown)), conclusion=packing_conclusion(found), limits=LIMITS),
+        view=packing_view(packing, found, len(shown)),
         summary=summary_of(found),
         layers=layers,
         tables=tables,

@@ -1,7 +1,5 @@
 """Do real 50-60 GHz links disturb a passive sensor? The lattice of pixels, and each cluster's worst."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -18,7 +16,7 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
-from geotool.studies.pixels.view import LIMITS, Findings, conclusion, view
+from geotool.studies.pixels.view import Findings, view
 
 
 def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
@@ -57,10 +55,11 @@ def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, 
 
 def _worst_layer(entries: ChannelLevels) -> pd.DataFrame:
     radius_km = entries.scenario.sensor.pixel_km / 2
-    cluster, (lat, lon, _, holder, held) = entries.worst_pixels()
+    cluster, best = entries.worst_pixels()
+    lat, lon = best.lat_deg, best.lon_deg
     columns = {
         "cluster_id": np.arange(1, len(lat) + 1),
-        **entries.columns(holder, held, len(lat)),
+        **entries.columns(best.holder, best.held, len(lat)),
         "roof_margin_db": entries.roof_margin_db(cluster, len(lat)),
     }
     return shapes.layer(columns | {"lat": lat, "lon": lon}, shapes.circles(lat, lon, radius_km))
@@ -81,7 +80,7 @@ def pixels(register: StationRegister) -> Result:
         no_slot = "none transmits in the sensor's slots, 50.2-50.4 and 54.25-57.2 GHz."
         raise count.refusal(" ".join([no_slot, *(ruled_out or ["Check the frequencies."])]))
     entries = ChannelLevels(register, np.flatnonzero(used))
-    (lattice, slots, pixel_margin_db) = _lattice_layer(entries)
+    lattice, slots, pixel_margin_db = _lattice_layer(entries)
     worst = _worst_layer(entries)
     alone = np.zeros(len(register))
     np.maximum.at(alone, entries.station, entries.worst)
@@ -111,12 +110,7 @@ def pixels(register: StationRegister) -> Result:
     return Result(
         command="pixels",
         scenario=scenario,
-        view=replace(
-            view(scenario, found.transmitters, worst),
-            conclusion=conclusion(found),
-            exceeded=found.exceeded,
-            limits=LIMITS,
-        ),
+        view=view(scenario, found, worst),
         summary=summary_of(found),
         layers={"worst_pixels": worst, "sensor_pixels": lattice, "stations": register.layer(**columns)},
         tables={"slots": slots} | count.tables,

@@ -1,6 +1,5 @@
 """SA.1259 Tables 3 to 5 and its elevation limit, derived for the scenario's sensor and link."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.scenario.sensor import Sensor
 from geotool.studies.pixels.link_power import link_power_dbw
-from geotool.studies.pixels.view import LIMITS, TABLES_CONCLUSION, charts, tables_view
+from geotool.studies.pixels.view import charts, tables_view
 
 
 def table_3(sensor: Sensor, absorption_db: Array) -> pd.DataFrame:
@@ -86,13 +85,9 @@ def slant_limit(scenario: Scenario, edge_deg: float) -> dict[str, Any]:
 def sounder_tables(scenario: Scenario) -> Result:
     sensor = scenario.sensor
     vapour = scenario.path.water_vapour_g_m3
-    absorption_db = np.array(
-        [
-            gases.zenith_loss_db(slot.clearest_ghz, sensor.link_altitude_m / 1e3, vapour)
-            for slot in sounder.SLOTS.values()
-        ]
-    )
-    slots = table_3(sensor, absorption_db)
+    height_km = sensor.link_altitude_m / 1e3
+    absorption_db = [gases.zenith_loss_db(slot.clearest_ghz, height_km, vapour) for slot in sounder.SLOTS.values()]
+    slots = table_3(sensor, np.array(absorption_db))
     limits = _limits(sensor, slots["pixel_eirp_dbw"][sensor.slot - 1])
     slant = slant_limit(scenario, sounder.scan_edge_elevation_deg(sensor))
     needed_dbw = float(link_power_dbw(scenario, PLAN_GHZ[0], scenario.packing.longest_km))
@@ -103,7 +98,7 @@ def sounder_tables(scenario: Scenario) -> Result:
     return Result(
         command="pixels",
         scenario=scenario,
-        view=replace(tables_view(scenario, slant, limits, needed_dbw), conclusion=TABLES_CONCLUSION, limits=LIMITS),
+        view=tables_view(scenario, slant, limits, needed_dbw),
         summary=summary,
         tables={"table_3": slots, "limits": limits},
         charts=charts(scenario),

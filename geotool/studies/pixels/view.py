@@ -20,8 +20,8 @@ from geotool.studies.common.limits import EMISSIONS, SENSOR, TO_SPACE
 from geotool.studies.common.view import LINK_ARROWS, pixel_styles
 from geotool.studies.pixels.link_power import link_power_dbw
 
-LIMITS = StatedLimits((TO_SPACE, SENSOR, EMISSIONS))
-TABLES_CONCLUSION = "The tables give what one sensor pixel can take in each slot."
+_LIMITS = StatedLimits((TO_SPACE, SENSOR, EMISSIONS))
+
 _STATION_POPUP = Popup(
     (
         Sentence("SA.1259 bars its band, whatever the margin of its pixel.", "barred", above=0),
@@ -77,7 +77,7 @@ def _of_pixels(found: Findings) -> str:
     return f"By direct paths, every pixel stays at least {margin(found.least_margin_db)} under the sensor's threshold."
 
 
-def conclusion(found: Findings) -> str:
+def _conclusion(found: Findings) -> str:
     """What is exceeded comes before what is kept."""
     barred = when(found.barred, f"SA.1259 bars the band of {counted(found.barred, 'station')}.")
     roof = f"A reflection from a roof could put one link {excess(found.roof_excess_db)} over the sensor's threshold."
@@ -86,25 +86,16 @@ def conclusion(found: Findings) -> str:
     return " ".join(sentences + left_out_sentence(found.left_out))
 
 
-def packing_conclusion(found: PackingFindings) -> str:
-    return f"One sensor pixel holds about {counted(round(found.median_links), 'link')} free of mutual interference."
-
-
-def view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
+def view(scenario: Scenario, found: Findings, worst: pd.DataFrame) -> View:
     sensor = scenario.sensor
     styles = pixel_styles(min_zoom=0)
+    least = margin(worst["margin_db"].min(), "+")
     return View(
         "Links under a passive sensor (SA.1259)",
         (
-            ("Transmitters", f"{used:,}, in {counted(len(worst), 'cluster')}"),
+            ("Transmitters", f"{found.transmitters:,}, in {counted(found.clusters, 'cluster')}"),
             ("Threshold", f"{sensor.threshold_dbw_100mhz:g} dBW per 100 MHz, in {sensor.channel_mhz:g} MHz channels"),
-            (
-                "Over it",
-                (
-                    f"{counted(int((worst['margin_db'] < 0).sum()), 'cluster')}; the least margin is"
-                    f" {margin(worst['margin_db'].min(), '+')}"
-                ),
-            ),
+            ("Over it", f"{counted(found.clusters_over, 'cluster')}; the least margin is {least}"),
             ("Roof reflection", f"least margin {margin(worst['roof_margin_db'].min(), '+')}, as a separate worst case"),
         ),
         {
@@ -131,11 +122,15 @@ def view(scenario: Scenario, used: int, worst: pd.DataFrame) -> View:
             ),
             Listing("Slots", "slots", ("slot", "from_ghz", "to_ghz", "transmitters", "lattice_margin_db")),
         ),
+        conclusion=_conclusion(found),
+        exceeded=found.exceeded,
+        limits=_LIMITS,
     )
 
 
 def tables_view(scenario: Scenario, slant: dict[str, Any], limits: pd.DataFrame, needed_dbw: float) -> View:
     sensor = scenario.sensor
+    equal = f"it equals the zenith view at {slant['equal_gain_dbi']:z.1f} dBi (equation 4)"
     highest = "no elevation is low enough: the F.699 pattern never falls to that gain"
     if slant["max_elevation_deg"] is not None:
         highest = f"{slant['max_elevation_deg']:.1f}°, with the F.699 pattern (the text sets 25°)"
@@ -143,13 +138,7 @@ def tables_view(scenario: Scenario, slant: dict[str, Any], limits: pd.DataFrame,
         "What a sensor pixel can take (SA.1259)",
         (
             ("Sensor", f"{sensor.altitude_km:g} km, {sensor.gain_dbi:g} dBi; links at {sensor.link_altitude_m:g} m"),
-            (
-                "Scan's edge",
-                (
-                    f"seen at {slant['edge_elevation_deg']:.1f}°; it equals the zenith view at"
-                    f" {slant['equal_gain_dbi']:z.1f} dBi (equation 4)"
-                ),
-            ),
+            ("Scan's edge", f"seen at {slant['edge_elevation_deg']:.1f}°; {equal}"),
             ("Elevation limit", highest),
             ("Link power", f"{needed_dbw:z.1f} dBW spans {scenario.packing.longest_km:g} km at {PLAN_GHZ[0]:.2f} GHz"),
         ),
@@ -165,6 +154,8 @@ def tables_view(scenario: Scenario, slant: dict[str, Any], limits: pd.DataFrame,
                 tuple(limits.columns),
             ),
         ),
+        conclusion="The tables give what one sensor pixel can take in each slot.",
+        limits=_LIMITS,
     )
 
 
@@ -182,6 +173,8 @@ def packing_view(packing: Packing, found: PackingFindings, shown: int) -> View:
             "pixel": Style("Pixel", plain("pixel", "#555555"), opacity=0),
             "links": Style("Links", plain("link", WITHIN[2]), shape="LineString"),
         },
+        conclusion=f"One sensor pixel holds about {counted(round(median), 'link')} free of mutual interference.",
+        limits=_LIMITS,
     )
 
 

@@ -1,7 +1,5 @@
 """Which real stations must turn down, and how far, to protect every relay satellite?"""
 
-from dataclasses import replace
-
 import numpy as np
 
 from geotool.base.arrays import Array, number_or_none
@@ -16,7 +14,7 @@ from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.promise import basis_figure
 from geotool.studies.plan.planning import Planning
-from geotool.studies.plan.view import STATION_COLUMNS, StationFindings, limits, station_conclusion, station_view
+from geotool.studies.plan.view import STATION_COLUMNS, StationFindings, station_view
 
 _STEPS_PER_DB = 100  # a back-off is rounded up to one of these
 
@@ -76,12 +74,7 @@ def plan(sources: StationDeployment, cautious: bool = False) -> Result:
     return Result(
         command="plan",
         scenario=scenario,
-        view=replace(
-            station_view(sources, found, basis_figure(sources, cautious)),
-            conclusion=station_conclusion(found),
-            exceeded=found.present.exceeded,
-            limits=limits(scenario, layers),
-        ),
+        view=station_view(sources, found, basis_figure(sources, cautious), layers),
         summary=summary_of(found) | sources.summary(),
         layers=layers,
         tables=dict(sources.tables),

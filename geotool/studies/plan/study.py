@@ -1,7 +1,5 @@
 """Who must turn down, and how far, to protect every relay satellite?"""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -18,7 +16,7 @@ from geotool.studies.plan.objectives import OBJECTIVES
 from geotool.studies.plan.planning import Planning
 from geotool.studies.plan.solver import Position
 from geotool.studies.plan.tilt import equal_tilt_deg
-from geotool.studies.plan.view import BACKOFF_COLUMNS, Findings, OtherPlan, Outcome, conclusion, limits, view
+from geotool.studies.plan.view import BACKOFF_COLUMNS, Findings, OtherPlan, Outcome, view
 
 
 def _outcome(served: ServedCities, share: Array) -> Outcome:
@@ -90,12 +88,7 @@ def plan(served: ServedCities, per_hub: bool = False, cautious: bool = False) ->
     return Result(
         command="plan",
         scenario=scenario,
-        view=replace(
-            view(sources, found, basis_figure(sources, cautious, per_hub)),
-            conclusion=conclusion(found),
-            exceeded=found.present.exceeded,
-            limits=limits(scenario, layers),
-        ),
+        view=view(sources, found, basis_figure(sources, cautious, per_hub), layers),
         summary=found.summary(),
         layers=layers,
         notes=_notes(served, has_tilts),

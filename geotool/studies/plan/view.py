@@ -8,8 +8,7 @@ from geotool.base.wording import counted, excess, share
 from geotool.model.capacity.present import PresentSum
 from geotool.model.deployments.cities import CityDeployment
 from geotool.model.deployments.stations import StationDeployment
-from geotool.result.view import BEYOND, WITHIN, Class, Listing, Popup, Sentence, StatedLimits, Style, View, graded
-from geotool.scenario import Scenario
+from geotool.result.view import BEYOND, WITHIN, Class, Listing, Popup, Sentence, Style, View, graded
 from geotool.studies.common.conclusions import SPREAD, Rows, summary_of
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import toward_relays
@@ -89,7 +88,7 @@ class StationFindings:
     backoffs: Rows  # one for each station that turns down
 
 
-def station_conclusion(found: StationFindings) -> str:
+def _station_conclusion(found: StationFindings) -> str:
     protected = "every relay satellite is protected"
     if found.stations_left_out:
         protected += " from the stations that could be counted"
@@ -103,10 +102,6 @@ def station_conclusion(found: StationFindings) -> str:
     return " ".join([with_present(answer, found.present), *left_out_sentence(found.stations_left_out)])
 
 
-def conclusion(found: Findings) -> str:
-    return with_present(_answer(found), found.present)
-
-
 def _answer(found: Findings) -> str:
     if not found.feasible:
         return _NO_PLAN
@@ -118,14 +113,14 @@ def _answer(found: Findings) -> str:
     )
 
 
-def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:
-    return toward_relays(scenario, layers)
-
-
 def _hardship(outcome: Outcome) -> str:
     hard_hit = outcome.cities_cut_over_10_db
     cities = counted(hard_hit, "city loses", "cities lose") if hard_hit else "no city loses"
     return f"the deepest cut is {excess(outcome.deepest_backoff_db or 0.0)}, and {cities} over nine tenths of the power"
+
+
+def _uniform(found: Findings | StationFindings) -> str:
+    return f"the same cut for all ({excess(found.uniform_backoff_db)}) keeps {share(found.uniform_kept_percent)}"
 
 
 def _fresh_scan(worst_excess_db: float | None) -> list[tuple[str, str]]:
@@ -142,13 +137,12 @@ def _classes() -> tuple[Class, ...]:
     )
 
 
-def view(sources: CityDeployment, found: Findings, basis: tuple[str, str]) -> View:
+def view(sources: CityDeployment, found: Findings, basis: tuple[str, str], layers: Collection[str]) -> View:
     outcome = [("Outcome", "no plan exists")]
     if other := found.other_plan:
-        uniform = f"the same cut for all ({excess(found.uniform_backoff_db)}) keeps {share(found.uniform_kept_percent)}"
         outcome = [
             ("Turn down", counted(len(found.backoffs), "city", "cities")),
-            ("Power kept", f"{share(found.outcome.kept_percent or 0.0)}; {uniform}"),
+            ("Power kept", f"{share(found.outcome.kept_percent or 0.0)}; {_uniform(found)}"),
             ("Hardship", _hardship(found.outcome)),
             (
                 "Other plan",
@@ -167,16 +161,20 @@ def view(sources: CityDeployment, found: Findings, basis: tuple[str, str]) -> Vi
         },
         (Listing("Back-offs, and what would do as well", "cities", BACKOFF_COLUMNS, "backoff_db", above=0),),
         by_position=("drs_horizons",),
+        conclusion=with_present(_answer(found), found.present),
+        exceeded=found.present.exceeded,
+        limits=toward_relays(sources.scenario, layers),
     )
 
 
-def station_view(sources: StationDeployment, found: StationFindings, basis: tuple[str, str]) -> View:
+def station_view(
+    sources: StationDeployment, found: StationFindings, basis: tuple[str, str], layers: Collection[str]
+) -> View:
     outcome = [("Outcome", "no plan exists")]
     if found.feasible:
-        uniform = f"the same cut for all ({excess(found.uniform_backoff_db)}) keeps {share(found.uniform_kept_percent)}"
         outcome = [
             ("Turn down", counted(len(found.backoffs), "station")),
-            ("Power kept", f"{share(found.kept_percent or 0.0)} for the average station; {uniform}"),
+            ("Power kept", f"{share(found.kept_percent or 0.0)} for the average station; {_uniform(found)}"),
             *_fresh_scan(found.worst_excess_db),
         ]
     style = Style(
@@ -194,4 +192,7 @@ def station_view(sources: StationDeployment, found: StationFindings, basis: tupl
         {"stations": style, "drs": POSITION_STYLE, **sight_styles(sources.scenario)},
         (Listing("Back-offs", "stations", STATION_COLUMNS, "added_backoff_db", above=0),),
         by_position=("drs_horizons",),
+        conclusion=_station_conclusion(found),
+        exceeded=found.present.exceeded,
+        limits=toward_relays(sources.scenario, layers),
     )

@@ -1,7 +1,5 @@
 """What reaches a proximity receiver in low orbit (F.1509 Annex 1, section 6)."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -20,7 +18,7 @@ from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.timeline import Timeline, step_count
-from geotool.studies.pocs.view import Findings, chart, conclusion, limits, view
+from geotool.studies.pocs.view import Findings, chart, view
 
 _UNDER_EQUATOR_KM = 22.0  # no site is nearer the Earth's centre than the equator by more than this
 
@@ -113,9 +111,7 @@ def pocs(sources: Deployment) -> Result:
     return Result(
         command="pocs",
         scenario=scenario,
-        view=replace(
-            view(sources, cases), conclusion=conclusion(found), exceeded=found.receivers_over > 0, limits=limits(layers)
-        ),
+        view=view(sources, found, layers),
         summary=summary_of(found) | sources.summary(),
         layers=layers,
         tables={"distribution": distribution} | sources.tables,

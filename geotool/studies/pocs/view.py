@@ -10,7 +10,7 @@ import pandas as pd
 from geotool.base.wording import counted, excess, figure, margin, some_of, when
 from geotool.model.deployments.sources import Deployment
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, StatedLimits, Style, View, around_limit
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
 from geotool.scenario.relay import Pocs
 from geotool.studies.common.conclusions import UNLISTED, Rows
 from geotool.studies.common.left_out import left_out_sentence
@@ -47,14 +47,6 @@ def _answer(found: Findings) -> str:
     return f"{answer}; the level peaks {peak} it."
 
 
-def conclusion(found: Findings) -> str:
-    return " ".join([_answer(found), *left_out_sentence(found.left_out)])
-
-
-def limits(layers: Collection[str]) -> StatedLimits:
-    return with_sources(layers, TO_SPACE)
-
-
 def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.DataFrame]) -> Chart:
     series = [Series(f"{user}, {antenna}", *curve.to_numpy().T) for (user, antenna), curve in curves.items()]
     top_db = np.nanmax([*cases["peak_dbw_mhz"], settings.criterion_dbw_mhz])
@@ -70,7 +62,7 @@ def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.
     return Chart("Distribution of the interference", (panel,))
 
 
-def view(sources: Deployment, cases: pd.DataFrame) -> View:
+def view(sources: Deployment, found: Findings, layers: Collection[str]) -> View:
     settings = sources.scenario.pocs
     kinds = kind_figures(sources.assumed_kinds)
     if sources.scenario.cities.transmitter == "hub":
@@ -85,7 +77,7 @@ def view(sources: Deployment, cases: pd.DataFrame) -> View:
                 f"{settings.criterion_dbw_mhz:g} dBW/MHz for {figure(settings.percent)} %"
                 f" of {counted(settings.days, 'day')}",
             ),
-            ("Over the limit", some_of(cases["over_limit"].sum(), len(cases), "receiver")),
+            ("Over the limit", some_of(found.receivers_over, len(found.receivers), "receiver")),
         ),
         {
             "receivers": Style(
@@ -99,4 +91,7 @@ def view(sources: Deployment, cases: pd.DataFrame) -> View:
         },
         (Listing("Receivers", "receivers", ("user", "antenna", "peak_dbw_mhz", "above_percent", "culprit")),),
         extent=(-180, -60, 180, 78),
+        conclusion=" ".join([_answer(found), *left_out_sentence(found.left_out)]),
+        exceeded=found.receivers_over > 0,
+        limits=with_sources(layers, TO_SPACE),
     )

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from geotool.base.arrays import Array, bilinear, chunks, finite_or_nan
+from geotool.base.wording import when
 from geotool.geometry import relay, shapes
 from geotool.geometry.earth import Sites, geostationary_xyz, wrap_deg
 from geotool.geometry.grid import LatLonGrid
@@ -18,6 +19,10 @@ from geotool.studies.scan.view import LEVEL_STEPS_DB, level_style
 
 _MOST_SOURCES = 20_000  # with more, a sum for every ground cell takes minutes
 _CELLS_AT_ONCE = 1_000_000
+_INTERPOLATED = (
+    f"With over {_MOST_SOURCES:,} sources, the rasters and contours are interpolated from the scan's grid, and miss"
+    " what it misses."
+)
 
 
 def ground_grid(cell_deg: float) -> LatLonGrid:
@@ -34,14 +39,7 @@ class GroundMaps:
         # A coarse grid is placed once for all positions. A fine one would fill the memory.
         self._all_cells = self._cells(self._strips[0]) if len(self._strips) == 1 else None
         self.exact = len(sources.sites) <= _MOST_SOURCES
-        self.notes = (
-            []
-            if self.exact
-            else [
-                f"With over {_MOST_SOURCES:,} sources, the rasters and contours are interpolated from the scan's grid,"
-                " and miss what it misses."
-            ]
-        )
+        self.notes = when(not self.exact, _INTERPOLATED)
 
     def _cells(self, strip: slice) -> Sites:
         lon, lat = np.meshgrid(self.grid.lon_deg, self.grid.lat_deg[strip])

@@ -29,7 +29,7 @@ from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.positions import position_layers
 from geotool.studies.scan.ground import GroundMaps, ground_grid
-from geotool.studies.scan.view import Findings, coast_sites, conclusion, disc_chart, limits, view
+from geotool.studies.scan.view import Findings, coast_sites, disc_chart, view
 
 _EDGE_DEG = 8.8  # just beyond the Earth's disc
 _NUMBERS = (
@@ -195,12 +195,7 @@ def scan(sources: Deployment, ground: Ground) -> Result:
     return Result(
         command="scan",
         scenario=scenario,
-        view=replace(
-            view(sources, worst, found.positions_above),
-            conclusion=conclusion(found),
-            exceeded=found.positions_above > 0,
-            limits=limits(scenario, layers),
-        ),
+        view=view(sources, found, worst, layers),
         summary=summary_of(found) | sources.summary(),
         layers=layers,
         tables={"grid": _grid_table(scenario, levels_dbw_mhz)} | sources.tables,

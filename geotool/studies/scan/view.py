@@ -15,7 +15,7 @@ from geotool.geometry.ground import Ground
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink
 from geotool.result.chart import Chart, Panel, Series, Surface
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, StatedLimits, Style, View, around_limit
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
 from geotool.studies.common.left_out import left_out_sentence
@@ -57,14 +57,6 @@ def _answer(found: Findings) -> str:
     return f"No pointing at {tested} exceeds {RELAY_CRITERION}; the highest peak is {margin(-excess_db)} under it."
 
 
-def conclusion(found: Findings) -> str:
-    return " ".join([_answer(found), *left_out_sentence(found.left_out)])
-
-
-def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:
-    return toward_relays(scenario, layers)
-
-
 def level_style(criterion_dbw_mhz: float) -> Style:
     return Style(
         "Level, pointed here", around_limit(criterion_dbw_mhz, LEVEL_STEPS_DB, "dBW/MHz", light_first=True), opacity=0.7
@@ -86,7 +78,7 @@ def disc_chart(
     coast: tuple[Sites, Array],
 ) -> Chart:
     lon_deg = row["drs_lon_deg"]
-    (shore, gaps) = coast
+    shore, gaps = coast
     roll_deg, pitch_deg = relay.roll_pitch_deg(relay.direction(shore.xyz_km, link.drs_lon_deg, link.drs_lat_deg))
     roll_deg[gaps | (shore.look(geostationary_xyz(link.drs_lon_deg, link.drs_lat_deg)).elevation_deg < 0)] = np.nan
     kept = np.isfinite(roll_deg) | np.isfinite(np.roll(roll_deg, 1))
@@ -108,20 +100,15 @@ def disc_chart(
     )
 
 
-def view(sources: Deployment, worst: pd.Series, above: int) -> View:
+def view(sources: Deployment, found: Findings, worst: pd.Series, layers: Collection[str]) -> View:
     scenario = sources.scenario
     figures = [("Sources", sources.description), *scenario_figures(scenario, sources.assumed_kinds)]
-    figures.append(("Above it", some_of(above, len(scenario.drs.longitudes_deg), "position")))
-    if pd.notna(worst["peak_dbw_mhz"]):
-        figures.append(
-            (
-                "Worst",
-                (
-                    f"{worst['peak_dbw_mhz']:.1f} dBW/MHz at {position_name(worst['drs_lon_deg'])}, from"
-                    f" {worst['dominant_city']}"
-                ),
-            )
-        )
+    figures.append(("Above it", some_of(found.positions_above, len(found.drs), "position")))
+    if found.peak_dbw_mhz is not None:
+        where = f"at {position_name(worst['drs_lon_deg'])}, from {worst['dominant_city']}"
+        figures.append(("Worst", f"{found.peak_dbw_mhz:.1f} dBW/MHz {where}"))
+    place = ("drs_lon_deg", *when_inclined(scenario, "drs_lat_deg"))
+    columns = (*place, "peak_dbw_mhz", "grid_peak_dbw_mhz", "dominant_city", "aggregate_gain_db")
     return View(
         "Interference wherever a DRS points (F.1509)",
         tuple(figures),
@@ -138,23 +125,11 @@ def view(sources: Deployment, worst: pd.Series, above: int) -> View:
             **sight_styles(scenario),
             "contours": replace(level_style(scenario.drs.criterion_dbw_mhz), column="mid_dbw_mhz"),
         },
-        (
-            Listing(
-                "Peaks",
-                "drs",
-                (
-                    "drs_lon_deg",
-                    *when_inclined(scenario, "drs_lat_deg"),
-                    "peak_dbw_mhz",
-                    "grid_peak_dbw_mhz",
-                    "dominant_city",
-                    "aggregate_gain_db",
-                ),
-                "peak_dbw_mhz",
-                most=40,
-            ),
-        ),
+        (Listing("Peaks", "drs", columns, "peak_dbw_mhz", most=40),),
         by_position=("drs_horizons", "contours"),
         position=float(worst["drs_lon_deg"]),
         extent=(-180, -75, 180, 78),
+        conclusion=" ".join([_answer(found), *left_out_sentence(found.left_out)]),
+        exceeded=found.positions_above > 0,
+        limits=toward_relays(scenario, layers),
     )

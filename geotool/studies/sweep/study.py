@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -28,7 +27,7 @@ from geotool.scenario.scenario import toml_value
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.scan.study import scan_table
-from geotool.studies.sweep.view import MEASURE, Findings, chart, conclusion, limits, view
+from geotool.studies.sweep.view import MEASURE, Findings, chart, view
 from geotool.studies.track.study import circular_orbit, track_table
 
 _SECTIONS = ("cities", "hubs", "imt", "drs", "path", "stations")
@@ -116,12 +115,7 @@ def sweep(
     return Result(
         command=command,
         scenario=base,
-        view=replace(
-            view(command, names, found.combinations, positions),
-            conclusion=conclusion(found),
-            exceeded=found.combinations_over > 0,
-            limits=limits(base),
-        ),
+        view=view(command, base, found, names, positions),
         summary=summary_of(found),
         tables={"sweep": table, "worst": worst.reset_index(drop=True)},
         charts={"sweep": chart(command, worst.rename(columns={name: key for key, name in names.items()}), keys, limit)},

@@ -8,7 +8,7 @@ import pandas as pd
 from geotool.base.wording import counted, listed, position_name, some_of
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.labels import heading, words
-from geotool.result.view import Listing, StatedLimits, View
+from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
 from geotool.studies.common.left_out import left_out_sentence
@@ -27,17 +27,13 @@ class Findings:
     left_out: int = field(metadata=UNLISTED)  # stations that lack a value
 
 
-def conclusion(found: Findings) -> str:
+def _conclusion(found: Findings) -> str:
     if found.combinations_over:
         over = some_of(found.combinations_over, found.combinations, "combination")
         answer = f"With {over} of settings, {RELAY_CRITERION} is exceeded; the worst is {found.worst}."
     else:
         answer = f"In {counted(found.combinations, 'combination')} of settings, {RELAY_CRITERION} is always met."
     return " ".join([answer, *left_out_sentence(found.left_out)])
-
-
-def limits(scenario: Scenario) -> StatedLimits:
-    return toward_relays(scenario, layers=())
 
 
 def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, float] | None) -> Chart:
@@ -48,11 +44,9 @@ def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, 
             f"{words(key.replace('.', '_'))}: {value}" for key, value in zip(keys[1:], others, strict=True)
         )
         rows = rows.sort_values(keys[0])
-        x = (
-            rows[keys[0]].to_numpy()
-            if rows[keys[0]].dtype.kind in "if"
-            else np.array([str(v) for v in rows[keys[0]]], object)
-        )
+        x = rows[keys[0]].to_numpy()
+        if rows[keys[0]].dtype.kind not in "if":
+            x = np.array([str(value) for value in x], object)
         series.append(Series(label, x, rows[measure].to_numpy(), "marked"))
     return Chart(
         "The worst position of each combination",
@@ -60,21 +54,19 @@ def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, 
     )
 
 
-def view(command: str, names: dict[str, str], combinations: int, positions: list[float]) -> View:
+def view(command: str, scenario: Scenario, found: Findings, names: dict[str, str], positions: list[float]) -> View:
     """`names` gives the column of each swept setting."""
-    measure = MEASURE[command]
+    varying = listed([words(column) for column in names.values()])
+    figures = (
+        ("Combinations", f"{found.combinations:,}, varying {varying}"),
+        ("Positions", position_name(positions[0]) if len(positions) == 1 else str(len(positions))),
+    )
+    columns = tuple(dict.fromkeys((*names.values(), "drs_lon_deg", MEASURE[command], "peak_dbw_mhz")))
     return View(
         f"Sweep of {command} (F.1509)",
-        (
-            ("Combinations", f"{combinations:,}, varying {listed([words(column) for column in names.values()])}"),
-            ("Positions", position_name(positions[0]) if len(positions) == 1 else str(len(positions))),
-        ),
-        listings=(
-            Listing(
-                "The worst position of each",
-                "worst",
-                tuple(dict.fromkeys((*names.values(), "drs_lon_deg", measure, "peak_dbw_mhz"))),
-                most=60,
-            ),
-        ),
+        figures,
+        listings=(Listing("The worst position of each", "worst", columns, most=60),),
+        conclusion=_conclusion(found),
+        exceeded=found.combinations_over > 0,
+        limits=toward_relays(scenario, layers=()),
     )

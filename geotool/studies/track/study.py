@@ -1,7 +1,6 @@
 """What a DRS receives while it follows a low-orbit satellite (F.1509 Annex 1, sections 2.2, 3.2 and 4.1)."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -24,7 +23,7 @@ from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
 from geotool.studies.common.positions import position_layers
 from geotool.studies.common.timeline import Timeline, step_count
-from geotool.studies.track.view import Findings, chart, conclusion, limits, orbit_chart, view
+from geotool.studies.track.view import Findings, chart, orbit_chart, view
 
 _ORBITS = {"iss": (400.0, 51.6), "eos": (800.0, 98.6)}
 _BLOCK = 1 << 18
@@ -103,9 +102,8 @@ def _simulate(sources: Deployment, orbit: Orbit, series: Callable[[Array], None]
     for block in with_progress(blocks, len(blocks), "Tracking"):
         xyz_km = orbit.xyz_km(np.arange(block.start, block.stop) * scenario.track.step_s).astype(np.float32)
         flight = relay.Flight(xyz_km, scenario.path.earth)
-        for samples in parallel(
-            partial(_Follower.follow, first=block.start, flight=flight, keep=bool(series)), followers
-        ):
+        follow = partial(_Follower.follow, first=block.start, flight=flight, keep=bool(series))
+        for samples in parallel(follow, followers):
             if series and samples is not None:
                 series(samples)
     return followers
@@ -163,12 +161,7 @@ def track(sources: Deployment, orbit: Orbit, series: Callable[[Array], None] | N
     return Result(
         command="track",
         scenario=scenario,
-        view=replace(
-            view(sources, orbit, ranked),
-            conclusion=conclusion(found),
-            exceeded=found.positions_over > 0,
-            limits=limits(scenario, layers),
-        ),
+        view=view(sources, found, ranked, layers),
         summary=summary_of(found) | sources.summary(),
         layers=layers,
         tables=tables | sources.tables,

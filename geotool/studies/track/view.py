@@ -6,12 +6,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from geotool.base.wording import counted, excess, figure, position_name, share, some_of, when
-from geotool.geometry.orbits import Orbit
 from geotool.model.deployments.sources import Deployment
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.labels import cell
-from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, StatedLimits, Style, View, around_limit
-from geotool.scenario import Scenario
+from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
 from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import toward_relays
@@ -61,15 +59,11 @@ def _answer(found: Findings) -> str:
     return f"No orbit {too_long}, at {tested}."
 
 
-def conclusion(found: Findings) -> str:
+def _conclusion(found: Findings) -> str:
     excess_db = 0.0 if found.peak_dbw_mhz is None else found.peak_dbw_mhz - found.criterion_dbw_mhz
     peak = when(excess_db > 0, f"The level peaks {excess(excess_db)} above the criterion.")
     untested = f"Only this satellite was followed, for {counted(found.days, 'day')}."
     return " ".join([_answer(found), *peak, untested, *left_out_sentence(found.left_out)])
-
-
-def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:
-    return toward_relays(scenario, layers)
 
 
 def chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:
@@ -77,11 +71,10 @@ def chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: f
     for rank, lon_deg in enumerate(ranked["drs_lon_deg"]):
         own = distribution[distribution["drs_lon_deg"] == lon_deg]
         x, y = own["level_dbw_mhz"].to_numpy(), own["exceeded_percent"].to_numpy()
-        curves.append(
-            Series(position_name(lon_deg), x, y)
-            if rank < 5
-            else Series(("other positions" if rank == 5 else ""), x, y, "outline")
-        )
+        if rank < 5:
+            curves.append(Series(position_name(lon_deg), x, y))
+        else:
+            curves.append(Series("other positions" if rank == 5 else "", x, y, "outline"))
     top_db = distribution["level_dbw_mhz"].to_numpy().max(initial=criterion_dbw_mhz)
     series = (*curves[5:], *curves[:5], limit_corner(criterion_dbw_mhz, percent, top_db))
     panel = Panel(
@@ -114,43 +107,38 @@ def orbit_chart(ranked: pd.DataFrame, orbits: pd.DataFrame, criterion_dbw_mhz: f
     return Chart("The level exceeded in each orbit", tuple(panels))
 
 
-def view(sources: Deployment, orbit: Orbit, table: pd.DataFrame) -> View:
-    """`table` runs worst first."""
-    scenario = sources.scenario
+def _figures(sources: Deployment, found: Findings, table: pd.DataFrame) -> tuple[tuple[str, str], ...]:
     settings = sources.scenario.track
     worst = table.astype(object).iloc[0]
-    share = around_limit(
-        settings.percent,
-        (-settings.percent / 2, 0, 2 * settings.percent, 9 * settings.percent) if settings.percent else (0,),
-        "%",
+    in_an_orbit = some_of(found.positions_over, len(table), "position")
+    in_the_run = some_of(table["over_limit"].sum(), len(table), "position")
+    worst_orbit = f"{cell('worst_orbit_percent', worst['worst_orbit_percent'])} % of its worst orbit"
+    orbits = some_of(worst["orbits_over_limit"], worst["orbits"], "orbit")
+    return (
+        ("Sources", sources.description),
+        *scenario_figures(sources.scenario, sources.assumed_kinds),
+        ("Orbit", f"{found.orbit}; {counted(settings.days, 'day')} in steps of {settings.step_s:g} s"),
+        ("Limit", f"{figure(settings.percent)} % of any one orbit above the criterion"),
+        ("Exceeded", f"in some orbit at {in_an_orbit}; over the whole run at {in_the_run}"),
+        ("Worst", f"{position_name(worst['drs_lon_deg'])}: {worst_orbit}; {orbits} over the limit"),
     )
+
+
+def view(sources: Deployment, found: Findings, table: pd.DataFrame, layers: Collection[str]) -> View:
+    """`table` runs worst first."""
+    scenario = sources.scenario
+    percent = found.allowed_percent
+    steps = (-percent / 2, 0, 2 * percent, 9 * percent) if percent else (0,)
+    start = "start_utc" if found.start_utc else "start_s"
+    position_columns = ("drs_lon_deg", "worst_orbit_percent", "orbits_over_limit", "above_percent", "peak_dbw_mhz")
+    event_columns = ("drs_lon_deg", start, "duration_s", "peak_dbw_mhz", "culprit")
     return View(
         "Interference while a DRS tracks (F.1509)",
-        (
-            ("Sources", sources.description),
-            *scenario_figures(scenario, sources.assumed_kinds),
-            ("Orbit", f"{orbit.name}; {counted(settings.days, 'day')} in steps of {settings.step_s:g} s"),
-            ("Limit", f"{figure(settings.percent)} % of any one orbit above the criterion"),
-            (
-                "Exceeded",
-                (
-                    f"in some orbit at {some_of((table['orbits_over_limit'] > 0).sum(), len(table), 'position')};"
-                    f" over the whole run at {some_of(table['over_limit'].sum(), len(table), 'position')}"
-                ),
-            ),
-            (
-                "Worst",
-                (
-                    f"{position_name(worst['drs_lon_deg'])}:"
-                    f" {cell('worst_orbit_percent', worst['worst_orbit_percent'])} % of its worst orbit;"
-                    f" {some_of(worst['orbits_over_limit'], worst['orbits'], 'orbit')} over the limit"
-                ),
-            ),
-        ),
+        _figures(sources, found, table),
         {
             "drs": Style(
                 "DRS: worst orbit's time above the criterion",
-                share,
+                around_limit(percent, steps, "%"),
                 "worst_orbit_percent",
                 popup=_POSITION_POPUP,
                 lists_positions=True,
@@ -167,21 +155,12 @@ def view(sources: Deployment, orbit: Orbit, table: pd.DataFrame) -> View:
             **sight_styles(scenario),
         },
         (
-            Listing(
-                "Positions",
-                "drs",
-                ("drs_lon_deg", "worst_orbit_percent", "orbits_over_limit", "above_percent", "peak_dbw_mhz"),
-                "worst_orbit_percent",
-                most=40,
-            ),
-            Listing(
-                "Strongest events",
-                "events",
-                ("drs_lon_deg", "start_utc" if orbit.epoch else "start_s", "duration_s", "peak_dbw_mhz", "culprit"),
-                "peak_dbw_mhz",
-                most=5,
-            ),
+            Listing("Positions", "drs", position_columns, "worst_orbit_percent", most=40),
+            Listing("Strongest events", "events", event_columns, "peak_dbw_mhz", most=5),
         ),
         by_position=("drs_horizons",),
         extent=(-180, -75, 180, 78),
+        conclusion=_conclusion(found),
+        exceeded=found.positions_over > 0,
+        limits=toward_relays(scenario, layers),
     )
