@@ -42,7 +42,7 @@ def _stored_shapes(name: str) -> Array:
 
 @cache
 def country_names() -> dict[str, list[str]]:
-    """By ISO alpha-3 code. The English name comes first."""
+    """Return the names of each country, by its ISO alpha-3 code. The English name comes first."""
     return dict(json.loads((FOLDER / "countries.json").read_text("utf-8")))
 
 
@@ -101,7 +101,7 @@ def places(table: str = "current") -> pd.DataFrame:
 
 @cache
 def other_names() -> dict[str, list[str]]:
-    """For a name in either table of places, its former names and other common spellings. Namesakes share a list."""
+    """Return the former names and other spellings of each name in either table of places. Namesakes share a list."""
     return dict(json.loads((FOLDER / "city_names.json").read_text("utf-8")))
 
 

@@ -19,7 +19,7 @@ class LatLonGrid:
 
     @classmethod
     def over(cls, bounds: tuple[float, float, float, float], cell_deg: float) -> Self:
-        """Cells as near that size as fill the bounds exactly."""
+        """Return a grid whose cells are as near that size as fill the bounds exactly."""
         west, south, east, north = bounds
         rows, columns = (max(round(span / cell_deg), 1) for span in (north - south, east - west))
         require_within(

@@ -12,13 +12,13 @@ class HeightMap(Protocol):
     resolution_km: float
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
-        """The height at each point; NaN where unknown."""
+        """Return the height at each point, or NaN where it is unknown."""
 
     def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
-        """The heights at even steps along many geodesics, each given by its start, its middle and its end."""
+        """Return the heights at even steps along many geodesics, each given by its start, its middle and its end."""
 
     def window(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array, Array] | None:
-        """The heights around some points, and the points' columns and rows there. None if no window holds them."""
+        """Return the heights around some points, with their columns and rows, or None if no window holds them."""
 
 
 class Ground(Protocol):
@@ -27,19 +27,19 @@ class Ground(Protocol):
         """The user's terrain."""
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
-        """From the user's terrain where it reaches, else from the bundled grid. Never NaN."""
+        """Return the height from the user's terrain where it reaches, or else from the bundled grid; never NaN."""
 
     @property
     def cover(self) -> HeightMap | None:
         """The user's heights of trees and buildings, above the ground."""
 
     def sea_and_lowland(self, grid: LatLonGrid) -> tuple[Array, Array]:
-        """Which cells are sea, and which lie under 100 m, from the bundled data."""
+        """Return which cells are sea, and which lie under 100 m, from the bundled data."""
 
     def on_land(self, lat_deg: Array, lon_deg: Array) -> Array: ...
 
     def coastline(self) -> tuple[Array, Array]:
-        """Latitudes and longitudes of coarse coasts, with NaN between the lines."""
+        """Return the latitudes and longitudes of coarse coasts, with NaN between the lines."""
 
 
 class Ends(NamedTuple):
@@ -55,4 +55,4 @@ class People(Protocol):
     """Where the inhabitants of each agglomeration live."""
 
     def place(self, agglomeration: Array, count: Array) -> tuple[Array, Array]:
-        """Latitudes and longitudes of `count` points in each, in order."""
+        """Return the latitudes and longitudes of `count` points in each agglomeration, in order."""

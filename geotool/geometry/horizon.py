@@ -12,9 +12,8 @@ from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, travel
 from geotool.geometry.ground import HeightMap
 
 _AZIMUTHS_DEG = np.arange(6) * 60.0 + 15
-SMALLEST_DEG = 0.3
+_SMALLEST_DEG = 0.3
 _MOST_TURN = 0.05  # of the meridians over a ray's length, in radians; beyond it a quadratic does not follow the ray
-_EARTH_KM = 6371.0
 _FINE_STEPS = 1440
 _MOST_TABULATED = 20_000
 _KNOT_KM = 10.0  # geodesics are exact at this spacing, and straight between
@@ -29,8 +28,9 @@ class Patch(NamedTuple):
 
 
 def one_patch(dem: HeightMap, site: Array, lat_deg: Array, lon_deg: Array, reach_km: float) -> Patch:
+    """Return the window of terrain that holds all rays of these sites. It has no heights if there is no such window."""
     lat, lon = lat_deg[site, None], lon_deg[site, None]
-    if np.tan(np.radians(np.abs(lat).max())) * reach_km / _EARTH_KM > _MOST_TURN:
+    if np.tan(np.radians(np.abs(lat).max())) * reach_km / MEAN_RADIUS_KM > _MOST_TURN:
         return Patch(site)
     # A hexagon that holds the circle of the rays.
     corner_km = reach_km / np.cos(np.radians(30))
@@ -41,18 +41,19 @@ def one_patch(dem: HeightMap, site: Array, lat_deg: Array, lon_deg: Array, reach
         return Patch(site)
     east, north = corner_km * np.sin(angle), corner_km * np.cos(angle)
     fit = np.linalg.pinv(np.column_stack([east, north, east * east, east * north, north * north]))
-    cells = np.stack(window[1:], axis=1)
+    heights_m, column, row = window
+    cells = np.stack([column, row], axis=1)
     frames = np.concatenate([cells[..., :1], (cells[..., 1:] - cells[..., :1]) @ fit.T], axis=2)
     from geotool.geometry.sampling import block_tops
 
-    return Patch(site, window[0], frames, block_tops(window[0]), float(np.fmax.reduce(window[0], axis=None)))
+    return Patch(site, heights_m, frames, block_tops(heights_m), float(np.fmax.reduce(heights_m, axis=None)))
 
 
 def patches(dem: HeightMap, site: Array, lat_deg: Array, lon_deg: Array, reach_km: float) -> Iterator[Patch]:
-    """Halve the sites' area until a window holds each part."""
+    """Halve the sites' area until a window of terrain holds each part, and yield the parts."""
     along_deg = max(lat_deg[site], lon_deg[site], key=np.ptp)
-    small = np.ptp(along_deg) < SMALLEST_DEG
-    patch = one_patch(dem, site, lat_deg, lon_deg, reach_km) if np.ptp(along_deg) < 20 * SMALLEST_DEG else Patch(site)
+    small = np.ptp(along_deg) < _SMALLEST_DEG
+    patch = one_patch(dem, site, lat_deg, lon_deg, reach_km) if np.ptp(along_deg) < 20 * _SMALLEST_DEG else Patch(site)
     if small or patch.heights_m is not None:
         yield patch
         return
@@ -62,19 +63,22 @@ def patches(dem: HeightMap, site: Array, lat_deg: Array, lon_deg: Array, reach_k
 
 
 def sight_elevation_deg(rise_m: Values, distance_km: Values, k_factor: float) -> Array:
-    """The apparent elevation of a point `rise_m` above the eye and `distance_km` away, on an Earth of radius k·R."""
+    """Return the apparent elevation of a point Δh above the eye and d away, in degrees.
+
+    On an Earth of radius kR, it is arctan(Δh/d - d/(2kR)), as in P.452-18 Attachment 2.
+    """
     return np.asarray(
         np.degrees(np.arctan(rise_m / (1e3 * distance_km) - distance_km / (2 * k_factor * MEAN_RADIUS_KM)))
     )
 
 
 def dip_deg(height_m: Array, k_factor: float) -> Array:
-    """The elevation of the horizon, which is negative, from `height_m` above level ground."""
+    """Return the elevation of the horizon from a height h above level ground, -√(2h/(kR)), turned into degrees."""
     return np.asarray(-np.degrees(np.sqrt(2e-3 * np.maximum(height_m, 0) / (k_factor * MEAN_RADIUS_KM))))
 
 
 def ray_distances_km(resolution_km: float, reach_km: float) -> Array:
-    """A sample for each cell nearby; farther out, one at every 1 % of the distance."""
+    """Return the distances to sample: one for each cell nearby, and farther out one at every 1 % of the distance."""
     near_km = np.arange(1, 100) * resolution_km
     far_km = 100 * resolution_km * 1.01 ** np.arange(max(np.log(reach_km / 100 / resolution_km) / np.log(1.01), 0))
     distances_km = np.append(near_km, far_km)
@@ -82,7 +86,7 @@ def ray_distances_km(resolution_km: float, reach_km: float) -> Array:
 
 
 def rays(lat_deg: Array, lon_deg: Array, azimuth_deg: Array, distances_km: Array) -> tuple[Array, Array]:
-    """Latitudes and longitudes, a row for each ray. Longitudes run on past ±180."""
+    """Return latitudes and longitudes, with a row for each ray. Longitudes run on past ±180."""
     knots_km = np.arange(distances_km[-1] // _KNOT_KM + 2) * _KNOT_KM
     lat, lon = travel(lat_deg[:, None], lon_deg[:, None], azimuth_deg[:, None], knots_km)
     lon = np.unwrap(lon, period=360, axis=1)
@@ -122,21 +126,21 @@ class Horizons:
         return state
 
     def _sampled(self, site: Array, azimuth_deg: Array, distances_km: Array) -> tuple[Array, Array]:
-        """Each ray's horizon in degrees, and whether it met unknown ground. For sites that no patch holds."""
+        """Return each ray's horizon in degrees, and whether it met unknown ground, for sites that no patch holds."""
         assert self._dem
         seen_deg = np.empty(len(site))
         unknown = np.empty(len(site), bool)
         for part in chunks(len(site), 400):
             some = site[part]
-            places = rays(self._sites.lat_deg[some], self._sites.lon_deg[some], azimuth_deg[part], distances_km)
-            ground_m = self._dem.height_m(places[0].ravel(), places[1].ravel()).reshape(len(some), -1)
+            lat, lon = rays(self._sites.lat_deg[some], self._sites.lon_deg[some], azimuth_deg[part], distances_km)
+            ground_m = self._dem.height_m(lat.ravel(), lon.ravel()).reshape(len(some), -1)
             along_deg = sight_elevation_deg(ground_m - self._eye_m[some, None], distances_km, self._k_factor)
             seen_deg[part] = np.fmax.reduce(along_deg, axis=1)
             unknown[part] = np.isnan(ground_m).any(axis=1)
         return seen_deg, unknown
 
     def _trace(self, patch: Patch, site: Array, azimuth_deg: Array, floor_deg: Values = -90.0) -> Array:
-        """The horizon in degrees along one ray for each `site`, all of which belong to `patch`."""
+        """Return the horizon in degrees along one ray for each `site`, all of which belong to `patch`."""
         assert self._dem
         distances_km = ray_distances_km(self._dem.resolution_km, self._reach_km)
         if patch.heights_m is None:
@@ -166,7 +170,7 @@ class Horizons:
         return patches(self._dem, site, self._sites.lat_deg, self._sites.lon_deg, self._reach_km)
 
     def _tabulate(self, steps: int) -> Array:
-        """A row for each traced site, all the way round."""
+        """Return the horizon all the way round, with a row for each traced site."""
         traced = np.flatnonzero(self.traced)
         around_deg = np.linspace(0, 360, steps + 1)
         table_deg = np.empty((len(traced), steps + 1), np.float32)
@@ -181,17 +185,20 @@ class Horizons:
         return table_deg
 
     def _prepare(self) -> Patch | Array | None:
-        """The one patch that holds all sites. Sites too far apart for that get a table, so each window is read once."""
+        """Return the one patch that holds all sites. Sites too far apart get a table, so each window is read once."""
         assert self._dem
         traced = np.flatnonzero(self.traced)
         lat_deg, lon_deg = self._sites.lat_deg, self._sites.lon_deg
         patch = one_patch(self._dem, traced, lat_deg, lon_deg, self._reach_km)
-        if patch.heights_m is not None or max(np.ptp(lat_deg[traced]), np.ptp(lon_deg[traced])) < SMALLEST_DEG:
+        if patch.heights_m is not None or max(np.ptp(lat_deg[traced]), np.ptp(lon_deg[traced])) < _SMALLEST_DEG:
             return patch
         return self._tabulate(_FINE_STEPS) if len(traced) <= _MOST_TABULATED else None
 
     def at(self, site: Array, azimuth_deg: Array, floor_deg: Array | None = None) -> Array:
-        """Apparent elevations, for flat arrays of sites and azimuths. One under `floor_deg` may be given as that."""
+        """Return the horizon's apparent elevation in degrees, for flat arrays of sites and azimuths.
+
+        One under `floor_deg` may be given as that.
+        """
         horizon_deg = self._level_deg[site]
         traced = np.flatnonzero(self.traced[site]) if self._dem else np.empty(0, np.intp)
         if not len(traced):
@@ -221,7 +228,7 @@ class Horizons:
 
 
 class TabulatedHorizons(Horizons):
-    """For satellites that cross the whole sky: traced once at each degree of azimuth, and straight between."""
+    """These horizons are traced once at each degree of azimuth, for satellites that cross the whole sky."""
 
     def _prepare(self) -> Array:
         return self._tabulate(360)

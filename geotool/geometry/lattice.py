@@ -10,14 +10,17 @@ _POLE_TO_POLE_KM = 20_004
 
 
 def area_from_equator_km2(lat_deg: Array) -> Array:
-    """The area of the whole belt between the equator and a latitude; negative in the south."""
+    """Return the area of the whole belt between the equator and a latitude φ, in km². It is negative in the south.
+
+    On WGS 84 it is π b² [sin φ / (1 - e² sin² φ) + artanh(e sin φ) / e], with the polar radius b and eccentricity e.
+    """
     e = np.sqrt(GEOD.es)
     sine = np.sin(np.radians(lat_deg))
     return np.asarray(np.pi * (GEOD.b / 1e3) ** 2 * (sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e))
 
 
 def area_km2(shapes: Array) -> Array:
-    """The areas on WGS 84 of shapes whose edges are straight in latitude and longitude."""
+    """Return the areas on WGS 84, in km², of shapes whose edges are straight in latitude and longitude."""
     shapes = shapely.segmentize(shapes, 0.5)
     return shapely.area(
         shapely.transform(shapes, lambda xy: np.column_stack([xy[:, 0] / 360, area_from_equator_km2(xy[:, 1])]))

@@ -29,15 +29,16 @@ class Orbit(Protocol):
 
     @property
     def epoch(self) -> datetime | None:
-        """The time of the start, where the orbit is a real one."""
+        """Return the time of the start, where the orbit is a real one."""
 
     def nodes_s(self, duration_s: float) -> Array:
-        """The times of the ascending nodes after the start."""
+        """Return the times of the ascending nodes after the start."""
 
     def xyz_km(self, time_s: Array) -> Array: ...
 
 
 def _turned(x: Array, y: Array, z: Array, angle_rad: Array) -> Array:
+    """Turn points eastward about the Earth's axis."""
     cosine = np.cos(angle_rad)
     sine = np.sin(angle_rad)
     return np.stack([x * cosine - y * sine, x * sine + y * cosine, z])
@@ -58,6 +59,7 @@ class CircularOrbit:
 
     @property
     def period_s(self) -> float:
+        """Return the period T = 2π √(r³/GM), in s (Kepler's third law)."""
         return float(2 * np.pi * np.sqrt((EQUATOR_KM + self.altitude_km) ** 3 / _GM_KM3_S2))
 
     @property
@@ -69,6 +71,7 @@ class CircularOrbit:
         return np.arange(first_s, duration_s, self.period_s)
 
     def _unit(self, time_s: Array, ahead_deg: float) -> Array:
+        """Return (cos u, sin u cos i, sin u sin i) at the angle u past the node, turned to the node's longitude."""
         angle = time_s * (2 * np.pi / self.period_s) + np.radians(self.phase_deg + ahead_deg)
         tilt = np.radians(self.inclination_deg)
         sine = np.sin(angle)
@@ -83,7 +86,7 @@ class CircularOrbit:
         return self._unit(time_s, 0) * (EQUATOR_KM + self.altitude_km)
 
     def heading(self, time_s: Array) -> Array:
-        """The unit vector along the orbital velocity."""
+        """Return the unit vector along the orbital velocity."""
         return self._unit(time_s, 90)
 
 
@@ -140,6 +143,6 @@ class TleOrbit:
 
 
 def utc_text(epoch: datetime, time_s: Array) -> Array:
-    """Times as 2026-05-30T14:09:42Z. Half a second is added, since NumPy cuts off the fraction."""
+    """Return times such as 2026-05-30T14:09:42Z. Half a second is added, since NumPy cuts off the fraction."""
     moments = np.datetime64(epoch.replace(tzinfo=None), "ms") + np.rint(time_s * 1e3 + 500).astype("timedelta64[ms]")
     return np.asarray(np.datetime_as_string(moments, "s", "UTC").astype(object))

@@ -14,7 +14,7 @@ _BLOCK = 8  # cells along the side of a block
 
 @compiled
 def height_at(values: Array, column: float, row: float) -> float:
-    """Bilinear, between cell centres, and held over the outer half cell. NaN outside."""
+    """Interpolate bilinearly between cell centres. The height is held over the outer half cell, and NaN outside."""
     rows, columns = values.shape
     if not (0 <= column <= columns and 0 <= row <= rows):
         return np.nan
@@ -33,13 +33,13 @@ def height_at(values: Array, column: float, row: float) -> float:
 
 @compiled
 def parabola(knots: Array) -> tuple[float, float, float]:
-    """The factors of a + b t + c t² that passes through three knots, at t = 0, ½ and 1."""
+    """Return the factors of a + b t + c t² that passes through three knots, at t = 0, ½ and 1."""
     return knots[0], 4 * knots[1] - 3 * knots[0] - knots[2], 2 * (knots[0] + knots[2]) - 4 * knots[1]
 
 
 @compiled
 def heights_along(values: Array, columns: Array, rows: Array, edges: Array) -> Array:
-    """The grid's heights at even steps along each path. `columns` and `rows` hold three knots for each path."""
+    """Return the grid's heights at even steps along each path. `columns` and `rows` hold three knots for each path."""
     found = np.empty(edges[-1])
     for path in range(len(edges) - 1):
         x0, x1, x2 = parabola(columns[path])
@@ -54,7 +54,7 @@ def heights_along(values: Array, columns: Array, rows: Array, edges: Array) -> A
 
 @compiled
 def classes_along(values: Array, columns: Array, rows: Array, edges: Array) -> Array:
-    """The class of the cell at each even step along each path. The grid must hold every path."""
+    """Return the class of the cell at each even step along each path. The grid must hold every path."""
     found = np.empty(edges[-1], values.dtype)
     for path in range(len(edges) - 1):
         x0, x1, x2 = parabola(columns[path])
@@ -99,7 +99,7 @@ def fill_gaps(heights: Array, edges: Array) -> Array:
 
 @compiled
 def block_tops(values: Array) -> Array:
-    """For each block of cells, the highest ground in it and the eight around it. Infinite beside unknown ground."""
+    """Return the highest ground in each block of cells and the eight around it, or infinity beside unknown ground."""
     rows, columns = values.shape
     own = np.full((rows // _BLOCK + 3, columns // _BLOCK + 3), np.inf, np.float32)
     for down in range(rows // _BLOCK):
@@ -128,11 +128,11 @@ def horizon_slopes(
     distances_km: Array,
     bulge: float,
 ) -> tuple[Array, Array]:
-    """The steepest slope to the ground along each ray, or `least`, and whether it met ground of unknown height.
+    """Return the steepest slope to the ground along each ray, or `least`, and whether it met unknown ground.
 
+    A point Δh above the eye and d away has the slope Δh/d - d × `bulge`, where the bulge is 1/(2kR) for each km.
     A site's frame gives column and row as quadratics in the km east and north. A ray ends where not even ground as
-    high as `top_m` could be steeper. It leaps over blocks whose `tops_m` could not be. The Earth falls away by
-    `bulge` in slope for each km.
+    high as `top_m` could be steeper. It leaps over blocks whose `tops_m` could not be.
     """
     slopes = np.empty(len(site))
     unknown = np.zeros(len(site), np.bool_)

@@ -42,7 +42,7 @@ def rest_of_the_world(area: Any) -> Any:
 
 
 def shortest_bounds(area: Any) -> tuple[float, float, float, float]:
-    """West, south, east and north. They leave out the widest gap of longitudes, so east may pass 180."""
+    """Return west, south, east and north. They leave out the widest gap of longitudes, so east may pass 180."""
     west, south, east, north = shapely.bounds(shapely.get_parts(area)).T
     order = np.argsort(west)
     west, east = west[order], np.maximum.accumulate(east[order])
@@ -66,7 +66,7 @@ def _awkward_polygon(lat_deg: Array, lon_deg: Array) -> Any:
 
 
 def polygons(lat_deg: Array, lon_deg: Array) -> Array:
-    """One polygon from each row of vertices."""
+    """Return one polygon for each row of vertices."""
     shapes = np.asarray(shapely.polygons(np.stack([lon_deg, lat_deg], axis=-1)))
     for row in np.flatnonzero(np.ptp(lon_deg, axis=1) > 170):
         shapes[row] = _awkward_polygon(lat_deg[row], lon_deg[row])
@@ -74,7 +74,7 @@ def polygons(lat_deg: Array, lon_deg: Array) -> Array:
 
 
 def lines(lat_deg: Array, lon_deg: Array) -> Array:
-    """One line from each row of vertices."""
+    """Return one line for each row of vertices."""
     unwrapped = np.unwrap(lon_deg, period=360, axis=1)
     shapes = np.asarray(shapely.linestrings(np.stack([unwrapped, lat_deg], axis=-1)))
     for row in np.flatnonzero((np.abs(unwrapped) > 180).any(axis=1)):
@@ -83,7 +83,7 @@ def lines(lat_deg: Array, lon_deg: Array) -> Array:
 
 
 def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
-    """Geodesic circles. Very many get fewer vertices; a radius of zero gives no shape."""
+    """Return geodesic circles. Very many get fewer vertices, and a radius of zero gives no shape."""
     many = len(lat_deg) > 30_000
     azimuth_deg = np.linspace(360, 0, 24 if many else 96, endpoint=False)
     radius = np.broadcast_to(radius_km, lat_deg.shape)
@@ -105,7 +105,7 @@ def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
 
 
 def bands(lat_deg: Array, lon_deg: Array, values: Array, ranges: Iterable[tuple[float, float]]) -> Iterator[Any]:
-    """For each range of levels, the area of a grid whose values lie in it. NaN lies outside."""
+    """Yield the area of a grid whose values lie in each range of levels. NaN lies outside."""
     generator = contourpy.contour_generator(lon_deg, lat_deg, values, fill_type="ChunkCombinedOffsetOffset")
     for low, high in ranges:
         found: Any = generator.filled(low, high)
@@ -121,7 +121,7 @@ def bands(lat_deg: Array, lon_deg: Array, values: Array, ranges: Iterable[tuple[
 
 
 def wedges(lat_deg: Array, lon_deg: Array, start_deg: Array, width_deg: Array, radius_km: float) -> Array:
-    """Sectors of circles, clockwise from an azimuth. Narrow ones are triangles."""
+    """Return sectors of circles, clockwise from an azimuth. Narrow ones are triangles."""
     found = np.empty(len(lat_deg), object)
     for vertices, some in ((2, width_deg <= 12), (37, width_deg > 12)):
         azimuth_deg = start_deg[some, None] + np.minimum(width_deg[some, None], 359.9) * np.linspace(0, 1, vertices)

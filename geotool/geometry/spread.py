@@ -13,9 +13,10 @@ _PLASTIC = 1.324717957244746  # steps of its inverse powers fill a square evenly
 
 
 def _sunflowers(lat_deg: Array, lon_deg: Array, radius_km: Array, count: Array) -> tuple[Array, Array, Array]:
-    """The disc, latitude and longitude of `count` points in each disc, on a spiral like a sunflower's seeds.
+    """Return the disc, latitude and longitude of `count` points in each disc, on a spiral like a sunflower's seeds.
 
-    Each point has an equal share of its disc. They run outward; a lone one is at the centre.
+    Point k of n lies at R √((k + ½)/n), and k golden angles round, so each has an equal share of its disc. A lone one
+    is at the centre.
     """
     disc, rank = expand(count)
     share = np.where(count[disc] == 1, 0, (rank + 0.5) / count[disc])
@@ -25,7 +26,7 @@ def _sunflowers(lat_deg: Array, lon_deg: Array, radius_km: Array, count: Array) 
 def over_land(
     lat_deg: Array, lon_deg: Array, radius_km: Array, count: Array, on_land: Callable[[Array, Array], Array]
 ) -> tuple[Array, Array]:
-    """`count` points in each disc, disc by disc: its sunflower is made denser until enough fall on land."""
+    """Place `count` points in each disc, disc by disc. Its sunflower is made denser until enough fall on land."""
     _, lat, lon = _sunflowers(lat_deg, lon_deg, radius_km, count)  # stands where there is no land
     first = np.cumsum(count) - count
     tries = count.copy()

@@ -34,7 +34,7 @@ def common_shape(*values: Array) -> tuple[int, ...]:
 
 
 def evaluated(formula: Callable[..., Array], *values: Array, piece: int = _PIECE) -> Array:
-    """In pieces, on all cores. Plain numbers give a plain number."""
+    """Evaluate a formula in pieces, on all cores. Plain numbers give a plain number."""
     shape = common_shape(*values)
     found = np.empty(shape).ravel()
     flat = [each.reshape(1) if each.size == 1 else np.broadcast_to(each, shape).ravel() for each in values]
@@ -47,7 +47,7 @@ def evaluated(formula: Callable[..., Array], *values: Array, piece: int = _PIECE
 
 
 def alike(shape: tuple[int, ...], *keys: Array) -> Iterator[tuple[Array | slice, list[float]]]:
-    """For each distinct set of the keys: where it stands in the flattened shape, and its values."""
+    """Yield where each distinct set of the keys stands in the flattened shape, and its values."""
     if not np.prod(shape):
         return
     if all(key.size == 1 for key in keys):

@@ -102,8 +102,8 @@ def p452_loss_db(
     edges = np.array([0, len(at_km)])
     climate = profiles.climate(edges, at_km, _along("zone", _zone_codes(zone), at_km))
     centre_deg = within("lat_deg", lat_deg, -90, 90)
+    radius_km = losses.effective_radius_km(float(within("delta_n", delta_n, 0, 150)))
     air = (
-        losses.effective_radius_km(float(within("delta_n", delta_n, 0, 150))),
         float(within("n0", n0, 200, 500)),
         float(within("dry_pressure_hpa", dry_pressure_hpa, 300, 1200)),
         float(within("temperature_c", temperature_c, -70, 60)),
@@ -123,8 +123,8 @@ def p452_loss_db(
 
     loss_db = np.empty(len(share))
     for rows, (ghz, mast_m, rx_mast_m) in alike(shape, *keys):
-        geometry = profiles.analyse(edges, at_km, ground, cover, mast_m, rx_mast_m, air[0])
-        clear = losses.ClearAir(geometry, climate, centre_deg, losses.Conditions(ghz, *air, vertical))
+        geometry = profiles.analyse(edges, at_km, ground, cover, mast_m, rx_mast_m, radius_km)
+        clear = losses.ClearAir(geometry, climate, centre_deg, losses.Conditions(ghz, radius_km, *air, vertical))
         loss_db[rows] = clear.losses(share[rows], sending_dbi[rows] + receiving_dbi[rows]).basic_db
     return loss_db.reshape(shape)[()]
 

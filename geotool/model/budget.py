@@ -42,7 +42,7 @@ class Budget:
         return Budget(*(term for term in self if term.name not in names))
 
     def at(self, path: int) -> "Budget":
-        """Of one of its paths."""
+        """Return one path's budget, with plain numbers."""
         values_db = (term.value_db if not np.ndim(term.value_db) else np.asarray(term.value_db)[path] for term in self)
         return Budget(
             *(term._replace(value_db=float(value_db)) for term, value_db in zip(self, values_db, strict=True))
@@ -50,6 +50,7 @@ class Budget:
 
     @property
     def total_db(self) -> Array:
+        """Return the sum of the terms, in dB."""
         # Plain numbers are added first, so that they cost no pass over the arrays and leave their precision as it is.
         total: Values = sum(float(term.value_db) for term in self if not np.ndim(term.value_db))
         for term in self:
@@ -59,12 +60,12 @@ class Budget:
 
     @property
     def loss_db(self) -> Array:
-        """The total with the sign of a loss."""
+        """Return the total with the sign of a loss."""
         return np.asarray(0.0 - self.total_db)
 
 
 def budget_by_group(group: Array, budget_of: Callable[..., Budget], index: Array, *values: Array) -> Budget:
-    """`budget_of(number, index, *values)` for members of any groups, as one budget. A term that a group lacks is 0."""
+    """Join `budget_of(number, index, *values)` for members of any groups. A term that a group lacks is 0."""
     numbers = groups_of(group, index)
     if len(numbers) == 1:
         return budget_of(numbers[0], index, *values)

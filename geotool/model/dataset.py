@@ -59,7 +59,7 @@ class Dataset:
 
 
 def joined(parts: Sequence[Dataset]) -> Dataset:
-    """The rows of several files of stations, one after the other. Two patterns of one name are told apart."""
+    """Join the rows of several files of stations, one after the other. Two patterns of one name are told apart."""
     patterns: dict[str, Pattern] = {}
     frames = []
     for part in parts:
@@ -90,7 +90,7 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
 
 
 def shared_id_warnings(parts: Sequence[Dataset]) -> list[str]:
-    """Of ids that stand in more than one file. A row that has no id is named by its number, which says nothing."""
+    """Warn of ids that stand in more than one file. A row with no id is named by its number, which says nothing."""
     ids = pd.concat([part.rows["id"].drop_duplicates() for part in parts])
     shared = [name for name in ids[ids.duplicated()].unique() if not re.fullmatch(r"row \d+", name)]
     named = ", ".join(shared[:_LISTED]) + (f" and {len(shared) - _LISTED:,} more" if len(shared) > _LISTED else "")
@@ -102,7 +102,7 @@ def shared_id_warnings(parts: Sequence[Dataset]) -> list[str]:
 
 
 def free_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
-    """Column names that clash with none, whatever the case: a clash gets `_input` added."""
+    """Return column names that clash with none, whatever the case. A clash gets `_input` added."""
     used = {name.lower() for name in (*_RESERVED, *taken)}
     chosen = []
     for name in names:
@@ -118,7 +118,7 @@ def with_extras(frame: pd.DataFrame, extras: pd.DataFrame) -> pd.DataFrame:
 
 
 def flag_names(flags: Mapping[str, Array]) -> Array:
-    """For each row, the names of the flags that are set; None where none is."""
+    """Return the names of the flags that are set in each row, or None where none is."""
     bits = sum(flag.astype(np.int64) << bit for bit, flag in enumerate(flags.values()))
     which, patterns = pd.factorize(bits)
     texts = [", ".join(name for bit, name in enumerate(flags) if pattern >> bit & 1) or None for pattern in patterns]

@@ -44,7 +44,10 @@ class Sectors(NamedTuple):
 
 
 def city_apparent_deg(look: Look, altitude_km: Array) -> Array:
-    """A city sees down to an apparent 0°, as equation (8) requires. NaN where it does not see the satellite."""
+    """Return the apparent elevation from a city in degrees, or NaN where the city does not see the satellite.
+
+    A city sees down to an apparent 0°, as F.1509 equation (8) requires.
+    """
     apparent_deg = apparent_elevation_deg(look.elevation_deg, altitude_km)
     return np.where(apparent_deg >= 0, np.minimum(apparent_deg, 90), np.nan)
 
@@ -58,7 +61,7 @@ def mast_sky(
     given_deg: Values = np.nan,
     horizons: type[Horizons] = Horizons,
 ) -> "Sky":
-    """The sky of real antennas, so high above the ground. Each sees down to its own horizon."""
+    """Return the sky of real antennas, so high above the ground. Each sees down to its own horizon."""
     height_m, beam_deg, given_deg = (np.broadcast_to(values, len(sites)) for values in (height_m, beam_deg, given_deg))
     settings = scenario.stations
     return Sky(
@@ -74,11 +77,11 @@ class Sky:
         self.lowest_deg = lowest_visible_deg(horizons.lowest_deg)
 
     def toward(self, site: Array, lon_deg: Values) -> tuple[Array, Array]:
-        """Azimuths and elevations. The elevation is NaN where that point of the arc is hidden."""
+        """Return azimuths and elevations in degrees. The elevation is NaN where that point of the arc is hidden."""
         return self._toward(site, geostationary_xyz(lon_deg), 90)
 
     def apparent_deg(self, site: Array, look: Look, highest_deg: float = 90.0) -> Array:
-        """Within the range of refraction, the elevation nearest the beam's. NaN where the horizon hides it."""
+        """Return the elevation nearest the beam's, within the range of refraction, or NaN where it is hidden."""
         up = np.flatnonzero((look.elevation_deg > self.lowest_deg) & (look.elevation_deg <= highest_deg))
         elevation_deg = np.full(len(site), np.nan)
         site = site[up]
@@ -94,7 +97,7 @@ class Sky:
         return look.azimuth_deg, self.apparent_deg(site, look, highest_deg)
 
     def positions(self, site: Array | slice, longitudes_deg: tuple[float, ...], highest_deg: float = 90.0) -> Sightings:
-        """Those that stand no higher than `highest_deg`, geometrically."""
+        """Return the positions in view that stand no higher than `highest_deg`, geometrically."""
         some = self.sites[site]
         rows = np.arange(len(self.sites))[site]
         facing = [some.facing(lon_deg, self.lowest_deg, highest_deg) for lon_deg in longitudes_deg]
@@ -110,13 +113,13 @@ class Sky:
         return Sightings(site, np.array(longitudes_deg)[which], azimuth_deg, elevation_deg, np.zeros(len(site)))
 
     def swinging(self, site: Array, satellite: Relay, phase_deg: Array) -> Sightings:
-        """Of an inclined satellite, at a phase for each site. The elevation is NaN where it is hidden."""
+        """Sight an inclined satellite, at a phase for each site. The elevation is NaN where it is hidden."""
         azimuth_deg, elevation_deg = self._toward(site, satellite.xyz_km(phase_deg), 90)
         lat_deg, _ = satellite.place_deg(phase_deg)
         return Sightings(site, np.full(len(site), satellite.lon_deg), azimuth_deg, elevation_deg, lat_deg)
 
     def worst_of_swing(self, site: Array, satellite: Relay, harm: Callable[[Sightings], Array]) -> Sightings:
-        """For each site that ever sees the satellite, the place at which `harm` is greatest."""
+        """Return the satellite's place at which `harm` is greatest, for each site that ever sees it."""
         site = site[self.sites[site].facing(satellite.lon_deg, self.lowest_deg - satellite.swing_deg)]
 
         def score(some: Array, phase_deg: Array) -> Array:
@@ -131,7 +134,7 @@ class Sky:
         return seen.some(~np.isnan(seen.elevation_deg))
 
     def closed_by_swing(self, site: Array, satellite: Relay, needed_deg: Array) -> Sectors:
-        """The azimuths in which a beam comes within `needed_deg` of the satellite, at some time of day."""
+        """Return the azimuths in which a beam comes within `needed_deg` of the satellite, at some time of day."""
         nominal_deg = self.sites[site].look(geostationary_xyz(satellite.lon_deg)).elevation_deg
         near = np.abs(nominal_deg - self.beam_deg[site]) < needed_deg + satellite.swing_deg + _MOST_BENDING_DEG
         site = site[near]
@@ -139,14 +142,14 @@ class Sky:
         samples = satellite.samples(_SWEEP_DEG)
         found = []
         for part in chunks(len(site), _CHUNK // samples) or [slice(0)]:
-            phase_deg = np.tile(np.arange(samples) * (360 / samples), len(site[part]))
+            phase_deg = np.tile(satellite.phases_deg(_SWEEP_DEG), len(site[part]))
             seen = self.swinging(np.repeat(site[part], samples), satellite, phase_deg)
             # Widened by what may lie between two samples, or beyond the last one in view.
             found.append(merged_sectors(self.closed_by(seen, np.repeat(needed_deg[part], samples) + 1.2 * _SWEEP_DEG)))
         return merged_sectors(*found)
 
     def nearest_on_arc(self, site: Array, beam_azimuth_deg: Array, fine: bool) -> Sightings:
-        """The visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon.
+        """Return the visible point of the arc nearest each beam. `fine` looks for gaps in a ragged horizon.
 
         A beam whose azimuth is NaN turns toward the point.
         """
@@ -177,18 +180,18 @@ class Sky:
         return seen.some(~np.isnan(seen.elevation_deg))
 
     def nearest_on_arc_by_horizon(self, site: Array, beam_azimuth_deg: Array) -> Sightings:
-        """The same, with the fine search for just the sites whose horizon is traced. Those come first."""
+        """Return `nearest_on_arc`, with the fine search for just the sites whose horizon is traced. They come first."""
         traced = self.horizons.traced[site]
         ragged = self.nearest_on_arc(site[traced], beam_azimuth_deg[traced], fine=True)
         level = self.nearest_on_arc(site[~traced], beam_azimuth_deg[~traced], fine=False)
         return Sightings(*map(np.concatenate, zip(ragged, level, strict=True)))
 
     def closed_by(self, seen: Sightings, needed_deg: Values) -> Sectors:
-        """The azimuths in which a beam comes within `needed_deg` of each sighting."""
+        """Return the azimuths in which a beam comes within `needed_deg` of each sighting."""
         return sectors_around(seen, self.beam_deg[seen.site], needed_deg)
 
     def closed_by_arc(self, site: Array, needed_deg: Array) -> list[Sectors]:
-        """The same for the whole arc, a sector for each half, from points of it near the beam's elevation."""
+        """Return the azimuths that the whole arc closes, a sector for each half, from its points near the beam."""
         low_deg = np.maximum(self.beam_deg[site] - needed_deg - _MOST_BENDING_DEG, self.lowest_deg)
         high_deg = np.minimum(self.beam_deg[site] + needed_deg, 90)
         wanted_deg = np.linspace(low_deg, high_deg, 97 if self.horizons.traced[site].any() else 13, axis=1)
@@ -211,33 +214,33 @@ class Sky:
                 for way in (-1, 1)
             )
             closed = np.isfinite(start_deg)
-            sectors.append(
-                Sectors(
-                    site[closed], start_deg[closed] + 180 - 90 * east, np.minimum(-(start_deg + short_deg)[closed], 360)
-                )
-            )
+            width_deg = np.minimum(-(start_deg + short_deg)[closed], 360)
+            sectors.append(Sectors(site[closed], start_deg[closed] + 180 - 90 * east, width_deg))
         return sectors
 
 
 def _half_width_deg(elevation_deg: Array, beam_deg: Array, needed_deg: Values) -> Array:
+    """Return the gap in azimuth Δ, in degrees, at which a beam at elevation b is ψ from a target at elevation t.
+
+    By the spherical law of cosines, cos Δ = (cos ψ - sin t sin b) / (cos t cos b).
+    """
     target = np.radians(elevation_deg)
     beam = np.radians(beam_deg)
-    cosine = (np.cos(np.radians(needed_deg)) - np.sin(target) * np.sin(beam)) / np.maximum(
-        np.cos(target) * np.cos(beam), 1e-12
-    )
+    both_cosines = np.maximum(np.cos(target) * np.cos(beam), 1e-12)
+    cosine = (np.cos(np.radians(needed_deg)) - np.sin(target) * np.sin(beam)) / both_cosines
     # Where no separation is needed, rounding would still close a sliver at the beam's own elevation.
     return np.where(np.asarray(needed_deg) > 0, np.degrees(np.arccos(np.clip(cosine, -1, 1))), 0.0)
 
 
 def sectors_around(seen: Sightings, beam_deg: Array, needed_deg: Values) -> Sectors:
-    """As `Sky.closed_by`, with a beam's elevation for each sighting."""
+    """Return what `Sky.closed_by` does, with a beam's elevation for each sighting."""
     half_deg = _half_width_deg(seen.elevation_deg, beam_deg, needed_deg)
     closed = half_deg > 0
     return Sectors(seen.site[closed], (seen.azimuth_deg - half_deg)[closed], 2 * half_deg[closed])
 
 
 def merged_sectors(*groups: Sectors) -> Sectors:
-    """Sectors that do not overlap, by site and then by azimuth. One that spans north is cut there."""
+    """Return sectors that do not overlap, by site and then by azimuth. One that spans north is cut there."""
     site, start_deg, width_deg = map(np.concatenate, zip(*groups, strict=True))
     start_deg = start_deg % 360
     end_deg = start_deg + width_deg

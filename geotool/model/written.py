@@ -14,14 +14,14 @@ RIVALS = (("eirp_dbw_mhz", "eirp_dbw", "power_dbw"), ("elevation_deg", "downtilt
 
 
 def _items(name: str, values: Array, suffix: str) -> Array:
-    """As in "height_m=30; ", and empty for no value. Equal values are spelt once."""
+    """Spell each value as in "height_m=30; ", or as nothing if it is missing. Equal values are spelt once."""
     which, distinct = pd.factorize(values)
     texts = [value if isinstance(value, str) else f"{value:.9g}" for value in distinct.tolist()]
     return np.asarray(np.array([*(f"{name}={text}{suffix}; " for text in texts), ""], object)[which])
 
 
 def as_written(values: Mapping[str, Array], noted: Mapping[str, Array], defaulted: Mapping[str, Array]) -> Array:
-    """For each row, its values of the fields that are `noted` or `defaulted` there. None where there is none."""
+    """Return each row's values of the fields that are `noted` or `defaulted` there, or None where there is none."""
     count = len(next(iter(values.values())))
     texts = np.full(count, "", object)
     for name, column in values.items():
@@ -32,7 +32,7 @@ def as_written(values: Mapping[str, Array], noted: Mapping[str, Array], defaulte
 
 
 def rivalling(values: Mapping[str, Array]) -> dict[str, Array]:
-    """For each field, the rows in which another says the same thing."""
+    """Return for each field the rows in which another says the same thing."""
     found: dict[str, Array] = {}
     for group in RIVALS:
         names = [name for name in group if name in values]

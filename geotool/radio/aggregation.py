@@ -34,11 +34,12 @@ _CROWDED_POINTINGS = 1000  # in each share of that work
 
 
 def _angle_deg(chord2: Array) -> Array:
+    """Return the angle 2 arcsin(c/2) between unit vectors that are a chord c apart, in degrees."""
     return np.asarray(np.arcsin(np.minimum(np.sqrt(chord2) * 0.5, 1)) * (360 / np.pi))
 
 
 def _chord2(a: Array, b: Array) -> Array:
-    """The squared distance between unit vectors. Unlike a cosine, it stays accurate at small angles."""
+    """Return the squared distance between unit vectors. Unlike a cosine, it stays accurate at small angles."""
     total: Array = np.square(a[0] - b[0])
     for axis in (1, 2):
         step = a[axis] - b[axis]
@@ -48,22 +49,22 @@ def _chord2(a: Array, b: Array) -> Array:
 
 
 def directions(east: Array, north: Array) -> Array:
-    """Earthward unit vectors from two of their components."""
+    """Return earthward unit vectors from two of their components: down = √(1 - east² - north²)."""
     return np.stack([np.sqrt(np.maximum(1 - east * east - north * north, 0)), east, north])
 
 
 def gains(pointings: Array, sources: Array, gain_dbi: float) -> Array:
-    """The antenna's numeric gain, a row per pointing and a column per source."""
+    """Return the antenna's numeric gain, with a row for each pointing and a column for each source."""
     return gains_between(pointings[:, :, None], sources[:, None, :], gain_dbi)
 
 
 def gains_between(pointings: Array, sources: Array, gain_dbi: float) -> Array:
-    """The antenna's numeric gain, for pointings and sources that broadcast against each other."""
+    """Return the antenna's numeric gain, for pointings and sources that broadcast against each other."""
     return s672_numeric_gain(_angle_deg(_chord2(pointings, sources)), gain_dbi)
 
 
 def _lagrange(position: Array) -> tuple[Array, Array]:
-    """The first of the mesh nodes around each position, and their weights."""
+    """Return the first of the mesh nodes around each position, and their weights in Lagrange's interpolation."""
     first = np.floor(position).astype(np.intp) - (_STENCIL // 2 - 1)
     gaps = position - first - np.arange(_STENCIL)[:, None]
     others = [np.delete(np.arange(_STENCIL), node) for node in range(_STENCIL)]
@@ -106,7 +107,7 @@ class _Split:
         self.refine[np.arange(len(fine)), first + np.arange(_STENCIL)[:, None]] = weights
 
     def _spectrum(self, gain: Callable[[Array], Array]) -> Array:
-        """Between two rows of the mesh the gain hangs on the difference in pitch alone: its Fourier transform."""
+        """Return the gain's Fourier transform along the pitch. Between two rows it hangs on the gap in pitch alone."""
         one, other = np.triu_indices(len(self.axis))
         north = self.axis
         across = np.sqrt(1 - self.axis**2)
@@ -119,7 +120,7 @@ class _Split:
         return spectrum
 
     def smooth_sums(self, shared: Array) -> Array:
-        """From the power at each north and pitch, the smooth part's sum at each north and east."""
+        """Return the smooth part's sum at each north and east, from the power at each north and pitch."""
         waves = np.fft.rfft(shared, 2 * len(self.pitches)).T
         parts = self.spectrum @ np.stack([waves.real, waves.imag], axis=-1)
         by_pitch = np.fft.irfft((parts[..., 0] + 1j * parts[..., 1]).T)
@@ -143,9 +144,10 @@ class SourcesInView:
         self._meshed = False
 
     def level_db(self, pointings: Array, run: int = 1) -> Array:
-        """The total at each pointing, within 0.05 dB; minus infinity without a source.
+        """Return the total 10 log Σ P G(φ) at each pointing, within 0.05 dB (F.1509 Annex 1, equation 4).
 
-        It is faster when each `run` consecutive pointings lie close together, as along an orbit.
+        P is what a source delivers to an isotropic antenna, and φ its angle off the beam. Without a source the total is
+        minus infinity. It is faster when each `run` consecutive pointings lie close together, as along an orbit.
         """
         count = pointings.shape[1]
         sources = len(self.power)
@@ -162,18 +164,18 @@ class SourcesInView:
         return to_db(total) + float(to_db(self._unit))
 
     def merged(self, side: float) -> "SourcesInView":
-        """A crowd, as one source at the centre of power of each square so many radians wide."""
+        """Return a crowd as one source at the centre of power of each square, which is `side` radians wide."""
         square, _ = number_rows(*np.floor(self.sources[1:] / side))
         power = np.bincount(square, self.power)
         east, north = (np.bincount(square, axis * self.power) / power for axis in self.sources[1:])
         return SourcesInView(directions(east, north), power, self.gain_dbi)
 
     def exact_db(self, pointings: Array) -> Array:
-        """The total at each pointing, summed source by source with no mesh."""
+        """Return the total at each pointing in dB, summed source by source with no mesh."""
         return to_db(self._plain(pointings.astype(float, copy=False)))
 
     def received(self, pointing: Array) -> Array:
-        """The power from each source at one pointing."""
+        """Return the power P G(φ) from each source at one pointing."""
         return np.asarray(gains(pointing[:, None], self.sources, self.gain_dbi)[0] * self.power)
 
     def _plain(self, pointings: Array) -> Array:
@@ -185,7 +187,7 @@ class SourcesInView:
 
     @cached_property
     def _mesh(self) -> Array:
-        """The smooth part's sum, refined. Each source's power is shared among the nodes around it."""
+        """Return the smooth part's sum, refined. Each source's power is shared among the nodes around it."""
         split = _split(self.gain_dbi)
         power = self.power / self._unit
         rows, columns = len(split.axis), len(split.pitches)
@@ -207,7 +209,7 @@ class SourcesInView:
         return np.asarray(split.refine @ split.smooth_sums(shared.reshape(rows, columns)) @ split.refine.T)
 
     def _far(self, pointings: Array) -> Array:
-        """Bilinear interpolation in the refined mesh."""
+        """Return the smooth part at each pointing, by bilinear interpolation in the refined mesh."""
         size = len(self._mesh)
         flat = self._mesh.ravel()
         origin = float(_split(self.gain_dbi).axis[2])
@@ -233,7 +235,7 @@ class SourcesInView:
         return in_strips(self.sources, self.power / self._unit, _split(self.gain_dbi).reach / strips_in_reach)
 
     def _near(self, pointings: Array, run: int) -> Array:
-        """The remainder, from the sources within reach of each pointing."""
+        """Return the remainder, from the sources within reach of each pointing."""
         from geotool.radio.near_sum import near_sums
 
         split = _split(self.gain_dbi)

@@ -13,13 +13,13 @@ import numpy as np
 
 from geotool.base.arrays import Array
 from geotool.base.compiled import compiled
+from geotool.radio.antennas import S672_MAIN_LOBE_END
 
 NODES = 4
 TILE = 8  # nodes along the side of a tile, which is refined as a whole
 RIM = 8  # nodes that the grid must have beyond its outermost tiles
-_MAIN_LOBE = 1.29  # in beamwidths, F.1509 equation (9a)
 _REFINEMENT = 4
-_REACH = int(np.ceil(_MAIN_LOBE * NODES * _REFINEMENT))  # in fine nodes
+_REACH = int(np.ceil(S672_MAIN_LOBE_END * NODES * _REFINEMENT))  # in fine nodes
 _SIDE = TILE * _REFINEMENT + 1
 # Where the sum stays under this share of the criterion, the beam on the source itself is nearly the worst pointing.
 _CALM_DB = float(10 * np.log10(0.2))
@@ -30,7 +30,7 @@ _PER_DB = float(np.log(10) / 10)
 
 @compiled
 def _cubic(a: Any, b: Any, c: Any, d: Any, t: Any) -> Any:
-    """Between b and c (Catmull and Rom). It is exact for one main lobe, which is a parabola in dB."""
+    """Interpolate between b and c (Catmull and Rom). It is exact for one main lobe, which is a parabola in dB."""
     return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
 
 
@@ -41,7 +41,7 @@ def _along_row(sum_db: Array, row: int, column: int, t: Any) -> Any:
 
 @compiled
 def _down_columns(values: Array, penalty: Array) -> Array:
-    """The least of the values plus a penalty, over a window of rows. The result is shorter by that, and turned."""
+    """Return the least of the values plus a penalty, over a window of rows. It is shorter by that, and turned."""
     rows = values.shape[0] - len(penalty) + 1
     least = np.full((rows, values.shape[1]), np.float32(1e9))
     for row in range(rows):
@@ -53,7 +53,7 @@ def _down_columns(values: Array, penalty: Array) -> Array:
 
 @compiled
 def _refined(sum_db: Array, first_row: int, first_column: int) -> Array:
-    """A tile and its rim, at the fine nodes."""
+    """Return a tile and its rim, at the fine nodes."""
     size = _SIDE + 2 * (_REACH + 1)
     start = RIM * _REFINEMENT - _REACH - 1
     wide = np.empty((TILE + 2 * RIM + 1, size), np.float32)
@@ -72,7 +72,7 @@ def _refined(sum_db: Array, first_row: int, first_column: int) -> Array:
 
 @compiled
 def _tile_db(fine_db: Array, tolerance_db: float, least_db: float, penalty: Array) -> Array:
-    """The allowance at a tile's fine nodes. The rise is that of `promise.allowed_rise`, node by node."""
+    """Return the allowance at a tile's fine nodes, in dB. The rise is that of `allowed_rise`, node by node."""
     size = len(fine_db) - 2
     over_db = 10 * np.log10(max(10 ** (tolerance_db / 10) - 1, 1e-30))
     rise_db = np.empty((size, size), np.float32)
@@ -135,26 +135,30 @@ def _allowances(
 
 
 def _penalty_db(reach: int, nodes: int, slack: float = 0.0) -> Array:
+    """Return 12 d² in dB, the fall of the main lobe at d beamwidths beyond `slack` (F.1509 Annex 1, equation 9a)."""
     beamwidths = np.abs(np.arange(-reach, reach + 1)) / nodes
     return np.asarray(12 * np.maximum(beamwidths - slack, 0) ** 2, np.float32)
 
 
 def allowances(sum_db: Array, rows: Array, columns: Array, tolerance_db: float, least_db: float) -> Array:
-    """As shares of the criterion, at fractional places of the grid. `least_db` is the least rise that is allowed."""
+    """Return the allowances at fractional places of the grid, as shares of the criterion.
+
+    `least_db` is the least rise that is allowed.
+    """
     penalty_db = _penalty_db(_REACH, NODES * _REFINEMENT)
     return _allowances(sum_db, rows.astype(float), columns.astype(float), float(tolerance_db), least_db, penalty_db)
 
 
 def least_nearby_db(rise_db: Array, slack: float) -> Array:
-    """From each node's least rise, an allowance that no direction within `slack` beamwidths of it falls under."""
-    reach = int(np.ceil((_MAIN_LOBE + slack) * NODES))
+    """Return an allowance that no direction within `slack` beamwidths of a node falls under, from its least rise."""
+    reach = int(np.ceil((S672_MAIN_LOBE_END + slack) * NODES))
     penalty_db = _penalty_db(reach, NODES, slack)
     padded_db = np.pad(rise_db.astype(np.float32), reach, mode="edge")
     return _down_columns(_down_columns(padded_db, penalty_db), penalty_db)
 
 
 def greatest_nearby_db(sum_db: Array, slack: float) -> Array:
-    """For each node, the greatest of those within `slack` beamwidths along both axes."""
+    """Return for each node the greatest of the sums within `slack` beamwidths along both axes."""
     reach = int(np.ceil(slack * NODES))
     no_penalty_db = np.zeros(2 * reach + 1, np.float32)
     return -_down_columns(_down_columns(-np.pad(sum_db, reach, mode="edge"), no_penalty_db), no_penalty_db)

@@ -42,10 +42,9 @@ def _source_sums(
 
 
 def source_sums(pointings: Array, slack: float, sources: Array, low: Array, high: Array, gain_dbi: float) -> Array:
-    """The least and the most at each pointing, for powers between `low` and `high`."""
-    return _source_sums(
-        np.ascontiguousarray(pointings), slack, np.ascontiguousarray(sources), low, high, *gain_table(gain_dbi)[:2]
-    )
+    """Return the least and the most at each pointing, for powers between `low` and `high`."""
+    gain, scale, _ = gain_table(gain_dbi)
+    return _source_sums(np.ascontiguousarray(pointings), slack, np.ascontiguousarray(sources), low, high, gain, scale)
 
 
 @compiled
@@ -79,7 +78,7 @@ def _worst_hubs(
 
 
 def worst_hubs(pointings: Array, slack: float, points: Array, power: Array, edges: Array, gain_dbi: float) -> Array:
-    """For each pointing and area, the most that one hub gives from any of the area's points.
+    """Return the most that one hub gives from any of an area's points, for each pointing and area.
 
     `edges` gives where each area's points start. Within an area, the strongest comes first.
     """

@@ -28,17 +28,22 @@ class AirState(NamedTuple):
 
     @property
     def refractive_index(self) -> Array:
-        """P.453."""
+        """Return n = 1 + 1e-6 (77.6 p/T + 72 e/T + 3.75e5 e/T²), with pressures in hPa and T in K (P.453)."""
         wet = self.vapour_hpa * (72 + 3.75e5 / self.temperature_k)
         return np.asarray(1 + 1e-6 * (77.6 * self.dry_hpa + wet) / self.temperature_k)
 
 
 def vapour_pressure_hpa(density_g_m3: Array, temperature_k: Array) -> Array:
+    """Return the pressure of water vapour, e = ρT/216.7, in hPa (P.835)."""
     return np.asarray(density_g_m3 * temperature_k / 216.7)
 
 
 def reference_air(height_km: Array, water_vapour_g_m3: float) -> AirState:
-    """Up to 100 km, for a water-vapour density given at sea level."""
+    """Return P.835's pressures and temperature up to 100 km, for a density of water vapour ρ0 at sea level.
+
+    Up to 86 km the temperature is straight within each layer, and the pressure is hydrostatic. The vapour thins as
+    ρ = ρ0 exp(-h/2), with h in km.
+    """
     geopotential_km = 6356.766 * height_km / (6356.766 + height_km)
     layer = np.maximum(np.searchsorted(_LAYERS[:, 0], geopotential_km) - 1, 0)
     base_km, base_k, lapse, base_hpa = np.moveaxis(_LAYERS[layer], -1, 0)

@@ -17,26 +17,26 @@ _ROW = 1 << 24  # more nodes than lie along a side of the lattice
 
 
 def _distinct(nodes: Array) -> tuple[Array, Array]:
-    """The distinct columns of two rows of whole numbers, and which of them each column is."""
+    """Return the distinct columns of two rows of whole numbers, and which of them each column is."""
     _, first, which = np.unique(nodes[0] * _ROW + nodes[1], return_index=True, return_inverse=True)
     return nodes[:, first], which
 
 
 def squares_of(units: Array, side: float) -> tuple[Array, Array]:
-    """The centres (east, north) of the squares that hold these directions, and the square of each."""
+    """Return the centres (east, north) of the squares that hold these directions, and the square of each."""
     nodes, square = _distinct(np.rint(units[1:] / side).astype(np.int64))
     return nodes * side, square
 
 
 def merged(field: SourcesInView) -> SourcesInView:
-    """A few sources stay as they are."""
+    """Merge the sources of a crowd on the lattice. A few sources stay as they are."""
     if len(field.power) <= _FEW:
         return field
     return field.merged(beamwidth_rad(field.gain_dbi) / _NODES_PER_BEAMWIDTH)
 
 
 def crowd_level_db(field: SourcesInView, pointings: Array) -> Array:
-    """As `level_db`. Pointings that outnumber the nodes around them are interpolated between those."""
+    """Return `level_db`. Pointings that outnumber the nodes around them are interpolated between those."""
     if pointings.shape[1] <= _FEW or not len(field.power):
         return field.level_db(pointings)
     step = beamwidth_rad(field.gain_dbi) / _NODES_PER_BEAMWIDTH

@@ -10,7 +10,7 @@ _LN_RATIO_PER_DB = 0.23025850929940458  # ln(10) / 10
 
 
 def to_db(ratio: Values) -> Array:
-    """10 log10 of a power ratio. Zero gives minus infinity."""
+    """Return 10 log(ratio) in dB, for a ratio of powers. Zero gives minus infinity."""
     with np.errstate(divide="ignore"):
         if getattr(ratio, "dtype", None) == np.float32:  # NumPy vectorises only the natural logarithm
             return np.asarray(np.log(ratio) * np.float32(10 / np.log(10)))
@@ -18,44 +18,48 @@ def to_db(ratio: Values) -> Array:
 
 
 def from_db(level_db: Values) -> Array:
-    """The power ratio, 10^(level/10). An exponential is quicker than a power."""
+    """Return the ratio of powers, 10^(level/10). An exponential is quicker than a power."""
     return np.asarray(np.exp(level_db * _LN_RATIO_PER_DB))
 
 
 def sum_db(levels_db: Array) -> float:
-    """The level of their summed powers; minus infinity for none."""
+    """Return the level of the summed powers, 10 log Σ 10^(level/10), in dB. No levels give minus infinity."""
     return float(to_db(from_db(levels_db).sum()))
 
 
 def wavelength_m(frequency_ghz: Values) -> Array:
+    """Return the wavelength λ = c/f, in m."""
     return np.asarray(LIGHT_M_S / 1e9 / frequency_ghz)
 
 
 def free_space_loss_db(distance_km: Values, frequency_ghz: Values) -> Array:
-    """F.1509 equation (2)."""
-    return 2 * to_db(distance_km * (frequency_ghz * (4e12 * np.pi / LIGHT_M_S)))
+    """Return the loss in free space, 20 log(4πd/λ), in dB (F.1509 Annex 1, equation 2)."""
+    per_km = frequency_ghz * (4e12 * np.pi / LIGHT_M_S)  # 4π/λ
+    return 2 * to_db(distance_km * per_km)  # 20 log, and quick in single precision
 
 
 def spreading_db_m2(distance_km: Values) -> Array:
-    """10 log10(4πd²), with d in metres. An e.i.r.p. less this is the power flux density in free space."""
+    """Return 10 log(4πd²) in dB(m²), with d in m. An e.i.r.p. less this is the power flux density in free space."""
     return to_db(4e6 * np.pi * np.square(distance_km))
 
 
 def noise_dbw(temperature_k: Values, bandwidth_mhz: Values) -> Array:
+    """Return the thermal noise 10 log(kTB), in dBW."""
     return to_db(BOLTZMANN_J_K * 1e6 * temperature_k * bandwidth_mhz)
 
 
 def overlap_mhz(centre_ghz: Values, bandwidth_mhz: Values, low_ghz: Values, high_ghz: Values) -> Array:
-    """How much of an emission falls in a band, to the hertz."""
+    """Return how much of an emission falls in a band, in MHz, rounded to the hertz."""
     low = np.maximum(centre_ghz * 1e3 - bandwidth_mhz / 2, low_ghz * 1e3)
     high = np.minimum(centre_ghz * 1e3 + bandwidth_mhz / 2, high_ghz * 1e3)
     return np.asarray(np.maximum(np.round(high - low, 6), 0))
 
 
 def how_many_fit(margin_db: Values) -> Array:
-    """How many equal sources fit within a limit, if one alone keeps it by `margin_db`. At most 10^15.
+    """Return how many equal sources fit within a limit, if one alone keeps it by `margin_db`.
 
-    The factor just over 1 keeps rounding from turning an exact 10 into 9.
+    That is the whole part of 10^(margin/10), and 10^15 at most. The factor just over 1 keeps rounding from turning an
+    exact 10 into 9.
     """
     return np.asarray(np.floor(from_db(np.minimum(margin_db, 150)) * (1 + 1e-12)))
 

@@ -15,7 +15,7 @@ _F1404 = (
     (11.96, 0.8121, 0.03055, 0.2619, 0.4728, 0.1409, 0.0),
     (8.77, 0.8259, 0.0, 0.2163, 0.3037, 0.1067, 0.0),
 )
-_EARTH_KM = 6371.0
+EARTH_KM = 6371.0
 _TOP_KM = 100.0
 _MOST_ANGLES = 500  # that are traced for one frequency
 _MOST_HEIGHTS = 80
@@ -26,7 +26,11 @@ _PROFILE_KM = np.concatenate([np.arange(-0.5, 12, 0.1), np.arange(12, _TOP_KM + 
 
 
 def f1404_loss_db(elevation_deg: Values, altitude_km: Values, lat_deg: Values) -> Array:
-    """F.1509 equation (8), at 27.5 GHz. Equation (8c) ends in h², which the print omits."""
+    """Return the loss to gases on a path to space at 27.5 GHz, in dB (F.1509 Annex 1, equations 8a to 8c).
+
+    It is A = A0 / [1 + aθ + bθ² + h (c + dθ) + h² (e + fθ)], with the elevation θ in degrees and the height h in km.
+    Low, middle and high latitudes each have their own factors. Equation (8c) ends in h², where the print has h.
+    """
     t = np.maximum(elevation_deg, 0)
     h = np.clip(altitude_km, 0, F1404_HIGHEST_KM)
     zones = [np.abs(lat_deg) <= 22.5, (np.abs(lat_deg) > 22.5) & (np.abs(lat_deg) <= 45), np.abs(lat_deg) > 45]
@@ -44,13 +48,20 @@ def _lines(gas: str) -> Array:
 
 
 def _line_sum(f: Array, centre: Array, strength: Array, width: Array, shift: Values) -> Array:
-    """P.676 equations (2) and (5)."""
+    """Return the sum Σ S F over the spectral lines of one gas (P.676-13 Annex 1, equations 2 and 5).
+
+    A line at f0, of width Δ and shift δ, has the shape F = (f/f0) Σ (Δ - δg) / (g² + Δ²), summed over g = f0 - f and
+    g = f0 + f. Frequencies are in GHz.
+    """
     wings = sum((width - shift * gap) / (gap**2 + width**2) for gap in (centre - f, centre + f))
     return np.asarray(np.sum(strength * f / centre * wings, axis=-1))
 
 
 def specific_attenuation_db_km(frequency_ghz: Values, air: AirState) -> tuple[Array, Array]:
-    """Of dry air, and of water vapour. P.676 equations (1) to (9)."""
+    """Return the attenuation of dry air and that of water vapour, in dB/km (P.676-13 Annex 1, equations 1 to 9).
+
+    Each is γ = 0.1820 f N″, with f in GHz. N″ is the sum over the gas's lines, and for dry air a continuum too.
+    """
     f, p, e = (np.asarray(value, float)[..., None] for value in (frequency_ghz, air.dry_hpa, air.vapour_hpa))
     theta = 300 / np.asarray(air.temperature_k)[..., None]
 
@@ -76,38 +87,41 @@ def _log_profile(frequency_ghz: float, water_vapour_g_m3: float) -> Array:
 
 
 def attenuation_db_km(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3: float) -> Array:
-    """The specific attenuation at a height in the reference atmosphere. The lines are summed once per frequency."""
+    """Return the attenuation in dB/km at a height in the reference atmosphere. The lines are summed only once."""
     return np.asarray(np.exp(np.interp(altitude_km, _PROFILE_KM, _log_profile(frequency_ghz, water_vapour_g_m3))))
 
 
 def zenith_loss_db(frequency_ghz: float, altitude_km: Values, water_vapour_g_m3: float) -> Array:
-    """The absorption on a vertical path from `altitude_km` to space, in the reference atmosphere."""
+    """Return the absorption ∫ γ dh in dB, from `altitude_km` straight up through the reference atmosphere."""
     log_rate = _log_profile(frequency_ghz, water_vapour_g_m3)
     layers_db = np.exp((log_rate[1:] + log_rate[:-1]) / 2) * np.diff(_PROFILE_KM)
     return np.asarray(np.interp(altitude_km, _PROFILE_KM[:-1], np.cumsum(layers_db[::-1])[::-1]))
 
 
 def _snell_km(altitude_km: Values, water_vapour_g_m3: float) -> Array:
-    """n·r, which Snell's law keeps when it is multiplied by the cosine of the elevation."""
+    """Return n r in km: the refractive index times the radius. Snell's law keeps n r cos(elevation) along a ray."""
     index = reference_air(np.asarray(altitude_km, float), water_vapour_g_m3).refractive_index
-    return np.asarray(index * (_EARTH_KM + altitude_km))
+    return np.asarray(index * (EARTH_KM + altitude_km))
 
 
 @lru_cache(maxsize=16)
 def _rising_snell_km(water_vapour_g_m3: float) -> Array:
-    """n·r at each height of the profile, lowered where needed so that it never falls with height, as in a duct."""
+    """Return n r at each height of the profile, lowered where it would fall with height, as in a duct."""
     return np.minimum.accumulate(_snell_km(_PROFILE_KM, water_vapour_g_m3)[::-1])[::-1]
 
 
 def lowest_point_km(apparent_deg: Values, altitude_km: Values, water_vapour_g_m3: float) -> Array:
-    """Where a ray that starts below the horizontal is level, before it rises. Never under the sea."""
+    """Return the height in km at which a ray that starts downward is level. It is never under the sea.
+
+    By Snell's law, n r there equals n r cos(elevation) at the start.
+    """
     kept_km = _snell_km(altitude_km, water_vapour_g_m3) * np.cos(np.radians(apparent_deg))
     rising_km = _rising_snell_km(water_vapour_g_m3)
     return np.asarray(np.clip(np.interp(kept_km, rising_km, _PROFILE_KM), np.minimum(altitude_km, 0), altitude_km))
 
 
 def _nodes(values: Array, most: int) -> Array:
-    """The distinct values if they are few, or else steps that grow from the least. There are two at least."""
+    """Return the distinct values if they are few, or else steps that grow from the least. There are two at least."""
     nodes = np.unique(values[: 4 * most])
     if len(nodes) <= most:
         nodes = np.unique(values)
@@ -117,7 +131,7 @@ def _nodes(values: Array, most: int) -> Array:
 
 
 def _rising_loss_db(frequency_ghz: float, apparent_deg: Array, altitude_km: Array, water_vapour_g_m3: float) -> Array:
-    """Many rays are interpolated between traced ones."""
+    """Return the absorption of many rising rays in dB, interpolated between traced ones."""
     angles_deg = _nodes(apparent_deg, _MOST_ANGLES)
     heights_km = _nodes(altitude_km, _MOST_HEIGHTS)
     traced_db = [slant_loss_db(frequency_ghz, angles_deg, height, water_vapour_g_m3) for height in heights_km.tolist()]
@@ -127,7 +141,7 @@ def _rising_loss_db(frequency_ghz: float, apparent_deg: Array, altitude_km: Arra
 
 
 def ray_loss_db(frequency_ghz: float, apparent_deg: Values, altitude_km: Values, water_vapour_g_m3: float) -> Array:
-    """The absorption on paths to space, at any apparent elevation.
+    """Return the absorption in dB on paths to space, at any apparent elevation.
 
     A ray that starts downward is symmetric about its lowest point. Its loss is twice that of a level ray from there,
     less that of a ray that leaves the station upward at the same angle.
@@ -143,15 +157,16 @@ def ray_loss_db(frequency_ghz: float, apparent_deg: Values, altitude_km: Values,
     return loss_db.reshape(shape)
 
 
-def slant_loss_db(
-    frequency_ghz: float, apparent_deg: Values, altitude_km: float, water_vapour_g_m3: float, top_km: float = _TOP_KM
-) -> Array:
-    """The absorption along the refracted ray, for apparent elevations from 0° up. P.676 section 2.2.1."""
-    edges_km = altitude_km + _RISE_KM * (min(top_km, _TOP_KM) - altitude_km) / _RISE_KM[-1]
+def slant_loss_db(frequency_ghz: float, apparent_deg: Values, altitude_km: float, water_vapour_g_m3: float) -> Array:
+    """Return the absorption in dB along the refracted ray, from 0° of apparent elevation up (P.676 section 2.2.1).
+
+    It is A = Σ a γ over the layers, where a is the ray's length in a layer in km, and γ the attenuation there in dB/km.
+    """
+    edges_km = altitude_km + _RISE_KM * (_TOP_KM - altitude_km) / _RISE_KM[-1]
     middle_km = (edges_km[1:] + edges_km[:-1]) / 2
     rate_db_km = attenuation_db_km(frequency_ghz, middle_km, water_vapour_g_m3)
     index = reference_air(middle_km, water_vapour_g_m3).refractive_index
-    radius_km = _EARTH_KM + edges_km
+    radius_km = EARTH_KM + edges_km
     # Snell's law keeps n r cos(elevation); within a layer the ray is straight, and misses the centre by this.
     miss2_km2 = (index[0] * radius_km[0] / index) ** 2
     cosine2 = np.cos(np.radians(np.ravel(apparent_deg))) ** 2

@@ -16,7 +16,7 @@ def _rows(angle_deg: Array, gain_db: Array) -> Rows:
 
 
 def highest_of(cuts: list[Rows]) -> Rows:
-    """The greatest gain of several cuts, at each angle that any of them gives. Each counts within its own range."""
+    """Return the greatest gain of several cuts, at each angle that any gives. Each counts within its own range."""
     tables = [np.array(cut).T for cut in cuts]
     given_deg = np.concatenate([angles for angles, _ in tables])
     # Where a cut ends, the gain steps down to that of the others.
@@ -29,7 +29,7 @@ def highest_of(cuts: list[Rows]) -> Rows:
 
 
 def dish_envelope(cuts: list[Rows]) -> Rows:
-    """At each angle off the axis, the greatest gain there or farther out, on any side. Its peak is 0 dB."""
+    """Return the greatest gain at each angle off the axis or farther out, on any side. Its peak is 0 dB."""
     sides = [
         tuple(sorted((abs(angle), gain) for angle, gain in cut if angle * side >= 0))
         for cut in cuts
@@ -46,7 +46,7 @@ def envelope_gain_db(envelope: Rows, off_axis_deg: Values) -> Array:
 
 
 def envelope_off_axis_deg(envelope: Rows, discrimination_db: Values) -> Array:
-    """The angle beyond which the gain is that far under its peak; 180 where it never is."""
+    """Return the angle in degrees beyond which the gain is that far under its peak, or 180 if it never is."""
     angle_deg, gain_db = np.array(envelope).T
     falling_db = -gain_db + 1e-9 * np.arange(len(gain_db))  # so that a flat stretch has one answer
     return np.asarray(np.interp(discrimination_db, falling_db, angle_deg, left=0, right=180))
@@ -68,7 +68,7 @@ class Pattern:
 
     @property
     def elevation(self) -> Rows:
-        """The front half of the vertical cut, since a hub is taken to face the satellite (F.1509 Annex 2)."""
+        """Return the front half of the vertical cut, since a hub is taken to face the satellite (F.1509 Annex 2)."""
         angle_deg, gain_db = np.array(self.vertical).T
         if not self.horizontal and angle_deg[0] >= -90 and angle_deg[-1] >= 90:
             return self.vertical

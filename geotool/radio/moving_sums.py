@@ -13,7 +13,7 @@ import numpy as np
 
 from geotool.base.arrays import Array
 from geotool.base.compiled import compiled
-from geotool.radio.antennas import S672_MAIN_LOBE_END, s672_beamwidth_deg, s672_gain_dbi
+from geotool.radio.antennas import S672_MAIN_LOBE_END, beamwidth_rad, s672_gain_dbi
 from geotool.radio.decibels import from_db
 
 _WIDEST_SINE = 0.8  # beyond it, every pattern is at its floor
@@ -27,8 +27,8 @@ _LEAST_RISE = 1.0002  # a step that gains less than this ratio, about 0.001 dB, 
 
 @lru_cache(maxsize=8)
 def gain_table(gain_dbi: float) -> tuple[Array, np.float32, np.float32]:
-    """Numeric gains by the sine of the angle, the entries for each unit of that sine, and the beamwidth."""
-    beamwidth = np.radians(s672_beamwidth_deg(gain_dbi))
+    """Return numeric gains by the sine of the angle, the entries for each unit of that sine, and the beamwidth."""
+    beamwidth = beamwidth_rad(gain_dbi)
     scale = _STEPS_PER_BEAMWIDTH / beamwidth
     sine = (np.arange(int(_WIDEST_SINE * scale)) + 0.5) / scale
     gains = from_db(s672_gain_dbi(np.degrees(np.arcsin(sine)), gain_dbi))
@@ -81,15 +81,16 @@ def _pointed(
 def pointed_sums(
     satellites: Array, targets: Array, phase_deg: Array, xyz: Array, power: Array, gain_dbi: float
 ) -> Array:
-    """The total with the satellite at each of some places, and its beam on a target for each."""
+    """Return the total with the satellite at each of some places, and its beam on a target for each."""
     satellites, targets, xyz = (np.ascontiguousarray(points, np.float32) for points in (satellites, targets, xyz))
     rows = np.asarray(phase_deg, float) * (len(power) / 360)
-    return _pointed(satellites, targets, rows, xyz, power, *gain_table(gain_dbi)[:2])
+    gain, scale, _ = gain_table(gain_dbi)
+    return _pointed(satellites, targets, rows, xyz, power, gain, scale)
 
 
 @compiled
 def _total(unit: Array, power: Array, beam: Array, gain: Array, scale: Any) -> Any:
-    """The power from all sources with the beam at one pointing: F.1509 equation (4)."""
+    """Return Σ P G(φ), the power from all sources with the beam at one pointing (F.1509 Annex 1, equation 4)."""
     total = np.float32(0)
     last = np.float32(len(gain) - 1)
     for s in range(len(power)):
@@ -131,7 +132,7 @@ def _climb(unit: Array, power: Array, beam: Array, reach: Any, gain: Array, scal
 def climb_from_sources(
     units: Array, power: Array, floor: float, gain: Array, scale: Any, beamwidth: Any
 ) -> tuple[Array, Array, Array]:
-    """For each source, its highest summit over all phases: the power (0 if under `floor`), phase and pointing."""
+    """Return each source's highest summit over all phases: its power (0 if under `floor`), phase and pointing."""
     phases, count = power.shape
     levels = np.zeros(count)
     beams = np.zeros((count, 3), np.float32)

@@ -31,7 +31,7 @@ def in_strips(sources: Array, power: Array, height: float) -> Strips:
 
 @compiled
 def near_sums(pointings: Array, run: int, strips: Strips, reach: float, gains: Array, scale: np.float32) -> Array:
-    """`gains` is tabulated by the squared chord times `scale`, and ends with zero at the reach."""
+    """Sum the near sources at each pointing. `gains` is tabulated by the squared chord times `scale`, and ends at 0."""
     total = np.zeros(pointings.shape[1], np.float32)
     last = np.float32(len(gains) - 1)
     entries = np.empty(len(strips.power), np.uint32)

@@ -76,7 +76,7 @@ class Imt(Section):
         return self
 
     def unconfirmed(self, *names: str) -> list[str]:
-        """Those of the settings named that no source confirms, each with its value: what an answer rests on."""
+        """Return each named setting that no source confirms, with its value. An answer rests on these."""
         fields = type(self).model_fields
         marked = [name for name in names if str(fields[name].description).endswith(UNCONFIRMED)]
         return [f"imt.{name} = {getattr(self, name)}" for name in marked if getattr(self, name) is not None]
@@ -93,10 +93,10 @@ class Imt(Section):
 
     @property
     def below_roofs_share(self) -> float:
-        """Of the stations: those that have clutter."""
+        """Return the share of the stations that have clutter."""
         return 1 - self.above_roofs_share if self.clutter else 0.0
 
     @property
     def stations_per_km2(self) -> float:
-        """Of a built-up area."""
+        """Return the number of stations in each km² of a built-up area."""
         return self.urban_per_km2 * self.urban_share + self.suburban_per_km2 * self.suburban_share

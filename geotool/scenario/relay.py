@@ -72,7 +72,7 @@ class Drs(Section):
 
     @property
     def swinging(self) -> list[Relay]:
-        """Those that have more than one place."""
+        """Return the relay satellites that have more than one place."""
         return [satellite for satellite in self.relays if satellite.swings]
 
     @property

@@ -10,7 +10,7 @@ _DEVIATES = Reason("authors", "The text takes 2.4 and 3.8 standard deviations, w
 
 
 def _vapour_share(commands: Commands, percent: float) -> float:
-    """Of the mean, which is 7.5 g/m³."""
+    """Return the density of water vapour as a share of its mean, which is 7.5 g/m³."""
     return float(commands.path(elevation_deg=30, range_km=38_000, percent=percent).summary["water_vapour_g_m3"] / 7.5)
 
 

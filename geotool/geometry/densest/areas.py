@@ -11,7 +11,7 @@ from geotool.geometry.earth import Sites, to_lat_lon
 
 
 def _farthest_km(group: Array, xyz_km: Array, centre_km: Array) -> Array:
-    """The distance from each group's centre to the farthest of its points."""
+    """Return the distance from each group's centre to the farthest of its points."""
     radius_km = np.zeros(centre_km.shape[1])
     np.maximum.at(radius_km, group, np.linalg.norm(xyz_km - centre_km[:, group], axis=0))
     return radius_km
@@ -36,7 +36,7 @@ def clusters(xyz_km: Array, gap_km: float) -> Array:
 
 
 def best_circles(xyz_km: Array, weight: Array, cluster: Array, channel: Array, radius_km: float) -> Circles:
-    """For each cluster, the circle that holds the most weight of one channel. Clusters are numbered from 0."""
+    """Return each cluster's circle that holds the most weight of one channel. Clusters are numbered from 0."""
     # A channel whose whole weight is less than one point of its cluster cannot win.
     on_channel, _ = number_rows(cluster, channel)
     heaviest = np.zeros(cluster.max() + 1)
@@ -62,7 +62,7 @@ def best_circles(xyz_km: Array, weight: Array, cluster: Array, channel: Array, r
 
 
 def pairs_within(centres_km: Array, reach_km: Array, xyz_km: Array) -> tuple[Array, Array]:
-    """The indices (centre, point) of every point within a centre's reach, sorted by centre."""
+    """Return the indices (centre, point) of every point within a centre's reach, sorted by centre."""
     # Boxes on the equatorial plane sieve the pairs; both hemispheres fall together there.
     x, y = centres_km[:2]
     tree = shapely.STRtree(shapely.points(xyz_km[:2].T))

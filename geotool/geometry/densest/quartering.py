@@ -22,7 +22,7 @@ def best_in_square(
     rules: Rules,
     best: float,
 ) -> tuple[float, float, float]:
-    """The weight and centre of the best circle, or `best` and NaN if none beats it.
+    """Return the weight and centre of the best circle, or `best` and NaN if none beats it.
 
     `points` has the rows x, y, z and weight. `square` is its centre, half its side and the weight that it surely holds.
     """

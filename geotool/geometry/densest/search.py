@@ -80,7 +80,10 @@ class _Search:
         self.centre = np.zeros((2, len(self.best)))
 
     def drop_km(self, area: Array, x: Array, y: Array) -> Array:
-        """The height of the ellipsoid over an area's tangent plane, which is negative, at x km east and y km north."""
+        """Return the height of the ellipsoid over an area's tangent plane, at x km east and y km north.
+
+        It is -(x²/N + y²/M)/2 in km, where N and M are the radii of curvature across the meridian and along it.
+        """
         return np.asarray(-(x * x * self.curvature[0][area] + y * y * self.curvature[1][area]) / 2)
 
     def distance_km(self, area: Array, x: Array, y: Array, which: Array, pair: Array | slice) -> Array:
@@ -161,7 +164,7 @@ def densest_circles(
     group: Array,
     pairs: tuple[Array, Array],
 ) -> Circles:
-    """For each group, the best circle centred within `reach_km` of one of its search areas.
+    """Return each group's best circle that is centred within `reach_km` of one of its search areas.
 
     Points and areas are at sea level. `pairs` lists (area, point) for the points that count in
     each area, sorted by area. The winner is centred on what it holds, as far as its reach allows.

@@ -38,7 +38,10 @@ def _log_gas_table(frequency_ghz: float, water_vapour_g_m3: float) -> Array:
 
 
 def traced_gas_loss_db(path: SpacePath, apparent_deg: Array, altitude_km: Array) -> Array:
-    """P.676 along the refracted ray, tabulated once. A falling ray is taken as in `gases.ray_loss_db`."""
+    """Return P.676's absorption along the refracted ray in dB, from a table that is made once.
+
+    A falling ray is taken as in `gases.ray_loss_db`.
+    """
     vapour_g_m3 = scintillation.water_vapour_g_m3(path.water_vapour_g_m3, path.percent)
     table = _log_gas_table(path.frequency_ghz, vapour_g_m3)
 
@@ -59,7 +62,11 @@ def scintillation_applies(path: SpacePath) -> bool:
 
 
 def scintillation_gain_db(path: SpacePath, apparent_deg: Values) -> Array:
-    """G_S of P.619. Under 5° it is held at that value; outside 4-55 GHz it is left out."""
+    """Return the gain by scintillation G_S, in dB (a term of P.619-1 equation 1).
+
+    It is the standard deviation times the factor for the percentage of time. Under 5° it is held at that value, and
+    outside 4-55 GHz it is left out.
+    """
     factor = scintillation.gain_factor(path.percent)
     if not factor or not scintillation_applies(path):
         return np.zeros(np.shape(apparent_deg))
@@ -85,6 +92,10 @@ class Air(ABC):
     gas_clause: str
 
     def budget(self, rays: Rays) -> Budget:
+        """Return the terms of the loss L_b = 20 log(4πd/λ) + A_g + A_D - G_S, in dB (P.619-1 equation 1).
+
+        They are free space, gases, beam spreading and scintillation. Each is given as what it adds to a level.
+        """
         return Budget(
             Term(FREE_SPACE, -free_space_loss_db(rays.range_km, rays.frequency_ghz), "F.1509 equation (2)"),
             Term(GASES, -self.gas_loss_db(rays), self.gas_clause),
@@ -166,7 +177,7 @@ class KnownAbsorption(Air):
 
 
 class ClearestAir(Air):
-    """For upper bounds: at the same range, no ray loses less than in this air."""
+    """This air serves upper bounds: at the same range, no ray loses less than in it."""
 
     gas_clause = "none, since gases only take away"
 
@@ -185,7 +196,7 @@ def scenario_air(path: SpacePath) -> Air:
 
 
 def look_at(site: Sites, satellite_lon_deg: float, horizon_deg: float) -> tuple[Look, float]:
-    """The look angles of a geostationary satellite and its apparent elevation. It must be in view."""
+    """Return the look angles of a geostationary satellite and its apparent elevation. It must be in view."""
     look = site.look(geostationary_xyz(satellite_lon_deg))
     apparent_deg = one_apparent_deg(float(look.elevation_deg[0]), float(site.altitude_km[0]))
     if apparent_deg < horizon_deg:

@@ -30,7 +30,7 @@ _COASTAL_KM = 50.0  # P.452 Table 2
 
 
 class Profiles(NamedTuple):
-    """End to end in flat arrays; `edges` gives where each starts."""
+    """Profiles lie end to end in flat arrays; `edges` gives where each starts."""
 
     edges: Array
     at_km: Array
@@ -55,7 +55,7 @@ def conditions(scenario: Scenario, frequency_ghz: float, empirical: bool = True)
 
 
 def path_budget(losses: Losses) -> Budget:
-    """The one list of the terms of a path along the ground."""
+    """Return the one list of the terms of a path along the ground."""
     return Budget(Term("Basic transmission loss", -losses.basic_db, "P.452-18 equation (64)"))
 
 
@@ -64,7 +64,7 @@ def path_loss_db(losses: Losses) -> Array:
 
 
 def least_loss_db(air: Conditions, distance_km: Array, percent: float) -> Array:
-    """A loss that no path of that length falls under, whatever its ground."""
+    """Return a loss in dB that no path of that length falls under, whatever its ground."""
     basic_db = least_basic_db(air, np.maximum(distance_km, _SHORTEST_KM), percent)
     return path_loss_db(Losses(basic_db, basic_db, basic_db, basic_db, basic_db, np.zeros(basic_db.shape, int)))
 
@@ -96,7 +96,7 @@ class Coasts:
             self.zone[~sea & lowland & (distance_transform_edt(~sea, cell_km) <= _COASTAL_KM)] = COAST
 
     def along(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
-        """At even steps along paths, each given by three knots."""
+        """Return the zones at even steps along paths, each given by three knots."""
         width_deg, _, west, _, height_deg, north = self.grid.transform
         column = (self._lon_deg + wrap_deg(lon_deg - self._lon_deg) - west) / width_deg
         return classes_along(self.zone, column, (lat_deg - north) / height_deg, edges)
@@ -107,7 +107,7 @@ def _even_edges(length_km: Array, step_km: float, fewest: int = _FEWEST_POINTS) 
 
 
 class GroundPaths:
-    """From many transmitters, to one receiver or to one for each."""
+    """These paths run from many transmitters, to one receiver or to one for each."""
 
     def __init__(self, ground: Ground, coasts: Coasts, transmitters: Ends, receiver: Ends) -> None:
         self.ground = ground
@@ -126,28 +126,29 @@ class GroundPaths:
         self.filled = np.zeros(len(lat), int)
 
     def profiles(self, part: slice) -> Profiles:
-        """The one rule for the ground, for real links and supposed ones.
+        """Return the profiles of some paths. This is the one rule for the ground, for real links and supposed ones.
 
         Each end stands at its given height, or else on the terrain, or else on the bundled grid. What the terrain
         does not give between them is smooth, at the level of its lower side, so that it shields nothing.
         """
         dem = self.ground.dem
         cover = self.ground.cover
-        knots = (self._lat_deg[part], self._lon_deg[part])
+        lat_deg = self._lat_deg[part]
+        lon_deg = self._lon_deg[part]
         edges = _even_edges(self.length_km[part], min(self._step_km, _SMOOTH_STEP_KM))
-        ground_m = dem.profiles_m(*knots, edges) if dem else np.full(edges[-1], np.nan)
+        ground_m = dem.profiles_m(lat_deg, lon_deg, edges) if dem else np.full(edges[-1], np.nan)
         first, last = edges[:-1], edges[1:] - 1
         # An end that its file puts under the terrain would be shielded by its own ground.
         ground_m[last] = np.fmax(ground_m[last], self._rx_ground_m[part])
         ground_m[first] = np.fmax(ground_m[first], self._tx_ground_m[part])
         unknown = np.flatnonzero(np.isnan(ground_m[first]))
         if len(unknown):
-            coarse_m = self.ground.height_m(knots[0][unknown, 0], knots[1][unknown, 0])
+            coarse_m = self.ground.height_m(lat_deg[unknown, 0], lon_deg[unknown, 0])
             # Close by, a step between two coarse cells would be a cliff that lengthens the path.
             trust = np.minimum(self.length_km[part][unknown] / _BUNDLED_CELL_KM, 1)
             ground_m[first[unknown]] = trust * coarse_m + (1 - trust) * ground_m[last[unknown]]
         filled = fill_gaps(ground_m, edges) * bool(dem)
-        cover_m = np.fmax(cover.profiles_m(*knots, edges), 0) if cover else None
+        cover_m = np.fmax(cover.profiles_m(lat_deg, lon_deg, edges), 0) if cover else None
         return Profiles(edges, even_distances(self.length_km[part], edges), ground_m, cover_m, filled)
 
     def zones(self, edges: Array) -> Array:
@@ -167,6 +168,6 @@ class GroundPaths:
 
 
 def in_batches(function: Callable[[slice], Sequence[Array]], count: int, task: str = "") -> list[Array]:
-    """Arrays with a value for each of many paths, found a batch at a time on all cores."""
+    """Return arrays with a value for each of many paths, found a batch at a time on all cores."""
     batches = parallel(function, chunks(count, _PATHS_AT_ONCE) or [slice(0)], task)
     return [np.concatenate(values) for values in zip(*batches, strict=True)]

@@ -23,7 +23,11 @@ _LOWEST_SEEN_DEG = -1.6  # geometric, from a mast on level ground
 
 
 class Paths:
-    """From some sources to a satellite, which may have another place for each. Arrays run over those in view."""
+    """These paths run from some sources to a satellite, which may have another place for each.
+
+    A path's level is P_t G_t G_r / (l1 l2 l3), in dBW/MHz (F.1509 Annex 1, equation 1): the e.i.r.p. and the receiving
+    gain, less the losses to free space, the air and polarization. Arrays run over the sources in view.
+    """
 
     def __init__(self, sources: Sources, index: Array, xyz_km: Array, receiver: SpaceReceiver | None = None) -> None:
         """Unless another receiver is given, it is a relay satellite with its beam on each source."""
@@ -51,7 +55,7 @@ class Paths:
 
     @property
     def budget(self) -> Budget:
-        """Its terms add up to `level_dbw_mhz`."""
+        """Return the terms that add up to `level_dbw_mhz`."""
         return self.radiated + self.coupling
 
     def for_all_asked(self, values: Array, hidden: Values) -> Array:
@@ -61,7 +65,7 @@ class Paths:
 
 
 class Uplink(Paths):
-    """From every source in view to one place of a relay satellite."""
+    """These paths run from every source in view to one place of a relay satellite."""
 
     def __init__(self, sources: Sources, drs_lon_deg: float, drs_lat_deg: float = 0.0) -> None:
         self.drs_lon_deg = drs_lon_deg
@@ -76,7 +80,7 @@ class Uplink(Paths):
 
     @cached_property
     def power(self) -> Array:
-        """Into an isotropic antenna, in W/MHz."""
+        """Return what each source delivers to an isotropic antenna, in W/MHz."""
         return from_db(self.level_dbw_mhz - self.scenario.drs.gain_dbi)
 
     def field(self, scale: Array | float = 1.0) -> SourcesInView:
@@ -91,7 +95,7 @@ def uplink_warnings(scenario: Scenario, sites: Sites) -> list[str]:
 
 
 def _model_warnings(scenario: Scenario, altitude_km: Array) -> list[str]:
-    """Where the path model is used beyond its range."""
+    """Warn where the path model is used beyond its range."""
     path = scenario.path
     high = int((altitude_km > gases.F1404_HIGHEST_KM).sum())
     if path.model == "f1404":

@@ -31,7 +31,10 @@ class Users(NamedTuple):
     azimuth_limit_deg: float = 60.0
 
     def cells(self) -> tuple[Array, Array, Array]:
-        """The azimuth and the elevation of each cell of users, and its exact probability."""
+        """Return the azimuth and the elevation of each cell of users, in degrees, and its exact probability.
+
+        By Rayleigh's law, a user who is h m below the antenna lies under a dip δ with P = exp(-(h / (σ tan δ))² / 2).
+        """
         edges_deg = np.linspace(-self.azimuth_limit_deg, self.azimuth_limit_deg, _AZIMUTH_CELLS + 1)
         by_azimuth = np.diff(ndtr(edges_deg / self.azimuth_sigma_deg))
         # The cells of dip are finest near the horizon, where the far users are.
@@ -48,7 +51,10 @@ def _middles(edges: Array) -> Array:
 
 
 def _series(count: int, power: int) -> Array:
-    """The Fourier coefficients of an array factor to some power, from order 0 up. Each also stands for its mirror."""
+    """Return the Fourier coefficients of an array factor to some power, from order 0 up.
+
+    Those of the factor itself are 1 - |m|/count. Each coefficient also stands for its mirror.
+    """
     triangle = 1 - np.abs(np.arange(1 - count, count)) / count
     both_sides = np.ones(1)
     for _ in range(power):
@@ -65,14 +71,14 @@ class SteeredPanel:
         self._means: dict[int, Array] = {}
 
     def _waves(self, component: Array, orders: int) -> Array:
-        """A column for each order, from 0 up."""
+        """Return exp(j 2π d m y) for a component y of each direction, with a column for each order m from 0 up."""
         waves = np.empty((orders, component.size), complex)
         waves[0] = 1
         waves[1:] = np.exp(2j * np.pi * self.panel.spacing_wavelengths * component.ravel())
         return np.cumprod(waves, axis=0).T
 
     def _mean_series(self, power: int) -> Array:
-        """The users stand evenly on both sides, so only cosines are left across the panel."""
+        """Return the series, averaged over the users. They stand evenly on both sides, so only cosines run across."""
         if power not in self._means:
             azimuth_deg, elevation_deg, weight = self.users.cells()
             _, sideways, up = self.panel.direction(azimuth_deg, elevation_deg)
@@ -83,7 +89,7 @@ class SteeredPanel:
         return self._means[power]
 
     def mean_gain(self, azimuth_deg: Values, elevation_deg: Values, power: int = 1) -> Array:
-        """The mean over the users of the gain, as a ratio, raised to that power."""
+        """Return the mean over the users of the gain, as a ratio, raised to `power`."""
         _, sideways, up = np.broadcast_arrays(*self.panel.direction(azimuth_deg, elevation_deg))
         series = self._mean_series(power)
         by_order = self._waves(sideways, series.shape[0]).real @ series
@@ -92,11 +98,11 @@ class SteeredPanel:
         return np.asarray(element * np.maximum(array, _LEAST_GAIN))
 
     def mean_gain_all_round(self, elevation_deg: Array, power: int = 1) -> Array:
-        """The same for a panel that faces any way."""
+        """Return `mean_gain` for a panel that faces any way."""
         return np.asarray(self.mean_gain(AZIMUTHS_DEG[:, None], elevation_deg, power).mean(axis=0))
 
     def steered_gain_dbi(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
-        """With the beam on the user that gives the most in that direction. No user is above the horizon."""
+        """Return the gain in dBi with the beam on the user that gives the most there. No user is above the horizon."""
         limit_deg = self.users.azimuth_limit_deg
         nearest_deg = np.clip((azimuth_deg + 180) % 360 - 180, -limit_deg, limit_deg)
         beam_deg = np.minimum(elevation_deg, 0)
@@ -107,14 +113,14 @@ class SteeredPanel:
         return to_db(gain)
 
     def gains_all_round(self, elevation_deg: float, every: int = 1) -> tuple[Array, Array]:
-        """The gain for each user and each way that the panel may face, and the probability of each."""
+        """Return the gain as a ratio, and its probability, for each user and each way that the panel may face."""
         azimuth_deg, beam_deg, weight = self.users.cells()
         gain = self.panel.gain(AZIMUTHS_DEG[every // 2 :: every, None], elevation_deg, azimuth_deg, beam_deg)
         return gain.ravel(), np.tile(weight / len(gain), len(gain))
 
     @cached_property
     def sphere_mean_db(self) -> float:
-        """Over the users and all directions."""
+        """Return the array's gain in dB, averaged over the users and all directions."""
         elevation_deg = np.arange(-89.5, 90)
         return float(
             to_db(np.average(self.mean_gain_all_round(elevation_deg), weights=np.cos(np.radians(elevation_deg))))
@@ -135,13 +141,13 @@ class SteeredPanels:
         return self._like.panel._replace(downtilt_deg=downtilt_deg)
 
     def _waves(self, panel: Panel, azimuth_deg: Values, elevation_deg: Values) -> tuple[Array, Array]:
-        """Across the panel and up it, in a row for each direction."""
+        """Return the waves across the panel and those up it, with a row for each direction."""
         _, sideways, up = np.broadcast_arrays(*panel.direction(azimuth_deg, elevation_deg))
         return self._like._waves(sideways, panel.columns).real, self._like._waves(up, panel.rows)
 
     @cached_property
     def _series(self) -> Array:
-        """Of each panel. The cells of users are the same at every height, and only their weights differ."""
+        """Return each panel's mean series. Every height has the same cells of users, with other weights."""
         like = self._like
         drops_m, drop = np.unique(self._below_antenna_m, return_inverse=True)
         weights = np.array([like.users._replace(below_antenna_m=drop_m).cells()[2] for drop_m in drops_m])
@@ -154,7 +160,7 @@ class SteeredPanels:
         return np.asarray(np.outer(_series(like.panel.columns, 1), _series(like.panel.rows, 1)) * means)
 
     def mean_gain(self, which: Array, azimuth_deg: Array, elevation_deg: Array) -> Array:
-        """As `SteeredPanel.mean_gain`, for arrays of one dimension."""
+        """Return what `SteeredPanel.mean_gain` does, for arrays of one dimension."""
         gain = np.empty(len(which))
         for part in chunks(len(which), _TERMS_AT_ONCE // self._series[0].size):
             panel = self._tilted(self._downtilt_deg[which[part]])
@@ -166,7 +172,7 @@ class SteeredPanels:
 
     @cached_property
     def _all_round_dbi(self) -> Array:
-        """A row for each panel. Each term of the series is averaged once for each tilt."""
+        """Tabulate the mean over all azimuths, with a row for each panel. Each term is averaged once for each tilt."""
         gain = np.empty((len(self._downtilt_deg), len(self._elevations_deg)))
         elevation_deg = self._elevations_deg[:, None]
         for tilt_deg in np.unique(self._downtilt_deg).tolist():

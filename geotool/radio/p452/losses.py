@@ -10,7 +10,6 @@ import numpy as np
 
 from geotool.base.arrays import Array, Values
 from geotool.radio.atmosphere import AirState, vapour_pressure_hpa
-from geotool.radio.decibels import to_db
 from geotool.radio.gases import specific_attenuation_db_km
 from geotool.radio.p452.profiles import BETA_RADIUS_KM, Climate, Geometry
 
@@ -34,7 +33,7 @@ class Conditions(NamedTuple):
 
 
 class Losses(NamedTuple):
-    """Not exceeded for a percentage of the time."""
+    """Each loss is not exceeded for a percentage of the time."""
 
     basic_db: Array  # L_b
     line_of_sight_db: Array  # L_b0p
@@ -45,12 +44,15 @@ class Losses(NamedTuple):
 
 
 def effective_radius_km(delta_n: float) -> float:
-    """Equations (5) and (6a)."""
+    """Return the median effective Earth radius, a_e = 6371 × 157 / (157 - ΔN), in km (equations 5 and 6a)."""
     return 6371 * 157 / (157 - delta_n)
 
 
 def _inverse_normal(probability: Values) -> Array:
-    """Equation (158)."""
+    """Return I(x), the text's own approximation of the inverse normal distribution (equation 158).
+
+    With w = √(-2 ln x), it is a quadratic in w over a cubic in w, less w.
+    """
     w = np.sqrt(-2 * np.log(np.maximum(probability, 1e-6)))
     return np.asarray(
         (2.515516698 + w * (0.802853 + 0.010328 * w)) / (1 + w * (1.432788 + w * (0.189269 + 0.001308 * w))) - w
@@ -58,11 +60,20 @@ def _inverse_normal(probability: Values) -> Array:
 
 
 def _soft_least_db(a_db: Array, b_db: Array, softness_db: float) -> Array:
-    """Equations (61) and (64), in a form that cannot overflow. A negative softness gives the greatest."""
+    """Return -s ln(exp(-a/s) + exp(-b/s)) in dB, in a form that cannot overflow (equations 61 and 64).
+
+    It is a smooth least of a and b. A negative softness s gives the greatest.
+    """
     return np.asarray(-softness_db * np.logaddexp(-a_db / softness_db, -b_db / softness_db))
 
 
+def _free_space_db(frequency_ghz: float, distance_km: Array) -> Array:
+    """Return 92.4 + 20 log f + 20 log d, in dB (equation 8, without its gases)."""
+    return np.asarray(92.4 + 20 * np.log10(frequency_ghz * distance_km))
+
+
 def _gas_db_km(conditions: Conditions, vapour_g_m3: Array) -> Array:
+    """Return the attenuation γ of dry air and water vapour together, in dB/km (P.676 Annex 1)."""
     kelvin = np.full(len(vapour_g_m3), conditions.temperature_c + 273.15)
     air = AirState(np.full(len(kelvin), conditions.pressure_hpa), vapour_pressure_hpa(vapour_g_m3, kelvin), kelvin)
     return np.add(*specific_attenuation_db_km(conditions.frequency_ghz, air))
@@ -75,9 +86,12 @@ def _least_gas_db_km(conditions: Conditions) -> float:
 
 
 def least_basic_db(conditions: Conditions, distance_km: Array, percent: float) -> Array:
-    """A bound under every mechanism: free space, the gases of the driest air that any takes, and the most multipath."""
+    """Return a bound in dB under every mechanism's loss.
+
+    It holds free space, the gases of the driest air that any mechanism takes, and the most multipath.
+    """
     gas_db = _least_gas_db_km(conditions) * distance_km
-    free_space_db = 92.4 + 20 * np.log10(conditions.frequency_ghz * distance_km)  # (8)
+    free_space_db = _free_space_db(conditions.frequency_ghz, distance_km)
     return np.asarray(free_space_db + gas_db + 2.6 * np.log10(percent / 50) - _BLENDING_DB)
 
 
@@ -93,20 +107,20 @@ class ClearAir:
         self.beta0_percent = self._beta0_percent(np.abs(centre_lat_deg))
 
         sea_shares = np.linspace(0, 1, 41)
-        self.gas_db_km = np.interp(
-            climate.sea_share, sea_shares, _gas_db_km(self.conditions, conditions.water_vapour_g_m3 + 2.5 * sea_shares)
-        )  # (9a)
+        vapour_g_m3 = conditions.water_vapour_g_m3 + 2.5 * sea_shares  # (9a)
+        self.gas_db_km = np.interp(climate.sea_share, sea_shares, _gas_db_km(conditions, vapour_g_m3))
         slant_km = np.hypot(geometry.length_km, (geometry.tx_m - geometry.rx_m) / 1000)
-        self.free_space_db = (
-            92.4 + 20 * np.log10(conditions.frequency_ghz * slant_km) + self.gas_db_km * slant_km
-        )  # (8)
+        self.free_space_db = _free_space_db(conditions.frequency_ghz, slant_km) + self.gas_db_km * slant_km
         self.median_diffraction_db = self._delta_bullington_db(
             geometry.median_nu, geometry.smooth_median_nu, conditions.radius_km
         )
         self.beta_diffraction_db = self._delta_bullington_db(geometry.beta_nu, geometry.smooth_beta_nu, BETA_RADIUS_KM)
 
     def _beta0_percent(self, lat_deg: Array) -> Array:
-        """Equations (2) to (4): the time for which the lapse rate exceeds 100 N-units in a km."""
+        """Return β0, the percentage of time for which the lapse rate exceeds 100 N-units in a km (equations 2 to 4).
+
+        It is 10^(1.67 - 0.015 φ) μ1^(0.065 + 0.0176 φ) up to a latitude φ of 70°, and 4.17 μ1^1.3 beyond.
+        """
         land = 10 ** (-self.climate.longest_land_km / (16 - 6.6 * self.tau))
         mu1 = np.minimum((land + 10 ** (-5 * (0.496 + 0.354 * self.tau))) ** 0.2, 1)
         return np.where(
@@ -114,13 +128,20 @@ class ClearAir:
         )
 
     def _bullington_db(self, unit_nu: Array) -> Array:
+        """Return the Bullington loss J + (1 - exp(-J/6)) (10 + 0.02 d), in dB (equation 22).
+
+        A knife edge loses J = 6.9 + 20 log(√((ν - 0.1)² + 1) + ν - 0.1) where ν > -0.78 (equation 13).
+        """
         nu = unit_nu / np.sqrt(self.wavelength_m)
         edge_db = np.where(nu > -0.78, 6.9 + 20 / np.log(10) * np.arcsinh(nu - 0.1), 0.0)  # (13), as ln(√(x² + 1) + x)
         empirical_db = (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * self.geometry.length_km)
         return np.asarray(edge_db + (empirical_db if self.conditions.empirical else 0.0))  # (22)
 
     def _first_term_db(self, rows: Array, radius_km: Array, surface: tuple[float, float]) -> Array:
-        """Equations (30) to (37)."""
+        """Return the first term of diffraction round a sphere, -F(X) - G(h_t) - G(h_r), in dB (equations 30 to 37).
+
+        F is the term of the distance, and G that of each antenna's height over the smooth surface.
+        """
         f = self.conditions.frequency_ghz
         geometry = self.geometry
         permittivity, conductivity = surface
@@ -130,20 +151,24 @@ class ClearAir:
         k2 = k * k
         beta = (1 + k2 * (1.6 + 0.67 * k2)) / (1 + k2 * (4.5 + 1.53 * k2))
         x = 21.88 * beta * np.cbrt(f / radius_km**2) * geometry.length_km[rows]
-        distance_db = np.where(x >= 1.6, 11 + to_db(x) - 17.6 * x, -2 * to_db(x) - 5.6488 * x**1.425)
+        distance_db = np.where(x >= 1.6, 11 + 10 * np.log10(x) - 17.6 * x, -20 * np.log10(x) - 5.6488 * x**1.425)
 
         def height_gain_db(height_m: Array) -> Array:
             b = 0.9575 * beta**2 * np.cbrt(f**2 / radius_km) * height_m[rows]
             high = np.maximum(b, 2) - 1.1
-            gain_db = np.where(b > 2, 17.6 * np.sqrt(high) - to_db(high) / 2 - 8, 2 * to_db(b + 0.1 * b**3))
-            return np.maximum(gain_db, 2 + 2 * to_db(k))
+            gain_db = np.where(b > 2, 17.6 * np.sqrt(high) - 5 * np.log10(high) - 8, 20 * np.log10(b + 0.1 * b**3))
+            return np.maximum(gain_db, 2 + 20 * np.log10(k))
 
         return np.asarray(
             -distance_db - height_gain_db(geometry.tx_over_smooth_m) - height_gain_db(geometry.rx_over_smooth_m)
         )
 
     def spherical_db(self, radius_km: float) -> Array:
-        """Equations (23) to (29)."""
+        """Return the loss by diffraction round a smooth Earth, in dB (equations 23 to 29).
+
+        Beyond the horizon it is the first term, weighted between land and sea. Within sight it is (1 - h_se/h_req)
+        times the first term of an Earth that the ray grazes, or 0 where the clearance h_se is over the required h_req.
+        """
         d = self.geometry.length_km
         tx_m = self.geometry.tx_over_smooth_m
         rx_m = self.geometry.rx_over_smooth_m
@@ -169,16 +194,26 @@ class ClearAir:
         return loss_db
 
     def _delta_bullington_db(self, nu: Array, smooth_nu: Array, radius_km: float) -> Array:
-        """Equation (40)."""
+        """Return the loss by diffraction, L_d = L_bulla + max(L_dsph - L_bulls, 0), in dB (equation 40).
+
+        The terms are the Bullington loss of the real profile, a smooth Earth's loss, and its Bullington loss.
+        """
         return self._bullington_db(nu) + np.maximum(self.spherical_db(radius_km) - self._bullington_db(smooth_nu), 0)
 
     def line_of_sight_db(self, percent: Values) -> Array:
-        """Equations (10) to (12)."""
+        """Return L_b0p = L_bfsg + 2.6 (1 - exp(-0.1 (d_lt + d_lr))) log(p/50), in dB (equations 10 to 12).
+
+        That is free space and gases, with multipath and focusing.
+        """
         horizons_km = self.geometry.tx_horizon_km + self.geometry.rx_horizon_km
         return np.asarray(self.free_space_db + 2.6 * (1 - np.exp(-0.1 * horizons_km)) * np.log10(percent / 50))
 
     def troposcatter_db(self, percent: Values, gains_dbi: Values) -> Array:
-        """Equation (45). `gains_dbi` is the sum of both antennas' gains toward their horizons."""
+        """Return the loss by troposcatter, in dB (equation 45).
+
+        It is L_bs = 190 + L_f + 20 log d + 0.573 θ - 0.15 N0 + L_c + γ d - 10.1 (log(50/p))^0.7. `gains_dbi` is the sum
+        of both antennas' gains toward their horizons.
+        """
         f = self.conditions.frequency_ghz
         geometry = self.geometry
         d = self.geometry.length_km
@@ -190,7 +225,11 @@ class ClearAir:
         return np.asarray(median_db + coupling_db + gas_db - 10.1 * np.log10(50 / percent) ** 0.7)
 
     def _end_db(self, horizon_mrad: Array, horizon_km: Array, coast_km: Array, antenna_m: Array) -> Array:
-        """Site shielding (48), and coupling into a duct over the sea (49)."""
+        """Return one end's shielding (equation 48) plus its coupling into a duct over the sea (equation 49), in dB.
+
+        With s = θ - 0.1 d_l, the first is 20 log(1 + 0.361 s √(f d_l)) + 0.264 s f^(1/3). The second is
+        -3 exp(-0.25 d_c²) (1 + tanh(0.07 (50 - h_s))), near the coast of a path that is mostly sea.
+        """
         f = self.conditions.frequency_ghz
         shield_mrad = np.maximum(horizon_mrad - 0.1 * horizon_km, 0)
         shield_db = 20 * np.log10(1 + 0.361 * shield_mrad * np.sqrt(f * horizon_km)) + 0.264 * shield_mrad * np.cbrt(f)
@@ -199,7 +238,11 @@ class ClearAir:
         return np.asarray(shield_db + np.where(coastal, sea_db, 0.0))
 
     def ducting_db(self, percent: Values) -> Array:
-        """Equations (46) to (57)."""
+        """Return the loss by ducting and reflection from layers, in dB (equations 46 to 57).
+
+        It is L_ba = A_f + 5e-5 a_e f^(1/3) θ′ + A(p) + γ d. A_f is the fixed loss of coupling into the duct, and the
+        time percentage adds A(p) = -12 + (1.2 + 0.0037 d) log(p/β) + 12 (p/β)^Γ.
+        """
         f = self.conditions.frequency_ghz
         radius_km = self.conditions.radius_km
         path = self.geometry
@@ -226,7 +269,11 @@ class ClearAir:
         return np.asarray(fixed_db + 5e-5 * radius_km * np.cbrt(f) * angle_mrad + time_db + self.gas_db_km * d)
 
     def losses(self, percent: Values, gains_dbi: Values) -> Losses:
-        """The blend of section 4.5."""
+        """Return the loss of each mechanism and the basic transmission loss, in dB (section 4.5).
+
+        Line of sight, diffraction and ducting are blended into L_bam. Troposcatter is then added:
+        L_b = -5 log(10^(-0.2 L_bs) + 10^(-0.2 L_bam)) (equation 64).
+        """
         beta0 = self.beta0_percent
         land_share = 1 - self.climate.sea_share
         weight = np.where(percent > beta0, _inverse_normal(percent / 100) / _inverse_normal(beta0 / 100), 1)  # (41)
@@ -234,7 +281,8 @@ class ClearAir:
         obstacle_db = self.median_diffraction_db + rise_db  # (42)
         sight_db = self.line_of_sight_db(percent)
         duct_db = self.ducting_db(percent)
-        median_db, diffraction_db = self.free_space_db + self.median_diffraction_db, sight_db + obstacle_db  # (43, 44)
+        median_db = self.free_space_db + self.median_diffraction_db  # (43)
+        diffraction_db = sight_db + obstacle_db  # (44)
 
         toward_median_db = median_db + weight * (self.line_of_sight_db(beta0) + land_share * obstacle_db - median_db)
         within_sight_db = np.where(percent < beta0, sight_db + land_share * obstacle_db, toward_median_db)  # (60)

@@ -20,7 +20,7 @@ _BARE_KM = 0.05  # no cover counts this near an end, equation (6e)
 
 
 class Geometry(NamedTuple):
-    """A value for each path. A ν is for a wavelength of 1 m."""
+    """Each field has a value for each path. A ν is for a wavelength of 1 m."""
 
     length_km: Array
     tx_m: Array  # h_ts, above the sea
@@ -56,7 +56,11 @@ _OneClimate: Any = Climate
 
 @compiled
 def _edge_nu(from_tx: float, from_rx: float, nearest: float, length: float) -> float:
-    """Equations (16) to (20), from the greatest slopes over the line of sight, and the greatest ν|ν|."""
+    """Return the diffraction parameter ν of the Bullington edge, for a wavelength of 1 m (equations 16 to 20).
+
+    Beyond the horizon it is √(0.002 d S_t S_r), with d in km, and the greatest slopes over the line of sight from both
+    ends in m/km. Within sight it is the greatest ν of any point; `nearest` is that point's ν|ν| / (0.002 d).
+    """
     if from_tx < 0:
         return -np.sqrt(-0.002 * length * nearest)
     return np.sqrt(0.002 * length * max(from_tx * from_rx, 0.0))
@@ -66,7 +70,10 @@ def _edge_nu(from_tx: float, from_rx: float, nearest: float, length: float) -> f
 def _bullington_nu(
     d: Array, height: Array, tx: float, rx: float, radius: float, per_near: Array, per_far: Array
 ) -> float:
-    """The Bullington ν of section 4.2.1. `per_near` and `per_far` are the inverse distances to the two ends."""
+    """Return the Bullington ν of section 4.2.1. `per_near` and `per_far` are the inverse distances to the two ends.
+
+    The Earth's bulge raises each point by 500 d_i (d - d_i) / a, in m, with the distances and the radius a in km.
+    """
     length = d[-1]
     slope = (rx - tx) / length
     bulge = 500 / radius
@@ -81,7 +88,7 @@ def _bullington_nu(
 
 @compiled
 def _smooth_nu(d: Array, tx: float, rx: float, radius: float) -> float:
-    """The Bullington ν for a profile of zeros. Each of its maxima has a single peak, so few points need be tried."""
+    """Return the Bullington ν for a profile of zeros. Each of its maxima has one peak, so few points need be tried."""
     length = d[-1]
     last = len(d) - 2
     slope = (rx - tx) / length
@@ -109,7 +116,7 @@ def _smooth_nu(d: Array, tx: float, rx: float, radius: float) -> float:
 
 @compiled
 def _analyse_one(d: Array, h: Array, cover: Array, tx: float, rx: float, radius: float, work: Array) -> Any:
-    """The `Geometry` of one profile. `tx` and `rx` are above the sea, and `work` is scratch space."""
+    """Return the `Geometry` of one profile. `tx` and `rx` are above the sea, and `work` is scratch space."""
     n = len(d) - 1
     length = d[-1]
     slope = (rx - tx) / length
@@ -203,7 +210,7 @@ def _analyse(
 def analyse(
     edges: Array, at_km: Array, ground_m: Array, cover_m: Array | None, tx_m: Values, rx_m: Values, radius_km: float
 ) -> Geometry:
-    """The geometry of each profile, which needs three points or more. `tx_m` and `rx_m` are above the ground."""
+    """Return the geometry of each profile, which needs three points or more. `tx_m` and `rx_m` are above the ground."""
     found = np.empty((len(edges) - 1, len(Geometry._fields)))
     cover_m = np.empty(0) if cover_m is None else cover_m
     if len(found):
@@ -249,7 +256,10 @@ def _climate(edges: Array, d: Array, zone: Array, out: Array) -> None:
 
 
 def climate(edges: Array, at_km: Array, zone: Array) -> Climate:
-    """An end's distance to the coast is that to the nearest sea point of its profile."""
+    """Return each path's share of sea ω (equation 7), and its longest stretches of land and of inland, in km.
+
+    An end's distance to the coast is that to the nearest sea point of its profile.
+    """
     found = np.empty((len(edges) - 1, len(Climate._fields)))
     _climate(edges, at_km, zone.astype(np.int8), found)
     return Climate(*np.ascontiguousarray(found.T))

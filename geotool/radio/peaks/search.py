@@ -21,12 +21,15 @@ _STRIDE = 1.2  # steps are a little longer than the halving needs, so that a cli
 
 
 def _slack_db(half: float, beamwidth: float) -> float:
-    """The most by which a summit in a square can top the level at its centre. A corner is at d² = 2 half²."""
+    """Return the most by which a summit in a square can top the level at its centre, in dB.
+
+    That is 12 (d/φ3)² at a corner, where d² = 2 half², plus the error of the mesh.
+    """
     return 24 * (half / beamwidth) ** 2 + _MESH_ERROR_DB
 
 
 def _squares(field: SourcesInView) -> tuple[Array, float]:
-    """Centres (east, north) of the squares, a beamwidth wide, that hold a source or touch one that does."""
+    """Return the centres (east, north) of the squares, a beamwidth wide, that hold a source or touch one that does."""
     side = beamwidth_rad(field.gain_dbi)
     reach = int(np.abs(field.sources[1:]).max(initial=0) / side) + 2
     column, row = np.rint(field.sources[1:] / side).astype(np.intp) + reach
@@ -38,7 +41,7 @@ def _squares(field: SourcesInView) -> tuple[Array, float]:
 
 
 def peak(field: SourcesInView) -> tuple[Array, float]:
-    """The unit vector that receives the most, by branch and bound, and its level in dB by the plain sum."""
+    """Return the unit vector that receives the most, by branch and bound, and its level in dB by the plain sum."""
     centres, side = _squares(field)
     half = side / 2
     best_db = -np.inf
@@ -59,13 +62,16 @@ def peak(field: SourcesInView) -> tuple[Array, float]:
 
 
 def hot_squares(field: SourcesInView, floor_db: float) -> tuple[Array, float]:
-    """Centres of all squares in which the level may pass `floor_db`, and their side."""
+    """Return the centres of all squares in which the level may pass `floor_db`, and their side."""
     centres, side = _squares(field)
     return centres[:, field.level_db(directions(*centres)) + _slack_db(side / 2, side) > floor_db], side
 
 
 def summits(field: SourcesInView, centres: Array, side: float, floor_db: float) -> Array:
-    """The summits above `floor_db`, as unit vectors. Each square takes the best of nine pointings, in halving steps."""
+    """Return the summits above `floor_db`, as unit vectors.
+
+    Each square takes the best of nine pointings, in steps that halve.
+    """
     level_db = field.level_db(directions(*centres))
     step = side / 2
     for _ in range(_CLIMBING_STEPS):

@@ -39,7 +39,7 @@ def _renamed(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
 
 
 def _paired(before: pd.DataFrame, after: pd.DataFrame, measure: Measure) -> pd.DataFrame:
-    """By name and place, and then the rest by name alone. Namesakes pair in their order."""
+    """Pair the rows by name and place, and then the rest by name alone. Namesakes pair in their order."""
     before, after = (
         rows.assign(place=rows["lat"].round(4).astype(str) + rows["lon"].round(4).astype(str))
         for rows in (before, after)
@@ -147,7 +147,7 @@ def _stations_change_db(before: Result, after: Result) -> float | None:
 
 
 def _exceeded(after: Result, rows: pd.DataFrame) -> bool | None:
-    """Of the later result. One of an earlier release does not say, and is judged by its figures."""
+    """Say whether the later result exceeds a limit. One of an earlier release is judged by its figures."""
     if "exceeded" in after.summary:
         return after.view.exceeded
     return bool(rows["over"].any() or (highest_sum_db(after) or 0) > 0)

@@ -30,11 +30,15 @@ def threshold_dbw(settings: Isl) -> float:
 
 
 def aperture_db_m2(settings: Isl) -> float:
+    """Return the sensor's effective aperture, G + 10 log(λ²/4π), in dB(m²)."""
     return float(settings.sensor_gain_dbi + to_db(wavelength_m(settings.frequency_ghz) ** 2 / (4 * np.pi)))
 
 
 def pfd_limit_dbw_m2(settings: Isl) -> float:
-    """Table 9, in the reference bandwidth."""
+    """Return the threshold less the aperture and the allowance for many systems, in dBW/m² (Table 9).
+
+    It holds in the reference bandwidth.
+    """
     return threshold_dbw(settings) - aperture_db_m2(settings) - settings.multiple_systems_db
 
 
@@ -111,11 +115,14 @@ class Link:
         return link_deg > self.angle_at_deg(0) + 0.05
 
     def length_km(self, link_deg: Values) -> Array:
-        """Equation (1)."""
+        """Return the link's length 2 r sin(θ/2) in km, for a geocentric angle θ. It equals equation (1)."""
         return np.asarray(2 * self.radius_km * np.sin(np.radians(link_deg) / 2))
 
     def power_dbw(self, link_deg: Values) -> Array:
-        """Equation (2), with the minus sign that the print has lost."""
+        """Return the power 10 log(kTB) + C/N + 20 log(4πd/λ) - 2G, in dBW (equation 2).
+
+        The print has lost the minus sign before 2G.
+        """
         settings = self.settings
         kelvin = settings.noise_temperature_k or (2000 if settings.frequency_ghz < 150 else 3000)
         needed_dbw = noise_dbw(kelvin, settings.bandwidth_mhz) + settings.carrier_to_noise_db
@@ -140,7 +147,7 @@ class Link:
         return np.maximum(np.hypot(across_km, down_km), 1e-3), at_sensor_deg, 180 - angle_deg - at_sensor_deg
 
     def received_dbw(self, sensor: Receiver, link_deg: Values, angle_deg: Array) -> Array:
-        """Equation (3)."""
+        """Return the level at the sensor, P_t + G_link + G_sensor - 20 log(4πd/λ), in dBW (equation 3)."""
         distance_km, at_sensor_deg, at_link_deg = self.triangle(sensor.altitude_km, angle_deg)
         link_dbi = self.off_axis_gain_dbi(at_link_deg - (90 - link_deg / 2))
         sensor_dbi = sensor.off_axis_gain_dbi(at_sensor_deg - np.clip(at_sensor_deg, *sensor.nadir_deg))
@@ -148,7 +155,7 @@ class Link:
         return np.asarray(self.power_dbw(link_deg) + (link_dbi + sensor_dbi) - loss_db)
 
     def isotropic_dbw(self, altitude_km: float, link_deg: float, angle_deg: Array) -> Array:
-        """The same, were both antennas of 0 dBi."""
+        """Return the level at the sensor in dBW, were both antennas of 0 dBi."""
         distance_km, _, _ = self.triangle(altitude_km, angle_deg)
         return np.asarray(self.power_dbw(link_deg) - free_space_loss_db(distance_km, self.settings.frequency_ghz))
 
@@ -234,7 +241,7 @@ class Link:
         return float(np.floor(self.settings.percent / percent)) if percent > 1e-12 else np.nan
 
     def pfd_dbw_m2(self, link_deg: float, altitude_km: float, angle_deg: Array, side: float = 1) -> Array:
-        """`side` is -1 for a place behind the transmitter."""
+        """Return the pfd P_t + G - 10 log(4πd²), in dBW/m². `side` is -1 for a place behind the transmitter."""
         distance_km, _, at_link_deg = self.triangle(altitude_km, angle_deg)
         link_dbi = self.off_axis_gain_dbi(at_link_deg * side - (90 - link_deg / 2))
         return np.asarray(self.power_dbw(link_deg) + link_dbi - spreading_db_m2(distance_km))

@@ -99,7 +99,7 @@ def _budget_warnings(budget: Downlink) -> list[str]:
 
 
 def _neighbours(budget: Downlink, station: EarthStation | None) -> pd.DataFrame:
-    """Those that have risen at a fixed dish, or else as Table 2 has them."""
+    """Return the neighbouring satellites that have risen at a fixed dish, or else as Table 2 has them."""
     offset_deg = np.array(budget.settings.neighbour_offsets_deg or budget.even_offsets_deg)
     if station is None or station.look is None or station.satellite_lon_deg is None:
         return budget.neighbours(offset_deg, np.abs(offset_deg), np.full(len(offset_deg), budget.range_km))

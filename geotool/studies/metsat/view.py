@@ -66,7 +66,7 @@ class Pointing:
 
 @dataclass(frozen=True)
 class LinkFindings:
-    """Of the real links around the earth station."""
+    """What was found of the real links around the earth station."""
 
     co_channel_links: int
     links_over: int | None  # that alone exceed a criterion; None if there is no criterion
@@ -113,7 +113,7 @@ def _of_links(links: LinkFindings) -> list[str]:
 
 
 def _exceeded(found: Findings) -> bool | None:
-    """Of real links, and of neighbours that the user placed. The zones alone test nothing that exists."""
+    """Say whether real links, or neighbours that the user placed, exceed a criterion. Zones test nothing real."""
     margins_db = [found.neighbours_margin_db]
     if found.links:
         margins_db += [found.links.least_margin_db, found.links.links_sum_margin_db]

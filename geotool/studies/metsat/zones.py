@@ -25,7 +25,7 @@ _TERMS = {"long term": "level", "short term": "short_term_level"}  # and the nam
 
 
 def _levels_dbw(station: EarthStation, lat_deg: Array, lon_deg: Array) -> Array:
-    """Of a link at each place that is aimed at the station: the long term, then the short term, along a last axis."""
+    """Return the level from a link at each place, aimed at the station. The last axis is long term, then short term."""
     settings = station.settings
     links = Ends(lat_deg.ravel(), wrap_deg(lon_deg.ravel()), np.nan, settings.link_height_m)
     paths = station.arrivals(links, settings.reach_km, lambda *_: settings.link_gain_dbi)

@@ -65,7 +65,7 @@ class Antenna(NamedTuple):
 
 
 def _sea_level_vapour_g_m3(settings: SpacePath, antenna: Antenna) -> float:
-    """For the percentage of the time. P.835's density falls by e in every 2 km."""
+    """Return the density at sea level, for the percentage of the time. In P.835 it falls by e in every 2 km."""
     if antenna.water_vapour_g_m3 is None:
         return scintillation.water_vapour_g_m3(settings.water_vapour_g_m3, settings.percent)
     scale = float(np.exp(antenna.altitude_km / 2))

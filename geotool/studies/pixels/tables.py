@@ -20,7 +20,7 @@ from geotool.studies.pixels.view import charts, tables_view
 
 
 def table_3(sensor: Sensor, absorption_db: Array) -> pd.DataFrame:
-    """From the zenith absorption of each slot."""
+    """Derive Table 3 from the zenith absorption of each slot."""
     rows = []
     for (number, slot), gas_db in zip(sounder.SLOTS.items(), absorption_db, strict=True):
         margin_db = sounder.link_margin_db(sensor, slot.clearest_ghz, gas_db)
@@ -56,7 +56,10 @@ def _limits(sensor: Sensor, pixel_dbw: float) -> pd.DataFrame:
 
 
 def equal_gain_dbi(sensor: Sensor, edge_deg: float, zenith_db: float, slant_db: float) -> float:
-    """Equation (4): the gain at which the view from the scan's edge equals that from the zenith."""
+    """Return the gain in dBi at which the view from the scan's edge equals that from the zenith (equation 4).
+
+    It is the gain toward the zenith, plus what the slant path loses more to free space and to gases.
+    """
     return float(sensor.link_zenith_gain_dbi + sounder.farther_db(sensor, edge_deg) + slant_db - zenith_db)
 
 

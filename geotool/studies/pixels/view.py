@@ -35,7 +35,7 @@ _STATION_POPUP = Popup(
 
 @dataclass(frozen=True)
 class Findings:
-    """Of real links."""
+    """What was found of real links."""
 
     transmitters: int  # counted in the sensor's slots
     barred: int  # stations in a band that SA.1259 does not share

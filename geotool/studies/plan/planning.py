@@ -31,7 +31,7 @@ def _fresh_scan(case: Case, share: Array) -> list[tuple[float, float]]:
 
 
 def _worst_case(scans: list[list[tuple[float, float]]]) -> Array:
-    """For each position, the highest peak of any case, and its latitude."""
+    """Return each position's highest peak in any case, and its latitude."""
     found = np.array(scans)
     worst = np.nan_to_num(found[:, :, 0], nan=-np.inf).argmax(axis=0)
     return np.asarray(found[worst, np.arange(len(worst))].T)

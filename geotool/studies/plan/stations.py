@@ -20,7 +20,7 @@ _STEPS_PER_DB = 100  # a back-off is rounded up to one of these
 
 
 def _cuts_db(sources: StationDeployment, planning: Planning) -> Array:
-    """For every row of the register. NaN where the station does not count, or there is no plan."""
+    """Return the cut of every row of the register. It is NaN where the station does not count, or there is no plan."""
     if not planning.feasible:
         return np.full(len(sources.counted), np.nan)
     share = np.ones(len(sources.counted))

@@ -20,7 +20,7 @@ from geotool.studies.plan.view import BACKOFF_COLUMNS, Findings, OtherPlan, Outc
 
 
 def _outcome(served: ServedCities, share: Array) -> Outcome:
-    """Of a plan in which each city keeps that share of its present power."""
+    """Return the cost of a plan in which each city keeps that share of its present power."""
     hubs = served.count * from_db(-served.backoff_db)
     return Outcome(
         kept_percent=number_or_none(100 * np.average(share, weights=hubs) if hubs.any() else 100.0),

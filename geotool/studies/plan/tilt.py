@@ -44,7 +44,7 @@ def _headroom(position: Position, kept: Array) -> Array:
         return np.asarray(np.maximum(1 - from_db(level_dbw_mhz - position.criterion), 0))
 
     def tightest(rows: Array, pointings: Array, level_dbw_mhz: Array) -> tuple[Array, Array]:
-        """Of a row of pointings for each source: the one that lets it add the least, and that share."""
+        """Return the pointing in each source's row that lets it add the least, and that share."""
         shares = gains_between(pointings, places[:, rows, None], gain_dbi) * full_power[rows, None]
         more = spare(level_dbw_mhz) / shares
         return pointings[:, np.arange(len(rows)), more.argmin(axis=1)], more.min(axis=1)

@@ -74,7 +74,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class StationFindings:
-    """Of a plan for a register. Every cut is beyond the back-off that a station has already."""
+    """What a plan for a register found. Every cut is beyond the back-off that a station has already."""
 
     feasible: bool
     objective: str

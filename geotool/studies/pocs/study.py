@@ -29,7 +29,7 @@ def with_pocs_hubs(scenario: Scenario) -> Scenario:
 
 
 def received(sources: Sources, orbit: CircularOrbit, time_s: Array) -> tuple[Array, Array, Array]:
-    """For each pair of a time and a source in view: their indices, and the W/MHz in each antenna."""
+    """Return the indices of each pair of a time and a source in view, and its W/MHz in each antenna."""
     scenario = sources.scenario
     xyz_km = orbit.xyz_km(time_s)
     radius_km = EQUATOR_KM + orbit.altitude_km
