@@ -42,7 +42,7 @@ def ground_loss_db(frequency_ghz: Values, distance_km: Values, deviate: Values =
     none is taken.
     """
     log_f = np.log10(frequency_ghz)
-    long_db = -2 * np.log10(10 ** (-5 * log_f - 12.5) + 10**-16.5)
+    long_db = -2 * np.log10(from_db(-50 * log_f - 125) + 10**-16.5)  # from_db is quicker than a power
     long_share = from_db(-2 * long_db)  # A
 
     def uncapped_db(length_km: Values) -> Array:
