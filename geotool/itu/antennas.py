@@ -7,7 +7,7 @@ from geotool.base.errors import InputError
 from geotool.itu.arguments import evaluated, within
 from geotool.radio import antennas
 from geotool.radio.decibels import to_db
-from geotool.radio.imt.panel import Panel
+from geotool.radio.imt.panel import AntennaPanel
 
 
 def _off_axis_deg(values: ArrayLike) -> Array:
@@ -85,7 +85,7 @@ def m2101_gain_dbi(
     for name, count in (("columns", columns), ("rows", rows)):
         if within(name, count, 1, 256) % 1:
             raise InputError(f"{name} is {count}. Give a whole number.")
-    panel = Panel(
+    panel = AntennaPanel(
         columns,
         rows,
         float(within("spacing_wavelengths", spacing_wavelengths, 0.1, 5)),

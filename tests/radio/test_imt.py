@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geotool.model.transmitters.imt_radiation import Radiation, power_dbw_mhz
-from geotool.radio.imt.panel import Panel
+from geotool.radio.imt.panel import AntennaPanel
 from geotool.scenario.imt import Imt
 
 
@@ -14,7 +14,7 @@ def usual():
 
 
 def test_the_patterns_do_not_conserve_power(usual):
-    assert (Panel().sphere_mean_db(), usual.steered.sphere_mean_db) == pytest.approx((-4.83, -1.59), abs=0.02)
+    assert (AntennaPanel().sphere_mean_db(), usual.steered.sphere_mean_db) == pytest.approx((-4.83, -1.59), abs=0.02)
     assert power_dbw_mhz(Imt()) == pytest.approx(-27.95, abs=0.005)
 
 

@@ -9,7 +9,7 @@ import pytest
 import geotool
 from geotool.commands.common.inputs import Inputs
 from geotool.model.deployments.register import StationRegister
-from geotool.radio.imt.panel import Panel
+from geotool.radio.imt.panel import AntennaPanel
 from geotool.radio.imt.steering import SteeredPanel, Users
 from geotool.readers.stations import read_stations
 from tests.helpers import ROOT, stations
@@ -75,12 +75,12 @@ def test_rounded_tilts_and_heights_stay_near_a_plain_sum_over_the_users():
     plain = []
     for n in range(60):
         *beams, weight = Users(height[n] - 1.5).cells()
-        plain.append(Panel(downtilt_deg=tilt[n]).gain(azimuth[n], elevation[n], *beams) @ weight)
+        plain.append(AntennaPanel(downtilt_deg=tilt[n]).gain(azimuth[n], elevation[n], *beams) @ weight)
     assert known.gain_toward_db(np.arange(60), azimuth, elevation) + PEAK_DBI == pytest.approx(
         10 * np.log10(plain), abs=0.5
     )
     any_way = register(sectors(azimuth_deg=None, downtilt_deg=tilt, height_m=height))
-    exact = [SteeredPanel(Panel(downtilt_deg=tilt[n]), Users(height[n] - 1.5)) for n in range(60)]
+    exact = [SteeredPanel(AntennaPanel(downtilt_deg=tilt[n]), Users(height[n] - 1.5)) for n in range(60)]
     exact = [each.mean_gain_all_round(elevation[n : n + 1])[0] for n, each in enumerate(exact)]
     assert any_way.gain_toward_db(np.arange(60), azimuth, elevation) + PEAK_DBI == pytest.approx(
         10 * np.log10(exact), abs=0.5

@@ -5,6 +5,6 @@ There is one search, `densest_circles`. It is given *areas* in which a centre ma
 """
 
 from geotool.geometry.densest.areas import best_circles, clusters, pairs_within
-from geotool.geometry.densest.search import Circles, densest_circles
+from geotool.geometry.densest.search import BestCircles, densest_circles
 
-__all__ = ["Circles", "best_circles", "clusters", "densest_circles", "pairs_within"]
+__all__ = ["BestCircles", "best_circles", "clusters", "densest_circles", "pairs_within"]

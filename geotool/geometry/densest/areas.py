@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geotool.base.arrays import Array, number_rows
-from geotool.geometry.densest.search import Circles, densest_circles
+from geotool.geometry.densest.search import BestCircles, densest_circles
 from geotool.geometry.earth import Sites, to_lat_lon
 
 
@@ -35,7 +35,7 @@ def clusters(xyz_km: Array, gap_km: float) -> Array:
     return np.asarray(connected_components(links, directed=False)[1][cube])
 
 
-def best_circles(xyz_km: Array, weight: Array, cluster: Array, channel: Array, radius_km: float) -> Circles:
+def best_circles(xyz_km: Array, weight: Array, cluster: Array, channel: Array, radius_km: float) -> BestCircles:
     """Return each cluster's circle that holds the most weight of one channel. Clusters are numbered from 0."""
     # A channel whose whole weight is less than one point of its cluster cannot win.
     on_channel, _ = number_rows(cluster, channel)

@@ -22,7 +22,7 @@ from geotool.geometry.earth import GEOD, Sites, to_lat_lon
 _BATCH = 500_000  # undecided points, beyond which the compiled loop takes over
 
 
-class Circles(NamedTuple):
+class BestCircles(NamedTuple):
     """The best circle of each group, and the area it lies in. Circle `holder[i]` holds point `held[i]`."""
 
     lat_deg: Array
@@ -163,7 +163,7 @@ def densest_circles(
     reach_km: Array,
     group: Array,
     pairs: tuple[Array, Array],
-) -> Circles:
+) -> BestCircles:
     """Return each group's best circle that is centred within `reach_km` of one of its search areas.
 
     Points and areas are at sea level. `pairs` lists (area, point) for the points that count in
@@ -196,4 +196,4 @@ def densest_circles(
     safe = (lost == 0) & (np.hypot(mid_x, mid_y) <= reach_km[won])
     x, y = np.where(safe, mid_x, x), np.where(safe, mid_y, y)
     lat, lon = to_lat_lon(areas[won].from_local(x, y, search.drop_km(won, x, y)))
-    return Circles(lat, lon, won, holder, point[pair])
+    return BestCircles(lat, lon, won, holder, point[pair])

@@ -9,7 +9,7 @@ from scipy.special import gammaincinv
 from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import from_db, to_db
 from geotool.radio.imt import clutter
-from geotool.radio.imt.panel import Panel
+from geotool.radio.imt.panel import AntennaPanel
 from geotool.radio.imt.steering import SteeredPanel, Users
 from geotool.scenario.imt import Imt
 
@@ -24,7 +24,7 @@ LEAST_DROP_M = 0.5  # from a mast to its users
 
 @lru_cache(maxsize=4096)
 def steered_panel(settings: Imt, downtilt_deg: float, height_m: float) -> SteeredPanel:
-    panel = Panel(
+    panel = AntennaPanel(
         settings.columns,
         settings.rows,
         settings.spacing_wavelengths,
@@ -66,7 +66,7 @@ def mean_element_gain_dbi(settings: Imt, downtilt_deg: float, elevation_deg: flo
     return float(to_db(from_db(gain_dbi).mean())) - _element_mean_db(panel)
 
 
-_element_mean_db: Callable[..., float] = lru_cache(maxsize=64)(Panel.sphere_mean_db)
+_element_mean_db: Callable[..., float] = lru_cache(maxsize=64)(AntennaPanel.sphere_mean_db)
 
 
 @lru_cache(maxsize=64)

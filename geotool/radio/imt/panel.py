@@ -8,7 +8,7 @@ from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import from_db, to_db
 
 
-class Panel(NamedTuple):
+class AntennaPanel(NamedTuple):
     columns: int = 8
     rows: int = 8
     spacing_wavelengths: float = 0.5

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from geotool.base.arrays import Array, Values, chunks
 from geotool.radio.decibels import from_db, to_db
-from geotool.radio.imt.panel import Panel
+from geotool.radio.imt.panel import AntennaPanel
 
 _AZIMUTH_CELLS = 48
 _DIP_CELLS = 90
@@ -65,7 +65,7 @@ def _series(count: int, power: int) -> Array:
 
 
 class SteeredPanel:
-    def __init__(self, panel: Panel, users: Users) -> None:
+    def __init__(self, panel: AntennaPanel, users: Users) -> None:
         self.panel = panel
         self.users = users
         self._means: dict[int, Array] = {}
@@ -137,10 +137,10 @@ class SteeredPanels:
         self._below_antenna_m = below_antenna_m
         self._elevations_deg = elevations_deg
 
-    def _tilted(self, downtilt_deg: Values) -> Panel:
+    def _tilted(self, downtilt_deg: Values) -> AntennaPanel:
         return self._like.panel._replace(downtilt_deg=downtilt_deg)
 
-    def _waves(self, panel: Panel, azimuth_deg: Values, elevation_deg: Values) -> tuple[Array, Array]:
+    def _waves(self, panel: AntennaPanel, azimuth_deg: Values, elevation_deg: Values) -> tuple[Array, Array]:
         """Return the waves across the panel and those up it, with a row for each direction."""
         _, sideways, up = np.broadcast_arrays(*panel.direction(azimuth_deg, elevation_deg))
         return self._like._waves(sideways, panel.columns).real, self._like._waves(up, panel.rows)

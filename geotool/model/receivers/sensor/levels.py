@@ -7,7 +7,7 @@ import numpy as np
 from geotool.base.arrays import Array, best_of_each, chunks, expand
 from geotool.base.limits import require_within
 from geotool.base.threads import parallel
-from geotool.geometry.densest import Circles, best_circles, clusters
+from geotool.geometry.densest import BestCircles, best_circles, clusters
 from geotool.geometry.earth import to_xyz
 from geotool.model.deployments.counting import Count, count_stations
 from geotool.model.deployments.register import StationRegister
@@ -140,7 +140,7 @@ class ChannelLevels:
             self.zenith[at] = from_db(over_db + by_view_db[:, -1])  # the last view is from the zenith
             self.roof[at] = from_db(over_db + coupling_db[:, -1] + sensor.roof_reflection_db)  # equation (1)
 
-    def worst_pixels(self) -> tuple[Array, Circles]:
+    def worst_pixels(self) -> tuple[Array, BestCircles]:
         """The cluster of each entry, and for each cluster the pixel that holds the most of one channel."""
         sites = self.register.sites
         radius_km = self.scenario.sensor.pixel_km / 2
