@@ -208,7 +208,7 @@ def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, eleva
     # The sums and the budgets are slow at so many positions, and are not asked.
     with (
         mock.patch("geotool.model.receivers.station_sums._places", return_value=[]),
-        mock.patch("geotool.studies.check.study.add_budgets"),
+        mock.patch("geotool.studies.check.study._add_budgets"),
     ):
         dense = geotool.check(stations(**columns), positions, assume="none")
     assert -0.01 < finding(dense, "F.1249 DRS")["separation_deg"] - found < 0.28
