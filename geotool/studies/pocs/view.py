@@ -65,7 +65,7 @@ def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.
 def view(sources: Deployment, found: Findings, layers: Collection[str]) -> View:
     settings = sources.scenario.pocs
     kinds = kind_figures(sources.assumed_kinds)
-    if sources.scenario.cities.transmitter == "hub":
+    if not any(kind.preset for kind in sources.assumed_kinds):  # the hub of F.1509, whose power this study sets
         kinds = when(kinds, ("Hub", f"{settings.eirp_dbw_mhz:+g} dBW/MHz"))
     return View(
         "Interference to proximity links (F.1509)",
