@@ -10,9 +10,9 @@ from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import STATIONS_GROUP
 from geotool.commands.common.shared import (
     ASSUME,
-    CITIES,
     DRS,
     STATIONS,
+    AssumedCities,
     Cover,
     Dem,
     DrsTle,
@@ -56,9 +56,7 @@ def assess(
     assume: Annotated[
         str, changed(ASSUME, help="Which cities' assumed hubs count in the sums: none, all, or those abroad.")
     ] = "none",
-    cities: Annotated[
-        "Table | None", changed(CITIES, help="The cities whose hubs are assumed. Unset: the bundled table.", main=False)
-    ] = None,
+    cities: AssumedCities = None,
     drs_tle: DrsTle = None,
     cover: Cover = None,
     dem: Dem = None,

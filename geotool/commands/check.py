@@ -9,18 +9,17 @@ from geotool.base.messages import option
 from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import STATIONS_GROUP
 from geotool.commands.common.shared import (
-    CITIES,
     DRS,
     SITE,
     STATIONS,
     Assume,
+    AssumedCities,
     Dem,
     DrsTle,
     HubPattern,
     LinkPattern,
     Reading,
     Settings,
-    Table,
     Tables,
 )
 
@@ -52,9 +51,7 @@ def check(
     link_pattern: LinkPattern = None,
     drs_tle: DrsTle = None,
     site: Annotated[Sequence[float] | None, replace(SITE, help="One place, to find what may be built there.")] = None,
-    cities: Annotated[
-        "Table | None", replace(CITIES, help="The cities whose hubs are assumed. Unset: the bundled table.", main=False)
-    ] = None,
+    cities: AssumedCities = None,
     assume: Assume = None,
     dem: Dem = None,
     options: Reading = None,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _study_for(scenario: "Scenario") -> Callable[..., "Result"]:
-    """Only one study is loaded, since the sum of unwanted emissions brings SciPy."""
+    """Load only the study that is needed, since the sum of unwanted emissions brings SciPy."""
     from geotool.model.transmitters.known import assumed_class
 
     if assumed_class(scenario).emits_out_of_band:

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 def _link_zones(given: "Inputs", shape: Any, link_ghz: float, earth_stations: "Table | None") -> "Result":
-    """Without an area, the earth stations' surroundings are mapped, or else the world."""
+    """Map the area or, without one, the earth stations' surroundings."""
     import numpy as np
     import shapely
 

@@ -138,6 +138,9 @@ Settings = Annotated[ScenarioSource, SCENARIO]
 Dem = Annotated[TerrainSource | None, TERRAIN]
 Reading = Annotated[ReadOptions | None, READING]
 Cities = Annotated["Table | None", CITIES]
+AssumedCities = Annotated[
+    "Table | None", replace(CITIES, help="The cities whose hubs are assumed. Unset: the bundled table.", main=False)
+]
 Stations = Annotated["Tables | None", STATIONS]
 Assume = Annotated[str | None, ASSUME]
 PerHub = Annotated[

@@ -164,7 +164,7 @@ class City(Subject):
         return served.kind.what_ifs(float(served.sites.altitude_km[0] * 1e3), float(served.downtilt_deg[0]))
 
     def worst_sum(self, everyone: Everyone) -> tuple[float, float]:
-        """As in `run`, each satellite is at the place where this city gives it the most."""
+        """Take each satellite at the place where this city gives it the most, as `run` does."""
         served = self.served
         one_hub = AssumedSources(served.kind, served.sites, np.ones(1), served.backoff_db, served.downtilt_deg)
         sums = []
@@ -215,7 +215,7 @@ class Station(Subject):
         return [] if self.sources is None else register.kinds[register.kind_number[0]].what_ifs(0)
 
     def worst_sum(self, everyone: Everyone) -> tuple[float, float]:
-        """As in `check`, over the whole of each satellite's swing."""
+        """Search the whole of each satellite's swing, as `check` does."""
         if everyone.stations is None or everyone.own is None:
             return _NO_SUM
         sums = StationSums(everyone.stations, everyone.assumed)
