@@ -7,18 +7,18 @@ from geotool.commands.common.groups import CHECKS_GROUP
 
 if TYPE_CHECKING:
     from geotool.result import Result
-    from geotool.verification.rows import Commands
+    from geotool.verification.rows import PublicCommands
 
 
-def checked_commands() -> "Commands":
+def checked_commands() -> "PublicCommands":
     from geotool.commands.metsat import metsat
     from geotool.commands.path import path
     from geotool.commands.pixels import pixels
     from geotool.commands.run import run
     from geotool.commands.track import track
-    from geotool.verification.rows import Commands
+    from geotool.verification.rows import PublicCommands
 
-    return Commands(run=run, track=track, path=path, pixels=pixels, metsat=metsat)
+    return PublicCommands(run=run, track=track, path=path, pixels=pixels, metsat=metsat)
 
 
 @command(

@@ -37,5 +37,6 @@ class LatLonGrid:
 
     @property
     def transform(self) -> tuple[float, ...]:
+        """Return the affine factors that turn a column and a row into longitude and latitude, in rasterio's order."""
         west, south, east, north = self.bounds
         return (east - west) / self.columns, 0, west, 0, (south - north) / self.rows, north

@@ -40,6 +40,7 @@ class Lattice:
         self._edges_deg = np.interp(self._first / self._first[-1] * south_km2[-1], south_km2, fine_deg)
 
     def cell_of(self, lat_deg: Array, lon_deg: Array) -> Array:
+        """Return the number of the cell that holds each place."""
         ring = np.clip(np.searchsorted(self._edges_deg, lat_deg, "right") - 1, 0, len(self._per_ring) - 1)
         count = self._per_ring[ring]
         return np.asarray(self._first[ring] + np.floor((lon_deg + 180) / 360 * count).astype(np.int64) % count)

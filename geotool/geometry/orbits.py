@@ -128,6 +128,7 @@ class TleOrbit:
         return np.asarray(time_s[before] + share * time_s[1])
 
     def xyz_km(self, time_s: Array) -> Array:
+        """Return Earth-fixed places in km: SGP4's, turned back by the sidereal angle at each time."""
         record = self._record()
         errors, teme_km, _ = record.sgp4_array(
             np.full(len(time_s), record.jdsatepoch), record.jdsatepochF + time_s / 86_400

@@ -41,6 +41,7 @@ def dish_envelope(cuts: list[Rows]) -> Rows:
 
 
 def envelope_gain_db(envelope: Rows, off_axis_deg: Values) -> Array:
+    """Return the gain less its peak in dB, interpolated between the envelope's rows."""
     angle_deg, gain_db = np.array(envelope).T
     return np.asarray(np.interp(np.abs(off_axis_deg), angle_deg, gain_db))
 

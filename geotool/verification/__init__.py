@@ -13,7 +13,7 @@ from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
 from geotool.verification import f1509, imt, p619, rs1416, sa1259, sa1807
-from geotool.verification.rows import BASES, Commands, Row
+from geotool.verification.rows import BASES, PublicCommands, Row
 
 RECOMMENDATIONS = {"F.1509": f1509, "SA.1259": sa1259, "P.619": p619, "SA.1807": sa1807, "RS.1416": rs1416}
 _STATUSES = ("match", "explained", "fail")
@@ -51,7 +51,7 @@ def _records(recommendation: str, rows: list[Row], pins: dict[tuple[str, str], f
     return records
 
 
-def _imt_table(commands: Commands) -> pd.DataFrame:
+def _imt_table(commands: PublicCommands) -> pd.DataFrame:
     """None of these is a printed figure, and none may differ for a reason."""
     return pd.DataFrame(
         {
@@ -117,7 +117,7 @@ def _view(table: pd.DataFrame, reasons: pd.DataFrame, imt_rows: pd.DataFrame) ->
     )
 
 
-def verify_all(commands: Commands) -> Result:
+def verify_all(commands: PublicCommands) -> Result:
     pins = read_pins()
     records = []
     for name, module in with_progress(RECOMMENDATIONS.items(), len(RECOMMENDATIONS), "Verifying"):

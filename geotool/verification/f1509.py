@@ -13,7 +13,7 @@ from geotool.readers.cities import read_cities
 from geotool.readers.terrain import BundledGround
 from geotool.scenario import Scenario
 from geotool.studies.scan.study import scan_table
-from geotool.verification.rows import Basis, Commands, Reason, Row
+from geotool.verification.rows import Basis, PublicCommands, Reason, Row
 
 # Position; the dominant city's latitude, longitude, hubs, e.i.r.p., elevation and level; the total; the aggregate gain.
 TABLE_1 = (
@@ -72,24 +72,22 @@ _ODD_LEVEL = Reason("unresolved", "This level does not follow from its own row's
 _REVOLUTIONS = Reason("authors", "A 400 km orbit makes 156 revolutions; 145 is about the count over the turning Earth.")
 
 
+def _scanned(cities: pd.DataFrame | None, scenario: Scenario, options: ReadOptions) -> pd.DataFrame:
+    return scan_table(deploy(scenario, BundledGround(None, None), read_cities(cities, scenario.cities, options)))
+
+
 def _alone(drs_lon_deg: float, lat_deg: float, lon_deg: float, hubs: int, scenario: Scenario) -> pd.Series:
     """`scan` of one city, with the population that equations (5) and (6) turn into so many hubs outside the USA."""
     scenario = scenario.replace({"drs.longitudes_deg": [drs_lon_deg]})
     people = (5 * np.sqrt(hubs / 0.3) / 0.0155) ** (1 / 0.44)
     city = pd.DataFrame({"name": ["city"], "lat": lat_deg, "lon": lon_deg, "population": people, "country": "FRA"})
-    return scan_table(
-        deploy(
-            scenario, BundledGround(None, None), read_cities(city, scenario.cities, ReadOptions(columns={"lat": "lat"}))
-        )
-    ).iloc[0]
+    return _scanned(city, scenario, ReadOptions(columns={"lat": "lat"})).iloc[0]
 
 
 def _table_1() -> Iterator[Row]:
     preset = Scenario.preset("table-1")
     table_positions = preset.replace({"drs.longitudes_deg": [row[0] for row in TABLE_1]} | _OLDER_CITIES)
-    bundled = scan_table(
-        deploy(table_positions, BundledGround(None, None), read_cities(None, table_positions.cities, ReadOptions()))
-    )
+    bundled = _scanned(None, table_positions, ReadOptions())
     computed = []
     for number, (drs, lat, lon, hubs, eirp, elevation, level, total, gain) in enumerate(TABLE_1):
         name = f"Table 1, {position_name(drs)}"
@@ -126,7 +124,7 @@ def _table_1() -> Iterator[Row]:
             yield Row(f"Table 1, {statistic} of {column}", published, value, 0.15, reason, made_by)
 
 
-def _tracking(commands: Commands) -> Iterator[Row]:
+def _tracking(commands: PublicCommands) -> Iterator[Row]:
     result = commands.track(None, Scenario().replace({"drs.longitudes_deg": [-174, -41, 85]} | _OLDER_CITIES))
     found = result["drs"].set_index("drs_lon_deg")
     yield Row("Table 2: orbits in 10 days", 145, found["orbits"].iloc[0], 0, _REVOLUTIONS)
@@ -140,31 +138,17 @@ def _tracking(commands: Commands) -> Iterator[Row]:
     }
     for drs, printed in _TABLE_2.items():
         for (column, tolerance), published in zip(columns.items(), printed, strict=True):
-            yield Row(
-                f"Table 2, {position_name(drs)}: {column}",
-                published,
-                found.loc[drs, column],
-                tolerance,
-                _PHASE,
-                "inputs",
-            )
+            item = f"Table 2, {position_name(drs)}: {column}"
+            yield Row(item, published, found.loc[drs, column], tolerance, _PHASE, "inputs")
     yield Row("Table 2, 85° E: orbits_over_limit", 0, found.loc[85, "orbits_over_limit"], 0, _PHASE, "inputs")
     yield Row("Table 2, 85° E: peak_dbw_mhz", -148.3, found.loc[85, "peak_dbw_mhz"], 0.15, _PHASE, "inputs")
     for orbit, published in (("iss", 0.1), ("eos", 0.06)):
-        scenario = Scenario.preset("study-b").replace(
-            {"drs.longitudes_deg": [-41], "track.orbit": orbit} | _OLDER_CITIES
-        )
-        yield Row(
-            f"4.1, study B, {orbit.upper()}: % of the time",
-            published,
-            commands.track(None, scenario)["drs"]["above_percent"][0],
-            0.01,
-            _PHASE,
-            "inputs",
-        )
+        changes = {"drs.longitudes_deg": [-41], "track.orbit": orbit} | _OLDER_CITIES
+        percent = commands.track(None, Scenario.preset("study-b").replace(changes))["drs"]["above_percent"][0]
+        yield Row(f"4.1, study B, {orbit.upper()}: % of the time", published, percent, 0.01, _PHASE, "inputs")
 
 
-def rows(commands: Commands) -> Iterator[Row]:
+def rows(commands: PublicCommands) -> Iterator[Row]:
     cities = pd.DataFrame(
         {
             "name": ["New York", "Tokyo", "Los Angeles"],
@@ -175,11 +159,7 @@ def rows(commands: Commands) -> Iterator[Row]:
     )
     for city, published in zip(commands.run(cities)["cities"].itertuples(), (35, 11, 29), strict=True):
         yield Row(f"Equation (6): hubs of {city.name}", published, city.hub_count, 0)
-    yield Row(
-        "Equation (10): e.i.r.p. of a 2.5 km cell",
-        2,
-        assumed_kind(Scenario(hubs={"cell_radius_km": 2.5})).peak_eirp_dbw_mhz,
-        0.05,
-    )
+    small_cell = assumed_kind(Scenario(hubs={"cell_radius_km": 2.5}))
+    yield Row("Equation (10): e.i.r.p. of a 2.5 km cell", 2, small_cell.peak_eirp_dbw_mhz, 0.05)
     yield from _table_1()
     yield from _tracking(commands)

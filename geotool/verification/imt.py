@@ -18,7 +18,7 @@ from geotool.radio.decibels import to_db
 from geotool.radio.imt import clutter
 from geotool.readers.terrain import BundledGround
 from geotool.scenario import Scenario
-from geotool.verification.rows import Commands, Row
+from geotool.verification.rows import PublicCommands, Row
 
 # The azimuth and elevation of a direction, those of the beam, and the gain.
 _PATTERN = (
@@ -126,7 +126,7 @@ def _sum_of_57_dbw() -> float:
     return float(station.budget(20.0).total_db + to_db(57 * 200.0)) - 213.02 - 3 + 58
 
 
-def _cities(commands: Commands) -> Iterator[Row]:
+def _cities(commands: PublicCommands) -> Iterator[Row]:
     """Each is a point of the older bundled table, at its worst position for that figure."""
     older = places("natural-earth").drop_duplicates("name")  # the largest of each name
     chosen = older[older["name"].isin(list(_CITIES))]
@@ -174,7 +174,7 @@ def _separations(station: BaseStation) -> Iterator[Row]:
                 )
 
 
-def rows(commands: Commands) -> Iterator[tuple[str, Row]]:
+def rows(commands: PublicCommands) -> Iterator[tuple[str, Row]]:
     """Each with the origin of its expected value."""
     station = BaseStation(Scenario())
     sum_dbw = _sum_of_57_dbw()

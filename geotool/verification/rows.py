@@ -16,7 +16,7 @@ BASES: dict[Basis, str] = {
 _DRIFT = 0.02  # what a pinned value may move by, in its own unit; small ones by 1 %
 
 
-class Commands(NamedTuple):
+class PublicCommands(NamedTuple):
     """The public commands. `commands/verify.py` hands them in, so that the checks run what users run."""
 
     run: Callable[..., Result]

@@ -10,7 +10,7 @@ from geotool.radio.decibels import from_db
 from geotool.scenario.isl import Isl
 from geotool.studies.isl.links import GEO_KM, Link, Receiver, aperture_db_m2, pfd_limit_dbw_m2, threshold_dbw
 from geotool.studies.isl.study import assess, geo_sensor_count
-from geotool.verification.rows import Commands, Reason, Row
+from geotool.verification.rows import PublicCommands, Reason, Row
 
 _GAINS_DBI = (45, 40, 35, 30)
 _TABLE_6 = {65: 308, 70: 555, 75: 749, 80: 888, 85: 971}
@@ -135,18 +135,13 @@ def _table_10() -> Iterator[Row]:
 
 def _geostationary_sensor() -> Iterator[Row]:
     count = geo_sensor_count(Isl(), 800)
-    yield Row(
-        "4.2.3: footprint, % of the sphere",
-        0.0036,
-        count["geo_footprint_percent"],
-        0.00005,
-        Reason("authors", "Misprint for 0.00031 %, with which the text's next two figures agree."),
-    )
+    misprint = Reason("authors", "Misprint for 0.00031 %, with which the text's next two figures agree.")
+    yield Row("4.2.3: footprint, % of the sphere", 0.0036, count["geo_footprint_percent"], 0.00005, misprint)
     yield Row("4.2.3: satellites for one always in view", 323_733, count["geo_satellites_always"], 50)
     yield Row("4.2.3: satellites must be fewer than", 33, count["geo_max_satellites"] + 1, 0)
 
 
-def rows(commands: Commands) -> Iterator[Row]:
+def rows(commands: PublicCommands) -> Iterator[Row]:
     yield Row("Table 2: beamwidth at 66 dBi", 0.102, Receiver.of(Isl(), "geostationary").beamwidth_deg, 0.001)
     yield Row("Table 5: widest geostationary link", 162.6, Link(Isl(), GEO_KM, 45).angle_at_deg(0), 0.05)
     for angle_deg, published in _TABLE_6.items():
@@ -161,12 +156,8 @@ def rows(commands: Commands) -> Iterator[Row]:
     for frequency_ghz, (aperture, pfd) in _TABLE_9.items():
         settings = Isl(frequency_ghz=frequency_ghz)
         yield Row(f"Table 9, {frequency_ghz} GHz: threshold", -163, threshold_dbw(settings), 0)
-        yield Row(
-            f"Table 9, {frequency_ghz} GHz: aperture, at 0 dBi",
-            aperture,
-            aperture_db_m2(settings) - settings.sensor_gain_dbi,
-            0.5,
-        )
+        isotropic_db_m2 = aperture_db_m2(settings) - settings.sensor_gain_dbi
+        yield Row(f"Table 9, {frequency_ghz} GHz: aperture, at 0 dBi", aperture, isotropic_db_m2, 0.5)
         yield Row(f"Table 9, {frequency_ghz} GHz: pfd", pfd, pfd_limit_dbw_m2(settings), 0.5)
     yield from _tables_7_and_8()
     yield from _figure_10()

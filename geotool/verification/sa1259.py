@@ -7,7 +7,7 @@ import numpy as np
 from geotool.radio.gases import attenuation_db_km
 from geotool.scenario import Scenario
 from geotool.studies.pixels.tables import equal_gain_dbi, slant_limit, table_3
-from geotool.verification.rows import Commands, Reason, Row
+from geotool.verification.rows import PublicCommands, Reason, Row
 
 _ABSORPTION_DB = (1.3, 12.8, 20.3, 32.2, 50.5, 79.3, 71.1, 86)
 _TABLE_3 = {
@@ -23,28 +23,21 @@ _LIMITS = {
     "Table 5": ("eirp_dbw", (8.8, 18.5, 8.5, -2.9)),
 }
 _GASES = Reason("inputs", "The 1997 figures come from an earlier edition of P.676 than P.676-13, which is used here.")
+_ROUND_ANGLE = Reason("inputs", "The text allows a round 5° off the axis; the F.699 pattern needs about 2°.")
+_NO_BUDGET = Reason("inputs", "The text gives no link budget, only its outcome.")
 
 
-def rows(commands: Commands) -> Iterator[Row]:
+def rows(commands: PublicCommands) -> Iterator[Row]:
     scenario = Scenario()
     derived = commands.pixels()
     printed = table_3(scenario.sensor, np.array(_ABSORPTION_DB))
-    for slot in range(8):
-        yield Row(
-            f"Table 3, slot {slot + 1}: absorption_db",
-            _ABSORPTION_DB[slot],
-            derived["table_3"]["absorption_db"][slot],
-            0.15,
-            _GASES,
-        )
+    for slot, absorption_db in enumerate(_ABSORPTION_DB):
+        name = f"Table 3, slot {slot + 1}"
+        yield Row(f"{name}: absorption_db", absorption_db, derived["table_3"]["absorption_db"][slot], 0.15, _GASES)
         for column, published in _TABLE_3.items():
+            item = f"{name}: {column}, from the printed absorption"
             tolerance = published[slot] * 0.002 if column == "max_links" else 0.1
-            yield Row(
-                f"Table 3, slot {slot + 1}: {column}, from the printed absorption",
-                published[slot],
-                printed[column][slot],
-                tolerance,
-            )
+            yield Row(item, published[slot], printed[column][slot], tolerance)
     for table, (column, limits) in _LIMITS.items():
         for row, value in zip(derived["limits"].itertuples(), limits, strict=True):
             yield Row(f"{table}: dBW in {row.bandwidth_mhz:g} MHz", value, getattr(row, column), 0.15)
@@ -55,21 +48,9 @@ def rows(commands: Commands) -> Iterator[Row]:
     equation_4 = "Equation (4), from the printed absorptions"
     yield Row(equation_4, 26.5, equal_gain_dbi(scenario.sensor, 30, 32.2, 63.9), 0.1)
     yield Row("Equation (4), from P.676", 26.5, slant["equal_gain_dbi"], 0.15, _GASES, repeats=equation_4)
-    yield Row(
-        "4.2.4: elevation limit",
-        25,
-        slant["max_elevation_deg"],
-        0.5,
-        Reason("inputs", "The text allows a round 5° off the axis; the F.699 pattern needs about 2°."),
-    )
+    yield Row("4.2.4: elevation limit", 25, slant["max_elevation_deg"], 0.5, _ROUND_ANGLE)
     yield Row("4.2.3: dB/km at 55.22 GHz", 4.5, float(attenuation_db_km(55.22, 0.0, 7.5)), 0.15, _GASES)
-    yield Row(
-        "4.2.1: dBW for 2 km",
-        -23.3,
-        derived.summary["link_power_dbw"],
-        0.15,
-        Reason("inputs", "The text gives no link budget, only its outcome."),
-    )
+    yield Row("4.2.1: dBW for 2 km", -23.3, derived.summary["link_power_dbw"], 0.15, _NO_BUDGET)
     # The text omits the noise figure, the power and the antenna, so the agreement rests on our choices.
     links = commands.pixels(simulate=True).summary["median_links"]
     yield Row("4.2.2.1: links in a pixel (100 to 120)", 110, links, 10, made_by="inputs")

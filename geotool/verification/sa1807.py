@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from geotool.verification.rows import Commands, Reason, Row
+from geotool.verification.rows import PublicCommands, Reason, Row
 
 # For systems A and B.
 _TABLES = {
@@ -38,15 +38,11 @@ _TABLES = {
 _PFD = Reason("unresolved", "The printed pfd is 3 dB above what the table's e.i.r.p. gives in 300 MHz.")
 
 
-def rows(commands: Commands) -> Iterator[Row]:
+def rows(commands: PublicCommands) -> Iterator[Row]:
     for number, system in enumerate("AB"):
         found = commands.metsat(system=system).summary
         for table, figures in _TABLES.items():
             for name, published in figures.items():
-                yield Row(
-                    f"{table}, system {system}: {name}",
-                    published[number],
-                    found[name],
-                    0 if name.endswith("percent") else 0.15,
-                    _PFD if name.startswith("pfd") else None,
-                )
+                tolerance = 0 if name.endswith("percent") else 0.15
+                reason = _PFD if name.startswith("pfd") else None
+                yield Row(f"{table}, system {system}: {name}", published[number], found[name], tolerance, reason)

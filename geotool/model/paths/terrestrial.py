@@ -44,6 +44,7 @@ class Profiles(NamedTuple):
 
 
 def conditions(scenario: Scenario, frequency_ghz: float, empirical: bool = True) -> Conditions:
+    """Return P.452's conditions. A `stations.k_factor` that was set gives the radius kR, unless ΔN was set too."""
     settings = scenario.p452
     usual = Scenario()
     radius_km = effective_radius_km(settings.delta_n)
@@ -60,6 +61,7 @@ def path_budget(losses: Losses) -> Budget:
 
 
 def path_loss_db(losses: Losses) -> Array:
+    """Return the basic transmission loss L_b in dB, as the sum of the path's terms (P.452-18 equation 64)."""
     return path_budget(losses).loss_db
 
 

@@ -84,6 +84,7 @@ class Uplink(Paths):
         return from_db(self.level_dbw_mhz - self.scenario.drs.gain_dbi)
 
     def field(self, scale: Array | float = 1.0) -> SourcesInView:
+        """Return the sources in view, each with `scale` times its power. Silent ones are left out."""
         power = self.power * scale
         return SourcesInView(self.directions[:, power > 0], power[power > 0], self.scenario.drs.gain_dbi)
 

@@ -187,6 +187,7 @@ class SteeredPanels:
         return to_db(np.maximum(gain, _LEAST_GAIN))
 
     def mean_gain_all_round_dbi(self, which: Array, elevation_deg: Array) -> Array:
+        """Return the mean gain over all azimuths in dBi, interpolated between the tabulated elevations."""
         place = np.interp(elevation_deg, self._elevations_deg, np.arange(len(self._elevations_deg)))
         below = np.minimum(place.astype(np.intp), len(self._elevations_deg) - 2)
         low_dbi = self._all_round_dbi[which, below]

@@ -26,7 +26,7 @@ from geotool.studies.isl.links import (
     pfd_limit_dbw_m2,
     threshold_dbw,
 )
-from geotool.studies.isl.view import Findings, LinkFindings, view
+from geotool.studies.isl.view import Findings, LinkFigures, view
 
 
 class _Band(NamedTuple):
@@ -259,7 +259,7 @@ def isl(scenario: Scenario, link_given: bool = False) -> Result:
     failing = int((systems["verdict"] == "fail").sum())
     single_link = link_given or _sets_a_link(settings)
     found = Findings(
-        link=picked(LinkFindings, figures),
+        link=picked(LinkFigures, figures),
         constellations=len(systems),
         constellations_failing=failing,
         constellations_asked=bool(settings.constellations) or not single_link,

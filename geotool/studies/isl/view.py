@@ -10,7 +10,7 @@ _LIMITS = StatedLimits(("Antennas have the reference patterns of RS.1416, and or
 
 
 @dataclass(frozen=True)
-class LinkFindings:
+class LinkFigures:
     """The figures of the link studied that are shown. The summary holds more, under the same names."""
 
     verdict: str
@@ -34,7 +34,7 @@ class LinkFindings:
 
 @dataclass(frozen=True)
 class Findings:
-    link: LinkFindings
+    link: LinkFigures
     constellations: int
     constellations_failing: int
     constellations_asked: bool  # False for the Recommendation's examples, when one link was asked about
@@ -55,7 +55,7 @@ def _conclusion(found: Findings) -> str:
     return " ".join([f"The link studied {outcome} RS.1416{by}{others}.", *untested])
 
 
-def _figures(link: Link, found: LinkFindings) -> tuple[tuple[str, str], ...]:
+def _figures(link: Link, found: LinkFigures) -> tuple[tuple[str, str], ...]:
     settings = link.settings
     calibration = found.min_calibration_angle_deg
     satellites = found.max_satellites

@@ -15,7 +15,7 @@ from geotool.model.receivers.earth_station import FARTHEST_KM, EarthStation
 from geotool.model.receivers.station_kinds import SCIENCE_BAND_GHZ
 from geotool.model.receivers.station_levels import StationLevels
 from geotool.radio.p452.losses import MECHANISMS
-from geotool.studies.metsat.view import LinkFindings
+from geotool.studies.metsat.view import FixedLinkFindings
 
 _COLUMN_STARTS = {"long term": "", "short term": "short_term_"}
 
@@ -55,7 +55,7 @@ def _findings(station: EarthStation, links: pd.DataFrame) -> pd.DataFrame:
 @dataclass(frozen=True)
 class Links:
     layer: gpd.GeoDataFrame
-    found: LinkFindings
+    found: FixedLinkFindings
     tables: dict[str, pd.DataFrame]
     warnings: list[str]
 
@@ -94,7 +94,7 @@ def assess_links(station: EarthStation, register: StationRegister) -> Links:
     links = _table(levels)
 
     summed_dbw = levels.worst_sum_dbw()
-    found = LinkFindings(
+    found = FixedLinkFindings(
         co_channel_links=len(count.rows),
         links_over=int((links["least_margin_db"] < 0).sum()) if station.criteria else None,
         links_sum_dbw=number_or_none(summed_dbw),

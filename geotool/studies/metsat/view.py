@@ -65,7 +65,7 @@ class Pointing:
 
 
 @dataclass(frozen=True)
-class LinkFindings:
+class FixedLinkFindings:
     """What was found of the real links around the earth station."""
 
     co_channel_links: int
@@ -87,10 +87,10 @@ class Findings:
     neighbours_margin_db: float | None = None  # the least, singly or summed; None unless the user placed them
     pointing: Pointing | None = None  # None without a site
     reach_km: float | None = None  # of the widest coordination zone
-    links: LinkFindings | None = None
+    links: FixedLinkFindings | None = None
 
 
-def _singly(links: LinkFindings) -> str:
+def _singly(links: FixedLinkFindings) -> str:
     exceed = "alone exceed a criterion of the earth station"
     if links.least_margin_db is None:
         return "No link could be assessed in the earth station's band."
@@ -100,7 +100,7 @@ def _singly(links: LinkFindings) -> str:
     return f"Of {counted(links.assessed, 'link')} assessed, {links.links_over or 'none'} would {exceed}{by}."
 
 
-def _of_links(links: LinkFindings) -> list[str]:
+def _of_links(links: FixedLinkFindings) -> list[str]:
     """The worse of the sum and the single links comes first."""
     sentences = [_singly(links)]
     sum_db = links.links_sum_margin_db
@@ -201,7 +201,7 @@ def _budget_figures(settings: Metsat, found: Findings, budget: BudgetFindings) -
     yield "Neighbours", f"{raising} would raise the noise by over {figure(settings.trigger_percent)} %{together}"
 
 
-def _links_figure(found: LinkFindings) -> str:
+def _links_figure(found: FixedLinkFindings) -> str:
     links = counted(found.co_channel_links, "co-channel link")
     if found.links_over is None:
         return f"{links}, and no criterion to hold them to"

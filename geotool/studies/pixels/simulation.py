@@ -37,6 +37,7 @@ def disturbs(scenario: Scenario, links: Array, victims: Array) -> Array:
     """Whether each link, a row, passes the I/N threshold at each victim, a column."""
     sensor = scenario.sensor
     packing = scenario.packing
+    frequency_ghz = sounder.SLOTS[sensor.slot].clearest_ghz
     ways = (slice(None), slice(None, None, -1))[: 1 + packing.two_way]
     limit_dbw = noise_dbw(290, sensor.link_bandwidth_mhz) + packing.noise_figure_db + packing.threshold_db
     over = np.zeros((len(links), len(victims)), bool)
@@ -47,10 +48,7 @@ def disturbs(scenario: Scenario, links: Array, victims: Array) -> Array:
                 f699_gain_dbi(np.angle(turn, deg=True), sensor.link_gain_dbi)
                 for turn in (path * np.conj(aim - sender), path * np.conj(receiver - source))
             )
-            loss_db = (
-                free_space_loss_db(np.maximum(np.abs(path), 1e-6), sounder.SLOTS[sensor.slot].clearest_ghz)
-                + 2 * sensor.link_feeder_loss_db
-            )
+            loss_db = free_space_loss_db(np.maximum(np.abs(path), 1e-6), frequency_ghz) + 2 * sensor.link_feeder_loss_db
             over |= packing.power_dbw + gains_dbi - loss_db > limit_dbw
     return over
 

@@ -19,6 +19,12 @@ from geotool.studies.common.left_out import count_left_out
 from geotool.studies.pixels.view import Findings, view
 
 
+def _slot_row(entries: ChannelLevels, number: int) -> dict[str, float]:
+    slot = sounder.SLOTS[number]
+    stations = np.unique(entries.station[entries.slot[entries.channel] == number])
+    return {"slot": number, "from_ghz": slot.low_ghz, "to_ghz": slot.high_ghz, "transmitters": len(stations)}
+
+
 def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
     """Each occupied cell in its worst channel, the worst cell of each slot, and the margin of each station's cell."""
     lattice = Lattice(pixel_area_km2(entries.scenario))
@@ -37,17 +43,7 @@ def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, 
         {"channel_ghz": entries.channel_ghz[keys[worst] % channels], "lattice_margin_db": -to_db(share[worst])},
         slot[worst],
     )
-    slots = pd.DataFrame(
-        [
-            {
-                "slot": n,
-                "from_ghz": s.low_ghz,
-                "to_ghz": s.high_ghz,
-                "transmitters": len(np.unique(entries.station[entries.slot[entries.channel] == n])),
-            }
-            for n, s in sounder.SLOTS.items()
-        ]
-    )
+    slots = pd.DataFrame(_slot_row(entries, number) for number in sounder.SLOTS)
     margin_db = np.full(len(sites), np.nan)
     margin_db[entries.station] = columns["margin_db"][cell]
     return shapes.layer(columns, lattice.boxes(cells)), slots.join(found, "slot"), margin_db

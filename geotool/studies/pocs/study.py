@@ -71,9 +71,9 @@ def _fly(sources: Deployment, user: str, orbit: CircularOrbit) -> list[tuple[dic
     flown = []
     for antenna, (timeline, (peak_db, time_s)) in enumerate(zip(timelines, peaks, strict=True)):
         _, source, power = received(sources, orbit, np.array([time_s]))
-        culprit = (
-            sources.names[np.bincount(sources.owner[source], power[antenna]).argmax()] if np.isfinite(peak_db) else None
-        )
+        culprit = None
+        if np.isfinite(peak_db):
+            culprit = sources.names[np.bincount(sources.owner[source], power[antenna]).argmax()]
         lat, lon = to_lat_lon(orbit.xyz_km(np.array(time_s)))
         totals = timeline.totals(settings.percent)
         row: dict[str, object] = {"user": user, "antenna": ANTENNAS[antenna], **totals}

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from geotool.base.arrays import Array, bilinear, chunks, finite_or_nan
 from geotool.base.wording import when
@@ -76,17 +77,14 @@ class GroundMaps:
         offset_deg = wrap_deg(self.grid.lon_deg - drs_lon_deg)
         window = np.argsort(offset_deg)[np.abs(np.sort(offset_deg)) < (180 if link.drs_lat_deg else 85)]
         rows = []
+        areas = []
         ranges = list(pairwise([*(criterion + step for step in LEVEL_STEPS_DB), 100.0]))
         found = shapes.bands(self.grid.lat_deg, drs_lon_deg + offset_deg[window], values[:, window], ranges)
         for (low, high), shape in zip(ranges, found, strict=True):
             if not shape.is_empty:
                 top = min(high, float(np.nanmax(values)))
-                rows.append((low, top, (low + top) / 2, shape))
-        low, high, middle, areas = np.array(rows, object).reshape(-1, 4).T
-        columns = {
-            "drs_lon_deg": np.full(len(rows), drs_lon_deg),
-            "from_dbw_mhz": low.astype(float),
-            "to_dbw_mhz": high.astype(float),
-            "mid_dbw_mhz": middle.astype(float),
-        }
-        return Raster(values, self.grid.bounds, "dBW/MHz", level_style(criterion)), shapes.layer(columns, areas)
+                rows.append((drs_lon_deg, low, top, (low + top) / 2))
+                areas.append(shape)
+        table = pd.DataFrame(rows, columns=["drs_lon_deg", "from_dbw_mhz", "to_dbw_mhz", "mid_dbw_mhz"], dtype=float)
+        contours = shapes.layer(table, np.array(areas, object))
+        return Raster(values, self.grid.bounds, "dBW/MHz", level_style(criterion)), contours

@@ -36,12 +36,9 @@ _NUMBERS = (
     "peak_dbw_mhz", "grid_peak_dbw_mhz", "excess_db", "peak_roll_deg", "peak_pitch_deg", "dominant_lat", "dominant_lon",
     "dominant_elevation_deg", "dominant_eirp_dbw_mhz", "dominant_dbw_mhz", "aggregate_gain_db",
 )  # fmt: skip
-
-
 _ONE_PLACE = (
     f"Each grid, raster and chart is for the moment of that position's highest peak, at {column('drs_lat_deg')}."
 )
-
 _NODES_AT_ONCE = 500_000
 _CHART_NODES = 900  # along a side, which has fewer pixels
 _CELLS_IN_HAND = 50_000_000  # of the rasters whose contours are being drawn, at some 20 bytes each
