@@ -11,7 +11,10 @@ Values: TypeAlias = Array | float
 
 
 def expand(counts: Array) -> tuple[Array, Array]:
-    """For counts [2, 3]: the owners [0, 0, 1, 1, 1], and the ranks within each [0, 1, 0, 1, 2]."""
+    """Return each item's owner and rank.
+
+    Counts [2, 3] give the owners [0, 0, 1, 1, 1] and the ranks [0, 1, 0, 1, 2].
+    """
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
 
@@ -22,7 +25,7 @@ def chunks(length: int, size: int) -> list[slice]:
 
 
 def chunks_by_cost(cost: Array, budget: float) -> Iterator[slice]:
-    """Consecutive slices that each cost about `budget`, and hold one item at least."""
+    """Yield consecutive slices that each cost about `budget`, and hold one item at least."""
     spent = np.cumsum(cost, dtype=float)  # as the budget is, or each search would convert it
     start = 0
     while start < len(cost):
@@ -32,7 +35,7 @@ def chunks_by_cost(cost: Array, budget: float) -> Iterator[slice]:
 
 
 def best_of_each(group: Array, value: Array) -> Array:
-    """The index of the largest value in each group, by rising group. NaN loses; the first wins a tie."""
+    """Return the index of the largest value in each group, by rising group. NaN loses; the first wins a tie."""
     size = int(group.max(initial=-1)) + 1
     if size > 4 * len(group):  # so few members are quicker to sort
         order = np.lexsort((-value, group))
@@ -52,12 +55,12 @@ def filled(values: Array, other: Values) -> Array:
 
 
 def groups_of(group: Array, index: Array) -> list[int]:
-    """The groups, numbered from 0, that the members `index` belong to. With no member, group 0."""
+    """Return the groups, numbered from 0, that the members `index` belong to. No member gives group 0."""
     return np.flatnonzero(np.bincount(group[index].ravel())).tolist() or [0]
 
 
 def by_group(group: Array, formula: Callable[..., Array], index: Array, *values: Values) -> Array:
-    """`formula(number, index, *values)` for members of any groups, called once for each group among them."""
+    """Return `formula(number, index, *values)` for members of any groups, calling it once for each group among them."""
     numbers = groups_of(group, index)
     if len(numbers) == 1:
         return formula(numbers[0], index, *values)
@@ -75,12 +78,12 @@ def finite_or_nan(values: Values) -> Array:
 
 
 def number_or_none(value: Values) -> float | None:
-    """A plain float for a JSON summary, or None in place of NaN and infinity."""
+    """Return a plain float for a JSON summary, or None in place of NaN and infinity."""
     return float(value) if np.isfinite(value) else None
 
 
 def bilinear(table: Array, row: Array, column: Array) -> Array:
-    """Between the nodes of a table, at fractional indices. Beyond its edges it is held."""
+    """Interpolate between the nodes of a table, at fractional indices. Beyond its edges the value is held."""
     height, width = table.shape
     row, column = np.clip(row, 0, height - 1), np.clip(column, 0, width - 1)
     i, j = np.minimum(row.astype(np.intp), height - 2), np.minimum(column.astype(np.intp), width - 2)
@@ -93,7 +96,7 @@ def bilinear(table: Array, row: Array, column: Array) -> Array:
 def minimise_rows(
     function: Callable[[Array], Array], tries: Array, step: Values, low: float, high: float
 ) -> tuple[Array, Array]:
-    """Where a function is least, and its value, for each row: the best of `tries`, refined within `step`."""
+    """Return where each row's function is least, and its value there: the best of `tries`, refined within `step`."""
     if not len(tries):
         return np.empty(0), np.empty(0)
     rows = np.arange(len(tries))
@@ -110,7 +113,7 @@ def minimise_rows(
 def maximise_around(
     function: Callable[[Array, Array], Array], rows: int, samples: int, candidates: int = 4, halvings: int = 8
 ) -> tuple[Array, Array]:
-    """For each row, the angle at which a function of period 360° is greatest, and its value there.
+    """Return the angle at which each row's function of period 360° is greatest, and its value there.
 
     `function` takes flat arrays of rows and angles. The best local maxima among the samples are each refined.
     """
@@ -132,12 +135,12 @@ def maximise_around(
 
 
 def or_none(wanted: Array, values: Array | str) -> Array:
-    """Values where they are wanted, and None elsewhere."""
+    """Return the values where they are wanted, and None elsewhere."""
     return np.where(wanted, values, np.array(None))
 
 
 def number_rows(*keys: Array) -> tuple[Array, Array]:
-    """Number the distinct rows of some columns. Also gives one row of each."""
+    """Number the distinct rows of some columns. Return each row's number, and one row for each number."""
     order = np.lexsort(keys[::-1])
     new = np.ones(len(order), bool)
     new[1:] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)

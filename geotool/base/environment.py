@@ -12,7 +12,7 @@ _GDAL_VARIABLES = ("GDAL_DATA", "GDAL_DRIVER_PATH")
 
 
 def _rasterio_has_own_data() -> bool:
-    """As its wheels have. It is not imported, since that is when it reads the variables."""
+    """Return whether rasterio has its own data, as its wheels do. Importing it would make it read the variables."""
     spec = find_spec("rasterio")
     return bool(spec and spec.origin and (Path(spec.origin).parent / "proj_data" / "proj.db").is_file())
 
@@ -23,7 +23,10 @@ def _conda_share() -> Path | None:
 
 
 def use_own_environment() -> None:
-    """For a process that is ours alone, before it imports anything heavy. Processes that it starts inherit this."""
+    """Clear other programs' variables, in a process that is ours alone and has imported nothing heavy yet.
+
+    Processes that it starts inherit this.
+    """
     os.environ.pop("MPLBACKEND", None)
     os.environ["MATPLOTLIBRC"] = os.devnull
     if _rasterio_has_own_data():

@@ -8,14 +8,14 @@ from geotool.base.messages import Message, template_of
 
 
 class GeotoolError(Exception):
-    """Base of all errors below. The command line prints it and exits with status 2."""
+    """Every error that a user can mend is one of these. The command line prints it and exits with status 2."""
 
     def __init__(self, message: str = "") -> None:
         super().__init__(Message(message))
 
     @property
     def template(self) -> str:
-        """For a front end to spell, or to quote in another message."""
+        """Return the message's template, for a front end to spell or for another message to quote."""
         return template_of(self.args[0])
 
 
@@ -49,7 +49,7 @@ class OutputError(GeotoolError):
 
 
 def refuse_full_disk(error: OSError, source: object) -> None:
-    """For an input that is unpacked in the temporary folder: a full disk there is no fault of the file."""
+    """Name a full temporary folder as the cause when an input cannot be unpacked, since the file is not at fault."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         raise InputError(
             f"{source} cannot be unpacked in the temporary folder: {error.strerror}. Free some space there, or set the"
@@ -58,13 +58,13 @@ def refuse_full_disk(error: OSError, source: object) -> None:
 
 
 def near_match(word: str, known: Iterable[str]) -> str:
-    """A question that names the nearest known word; empty if none is near."""
+    """Return a question that names the nearest known word, or "" if none is near."""
     near = get_close_matches(word, list(known), n=1)
     return f"Did you mean {near[0]!r}?" if near else ""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence naming the nearest known word, or else the choices."""
+    """Return a sentence that names the nearest known word, or else the choices."""
     choices = list(known)
     return near_match(word, choices) or f"Choose from: {', '.join(choices[:40])}{', ...' if len(choices) > 40 else ''}."
 

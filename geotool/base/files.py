@@ -45,10 +45,10 @@ def tracking_files() -> Iterator[FileUse]:
 
 
 def printable_name(name: str) -> str:
-    """A file's name for a page, with a mark for each byte that is not UTF-8."""
+    """Return a file's name for a page, with a mark for each byte that is not UTF-8."""
     return os.fsencode(name).decode("utf-8", "replace")
 
 
 def is_literal(path: Path) -> bool:
-    """pyogrio takes `!` for an archive's mark, cuts at `;`, and needs UTF-8."""
+    """Return whether pyogrio takes a path as it is. It reads `!` as an archive's mark, cuts at `;`, and needs UTF-8."""
     return not NOT_LITERAL.search(str(path.absolute()))

@@ -32,7 +32,7 @@ def _mark(kind: str, name: str, *values: object) -> str:
 
 
 def option(name: str, *values: str | float | EllipsisType | None) -> str:
-    """A parameter of a command, by its declared name. With `...`, a front end shows what kind of value it takes.
+    """Name a command's parameter as it is declared. With `...`, a front end shows what kind of value it takes.
 
     A pair is given as ``"key=value"``. Several pairs go in one call, since Python takes them in one dictionary.
     """
@@ -40,34 +40,34 @@ def option(name: str, *values: str | float | EllipsisType | None) -> str:
 
 
 def setting(key: str, value: str | float | EllipsisType | None = None) -> str:
-    """A setting of the scenario, as ``"section.name"``. With a value, it says how to set it."""
+    """Name a setting of the scenario, as ``"section.name"``. With a value, it says how to set it."""
     return _mark("setting", key, value)
 
 
 def column(name: str) -> str:
-    """One of our own columns, layers or tables."""
+    """Name one of our own columns, layers or tables."""
     return _mark("column", name)
 
 
 def advice(sentences: str) -> str:
-    """What to type next. It is for whoever runs the command, so a page for other readers leaves it out."""
+    """Mark what to type next. It is for whoever runs the command, so a page for other readers leaves it out."""
     return f"{_ADVICE_OPEN}{sentences}{_ADVICE_CLOSE}"
 
 
 def _text(value: str) -> str:
-    """As a string in Python."""
+    """Spell a value as a string in Python."""
     if value == ANY_VALUE:
         return value
     return f'"{value}"' if value.isprintable() and not {"\\", '"'} & set(value) else repr(value)
 
 
 def _literal(value: str) -> str:
-    """As a number in Python if it is one, or else as a string."""
+    """Spell a value as a number in Python if it is one, or else as a string."""
     return value if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", value) else _text(value)
 
 
 class Speller:
-    """Spells for a caller in Python. Other front ends override it."""
+    """This spells names for a caller in Python. Other front ends override it."""
 
     gives_advice = True
     _HOLDERS: Mapping[str, str] = {"out": "save", "formats": "save", "tiles": "save"}
@@ -82,7 +82,7 @@ class Speller:
         return self._argument(name, _text(value) if name in _READ_OPTIONS else _literal(value))
 
     def pairs(self, name: str, pairs: Sequence[str]) -> str:
-        """Several ``"key=value"`` for one parameter."""
+        """Spell several ``"key=value"`` for one parameter."""
         shown = _text if name == "columns" else _literal  # a header is text, even if it is a year
         items = [f"{_text(key)}: {shown(item)}" for key, _, item in (pair.partition("=") for pair in pairs)]
         return self._argument(name, "{" + ", ".join(items) + "}")
@@ -101,7 +101,7 @@ class Speller:
         return f"`{name}`"
 
     def spell(self, text: str) -> str:
-        """A template or a `Message`, in this front end's words."""
+        """Put a template or a `Message` in this front end's words."""
 
         def spelt(mark: re.Match[str]) -> str:
             kind, name, value = mark.groups()
@@ -118,7 +118,7 @@ class Speller:
 
 
 class Message(str):
-    """Text as a caller in Python reads it. It keeps its template, for the other front ends."""
+    """A message is text as a caller in Python reads it. It keeps its template, for the other front ends."""
 
     template: str
 
@@ -129,5 +129,5 @@ class Message(str):
 
 
 def template_of(text: str) -> str:
-    """To use a finished message inside another. Formatting the message itself would fix its spelling."""
+    """Return a message's template, for use inside another. Formatting the message itself would fix its spelling."""
     return text.template if isinstance(text, Message) else text

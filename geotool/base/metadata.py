@@ -26,7 +26,7 @@ def read_metadata(path: Path) -> dict[str, str]:
 
 
 def deleted_columns(path: Path, record: dict[str, str]) -> dict[str, list[str]]:
-    """By layer or table, those deleted or renamed since, as QGIS can. Earlier releases kept no list of columns."""
+    """Return, by layer or table, the columns deleted or renamed since it was saved. Earlier releases kept no list."""
     deleted = {}
     with closing(sqlite3.connect(path)) as database:
         for table, written in json.loads(record.get("columns", "{}")).items():

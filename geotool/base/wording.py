@@ -8,29 +8,32 @@ LEAST_SHOWN_DB = 0.01
 
 
 def figure(value: float, digits: int = 6) -> str:
-    """To that many significant digits, with no exponent and no trailing zero."""
+    """Spell a number to that many significant digits, with no exponent and no trailing zero."""
     return f"{Decimal(f'{value + 0.0:.{digits}g}'):f}"
 
 
 def share(percent: float) -> str:
-    """To a tenth, but never rounded to nothing or to the whole."""
+    """Spell a percentage to a tenth, but never round it to nothing or to the whole."""
     if 99.95 <= percent < 100 - 1e-9:
         return "over 99.9 %"
     return f"{figure(percent, 2) if percent < 0.1 else figure(round(percent, 1))} %"
 
 
 def excess(excess_db: float, sign: str = "", decimals: int = 1) -> str:
-    """A small one gets a second decimal, and one over the limit never reads as zero. `sign` may be "+"."""
+    """Spell an excess.
+
+    A small one gets a second decimal, and one over the limit never reads as zero. `sign` may be "+".
+    """
     return _decibels(max(excess_db, LEAST_SHOWN_DB) if excess_db > 0 else excess_db, sign, decimals)
 
 
 def margin(margin_db: float, sign: str = "") -> str:
-    """As `excess`, for a figure that fails when it is negative."""
+    """Spell a figure that fails when it is negative, as `excess` does."""
     return _decibels(min(margin_db, -LEAST_SHOWN_DB) if margin_db < 0 else margin_db, sign, 1)
 
 
 def over_or_under(excess_db: float) -> str:
-    """As in "3.2 dB over" or "0.04 dB under"."""
+    """Spell an excess as "3.2 dB over" or "0.04 dB under"."""
     return f"{excess(excess_db)} over" if excess_db > 0 else f"{margin(-excess_db)} under"
 
 
@@ -49,14 +52,14 @@ def counted(count: float, one: str, many: str = "") -> str:
 
 
 def some_of(some: int, count: int, one: str) -> str:
-    """As in "2 of 5 positions" or "none of 5 positions", but "the only position" or "no position" of one."""
+    """Say "2 of 5 positions" or "none of 5 positions", but "the only position" or "no position" if there is one."""
     if count <= 1:
         return f"the only {one}" if some else f"no {one}"
     return f"{f'{some:,}' if some else 'none'} of {counted(count, one)}"
 
 
 def when(condition: object, *items: T) -> list[T]:
-    """Warnings or figures that stand only under a condition."""
+    """Return these warnings or figures if the condition holds, and none otherwise."""
     return list(items) if condition else []
 
 

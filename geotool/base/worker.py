@@ -15,7 +15,7 @@ _BINARY = (".npz", ".tif")
 
 
 def digest(package: Path) -> str:
-    """Of the code and data that figures depend on. Line ends, caches and editors' leavings do not count."""
+    """Hash the code and data that figures depend on. Line ends, caches and editors' leavings do not count."""
     files = {path.relative_to(package).as_posix(): path for path in package.rglob("*")}
     total = hashlib.sha256()
     for name, path in sorted(files.items()):
@@ -29,19 +29,22 @@ def digest(package: Path) -> str:
 
 @cache
 def identity() -> str:
-    """Kept from its first use, since a running worker keeps its old code when the files are upgraded."""
+    """Name this version and code.
+
+    It is cached, since a running worker keeps its old code when the files are upgraded.
+    """
     return f"geotool {__version__} (code {digest(_PACKAGE)})"
 
 
 def run_if_same(expected: str, task: bytes) -> tuple[str, bytes | None]:
-    """This geotool's identity, and the task's result. The task is not even unpacked by another geotool."""
+    """Return this geotool's identity, and the task's result. Another geotool does not even unpack the task."""
     if identity() != expected:
         return identity(), None
     return identity(), pickle.dumps(pickle.loads(task)())
 
 
 def sealed(function: Callable[..., Any], *arguments: object) -> bytes:
-    """A call that `pickle.loads` makes.
+    """Pack a call so that `pickle.loads` makes it.
 
     Dask then sees only bytes and the standard library. So the scheduler needs no geotool, and a worker that has none
     gives an ordinary ImportError.

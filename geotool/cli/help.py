@@ -32,7 +32,7 @@ class Commands(TyperGroup):
 
 
 def _sections(command: Command) -> dict[str, list[str]]:
-    """The names of the parameters under each heading. A name stands under the first that has it."""
+    """Return the names of the parameters under each heading. A name stands under the first that has it."""
     bundles = [*(each for each in command.arguments.values() if isinstance(each, Bundle)), OUTPUT]
     bundled = {bundle.title: [each.name for each in bundle.members.values()] for bundle in bundles}
     shared = {name for names in bundled.values() for name in names}

@@ -34,7 +34,7 @@ def help_text(parameter: Parameter) -> str:
 
 
 def argument_name(parameter: Parameter) -> str:
-    """Of a parameter that is given by its position."""
+    """Return the name that help shows for a parameter that is given by its position."""
     return parameter.placeholder or parameter.name.upper()
 
 
@@ -58,7 +58,7 @@ def _for_typer(parameter: Parameter) -> inspect.Parameter:
 
 
 def taking(parameters: Sequence[Parameter], action: Callable[[dict[str, Any]], None]) -> Callable[..., None]:
-    """A function that Typer reads as having these parameters. It passes all their values to `action`."""
+    """Return a function that Typer reads as having these parameters. It passes all their values to `action`."""
 
     def callback(**given: Any) -> None:
         action(given)

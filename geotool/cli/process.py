@@ -21,7 +21,7 @@ from geotool.cli.terminal import complain
 
 
 class _Forgiving:
-    """A stream whose reader may go away, as `head` does. The command then ends with its own status."""
+    """This wraps a stream whose reader may go away, as `head` does. The command then ends with its own status."""
 
     def __init__(self, stream: Any) -> None:
         self.stream = stream

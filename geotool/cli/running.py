@@ -85,7 +85,7 @@ def _scenario(given: Mapping[str, Any], shortcuts: Sequence[Parameter], fixed: M
 
 
 def _bundled(bundle: Bundle, given: Mapping[str, Any]) -> Any:
-    """The object that holds a bundle's members. None if none is given."""
+    """Return the object that holds a bundle's members, or None if none is given."""
     values = {member: given[parameter.name] for member, parameter in bundle.members.items()}
     values = {member: value for member, value in values.items() if value not in (None, {}) and value is not False}
     if not values or bundle.holder is None:

@@ -57,7 +57,7 @@ class FlagSpeller(Speller):
 
 
 class LabelSpeller(FlagSpeller):
-    """For the QGIS plugin, whose dialogs show each parameter under its label."""
+    """This speller serves the QGIS plugin, whose dialogs show each parameter under its label."""
 
     def option(self, name: str, value: str | None) -> str:
         label = f"“{self._parameter(name).label}”"

@@ -20,7 +20,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Surface:
-    """Values over a grid, filled by class."""
+    """A surface holds values over a grid, which are filled by class."""
 
     x: Array
     y: Array

@@ -10,7 +10,7 @@ LOCAL_DEG = 60
 
 
 def extent_of(shapes: Array) -> tuple[float, float, float, float]:
-    """West, south, east and north, with a rim. East passes 180 across the antimeridian."""
+    """Return the west, south, east and north of some shapes, with a rim. East passes 180 across the antimeridian."""
     lon, lat = shapely.get_coordinates(shapes).T
     if np.ptp(lon) > 180 and np.ptp(lon % 360) < LOCAL_DEG:
         lon = lon % 360

@@ -88,7 +88,7 @@ def _with_unit(text: str, column: str) -> str:
 
 
 def words(column: str) -> str:
-    """The name itself, for use in a sentence: `eirp_excess_db` gives "e.i.r.p. excess (dB)"."""
+    """Spell a name for use in a sentence: `eirp_excess_db` gives "e.i.r.p. excess (dB)"."""
     if column.endswith(_OWN_COPY):
         return f"{words(column.removesuffix(_OWN_COPY))}, as given"
     stem = column.removesuffix("_lon_deg" if is_position(column) else _unit_ending(column))
@@ -96,7 +96,7 @@ def words(column: str) -> str:
 
 
 def setting_words(key: str) -> str:
-    """A setting, given as ``"section.name"``, as a sentence names it."""
+    """Spell a setting, given as ``"section.name"``, for use in a sentence."""
     return _SETTING_WORDS.get(key) or f"the setting “{words(key.partition('.')[2])}”"
 
 
@@ -106,13 +106,13 @@ def capitalised(column: str) -> str:
 
 
 def heading(column: str, own: Mapping[str, str] | None = None) -> str:
-    """What the column means: `eirp_excess_db` gives "Excess over the limit (dB)". A user's column keeps its words."""
+    """Say what a column means: `eirp_excess_db` gives "Excess over the limit (dB)". A user's column keeps its words."""
     text = (own or {}).get(column) or HEADINGS.get(column)
     return _with_unit(text, column) if text else capitalised(column)
 
 
 def is_quantity(column: str) -> bool:
-    """Any other number may be a user's id, code or year, and gets no thousands separator."""
+    """Return whether a column gets thousands separators. Any other number may be a user's id, code or year."""
     return has_unit(column) or column in _COUNTS
 
 
@@ -121,7 +121,7 @@ def is_share(column: str) -> bool:
 
 
 def decimals(column: str) -> int:
-    """The most that are shown, unless a value would vanish."""
+    """Return the most decimals that are shown, unless a value would vanish."""
     if is_position(column):
         return 3
     if column.endswith("_ghz") or _is_coordinate(column):
@@ -146,7 +146,7 @@ def _significant(values: Array, digits: int) -> Array:
 
 
 def is_over(column: str, values: Array) -> Array:
-    """Where an excess, a margin or a back-off tells of a limit that is exceeded."""
+    """Return where an excess, a margin or a back-off tells of a limit that is exceeded."""
     if re.search(r"(excess|backoff)_(\w+_)?db(_|$)", column):
         return np.asarray(values > 0)
     if re.search(r"margin_(\w+_)?db(_|$)", column):
@@ -155,7 +155,7 @@ def is_over(column: str, values: Array) -> Array:
 
 
 def rounded(column: str, values: Array) -> Array:
-    """As they are shown. Only a level in decibels is ever rounded to zero, and never one over its limit."""
+    """Round values as they are shown. Only a level in decibels is rounded to zero, and never one over its limit."""
     shown = np.round(values, decimals(column))
     if not is_quantity(column) and not _is_coordinate(column):
         shown = np.where(np.round(values, _TYPED_DECIMALS) == values, values, shown)

@@ -7,7 +7,7 @@ from geotool.base.arrays import Array
 
 
 class Figure(NamedTuple):
-    """One raster's value in a cell."""
+    """A figure is one raster's value in a cell."""
 
     raster: str
     label: str
@@ -17,7 +17,7 @@ class Figure(NamedTuple):
 
 
 class CellKind(NamedTuple):
-    """What all the cells of one feature have in common."""
+    """This holds what all the cells of one feature have in common."""
 
     category: str  # in the layer's style
     heading: str
@@ -26,7 +26,7 @@ class CellKind(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """A relay satellite at one place, and the sources that matter to the cells whose room it sets."""
+    """A moment is a relay satellite at one place, with the sources that matter to the cells whose room it sets."""
 
     name: str
     xyz_km: Array
@@ -36,7 +36,7 @@ class Moment(NamedTuple):
 
 @dataclass(frozen=True)
 class RoomUsers:
-    """Enough for the page to point a satellite's beam at a cell, and see who is in it."""
+    """This holds enough for the page to point a satellite's beam at a cell, and see who is in it."""
 
     kind: str  # "cities" or "stations"
     moment: Array  # for each cell, an index into `moments`, or -1

@@ -21,7 +21,7 @@ HILLSHADE = "hillshade"  # the raster that pictures the user's terrain, under al
 
 @dataclass(frozen=True)
 class Raster:
-    """A north-up grid in EPSG:4326, NaN where it has no value. `bounds` is west, south, east, north."""
+    """A raster is a north-up grid in EPSG:4326, with NaN for no value. `bounds` is west, south, east and north."""
 
     values: Array
     bounds: tuple[float, float, float, float]
@@ -31,7 +31,7 @@ class Raster:
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class Result:
-    """A study's answer, as data alone. `geotool.Result` extends it with the methods that write it."""
+    """A result is a study's answer, as data alone. `geotool.Result` extends it with the methods that write it."""
 
     command: str
     scenario: Scenario
@@ -49,7 +49,7 @@ class Result:
     deleted_columns: dict[str, list[str]] = field(default_factory=dict)  # from its file, by layer or table
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        """A layer or a table."""
+        """Return a layer or a table."""
         frames = self.layers | self.tables
         if name not in frames:
             raise KeyError(f"There is no layer or table {name!r}. {suggestion(name, frames)}")
@@ -61,13 +61,13 @@ class Result:
 
 
 def plain_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows as plain Python values for a summary, with None for NULL."""
+    """Return rows as plain Python values for a summary, with None for NULL."""
     rows = pd.DataFrame(frame).drop(columns="geometry", errors="ignore").astype(object)
     return list(rows.where(rows.notna(), None).to_dict("records"))
 
 
 def listed_rows(result: Result, listing: Listing) -> pd.DataFrame:
-    """All rows of a listing, worst first."""
+    """Return all rows of a listing, worst first."""
     rows = result[listing.source]
     if listing.where:
         rows = rows[rows[listing.where[0]] == listing.where[1]]
@@ -82,7 +82,7 @@ _VERDICT_ORDER = {"fail": 0, "unknown": 1, "pass": 2}
 
 
 def worst_first(result: Result, name: str) -> pd.DataFrame:
-    """A layer or table, by its verdict and then by the figure that colours or ranks it."""
+    """Sort a layer or table by its verdict, and then by the figure that colours or ranks it."""
     frame = result[name]
     style = result.view.styles.get(name)
     verdicts = result.view.verdicts.get(name)
@@ -102,7 +102,7 @@ def worst_first(result: Result, name: str) -> pd.DataFrame:
 
 
 def beyond_classes(style: Style) -> list[int]:
-    """The classes in the colours of a broken limit. Among categories, the palest is only a caution."""
+    """Return the classes in the colours of a broken limit. Among categories, the palest is only a caution."""
     if all(item.colour in BEYOND for item in style.classes):
         return []
     colours = BEYOND[1:] if style.categorical else BEYOND
@@ -110,7 +110,7 @@ def beyond_classes(style: Style) -> list[int]:
 
 
 def failing(result: Result, name: str, rows: pd.DataFrame) -> Array:
-    """Which of these rows of a layer or table are beyond their limit."""
+    """Return which of these rows of a layer or table are beyond their limit."""
     style = result.view.styles.get(name)
     verdicts = result.view.verdicts.get(name)
     if verdicts and (not style or style.column == verdicts.column):

@@ -20,7 +20,7 @@ def messages_of(result: Result) -> list[str]:
 
 
 def templates_of(result: Result) -> dict[str, str]:
-    """By plain text. A message that names nothing needs none."""
+    """Return the messages' templates by their plain text. A message that names nothing needs none."""
     return {str(text): template_of(text) for text in messages_of(result) if template_of(text) != text}
 
 

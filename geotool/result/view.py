@@ -23,7 +23,7 @@ POSITION_COLUMN = "drs_lon_deg"  # in any layer or table whose rows each belong 
 
 @dataclass(frozen=True)
 class Class:
-    """One legend entry: the values above the previous class and up to `upper`, or one `category`."""
+    """A class is one legend entry: the values above the previous class and up to `upper`, or one `category`."""
 
     label: str
     colour: str
@@ -34,7 +34,7 @@ class Class:
 
 @dataclass(frozen=True)
 class Sentence:
-    """An answer about one row. It holds where `column` passes the tests given, and all that it quotes has a value.
+    """A sentence answers for one row. It holds where `column` passes the tests, and all that it quotes has a value.
 
     In `text`, `{name}` is that column's value, `{name:size}` drops its sign, and `{name:hub/hubs}` counts with it.
     """
@@ -48,7 +48,7 @@ class Sentence:
 
 @dataclass(frozen=True)
 class Popup:
-    """What a feature says on the web map: an answer, then a few figures. Its other columns open on request."""
+    """A popup gives a feature's answer on the web map, then a few figures. Its other columns open on request."""
 
     answers: tuple[Sentence, ...] = ()  # the first that holds is shown
     figures: tuple[str, ...] = ()
@@ -59,7 +59,7 @@ class Popup:
 
 @dataclass(frozen=True)
 class Arrows:
-    """Which points get an arrow on the still map, and where it points."""
+    """This says which points get an arrow on the still map, and where it points."""
 
     label: str
     azimuth: str  # the column, in degrees from north
@@ -69,7 +69,7 @@ class Arrows:
 
 @dataclass(frozen=True)
 class Style:
-    """The look of a layer or a raster. Layers are drawn in the order declared, the first on top."""
+    """A style is the look of a layer or a raster. Layers are drawn in the order declared, the first on top."""
 
     title: str
     classes: tuple[Class, ...]
@@ -96,14 +96,14 @@ class Style:
         return self.classes[0].category is not None
 
     def classes_of(self, frame: Any) -> Array:
-        """`classify` for the rows of a layer."""
+        """Return the index of the class of each row of a layer, or -1 for NULL."""
         if self.column is None:
             return np.zeros(len(frame), int)
         values = frame[self.column]
         return self.classify(values.to_numpy() if self.categorical else values.to_numpy(float, na_value=np.nan))
 
     def classify(self, values: Array) -> Array:
-        """The index of each value's class, or -1 for NULL."""
+        """Return the index of each value's class, or -1 for NULL."""
         if self.categorical:
             order = {item.category: index for index, item in enumerate(self.classes)}
             return np.array([order.get(value, -1) for value in values], dtype=int)
@@ -115,7 +115,7 @@ class Style:
 
 @dataclass(frozen=True)
 class Listing:
-    """Rows of a layer or table, worst first, as the terminal prints them and the map lists them."""
+    """A listing is the rows of a layer or table, worst first, as the terminal prints them and the map lists them."""
 
     title: str
     source: str
@@ -130,7 +130,7 @@ class Listing:
 
 @dataclass(frozen=True)
 class Details:
-    """Rows of `source` that belong to a feature of `layer`, shown when it is clicked."""
+    """Details are the rows of `source` that belong to a feature of `layer`. They show when it is clicked."""
 
     layer: str
     source: str
@@ -142,7 +142,7 @@ class Details:
 
 @dataclass(frozen=True)
 class Budgets:
-    """The terms of the levels that features of `layer` give. They open from a popup, and stand in the report.
+    """Budgets hold the terms of the levels that features of `layer` give. Popups and the report show them.
 
     The table `source` has `key`, `toward` (the receiver, in words), `term`, `value_db` and `clause`. A feature has a
     budget for each value of `toward`, or none, and each budget's rows stand together.
@@ -159,7 +159,7 @@ class Budgets:
 
 @dataclass(frozen=True)
 class Profiles:
-    """The ground under the paths that features of `layers` stand for. It is drawn in a popup, and in the report.
+    """This names the ground under the paths that features of `layers` stand for. Popups and the report draw it.
 
     The table `source` has `key`, `distance_km`, `ground_m`, `cover_m`, `bulge_m` and, at both ends, `antenna_m`.
     """
@@ -172,7 +172,7 @@ class Profiles:
 
 @dataclass(frozen=True)
 class Parts:
-    """A report that goes to someone else: its lists come first, and then a part for every feature of `layer`.
+    """This lays out a report for someone else: its lists come first, and then a part for every feature of `layer`.
 
     A part has the feature's `answer` and `facts`, its first rows of `source`, and its budget and profile.
     """
@@ -189,7 +189,7 @@ class Parts:
 
 @dataclass(frozen=True)
 class Verdicts:
-    """The columns by which the rows of a layer or table pass or fail."""
+    """This names the columns by which the rows of a layer or table pass or fail."""
 
     column: str  # it holds "fail", "unknown", "pass" or "not_applicable"
     margin: str | None = None  # it ranks the rows that have the same verdict, the least first
@@ -198,7 +198,7 @@ class Verdicts:
 
 @dataclass(frozen=True)
 class Cases:
-    """What a report says of each failing feature of `layer`: its `facts`, and its failing rows of `source`."""
+    """A report gives a case for each failing feature of `layer`: its `facts`, and its failing rows of `source`."""
 
     title: str
     layer: str
@@ -213,7 +213,7 @@ class Cases:
 
 @dataclass(frozen=True)
 class StatedLimits:
-    """What a study leaves out or cannot confirm, in sentences for the record of its result."""
+    """These sentences say what a study leaves out or cannot confirm, for the record of its result."""
 
     always: tuple[str, ...] = ()
     without_terrain: tuple[str, ...] = ()
@@ -251,7 +251,7 @@ def plain(label: str, colour: str, radius_px: float = 3.0) -> tuple[Class, ...]:
 
 
 def graded(breaks: Sequence[float], unit: str, colours: Sequence[str] = ONE_HUE) -> tuple[Class, ...]:
-    """Classes between rising breaks, open at both ends."""
+    """Return the classes between rising breaks, open at both ends."""
     ends = [figure(value) for value in breaks]
     after = unit if unit == "°" else f" {unit}"
     lowest = f"{ends[0]}{after} or less" if breaks[0] < 0 else f"up to {ends[0]}{after}"
@@ -264,7 +264,7 @@ def graded(breaks: Sequence[float], unit: str, colours: Sequence[str] = ONE_HUE)
 
 
 def _from_the_limit(steps_db: Sequence[float], worst: Literal["high", "low"]) -> list[str]:
-    """The labels of an excess or a margin, which say the side of the limit in words and not by a sign."""
+    """Return the labels of an excess or a margin, which say the side of the limit in words and not by a sign."""
 
     def outward(sizes_db: list[float], side: str) -> list[str]:
         ends = [figure(size) for size in sorted(sizes_db)]
@@ -282,7 +282,7 @@ def _from_the_limit(steps_db: Sequence[float], worst: Literal["high", "low"]) ->
 def around_limit(
     limit: float, steps: Sequence[float], unit: str, worst: Literal["high", "low"] = "high", light_first: bool = False
 ) -> tuple[Class, ...]:
-    """Classes that change from blue to orange at the limit. `steps` rise, and include 0 for the limit."""
+    """Return classes that change from blue to orange at the limit. `steps` rise, and include 0 for the limit."""
     below = list(steps).index(0) + 1
     above = len(steps) + 1 - below
     lower, upper = (WITHIN, BEYOND) if worst == "high" else (BEYOND, WITHIN)

@@ -26,7 +26,7 @@ class Basemap(NamedTuple):
 
 
 def extent(result: Result) -> tuple[float, float, float, float]:
-    """West, south, east and north of what a result is about. East passes 180 across the antimeridian."""
+    """Return the west, south, east and north of a result's subject. East passes 180 across the antimeridian."""
     if result.view.extent:
         return result.view.extent
     first = next((result.layers[name] for name in result.view.styles if len(result.layers.get(name, ()))), None)
@@ -34,7 +34,7 @@ def extent(result: Result) -> tuple[float, float, float, float]:
 
 
 def surroundings(result: Result) -> tuple[float, float, float, float]:
-    """The extent, and what a window of another shape shows around it."""
+    """Return the extent, with what a window of another shape shows around it."""
     west, south, east, north = extent(result)
     shrink = max(float(np.cos(np.radians((south + north) / 2))), 0.05)
     pad_deg = max(0.4 * (east - west) * shrink, 0.4 * (north - south), 0.1)
@@ -43,7 +43,7 @@ def surroundings(result: Result) -> tuple[float, float, float, float]:
 
 
 def landmarks(result: Result) -> list[tuple[str, float, float]]:
-    """The largest places of a regional map, no two crowding each other, to find one's way by."""
+    """Return the largest places of a regional map, no two crowding each other, to find one's way by."""
     west, south, east, north = extent(result)
     if east - west >= LOCAL_DEG:
         return []
@@ -68,7 +68,7 @@ def _tiles_of(shapes: Array) -> Array:
 
 
 def _close_up_points(result: Result) -> Array:
-    """The longitude and latitude of each point on which readers will zoom in."""
+    """Return the longitude and latitude of each point on which readers will zoom in."""
     layers = [
         result.layers[name] for name, style in result.view.styles.items() if style.close_up and name in result.layers
     ]
@@ -76,7 +76,7 @@ def _close_up_points(result: Result) -> Array:
 
 
 def _detailed(result: Result) -> Array:
-    """Boxes around what one zooms in on: the whole of a regional map, or the close-up points of a wider one."""
+    """Return boxes around what one zooms in on: all of a regional map, or the close-up points of a wider one."""
     west, south, east, north = extent(result)
     if east - west < _CONTINENT_DEG:
         if east - west < LOCAL_DEG:
@@ -90,7 +90,7 @@ def _detailed(result: Result) -> Array:
 
 
 def _within(name: str, boxes: Array) -> Array:
-    """Those of the bundled shapes that reach into a box."""
+    """Return the bundled shapes that reach into a box."""
     if not len(boxes):
         return boxes
     found = bundled.index(name).query(boxes, "intersects")[1]
@@ -122,6 +122,6 @@ def basemap(result: Result) -> Basemap:
 
 
 def scale_bar_length(longest: float) -> float:
-    """The greatest 1, 2 or 5 times a power of ten that is no longer."""
+    """Return the greatest 1, 2 or 5 times a power of ten that is at most `longest`."""
     power = 10 ** np.floor(np.log10(longest))
     return float(max(step * power for step in (1, 2, 5) if step * power <= longest))

@@ -24,7 +24,7 @@ _CJK_FONTS = (
 
 @cache
 def font_families() -> list[str]:
-    """matplotlib's own font, and then the system's for Chinese, Japanese and Korean."""
+    """Return matplotlib's own font, and then the system's for Chinese, Japanese and Korean."""
     load_matplotlib()
     from matplotlib.font_manager import fontManager
 
@@ -33,7 +33,7 @@ def font_families() -> list[str]:
 
 
 def plain_text(text: str) -> str:
-    """Dollar signs would start a formula, and a legend skips what starts with an underscore."""
+    """Escape dollar signs, which would start a formula, and a first underscore, which a legend would skip."""
     return ("\u2009" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 

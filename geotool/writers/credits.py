@@ -7,7 +7,7 @@ BASEMAP_CREDIT = "Basemap: Natural Earth. Its boundaries and names imply no posi
 
 
 def made_by(result: Result) -> str:
-    """A result of the first release has no date."""
+    """Say when and by which version a result was made. A result of the first release has no date."""
     if result.record is None:
         return f"Made with geotool {__version__}."
     day = result.record.made_utc.partition("T")[0]

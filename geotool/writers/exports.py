@@ -22,13 +22,13 @@ _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 
 def _as_text(value: Any) -> Any:
-    """A leading apostrophe stops a spreadsheet from taking text for a formula."""
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
     risky = isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value)
     return f"'{value}" if risky else value
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
-    """UTF-8 with a mark, which Excel needs. Points get `lat` and `lon`; other shapes get `wkt`."""
+    """Write UTF-8 with a byte-order mark, which Excel needs. Points get `lat` and `lon`; other shapes get `wkt`."""
     table = pd.DataFrame(frame)
     if isinstance(frame, gpd.GeoDataFrame):
         shapes = table.pop("geometry").array
@@ -45,7 +45,7 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 
 
 def write_geojson(path: Path, layer: gpd.GeoDataFrame) -> None:
-    """Through memory, since GDAL does not report every failed write."""
+    """Write through memory, since GDAL does not report every failed write."""
     written = io.BytesIO()
     pyogrio.write_dataframe(layer, written, path.stem, "GeoJSON", layer_options={"RFC7946": "YES"})
     path.write_bytes(written.getbuffer())
@@ -69,7 +69,7 @@ def _add_shape(parent: Element, shape: Any) -> None:
 
 
 def write_kml(path: Path, layer: gpd.GeoDataFrame, style: Style) -> None:
-    """Not through GDAL, which reads columns like `altitudeMode` or `icon` as commands, and drops the colours."""
+    """Write KML without GDAL, which reads columns like `altitudeMode` or `icon` as commands, and drops the colours."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     SubElement(document, "name").text = style.title

@@ -46,7 +46,7 @@ def _still_kinds(formats: Sequence[str]) -> list[str]:
 
 
 def _warn_of_no_map(result: Result, formats: Sequence[str]) -> None:
-    """Not an error, which would come after the study and lose it."""
+    """Warn that no still map could be drawn. An error would come after the study, and lose it."""
     instead = f"{option('formats', 'report')} gives its tables and charts on a page that a browser prints as PDF."
     message = Message(
         f"This result of {result.command} has nothing to put on a map, so no still map was written. {advice(instead)}"
@@ -83,7 +83,7 @@ def _refuse_foreign(package: Path, command: str) -> None:
 
 
 def check_destination(out: Path, command: str, overwrite: bool, formats: Sequence[str], tiles: str | None) -> None:
-    """What can be refused before the study is computed."""
+    """Refuse what can be refused before the study is computed."""
     _formats(formats)
     tile_source(tiles)
     if out.suffix.lower() in (".gpkg", ".html", ".qgz", ".csv") and not os.path.isdir(out):  # noqa: PTH112 (it never raises)
@@ -113,7 +113,7 @@ def _checksum(path: Path) -> int:
 
 
 def _stale(out: Path, command: str) -> list[str]:
-    """The files of the last run that nobody has changed since. Exports stay: they may be someone's input."""
+    """Return the files of the last run that nobody has changed since. Exports stay: they may be someone's input."""
     try:
         listed = json.loads(read_metadata(out / f"{command}.gpkg")["files"])
     except GeotoolError:

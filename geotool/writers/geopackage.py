@@ -35,7 +35,7 @@ _STYLE_COLUMNS = (
 
 @contextmanager
 def _as_system_error(path: Path) -> Iterator[None]:
-    """GDAL and SQLite quote their SQL, and hide the system's reason. A write of our own finds that."""
+    """Find the system's reason for a failure by a write of our own. GDAL and SQLite hide it, and quote their SQL."""
     try:
         yield
     except _DATABASE_ERRORS as error:
@@ -56,7 +56,7 @@ def _add_table(database: sqlite3.Connection, name: str, columns: str, rows: list
 
 
 def _prove_whole(database: sqlite3.Connection, frames: Mapping[str, pd.DataFrame]) -> None:
-    """GDAL reports some failed writes only as warnings, and leaves a table or its index short."""
+    """Count the rows of each table and its index, since GDAL reports some failed writes only as warnings."""
     for name, frame in frames.items():
         expected = {name: len(frame)}
         if isinstance(frame, gpd.GeoDataFrame):
@@ -100,7 +100,7 @@ def _suits_arrow(frame: pd.DataFrame) -> bool:
 def _write_layers(
     path: Path, frames: Mapping[str, pd.DataFrame], styles: Mapping[str, Style], headings: dict[str, str] | None
 ) -> None:
-    """Version 1.2, which older QGIS opens without a warning."""
+    """Write a GeoPackage of version 1.2, which older QGIS opens without a warning."""
     styled: list[tuple[object, ...]] = []
     for name, frame in frames.items():
         options: dict[str, object] = {}
@@ -125,7 +125,7 @@ def _write_layers(
 
 
 def write_metadata(path: Path, result: Result, files: Mapping[str, int]) -> None:
-    """`files` names the other outputs, with their checksums."""
+    """Add the record of how a result was made. `files` names the other outputs, with their checksums."""
     rasters = {name: {"unit": raster.unit, "style": asdict(raster.style)} for name, raster in result.rasters.items()}
     charts = {name: {"title": chart.title, "drs_lon_deg": chart.drs_lon_deg} for name, chart in result.charts.items()}
     as_json = {

@@ -12,7 +12,7 @@ _lock = threading.RLock()  # the settings are global, so two threads would resto
 
 
 def load_matplotlib() -> None:
-    """Its import fails if MPLBACKEND names a backend that is not installed, as Jupyter's may not be. We use none."""
+    """Import matplotlib, even if MPLBACKEND names a backend that is not installed, as Jupyter's may not be."""
     with _lock:
         if "matplotlib" in sys.modules or not os.environ.get("MPLBACKEND"):
             return
@@ -27,7 +27,7 @@ def load_matplotlib() -> None:
 
 @contextmanager
 def default_style(settings: Mapping[str, Any]) -> Iterator[None]:
-    """matplotlib's defaults and `settings`, in place of the user's matplotlibrc and rcParams."""
+    """Use matplotlib's defaults and `settings`, in place of the user's matplotlibrc and rcParams."""
     load_matplotlib()
     import matplotlib.style
 

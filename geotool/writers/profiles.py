@@ -60,7 +60,7 @@ def _sketch(points: pd.DataFrame) -> dict[str, str]:
 
 
 def sketches(result: Result, keys: Array) -> dict[int, dict[str, str]]:
-    """What fills the frame, for each of these keys that has a profile."""
+    """Return the values that fill the frame, for each of these keys that has a profile."""
     profiles = result.view.profiles
     if not profiles or profiles.source not in result.tables:
         return {}

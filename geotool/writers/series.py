@@ -19,7 +19,7 @@ _ROW = "%.12g,%.10g,%.5f,%.5f,%.3f"
 
 @contextmanager
 def series_file(path: Path, overwrite: bool, epoch: datetime | None) -> Iterator[Callable[[Array], None]]:
-    """Gives a function that takes rows of the five columns. A level that does not exist is left empty."""
+    """Yield a function that takes rows of the five columns. A level that does not exist is left empty."""
     refuse_inputs([path])
     if path.suffix.lower() == ".gpkg":
         raise OutputError(f"{option('series')} writes a CSV file, not {path.name}. Give a name that ends in .csv.")

@@ -51,7 +51,7 @@ def refuse_existing(paths: Iterable[Path]) -> None:
 
 
 def _identity(path: Path) -> object:
-    """The same for every name of one file."""
+    """Return a value that is the same for every name of one file."""
     try:
         status = path.stat()
     except OSError:
@@ -169,14 +169,14 @@ def together() -> Iterator[_Delivery]:
 
 
 def _flush(path: Path) -> None:
-    """Some file systems report a full disk only now."""
+    """Force a file on to the disk. Some file systems report a full disk only now."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
 
 
 @contextmanager
 def staged(folder: Path, stale: Iterable[str] = (), inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """A folder to write in. On success its files replace those of `folder`, and the `stale` ones go."""
+    """Yield a folder to write in. On success its files replace those of `folder`, and the `stale` ones go."""
     inputs = list(inputs)
     with together() as delivery, _writing(folder):
         require_folder(folder)

@@ -53,7 +53,7 @@ class SurfaceFrame:
         return artists
 
     def draw(self, chart: Chart, surface: Surface) -> Any:
-        """Its pixels."""
+        """Draw a chart in this frame, and return its pixels."""
         self.canvas.restore_region(self.empty)
         for artist in self._artists(chart, surface):
             self.figure.draw_artist(artist)

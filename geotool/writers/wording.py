@@ -11,7 +11,7 @@ _OPENING_NAME = re.compile(r"(^|(?<!\.[a-z])\. )the ")
 
 
 class PageSpeller(Speller):
-    """Leaves advice out, and puts options, settings and columns in words."""
+    """This speller leaves advice out, and puts options, settings and columns in words."""
 
     gives_advice = False
 
@@ -31,14 +31,14 @@ class PageSpeller(Speller):
 
 
 def for_page(text: str) -> str:
-    """A message as a page shows it. One that is all advice is left empty."""
+    """Return a message as a page shows it. One that is all advice is left empty."""
     shown = PageSpeller().spell(text)
     # A sentence may open with a name, which is spelt in lower case.
     return _OPENING_NAME.sub(lambda found: found[1] + "The ", shown) if shown != template_of(text) else shown
 
 
 def page_messages(texts: Iterable[str]) -> list[str]:
-    """Those of the notes or warnings that say something to a page's reader."""
+    """Return the notes or warnings that say something to a page's reader."""
     return [shown for text in texts if (shown := for_page(text))]
 
 

@@ -64,7 +64,7 @@ def _number_format(name: str, values: pd.Series) -> str:
 
 
 def _formats_near_zero(name: str, values: pd.Series) -> dict[int, str]:
-    """By row, where the column's own format would show a failure as zero, or zero with a minus sign."""
+    """Return a format for each row where the column's own would show a failure as zero, or zero with a minus sign."""
     if values.dtype.kind != "f" or not labels.has_unit(name) or labels.is_share(name):
         return {}
     numbers = values.to_numpy(float, na_value=np.nan)
@@ -77,7 +77,7 @@ def _formats_near_zero(name: str, values: pd.Series) -> dict[int, str]:
 
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:
-    """Never `write`, which takes text for a formula or a link."""
+    """Write a value by its type. XlsxWriter's own `write` would take text for a formula or a link."""
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value, look)
     elif isinstance(value, int | float) and abs(value) < (_EXACT_INTEGERS if isinstance(value, int) else np.inf):
@@ -145,7 +145,7 @@ def _summary_sections(result: Result) -> Iterator[tuple[str, list[tuple[str, str
 
 
 def _height_pt(texts: tuple[str, str]) -> int:
-    """LibreOffice does not always grow a row to fit its wrapped text."""
+    """Return the height of a row of wrapped text, since LibreOffice does not always grow a row to fit."""
     lines = (len(textwrap.wrap(text, width)) for text, width in zip(texts, _SUMMARY_WIDTHS, strict=True))
     return min(max(1, *lines) * _LINE_PT, _TALLEST_ROW_PT)
 

@@ -44,7 +44,7 @@ def base_style(name: str, result: Result) -> Style:
 
 
 def places(result: Result) -> gpd.GeoDataFrame:
-    """The landmarks that the result's own layers do not name."""
+    """Return the landmarks that the result's own layers do not name."""
     found = landmarks(result)
     for name, frame in result.layers.items():
         style = result.view.styles[name]

@@ -23,7 +23,7 @@ def add_aliases(target: Element, frame: pd.DataFrame, headings: dict[str, str] |
 
 
 def relations(result: Result) -> list[Details]:
-    """The view's details and cases whose rows the result holds. Where both join the same rows, the details serve."""
+    """Return the details and cases whose rows the result holds. Where both join the same rows, the details serve."""
     details = result.view.details
     cases = result.view.cases
     frames = result.layers | result.tables
@@ -41,7 +41,7 @@ def relations(result: Result) -> list[Details]:
 
 
 def add_relation(parent: Element, relation: Details, layer_id: str, source_id: str) -> str:
-    """Gives its id."""
+    """Add a relation between two layers, and return its id."""
     key = f"{layer_id}_{source_id}"
     ends = {"referencedLayer": layer_id, "referencingLayer": source_id}
     element = SubElement(parent, "relation", ends, id=key, name=relation.title, strength="Association")
@@ -50,7 +50,7 @@ def add_relation(parent: Element, relation: Details, layer_id: str, source_id: s
 
 
 def _phrase(column: str) -> str:
-    """An expression for one value in a row's summary. It is NULL where the value is."""
+    """Return an expression for one value in a row's summary. It is NULL where the value is."""
     value = quoted_field(column)
     if is_position(column):
         return f"abs({value}) || if({value} < 0, ' W', ' E')"
@@ -61,7 +61,7 @@ def _phrase(column: str) -> str:
 
 
 def summarize_rows(entry: Element, relation: Details) -> None:
-    """The line by which the form lists each row. The list is narrow, so of the figures it has only the last."""
+    """Set the line by which the form lists each row. The list is narrow, so only the last figure is in it."""
     *others, last = relation.columns
     brief = [column for column in others if is_position(column) or not has_unit(column)]
     phrases = ", ".join(f"' · ' || ({_phrase(column)})" for column in (*brief, last))
@@ -72,7 +72,7 @@ def summarize_rows(entry: Element, relation: Details) -> None:
 
 
 def add_form(entry: Element, frame: pd.DataFrame, style: Style, title: str, relation_id: str) -> None:
-    """The feature's name and answer, then a tab with its rows, and one with its other fields."""
+    """Add a form with the feature's name and answer, then a tab with its rows, and one with its other fields."""
     add_texts(entry, editorlayout="tablayout")
     form = SubElement(entry, "attributeEditorForm")
     leading = [name for name in (style.names, style.column) if name]

@@ -24,7 +24,7 @@ class Frame:
 
     @property
     def drawable(self) -> str:
-        """A filter for the shapes of a worldwide layer that this frame can show. It is empty if that is all."""
+        """Return a filter for the shapes of a worldwide layer that this frame can show. It is empty if that is all."""
         if self.centre is None:
             return ""
         lat, lon = -self.centre[0], float(wrap_deg(np.array(self.centre[1] + 180)))
@@ -38,7 +38,7 @@ class Frame:
 
 
 def frame_of(extent: Bounds) -> Frame:
-    """For a region, a stereographic map about its middle: there every circle on the globe is a circle."""
+    """Choose the frame. A region gets a stereographic map about its middle, where circles on the globe stay circles."""
     west, south, east, north = extent
     lat_deg, lon_deg = round((south + north) / 2, 2), round(float(wrap_deg(np.array((west + east) / 2))), 2)
     if east - west > 270:  # a polar cap, if it is local at all

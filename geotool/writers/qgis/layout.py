@@ -33,7 +33,7 @@ class _Text(NamedTuple):
     bold: bool = False
 
     def height_mm(self, width_mm: float) -> float:
-        """Enough for a wider font than Arial, which QGIS takes where that is absent."""
+        """Return a height that is enough for a wider font than Arial, which QGIS takes where that is absent."""
         size_mm = self.size_pt * _MM_PER_PT
         letters = int(width_mm / (size_mm * (0.6 if self.bold else 0.5)))
         lines = sum(len(textwrap.wrap(line, letters)) for line in self.words.splitlines())
@@ -63,7 +63,7 @@ def _font(size_pt: float, bold: bool = False) -> str:
 
 
 def literal(text: str) -> str:
-    """A layout evaluates what stands between [% and %]."""
+    """Escape text for a layout, which evaluates what stands between [% and %]."""
     return text.replace("[%", "[\u2060%")
 
 
@@ -94,7 +94,7 @@ def _legend_columns(width_mm: float) -> int:
 
 
 def _arranged(paper: _Box, frame: Frame, texts: dict[str, _Text], legend_rows: Callable[[float], int]) -> _Page:
-    """The items one under another, each as wide as the page. The map takes all the height that the others leave."""
+    """Stack the items, each as wide as the page. The map takes all the height that the others leave."""
     west, south, east, north = frame.bounds
     width_mm = paper.width_mm - 2 * _MARGIN_MM
     heights_mm = {name: text.height_mm(width_mm) for name, text in texts.items()}
@@ -119,14 +119,14 @@ def _arranged(paper: _Box, frame: Frame, texts: dict[str, _Text], legend_rows: C
 
 
 def _page(frame: Frame, texts: dict[str, _Text], legend_rows: Callable[[float], int]) -> _Page:
-    """Upright, if that shows the map larger and the poles do not cut it short."""
+    """Arrange the page. It is upright if that shows the map larger, and the poles do not cut it short."""
     wide, tall = (_arranged(paper, frame, texts, legend_rows) for paper in (_LANDSCAPE, _PORTRAIT))
     cut_short = frame.centre is None and tall.units_per_mm * tall.boxes["map"].height_mm > 179
     return tall if tall.units_per_mm < wide.units_per_mm and not cut_short else wide
 
 
 def _map(layout: Element, frame: Frame, box: _Box, units_per_mm: float) -> None:
-    """The first view, widened to fill the box."""
+    """Add the map, with the first view widened to fill the box."""
     west, south, east, north = frame.bounds
     half_width = units_per_mm * box.width_mm / 2
     half_height = units_per_mm * box.height_mm / 2
@@ -142,7 +142,7 @@ def _map(layout: Element, frame: Frame, box: _Box, units_per_mm: float) -> None:
 
 
 def _legend(layout: Element, entries: Element, box: _Box) -> None:
-    """It follows the layers that are ticked, and leaves out the classes that the map does not show."""
+    """Add the legend. It follows the layers that are ticked, and leaves out the classes that the map does not show."""
     look = {
         "symbolWidth": "5",
         "symbolHeight": "3",
@@ -164,7 +164,7 @@ def _legend(layout: Element, entries: Element, box: _Box) -> None:
 
 
 def _scale_bar(layout: Element, map_box: _Box, m_per_mm: float) -> None:
-    """In the map's lower left corner."""
+    """Add a scale bar in the map's lower left corner."""
     segment_m = scale_bar_length(27 * m_per_mm)
     unit, unit_m = ("km", 1000) if segment_m >= 1000 else ("m", 1)
     bar = {

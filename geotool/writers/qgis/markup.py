@@ -22,10 +22,10 @@ def add_options(parent: Element, **options: str) -> None:
 
 
 def quoted_field(name: str) -> str:
-    """A column, in an expression."""
+    """Quote a column's name for an expression."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def quoted_text(value: str) -> str:
-    """A text, in an expression."""
+    """Quote a text for an expression."""
     return "'" + value.replace("\\", "\\\\").replace("'", "''") + "'"

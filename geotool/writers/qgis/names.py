@@ -21,7 +21,7 @@ _PAGE_SCALE_PER_DEG = 111e3 / 0.25  # of a map 25 cm wide
 
 
 def names_each_once(frame: gpd.GeoDataFrame, style: Style) -> bool:
-    """A layer may repeat a place, with a row for each city that it affects. QGIS would ring it with its name."""
+    """Return whether a layer names each place once. QGIS would ring a repeated place with its name."""
     if style.names is None or style.names not in frame:
         return False
     west, south, _, _ = frame.geometry.array.bounds.T
@@ -29,7 +29,7 @@ def names_each_once(frame: gpd.GeoDataFrame, style: Style) -> bool:
 
 
 def _roomy_scale(frame: gpd.GeoDataFrame) -> float:
-    """The scale from which a page holds few enough of these features to name them all."""
+    """Return the scale from which a page holds few enough of these features to name them all."""
     if len(frame) <= _NAMES_ON_A_PAGE:
         return _CONTINENT_SCALE
     west, south, east, north = frame.total_bounds
@@ -48,7 +48,7 @@ def _in_class(style: Style, number: int) -> str:
 
 
 def _by_class(style: Style, values: list[float]) -> str:
-    """An expression that gives each feature the value of its class."""
+    """Return an expression that gives each feature the value of its class."""
     if style.column is None:
         return f"{values[0]:g}"
     cases = " ".join(f"WHEN {_in_class(style, number)} THEN {value:g}" for number, value in enumerate(values))
@@ -73,7 +73,7 @@ def _add_expressions(settings: Element, **expressions: str) -> None:
 
 
 def _leader_line() -> Element:
-    """From a name to the middle of its dot."""
+    """Return the symbol of the line from a name to the middle of its dot."""
     symbol = Element("symbol", type="line", name="leader", alpha="1")
     line = SubElement(symbol, "layer", {"class": "SimpleLine", "enabled": "1"})
     add_options(line, line_color=_DARK, line_width="0.15")
@@ -123,7 +123,7 @@ def _settings(style: Style, kind: str, beyond: list[int], failing: bool) -> Elem
 
 
 def labeling(frame: gpd.GeoDataFrame, style: Style, kind: str) -> list[Element]:
-    """The element that labels a layer, if it has names."""
+    """Return the element that labels a layer, if it has names."""
     if not style.labelled:
         return []
     beyond = beyond_classes(style) if style.column and style.names else []

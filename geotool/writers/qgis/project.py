@@ -46,7 +46,7 @@ def _set_properties(node: Element, properties: dict[str, str]) -> None:
 
 
 def _least_scale(style: Style) -> float:
-    """The denominator of the smallest scale at which a layer is drawn."""
+    """Return the denominator of the smallest scale at which a layer is drawn."""
     return _WORLD_SCALE / 2 ** (style.min_zoom - 1) if style.min_zoom else np.inf
 
 
@@ -74,7 +74,7 @@ class _Project:
     def add(
         self, parent: Element, name: str, source: str, style: Style | None, raster_in: pyproj.CRS | None = None
     ) -> Element:
-        """`name` is the one in the files. A person sees the style's title."""
+        """Add a layer by the `name` that it has in the files. A person sees the style's title."""
         shown_name = style.title if style else capitalised(name)
         key = f"geotool_{len(self.layers):06d}"
         provider = "gdal" if raster_in else "ogr"
@@ -160,7 +160,7 @@ class _Project:
                 forms.add_form(entry, self.result.layers[relation.layer], styles[relation.layer], relation.title, key)
 
     def add_base(self, name: str, frame: gpd.GeoDataFrame | None = None) -> None:
-        """`frame` is needed only of a layer that has fields."""
+        """Add a layer of the basemap. `frame` is needed only for a layer that has fields."""
         subset = f"|subset={self.frame.drawable}" if self.frame.drawable else ""
         source = f"{self.basemap_file}|layername={name}{subset}"
         style = base_style(name, self.result)
@@ -174,7 +174,7 @@ class _Project:
             self._count_legend_rows(style, style.classes)
 
     def add_rasters(self) -> None:
-        """One at a time, and opaque, so that each has the colours of its legend."""
+        """Add the rasters. They show one at a time, and opaque, so that each has the colours of its legend."""
         styles = {name: raster.style for name, raster in self.result.rasters.items() if name != HILLSHADE}
         if not styles:
             return
@@ -210,7 +210,10 @@ class _Project:
 
 
 def write_project(path: Path, result: Result) -> None:
-    """From the top: points and lines, places, boundaries, rasters, filled areas, the terrain, waters and land."""
+    """Write the project.
+
+    From the top, it has points and lines, places, boundaries, rasters, filled areas, the terrain, waters and land.
+    """
     project = _Project(result)
     command = result.command
     styles = {name: style for name, style in result.view.styles.items() if name in result.layers}

@@ -16,7 +16,7 @@ _FAR = 1e15
 
 
 def shape_kind(layer: gpd.GeoDataFrame, style: Style) -> str:
-    """`Point`, `LineString` or `Polygon`, single or multiple. A layer with no shape goes by its style."""
+    """Return `Point`, `LineString` or `Polygon`, even for multiple shapes. A layer with none goes by its style."""
     first = next(
         (shape for shape in np.asarray(layer.geometry.array) if shape is not None and not shape.is_empty), None
     )
@@ -56,7 +56,7 @@ def _symbol(parent: Element, name: int, kind: str, item: Class, opacity: float) 
 
 
 def _draw_in_order(renderer: Element, expression: str, rising: bool) -> None:
-    """So that the worst features lie on top."""
+    """Order the drawing so that the worst features lie on top."""
     renderer.set("enableorderby", "1")
     SubElement(SubElement(renderer, "orderby"), "orderByClause", asc=str(int(rising)), nullsFirst="1").text = expression
 

@@ -49,7 +49,7 @@ def _picture(parent: Element, image: bytes, title: str, kind: str = "", form: st
 
 
 def _map(body: Element, result: Result, base: Basemap) -> None:
-    """The legend is text, so that a phone can read it."""
+    """Add the map. Its legend is text, so that a phone can read it."""
     png, groups = bare_map(result, base)
     _picture(body, png, "Map")
     legend = _add(body, "div", kind="legend")
@@ -225,7 +225,7 @@ def _cases(body: Element, result: Result, cases: Cases) -> None:
 
 
 def _verdicts(result: Result, cases: Cases, stations: pd.DataFrame) -> pd.Series:
-    """A station's own verdict. Where it has none, the worst of its findings, or `not_counted` if it has none."""
+    """Return each station's own verdict, or else the worst of its findings, or else `not_counted`."""
     declared = result.view.verdicts
     if cases.layer in declared:
         return stations[declared[cases.layer].column]
@@ -237,7 +237,7 @@ def _verdicts(result: Result, cases: Cases, stations: pd.DataFrame) -> pd.Series
 
 
 def _other_stations(body: Element, result: Result, cases: Cases) -> None:
-    """A line for each station that does not fail, the least margin first."""
+    """Add a line for each station that does not fail, the least margin first."""
     stations = worst_first(result, cases.layer)
     stations = stations[~failing(result, cases.layer, stations)]
     judged = result.view.verdicts.get(cases.layer)

@@ -33,13 +33,13 @@ _INK = "#222222"
 
 @contextmanager
 def own_settings() -> Iterator[None]:
-    """Not the user's matplotlibrc. Text is never a formula, whatever dollar signs it holds."""
+    """Set the user's matplotlibrc aside. Text is never a formula, whatever dollar signs it holds."""
     with default_style({"font.family": font_families(), "text.parse_math": False}):
         yield
 
 
 def _dot_scale(window: Window, count: int) -> float:
-    """Points on paper for each pixel of a class's radius: large where few dots share the map, small in a crowd."""
+    """Return the points on paper for each pixel of a class's radius: more for a few dots, fewer in a crowd."""
     area_in2 = window.axes.bbox.width * window.axes.bbox.height / window.axes.figure.dpi**2
     largest = 1.25 if window.zoom > _REGIONAL_ZOOM else 0.8
     return float(np.clip(1.2 * np.sqrt(area_in2 / count), 0.45, largest))
@@ -74,7 +74,7 @@ def _draw_layer(window: Window, layer: gpd.GeoDataFrame, style: Style) -> list[G
 
 
 def _draw_arrows(window: Window, layer: gpd.GeoDataFrame, arrows: Arrows) -> list[Group]:
-    """An arrow for each of the worst points that the style chooses."""
+    """Draw an arrow for each of the worst points that the style chooses."""
     column, text = arrows.where
     chosen = layer[arrows.azimuth].notna() & (layer[column] == text)
     column, word = arrows.unless
@@ -115,7 +115,7 @@ def _draw_basemap(window: Window, base: Basemap, hillshade: Raster | None) -> No
 
 
 def _shown_layers(result: Result, zoom: float) -> dict[str, gpd.GeoDataFrame]:
-    """Worst rows first, and the top layer first."""
+    """Return the layers that show at this zoom, the top one first, each with its worst rows first."""
     shown = {}
     for name, style in result.view.styles.items():
         if name in result.layers and style.visible and style.on_map and style.min_zoom <= zoom:
@@ -127,7 +127,7 @@ def _shown_layers(result: Result, zoom: float) -> dict[str, gpd.GeoDataFrame]:
 
 
 def _name_features(window: Window, result: Result, name: str, layer: gpd.GeoDataFrame) -> set[str]:
-    """Failures, and every feature of a small layer. Gives the names that were wanted, whether or not they fitted."""
+    """Name the failures, and all of a small layer. Return the names that were wanted, whether or not they fitted."""
     style = result.view.styles[name]
     points, row = window.in_view(shapely.point_on_surface(layer.geometry.array))
     if style.names is None or not style.labelled or not len(points):
@@ -156,7 +156,7 @@ def _name_landmarks(window: Window, result: Result, named: set[str]) -> None:
 
 
 def draw_map(axes: Any, result: Result, base: Basemap) -> list[Group]:
-    """Gives the legend, with the top layer first."""
+    """Draw the map, and return its legend with the top layer first."""
     window = Window(axes, extent(result))
     rasters = {name: raster for name, raster in result.rasters.items() if raster.style.visible}
     _draw_basemap(window, base, rasters.pop(HILLSHADE, None))

@@ -22,7 +22,7 @@ class Group(NamedTuple):
 
 
 def group_of(style: Style, symbol: Symbol, has_null: bool = False) -> Group:
-    """The worst class first."""
+    """Return a layer's part of the legend, with the worst class first."""
     opacity = style.opacity if symbol == "area" else 1.0
     entries = [Entry(item.label, symbol, item.colour, opacity, item.radius_px) for item in style.classes]
     if style.worst == "high":

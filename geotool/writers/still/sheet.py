@@ -51,7 +51,10 @@ def _axes(figure: Figure, left_in: float, bottom_in: float, width_in: float, hei
 
 
 def _write(figure: Figure, words: str, at_in: tuple[float, float], width_in: float, **look: Any) -> float:
-    """Wrap to the width as measured, since a Chinese letter is twice as wide as a Latin one. Gives the height."""
+    """Write text, and return its height.
+
+    It wraps by measure, since a Chinese letter is twice as wide as a Latin one.
+    """
     text = figure.text(*at_in, "", transform=figure.dpi_scale_trans, va="top", **look)
     words = _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", words)
     letters = max(len(words), 1)
@@ -78,7 +81,7 @@ def _swatch(figure: Figure, entry: Entry, left_in: float, middle_in: float) -> N
 
 
 def _legend_group(figure: Figure, group: Group, left_in: float, top_in: float) -> float:
-    """Gives the height at which it ends."""
+    """Draw one group of the legend, and return the height at which it ends."""
     if group.title:
         top_in -= _write(figure, group.title, (left_in, top_in), _COLUMN_IN, size=_LEGEND_PT, weight="bold")
         top_in -= _LINE_GAP_IN
@@ -96,7 +99,7 @@ def _legend_column(figure: Figure, groups: list[Group], left_in: float, top_in: 
 
 
 def _key_figures(figure: Figure, result: Result, space: Bbox) -> None:
-    """All of them or none, since one may qualify another. `space` is in inches."""
+    """Write all the key figures or none, since one may qualify another. `space` is in inches."""
     lines = [f"{label}: {text}" for label, text in page_figures(result.view)]
     if not lines or space.width < _COLUMN_IN - _GAP_IN:
         return
@@ -119,7 +122,7 @@ def _map_and_legend_beside(figure: Figure, result: Result, base: Basemap, space:
 
 
 def _map_and_legend_beneath(figure: Figure, result: Result, base: Basemap, space: Bbox) -> list[Group]:
-    """A column for each group with a title. The others share one, or go under a lone group that leaves space."""
+    """Give each group with a title a column. The others share one, or go under a lone group that leaves space."""
     shape = max(height_to_width(extent(result)), _FLATTEST)
     height_in = min(space.width * shape, space.height - _LEGEND_HEIGHT_IN)
     groups = draw_map(_axes(figure, space.x0, space.y1 - height_in, height_in / shape, height_in), result, base)
@@ -138,13 +141,13 @@ def _map_and_legend_beneath(figure: Figure, result: Result, base: Basemap, space
 
 
 def caption(result: Result, groups: list[Group]) -> str:
-    """What a reader must know of the layers drawn, and then the sources and the date."""
+    """Return what a reader must know of the layers drawn, and then the sources and the date."""
     notes = dict.fromkeys(for_page(group.note) for group in groups)
     return " ".join([*filter(None, notes), *credit_lines(result)])
 
 
 def sheet(result: Result, base: Basemap) -> Figure:
-    """Draw and save it under `own_settings`."""
+    """Lay out the sheet of A4. Call this, and save the figure, under `own_settings`."""
     figure = _figure(_A4_IN)
     view = result.view
     width_in = _A4_IN[0] - 2 * _MARGIN_IN
@@ -170,14 +173,14 @@ def _saved(figure: Figure, kind: str, **options: Any) -> bytes:
 
 
 def sheet_files(result: Result, base: Basemap, kinds: list[str]) -> dict[str, bytes]:
-    """The content of a file of each kind, "png" or "pdf"."""
+    """Return the content of a file of each kind, "png" or "pdf"."""
     with own_settings():
         figure = sheet(result, base)
         return {kind: _saved(figure, kind, metadata={"Title": result.view.title}) for kind in kinds}
 
 
 def bare_map(result: Result, base: Basemap) -> tuple[bytes, list[Group]]:
-    """A PNG as wide as a report's text, and its legend."""
+    """Return a PNG as wide as a report's text, and its legend."""
     height_in = float(np.clip(_REPORT_WIDTH_IN * height_to_width(extent(result)), *_REPORT_HEIGHTS_IN))
     with own_settings():
         figure = _figure((_REPORT_WIDTH_IN, height_in))

@@ -40,7 +40,7 @@ def _true_latitude_deg(bounds: Bounds) -> float:
 
 
 def _shrink(bounds: Bounds) -> float:
-    """The length of a degree of longitude, in degrees of latitude."""
+    """Return the length of a degree of longitude, in degrees of latitude."""
     return max(float(np.cos(np.radians(_true_latitude_deg(bounds)))), 0.01)
 
 
@@ -50,7 +50,7 @@ def height_to_width(bounds: Bounds) -> float:
 
 
 class Window:
-    """Equirectangular, and grown about `bounds` to fill the axes."""
+    """A window is an equirectangular map, grown about `bounds` to fill the axes."""
 
     def __init__(self, axes: Any, bounds: Bounds) -> None:
         west, south, east, north = bounds
@@ -73,7 +73,7 @@ class Window:
         self._dots_px = np.empty((0, 3))  # x, y and radius
 
     def in_view(self, shapes: Array) -> tuple[Array, Array]:
-        """The single parts within the window, moved across the antimeridian if need be, and the shape of each."""
+        """Return the single parts in the window, moved across the antimeridian if need be, and the shape of each."""
         parts, owner = shapely.get_parts(shapes, return_index=True)
         found = []
         owners = []
@@ -103,7 +103,7 @@ class Window:
         self._dots_px = np.concatenate([self._dots_px, drawn_px])
 
     def arrows(self, lon_lat: Array, azimuth_deg: Array, length_pt: float, colour: str) -> None:
-        """All of one length on paper. Away from the true latitude they lean, as a line on the ground would."""
+        """Draw arrows of one length on paper. Away from the true latitude they lean, as a line on the ground would."""
         azimuth = np.radians(azimuth_deg)
         stretch = self.shrink / np.maximum(np.cos(np.radians(lon_lat[:, 1])), 1e-6)
         on_paper = np.column_stack([np.sin(azimuth) * stretch, np.cos(azimuth)])
@@ -118,13 +118,16 @@ class Window:
             self._dots_px = np.concatenate([self._dots_px, np.column_stack([centre_px, radius_px])])
 
     def _covered(self, box: Bbox) -> float:
-        """The size of the dots that a box touches."""
+        """Return the size of the dots that a box touches."""
         x, y, radius = self._dots_px.T
         gap = np.hypot(x - np.clip(x, box.x0, box.x1), y - np.clip(y, box.y0, box.y1))
         return float((radius[gap < radius] ** 2).sum())
 
     def name(self, text: str, lon_lat: tuple[float, float], clear_pt: float, **look: Any) -> bool:
-        """Write `clear_pt` from the point, where it meets no other name and covers least. False if there is no room."""
+        """Write a name `clear_pt` from its point, where it meets no other and covers least.
+
+        Return whether there was room.
+        """
         shown = " ".join(text.split())
         if len(shown) > _LONGEST_NAME:
             shown = shown[: _LONGEST_NAME - 1] + "…"

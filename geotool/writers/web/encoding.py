@@ -47,13 +47,13 @@ def pack_shapes(shapes: Array, scale: float) -> dict[str, object]:
 
 
 def pack_classes(raster: Raster) -> dict[str, object]:
-    """The class of every cell, none left out."""
+    """Pack the class of every cell, with none left out."""
     classes = raster.style.classify(raster.values)
     return {"cells": pack_cells(classes), "bounds": raster.bounds, "shape": classes.shape}
 
 
 def pack_picture(raster: Raster) -> dict[str, object]:
-    """For a backdrop, which may be thinned: a picture with its rows respaced for the Mercator projection."""
+    """Pack a backdrop, which may be thinned, as a picture whose rows are respaced for the Mercator projection."""
     west, south, east, north = raster.bounds
     height, width = raster.values.shape
     edges_deg = np.clip([north, south], -_MERCATOR_EDGE_DEG, _MERCATOR_EDGE_DEG)

@@ -12,7 +12,7 @@ from geotool.writers.web.page import page_parts
 
 
 class _Verbatim(branca.element.Element):  # type: ignore[misc]
-    """Text that does not pass through Jinja."""
+    """This element holds text that must not pass through Jinja."""
 
     def __init__(self, text: str) -> None:
         super().__init__()

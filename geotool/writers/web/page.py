@@ -40,7 +40,7 @@ def tile_source(tiles: str | None) -> tuple[str, str] | None:
 def page_parts(
     result: Result, tiles: str | None, base: Basemap | None, pictures: Mapping[str, bytes]
 ) -> tuple[str, str]:
-    """What goes in the head and in the body of a page that has a Leaflet map."""
+    """Return what goes in the head and in the body of a page that has a Leaflet map."""
     content = payload(result, base, pictures)
     content["tiles"] = tile_source(tiles)
     if tiles == "carto":

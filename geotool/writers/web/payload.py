@@ -39,7 +39,7 @@ def _text(column: str, value: Any) -> str:
 
 
 def _table(frame: pd.DataFrame, headings: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """Columns by name. Text that repeats is stored once."""
+    """Return a table as a list of columns. Text that repeats is stored once."""
     columns = []
     for name, values in pd.DataFrame(frame).drop(columns="geometry", errors="ignore").items():
         label = labels.heading(name, headings)
@@ -78,7 +78,7 @@ def _worst_first(frame: pd.DataFrame, style: Style) -> Array:
 
 
 def _drawn(result: Result, name: str, style: Style) -> tuple[pd.DataFrame, Array]:
-    """The features to draw, worst first, and their simplified shapes."""
+    """Return the features to draw, worst first, and their simplified shapes."""
     frame = result.layers[name]
     points = shape_kind(frame, style) == "Point"
     order = _worst_first(frame, style)
@@ -139,7 +139,7 @@ def _keys_drawn(drawn: Mapping[str, pd.DataFrame], layers: Sequence[str], key: s
 
 
 def _budgets(result: Result, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any] | None:
-    """The terms of all budgets in one table, and for each budget its key, its last row and its total."""
+    """Return the terms of all budgets in one table, and each budget's key, last row and total."""
     budgets = result.view.budgets
     if not budgets or budgets.source not in result.tables:
         return None

@@ -18,7 +18,7 @@ _REGION_DEG = 60
 
 
 def area_layer(result: Result) -> str | None:
-    """The layer that answers for any place: zones, or named areas."""
+    """Return the layer that answers for any place: zones, or named areas."""
     if result.probe:
         return result.probe.layer
     for name, style in result.view.styles.items():
@@ -30,7 +30,7 @@ def area_layer(result: Result) -> str | None:
 
 
 def areas_of(points: Array, result: Result, drawn: Mapping[str, pd.DataFrame]) -> list[Any]:
-    """For each point, its row among the drawn areas (or -1) and whether it is inside it, or only near.
+    """Return each point's row among the drawn areas (or -1), and whether it is inside that area or only near.
 
     The page's outlines are simplified, and could put a town in its neighbour's area. Cells need no such help.
     """
@@ -48,7 +48,7 @@ def areas_of(points: Array, result: Result, drawn: Mapping[str, pd.DataFrame]) -
 
 
 def bundled_places(result: Result, drawn: Mapping[str, pd.DataFrame]) -> list[tuple[Any, ...]]:
-    """Name, country, latitude, longitude and area of those in a region, or on any map of areas."""
+    """Return the name, country, latitude, longitude and area of each place in a region, or on any map of areas."""
     west, south, east, north = result.probe.bounds if result.probe else extent(result)
     if not result.layers or (east - west > _REGION_DEG and area_layer(result) is None):
         return []
@@ -65,7 +65,7 @@ def bundled_places(result: Result, drawn: Mapping[str, pd.DataFrame]) -> list[tu
 def other_names(
     result: Result, drawn: Mapping[str, pd.DataFrame], places: list[tuple[Any, ...]]
 ) -> dict[str, list[str]]:
-    """The former names and other spellings of all that can be found. A user's file may have any one of them."""
+    """Return the former names and other spellings of all that can be found. A user's file may have any of them."""
     names = {name for name, *_ in places}
     for layer, frame in drawn.items():
         if column := result.view.styles[layer].names:

@@ -31,7 +31,7 @@ def _holds(sentence: Sentence, frame: pd.DataFrame) -> Array:
 
 
 def chosen_sentences(sentences: Sequence[Sentence], frame: pd.DataFrame) -> dict[str, Any]:
-    """For each row the first that holds, or -1. It is chosen here, since the page has only rounded values."""
+    """Choose for each row the first sentence that holds, or -1. The page cannot, since its values are rounded."""
     chosen = np.full(len(frame), -1)
     for number, sentence in enumerate(sentences):
         chosen[(chosen < 0) & _holds(sentence, frame)] = number
@@ -39,7 +39,7 @@ def chosen_sentences(sentences: Sequence[Sentence], frame: pd.DataFrame) -> dict
 
 
 def key_figures(view: View, name: str, style: Style, frame: pd.DataFrame) -> list[str]:
-    """Those that the view declares. Failing that, the ones that colour and list the layer, and then its first."""
+    """Return the columns that the view declares, or else those that colour and list the layer, and then its first."""
     if style.popup.figures:
         return [column for column in style.popup.figures if column in frame]
     listed = [column for listing in view.listings if listing.source == name for column in listing.columns]
