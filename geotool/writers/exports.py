@@ -1,4 +1,4 @@
-"""Layers and tables as CSV, GeoJSON or KML."""
+"""Layers and tables as CSV, GeoJSON or KML, and rasters as compressed GeoTIFFs with a QGIS style beside them."""
 
 import io
 import re
@@ -7,18 +7,24 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
+import rasterio
 import shapely
 
 from geotool.base.arrays import Array
+from geotool.base.environment import require_proj_database
 from geotool.model.dataset import free_names
+from geotool.result import Raster
 from geotool.result.view import GREY, Style
 from geotool.writers.qgis.markup import to_xml
+from geotool.writers.qgis.qml import raster_qml
 
 FORMATS = ("csv", "geojson", "kml")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+")
+_NO_DATA = -9999.0
 
 
 def _as_text(value: Any) -> Any:
@@ -94,3 +100,19 @@ def write_kml(path: Path, layer: gpd.GeoDataFrame, style: Style) -> None:
         if shape is not None:
             _add_shape(mark, shape)
     path.write_text('<?xml version="1.0" encoding="UTF-8"?>\n' + to_xml(root), "utf-8")
+
+
+def write_geotiff(path: Path, raster: Raster) -> None:
+    require_proj_database()
+    height, width = raster.values.shape
+    west, south, east, north = raster.bounds
+    transform = rasterio.Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
+    layout = {"compress": "deflate", "predictor": 3, "zlevel": 1, "tiled": True}
+    # Built in memory, since GDAL reports a write that fails at the end only as a warning.
+    with rasterio.MemoryFile() as memory:
+        with memory.open("GTiff", width, height, 1, "EPSG:4326", transform, "float32", _NO_DATA, **layout) as file:
+            file.write(np.where(np.isnan(raster.values), _NO_DATA, raster.values).astype(np.float32), 1)
+            file.units = (raster.unit,)
+            file.descriptions = (raster.style.title,)
+        path.write_bytes(memory.getbuffer())
+    path.with_suffix(".qml").write_text(raster_qml(raster.style), "utf-8")

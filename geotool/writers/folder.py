@@ -20,8 +20,8 @@ from geotool.result import Result
 from geotool.writers import exports
 from geotool.writers.basemap import basemap
 from geotool.writers.charts import chart_pngs
+from geotool.writers.exports import write_geotiff
 from geotool.writers.geopackage import write_frames, write_metadata
-from geotool.writers.geotiff import write_geotiff
 from geotool.writers.qgis.base import write_basemap
 from geotool.writers.qgis.project import write_project
 from geotool.writers.staging import refuse_existing, require_folder, staged

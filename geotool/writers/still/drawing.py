@@ -1,9 +1,9 @@
-"""A result's basemap, layers and names, drawn in a window."""
+"""A result's basemap, layers and names, drawn in a window, and the legend that a sheet or a report gives them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -18,9 +18,9 @@ from geotool.result.view import BORDER, GREY, LAND, POSITION_COLUMN, SEA, Arrows
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.charts import font_families
 from geotool.writers.plotting import default_style
-from geotool.writers.still.legend import Entry, Group, group_of
 from geotool.writers.still.window import Window
 
+Symbol = Literal["dot", "line", "area", "arrow"]
 _MOST_FEATURES = 20_000  # of a layer
 _MOST_NAMES, _FEW_DOTS = 60, 30  # where there are few, all are named
 _COORDINATES = r"[\d.]+°( [NS])?, [\d.]+°( [EW])?"
@@ -29,6 +29,33 @@ _ARROW_PT = 26
 _REGIONAL_ZOOM = 4.5
 _RIVER = "#a9c6d8"
 _INK = "#222222"
+
+
+class Entry(NamedTuple):
+    label: str
+    symbol: Symbol
+    colour: str
+    opacity: float = 1.0
+    radius_px: float = 4.0
+
+
+class Group(NamedTuple):
+    title: str  # empty where a layer has one look, and its entry names it
+    entries: list[Entry]
+    note: str = ""
+
+
+def group_of(style: Style, symbol: Symbol, has_null: bool = False) -> Group:
+    """Return a layer's part of the legend, with the worst class first."""
+    opacity = style.opacity if symbol == "area" else 1.0
+    entries = [Entry(item.label, symbol, item.colour, opacity, item.radius_px) for item in style.classes]
+    if style.worst == "high":
+        entries.reverse()
+    if has_null:
+        entries.append(Entry(style.null_label, symbol, GREY, opacity, 3.0))
+    if style.column is None and len(entries) == 1:
+        return Group("", [entries[0]._replace(label=style.title)], style.note)
+    return Group(style.title, entries, style.note)
 
 
 @contextmanager

@@ -16,8 +16,7 @@ from geotool.base.wording import counted
 from geotool.result import Result
 from geotool.writers.basemap import Basemap, extent
 from geotool.writers.credits import credit_lines
-from geotool.writers.still.drawing import draw_map, own_settings
-from geotool.writers.still.legend import Entry, Group
+from geotool.writers.still.drawing import Entry, Group, draw_map, own_settings
 from geotool.writers.still.window import height_to_width
 from geotool.writers.wording import for_page, page_figures
 

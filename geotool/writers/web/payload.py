@@ -1,5 +1,6 @@
 """What the web page shows, as plain data. Large layers are thinned to their worst features."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,17 +14,17 @@ from geotool.base.wording import position_name, when
 from geotool.data import bundled
 from geotool.result import Result, labels
 from geotool.result.result import HILLSHADE, Raster, beyond_classes, listed_rows
-from geotool.result.view import BORDER, GREY, LAND, POSITION_COLUMN, RIVER, SEA, Listing, Style
+from geotool.result.view import BORDER, GREY, LAND, POSITION_COLUMN, RIVER, SEA, Listing, Sentence, Style, View
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.credits import credit_lines, made_by
 from geotool.writers.profiles import CAPTION, FRAME, sketches
 from geotool.writers.qgis.qml import shape_kind
-from geotool.writers.web.encoding import data_url, pack_classes, pack_picture, pack_shapes
+from geotool.writers.web.encoding import data_url, pack_classes, pack_picture, pack_shapes, packed_probe
 from geotool.writers.web.places import area_layer, areas_of, bundled_places, other_names
-from geotool.writers.web.probe import packed_probe
-from geotool.writers.web.sentences import chosen_sentences, key_figures
 from geotool.writers.wording import for_page, page_figures, page_messages
 
+_QUOTED_COLUMN = re.compile(r"\{(\w+)")
+_FEW_FIGURES = 4
 _FEW_NAMES = 12  # a layer of so few points has them all named, and not only those that fail
 _MOST_POINTS = 10_000
 _MOST_SHAPES = 3_000
@@ -31,6 +32,40 @@ _MOST_VERTICES = 200_000
 _MOST_DETAILS = 60_000
 _MOST_LISTED = 200
 _GREATEST_EXACT = 2**53  # a browser rounds a longer id
+
+
+def _holds(sentence: Sentence, frame: pd.DataFrame) -> Array:
+    needed = _QUOTED_COLUMN.findall(sentence.text)
+    if sentence.column:
+        needed.append(sentence.column)
+    if not set(needed) <= set(frame.columns):
+        return np.zeros(len(frame), bool)
+    holds = frame[needed].notna().all(axis=1)
+    if sentence.above is not None:
+        holds &= frame[sentence.column] > sentence.above
+    if sentence.below is not None:
+        holds &= frame[sentence.column] < sentence.below
+    if sentence.equals is not None:
+        holds &= frame[sentence.column] == sentence.equals
+    return np.asarray(holds.to_numpy(bool, na_value=False))
+
+
+def chosen_sentences(sentences: Sequence[Sentence], frame: pd.DataFrame) -> dict[str, Any]:
+    """Choose for each row the first sentence that holds, or -1. The page cannot, since its values are rounded."""
+    chosen = np.full(len(frame), -1)
+    for number, sentence in enumerate(sentences):
+        chosen[(chosen < 0) & _holds(sentence, frame)] = number
+    return {"texts": [sentence.text for sentence in sentences], "chosen": chosen.tolist() if sentences else []}
+
+
+def key_figures(view: View, name: str, style: Style, frame: pd.DataFrame) -> list[str]:
+    """Return the columns that the view declares, or else those that colour and list the layer, and then its first."""
+    if style.popup.figures:
+        return [column for column in style.popup.figures if column in frame]
+    listed = [column for listing in view.listings if listing.source == name for column in listing.columns]
+    own = [column for column in frame.columns if not str(column).endswith("_id")]
+    columns = dict.fromkeys([style.column or "", *listed, *own])
+    return [column for column in columns if column in frame and column not in (style.names, "geometry")][:_FEW_FIGURES]
 
 
 def _text(column: str, value: Any) -> str:
