@@ -20,7 +20,7 @@ from geotool.commands.common.shared import OUTPUT, SCENARIO
 _SETTING_UP = {"Setting up": ["qgis", "init"]}
 
 
-class Commands(TyperGroup):
+class _CommandsByQuestion(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         declared = [commands.declared(name) for name in commands.NAMES]
         groups = {group: [each.name for each in declared if each.group == group] for group in GROUPS}
@@ -51,7 +51,7 @@ def _sections(command: Command) -> dict[str, list[str]]:
     return {"Main options": main, "More options": others, **rest}
 
 
-def grouped_options(command: Command) -> type[TyperCommand]:
+def _grouped_options(command: Command) -> type[TyperCommand]:
     class Grouped(TyperCommand):
         def format_options(self, ctx: Any, formatter: Any) -> None:
             records = {each.name: each.get_help_record(ctx) for each in self.get_params(ctx)}
@@ -68,7 +68,7 @@ def grouped_options(command: Command) -> type[TyperCommand]:
 
 
 app = typer.Typer(
-    cls=Commands,
+    cls=_CommandsByQuestion,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -81,7 +81,7 @@ def _add(command: Command) -> None:
     own = [parameter for parameter in command.parameters if parameter.name not in OUTPUT.members]
     parameters = [*own, *OUTPUT.members.values()]
     callback = taking(parameters, partial(run_study, command, parameters))
-    layout = grouped_options(command)
+    layout = _grouped_options(command)
     app.command(command.name, cls=layout, help=command.question, short_help=f"{command.title}.")(callback)
 
 

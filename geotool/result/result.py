@@ -70,7 +70,8 @@ def listed_rows(result: Result, listing: Listing) -> pd.DataFrame:
     """Return all rows of a listing, worst first."""
     rows = result[listing.source]
     if listing.where:
-        rows = rows[rows[listing.where[0]] == listing.where[1]]
+        column, text = listing.where
+        rows = rows[rows[column] == text]
     if listing.by is None:
         return rows
     if listing.above is not None:

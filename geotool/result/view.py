@@ -16,7 +16,10 @@ BEYOND = ("#fdae4b", "#e8590c", "#a3150f", "#5c0a14")
 PALE = ("#eef4fa", "#c6dcef", "#8dbde0", "#4f97cb")  # for surfaces, which should fade where nothing happens
 ONE_HUE = ("#f1e9f6", "#d0bfe3", "#a78fcb", "#7a56a8", "#4a1d7a")
 OPEN = "#4fb3a5"  # for wide areas within the limit, where blue would pass for sea
-GREY, LAND, SEA, BORDER = "#8d939a", "#f6f4ee", "#dbe6ec", "#bdb9ae"
+GREY = "#8d939a"
+LAND = "#f6f4ee"
+SEA = "#dbe6ec"
+BORDER = "#bdb9ae"
 RIVER = "#b4cddb"
 POSITION_COLUMN = "drs_lon_deg"  # in any layer or table whose rows each belong to one satellite position
 

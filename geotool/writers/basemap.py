@@ -25,6 +25,12 @@ class Basemap(NamedTuple):
     lakes: Array
 
 
+class Landmark(NamedTuple):
+    name: str
+    lat_deg: float
+    lon_deg: float
+
+
 def extent(result: Result) -> tuple[float, float, float, float]:
     """Return the west, south, east and north of a result's subject. East passes 180 across the antimeridian."""
     if result.view.extent:
@@ -42,19 +48,19 @@ def surroundings(result: Result) -> tuple[float, float, float, float]:
     return west - across_deg, max(south - pad_deg, -90), east + across_deg, min(north + pad_deg, 90)
 
 
-def landmarks(result: Result) -> list[tuple[str, float, float]]:
+def landmarks(result: Result) -> list[Landmark]:
     """Return the largest places of a regional map, no two crowding each other, to find one's way by."""
     west, south, east, north = extent(result)
     if east - west >= LOCAL_DEG:
         return []
     places = bundled.places()
-    found = list[tuple[str, float, float]]()
+    found: list[Landmark] = []
     places = places.assign(lon=(places["lon"] - west) % 360 + west)
     inside = places[(places["lon"] <= east) & places["lat"].between(south, north)]
     gap_deg = max(east - west, north - south) / 8
     for name, lat, lon in inside[["name", "lat", "lon"]].itertuples(index=False):
-        if all(abs(lat - other[1]) > gap_deg / 3 or abs(lon - other[2]) > gap_deg for other in found):
-            found.append((name, lat, lon))
+        if all(abs(lat - other.lat_deg) > gap_deg / 3 or abs(lon - other.lon_deg) > gap_deg for other in found):
+            found.append(Landmark(name, lat, lon))
     return found[:25]
 
 

@@ -1,10 +1,11 @@
 """Charts as PNG. matplotlib is imported on first use, and only its figure API, so no window opens."""
 
 import io
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from PIL import Image
@@ -13,7 +14,7 @@ from geotool.result.chart import Chart, Panel, Series, Surface
 from geotool.result.view import BEYOND, GREY
 from geotool.writers.plotting import default_style, load_matplotlib
 
-_INCHES = (8, 6.2)
+_SURFACE_IN = (8, 6.2)
 _DPI = 110
 # Okabe and Ito's colour-blind safe set.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#222222")
@@ -23,13 +24,21 @@ _CJK_FONTS = (
 )  # fmt: skip
 
 
-class SurfaceFrame:
-    def __init__(self, panel: Panel, surface: Surface) -> None:
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
-        from matplotlib.figure import Figure
+def _figure(size_in: tuple[float, float], layout: Literal["constrained"] | None = None) -> Any:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
 
-        self.figure = Figure(_INCHES, _DPI)
-        canvas: Any = FigureCanvasAgg(self.figure)
+    figure = Figure(size_in, _DPI, layout=layout)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+class _SurfaceFrame:
+    """A scan has dozens of surfaces with the same axes and legend, so this draws those only once."""
+
+    def __init__(self, panel: Panel, surface: Surface) -> None:
+        self.figure = _figure(_SURFACE_IN)
+        self.canvas = self.figure.canvas
         self.figure.subplots_adjust(0.08, 0.09, 0.74, 0.92)
         self.axes = self.figure.add_subplot(aspect="equal")
         self.axes.set(xlabel=panel.x_label, ylabel=panel.y_label, xlim=panel.x_range, ylim=panel.y_range)
@@ -38,8 +47,8 @@ class SurfaceFrame:
         for item in surface.classes[:0:-1]:
             self.axes.fill([], [], color=item.colour, label=item.label)
         self.axes.legend(fontsize=8, edgecolor="none", loc="upper left", bbox_to_anchor=(1, 1))
-        canvas.draw()
-        self.canvas, self.empty = canvas, canvas.copy_from_bbox(self.figure.bbox)
+        self.canvas.draw()
+        self.empty = self.canvas.copy_from_bbox(self.figure.bbox)
 
     def _artists(self, chart: Chart, surface: Surface) -> list[Any]:
         axes = self.axes
@@ -83,18 +92,18 @@ def font_families() -> list[str]:
     return ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
 
 
-def plain_text(text: str) -> str:
+def _plain_text(text: str) -> str:
     """Escape dollar signs, which would start a formula, and a first underscore, which a legend would skip."""
     return ("\u2009" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 def _draw(axes: Any, series: Series, colour: str) -> None:
-    label = plain_text(series.label)
+    label = _plain_text(series.label)
     if series.kind == "bars":
         places = np.arange(len(series.x))
         axes.bar(places, series.y, color=colour, label=label, width=0.8)
         every = max(len(places) // 16, 1)
-        axes.set_xticks(places[::every], [plain_text(str(name)) for name in series.x[::every]])
+        axes.set_xticks(places[::every], [_plain_text(str(name)) for name in series.x[::every]])
     elif series.kind == "ground":
         axes.fill_between(series.x, np.nanmin(series.y) - 1e4, series.y, color="#b9ad92", label=label, linewidth=0)
     else:
@@ -114,7 +123,7 @@ def _draw(axes: Any, series: Series, colour: str) -> None:
             "outline": {"color": GREY, "linewidth": 0.5},
             "limit": {"color": BEYOND[2], "linewidth": 1.1, "linestyle": "--"},
         }
-        x = [plain_text(value) for value in series.x] if series.x.dtype == object else series.x
+        x = [_plain_text(value) for value in series.x] if series.x.dtype == object else series.x
         axes.plot(x, series.y, label=label, **looks[series.kind])
         if series.x.dtype == object:
             axes.tick_params("x", labelrotation=90, labelsize=7)
@@ -127,7 +136,7 @@ def _name_points(axes: Any, series: Series) -> None:
     lines = dict[int, list[str]]()
     for point, name in enumerate(series.names):
         near = (other for other in lines if (np.abs(pixels[other] - pixels[point]) < (60, 12)).all())
-        lines.setdefault(next(near, point), []).append(plain_text(name))
+        lines.setdefault(next(near, point), []).append(_plain_text(name))
     for point, names in lines.items():
         axes.annotate(", ".join(names), places[point], (5, 2), textcoords="offset points", fontsize=7.5)
 
@@ -138,7 +147,8 @@ def _panel(axes: Any, panel: Panel) -> None:
         _draw(axes, series, _COLOURS[coloured % len(_COLOURS)])
         coloured += series.kind in ("line", "marked", "points", "bars")
     if panel.limit:
-        axes.axhline(panel.limit[1], color=BEYOND[2], linewidth=1.1, linestyle="--", label=plain_text(panel.limit[0]))
+        label, level = panel.limit
+        axes.axhline(level, color=BEYOND[2], linewidth=1.1, linestyle="--", label=_plain_text(label))
     for logarithmic, scale, axis in (
         (panel.log_x, axes.set_xscale, axes.xaxis),
         (panel.log_y, axes.set_yscale, axes.yaxis),
@@ -147,11 +157,13 @@ def _panel(axes: Any, panel: Panel) -> None:
             scale("log")
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")
-    axes.set(xlabel=plain_text(panel.x_label), ylabel=plain_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range)
+    axes.set(
+        xlabel=_plain_text(panel.x_label), ylabel=_plain_text(panel.y_label), xlim=panel.x_range, ylim=panel.y_range
+    )
     for series in panel.series:
         if series.names:
             _name_points(axes, series)
-    axes.set_title(plain_text(panel.title), fontsize=10, loc="left")
+    axes.set_title(_plain_text(panel.title), fontsize=10, loc="left")
     axes.grid(color="#00000014")
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
@@ -166,8 +178,9 @@ def _polar_panel(axes: Any, panel: Panel) -> None:
     for series, colour in zip(panel.series, _COLOURS, strict=False):
         _draw(axes, replace(series, x=np.radians(series.x)), colour)
     if panel.limit:
+        label, level = panel.limit
         around = np.linspace(0, 2 * np.pi, 361)
-        _draw(axes, Series(panel.limit[0], around, np.full(361, panel.limit[1]), "limit"), "")
+        _draw(axes, Series(label, around, np.full(361, level), "limit"), "")
     axes.set(theta_zero_location="N", theta_direction=-1, ylim=panel.y_range)
     axes.set_thetagrids(range(0, 360, 30))
     axes.grid(color="#00000020")
@@ -175,20 +188,16 @@ def _polar_panel(axes: Any, panel: Panel) -> None:
 
 
 def _pixels(chart: Chart) -> Any:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
-
     count = len(chart.panels)
-    across = 1 if count == 1 else 3 if count == 3 else 2
-    down = -(-count // across)
-    figure = Figure((8 if count == 1 else 5.2 * across, 4.4 * down), 110, layout="constrained")
-    canvas: Any = FigureCanvasAgg(figure)
-    figure.suptitle(plain_text(chart.title), x=0.015, horizontalalignment="left", fontsize=12, fontweight="bold")
+    across = count if count <= 3 else 2
+    down = math.ceil(count / across)
+    figure = _figure((8 if count == 1 else 5.2 * across, 4.4 * down), "constrained")
+    figure.suptitle(_plain_text(chart.title), x=0.015, horizontalalignment="left", fontsize=12, fontweight="bold")
     for number, panel in enumerate(chart.panels, 1):
         draw = _polar_panel if panel.polar else _panel
         draw(figure.add_subplot(down, across, number, polar=panel.polar), panel)
-    canvas.draw()
-    return canvas.buffer_rgba()
+    figure.canvas.draw()
+    return figure.canvas.buffer_rgba()
 
 
 def _png(picture: Image.Image) -> bytes:
@@ -200,7 +209,7 @@ def _png(picture: Image.Image) -> bytes:
 def chart_pngs(charts: Mapping[str, Chart]) -> dict[str, bytes]:
     if all(chart.png for chart in charts.values()):
         return {name: chart.png for name, chart in charts.items() if chart.png}
-    frames: dict[object, tuple[SurfaceFrame, Image.Image]] = {}
+    frames: dict[object, tuple[_SurfaceFrame, Image.Image]] = {}
 
     def reduced(pixels: Any, palette: Image.Image | None = None) -> Image.Image:
         picture = Image.fromarray(np.asarray(pixels)).convert("RGB")
@@ -212,7 +221,7 @@ def chart_pngs(charts: Mapping[str, Chart]) -> dict[str, bytes]:
             return reduced(_pixels(chart))
         key = panel.x_label, panel.y_label, panel.x_range, panel.y_range, panel.surface.classes
         if key not in frames:
-            frame = SurfaceFrame(panel, panel.surface)
+            frame = _SurfaceFrame(panel, panel.surface)
             palette = reduced(frame.draw(chart, panel.surface))  # its legend holds every colour
             # Pillow matches a given palette coarsely, and would take a faint grey for white.
             palette.putpalette([255 if level >= 248 else level for level in palette.getpalette() or ()])

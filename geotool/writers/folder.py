@@ -20,7 +20,6 @@ from geotool.result import Result
 from geotool.writers import exports
 from geotool.writers.basemap import basemap
 from geotool.writers.charts import chart_pngs
-from geotool.writers.exports import write_geotiff
 from geotool.writers.geopackage import write_frames, write_metadata
 from geotool.writers.qgis.base import write_basemap
 from geotool.writers.qgis.project import write_project
@@ -127,7 +126,7 @@ def _stale(out: Path, command: str) -> list[str]:
 
 def _side_files(result: Result, formats: set[str]) -> Iterator[tuple[str, Callable[[Path], object]]]:
     for name, raster in result.rasters.items():
-        yield f"{name}.tif", partial(write_geotiff, raster=raster)
+        yield f"{name}.tif", partial(exports.write_geotiff, raster=raster)
     if "csv" in formats:
         for name, frame in (result.layers | result.tables).items():
             yield f"{name}.csv", partial(exports.write_csv, frame=frame)
@@ -138,35 +137,37 @@ def _side_files(result: Result, formats: set[str]) -> Iterator[tuple[str, Callab
             yield f"{name}.kml", partial(exports.write_kml, layer=layer, style=result.view.styles[name])
 
 
+def _write_pages(folder: Path, result: Result, formats: Sequence[str], tiles: str | None) -> None:
+    """Write all that shows the charts or the basemap. The optional writers are slow to import, so each waits."""
+    command = result.command
+    base = basemap(result) if result.layers else None
+    pictures = chart_pngs(result.charts)
+    for name, picture in pictures.items():
+        (folder / f"{command}_{name}.png").write_bytes(picture)
+    (folder / f"{command}.html").write_text(page_html(result, tiles, base, pictures), "utf-8")
+    if "report" in _formats(formats):
+        from geotool.writers.report.page import report_html
+
+        (folder / f"{command}_report.html").write_text(report_html(result, base, pictures), "utf-8")
+    if base is None:
+        return
+    if kinds := _still_kinds(formats):
+        from geotool.writers.still.sheet import sheet_files
+
+        for kind, content in sheet_files(result, base, kinds).items():
+            (folder / f"{command}{_STILL_MAPS[kind]}").write_bytes(content)
+    write_basemap(folder / f"{command}_basemap.gpkg", base, result)
+    write_project(folder / f"{command}.qgz", result)
+
+
 def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], tiles: str | None) -> list[Path]:
     command = result.command
     check_destination(out, command, overwrite, formats, tiles)
     with staged(out, _stale(out, command), result.read_from) as folder:
         package = folder / f"{command}.gpkg"
-        base = basemap(result) if result.layers else None
-
-        def pages() -> None:
-            pictures = chart_pngs(result.charts)
-            for name, picture in pictures.items():
-                (folder / f"{command}_{name}.png").write_bytes(picture)
-            page = page_html(result, tiles, base, pictures)
-            (folder / f"{command}.html").write_text(page, "utf-8")
-            if "report" in _formats(formats):
-                from geotool.writers.report.page import report_html
-
-                (folder / f"{command}_report.html").write_text(report_html(result, base, pictures), "utf-8")
-            if base and (kinds := _still_kinds(formats)):
-                from geotool.writers.still.sheet import sheet_files
-
-                for kind, content in sheet_files(result, base, kinds).items():
-                    (folder / f"{command}{_STILL_MAPS[kind]}").write_bytes(content)
-            if base:
-                write_basemap(folder / f"{command}_basemap.gpkg", base, result)
-                write_project(folder / f"{command}.qgz", result)
-
         jobs: list[Callable[[], object]] = [
             partial(write_frames, package, result.layers | result.tables, result.view.styles, result.view.headings),
-            pages,
+            partial(_write_pages, folder, result, formats, tiles),
         ]
         jobs += [partial(write, folder / f"{command}_{name}") for name, write in _side_files(result, _formats(formats))]
         if "xlsx" in _formats(formats):
@@ -174,15 +175,9 @@ def save(result: Result, out: Path, overwrite: bool, formats: Sequence[str], til
 
             jobs.append(partial(write_workbook, folder / f"{command}.xlsx", result))
         parallel(lambda job: job(), jobs, "Writing")
-        write_metadata(
-            package,
-            result,
-            {
-                path.name: _checksum(path)
-                for path in folder.iterdir()
-                if path != package and not path.name.endswith((*exports.FORMATS, *_DOCUMENTS.values()))
-            },
-        )
+        unlisted = (package.name, *exports.FORMATS, *_DOCUMENTS.values())
+        checksums = {path.name: _checksum(path) for path in folder.iterdir() if not path.name.endswith(unlisted)}
+        write_metadata(package, result, checksums)
         written = sorted(out / path.name for path in folder.iterdir())
         if not overwrite:
             refuse_existing(written)

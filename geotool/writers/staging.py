@@ -65,9 +65,9 @@ def inputs_among(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> list[Pat
 
 
 def refuse_inputs(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
-    for path in inputs_among(paths, inputs):
+    if found := inputs_among(paths, inputs):
         raise OutputError(
-            f"{path} is an input of this run, and is never replaced."
+            f"{found[0]} is an input of this run, and is never replaced."
             f" Write elsewhere with {option('out')}, or rename it."
         )
 
@@ -121,8 +121,14 @@ def _uninterrupted() -> Iterator[None]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
-        for each in caught[:1]:
-            signal.raise_signal(each)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
+def _move_back(moves: list[tuple[Path, Path]]) -> None:
+    for source, target in reversed(moves):
+        if not os.path.lexists(source) and os.path.lexists(target):
+            target.replace(source)
 
 
 def _move(delivery: _Delivery) -> None:
@@ -137,16 +143,14 @@ def _move(delivery: _Delivery) -> None:
             begun.append((source, target))
             source.replace(target)
     except BaseException as error:
-        for source, target in reversed(begun):
-            if not os.path.lexists(source) and os.path.lexists(target):
-                target.replace(source)
+        _move_back(begun)
         if isinstance(error, PermissionError):
             raise OutputError(
-                f"{begun[-1][0].name} is open in another program, such as QGIS or Excel. Close it there, and run again."
+                f"{source.name} is open in another program, such as QGIS or Excel. Close it there, and run again."
             ) from None
         if isinstance(error, OSError):
             raise OutputError(
-                f"Cannot move {begun[-1][0].name} in: {error.strerror}. Write elsewhere with {option('out')}."
+                f"Cannot move {source.name} in: {error.strerror}. Write elsewhere with {option('out')}."
             ) from None
         raise
 

@@ -50,10 +50,11 @@ def places(result: Result) -> gpd.GeoDataFrame:
         style = result.view.styles[name]
         if found and names_each_once(frame, style):
             named = set(frame[style.names])
-            found = [place for place in found if place[0] not in named]
-    lat, lon = np.array([place[1:] for place in found]).reshape(-1, 2).T
-    names = np.array([place[0] for place in found], object)
-    return layer({"name": names}, np.asarray(shapely.points(wrap_deg(lon), lat)))
+            found = [place for place in found if place.name not in named]
+    lat_deg = np.array([place.lat_deg for place in found])
+    lon_deg = np.array([place.lon_deg for place in found])
+    names = np.array([place.name for place in found], object)
+    return layer({"name": names}, np.asarray(shapely.points(wrap_deg(lon_deg), lat_deg)))
 
 
 def write_basemap(path: Path, base: Basemap, result: Result) -> None:

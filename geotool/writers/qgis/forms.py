@@ -27,9 +27,9 @@ def relations(result: Result) -> list[Details]:
     details = result.view.details
     cases = result.view.cases
     frames = result.layers | result.tables
-    declared = (
-        [replace(details, title=capitalised(details.source))] if details else []
-    )  # all rows, in no order of merit
+    declared = []
+    if details:
+        declared.append(replace(details, title=capitalised(details.source)))  # all rows, in no order of merit
     if cases and cases.source in frames and not (details and details.layer == cases.layer):
         brief = cases.brief or cases.columns
         declared.append(Details(cases.layer, cases.source, cases.key, capitalised(cases.source), brief))

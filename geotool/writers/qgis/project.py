@@ -61,7 +61,8 @@ class _Project:
         self.root = Element("qgis", version=QGIS_VERSION, projectname=result.view.title)
         add_texts(self.root, title=result.view.title)
         add_crs(SubElement(self.root, "projectCrs"), self.frame.crs)
-        self.tree, self.layers = (SubElement(self.root, "layer-tree-group"), SubElement(self.root, "projectlayers"))
+        self.tree = SubElement(self.root, "layer-tree-group")
+        self.layers = SubElement(self.root, "projectlayers")
         self.legend = Element("layer-tree-group")  # that of the print layout
         self.legend_rows: list[tuple[float, int]] = []  # of each ticked layer, with the least scale that shows it
         self.entries: dict[str, list[Element]] = {}  # by the name in the GeoPackage, as a layer may be added in parts

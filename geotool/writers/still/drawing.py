@@ -22,7 +22,8 @@ from geotool.writers.still.window import Window
 
 Symbol = Literal["dot", "line", "area", "arrow"]
 _MOST_FEATURES = 20_000  # of a layer
-_MOST_NAMES, _FEW_DOTS = 60, 30  # where there are few, all are named
+_MOST_NAMES = 60
+_FEW_DOTS = 30  # where there are few, all are named
 _COORDINATES = r"[\d.]+°( [NS])?, [\d.]+°( [EW])?"
 _MOST_ARROWS = 200
 _ARROW_PT = 26
@@ -31,7 +32,7 @@ _RIVER = "#a9c6d8"
 _INK = "#222222"
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
     label: str
     symbol: Symbol
     colour: str
@@ -39,23 +40,23 @@ class Entry(NamedTuple):
     radius_px: float = 4.0
 
 
-class Group(NamedTuple):
+class LegendGroup(NamedTuple):
     title: str  # empty where a layer has one look, and its entry names it
-    entries: list[Entry]
+    entries: list[LegendEntry]
     note: str = ""
 
 
-def group_of(style: Style, symbol: Symbol, has_null: bool = False) -> Group:
+def _group_of(style: Style, symbol: Symbol, has_null: bool = False) -> LegendGroup:
     """Return a layer's part of the legend, with the worst class first."""
     opacity = style.opacity if symbol == "area" else 1.0
-    entries = [Entry(item.label, symbol, item.colour, opacity, item.radius_px) for item in style.classes]
+    entries = [LegendEntry(item.label, symbol, item.colour, opacity, item.radius_px) for item in style.classes]
     if style.worst == "high":
         entries.reverse()
     if has_null:
-        entries.append(Entry(style.null_label, symbol, GREY, opacity, 3.0))
+        entries.append(LegendEntry(style.null_label, symbol, GREY, opacity, 3.0))
     if style.column is None and len(entries) == 1:
-        return Group("", [entries[0]._replace(label=style.title)], style.note)
-    return Group(style.title, entries, style.note)
+        return LegendGroup("", [entries[0]._replace(label=style.title)], style.note)
+    return LegendGroup(style.title, entries, style.note)
 
 
 @contextmanager
@@ -81,7 +82,7 @@ def _colours(style: Style, number: Array) -> Array:
     return np.asarray(to_rgba_array([*(item.colour for item in style.classes), GREY])[number])
 
 
-def _draw_layer(window: Window, layer: gpd.GeoDataFrame, style: Style) -> list[Group]:
+def _draw_layer(window: Window, layer: gpd.GeoDataFrame, style: Style) -> list[LegendGroup]:
     """The last row is drawn on top."""
     parts, row = window.in_view(np.asarray(layer.geometry.array))
     if not len(parts):
@@ -92,15 +93,15 @@ def _draw_layer(window: Window, layer: gpd.GeoDataFrame, style: Style) -> list[G
     dimensions = shapely.get_dimensions(parts[0])
     if dimensions == 0:
         window.dots(shapely.get_coordinates(parts), _radii_pt(window, style, number), colours)
-        return [group_of(style, "dot", has_null)]
+        return [_group_of(style, "dot", has_null)]
     if dimensions == 1:
         window.lines(parts, colors=colours, linewidths=1.1)
-        return [group_of(style, "line", has_null)]
+        return [_group_of(style, "line", has_null)]
     window.polygons(parts, facecolors=colours * [1, 1, 1, style.opacity], edgecolors=colours, linewidths=0.5)
-    return [group_of(style, "area" if style.opacity else "line", has_null)]
+    return [_group_of(style, "area" if style.opacity else "line", has_null)]
 
 
-def _draw_arrows(window: Window, layer: gpd.GeoDataFrame, arrows: Arrows) -> list[Group]:
+def _draw_arrows(window: Window, layer: gpd.GeoDataFrame, arrows: Arrows) -> list[LegendGroup]:
     """Draw an arrow for each of the worst points that the style chooses."""
     column, text = arrows.where
     chosen = layer[arrows.azimuth].notna() & (layer[column] == text)
@@ -114,19 +115,19 @@ def _draw_arrows(window: Window, layer: gpd.GeoDataFrame, arrows: Arrows) -> lis
     points = points[:_MOST_ARROWS]
     pointing = pointing.iloc[row[:_MOST_ARROWS]]
     window.arrows(shapely.get_coordinates(points), pointing[arrows.azimuth].to_numpy(float), _ARROW_PT, _INK)
-    return [Group("", [Entry(label, "arrow", _INK)])]
+    return [LegendGroup("", [LegendEntry(label, "arrow", _INK)])]
 
 
-def _draw_raster(window: Window, raster: Raster, interpolation: str = "nearest") -> Group:
+def _draw_raster(window: Window, raster: Raster, interpolation: str = "nearest") -> LegendGroup:
     style = raster.style
-    (west, south, east, north) = raster.bounds
+    west, south, east, north = raster.bounds
     colours = to_rgba_array([*(to_rgba(item.colour, style.opacity) for item in style.classes), (0, 0, 0, 0)])
     pixels = (255 * colours).astype(np.uint8)[style.classify(raster.values)]
     for turn_deg in (-360, 0, 360):
         if west + turn_deg < window.east and east + turn_deg > window.west:
             box = (west + turn_deg, east + turn_deg, south, north)
             window.axes.imshow(pixels, extent=box, aspect="auto", interpolation=interpolation, zorder=1)
-    return group_of(style, "area")
+    return _group_of(style, "area")
 
 
 def _draw_basemap(window: Window, base: Basemap, hillshade: Raster | None) -> None:
@@ -182,7 +183,7 @@ def _name_landmarks(window: Window, result: Result, named: set[str]) -> None:
             window.dots(np.array([[lon_deg, lat_deg]]), np.array([1.5]), "#555555", zorder=1.5)
 
 
-def draw_map(axes: Any, result: Result, base: Basemap) -> list[Group]:
+def draw_map(axes: Any, result: Result, base: Basemap) -> list[LegendGroup]:
     """Draw the map, and return its legend with the top layer first."""
     window = Window(axes, extent(result))
     rasters = {name: raster for name, raster in result.rasters.items() if raster.style.visible}

@@ -16,7 +16,7 @@ from geotool.base.wording import counted
 from geotool.result import Result
 from geotool.writers.basemap import Basemap, extent
 from geotool.writers.credits import credit_lines
-from geotool.writers.still.drawing import Entry, Group, draw_map, own_settings
+from geotool.writers.still.drawing import LegendEntry, LegendGroup, draw_map, own_settings
 from geotool.writers.still.window import height_to_width
 from geotool.writers.wording import for_page, page_figures
 
@@ -30,7 +30,8 @@ _WIDE = 0.45  # a map of less height to its width has the legend beneath it
 _LEGEND_PT = 8.5
 _SWATCH_IN = 0.28
 _LINE_GAP_IN = 0.05
-_LEGEND_HEIGHT_IN, _LEGEND_ROWS = 1.8, 8  # beneath a map
+_LEGEND_HEIGHT_IN = 1.8  # beneath a map
+_LEGEND_ROWS = 8
 _CAPTION_IN = 0.28  # two lines; more run into the margin
 _REPORT_WIDTH_IN = 7.1
 _REPORT_HEIGHTS_IN = (2.7, 4.8)
@@ -66,7 +67,7 @@ def _write(figure: Figure, words: str, at_in: tuple[float, float], width_in: flo
         letters = max(int(letters / overrun), 1)
 
 
-def _swatch(figure: Figure, entry: Entry, left_in: float, middle_in: float) -> None:
+def _swatch(figure: Figure, entry: LegendEntry, left_in: float, middle_in: float) -> None:
     look: dict[str, Any] = {"color": entry.colour, "transform": figure.dpi_scale_trans}
     if entry.symbol in ("line", "arrow"):
         head: dict[str, Any] = {"marker": ">", "markevery": [1], "markersize": 3.5} if entry.symbol == "arrow" else {}
@@ -79,7 +80,7 @@ def _swatch(figure: Figure, entry: Entry, left_in: float, middle_in: float) -> N
         figure.add_artist(Line2D([left_in + 0.09], [middle_in], marker="s", ms=9.5, mew=0.5, mfc=fill, **look))
 
 
-def _legend_group(figure: Figure, group: Group, left_in: float, top_in: float) -> float:
+def _legend_group(figure: Figure, group: LegendGroup, left_in: float, top_in: float) -> float:
     """Draw one group of the legend, and return the height at which it ends."""
     if group.title:
         top_in -= _write(figure, group.title, (left_in, top_in), _COLUMN_IN, size=_LEGEND_PT, weight="bold")
@@ -91,7 +92,7 @@ def _legend_group(figure: Figure, group: Group, left_in: float, top_in: float) -
     return top_in
 
 
-def _legend_column(figure: Figure, groups: list[Group], left_in: float, top_in: float) -> float:
+def _legend_column(figure: Figure, groups: list[LegendGroup], left_in: float, top_in: float) -> float:
     for group in groups:
         top_in = _legend_group(figure, group, left_in, top_in) - _GAP_IN / 2
     return top_in
@@ -112,7 +113,7 @@ def _key_figures(figure: Figure, result: Result, space: Bbox) -> None:
             text.remove()
 
 
-def _map_and_legend_beside(figure: Figure, result: Result, base: Basemap, space: Bbox) -> list[Group]:
+def _map_and_legend_beside(figure: Figure, result: Result, base: Basemap, space: Bbox) -> list[LegendGroup]:
     left_in = space.x1 - _COLUMN_IN
     groups = draw_map(_axes(figure, space.x0, space.y0, left_in - _GAP_IN - space.x0, space.height), result, base)
     end_in = _legend_column(figure, groups, left_in, space.y1)
@@ -120,7 +121,7 @@ def _map_and_legend_beside(figure: Figure, result: Result, base: Basemap, space:
     return groups
 
 
-def _map_and_legend_beneath(figure: Figure, result: Result, base: Basemap, space: Bbox) -> list[Group]:
+def _map_and_legend_beneath(figure: Figure, result: Result, base: Basemap, space: Bbox) -> list[LegendGroup]:
     """Give each group with a title a column. The others share one, or go under a lone group that leaves space."""
     shape = max(height_to_width(extent(result)), _FLATTEST)
     height_in = min(space.width * shape, space.height - _LEGEND_HEIGHT_IN)
@@ -139,7 +140,7 @@ def _map_and_legend_beneath(figure: Figure, result: Result, base: Basemap, space
     return groups
 
 
-def caption(result: Result, groups: list[Group]) -> str:
+def caption(result: Result, groups: list[LegendGroup]) -> str:
     """Return what a reader must know of the layers drawn, and then the sources and the date."""
     notes = dict.fromkeys(for_page(group.note) for group in groups)
     return " ".join([*filter(None, notes), *credit_lines(result)])
@@ -178,7 +179,7 @@ def sheet_files(result: Result, base: Basemap, kinds: list[str]) -> dict[str, by
         return {kind: _saved(figure, kind, metadata={"Title": result.view.title}) for kind in kinds}
 
 
-def bare_map(result: Result, base: Basemap) -> tuple[bytes, list[Group]]:
+def bare_map(result: Result, base: Basemap) -> tuple[bytes, list[LegendGroup]]:
     """Return a PNG as wide as a report's text, and its legend."""
     height_in = float(np.clip(_REPORT_WIDTH_IN * height_to_width(extent(result)), *_REPORT_HEIGHTS_IN))
     with own_settings():

@@ -1,6 +1,6 @@
 """A part of the Earth on matplotlib's axes, with shapes, names that do not collide, and a scale."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -32,6 +32,14 @@ _BESIDE = (
     (-0.7, -0.7, "right", "top"),
 )
 _UPON = ((0, 0, "center", "center"),)
+
+
+class _Spot(NamedTuple):
+    """A spot is one free place for a name."""
+
+    covered: float  # the size of the dots beneath it
+    box: Bbox
+    place: dict[str, Any]  # as matplotlib takes it
 
 
 def _true_latitude_deg(bounds: Bounds) -> float:
@@ -139,18 +147,18 @@ class Window:
             box = note.get_window_extent()
             inside = self.axes.bbox.contains(box.x0, box.y0) and self.axes.bbox.contains(box.x1, box.y1)
             if inside and not box.count_overlaps(self._texts):
-                free.append((self._covered(box), box, place))
-                if not free[-1][0]:
+                free.append(_Spot(self._covered(box), box, place))
+                if not free[-1].covered:
                     break
-        best = min(free, key=lambda option: option[0], default=None)
+        best = min(free, key=lambda spot: spot.covered, default=None)
         if best is None:
             note.remove()
             return False
-        note.set(**best[2])
+        note.set(**best.place)
         # The halo is a copy beneath, since text with an effect goes into a PDF as outlines, which no search finds.
         halo = self.axes.annotate(shown, lon_lat, (0, 0), textcoords="offset points", gid="halo", **look)
-        halo.set(color="white", path_effects=_HALO, **best[2])
-        self._texts.append(best[1].padded(self._px_per_pt))
+        halo.set(color="white", path_effects=_HALO, **best.place)
+        self._texts.append(best.box.padded(self._px_per_pt))
         return True
 
     def scale_bar(self) -> None:

@@ -3,7 +3,7 @@
 const PICTURE_MARGIN = 0.25; // painted beyond each side of the window, as a share of it
 const inflatedCells = new Map();
 
-// Undoes pack_cells of encoding.py.
+// Undoes _pack_cells of encoding.py.
 async function inflateCells(packed, columns) {
   const values = await inflate(packed, Int16Array);
   for (let at = columns; at < values.length; at++) values[at] += values[at - columns];

@@ -32,7 +32,7 @@ def _deflated(numbers: Array) -> str:
     return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
 
 
-def pack_cells(values: Array) -> str:
+def _pack_cells(values: Array) -> str:
     """Pack whole numbers of 16 bits, each as the step from the cell above."""
     steps = values.astype("<i2", order="C")
     steps[1:] -= steps[:-1].copy()
@@ -55,7 +55,7 @@ def pack_shapes(shapes: Array, scale: float) -> dict[str, object]:
 def pack_classes(raster: Raster) -> dict[str, object]:
     """Pack the class of every cell, with none left out."""
     classes = raster.style.classify(raster.values)
-    return {"cells": pack_cells(classes), "bounds": raster.bounds, "shape": classes.shape}
+    return {"cells": _pack_cells(classes), "bounds": raster.bounds, "shape": classes.shape}
 
 
 def pack_picture(raster: Raster) -> dict[str, object]:
@@ -82,7 +82,7 @@ def _figure(figure: Figure, values: Array) -> dict[str, Any]:
     steps = np.ceil(steps - 1e-3) if figure.rounding == "up" else np.floor(steps + 1e-3)
     greatest = _GREATEST if figure.decimals else _MOST_COUNTED
     cells = np.nan_to_num(np.clip(steps, -_GREATEST, greatest), copy=False, nan=_BLANK)
-    return figure._asdict() | {"greatest": greatest, "cells": pack_cells(cells)}
+    return figure._asdict() | {"greatest": greatest, "cells": _pack_cells(cells)}
 
 
 def _rounded(values: Array, digits: int) -> list[float]:
@@ -102,9 +102,9 @@ def _users(users: RoomUsers) -> dict[str, Any]:
     ]
     return {
         "kind": users.kind,
-        "cells": [pack_cells(part) for part in np.divmod(users.moment.astype(np.int32), 1 << 15)]
+        "cells": [_pack_cells(part) for part in np.divmod(users.moment.astype(np.int32), 1 << 15)]
         if len(moments) >= 1 << 15
-        else [pack_cells(users.moment)],
+        else [_pack_cells(users.moment)],
         "moments": moments,
         "names": [str(name) for name in users.names[needed]],
         "owners": users.owner[needed].tolist(),
@@ -125,7 +125,7 @@ def packed_probe(result: Result) -> dict[str, Any] | None:
         "bounds": probe.bounds,
         "shape": probe.kind.shape,
         "blank": _BLANK,
-        "cells": pack_cells(probe.kind),
+        "cells": _pack_cells(probe.kind),
         "kinds": [kind._asdict() | {"class": number} for kind, number in zip(probe.kinds, classes, strict=True)],
         "figures": [_figure(figure, result.rasters[figure.raster].values) for figure in probe.figures],
         "note": for_page(probe.note),

@@ -27,8 +27,10 @@ _SCRIPTS = (
 
 
 def tile_source(tiles: str | None) -> tuple[str, str] | None:
-    if tiles is None or tiles in _NAMED_TILES:
-        return _NAMED_TILES.get(tiles or "")
+    if tiles is None:
+        return None
+    if tiles in _NAMED_TILES:
+        return _NAMED_TILES[tiles]
     if not tiles.startswith(("https://", "http://")) or not all(part in tiles for part in ("{z}", "{x}", "{y}")):
         raise InputError(
             f"{option('tiles')} is {tiles!r}."

@@ -50,7 +50,7 @@ def _holds(sentence: Sentence, frame: pd.DataFrame) -> Array:
     return np.asarray(holds.to_numpy(bool, na_value=False))
 
 
-def chosen_sentences(sentences: Sequence[Sentence], frame: pd.DataFrame) -> dict[str, Any]:
+def _chosen_sentences(sentences: Sequence[Sentence], frame: pd.DataFrame) -> dict[str, Any]:
     """Choose for each row the first sentence that holds, or -1. The page cannot, since its values are rounded."""
     chosen = np.full(len(frame), -1)
     for number, sentence in enumerate(sentences):
@@ -58,7 +58,7 @@ def chosen_sentences(sentences: Sequence[Sentence], frame: pd.DataFrame) -> dict
     return {"texts": [sentence.text for sentence in sentences], "chosen": chosen.tolist() if sentences else []}
 
 
-def key_figures(view: View, name: str, style: Style, frame: pd.DataFrame) -> list[str]:
+def _key_figures(view: View, name: str, style: Style, frame: pd.DataFrame) -> list[str]:
     """Return the columns that the view declares, or else those that colour and list the layer, and then its first."""
     if style.popup.figures:
         return [column for column in style.popup.figures if column in frame]
@@ -164,7 +164,7 @@ def _details(result: Result, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any
     shown = source[list(details.columns)].iloc[rows]
     return {
         "layer": details.layer, "title": details.title, "ends": counts[:covered].tolist(),
-        "table": _table(shown, result.view.headings), "sentences": chosen_sentences(details.answers, shown),
+        "table": _table(shown, result.view.headings), "sentences": _chosen_sentences(details.answers, shown),
         "classes": style.classes_of(source.iloc[rows]).tolist() if by_position else None, "column": style.column,
     }  # fmt: skip
 
@@ -226,8 +226,8 @@ def _layer(result: Result, name: str, drawn: Mapping[str, pd.DataFrame], shapes:
         "shapes": pack_shapes(shapes, 1e5),
         "class": style.classes_of(frame).tolist(),
         "table": _table(frame, result.view.headings),
-        "sentences": chosen_sentences(style.popup.answers, pd.DataFrame(frame)),
-        "figures": key_figures(view, name, style, frame),
+        "sentences": _chosen_sentences(style.popup.answers, pd.DataFrame(frame)),
+        "figures": _key_figures(view, name, style, frame),
         "parts": [part for part in style.popup.parts if part in drawn],
         "key": style.popup.key,
     }

@@ -1,4 +1,4 @@
-// A question to a map of cells (see probe.py): the cell's zone, its figures, and who uses its room.
+// A question to a map of cells (see encoding.py): the cell's zone, its figures, and who uses its room.
 
 const MOST_USERS = 5;
 const LEAST_SHARE_PERCENT = 0.5;
