@@ -17,7 +17,6 @@ from pydantic import TypeAdapter
 from geotool.base.errors import InputError
 from geotool.base.metadata import deleted_columns, deleted_warnings, read_metadata
 from geotool.data import bundled
-from geotool.readers.earlier_messages import earlier_templates
 from geotool.readers.earlier_views import completed_view
 from geotool.readers.formats.guarded import literal, require_format
 from geotool.readers.formats.vectors import read_features
@@ -108,7 +107,7 @@ def read_result(path: Path) -> Result:
     )
     result.deleted_columns = deleted_columns(path, record)
     result.warnings += deleted_warnings(path, result.deleted_columns)
-    restore_templates(result, json.loads(record["templates"]) if "templates" in record else earlier_templates(result))
+    restore_templates(result, json.loads(record.get("templates", "{}")))
     if "verdicts" not in stored["view"]:
         result.view = completed_view(result)
     if "bundled" not in tomllib.loads(record["scenario"]).get("cities", {}) and _used_bundled_cities(result):

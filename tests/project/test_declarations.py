@@ -126,8 +126,8 @@ def test_only_the_command_line_spells_a_flag(sources):
     ]
     for path in PACKAGE.glob("readers/layouts/*.toml"):
         spelt += [(path.name, flag) for flag in any_flag.findall(path.read_text("utf-8"))]
-    # These two are no messages: one finds flags in what earlier releases stored, and one completes their command line.
-    allowed = [("readers/earlier_messages.py", "-o"), ("readers/saved.py", "--set")]
+    # This is no message: it completes the command line that an earlier release stored.
+    allowed = [("readers/saved.py", "--set")]
     allowed.append(("verification/f1509.py", "--preset"))  # a cell of a released table
     assert sorted(spelt) == allowed, "use option() or setting() of base/messages.py"
 

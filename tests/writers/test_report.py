@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import geotool
-from geotool.readers.earlier_messages import page_wording
 from geotool.writers.credits import credit_lines
 from geotool.writers.report.page import report_html
 
@@ -88,15 +87,3 @@ def test_a_result_of_the_first_release_gets_a_report_a_workbook_and_a_still_map(
     result.save(tmp_path, formats=["report", "xlsx", "png"])
     assert (tmp_path / f"{result.command}_map.png").exists() == bool(result.layers)
     assert result.view.title in Page(tmp_path / f"{result.command}_report.html").texts
-
-
-@pytest.mark.parametrize(
-    ("message", "shown"),
-    [
-        ("No terrain for 2 stations: it is level. --dem FILE traces it.", "No terrain for 2 stations: it is level."),
-        ("The e.i.r.p. of F.1509 is in `cities`. Use `geotool allot`.", "The e.i.r.p. of F.1509 is in “cities”."),
-        ("Places share it: `geotool allot` gives budgets", "Places share it."),
-    ],
-)
-def test_a_page_gives_no_advice_from_a_message_of_an_earlier_release(message, shown):
-    assert page_wording(message) == shown
