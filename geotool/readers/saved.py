@@ -17,16 +17,53 @@ from pydantic import TypeAdapter
 from geotool.base.errors import InputError
 from geotool.base.metadata import deleted_columns, deleted_warnings, read_metadata
 from geotool.data import bundled
-from geotool.readers.earlier_views import completed_view
 from geotool.readers.formats.guarded import literal, require_format
 from geotool.readers.formats.vectors import read_features
 from geotool.result import Raster, Result
 from geotool.result.chart import Chart
 from geotool.result.record import Record
 from geotool.result.templates import restore_templates
-from geotool.result.view import Style, View
+from geotool.result.view import Arrows, Cases, Style, Verdicts, View
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import shown_value
+
+_LINK_ARROWS = Arrows("Where a link points", "azimuth_deg", where=("kind", "link"), unless=("assumed", "azimuth"))
+
+
+def _completed_style(name: str, style: Style) -> Style:
+    arrows = _LINK_ARROWS if name == "stations" else None
+    return replace(style, lists_positions=name == "drs", close_up=name == "hubs", arrows=arrows)
+
+
+def _declared_verdicts(result: Result) -> dict[str, Verdicts]:
+    return {
+        name: Verdicts("verdict", "margin_db" if name in ("stations", "findings") else None, "binding")
+        for name, frame in (result.layers | result.tables).items()
+        if "verdict" in frame
+    }
+
+
+def _completed_cases(result: Result, cases: Cases) -> Cases:
+    coloured_by = result.view.styles[cases.layer].column if cases.layer in result.view.styles else None
+    margin = "margin_db" if coloured_by in ("verdict", None) else str(coloured_by)
+    source_columns = result.tables.get(cases.source or "", ())
+    return replace(
+        cases,
+        brief=tuple(name for name in ("rule", "verdict", "margin_db") if name in source_columns),
+        assumed="assumed",
+        others=("id", "lat", "lon", "frequency_ghz", "eirp_dbw_mhz", "rule", margin, "missing"),
+    )
+
+
+def _completed_view(result: Result) -> View:
+    """The stored view, with all that those writers took for granted now declared."""
+    view = result.view
+    return replace(
+        view,
+        styles={name: _completed_style(name, style) for name, style in view.styles.items()},
+        cases=view.cases and _completed_cases(result, view.cases),
+        verdicts=_declared_verdicts(result),
+    )
 
 
 def _frame(path: Path, name: str) -> pd.DataFrame:
@@ -109,7 +146,7 @@ def read_result(path: Path) -> Result:
     result.warnings += deleted_warnings(path, result.deleted_columns)
     restore_templates(result, json.loads(record.get("templates", "{}")))
     if "verdicts" not in stored["view"]:
-        result.view = completed_view(result)
+        result.view = _completed_view(result)
     if "bundled" not in tomllib.loads(record["scenario"]).get("cities", {}) and _used_bundled_cities(result):
         _name_earlier_cities(result)
     return result
