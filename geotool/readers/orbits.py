@@ -22,8 +22,8 @@ from geotool.base.errors import InputError, suggestion
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.geometry.orbits import TleOrbit
+from geotool.readers.formats.decoding import decode
 from geotool.readers.formats.files import unpacked
-from geotool.readers.formats.text import decode
 from geotool.readers.no_options import taking_no_options
 
 # A letter counts 0 in the checksum, so O for 0 passes it. The columns are therefore checked too.
@@ -175,7 +175,7 @@ def _omm_entries(text: str, source: str) -> Iterator[_Entry]:
 def _entries(path: Path) -> tuple[str, list[_Entry]]:
     """The file's name for messages, and its element sets."""
     with unpacked(path, ReadOptions()) as (plain, source, _):
-        text = decode(plain.read_bytes(), source, None)[0] if plain.is_file() else ""
+        text = decode(plain.read_bytes(), source, None).text if plain.is_file() else ""
     entries = list((_omm_entries if "MEAN_MOTION" in text.upper() else _line_entries)(text, source))
     if not entries:
         raise InputError(

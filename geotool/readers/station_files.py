@@ -16,6 +16,7 @@ from geotool.base.options import ReadOptions
 from geotool.base.wording import listed
 from geotool.model.dataset import Dataset
 from geotool.readers.antennas.patterns import add_patterns
+from geotool.readers.formats.decoding import guess_encoding
 from geotool.readers.formats.files import Source
 from geotool.readers.layouts.layout import save_choices, with_saved_choices
 from geotool.readers.stations import read_stations
@@ -130,9 +131,7 @@ def _no_rows(source: Source, like: Dataset) -> Dataset:
 def _is_utf8(source: Source) -> bool:
     if isinstance(source, pd.DataFrame) or not Path(source).is_file() or Path(source).suffix.lower() != ".csv":
         return False
-    with suppress(UnicodeError):
-        return "\0" not in Path(source).read_bytes().decode()
-    return False
+    return guess_encoding(Path(source).read_bytes()) == "utf-8"
 
 
 def _apply_unneeded(readings: list[_Reading], name: str, value: str) -> None:

@@ -104,6 +104,11 @@ def test_xls_asks_about_percentages(tmp_path):
     ("page", "names"),
     [
         ("cp1250", POLISH),
+        ("cp1250", ["Plzeň", "České Budějovice", "Ústí nad Labem", "Havířov", "Děčín", "Přerov"]),
+        ("cp1252", ["São Paulo", "Brasília", "Goiânia", "Belém", "Maceió", "João Pessoa"]),
+        ("cp1254", ["İstanbul", "İzmir", "Şanlıurfa", "Eskişehir", "Diyarbakır", "Elazığ"]),
+        ("cp1257", ["Klaipėda", "Šiauliai", "Panevėžys", "Marijampolė", "Mažeikiai", "Kėdainiai"]),
+        ("cp950", ["臺北", "高雄", "臺中", "臺南", "桃園", "新竹"]),
         ("cp932", ["東京", "大阪", "名古屋", "札幌", "福岡", "横浜"]),
         ("cp949", ["서울", "부산", "인천", "대구", "대전", "광주"]),
         ("gbk", ["北京", "上海", "广州", "深圳", "天津", "重庆"]),
@@ -113,27 +118,75 @@ def test_xls_asks_about_percentages(tmp_path):
 def test_code_pages(tmp_path, page, names):
     rows = [f"{name},47,{lon},900000" for lon, name in enumerate(names)]
     (tmp_path / "c.csv").write_text("\n".join(["name,lat,lon,population", *rows]), page)
-    with pytest.warns(match="encoding="):
+    with pytest.warns(match=f"guessed as .*'{names[0].split()[0]}'.*encoding="):
         assert list(geotool.read_cities(tmp_path / "c.csv")["name"]) == names
     assert list(geotool.read_cities(tmp_path / "c.csv", options=ReadOptions(encoding=page))["name"]) == names
 
 
+def test_accents_that_come_late_in_a_long_table(tmp_path):
+    names = [f"Town {number}" for number in range(12_000)] + POLISH
+    rows = [f"{name},47,{number / 100},900000" for number, name in enumerate(names)]
+    (tmp_path / "c.csv").write_text("\n".join(["id,lat,lon,own", *rows]), "cp1250")
+    with pytest.warns(match="'Łódź'"):
+        assert list(geotool.read_stations(tmp_path / "c.csv")["id"]) == names
+
+
+def test_the_guess_is_shown_with_the_rows_that_are_wrong(tmp_path):
+    (tmp_path / "c.csv").write_text("name,lat,lon,population\nZürich,95,8,900000\n", "cp1252")
+    with pytest.raises(InputError, match=r"(?s)row 2.*guessed as .*'Zürich'.*encoding="):
+        geotool.read_cities(tmp_path / "c.csv")
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "kml", "mif", "tab"])
+def test_the_guess_is_shown_for_a_layer(tmp_path, suffix):
+    path = tmp_path / f"c.{suffix}"
+    layer = pd.concat([swiss(), swiss()]).assign(name=POLISH).astype({"population": "int32"})
+    if suffix in ("mif", "tab"):
+        layer.to_file(path, encoding="cp1250")
+        path.write_bytes(path.read_bytes().replace(b"WindowsLatin2", b"Neutral"))
+    else:
+        layer.to_file(path, driver="KML" if suffix == "kml" else "GeoJSON")
+        path.write_text(path.read_text("utf-8"), "cp1250")
+    with pytest.warns(match="guessed as cp1250.*'Poznań'.*encoding="):
+        assert list(geotool.read_cities(path)["name"]) == POLISH
+
+
 def test_shapefiles_that_state_no_encoding(tmp_path):
     assert set(geotool.read_cities(LAYERS / "utf8_nocpg.shp")["name"]) == {"Málaga", "Kraków"}
-    swiss().assign(name=POLISH[:3]).to_file(tmp_path / "c.shp", encoding="cp1250")
+    pd.concat([swiss(), swiss()]).assign(name=POLISH).to_file(tmp_path / "c.shp", encoding="cp1250")
     (tmp_path / "c.cpg").unlink()
     with pytest.warns(match="encoding="):
-        assert list(geotool.read_cities(tmp_path / "c.shp")["name"]) == POLISH[:3]
+        assert list(geotool.read_cities(tmp_path / "c.shp")["name"]) == POLISH
     (tmp_path / "c.cpg").write_text("UTF-8")
     with pytest.raises(InputError, match='encoding="cp1250"'):
         geotool.read_cities(tmp_path / "c.shp")
-    assert list(geotool.read_cities(tmp_path / "c.shp", options=ReadOptions(encoding="cp1250"))["name"]) == POLISH[:3]
+    assert list(geotool.read_cities(tmp_path / "c.shp", options=ReadOptions(encoding="cp1250"))["name"]) == POLISH
 
 
 def test_feature_ids(tmp_path):
     assert list(geotool.read_stations(LAYERS / "ids.geojson")["id"]) == ["4711", "4712"]
     swiss().drop(columns="name").assign(fid=[5, 7, 9]).to_file(tmp_path / "s.gpkg")
     assert list(geotool.read_stations(tmp_path / "s.gpkg")["id"]) == ["5", "7", "9"]
+
+
+def write_features(path, *features):
+    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [3, 40]}, "properties": {}}
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": [point | own for own in features]}))
+    return path
+
+
+def test_geojson_keeps_the_ids_and_values_that_gdal_would_change(tmp_path):
+    first = {"id": "x", "properties": {"id": "A", "own": 1.1}}
+    second = {"id": "y", "properties": {"id": "B", "own": "none"}}
+    stations = geotool.read_stations(write_features(tmp_path / "s.geojson", first, second))
+    assert stations[["id", "feature_id", "own"]].to_numpy().tolist() == [["A", "x", "1.1"], ["B", "y", "none"]]
+
+
+def test_geojson_with_a_damaged_part_is_refused_where_gdal_would_drop_the_part(tmp_path):
+    parts = [[[[0, 0], [1, 0], [1, 1], [0, 0]]], [[[5, 5], [6, 5], [6, None], [5, 5]]]]
+    path = write_features(tmp_path / "a.geojson", {"geometry": {"type": "MultiPolygon", "coordinates": parts}})
+    with pytest.raises(InputError, match="feature 1: its geometry is not sound"):
+        geotool.zones(area=path)
 
 
 def test_own_columns_reach_the_outputs_unchanged(cli, tmp_path):

@@ -14,8 +14,8 @@ from geotool.model.dataset import Dataset
 from geotool.radio.measured import LEAST_REACH_DEG, Pattern, Rows
 from geotool.readers.antennas.tables import read_pattern_table
 from geotool.readers.antennas.vendors import read_vendor_pattern
+from geotool.readers.formats.decoding import decode
 from geotool.readers.formats.files import Source, unpacked
-from geotool.readers.formats.text import decode
 from geotool.readers.no_options import taking_no_options
 
 _SUFFIXES = (".msi", ".pln", ".adf", ".nsma", ".nsm", ".ant", ".dat", ".csv", ".txt", ".xlsx")
@@ -31,7 +31,7 @@ def read_pattern(source: Source) -> Pattern:
                 raise InputError(f"{name} is not one antenna's pattern. Give an MSI or NSMA file, or a table.")
             data = path.read_bytes()
         is_workbook = data.startswith((b"PK", b"\xd0\xcf"))
-        if not is_workbook and (pattern := read_vendor_pattern(decode(data, name, None)[0], name)):
+        if not is_workbook and (pattern := read_vendor_pattern(decode(data, name, None).text, name)):
             return pattern
     return read_pattern_table(source)
 

@@ -361,7 +361,7 @@ class Records:
             if wrong.all()
             else f"Correct the file, or give {option('skip_invalid')} to go on without such rows."
         )
-        return "\n".join([f"{self.source}: {count} wrong.", *listed, *more, remedy])
+        return "\n".join([f"{self.source}: {count} wrong.", *listed, *more, remedy, *self.table.warnings])
 
     def _as_given(self, rows: Array, reasons: Array) -> pd.DataFrame:
         cells = self.table.cells[rows]

@@ -16,9 +16,8 @@ import shapely
 from geotool.base.errors import InputError, MisfitError
 from geotool.base.limits import require_within
 from geotool.base.messages import option
-from geotool.readers.formats.code_pages import doubts
+from geotool.readers.formats.decoding import decode
 from geotool.readers.formats.kinds import first_bytes, refuse_unread_format
-from geotool.readers.formats.text import decode
 from geotool.readers.formats.topojson import topology_features
 
 FEATURE_ID = "feature_id"
@@ -103,9 +102,7 @@ def _read_esri_json(document: dict[str, Any]) -> pd.DataFrame:
 def _parse(path: Path, source: str, encoding: str | None) -> tuple[Any, list[str]]:
     """The JSON, and any doubt about its encoding. A file with one feature on each line becomes one collection."""
     refuse_unread_format(Path(), source, first_bytes(path))
-    raw = path.read_bytes()
-    text, used = decode(raw, source, encoding)
-    doubtful = [] if encoding or used.startswith("utf") else doubts(raw, used)
+    text, _, guess_warnings = decode(path.read_bytes(), source, encoding)
     require_within("rows", text.count('"Feature"'), source, "Export fewer features.")
     decoder = json.JSONDecoder(strict=False)
     gap = re.compile(r"[^\s\x1e]")
@@ -117,14 +114,14 @@ def _parse(path: Path, source: str, encoding: str | None) -> tuple[Any, list[str
             documents.append(document)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not sound GeoJSON ({error}). Correct it, or export it again.") from None
-    return documents[0] if len(documents) == 1 else {"features": documents}, doubtful
+    return documents[0] if len(documents) == 1 else {"features": documents}, guess_warnings
 
 
 def read_geojson(path: Path, source: str, encoding: str | None, layer: str | None) -> tuple[pd.DataFrame, str]:
     """The features, and the layer's name."""
-    document, doubtful = _parse(path, source, encoding)
+    document, guess_warnings = _parse(path, source, encoding)
     frame, name = _layer(document if isinstance(document, dict) else {}, path.stem, source, layer)
-    frame.attrs["warnings"] = doubtful
+    frame.attrs["warnings"] = guess_warnings
     return frame, name
 
 

@@ -11,8 +11,8 @@ from xml.parsers import expat
 
 from geotool.base.errors import InputError
 from geotool.base.files import NOT_LITERAL, is_literal
+from geotool.readers.formats.decoding import Decoded, decode
 from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, refuse_unread_format
-from geotool.readers.formats.text import decode
 
 # What makes the drivers that follow links claim a file, wherever it stands in the first bytes.
 _LINKING = re.compile(rb"(?i)<OGR\w+DataSource|<VRTDataset|WFS_Capabilities|<GDAL_\w+>|gdal_streamed_alg")
@@ -77,11 +77,15 @@ def _has_links(path: Path, source: str) -> bool:
     return any(re.search(r"(?i)Virtual[A-Z]", sql) for (sql,) in virtual)
 
 
-def _plain_xml(path: Path, suffix: str, source: str, encoding: str | None) -> bytes:
-    """An XML file as UTF-8, without the addresses of its schemas, which GDAL would fetch."""
+def _decode_xml(path: Path, source: str, encoding: str | None) -> Decoded:
+    """Decode an XML file. A declaration of Unicode is not believed, since Notepad leaves it when it saves as ANSI."""
     raw = path.read_bytes()
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", raw)
-    text = decode(raw, source, encoding or (declared[1].decode() if declared else None))[0]
+    return decode(raw, source, encoding or (declared[1].decode() if declared else None))
+
+
+def _plain_xml(text: str, suffix: str, source: str) -> bytes:
+    """Return the XML as UTF-8, without the addresses of its schemas, which GDAL would fetch."""
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
     plain = re.sub(r"(?i)(schema)Location(?=\s*=)", r"\1Unused", text).encode()
     if _LINKING.search(plain[:16_384]) or b"<!ENTITY" in plain:
@@ -99,17 +103,19 @@ def _plain_xml(path: Path, suffix: str, source: str, encoding: str | None) -> by
 
 
 @contextmanager
-def for_gdal(path: Path, suffix: str, source: str, encoding: str | None) -> Iterator[Path]:
+def for_gdal(path: Path, suffix: str, source: str, encoding: str | None) -> Iterator[tuple[Path, list[str]]]:
+    """Yield a path that is safe for GDAL, and the warning that shows any guess of an XML file's encoding."""
     if suffix not in (".kml", ".gml"):
         require_format(path, suffix, source)
         with literal(path) as plain:
-            yield plain
+            yield plain, []
         return
+    decoded = _decode_xml(path, source, encoding)
     # A copy also keeps GDAL from leaving a .gfs file beside the user's.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         plain = Path(folder, NOT_LITERAL.sub("_", path.stem) + suffix)
-        plain.write_bytes(_plain_xml(path, suffix, source, encoding))
+        plain.write_bytes(_plain_xml(decoded.text, suffix, source))
         schema = beside(path, ".xsd")
         if schema and not re.search(rb"(?i)<[\w.:-]*include\b", types := schema.read_bytes()):
             plain.with_suffix(".xsd").write_bytes(types)
-        yield plain
+        yield plain, decoded.warnings

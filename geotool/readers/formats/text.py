@@ -1,6 +1,5 @@
 """CSV, TSV and other delimited text."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,20 +13,12 @@ import pandas as pd
 
 from geotool.base.errors import InputError
 from geotool.base.limits import require_within
-from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers
-from geotool.readers.formats.code_pages import doubts, guess_code_page
+from geotool.readers.formats.decoding import decode
 from geotool.readers.formats.table import Table, find_header, header_and_title
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ":": "colons"}
 _SAMPLE_ROWS = 400
 # The dump has no header. Its heights are not an antenna's, so they are named to stay extra columns.
@@ -35,42 +26,6 @@ _GEONAMES = (
     "geonameid,name,asciiname,alternatenames,latitude,longitude,feature_class,feature_code,country_code,cc2,"
     "admin1_code,admin2_code,admin3_code,admin4_code,population,geonameselevation,dem,timezone,modified"
 )
-
-
-def guess_encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:2000]
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        if not raw.isascii():
-            raw.decode("utf-8")
-    except UnicodeDecodeError:
-        # Mostly sound UTF-8 is damaged UTF-8, and a code page would garble every accent in it.
-        text = raw[:2_000_000].decode("utf-8", "replace")
-        if len(re.findall("[^\0-\x7f\ufffd]", text)) <= text.count("\ufffd"):
-            return guess_code_page(raw)
-    return "utf-8"
-
-
-def decode(raw: bytes, source: str, encoding: str | None) -> tuple[str, str]:
-    """The text with plain line ends, and its encoding."""
-    used = encoding or guess_encoding(raw)
-    try:
-        text = raw.decode(used)
-    except UnicodeDecodeError as error:
-        line = (raw.count(b"\n", 0, error.start) or raw.count(b"\r", 0, error.start)) + 1
-        raise InputError(
-            f"{source}, line {line}: a character is not {used}. Retype it, or give {option('encoding')}."
-        ) from None
-    except (UnicodeError, LookupError):
-        raise InputError(f"{source} is not text in {used}. Save it as UTF-8, or give {option('encoding')}.") from None
-    text = text.removeprefix("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{source} is not a table that can be read. Save it as CSV, Excel or GeoPackage.")
-    return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text, used
 
 
 def _records(text: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> Any:
@@ -88,7 +43,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
     require_within(
         "rows", raw.count(b"\n") or raw.count(b"\r"), source, "Split the file, or keep only the rows that you need."
     )
-    text, encoding = decode(raw, source, options.encoding)
+    text, encoding, guess_warnings = decode(raw, source, options.encoding)
     if b"\r" in raw:  # line ends of several kinds add up
         require_within("rows", text.count("\n"), source, "Split the file, or keep only the rows that you need.")
     if not text or text.isspace():
@@ -113,9 +68,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
     except csv.Error:
         raise InputError(f'{source} has a quotation mark (") that is never closed. Close or remove it.') from None
     table.notes.append(f"Text in {encoding}, {layout}.")
-    if not options.encoding and not encoding.startswith("utf"):
-        table.notes.append("That encoding is a guess. " + advice(f"If names look wrong, give {option('encoding')}."))
-        table.warnings += doubts(raw, encoding)
+    table.warnings += guess_warnings
     return table
 
 

@@ -21,16 +21,16 @@ from geotool.base.options import ReadOptions
 from geotool.base.version import METADATA_TABLE
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers, recognised
-from geotool.readers.formats.code_pages import doubts
+from geotool.readers.formats.decoding import guess_encoding, guess_warnings
 from geotool.readers.formats.geojson import FEATURE_ID, as_text, read_geojson
 from geotool.readers.formats.guarded import beside, for_gdal, require_format
 from geotool.readers.formats.kinds import LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.parquet import read_parquet
 from geotool.readers.formats.table import OUR_INPUTS, Table, cell_text, choose
-from geotool.readers.formats.text import guess_encoding
 
 _KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32", "int16": "Int16"}
+_MAPINFO_CHARSET = re.compile(rb'(?i)charset\s+"?(?!neutral)\w')
 _ZONE = r"T.*[-+Z]"
 _FAILURES = (
     pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pyproj.exceptions.CRSError,
@@ -54,8 +54,10 @@ def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOp
             if stated == "Parquet":
                 require_format(path, suffix, source)
                 return read_parquet(path, source), path.stem
-            with for_gdal(path, suffix, source, options.encoding) as plain:
-                return _read_layer(plain, suffix, source, fields, options)
+            with for_gdal(path, suffix, source, options.encoding) as (plain, xml_warnings):
+                frame, name = _read_layer(plain, suffix, source, fields, options)
+            frame.attrs.setdefault("warnings", []).extend(xml_warnings)
+            return frame, name
     except InputError:
         raise
     except UnicodeError:
@@ -67,50 +69,59 @@ def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOp
         raise InputError(f"{source} cannot be read as {stated} ({reason}). Export it again from QGIS.") from None
 
 
-def _dbf_encoding(path: Path) -> tuple[str | None, list[str]]:
-    """Guess the encoding of a shapefile that states none, with any warnings. GDAL would assume Latin-1."""
+def _dbf_text(path: Path) -> bytes:
+    """Return a shapefile's field names and rows, a line for each, unless the file states their encoding."""
     table = beside(path, ".dbf")
     if table is None or beside(path, ".cpg"):
-        return None, []
+        return b""
     with table.open("rb") as file:
         raw = file.read(20_000_000)
     header_bytes = int.from_bytes(raw[8:10], "little")
+    row_bytes = int.from_bytes(raw[10:12], "little")
     names = [raw[at : at + 11] for at in range(32, header_bytes - 1, 32)]
-    text = b" ".join([*names, raw[header_bytes:]]).replace(b"\0", b" ")
-    encoding = guess_encoding(text)
+    rows = [raw[at : at + row_bytes] for at in range(header_bytes, len(raw), row_bytes or 1)]
+    lines = [line.replace(b"\0", b" ") for line in (*names, *rows)]
+    text = b"\n".join(b" ".join(line.split()) for line in lines)
     is_stated = raw[29:30] not in (b"\0", b"\x57")  # the language driver: none, or "this machine's"
-    if text.isascii() or (is_stated and encoding != "utf-8"):
-        return None, []
-    return encoding, doubts(text, encoding)
+    if text.isascii() or (is_stated and guess_encoding(text) != "utf-8"):
+        return b""
+    return text
 
 
-def _mapinfo_encoding(path: Path, given: str | None) -> tuple[str | None, list[str]]:
-    """GDAL converts from the character set that a table states, and passes a "Neutral" one on as it is."""
-    header = first_bytes(path)
-    if re.search(rb'(?i)charset\s+"?(?!neutral)\w', header):
-        return None, []
+def _mapinfo_text(path: Path) -> bytes:
+    """Return the header and the text of a MapInfo table."""
     table = beside(path, ".mid" if path.suffix.lower() == ".mif" else ".dat")
-    if given or table is None:
+    if table is None:
+        return b""
+    with table.open("rb") as file:
+        texts = re.findall(rb"[ -\xff]+", file.read(2_000_000))
+    if table.suffix.lower() == ".dat":  # its numbers are binary, so text is told by its letters
+        texts = [text for text in texts if re.search(rb"[a-z]{2}", text)]
+    return b"\n".join([first_bytes(path), *texts])
+
+
+def _layer_encoding(path: Path, suffix: str, given: str | None) -> tuple[str | None, list[str]]:
+    """Return the encoding to tell GDAL, if it needs one, and the warning that shows a guess.
+
+    GDAL would take a shapefile that states none for Latin-1, and would pass on MapInfo's "Neutral" text as it is.
+    """
+    is_mapinfo = suffix in (".tab", ".mif")
+    if suffix in (".kml", ".gml") or (is_mapinfo and _MAPINFO_CHARSET.search(first_bytes(path))):
+        return None, []
+    if given or not (is_mapinfo or suffix == ".shp"):
         return given, []
-    with table.open("rb") as file:  # numbers are binary in a .dat: text is told by its letters
-        words = re.findall(rb"[ -\xff]*", file.read(2_000_000))
-    text = b" ".join(
-        [header, *(word for word in words if re.search(rb"[a-z]{2}", word) or table.suffix.lower() == ".mid")]
-    )
+    text = _mapinfo_text(path) if is_mapinfo else _dbf_text(path)
+    if not text:
+        return None, []
     encoding = guess_encoding(text)
-    return encoding, doubts(text, encoding)
+    return encoding, guess_warnings(text, encoding)
 
 
 def _read_layer(
     path: Path, suffix: str, source: str, fields: Sequence[Field], options: ReadOptions
 ) -> tuple[pd.DataFrame, str]:
     """The folders of a KML file are read as one."""
-    encoding = None if suffix in (".kml", ".gml") else options.encoding
-    doubtful = list[str]()
-    if suffix == ".shp" and encoding is None:
-        encoding, doubtful = _dbf_encoding(path)
-    elif suffix in (".tab", ".mif"):
-        encoding, doubtful = _mapinfo_encoding(path, encoding)
+    encoding, encoding_warnings = _layer_encoding(path, suffix, options.encoding)
     names = [name for name, _ in pyogrio.list_layers(path)]
     infos = {name: pyogrio.read_info(path, layer=name, encoding=encoding, force_feature_count=True) for name in names}
     infos.pop("layer_styles", None)
@@ -134,7 +145,7 @@ def _read_layer(
     only_counts = key in ("fid", "objectid") and (frame.index == np.arange(len(frame)) + 1).all()
     if suffix in (".gpkg", ".gdb") and key and not only_counts and FEATURE_ID not in frame:
         frame[FEATURE_ID] = frame.index
-    frame.attrs["warnings"] = doubtful
+    frame.attrs["warnings"] = encoding_warnings
     return frame.reset_index(drop=True), name
 
 

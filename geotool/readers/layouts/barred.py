@@ -10,8 +10,8 @@ from geotool.base.limits import require_within
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.wording import counted
+from geotool.readers.formats.decoding import guess_encoding
 from geotool.readers.formats.table import Table
-from geotool.readers.formats.text import guess_encoding
 from geotool.readers.layouts.layout import Part
 
 _MOST_STRAY_BARS = 5

@@ -218,6 +218,7 @@ def open_register(
     )
     if options.sites and not by_layout:
         sites = open_table(options.sites, fields, ReadOptions(encoding=options.encoding, decimal=options.decimal))
+        warnings += sites.warnings
         warnings += join(table, sites, shared_key(table, sites, options.site_key))
     if layout and layout.columns and not _columns(table, layout, fields, ReadOptions()):
         raise MisfitError(
