@@ -12,7 +12,7 @@ import shapely
 from geotool.base import messages
 from geotool.base.arrays import Array
 from geotool.model.written import AS_WRITTEN, FROM_DEFAULT, RIVALS
-from geotool.readers.fields import earlier_outputs, result_columns
+from geotool.readers.fields import earlier_outputs
 from geotool.readers.fields.definitions import Field
 from geotool.readers.formats.table import Table, cell_text
 
@@ -158,10 +158,10 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
     recorded = AS_WRITTEN in headers
     if not cities and not recorded and listed is None:
         return {}
-    results = set() if listed is None else result_columns.of_stations(headers)
+    results = set() if listed is None else earlier_outputs.station_results(headers)
     none = np.zeros(len(table.cells), bool)
     if cities:
-        results = result_columns.OF_CITIES
+        results = earlier_outputs.CITY_RESULTS
         listed = {"altitude_m": ~none} if listed is None else listed  # the first release did not list it
     listed = listed or {}
     if "downtilt_deg" in listed and "derived" not in headers:  # the first release listed only the cause
