@@ -7,12 +7,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import Transformer
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError, MissingFieldError
 from geotool.base.messages import advice, option
 from geotool.geometry.earth import wrap_deg
-from geotool.readers.fields import countries, projections
+from geotool.readers.fields import countries
 from geotool.readers.fields.numbers import parse_angles, parse_numbers
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
@@ -27,6 +28,8 @@ _PLAIN_GAP = re.compile(r"\s*[;/]\s*|,\s+")
 _OTHER_GAP = re.compile(r"(?<=[NS])[,\s]*(?=[-\d])|(?<=\d),(?=-?\d+\.)|(?<=\d)\s+(?=[-EW]|\d+[.,]\d+$)")
 _NOTE = re.compile(r"(?i)[#*©]|\(?\d+\)|(source|note|nota|fuente|fonte|quelle|total|sum|stand|export|generated)")
 _TOTAL = re.compile(r"(?i)total|\b(sum|suma|soma|somme|summe|gesamt|insgesamt|ergebnis)\b")
+_MARGIN_DEG = 3  # countries use one UTM zone well beyond its edges
+_SAMPLE = 500
 
 
 def require_fields(records: Records, *needed: str) -> None:
@@ -93,10 +96,10 @@ def _to_degrees(records: Records, x: Array, y: Array, crs: Any) -> tuple[Array, 
         )
     if crs is None or crs.equals("EPSG:4326", ignore_axis_order=True):
         return y, x
-    lat, lon = projections.to_lat_lon(x, y, crs)
+    lat, lon = _unprojected(x, y, crs)
     if (note := f"Positions were converted from {crs.name}.") not in records.notes:
         records.notes.append(note)
-    if (strays := known & ~projections.in_area(lat, lon, crs)).any():
+    if (strays := known & ~_in_area_of_use(lat, lon, crs)).any():
         records.warnings.append(
             f"Far outside the area for which {crs.name} is meant: {records.name_rows(strays)}. "
             + advice(f"Check the coordinates and {option('crs')}.")
@@ -181,7 +184,7 @@ def _from_columns(records: Records, prefix: str, east: str, north: str, projecte
         convert = records.fields[name].units.get(match.unit or "")
         values.append(convert(parsed.values) if convert and not projected else parsed.values)
     crs = parse_crs(records.options.crs) if records.options.crs else None
-    if projected and east == "x" and projections.x_is_northing(records, prefix, values[0], values[1], crs):
+    if projected and east == "x" and _x_is_northing(records, prefix, values[0], values[1], crs):
         values.reverse()
     return _checked(records, *_to_degrees(records, values[0], values[1], crs), prefix)
 
@@ -280,3 +283,57 @@ def set_aside_notes(records: Records, lat: Array, lon: Array) -> None:
         records.aside[row] |= below or texts == records.table.headers or "".join(filled[:1]).startswith("#")
     records.leave_out(records.aside, "a note or a header, not data")
     records.leave_out_for_lack(~placed, "no position", "lat, lon")
+
+
+def _unprojected(east: Array, north: Array, crs: Any) -> tuple[Array, Array]:
+    known = np.isfinite(east) & np.isfinite(north)
+    lat, lon = np.full((2, len(east)), np.nan)
+    transformer = Transformer.from_crs(crs, 4326, always_xy=True)
+    if known.sum() == 1:  # pyproj would take an array of one for a number
+        lon[known], lat[known] = transformer.transform(east[known][0], north[known][0])
+    else:
+        lon[known], lat[known] = transformer.transform(east[known], north[known])
+    return lat, lon
+
+
+def _in_area_of_use(lat: Array, lon: Array, crs: Any) -> Array:
+    if crs.area_of_use is None:
+        return np.ones(len(lat), bool)
+    west, south, east, north = crs.area_of_use.bounds
+    width = east - west + (360 if east < west else 0)
+    within = (np.where(np.isfinite(lon), lon, np.nan) - west + _MARGIN_DEG) % 360 <= width + 2 * _MARGIN_DEG
+    return np.asarray(within & (lat >= south - _MARGIN_DEG) & (lat <= north + _MARGIN_DEG))
+
+
+def _x_is_northing(records: Records, prefix: str, x: Array, y: Array, crs: Any) -> bool:
+    """Settle which of the columns X and Y is the easting, or ask the user.
+
+    Surveyors in many countries call the northing X, and GIS programs never do. The CRS's area of use may decide it.
+    """
+    first = records.match(f"{prefix}x")
+    second = records.match(f"{prefix}y")
+    rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    if first is None or second is None or first.chosen or second.chosen or not len(rows):
+        return False
+    x_header = records.header(first)
+    y_header = records.header(second)
+    if "x" not in words(x_header) or np.abs(x[rows]).max() <= 360:
+        return False
+    rows = rows[:: max(len(rows) // _SAMPLE, 1)]
+    readings = [_unprojected(x[rows], y[rows], crs), _unprojected(y[rows], x[rows], crs)]
+    fits_east, fits_north = (_in_area_of_use(lat, lon, crs).mean() > 0.5 for lat, lon in readings)
+    called_north = any(axis.abbrev.upper() == "X" and axis.direction == "north" for axis in crs.axis_info)
+    if not fits_north or (fits_east and not called_north):
+        return False
+    if called_north and not fits_east:
+        records.notes.append(f"{x_header!r} is the northing, as {crs.name} has it.")
+        records.used |= {first.column: f"{prefix}y", second.column: f"{prefix}x"}
+        return True
+    as_east, as_north = (f"lat {lat[0]:.2f}, lon {lon[0]:.2f}" for lat, lon in readings)
+    cause = "calls the northing X, but GIS programs call the easting X" if called_north else "fits only with X as north"
+    x_is_north = option("columns", f"{prefix}x={y_header}", f"{prefix}y={x_header}")
+    x_is_east = option("columns", f"{prefix}x={x_header}", f"{prefix}y={y_header}")
+    raise InputError(
+        f"{records.source}: {crs.name} {cause}. If row {records.table.cells.index[rows[0]]} is at {as_north}, give"
+        f" {x_is_north}. If it is at {as_east}, give {x_is_east}."
+    )
