@@ -14,8 +14,8 @@ from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
 from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
-from geotool.readers.fields.distinct import for_each_row
 from geotool.readers.fields.headers import named_field
+from geotool.readers.fields.numbers import for_each_row
 from geotool.readers.fields.positions import check_order, read_position, require_fields, set_aside_notes
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.unused import name_unused

@@ -7,9 +7,8 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.readers.fields.definitions import Field
-from geotool.readers.fields.distinct import for_each_row
 from geotool.readers.fields.headers import Match, split_unit
-from geotool.readers.fields.numbers import is_missing
+from geotool.readers.fields.numbers import for_each_row, is_missing
 from geotool.readers.fields.words import words
 from geotool.readers.formats.table import Table, cell_text
 

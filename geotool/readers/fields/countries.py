@@ -14,7 +14,7 @@ from geotool.base.errors import InputError, near_match
 from geotool.base.messages import option
 from geotool.data import bundled
 from geotool.geometry.shapes import points
-from geotool.readers.fields.distinct import for_each_row
+from geotool.readers.fields.numbers import for_each_row
 from geotool.readers.fields.words import words
 
 _OFFSHORE_DEG = 0.3  # the outlines are coarse: a port may lie just outside its country

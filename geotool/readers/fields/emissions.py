@@ -9,9 +9,8 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.messages import advice, option
 from geotool.radio.antennas import DIPOLE_DBI
-from geotool.readers.fields.distinct import for_each_row
 from geotool.readers.fields.headers import Match
-from geotool.readers.fields.numbers import is_missing
+from geotool.readers.fields.numbers import for_each_row, is_missing
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import run_together, words
 from geotool.readers.formats.table import cell_text

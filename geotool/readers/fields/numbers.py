@@ -1,7 +1,7 @@
 """Numbers, angles and dates as people write them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.readers.fields.distinct import for_each_row
 from geotool.readers.fields.words import words
 
 MISSING = {
@@ -28,6 +27,12 @@ _DMS = re.compile(rf"""\+?{_PART}(?:{_GAP}{_PART}(?:{_GAP}{_PART})?)?[\s°º˚'"
 _SIDES = {"lat": {"N": 1, "S": -1}, "lon": {"E": 1, "L": 1, "W": -1, "O": -1}}
 _SIDE_WORDS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "NORTE": "N", "SUR": "S", "ESTE": "E"}
 _SIDE_WORDS |= {"OESTE": "W", "OUEST": "W", "OST": "E", "NORD": "N", "SUD": "S", "SÜD": "S", "SUL": "S", "EST": "E"}
+
+
+def for_each_row(values: Iterable[object], which: Array, if_empty: object, dtype: type) -> Array:
+    """Spread one value for each distinct cell over the rows. `which` is the first result of `pandas.factorize`."""
+    # An empty cell has the code -1, which picks the last item.
+    return np.asarray(np.array([*values, if_empty], dtype)[which])
 
 
 class AmbiguousError(ValueError):

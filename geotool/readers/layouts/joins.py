@@ -10,9 +10,9 @@ from geotool.base.arrays import Array
 from geotool.base.errors import MisfitError
 from geotool.base.messages import option
 from geotool.base.wording import counted, when
-from geotool.readers.fields.distinct import for_each_row
 from geotool.readers.fields.emissions import designator_mhz
 from geotool.readers.fields.headers import find_column
+from geotool.readers.fields.numbers import for_each_row
 from geotool.readers.fields.words import run_together, words
 from geotool.readers.formats.table import Table, cell_text
 

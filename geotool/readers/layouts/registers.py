@@ -12,8 +12,8 @@ from geotool.base.errors import InputError, MisfitError
 from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.readers.fields.definitions import Field
-from geotool.readers.fields.distinct import for_each_row
 from geotool.readers.fields.headers import UnknownColumnError, find_column, named_field
+from geotool.readers.fields.numbers import for_each_row
 from geotool.readers.fields.records import Records
 from geotool.readers.formats.files import Source, open_table, unpacked
 from geotool.readers.formats.table import Table, cell_text
