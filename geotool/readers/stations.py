@@ -1,17 +1,18 @@
 """Registers of hubs, subscriber stations, links and 5G base stations."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, filled
 from geotool.base.errors import InputError
 from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
+from geotool.radio.decibels import to_db
 from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
 from geotool.readers.fields.headers import named_field
@@ -21,8 +22,8 @@ from geotool.readers.fields.records import Records
 from geotool.readers.fields.unused import name_unused
 from geotool.readers.fields.words import words
 from geotool.readers.formats.files import Source
-from geotool.readers.layouts import conventions
-from geotool.readers.layouts.layout import Layout, save_choices, with_saved_choices
+from geotool.readers.layouts.joins import column_named, row_keys
+from geotool.readers.layouts.layout import Layout, Steps, save_choices, with_saved_choices
 from geotool.readers.layouts.registers import open_register
 
 _BASE = "base station"  # a hub, unless the user says that it is IMT
@@ -59,6 +60,38 @@ _BY_SIZE = {
     "power_dbw": (),
 }
 _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
+
+
+def _turn_downward_tilts(records: Records, columns: dict[str, Array], kinds: Sequence[str]) -> None:
+    """For these kinds of station, the register's angle is positive downward."""
+    stated = ~records.defaulted.get("elevation_deg", np.zeros(len(records), bool))
+    downward = pd.Series(columns["kind"]).isin(kinds).to_numpy() & stated
+    columns["elevation_deg"] = np.where(downward, 0.0 - columns["elevation_deg"], columns["elevation_deg"])
+
+
+def _keep_densest_steps(records: Records, columns: dict[str, Array], steps: Steps) -> None:
+    """A radio uses one modulation at a time. Keep the row with its highest density, and give it the highest e.i.r.p."""
+    named = column_named(records.table, steps.named_in)
+    keys = [column for header in steps.same if (column := column_named(records.table, header)) is not None]
+    if named is None or len(keys) < len(steps.same):
+        return
+    eirp_dbw = filled(columns["eirp_dbw"], columns["power_dbw"] + columns["gain_dbi"])
+    density_dbw_mhz = eirp_dbw - to_db(np.maximum(columns["bandwidth_mhz"], 1))
+    rows = pd.DataFrame(
+        {"radio": row_keys(records.table, keys).to_numpy(), "density": density_dbw_mhz, "eirp": eirp_dbw}
+    )
+    rows = rows[records.usable & records.table.cells[named].notna().to_numpy()]
+    rows = rows.sort_values(["density", "eirp"], ascending=False, kind="stable")
+    lesser = rows["radio"].duplicated()
+    records.leave_out(np.isin(np.arange(len(records)), rows.index[lesser]), "another modulation of the same radio")
+
+    # A wider step may have more power in all, which the Radio Regulations limit too.
+    highest_dbw = rows.groupby("radio")["eirp"].transform("max")
+    outdone = rows.index[~lesser & (highest_dbw > rows["eirp"])]
+    columns["eirp_dbw_mhz"] = columns["eirp_dbw_mhz"].copy()
+    columns["eirp_dbw_mhz"][outdone] = density_dbw_mhz[outdone]
+    columns["eirp_dbw"] = columns["eirp_dbw"].copy()
+    columns["eirp_dbw"][outdone] = highest_dbw[outdone]
 
 
 def _read_kind(records: Records) -> Array:
@@ -187,9 +220,9 @@ def _complete(records: Records, columns: dict[str, Array], layout: Layout, optio
     if layout.tilt_is_downward_for and "elevation_deg" not in chosen:
         downward = layout.tilt_is_downward_for
         also = ["imt"] if "hub" in downward and options.base_stations == "imt" else []
-        conventions.turn_downward_tilts(records, columns, [*downward, *also])
+        _turn_downward_tilts(records, columns, [*downward, *also])
     if layout.steps:
-        conventions.keep_densest_steps(records, columns, layout.steps)
+        _keep_densest_steps(records, columns, layout.steps)
 
 
 @doing("Reading the stations")
