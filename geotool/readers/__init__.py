@@ -1,1 +1,1 @@
-"""Users' files and the bundled data, into checked tables."""
+"""The readers turn users' files and the bundled data into checked tables."""

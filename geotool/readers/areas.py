@@ -1,4 +1,4 @@
-"""The area of `zones` and `allot`: a box, countries, their provinces or the polygons of a file."""
+"""The area of `zones` and `allot` is a box, countries, their provinces or the polygons of a file."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -50,7 +50,7 @@ def _box(bbox: Sequence[float]) -> Any:
 
 
 def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """The layer as it was drawn, and its name for messages."""
+    """Return the layer as it was drawn, and its name for messages."""
     if isinstance(source, shapely.Geometry):
         return gpd.GeoDataFrame(geometry=[source], crs=options.crs or 4326), "The area"
     if isinstance(source, pd.DataFrame):
@@ -64,7 +64,7 @@ def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
 
 
 def _labels(frame: pd.DataFrame, word: str) -> list[str]:
-    """Each row by its number, and by its name if it has one."""
+    """Label each row by its number, and by its name if it has one."""
     texts = [header for header in frame if pd.api.types.is_string_dtype(frame[header].dropna())]
     texts = [header for header in texts if frame[header].dtype != "geometry"]
     headers = [header for header in texts if _NAME_HEADER.search(str(header))] or texts
@@ -81,7 +81,7 @@ def _some(items: Iterable[str]) -> str:
 
 
 def _with_crs(shapes: gpd.GeoSeries, name: str, options: ReadOptions, alone: bool) -> tuple[gpd.GeoSeries, bool]:
-    """The shapes in the system that they are really in, and whether only the user could tell it."""
+    """Return the shapes in the system that they are really in, and whether only the user could tell it."""
     mislabelled = shapes.crs and shapes.crs.is_geographic and (np.abs(shapes.total_bounds) > 360).any()
     is_unknown = bool(mislabelled or not shapes.crs)
     if options.crs and (alone or is_unknown):
@@ -123,7 +123,7 @@ def _left_out(name: str, labels: list[str], shapes: Array, kept: Array) -> list[
 
 
 def _long_edges(name: str, labels: list[str], drawn: Array) -> list[str]:
-    """In longitude and latitude, the file cannot say which way round the world an edge goes."""
+    """Warn of edges so long that longitudes cannot say which way round the world they go."""
     ways = [
         f"{label} is read {'as crossing' if outlines.crosses_antimeridian(shape, False) else 'as not crossing'} 180°"
         for label, shape in zip(labels, drawn, strict=True)
@@ -137,7 +137,7 @@ def _long_edges(name: str, labels: list[str], drawn: Array) -> list[str]:
 
 
 def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataFrame:
-    """The features that have an area, with their columns. The others are named in attrs["warnings"]."""
+    """Return the features that have an area, with their columns. The others are named in attrs["warnings"]."""
     frame, name = _features(source, options)
     has_shapes = isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name
     given = np.asarray(frame.geometry.array) if has_shapes else np.empty(0, object)
@@ -165,7 +165,10 @@ def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataF
 
 
 def overlap_warnings(areas: gpd.GeoDataFrame) -> list[str]:
-    """For a command that treats each area apart: a file often holds a land and its parts too."""
+    """Warn of areas that overlap, as when a file holds a land and its parts too.
+
+    This matters where each is treated apart.
+    """
     shapes = np.asarray(areas.geometry.array)
     pairs = shapely.STRtree(shapes).query(shapes, "intersects")
     first, second = pairs[:, pairs[0] < pairs[1]]
@@ -200,7 +203,7 @@ def read_areas(
     name: str | None,
     alone: bool = False,
 ) -> gpd.GeoDataFrame:
-    """The polygons of a file's layer `name`, or one for a box or a country. The whole world if none is given.
+    """Read the polygons of a file's layer `name`, or make one for a box, a country or else the whole world.
 
     `alone` says that the command reads no other file. `options.crs` is then meant for this one, and replaces its own.
     What the user must be told about a file is in the result's attrs["warnings"].
@@ -219,7 +222,7 @@ def read_areas(
 
 @doing("Reading the provinces")
 def read_provinces(country: str | Sequence[str]) -> gpd.GeoDataFrame:
-    """The bundled provinces of these countries. Among several, one that has none is an area of its own."""
+    """Read the bundled provinces of these countries. Among several, one that has none is an area of its own."""
     codes = list(dict.fromkeys(map(countries.require_code, _each(country))))
     table = bundled.provinces()
     for code in codes:

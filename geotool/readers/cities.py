@@ -1,4 +1,4 @@
-"""Tables of agglomerations."""
+"""Read tables of agglomerations."""
 
 import re
 from dataclasses import replace
@@ -40,7 +40,7 @@ _OF_PEOPLE = re.compile(r"(?i)popula|poblaci|habitant|einwohner|bev(ö|oe?)lkeru
 
 @doing("Reading the cities")
 def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -> Dataset:
-    """The bundled table, a file or a frame, with the scenario's selection applied."""
+    """Read the bundled table, a file or a frame, and apply the scenario's selection."""
     minimum = settings.min_population
     options, register = with_saved_choices(options)
     if register or options.sites or options.site_key:
@@ -188,7 +188,10 @@ def _read_hub_count(records: Records, settings: Cities) -> Array:
 
 
 def _countries_hold(records: Records, given: Array, country: Array, lat: Array, lon: Array, population: Array) -> bool:
-    """Warn of cities outside their country. False if the positions show that the codes are not those of countries."""
+    """Warn of cities outside their country.
+
+    Return False if the positions show that the codes are not those of countries.
+    """
     match = records.match("country")
     rows = np.flatnonzero(country.astype(bool) & ~np.isnan(lat) & ~np.isnan(population))
     if match is None or not len(rows):
@@ -230,7 +233,7 @@ def _pick_year(records: Records, years: list[int], wanted: int | None) -> int:
 
 
 def _choose_year(records: Records, wanted: int | None, lat: Array, lon: Array) -> int | None:
-    """For a table with a column per year, or with a row per city and year. Returns the year taken."""
+    """Choose and return the year of a table that has a column for each year, or a row for each city and year."""
     found = records.matches.get("population", [])
     dated = [match for match in found if match.year]
     if dated and (wanted or all(match.year or match.is_partial for match in found)):

@@ -1,4 +1,4 @@
-"""Receiving earth stations, each with its own `metsat.` settings."""
+"""Read receiving earth stations, each with its own `metsat.` settings."""
 
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -69,7 +69,7 @@ def _name_unused_settings(records: Records, setting_named: dict[str, str]) -> No
 
 @taking_no_options()
 def read_earth_stations(source: Source, scenario: Scenario) -> tuple[list[StationRow], Dataset]:
-    """The stations, and the account of what was read."""
+    """Read the stations, and the account of what was read."""
     table = open_table(source, _FIELDS, ReadOptions())
     own_names = {field.name for field in _FIELDS}
     setting_named = {_plain(name): name for name in Metsat.model_fields}

@@ -1,4 +1,4 @@
-"""The user's terrain as a picture. It is read coarsely, so that a country's tiles cost little."""
+"""Draw the user's terrain as a picture. It is read coarsely, so that a country's tiles cost little."""
 
 from pathlib import Path
 
@@ -25,7 +25,7 @@ _CLASS_WIDTH = 8
 
 
 def _style() -> Style:
-    """Level ground is pale, so that what lies over it keeps its colours."""
+    """Return a style in which level ground is pale, so that what lies over it keeps its colours."""
     classes = []
     for low in range(0, 256, _CLASS_WIDTH):
         high = low + _CLASS_WIDTH - 1
@@ -35,7 +35,7 @@ def _style() -> Style:
 
 
 def _overviews_are_plain(path: Path) -> bool:
-    """Whether a raster's overviews are safe to read. GDAL opens them with any driver, and some follow links."""
+    """Tell whether a raster's overviews are safe to read. GDAL opens them with any driver, and some follow links."""
     try:
         with open_raster(path, path.name) as file:
             named_elsewhere = bool(file.tags(ns="OVERVIEWS"))
@@ -46,7 +46,7 @@ def _overviews_are_plain(path: Path) -> bool:
 
 
 def _thinned_m(reader: TileReader, tile: Tile, start: Array, counts: Array, step: int) -> Array:
-    """A height for each square of `step` cells. `start` and `counts` give the column first."""
+    """Return a height for each square of `step` cells. `start` and `counts` give the column first."""
     by_overview = not tile.file.member and not tile.file.gzipped and _overviews_are_plain(tile.file.path)
     (left, top) = start.tolist()
     (columns, rows) = counts.tolist()
@@ -66,7 +66,7 @@ def _thinned_m(reader: TileReader, tile: Tile, start: Array, counts: Array, step
 
 
 def _coarse_m(reader: TileReader, mosaic: Mosaic, start: Array, end: Array, step: int) -> Array:
-    """A height for each square of `step` cells in a window of a mosaic, from the tile that holds its middle."""
+    """Return a height for each square of `step` cells in a window of a mosaic, from the tile that holds its middle."""
     heights_m = np.full(np.rint((end - start) / step).astype(int)[::-1], np.nan, np.float32)
     firsts = np.rint((np.maximum(mosaic.starts, start) - start) / step).astype(int)
     lasts = np.rint((np.minimum(mosaic.ends, end) - start) / step).astype(int)
@@ -82,7 +82,7 @@ def _coarse_m(reader: TileReader, mosaic: Mosaic, start: Array, end: Array, step
 
 
 def _heights_m(reader: TileReader, mosaic: Mosaic, lat_deg: Array, lon_deg: Array) -> Array:
-    """The heights at a lattice of places. The mosaic is thinned to about as many cells as there are places."""
+    """Return the heights at a lattice of places. The mosaic is thinned to about as many cells as there are places."""
     from scipy.ndimage import map_coordinates
 
     cells = np.array(mosaic.column_row(lat_deg.ravel(), wrap_deg(lon_deg.ravel())))
@@ -101,7 +101,7 @@ def _heights_m(reader: TileReader, mosaic: Mosaic, lat_deg: Array, lon_deg: Arra
 
 
 def _part_within(mosaic: Mosaic, bounds: Bounds) -> Bounds | None:
-    """The bounds of the part of a mosaic that lies within `bounds`. Longitudes may pass 180°, as in `bounds`."""
+    """Return the bounds of the part of a mosaic that lies within `bounds`. Longitudes may pass 180°, as in `bounds`."""
     west, south, east, north = bounds
     lat, lon = mosaic.lat_lon(*np.meshgrid(np.linspace(0, mosaic.width, 33), np.linspace(0, mosaic.height, 33)))
     if not np.isfinite([lat, lon]).all():
@@ -123,7 +123,7 @@ def _holds(mosaic: Mosaic, pole_deg: float) -> bool:
 
 
 def _grid(parts: list[Bounds], finest_km: float) -> LatLonGrid:
-    """Cells that are square on the ground, and no finer than the terrain's."""
+    """Return a grid whose cells are square on the ground, and no finer than the terrain's."""
     (west, south) = np.min(parts, axis=0)[:2].tolist()
     (east, north) = np.max(parts, axis=0)[2:].tolist()
     width_km = (east - west) * _KM_PER_DEG * np.cos(np.radians((south + north) / 2))
@@ -134,7 +134,7 @@ def _grid(parts: list[Bounds], finest_km: float) -> LatLonGrid:
 
 
 def _shades(heights_m: Array, grid: LatLonGrid) -> Array:
-    """255 times the cosine of the sun's angle from the ground's normal. The sun is 45° up, in the north-west."""
+    """Return 255 times the cosine of the sun's angle from the ground's normal. The sun is 45° up, in the north-west."""
     row_m = -1e3 * _KM_PER_DEG * grid.transform[4]
     column_m = 1e3 * _KM_PER_DEG * grid.transform[0] * np.cos(np.radians(grid.lat_deg))[:, None]
     stretch = max(row_m / 100, 1) ** 0.4  # wide cells flatten the slopes
@@ -146,7 +146,7 @@ def _shades(heights_m: Array, grid: LatLonGrid) -> Array:
 
 
 def hillshade(dem: Dem, bounds: Bounds) -> Raster | None:
-    """The hillshade of the terrain within those bounds. None if it has no height there."""
+    """Return the hillshade of the terrain within those bounds, or None if it has no height there."""
     parts = {mosaic: part for mosaic in dem.grids if (part := _part_within(mosaic, bounds))}
     if not parts:
         return None

@@ -1,4 +1,4 @@
-"""Messages about a file that `ReadOptions` do not reach. There, the remedy is to change the file."""
+"""Reword the messages about a file that `ReadOptions` do not reach. There, the remedy is to change the file."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ def _sentence_without_options(sentence: str) -> str:
 
 
 def without_options(message: str) -> str:
-    """Each sentence that advises an option for reading gives way to what can be done in the file."""
+    """Replace each sentence that advises an option for reading by what can be done in the file."""
     return "".join(map(_sentence_without_options, _BETWEEN_SENTENCES.split(template_of(message))))
 
 

@@ -1,4 +1,4 @@
-"""Element sets, as two lines or as OMM in CSV, JSON, XML or KVN."""
+"""Read element sets, as two lines or as OMM in CSV, JSON, XML or KVN."""
 
 import io
 import json
@@ -73,7 +73,7 @@ def _catalogue_number(text: str) -> str:
 
 
 def _require_sgp4(where: str, ephemeris_type: str) -> None:
-    """The elements of another theory look the same, and SGP4 would make a wrong orbit of them."""
+    """Refuse the elements of another theory. They look the same, and SGP4 would make a wrong orbit of them."""
     if ephemeris_type.strip() and _number(ephemeris_type) not in _SGP4_TYPES:
         theory = "SGP4-XP" if _number(ephemeris_type) == 4 else "another theory"
         raise InputError(
@@ -107,7 +107,7 @@ def _line_entries(text: str, source: str) -> Iterator[_Entry]:
 
 
 def _with_month(time: str) -> str:
-    """CCSDS also allows the day of the year: 2026-100T06:30:00 is on 10 April."""
+    """Turn a day of the year, which CCSDS allows, into a date. 2026-100T06:30:00 is on 10 April."""
     found = re.fullmatch(r"(\d{4})-(\d{3})([T ].*)?", time)
     if not found:
         return time
@@ -173,7 +173,7 @@ def _omm_entries(text: str, source: str) -> Iterator[_Entry]:
 
 @taking_no_options()
 def _entries(path: Path) -> tuple[str, list[_Entry]]:
-    """The file's name for messages, and its element sets."""
+    """Return the file's name for messages, and its element sets."""
     with unpacked(path, ReadOptions()) as (plain, source, _):
         text = decode(plain.read_bytes(), source, None).text if plain.is_file() else ""
     entries = list((_omm_entries if "MEAN_MOTION" in text.upper() else _line_entries)(text, source))
@@ -186,7 +186,7 @@ def _entries(path: Path) -> tuple[str, list[_Entry]]:
 
 
 def _latest(source: str, entries: list[_Entry]) -> list[TleOrbit]:
-    """One orbit for each satellite. Of a history, that is the latest."""
+    """Return one orbit for each satellite, from its latest element set."""
     by_epoch = sorted(((entry.number, entry.orbit()) for entry in entries), key=lambda pair: pair[1].epoch)
     latest = dict(by_epoch)
     counts = Counter(entry.number for entry in entries)
@@ -204,7 +204,10 @@ def read_orbits(path: Path) -> list[TleOrbit]:
 
 
 def read_tle(path: Path, satellite: str | None) -> TleOrbit:
-    """`satellite` is a name, a part of one, or a catalogue number. A file of one satellite needs none."""
+    """Read one orbit.
+
+    `satellite` is a name, a part of one, or a catalogue number. A file of one satellite needs none.
+    """
     source, entries = _entries(path)
     wanted = (satellite or "").strip().lower()
     found = [entry for entry in entries if wanted and _catalogue_number(wanted) == entry.number]

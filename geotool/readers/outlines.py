@@ -1,4 +1,4 @@
-"""From a feature's shape as it was drawn to a valid area in longitude and latitude."""
+"""Turn a feature's shape, as it was drawn, into a valid area in longitude and latitude."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ def _polygons(shape: Any) -> list[Any]:
 
 
 def polygonal(shape: Any) -> Any:
-    """A collection's polygons, however deep they lie. None if the shape has no polygon."""
+    """Return a collection's polygons, however deep they lie, or None if the shape has no polygon."""
     if isinstance(shape, shapely.Polygon | shapely.MultiPolygon):
         return shape
     polygons = _polygons(shape)
@@ -40,7 +40,7 @@ def _rings(shape: Any) -> Array:
 
 
 def _turns(ring: Any, was_projected: bool) -> Array:
-    """For each edge, the whole turns that its longitude loses at the antimeridian."""
+    """Return the whole turns that each edge's longitude loses at the antimeridian."""
     steps_deg = _steps_deg(ring)
     jumps = np.abs(steps_deg) > (180 if was_projected else _SURELY_ACROSS_DEG)
     if not was_projected and (np.abs(steps_deg[jumps]) > _WHOLE_TURN_DEG).all() and _is_band(ring, jumps):
@@ -49,7 +49,7 @@ def _turns(ring: Any, was_projected: bool) -> Array:
 
 
 def _is_band(ring: Any, jumps: Array) -> bool:
-    """Whether its edges from 180° W to 180° E are the sides of a band or a cap, and not steps over the line."""
+    """Tell whether its edges from 180° W to 180° E are the sides of a band or a cap, and not steps over the line."""
     return bool(jumps.sum() < 2 or ring.is_simple)
 
 
@@ -71,14 +71,14 @@ def crosses_antimeridian(shape: Any, was_projected: bool) -> bool:
 
 
 def has_long_edge(shape: Any) -> bool:
-    """Whether an edge spans over half the world, so that it could be meant either way round."""
+    """Tell whether an edge spans over half the world, so that it could be meant either way round."""
     west, _, east, _ = shape.bounds
     spans_deg = (np.abs(_steps_deg(ring)) for ring in _rings(shape))
     return east - west > 180 and any(((own > 180) & (own <= _WHOLE_TURN_DEG)).any() for own in spans_deg)
 
 
 def on_the_globe(shape: Any, was_projected: bool) -> Any:
-    """A valid area, cut at the antimeridian. A shape that was projected must have short edges only."""
+    """Return a valid area, cut at the antimeridian. A shape that was projected must have short edges only."""
     if not crosses_antimeridian(shape, was_projected):
         return cut_at_antimeridian(valid_area(shape))
     parts = []

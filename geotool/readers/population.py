@@ -1,4 +1,4 @@
-"""Agglomerations from a population raster: cells above a density that share a side."""
+"""Find the agglomerations of a population raster: cells above a density that share a side."""
 
 import re
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ def _plain(text: str) -> str:
 
 
 def _area_km2(text: str) -> float | None:
-    """The area in "per 100 m2" or "persons km-2"."""
+    """Return the area in "per 100 m2" or "persons km-2"."""
     for pattern, area_km2 in _AREAS_KM2.items():
         if found := re.search(rf"(?:\bper (\d+(?:\.\d+)?) ?|\b)(?:{pattern})\b", text):
             return area_km2 * (float(found[1] or 1) or 1)
@@ -70,7 +70,7 @@ def _area_km2(text: str) -> float | None:
 
 
 def _stated_unit(grid: Grid) -> Unit:
-    """The unit that a raster states: in its band's unit, or else its description and tags, or else its file name."""
+    """Return the unit that a raster states in its band's unit, or else its description and tags, or else its name."""
     tags = grid.file.tags() | grid.file.tags(grid.band)
     text = grid.unit or next((value for key, value in tags.items() if key.lower() in ("unit", "units")), "")
     unit = _plain(text)
@@ -99,7 +99,10 @@ def _stated_unit(grid: Grid) -> Unit:
 
 @dataclass(frozen=True)
 class UrbanCells:
-    """Each urban cell's agglomeration, place and people. Hubs are scattered within cells along their sides."""
+    """These are each urban cell's agglomeration, place and people.
+
+    Hubs are scattered within cells along their sides.
+    """
 
     label: Array
     column: Array
@@ -135,7 +138,7 @@ def _cell_areas_km2(grid: Grid, window: Window) -> Array:
 
 
 def _windows(grid: Grid) -> Iterator[tuple[Window, Array, Array]]:
-    """Each inhabited window, with its values and the areas of its cells in km2."""
+    """Yield each inhabited window, with its values and the areas of its cells in km2."""
     windows = [
         Window(left, top, min(_WINDOW_COLUMNS, grid.width - left), min(_WINDOW_ROWS, grid.height - top))
         for top in range(0, grid.height, _WINDOW_ROWS)
@@ -153,7 +156,7 @@ def _people(values: Array, area_km2: Array, unit: Unit) -> Array:
 
 
 def _readings(grid: Grid, unit: Unit) -> tuple[dict[str, float], list[str]]:
-    """The total if the cells are counts and if they are densities, and which of the two totals are possible."""
+    """Return the total if the cells are counts and if they are densities, and which of the two totals are possible."""
     totals = dict.fromkeys(_READINGS, 0.0)
     crowded = set()
     for _, values, area_km2 in _windows(grid):
@@ -178,7 +181,7 @@ def _ask(problem: str, totals: dict[str, float], possible: list[str]) -> InputEr
 
 
 def _looks_counted(grid: Grid, settings: Cities) -> bool:
-    """Whether it holds whole numbers which, as counts, make cities as dense as real ones."""
+    """Tell whether it holds whole numbers which, as counts, make cities as dense as real ones."""
     densest_per_km2 = 0.0
     for _, values, area_km2 in _windows(grid):
         if (values % 1).any():
@@ -188,7 +191,7 @@ def _looks_counted(grid: Grid, settings: Cities) -> bool:
 
 
 def _settle(grid: Grid, settings: Cities) -> tuple[Unit, list[str]]:
-    """How to read the values, and a warning if the file does not say so itself."""
+    """Settle how to read the values, with a warning if the file does not say so itself."""
     unit = _stated_unit(grid)
     if settings.raster_unit != "auto":
         overruled = (
@@ -217,7 +220,7 @@ def _settle(grid: Grid, settings: Cities) -> tuple[Unit, list[str]]:
 
 
 def _urban_cells(grid: Grid, source: str, settings: Cities, unit: Unit) -> tuple[Array, Array, float]:
-    """The sorted numbers and people of the urban cells, and the people of the whole raster."""
+    """Return the sorted numbers and people of the urban cells, and the people of the whole raster."""
     numbers = [np.empty(0, int)]
     counts = [np.empty(0)]
     total = 0.0
@@ -246,7 +249,7 @@ def _label(number: Array, width: int, wraps: bool) -> Array:
 
 
 def _names(grid: Grid, number: Array, label: Array, lat_deg: Array, lon_deg: Array, places: pd.DataFrame) -> Array:
-    """The largest bundled place in each agglomeration, or else its position."""
+    """Return the largest bundled place in each agglomeration, or else its position."""
     names = np.array([f"{lat:.2f}, {lon:.2f}" for lat, lon in zip(lat_deg, lon_deg, strict=True)], object)
     column, row = np.floor(grid.column_row(places["lat"].to_numpy(), places["lon"].to_numpy()))
     key = np.where((column >= 0) & (column < grid.file.width), row * grid.file.width + column, -1)

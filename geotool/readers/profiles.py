@@ -1,4 +1,4 @@
-"""A path profile, from a table of distances and heights."""
+"""Read a path profile, from a table of distances and heights."""
 
 from functools import partial
 
@@ -34,7 +34,7 @@ _ZONES = {"coast": COAST, "coastal": COAST, "a1": COAST, "inland": INLAND, "a2":
 
 
 def _distance_unit(source: str, given: str | None, distances: Array) -> str:
-    """The unit of distances whose column names none."""
+    """Return the unit of distances whose column names none."""
     if given is None and distances.max() >= _SURELY_KM:
         raise InputError(
             f"{source}: the distances run to {distances.max():,g}, which may be metres or kilometres. Give"
@@ -54,7 +54,7 @@ def _columns_note(records: Records) -> str:
 
 @taking_no_options()
 def read_profile(source: Source, distance_unit: str | None = None) -> tuple[Profiles, Array, str]:
-    """The profile from the transmitter to the receiver, the zone of each point, and a note of how it was read."""
+    """Read the profile from the transmitter to the receiver, the zone of each point, and a note of how it was read."""
     if distance_unit not in (None, *_UNITS):
         raise InputError(f"{option('profile_unit', distance_unit)} is not a known unit. Give m or km.")
     records = Records(open_table(source, _FIELDS, ReadOptions()), _FIELDS, ReadOptions())

@@ -1,4 +1,4 @@
-"""The relay satellites of a file of element sets, as settings."""
+"""Read the relay satellites of a file of element sets, as settings."""
 
 from datetime import datetime
 from pathlib import Path
@@ -23,7 +23,7 @@ _SAME_POSITION_DEG = 1.0
 
 
 def _fitted(orbit: TleOrbit, start: datetime) -> tuple[Relay, float]:
-    """The circular orbit that follows SGP4 for a day from the epoch, and how far SGP4 strays from it in degrees."""
+    """Return the circular orbit that follows SGP4 for a day from the epoch, and how many degrees SGP4 strays."""
     time_s = np.arange(96) * (SIDEREAL_DAY_S / 96)
     xyz_km = orbit.xyz_km(time_s)
     x, y, z = xyz_km / np.linalg.norm(xyz_km, axis=0)

@@ -1,4 +1,4 @@
-"""A result, back from the GeoPackage and rasters that geotool saved."""
+"""Read a result back from the GeoPackage and rasters that geotool saved."""
 
 import json
 import re
@@ -56,7 +56,7 @@ def _completed_cases(result: Result, cases: Cases) -> Cases:
 
 
 def _completed_view(result: Result) -> View:
-    """The stored view, with all that those writers took for granted now declared."""
+    """Complete a view of the first two releases, whose writers knew some layers and columns by name."""
     view = result.view
     return replace(
         view,
@@ -84,14 +84,20 @@ def _raster(path: Path, about: dict[str, Any]) -> Raster:
 
 
 def _used_bundled_cities(result: Result) -> bool:
-    """Of a result of an earlier release. Its `check` supposed those cities' hubs, and made no note of it."""
+    """Tell whether an earlier release's result used the bundled cities.
+
+    Its `check` supposed their hubs, and made no note of it.
+    """
     if result.command == "check" and "site" not in result.layers:
         return result.record is None or all(file.role != "cities" for file in result.record.inputs)
     return any(note.startswith("Cities: the bundled table") for note in result.notes)
 
 
 def _name_earlier_cities(result: Result) -> None:
-    """Its table is no longer the default, so the line that repeats it must ask for that table."""
+    """Name the older table of cities.
+
+    It is no longer the default, so the line that repeats the result must ask for it.
+    """
     table = result.scenario.cities.bundled
     result.view = replace(result.view, sources=(bundled.CITY_CREDITS[table],))
     if result.record:

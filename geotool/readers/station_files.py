@@ -1,4 +1,4 @@
-"""One file of stations or several. Each is read by its own layout, with those reading options that fit it."""
+"""Read one file of stations or several. Each is read by its own layout, with those reading options that fit it."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -40,7 +40,7 @@ def _without(options: ReadOptions, *names: str) -> ReadOptions:
 
 
 def _choices(options: ReadOptions) -> list[_Choice]:
-    """The options that name something in a file."""
+    """Return the options that name something in a file."""
     named = [(name, "") for name in ("layer", "layout", "sites") if getattr(options, name) is not None]
     return named + [("columns", field) for field in options.columns]
 
@@ -53,7 +53,7 @@ def _dropping(options: ReadOptions, choice: _Choice) -> ReadOptions:
 
 
 def _blamed(error: InputError, source: Source, options: ReadOptions) -> _Choice | None:
-    """The option that names what this file does not have. None if the fault is the file's own."""
+    """Return the option that names what this file does not have, or None if the fault is the file's own."""
     suspects: list[_Choice] = []
     if isinstance(error, MisfitError) and error.parameter == "columns":
         suspects = [("columns", field) for field, header in options.columns.items() if header == error.value]
@@ -66,7 +66,7 @@ def _blamed(error: InputError, source: Source, options: ReadOptions) -> _Choice 
 
 
 def _names_layer(data: Dataset, layer: str) -> bool:
-    """A file of one table takes no notice of the name of a layer."""
+    """Tell whether the layer was really read. A file of one table takes no notice of the name of a layer."""
     told = [note for note in data.notes if note.startswith(("Layer ", "Sheet "))]
     inner = data.source.casefold().partition(".zip/")[2]
     return any(layer.casefold() in text.casefold() for text in (*told, inner))
@@ -97,7 +97,7 @@ def _fewest_first(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 
 def _read_with_least(source: Source, options: ReadOptions) -> _Reading:
-    """With no more of `_IF_NEEDED` than it takes."""
+    """Read a file with no more of `_IF_NEEDED` than it takes."""
     given = [name for name in _IF_NEEDED if getattr(options, name) is not None]
     errors = []
     for used in _fewest_first(given):
@@ -135,7 +135,10 @@ def _is_utf8(source: Source) -> bool:
 
 
 def _apply_unneeded(readings: list[_Reading], name: str, value: str) -> None:
-    """An option that no file needs is meant to overrule: it goes to each that can be read with it, but for our own."""
+    """Give an option that no file needs to each that can be read with it, but for our own.
+
+    Such an option is meant to overrule.
+    """
     refusals = []
     others = [each for each in readings if not _is_ours(each.source)]
     for reading in others:
@@ -190,7 +193,7 @@ def _read_several(sources: Sequence[Source], asked: ReadOptions) -> list[Dataset
 
 
 def read_station_files(sources: Sequence[Source], options: ReadOptions) -> list[Dataset]:
-    """With the antenna patterns that they name. An option is an error only if it fits none of them."""
+    """Read the files, with the antenna patterns that they name. An option is an error only if it fits none of them."""
     as_applied = (options.layer or "").casefold() == "decisions"
     empty = [number for number, source in enumerate(sources) if not as_applied and _grants_nothing(source)]
     filled = [source for number, source in enumerate(sources) if number not in empty]

@@ -1,4 +1,4 @@
-"""Registers of hubs, subscriber stations, links and 5G base stations."""
+"""Read registers of hubs, subscriber stations, links and 5G base stations."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -63,14 +63,17 @@ _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
 
 
 def _turn_downward_tilts(records: Records, columns: dict[str, Array], kinds: Sequence[str]) -> None:
-    """For these kinds of station, the register's angle is positive downward."""
+    """Change the sign of the elevation of these kinds of station, whose angle the register counts downward."""
     stated = ~records.defaulted.get("elevation_deg", np.zeros(len(records), bool))
     downward = pd.Series(columns["kind"]).isin(kinds).to_numpy() & stated
     columns["elevation_deg"] = np.where(downward, 0.0 - columns["elevation_deg"], columns["elevation_deg"])
 
 
 def _keep_densest_steps(records: Records, columns: dict[str, Array], steps: Steps) -> None:
-    """A radio uses one modulation at a time. Keep the row with its highest density, and give it the highest e.i.r.p."""
+    """Keep a radio's row with the highest density, and give it the highest e.i.r.p.
+
+    A radio uses one modulation at a time.
+    """
     named = column_named(records.table, steps.named_in)
     keys = [column for header in steps.same if (column := column_named(records.table, header)) is not None]
     if named is None or len(keys) < len(steps.same):
@@ -127,7 +130,10 @@ def _settle_base_stations(records: Records, kinds: Array) -> Array:
 
 
 def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float]) -> Callable[[Array], str]:
-    """For a header with no unit: the one unit in which all values make sense, or else a question."""
+    """Return the one unit in which all values make sense, for a header that names none.
+
+    If there is no such unit, ask.
+    """
 
     def unit_for(values: Array) -> str:
         for unit, low, high in choices:
@@ -186,7 +192,10 @@ def _noting(questions: list[InputError]) -> Iterator[None]:
 
 
 def _read_gain(records: Records, name: str) -> Array:
-    """Registers write 0 for a gain that they do not know. Only under the field's own name is it 0 dBi."""
+    """Read a gain.
+
+    Registers write 0 for one that they do not know, so only under the field's own name is that 0 dBi.
+    """
     match = records.match(name)
     if match is None or records.header(match) == name or match.unit == "dbd":
         return records.number(name, "decimal")

@@ -1,4 +1,4 @@
-"""The ground as studies see it: bundled land and heights, and the user's terrain over them."""
+"""Studies see the ground as bundled land and heights, with the user's terrain over them."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -27,7 +27,7 @@ _MOST_WINDOW_CELLS = 100_000_000
 
 
 def _resolution_km(grid: Mosaic) -> float:
-    """The distance from one row to the next, measured at the middle of the first tile."""
+    """Return the distance from one row to the next, measured at the middle of the first tile."""
     column, row = (grid.starts[0] + grid.ends[0]) / 2
     step_km = grid.row_step_km(column, np.floor(row))
     if not step_km > 0:
@@ -36,7 +36,7 @@ def _resolution_km(grid: Mosaic) -> float:
 
 
 def _ball_km(grid: Mosaic) -> tuple[Array, float]:
-    """The centre and radius of a ball that holds the grid."""
+    """Return the centre and radius of a ball that holds the grid."""
     column, row = np.meshgrid(np.linspace(0, grid.width, 9), np.linspace(0, grid.height, 9))
     lat, lon = grid.lat_lon(column.ravel(), row.ravel())
     if not np.isfinite([lat, lon]).all():
@@ -48,7 +48,10 @@ def _ball_km(grid: Mosaic) -> tuple[Array, float]:
 
 
 class Dem:
-    """The user's terrain, interpolated bilinearly. Where grids overlap, the finest that has a height gives it."""
+    """This is the user's terrain, interpolated bilinearly.
+
+    Where grids overlap, the finest that has a height gives it.
+    """
 
     @doing("Reading the terrain")
     def __init__(self, source: TerrainSource, is_cover: bool = False) -> None:
@@ -74,7 +77,7 @@ class Dem:
 
     @property
     def grids(self) -> list[Mosaic]:
-        """The finest first."""
+        """Return the grids, the finest first."""
         return self._grids
 
     @staticmethod
@@ -83,7 +86,7 @@ class Dem:
         return np.pad(values, ((0, 1), (0, 1)), mode="edge")
 
     def _grids_near(self, lat_deg: Array, lon_deg: Array) -> list[Mosaic]:
-        """The grids that the points, or paths between them, may touch."""
+        """Return the grids that the points, or paths between them, may touch."""
         if len(self._grids) == 1:
             return self._grids
         xyz_km = to_xyz(lat_deg.ravel(), lon_deg.ravel()).T
@@ -96,7 +99,10 @@ class Dem:
         ]
 
     def window(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array, Array] | None:
-        """The heights around some points, and the points' columns and rows there. None if no window holds them well."""
+        """Return the heights around some points, and the points' columns and rows there.
+
+        Return None if no window holds them well.
+        """
         grid, *others = self._grids_near(lat_deg, lon_deg) or self._grids[:1]
         column, row = (axis.reshape(lat_deg.shape) for axis in grid.column_row(lat_deg.ravel(), lon_deg.ravel()))
         if others or not (np.isfinite(column).all() and np.isfinite(row).all()):

@@ -1,4 +1,4 @@
-"""From the user's terrain files to grids in metres: their coordinate systems, bands and units are settled here."""
+"""Turn the user's terrain files into grids in metres, and settle their coordinate systems, bands and units."""
 
 import os
 import re
@@ -52,7 +52,10 @@ def _middle(tile: Tile) -> Window:
 
 
 class TerrainFiles:
-    """`is_cover`: the heights are those of trees and buildings, for which the command line has no options."""
+    """This opens terrain files.
+
+    With `is_cover`, the heights are those of trees and buildings, for which the command line has no options.
+    """
 
     def __init__(self, terrain: Terrain, is_cover: bool) -> None:
         self._is_cover = is_cover
@@ -124,7 +127,7 @@ class TerrainFiles:
         return converted
 
     def _stated_unit_m(self, tile: Tile, crs: pyproj.CRS) -> tuple[float | None, str]:
-        """The unit that the band and the CRS state, or else what is doubtful about it."""
+        """Return the unit that the band and the CRS state, or else what is doubtful about it."""
         upright = crs if len(crs.axis_info) > 2 else self._on_earth(tile.wkt) or crs
         axis = upright.axis_info[2] if len(upright.axis_info) > 2 else None
         names = [axis.name, *(part.name for part in upright.sub_crs_list[1:])] if axis else []
@@ -147,7 +150,7 @@ class TerrainFiles:
         return band_m, ""
 
     def _check_metres(self, tile: Tile, crs: pyproj.CRS) -> None:
-        """A grid in feet often has its heights in feet too. The bundled heights tell which reading is likelier."""
+        """Check the heights against the bundled ones, since a grid in feet often has its heights in feet too."""
         if not crs.is_projected or abs(crs.axis_info[0].unit_conversion_factor - _FOOT_M) > 1e-3:
             return
         doubt = "has its grid in feet, and does not state the unit of its heights"

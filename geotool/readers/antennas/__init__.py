@@ -1,1 +1,1 @@
-"""Antenna patterns: tables, vendors' files, and the files that a register names."""
+"""Read antenna patterns: tables, vendors' files, and the files that a register names."""

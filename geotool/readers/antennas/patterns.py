@@ -1,4 +1,4 @@
-"""One pattern from any format, and the patterns that a register names."""
+"""Read one pattern from any format, and the patterns that a register names."""
 
 from pathlib import Path, PureWindowsPath
 
@@ -62,7 +62,10 @@ def _set_gain(data: Dataset, rows: Array, gain_dbi: float) -> None:
 
 
 def take_gain(data: Dataset | None, pattern: Pattern, of_hubs: bool) -> list[str]:
-    """Give a shared pattern's gain to the hubs, or the other stations, that have none and name no file. Says so."""
+    """Give a shared pattern's gain to the hubs, or the other stations, that have none and name no file.
+
+    Return a note of it.
+    """
     if data is None or "pattern" not in data.rows or np.isnan(pattern.peak_dbi):
         return []
     served = (data.rows["kind"].eq("hub") == of_hubs) & ~data.rows["pattern"].isin(data.patterns)
@@ -73,7 +76,7 @@ def take_gain(data: Dataset | None, pattern: Pattern, of_hubs: bool) -> list[str
 
 
 def _find(folder: Path, name: str) -> Path | None:
-    """A register may come from anyone, so it can name only the files within one folder."""
+    """Find a pattern's file. A register may come from anyone, so it can name only the files within one folder."""
     parts = [part for part in PureWindowsPath(name).parts if part != "."] or [""]
     inside = folder.joinpath(*parts[:-1]) if ".." not in parts and not PureWindowsPath(name).anchor else folder
     wanted = parts[-1].casefold()

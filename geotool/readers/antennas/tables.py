@@ -1,4 +1,4 @@
-"""An antenna's pattern, from a table of angles and gains. What the numbers mean is checked against their shape."""
+"""Read an antenna's pattern, from a table of angles and gains. What the numbers mean is checked against their shape."""
 
 import re
 

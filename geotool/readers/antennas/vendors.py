@@ -1,4 +1,4 @@
-"""Antenna patterns as vendors publish them: Planet MSI, and NSMA of 1999 and of 1989."""
+"""Read antenna patterns as vendors publish them: Planet MSI, and NSMA of 1999 and of 1989."""
 
 import re
 from dataclasses import dataclass, field
@@ -28,13 +28,13 @@ class _Cut:
 
 
 def _plain(line: str) -> str:
-    """A line in capitals, without its comment, or the quotes and empty cells that a spreadsheet adds."""
+    """Return a line in capitals, without its comment, or the quotes and empty cells that a spreadsheet adds."""
     line = re.sub(r'"([-+]?\d+),(\d+)"', r"\1.\2", line)
     return re.split("[!#]|//", line.replace('"', ""))[0].strip(" \t\xa0,;\x1a").upper()
 
 
 def _numbers(line: str) -> list[float]:
-    """The numbers of a line that holds nothing else. Between other separators, a comma is a decimal one."""
+    """Return the numbers of a line that holds nothing else. Between other separators, a comma is a decimal one."""
     cells = re.split(r"[\s;]+", line)
     if len(cells) > 1 and all(re.fullmatch(_ANY_NUMBER, cell) for cell in cells):
         return [float(cell.replace(",", ".")) for cell in cells]
@@ -56,7 +56,7 @@ def _add_point(cuts: list[_Cut], line: str, source: str) -> bool:
 
 
 def _peak_dbi(text: str, usual_unit: str, source: str) -> float:
-    """The gain in what follows its keyword. A tolerance or a remark may come after it. NaN if none is given."""
+    """Return the gain that follows its keyword, or NaN if none does. A tolerance or a remark may come after it."""
     if text.strip(" \t,;:=") in _NO_GAIN:
         return np.nan
     commas_separate = text.lstrip(" :").startswith(",")
@@ -71,7 +71,10 @@ def _peak_dbi(text: str, usual_unit: str, source: str) -> float:
 
 
 def _by_angle(points: list[tuple[float, float]]) -> Rows:
-    """Within -180° to 180°. A cut of one side alone is mirrored, and only one that goes all round is closed behind."""
+    """Order a cut within -180° to 180°.
+
+    A cut of one side alone is mirrored, and only one that goes all round is closed behind.
+    """
     if any(all(0 <= side * angle <= 180 for angle, _ in points) for side in (1, -1)):
         points = points + [(-angle, gain) for angle, gain in points]
     wrapped = [(angle if abs(angle) <= 180 else (angle + 180) % 360 - 180, gain) for angle, gain in points]
@@ -161,7 +164,10 @@ def _nsma(lines: list[str], source: str) -> Pattern:
 
 
 def _old_nsma_peak_dbi(header: list[str], source: str) -> float:
-    """The header has no keywords. The gain is the line that starts with decibels, or the number after the band."""
+    """Return the gain of a header with no keywords.
+
+    It is the line that starts with decibels, or the number after the band.
+    """
     gains = [line for line in header if re.match(rf"{_ANY_NUMBER}[\s,;]*DB", line)]
     gains += [
         line
@@ -185,7 +191,7 @@ def _old_nsma(lines: list[str], source: str) -> Pattern:
 
 
 def read_vendor_pattern(text: str, source: str) -> Pattern | None:
-    """None if the text is in none of these formats."""
+    """Read an MSI or NSMA pattern. Return None if the text is in neither format."""
     lines = [_plain(line) for line in text.splitlines()]
     if any(line.startswith("PATCUT:") for line in lines):
         return _nsma(lines, source)

@@ -1,1 +1,1 @@
-"""From cells to checked fields, in their standard units."""
+"""These modules turn cells into checked fields, in their standard units."""

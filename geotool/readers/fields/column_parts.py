@@ -1,4 +1,4 @@
-"""Columns that complete another: the minutes, seconds and side of an angle, and a number's unit."""
+"""Find the columns that complete another: the minutes, seconds and side of an angle, and a number's unit."""
 
 import re
 
@@ -30,7 +30,7 @@ _SAMPLE = 200
 
 
 def _sample(table: Table, column: int) -> list[str]:
-    """Some of a column's cells, from all over it."""
+    """Return some of a column's cells, from all over it."""
     cells = table.cells[column]
     spread = cells.iloc[:: max(len(cells) // _SAMPLE, 1)].dropna()
     return [cell_text(cell) for cell in (spread if len(spread) else cells.dropna()[:_SAMPLE]) if not is_missing(cell)]
@@ -89,7 +89,7 @@ def angle_parts(table: Table, degrees: int, axis: str) -> dict[str, int]:
 
 
 def whole_angles(degrees: Array, parts: dict[str, Array]) -> Array:
-    """Each row's parts as one text. Blank minutes before the seconds are 0."""
+    """Return each row's parts as one text. Blank minutes before the seconds are 0."""
 
     def texts(cells: Array) -> Array:
         which, distinct = pd.factorize(cells)
@@ -102,7 +102,7 @@ def whole_angles(degrees: Array, parts: dict[str, Array]) -> Array:
 
 
 def unit_column(table: Table, field: Field, values: int) -> int | None:
-    """A column named as the unit of `values`; or one that holds its units, and is named after it or follows it."""
+    """Find a column named as the unit of `values`, or one that holds its units and is named after it or follows it."""
     if not field.units:
         return None
     labels = [set(words(header)) for header in table.headers]
@@ -128,7 +128,10 @@ def unit_column(table: Table, field: Field, values: int) -> int | None:
 
 
 def row_units(cells: Array, field: Field) -> tuple[Array, Array]:
-    """Each row's unit or None, and whether its cell holds something else. MW could be milliwatts or megawatts."""
+    """Return each row's unit or None, and whether its cell holds something else.
+
+    MW could be milliwatts or megawatts.
+    """
     which, distinct = pd.factorize(cells)
     texts = ["" if is_missing(cell) else cell_text(cell) for cell in distinct]
     spelt = ["megawatt" if text == "MW" and "mW" in texts else text for text in texts]

@@ -1,4 +1,4 @@
-"""Countries, from a code, a name or a position, as ISO alpha-3 codes."""
+"""Find a country's ISO alpha-3 code from another code, a name or a position."""
 
 import re
 from collections import defaultdict
@@ -66,7 +66,7 @@ def _codes() -> dict[str, str]:
 
 
 def from_names(names: Array) -> Array:
-    """The country code for each name, or None where the name is missing or unknown."""
+    """Return the country code for each name, or None where the name is missing or unknown."""
     which, distinct = pd.factorize(names)
     return for_each_row((_codes().get(_key(name)) for name in distinct), which, None, object)
 
@@ -80,7 +80,7 @@ def require_code(name: str) -> str:
 
 @cache
 def _shores() -> tuple[shapely.STRtree, Array]:
-    """The outlines in short pieces, whose distances are quick to find, and the shape of each."""
+    """Return the outlines in short pieces, whose distances are quick to find, and the shape of each."""
     rings, shape = shapely.get_rings(bundled.shapes("countries"), return_index=True)
     vertices, ring = shapely.get_coordinates(rings, return_index=True)
     last = np.searchsorted(ring, ring, "right") - 1
@@ -90,7 +90,7 @@ def _shores() -> tuple[shapely.STRtree, Array]:
 
 
 def from_positions(lat_deg: Array, lon_deg: Array) -> Array:
-    """The code of the country at each place, or None on the high seas."""
+    """Return the code of the country at each place, or None on the high seas."""
     shape = bundled.shape_at("countries", lat_deg, lon_deg)
     offshore = np.flatnonzero(shape < 0)
     if len(offshore):
@@ -101,7 +101,7 @@ def from_positions(lat_deg: Array, lon_deg: Array) -> Array:
 
 
 def far_from(codes: Array, lat_deg: Array, lon_deg: Array) -> Array:
-    """Whether each place is well outside its country. One that the outlines do not show apart is not."""
+    """Tell whether each place is well outside its country. It is not if the outlines do not show that country apart."""
     found = np.append(bundled.country_codes(), np.array([None]))[bundled.shape_at("countries", lat_deg, lon_deg)]
     far = np.zeros(len(codes), bool)
     for code in set(codes[found != codes]) & set(bundled.country_codes()):

@@ -1,4 +1,4 @@
-"""The fields of input files: their headers in five languages, their units and their ranges."""
+"""Define the fields of input files: their headers in five languages, their units and their ranges."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -27,7 +27,7 @@ class Field:
 
     @property
     def stem(self) -> str:
-        """The name to advise for `ReadOptions.columns`: one that forces no unit on a column that may be in another."""
+        """Return the name to advise for `ReadOptions.columns`: it forces no unit on a column that is in another."""
         return re.sub(r"_ghz$|_dbw$|(?<=bandwidth)_mhz$", "", self.name)
 
 
@@ -48,7 +48,7 @@ def _watts(factor: float) -> Convert:
 
 
 def _reversed(values: Array) -> Array:
-    """Under a header like "Longitude W", positive numbers are west."""
+    """Make longitudes negative, since positive numbers are west under a header like "Longitude W"."""
     return -values if (values > 0).any() else values
 
 
@@ -57,7 +57,7 @@ def _hertz(per_unit: float) -> dict[str, Convert]:
 
 
 def _edge(marks: str) -> str:
-    """The headers of a band's edge: "lower frequency", "freq_min", "f_low"."""
+    """Return the headers of a band's edge, such as "lower frequency", "freq_min" and "f_low"."""
     nouns = ("frequency", "freq", "f", "edge", "band edge", "frecuencia", "frequencia", "frequence", "frequenz")
     return "|".join(f"={mark} {noun}|={noun} {mark}" for mark in marks.split("|") for noun in nouns)
 

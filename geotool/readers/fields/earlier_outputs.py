@@ -1,4 +1,8 @@
-"""What the releases wrote into a row. They kept no record of it, so it is worked out again from the row."""
+"""This is what geotool writes into a row: the columns of its results, and the values that it supplies.
+
+A new run finds the results anew, and carries none along. The first releases kept no record of the values, so those are
+worked out again from the row.
+"""
 
 from collections.abc import Callable
 
@@ -90,7 +94,10 @@ _DECISION_RESULTS = {
 
 
 def _hub_count(radius_km: Array, count: Array) -> Array:
-    """Equation (6), with the default settings unless others explain more of the table."""
+    """Return the hubs of a city, N = 0.3 (R_p / 5 km)², rounded (F.1509, equation 6).
+
+    Another factor is taken if it explains more of the table.
+    """
     area = radius_km**2
     usual = np.floor(_HUBS_PER_KM2_OF_RADIUS * area + 0.5)
     known = ~np.isnan(count) & (area > 0)
@@ -133,7 +140,10 @@ def of_stations(numbers: Numbers, lat: Array, lon: Array, is_hub: Array) -> dict
 
 
 def station_results(headers: set[str]) -> set[str]:
-    """Outside the layer `decisions`, a column such as "decision" is the user's own."""
+    """Return the columns that studies add to stations.
+
+    Outside the layer `decisions`, one such as "decision" is the user's own.
+    """
     if not {"kind", "eirp_dbw_mhz", "ground_m"} <= headers:
         return set()
     is_decisions = "cured_margin_db" in headers

@@ -1,4 +1,4 @@
-"""What a station emits, as registers state it: designators, band edges, ERP, and rows that only receive."""
+"""Read what a station emits, as registers state it: designators, band edges, ERP, and rows that only receive."""
 
 import re
 
@@ -41,7 +41,10 @@ _ROLE_WORDS = {"type", "tipo", "typ", "mode", "direction", "dir", "role", "funct
 
 
 def designator_mhz(text: str) -> float:
-    """RR Appendix 1, section I: the letter is the unit and the decimal point. Of several, the narrowest."""
+    """Return a designator's bandwidth, or the narrowest of several.
+
+    Its letter is the unit and the decimal point (RR Appendix 1, section I).
+    """
     widths = [
         float(f"0{whole}.{fraction}0") * _MHZ[letter]
         for whole, letter, fraction in _DESIGNATOR.findall(text.upper().replace(",", ", "))
@@ -54,7 +57,7 @@ def _plain(cell: object) -> str:
 
 
 def _find_roles(records: Records) -> None:
-    """A column such as "Device type", if it says nothing but transmit or receive."""
+    """Find a column such as "Device type" that says nothing but transmit or receive."""
     for column, header in enumerate(records.table.headers):
         if _ROLE_WORDS.intersection(words(header)) and records.table.cells[column].dtype.kind not in "iuf":
             cells = records.table.cells[column]
@@ -110,7 +113,10 @@ def _read_designators(records: Records, columns: dict[str, Array]) -> None:
 
 
 def _take_width_from_edges(records: Records, columns: dict[str, Array], span_mhz: Array) -> None:
-    """Edges further apart than the usual channels may be an allocation's: a default counts before them."""
+    """Fill the bandwidth from the edges.
+
+    Those further apart than the usual channels may be an allocation's, so a default counts before them.
+    """
     wide = span_mhz > _WIDEST_USUAL_MHZ
     if "bandwidth_mhz" in records.defaults:
         span_mhz = np.where(wide, np.nan, span_mhz)
@@ -124,7 +130,7 @@ def _take_width_from_edges(records: Records, columns: dict[str, Array], span_mhz
 
 
 def complete_band(records: Records, columns: dict[str, Array], edges_are_allocation: bool) -> None:
-    """Centre and width, where they are missing, from the designator or else from the edges."""
+    """Fill a missing centre and width from the designator, or else from the edges."""
     low_ghz, high_ghz = columns.pop("frequency_low_ghz"), columns.pop("frequency_high_ghz")
     if records.has("emission"):
         _read_designators(records, columns)
@@ -159,7 +165,10 @@ def complete_band(records: Records, columns: dict[str, Array], edges_are_allocat
 
 
 def take_feeder_loss(records: Records, columns: dict[str, Array]) -> None:
-    """`power_dbw` is the power into the antenna. A stated e.i.r.p. has the loss in it already."""
+    """Subtract the feeder's loss, so that `power_dbw` is the power into the antenna.
+
+    A stated e.i.r.p. has the loss in it already.
+    """
     if np.isnan(columns["power_dbw"]).all() or not records.has("feeder_loss_db"):
         return
     loss_db = np.nan_to_num(records.number("feeder_loss_db", "decimal"))
@@ -169,7 +178,10 @@ def take_feeder_loss(records: Records, columns: dict[str, Array]) -> None:
 
 
 def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
-    """RR 1.162: ERP is relative to a half-wave dipole, unless the row says that it is isotropic."""
+    """Fill a missing e.i.r.p. from the ERP, in dBW.
+
+    The e.i.r.p. is the ERP plus 2.15 dB, a half-wave dipole's gain (RR 1.162), unless the row says it is isotropic.
+    """
     erp_dbw = columns.pop("erp_dbw")
     if (match := records.match("eirp_dbw")) and "erp" in words(records.header(match)):
         header = records.header(match)

@@ -1,4 +1,4 @@
-"""geotool's own outputs, read again: an edit counts, and what geotool assumed or derived is missing once more."""
+"""Read geotool's own outputs again: an edit counts, and what geotool assumed or derived is missing once more."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -22,7 +22,7 @@ _ROUNDING = 1e-6  # of a file that holds numbers as text
 
 
 def _listed_fields(table: Table, known: set[str], lists: Sequence[str] = _LISTS) -> dict[str, Array] | None:
-    """For each field, the rows whose lists name it. None if the table has no such lists of ours."""
+    """Map each field to the rows whose lists name it. Return None if the table has no such lists of ours."""
     columns = [column for column, header in enumerate(table.headers) if header in lists]
     listed: dict[str, Array] = {}
     for column in columns:
@@ -57,7 +57,7 @@ def _is_same(table: Table, name: str, written: Array) -> Array:
 
 
 def _recorded(table: Table) -> tuple[dict[str, Array], dict[str, Array]]:
-    """From the column `as_written`: each field's values, and the rows in which they came from a default."""
+    """Read from the column `as_written` each field's values, and the rows in which they came from a default."""
     which, texts = pd.factorize(table.cells[table.headers.index(AS_WRITTEN)])
     texts = pd.Series([*map(str, texts), ""])
     written, from_default = {}, {}
@@ -77,7 +77,10 @@ def _position(table: Table) -> tuple[Array, Array]:
 
 
 def _recomputed(table: Table, listed: dict[str, Array], cities: bool) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The same for a table with no such record. What is assumed, and geotool never assumes, came from a default."""
+    """Work out what `_recorded` gives, for a table with no record.
+
+    What is assumed, and geotool never assumes, came from a default.
+    """
     numbers = partial(_numbers, table)
     written: dict[str, Array] = {}
     if cities:
@@ -100,7 +103,7 @@ def _recomputed(table: Table, listed: dict[str, Array], cities: bool) -> tuple[d
 
 
 def _overrule(table: Table, edited: dict[str, Array], supplied: dict[str, Array]) -> dict[str, Array]:
-    """For each field, the rows in which it gives way to an edit of another that says the same thing."""
+    """Map each field to the rows in which it gives way to an edit of another that says the same thing."""
     none = np.zeros(len(table.cells), bool)
     overruled: dict[str, Array] = {}
     for group in RIVALS:
@@ -128,7 +131,7 @@ def _overrule(table: Table, edited: dict[str, Array], supplied: dict[str, Array]
 
 
 def _move_points(table: Table, rows: Array) -> None:
-    """A frame holds each position twice, and its shapes are what is read. So edited columns move the shapes."""
+    """Move the shapes to the edited columns. A frame holds each position twice, and its shapes are what is read."""
     if table.geometry is not None and rows.any():
         moved = gpd.GeoSeries.from_xy(_numbers(table, "lon")[rows], _numbers(table, "lat")[rows], crs=4326)
         points = table.geometry.to_numpy().copy()
@@ -150,7 +153,7 @@ def _tell_of_edits(table: Table, edited: dict[str, Array], recorded: bool) -> No
 def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Collection[str]) -> dict[str, Array]:
     """Blank the unedited values that geotool supplied, and drop its results. Any other table stays as it is.
 
-    A value that came from a default stays, unless its field has a new one. Returns the rows of those that stay.
+    A value that came from a default stays, unless its field has a new one. Return the rows of those that stay.
     """
     headers = set(table.headers)
     listed = _listed_fields(table, {field.name for field in fields})

@@ -1,4 +1,4 @@
-"""Which column is which field."""
+"""Settle which column is which field."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -58,7 +58,7 @@ class Match:
 
     @property
     def rank(self) -> tuple[bool, int]:
-        """Sorts the likeliest match first: exact ones before partial ones, then by the field's order of headers."""
+        """Sort the likeliest match first: exact ones before partial ones, then by the field's order of headers."""
         return self.is_partial, self.order
 
 
@@ -69,14 +69,14 @@ def _phrases(headers: str) -> list[tuple[Words, bool]]:
 
 @cache
 def _partial_phrases(headers: str) -> list[tuple[int, Words]]:
-    """The phrases that may match a part of a header, each with its order among the field's, the longest first."""
+    """Return the phrases that may match a part of a header, the longest first, each with its order in the field."""
     placed = [(order, phrase) for order, (phrase, alone) in enumerate(_phrases(headers)) if not alone]
     return sorted(placed, key=lambda entry: -len(entry[1]))
 
 
 @cache
 def _exact_phrases(headers: str) -> dict[Words, int]:
-    """Each phrase's place. It may also be written as one word, as in "antennaheight"."""
+    """Return each phrase's place. It may also be written as one word, as in "antennaheight"."""
     placed = list(enumerate(phrase for phrase, _ in _phrases(headers)))[::-1]
     return {("".join(phrase),): order for order, phrase in placed} | {phrase: order for order, phrase in placed}
 
@@ -90,7 +90,10 @@ def split_unit(field: Field, header: Words) -> tuple[Words, str | None]:
 
 
 def _is_above_ground(header: Words) -> bool:
-    """As in "Altitude AGL", "Altura sobre el terreno" and "Hauteur/sol"; but "Hauteur du sol" is the ground's own."""
+    """Tell whether a height is above the ground, as in "Altitude AGL" and "Hauteur/sol".
+
+    "Hauteur du sol" is the ground's own.
+    """
     if _ANGLE_WORDS.intersection(header):
         return False
     if "agl" in header:
@@ -103,7 +106,7 @@ def _is_above_ground(header: Words) -> bool:
 
 @lru_cache(maxsize=50_000)  # each way of reading a file tries the same headers
 def _match(field: Field, header: Words, column: int) -> Match | None:
-    """A height above the ground is an antenna's, whatever other words its header has."""
+    """Match a header to a field. A height above the ground is an antenna's, whatever other words its header has."""
     match = _match_words(field, header, column)
     name = field.name.removeprefix("rx_")
     if name not in ("height_m", "ground_m", "altitude_m", "elevation_deg") or not _is_above_ground(header):
@@ -148,7 +151,7 @@ def _match_words(field: Field, header: Words, column: int) -> Match | None:
 
 
 def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> int:
-    """How many different fields a row names: the header is the row that names the most."""
+    """Count the different fields that a row names. The header is the row that names the most."""
     labels = [words(cell) for cell in cells[:300] if 0 < len(cell) < 80 and not re.fullmatch(r"[-+\d.,\s]+", cell)]
     named = {field.name for label in set(labels) for field in fields if _match(field, label, 0)}
     return min(len(named), len(labels)) + 2 * len(
@@ -157,7 +160,7 @@ def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[st
 
 
 def _uncut(header: str, fields: Sequence[Field]) -> Words:
-    """A header's words. A name that a shapefile cut short is completed, if it can end in only one way."""
+    """Return a header's words. A name that a shapefile cut short is completed, if it can end in only one way."""
     label = words(header)
     if len(header) != _SHAPEFILE_LETTERS or "_" not in header or header.endswith("_1"):  # _1 marks a repeated name
         return label
@@ -190,7 +193,7 @@ def _mark_ends(headers: list[Words]) -> list[Words]:
 
 
 def named_field(name: str, fields: Sequence[Field], parameter: str) -> tuple[Field, str | None]:
-    """The field and unit that a name like `frequency_mhz` stands for."""
+    """Return the field and unit that a name like `frequency_mhz` stands for."""
     given = tuple(name.lower().split("_"))
     for field in fields:
         if name == field.stem != field.name:
@@ -217,7 +220,7 @@ def match_headers(
     source: str,
     fits: Callable[[Field, int], bool],
 ) -> dict[str, list[Match]]:
-    """The candidates for each field, the best first. `fits` looks at a column's contents."""
+    """Return the candidates for each field, the best first. `fits` looks at a column's contents."""
     labels = [_uncut(header, fields) for header in headers]
     if any(field.far_end for field in fields):
         labels = _mark_ends(labels)

@@ -1,4 +1,4 @@
-"""Numbers, angles and dates as people write them."""
+"""Read numbers, angles and dates as people write them."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -30,7 +30,11 @@ _SIDE_WORDS |= {"OESTE": "W", "OUEST": "W", "OST": "E", "NORD": "N", "SUD": "S",
 
 
 def for_each_row(values: Iterable[object], which: Array, if_empty: object, dtype: type) -> Array:
-    """Spread one value for each distinct cell over the rows. `which` is the first result of `pandas.factorize`."""
+    """Spread one value for each distinct cell over the rows.
+
+    `which` is the first result of `pandas.factorize`. A register repeats a few texts over many rows, so each is read
+    only once.
+    """
     # An empty cell has the code -1, which picks the last item.
     return np.asarray(np.array([*values, if_empty], dtype)[which])
 
@@ -55,7 +59,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def _readings(digits: str) -> dict[str, str]:
-    """The plain number that the digits mean, under each decimal mark that makes sense of them."""
+    """Return the plain number that the digits mean, under each decimal mark that makes sense of them."""
     if " " in digits or "'" in digits:
         if not _SPACED.fullmatch(digits):
             return {}
@@ -138,7 +142,7 @@ def _angle(text: str, axis: str, east_is_o: bool) -> float:
 
 
 def parse_angles(cells: Array, axis: str, german: bool) -> Parsed:
-    """Decimal degrees, or degrees, minutes and seconds. O is east in German and west elsewhere."""
+    """Read decimal degrees, or degrees, minutes and seconds. O is east in German and west elsewhere."""
     which, distinct = pd.factorize(cells)
     letters = {
         letter for cell in distinct if isinstance(cell, str) for letter in re.findall(r"\b[EWO]\b|(?<=\d)[EWO]$", cell)
@@ -158,7 +162,7 @@ def parse_angles(cells: Array, axis: str, german: bool) -> Parsed:
 
 
 def _plain(cell: Any) -> bool:
-    """Python would read 002E2103 as an exponent, and 1_2 as twelve."""
+    """Tell whether Python reads a cell rightly. It would read 002E2103 as an exponent, and 1_2 as twelve."""
     return not isinstance(cell, bool) and not (isinstance(cell, str) and re.search(r"_|[eE]\d", cell))
 
 

@@ -1,4 +1,4 @@
-"""Latitude and longitude, from geometry, angles or projected coordinates."""
+"""Read latitude and longitude, from geometry, angles or projected coordinates."""
 
 import re
 from typing import Any
@@ -66,7 +66,7 @@ def require_fields(records: Records, *needed: str) -> None:
 
 
 def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
-    """Each row's latitude and longitude, or NaN where it has none. `prefix` is "rx_" for a link's far end."""
+    """Read each row's latitude and longitude, or NaN where it has none. `prefix` is "rx_" for a link's far end."""
     chosen = any(m.chosen for name in ("lat", "x", "position") for m in records.matches.get(name, []))
     if records.table.geometry is not None and not prefix and not chosen:
         return _from_shapes(records, records.table.geometry)
@@ -133,7 +133,7 @@ def _checked(records: Records, lat: Array, lon: Array, prefix: str = "") -> tupl
 
 
 def _single_parts(shapes: Array) -> Array:
-    """A collection of one part is that part, and lines that run end to start are one line."""
+    """Turn a collection of one part into that part, and join lines that run end to start."""
     shapes = shapes.copy()
     single = (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT) & (
         shapely.get_num_geometries(shapes) == 1
@@ -190,7 +190,10 @@ def _from_columns(records: Records, prefix: str, east: str, north: str, projecte
 
 
 def _halves(pair: str) -> list[str]:
-    """A plain separator goes first, since a side's letter may also stand before or within its angle: 40N2400."""
+    """Split a pair of angles.
+
+    A plain separator goes first, since a side's letter may also stand before or within its angle, as in 40N2400.
+    """
     for gap in (_PLAIN_GAP, _OTHER_GAP):
         if len(halves := gap.split(pair, maxsplit=1)) == 2:
             return halves
@@ -198,7 +201,7 @@ def _halves(pair: str) -> list[str]:
 
 
 def _from_one_column(records: Records) -> tuple[Array, Array]:
-    """WKT, or a pair like "48.85, 2.35": latitude first, unless the header says otherwise."""
+    """Read WKT, or a pair like "48.85, 2.35". The latitude is first, unless the header says otherwise."""
     text = records.text("position")
     with np.errstate(over="ignore", invalid="ignore"):  # a number such as 1e999
         shapes = shapely.from_wkt(text, on_invalid="ignore")
@@ -219,7 +222,7 @@ def _from_one_column(records: Records) -> tuple[Array, Array]:
 
 
 def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> tuple[float, float]:
-    """How many of some rows lie in their country, or in any: as they stand, and swapped."""
+    """Return the share of some rows that lie in their country, or in any, both as they stand and swapped."""
     rows = np.flatnonzero(~np.isnan(lat) & ~np.isnan(lon) & (country is None or pd.notna(country)))
     rows = rows[:: max(1, len(rows) // 100)]
 
@@ -259,7 +262,7 @@ def check_order(records: Records, lat: Array, lon: Array, country: Array | None)
 
 
 def _is_total(records: Records, row: int, lat: Array, lon: Array) -> bool:
-    """A row of totals can have a valid position: the sum of those above it."""
+    """Tell whether a row holds totals. Such a row can have a valid position: the sum of those above it."""
     if row < 2 or not any(_TOTAL.search(cell_text(cell)) for cell in records.table.cells.iloc[row]):
         return False
     return all(abs(wrap_deg(np.nansum(axis[:row]) - axis[row])) < 0.01 for axis in (lat, lon))

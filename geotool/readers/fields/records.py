@@ -1,4 +1,4 @@
-"""A table's fields as checked arrays, with an account of every row and column."""
+"""Records hold a table's fields as checked arrays, with an account of every row and column."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -65,7 +65,7 @@ class Records:
 
     @property
     def usable(self) -> Array:
-        """The rows that are so far neither wrong nor left out."""
+        """Return the rows that are so far neither wrong nor left out."""
         return ~self._is_wrong & ~self._is_omitted
 
     def fits(self, field: Field, column: int) -> bool:
@@ -79,7 +79,7 @@ class Records:
         return self.table.headers[match.column]
 
     def match(self, name: str) -> Match | None:
-        """The column of a field. Two equally likely columns of numbers are for the user to settle."""
+        """Return the column of a field. Two equally likely columns of numbers are for the user to settle."""
         found = self.matches.get(name, [])
         if self.fields[name].kind in ("lat", "lon"):
             found = [match for match in found if not column_parts.is_angle_part(match)] or found[:1]
@@ -96,7 +96,7 @@ class Records:
         return found[0] if found else None
 
     def _naming(self, *names: str) -> str:
-        """How a user names the columns of these fields."""
+        """Spell the option by which a user names the columns of these fields."""
         return option("columns", *(f"{self.fields[name].stem}=HEADER" for name in names))
 
     def has(self, name: str) -> bool:
@@ -114,7 +114,7 @@ class Records:
         return self.table.name_rows(rows)
 
     def leave_out_for_lack(self, rows: Array, reason: str, fields: str) -> None:
-        """Unlike a note or a repeat, such a row is something that goes untested."""
+        """Leave out rows that lack a value. Unlike a note or a repeat, such a row is something that goes untested."""
         self._lacking[rows & ~self._is_omitted] = fields
         self.leave_out(rows, reason)
 
@@ -133,7 +133,7 @@ class Records:
         self._is_omitted |= rows
 
     def text(self, name: str) -> Array:
-        """A field's text in each row, or None where it is missing."""
+        """Return a field's text in each row, or None where it is missing."""
         match = self.match(name)
         default = self.defaults.get(name, (None,))[0]
         if match is None:
@@ -153,7 +153,7 @@ class Records:
         return texts
 
     def parse(self, name: str, match: Match, doubt: Literal["decimal", "thousands", "ask"] = "ask") -> Parsed:
-        """A column's numbers, in the unit that they were written in."""
+        """Return a column's numbers, in the unit that they were written in."""
         field = self.fields[name]
         cells = self.table.cells[match.column]
         parts = self._angle_parts(name, match)
@@ -183,7 +183,7 @@ class Records:
         return next((match.column for match in self.matches.get(f"{name}.{part}", [])), None)
 
     def _angle_parts(self, name: str, degrees: Match) -> dict[str, int]:
-        """The columns of minutes, seconds and side that go with a column of degrees."""
+        """Return the columns of minutes, seconds and side that go with a column of degrees."""
         axis = self.fields[name].kind
         if axis not in ("lat", "lon"):
             return {}
@@ -219,7 +219,10 @@ class Records:
         unit_for: Callable[[Array], str] | None = None,
         void: Sequence[float] = (),
     ) -> Array:
-        """In the field's own unit, NaN where missing. `unit_for` settles the unit of a column that names none."""
+        """Return a field's numbers in its own unit, with NaN where missing.
+
+        `unit_for` settles the unit of a column that names none.
+        """
         field = self.fields[name]
         match = self.match(name)
         values: Array = np.broadcast_to(np.nan, len(self))
@@ -380,7 +383,7 @@ def _convert(field: Field, parsed: Parsed, unit: str | None) -> Array:
 
 
 def _typed(cells: Any, table: Table) -> pd.Series:
-    """An extra column as numbers, if nothing is lost by it: 00501 and 1e5 stay text."""
+    """Return an extra column as numbers, if nothing is lost by it. 00501 and 1e5 stay text."""
     column = pd.Series(cells)
     if table.typed and column.dtype != object:
         return column

@@ -1,4 +1,4 @@
-"""Columns that look like a field and were not used. To pass one over in silence could change a result."""
+"""Name the columns that look like a field and were not used. To pass one over in silence could change a result."""
 
 from difflib import get_close_matches
 
@@ -17,7 +17,7 @@ _OTHER_NAMES = {"altitude_m": ("height",), "hub_count": ("hubs", "base stations"
 
 
 def _resembles(field: Field, header: Words) -> bool:
-    """Whether the header is a misspelt name of the field or, for a field of numbers, holds a name among other words."""
+    """Tell whether the header is a misspelt name of the field, or holds a numeric field's name among other words."""
     if {*field.vetoes.split(), *_NO_MISSPELLINGS}.intersection(header):
         return False
     phrases = [words(phrase) for phrase in (*field.headers.split("|"), *_OTHER_NAMES.get(field.name, ()))]
@@ -29,7 +29,10 @@ def _resembles(field: Field, header: Words) -> bool:
 
 
 def name_unused(records: Records, can_choose: bool = True) -> None:
-    """Call this once all fields are read. `can_choose` says whether the user's choice of columns reaches this table."""
+    """Name the columns that look like a field and were not used.
+
+    Call this once all fields are read. `can_choose` says whether the user's choice of columns reaches this table.
+    """
     fields = [
         field for field in records.fields.values() if field.name not in (*_PLACING, *_LABELS) and not field.far_end
     ]

@@ -1,4 +1,4 @@
-"""Headers and names reduced to comparable words."""
+"""Reduce headers and names to comparable words."""
 
 import re
 import unicodedata
@@ -11,7 +11,10 @@ _MIXED_CASE_UNIT = re.compile(r"(?i)dB[WMID]|(?<![a-z])dB(?![a-z])|[kMG]Hz|(?<![
 
 @lru_cache(maxsize=20_000)
 def words(text: str) -> Words:
-    """'P.I.R.E. máx (dBW/MHz)' gives pire, max, dbw, mhz; 'TxLat1' gives tx, lat, 1."""
+    """Split a text into comparable words.
+
+    'P.I.R.E. máx (dBW/MHz)' gives pire, max, dbw, mhz; 'TxLat1' gives tx, lat, 1.
+    """
     text = _MIXED_CASE_UNIT.sub(lambda unit: f" {unit[0].lower()} ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[XY])(?=[A-Z][a-z])", " ", text).casefold()
     text = re.sub(r"\b(?:[a-z]\.){2,}(?:[a-z]\b)?", lambda dotted: dotted[0].replace(".", "") + " ", text)
@@ -20,7 +23,7 @@ def words(text: str) -> Words:
 
 
 def without(whole: Words, part: Words) -> Words | None:
-    """`whole` less the run `part`, or None if it has no such run."""
+    """Return `whole` less the run `part`, or None if it has no such run."""
     if part and part[0] not in whole:
         return None
     for start in range(len(whole) - len(part) + 1):
@@ -30,5 +33,5 @@ def without(whole: Words, part: Words) -> Words | None:
 
 
 def run_together(text: str) -> str:
-    """'Diameter (m)' and 'DIAMETER_M' both give diameterm."""
+    """Join a text's words, so that 'Diameter (m)' and 'DIAMETER_M' both give diameterm."""
     return "".join(words(text))

@@ -1,1 +1,1 @@
-"""From a file's bytes to its cells."""
+"""These modules turn a file's bytes into cells."""

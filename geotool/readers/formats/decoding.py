@@ -1,4 +1,4 @@
-"""Bytes become text here. This is the only place where an encoding is guessed."""
+"""Turn bytes into text. This is the only place where the encoding of a table or a layer is guessed."""
 
 import re
 from itertools import islice

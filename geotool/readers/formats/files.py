@@ -1,4 +1,4 @@
-"""From a path to a table: unpack it, tell its format, and call that format's reader."""
+"""Turn a path into a table: unpack it, tell its format, and call that format's reader."""
 
 import gzip
 import os
@@ -35,7 +35,7 @@ _SMALLER = "Keep only the rows and columns that you need."
 
 
 def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tuple[str, ReadOptions]:
-    """The archive's one table. Its notes, licences and metadata are passed over."""
+    """Return the archive's one table. Its notes, licences and metadata are passed over."""
     scores = {}
     names = {name.lower() for name in archive.namelist()}
     for name in archive.namelist():
@@ -61,7 +61,7 @@ def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tupl
 
 
 def _extract(archive: zipfile.ZipFile, name: str, folder: str) -> Path:
-    """A file with those of the same name that belong to it, or the folder of a File Geodatabase."""
+    """Extract a file with those of the same name that belong to it, or the folder of a File Geodatabase."""
     if name in archive.namelist():
         stem = str(PurePosixPath(name).with_suffix("")) + "."
         archive.extractall(folder, [other for other in archive.namelist() if other.startswith(stem)])
@@ -73,7 +73,7 @@ def _extract(archive: zipfile.ZipFile, name: str, folder: str) -> Path:
 
 @contextmanager
 def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tuple[Path, str, ReadOptions]]:
-    """The file to read, its name for messages, and the options that are left to apply."""
+    """Yield the file to read, its name for messages, and the options that are left to apply."""
     note_read(path)
     is_geodatabase = path.suffix.lower() == ".gdb" and path.is_dir()
     if not is_geodatabase:

@@ -1,4 +1,9 @@
-"""GeoJSON. Not through GDAL, which fetches a linked `crs`, drops ids, and changes dates and large whole numbers."""
+"""Read GeoJSON and TopoJSON.
+
+GDAL's drivers would change what users get. They fetch a linked `crs`, drop a feature's id if a property has that name,
+and rewrite a column of mixed types. They also leave out, with no error, a damaged part of a polygon, and a TopoJSON
+feature that holds a collection or no shape.
+"""
 
 import json
 import re
@@ -62,7 +67,10 @@ class _Topology:
 
 
 def _topology_features(document: dict[str, Any], source: str, layer: str | None) -> tuple[list[Any], str]:
-    """The features of one layer, and its name. A collection is a layer, and so are all other objects together."""
+    """Return the features of one layer, and its name.
+
+    A collection is a layer, and so are all other objects together.
+    """
     layers: dict[str, list[Any]] = {}
     objects = document["objects"]
     for name, shape in objects.items() if isinstance(objects, dict) else enumerate(objects):
@@ -77,14 +85,14 @@ def _topology_features(document: dict[str, Any], source: str, layer: str | None)
 
 
 def as_text(value: Any) -> str | None:
-    """Lists, objects and numbers as JSON writes them."""
+    """Spell lists, objects and numbers as JSON writes them."""
     if value is None or isinstance(value, str):
         return value
     return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False, default=str)
 
 
 def _column(values: list[Any]) -> pd.Series:
-    """A property's values as a column of the one type that holds them all unchanged, or else as text."""
+    """Return a property's values as a column of the one type that holds them all unchanged, or else as text."""
     kinds = set(map(type, values)) - {type(None)}
     largest = max((abs(value) for value in values if type(value) is int), default=0)
     if kinds == {bool}:
@@ -128,7 +136,10 @@ def _shapes(features: list[Any], source: str) -> Any:
 
 
 def _crs(member: Any, shapes: Any) -> pyproj.CRS | None:
-    """The file's CRS, or None if the user must name it. RFC 7946 allows only degrees, but many files hold metres."""
+    """Return the file's CRS, or None if the user must name it.
+
+    RFC 7946 allows only degrees, but many files hold metres.
+    """
     if member is None:
         return None if (np.abs(shapely.get_coordinates(shapes)) > 360).any() else pyproj.CRS(4326)
     text = json.dumps(member)
@@ -141,7 +152,7 @@ def _crs(member: Any, shapes: Any) -> pyproj.CRS | None:
 
 
 def _read_esri_json(document: dict[str, Any]) -> pd.DataFrame:
-    """Through GDAL. The driver's name before the path keeps any other from opening it."""
+    """Read Esri's JSON through GDAL. The driver's name before the path keeps any other from opening it."""
     named = document.pop("crs", None)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         plain = Path(folder, "layer.json")
@@ -153,7 +164,10 @@ def _read_esri_json(document: dict[str, Any]) -> pd.DataFrame:
 
 
 def _parse(path: Path, source: str, encoding: str | None) -> tuple[Any, list[str]]:
-    """The JSON, and any doubt about its encoding. A file with one feature on each line becomes one collection."""
+    """Return the JSON, and the warning that shows any guess of its encoding.
+
+    A file with one feature on each line becomes one collection.
+    """
     refuse_unread_format(Path(), source, first_bytes(path))
     text, _, guess_warnings = decode(path.read_bytes(), source, encoding)
     require_within("rows", text.count('"Feature"'), source, "Export fewer features.")
@@ -171,7 +185,7 @@ def _parse(path: Path, source: str, encoding: str | None) -> tuple[Any, list[str
 
 
 def read_geojson(path: Path, source: str, encoding: str | None, layer: str | None) -> tuple[pd.DataFrame, str]:
-    """The features, and the layer's name."""
+    """Read the features, and the layer's name."""
     document, guess_warnings = _parse(path, source, encoding)
     frame, name = _layer(document if isinstance(document, dict) else {}, path.stem, source, layer)
     frame.attrs["warnings"] = guess_warnings

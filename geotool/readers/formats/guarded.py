@@ -1,4 +1,4 @@
-"""A path for GDAL from which it reads the named file and nothing else, with no change to its settings."""
+"""Give GDAL a path from which it reads the named file and nothing else, with no change to its settings."""
 
 import re
 import shutil
@@ -20,13 +20,13 @@ _PARTS = {".shp": (".shx", ".dbf"), ".tab": (), ".mif": (".mid",)}
 
 
 def beside(path: Path, suffix: str) -> Path | None:
-    """The file of the same name with another suffix."""
+    """Return the file of the same name with another suffix."""
     return next((file for end in (suffix, suffix.upper()) if (file := path.with_suffix(end)).is_file()), None)
 
 
 @contextmanager
 def literal(path: Path) -> Iterator[Path]:
-    """A file whose path pyogrio would misread gets a plain name, as do its parts."""
+    """Yield the path, or a plain name for the file and its parts if pyogrio would misread the path."""
     path = path.absolute()
     if is_literal(path):
         yield path
@@ -67,7 +67,7 @@ def _links_elsewhere(source: str) -> InputError:
 
 
 def _has_links(path: Path, source: str) -> bool:
-    """Whether a GeoPackage has a virtual table of the kind through which SQLite reads other files."""
+    """Tell whether a GeoPackage has a virtual table of the kind through which SQLite reads other files."""
     try:
         with closing(sqlite3.connect(path)) as database:
             database.execute("SELECT 1 FROM gpkg_contents")

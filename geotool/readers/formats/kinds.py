@@ -1,4 +1,4 @@
-"""Which format a file is in. GDAL picks a driver by content, so content and name must agree before it is called."""
+"""Tell a file's format. GDAL picks a driver by content, so content and name must agree before it is called."""
 
 import re
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def first_bytes(path: Path) -> bytes:
 
 
 def layer_suffix(path: Path) -> str | None:
-    """The key in LAYER_FORMATS, if the file is a GIS layer."""
+    """Return the key in LAYER_FORMATS, if the file is a GIS layer."""
     suffix = path.suffix.lower()
     if path.is_dir():
         return ".gdb"
@@ -77,7 +77,7 @@ def layer_suffix(path: Path) -> str | None:
 
 
 def refuse_unread_format(name: PurePath, source: str, start: bytes = b"") -> None:
-    """By the first bytes, or else by the name."""
+    """Refuse a format that is not read. It is told by the first bytes, or else by the name."""
     by_content = [entry for entry in _NOT_READ if entry[2] and re.match(entry[2], start)]
     by_name = [entry for entry in _NOT_READ if name.suffix.lower() in entry[1].split()]
     for format_name, _, _, remedy in by_content + by_name:

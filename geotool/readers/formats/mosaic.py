@@ -1,4 +1,4 @@
-"""Tiles joined into grids, and read by window in bounded memory."""
+"""Join tiles into grids, and read them by window in bounded memory, with the sea at its surface."""
 
 import threading
 from functools import lru_cache
@@ -35,7 +35,7 @@ _BLOCKS_AT_ONCE = 500_000
 
 
 def _surface_m(lat_deg: Array, lon_deg: Array) -> Array:
-    """The height of the sea at each place. NaN on land and on lakes, which the countries' shapes take in."""
+    """Return the height of the sea at each place, or NaN on land and on lakes, which the countries' shapes take in."""
     lon_deg = wrap_deg(lon_deg)
     at_sea = bundled.shape_at("land", lat_deg, lon_deg) < 0
     if at_sea.any():
@@ -46,7 +46,7 @@ def _surface_m(lat_deg: Array, lon_deg: Array) -> Array:
 
 
 def _level_m(lat_deg: Array, lon_deg: Array, lowest_m: Array) -> Array:
-    """The sea's surface over ground that is this low, or NaN if the ground is dry."""
+    """Return the sea's surface over ground that is this low, or NaN if the ground is dry."""
     level_m = _surface_m(lat_deg, lon_deg)
     for distance_km, azimuth_deg in product(_COAST_ERRORS_KM, range(0, 360, 45)):
         doubtful = np.flatnonzero(np.isnan(level_m) & (lowest_m < -_LOWEST_POLDER_M))
@@ -57,13 +57,17 @@ def _level_m(lat_deg: Array, lon_deg: Array, lowest_m: Array) -> Array:
 
 
 def _block_cells(grid: Georeference) -> int:
-    """How many cells lie along the side of a block."""
+    """Count the cells along the side of a block."""
     cell_km = grid.row_step_km(grid.width / 2, grid.height / 2 - 0.5)
     return max(int(_BLOCK_KM / cell_km), 1) if cell_km > 0 else 1
 
 
 def _raise_to_surface(heights_m: Array, grid: Georeference, left: int, top: int) -> None:
-    """Raise the sea floor in a window of a grid, in place. Land below sea level keeps its height."""
+    """Raise the sea floor in a window of a grid, in place.
+
+    Global terrain models hold it, but radio paths run over the water. The bundled map tells sea from land, and land
+    below sea level keeps its height.
+    """
     if not (heights_m < 0).any():
         return
     # Blocks are counted from the grid's corner, so that the coast lies in the same place in any window.
@@ -88,7 +92,7 @@ def _raise_to_surface(heights_m: Array, grid: Georeference, left: int, top: int)
 
 
 class TileReader:
-    """Keeps the latest files open. Threads may share it."""
+    """A reader of tiles keeps the latest files open. Threads may share it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -99,7 +103,7 @@ class TileReader:
     def read(
         self, tile: Tile, window: Window, shape: tuple[int, int] | None = None, lowest_m: float = _LOWEST_LAND_M
     ) -> Array:
-        """Heights in m, once the tile's scale leads to metres. NaN in voids."""
+        """Read heights in m, once the tile's scale leads to metres. Voids are NaN."""
         in_file = Window(window.col_off + tile.part.col_off, window.row_off + tile.part.row_off, *window.flatten()[2:])
         with self._lock:
             if (
@@ -125,7 +129,7 @@ class TileReader:
 
 
 class Mosaic(Georeference):
-    """Tiles whose cells line up, as one grid: heights run smoothly over their seams."""
+    """A mosaic joins tiles whose cells line up into one grid, so that heights run smoothly over their seams."""
 
     def __init__(self, crs: pyproj.CRS, tiles: list[Tile], reader: TileReader) -> None:
         self.tiles = tiles
@@ -141,7 +145,10 @@ class Mosaic(Georeference):
         )
 
     def read(self, window: Window) -> Array:
-        """Cut at the grid's edges. A later tile fills the voids of an earlier one. The sea is at its surface."""
+        """Read a window, cut at the grid's edges.
+
+        A later tile fills the voids of an earlier one. The sea is at its surface.
+        """
         start = np.array([window.col_off, window.row_off])
         end = np.minimum(start + np.array([window.width, window.height]), (self.width, self.height))
         values = np.full((end - start)[::-1], GAP, np.float32)

@@ -1,4 +1,4 @@
-"""GeoParquet, Parquet with its own types for shapes, and plain Parquet with columns for the position."""
+"""Read GeoParquet, Parquet with its own types for shapes, and plain Parquet with columns for the position."""
 
 import json
 from pathlib import Path
@@ -14,7 +14,7 @@ from geotool.base.limits import require_within
 
 
 def _stated_crs(text: str, metadata: dict[bytes, bytes]) -> str:
-    """A Parquet type names its system by a number, by a key of the file's metadata, or in full."""
+    """Return the system that a Parquet type names by a number, by a key of the file's metadata, or in full."""
     if text.startswith("srid:"):
         return f"EPSG:{text.removeprefix('srid:')}"
     if text.startswith("projjson:"):
@@ -23,7 +23,7 @@ def _stated_crs(text: str, metadata: dict[bytes, bytes]) -> str:
 
 
 def _with_shapes(frame: pd.DataFrame, about: Any) -> pd.DataFrame:
-    """The first column of the type GEOMETRY or GEOGRAPHY becomes the shapes, and any other becomes WKT."""
+    """Make the shapes of the first column of the type GEOMETRY or GEOGRAPHY, and WKT of any other."""
     systems = {}
     for column in about.schema:
         stated = json.loads(column.logical_type.to_json())

@@ -1,4 +1,4 @@
-"""Finding and opening raster files, plain or packed. Only the named files are read, and never the network."""
+"""Find and open raster files, plain or packed. Only the named files are read, and never the network."""
 
 import gzip
 import re
@@ -41,7 +41,7 @@ def _reading(name: object) -> Iterator[None]:
 
 
 def _refuse_mask(name: str) -> InputError:
-    """GDAL would open a mask beside a raster with any driver."""
+    """Return the error for a mask that is no TIFF. GDAL would open a mask beside a raster with any driver."""
     return InputError(f"{name} lies beside a raster as its mask, but is not a TIFF. Remove it.")
 
 
@@ -66,7 +66,7 @@ def open_raster(path: Path, name: str) -> rasterio.DatasetReader:
 
 
 class Unzipped:
-    """A gzipped raster in a temporary folder, which lasts as long as this object."""
+    """This holds a gzipped raster, unpacked into a temporary folder that lasts as long as the object."""
 
     def __init__(self, packed: Path, header_only: bool = False) -> None:
         with _reading(packed):
@@ -91,7 +91,7 @@ class Unzipped:
 
 @dataclass(frozen=True)
 class RasterFile:
-    """A raster on the disk, gzipped or not, or a member of a zip archive."""
+    """A raster is a file on the disk, gzipped or not, or a member of a zip archive."""
 
     path: Path
     name: str  # for messages
@@ -118,7 +118,7 @@ def _tiles_among(names: Iterable[str], also: tuple[str, ...] = ()) -> list[str]:
 
 
 def files_of(path: Path) -> list[Path]:
-    """A file itself, or the tiles in a folder and its subfolders."""
+    """Return a file itself, or the tiles in a folder and its subfolders."""
     with _reading(path):
         if path.is_file():
             return [path]
@@ -132,7 +132,7 @@ def files_of(path: Path) -> list[Path]:
 
 
 def rasters_in(path: Path) -> list[RasterFile]:
-    """One raster, or those of a zip archive."""
+    """Return one raster, or those of a zip archive."""
     if path.suffix.lower() != ".zip":
         return [RasterFile(path.absolute(), str(path))]
     with _reading(path), zipfile.ZipFile(path) as archive:

@@ -1,4 +1,4 @@
-"""Users' rasters in any CRS, read a window at a time."""
+"""Read users' rasters in any CRS, a window at a time."""
 
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def chained(*transforms: rasterio.Affine) -> rasterio.Affine:
 
 
 def on_earth(wkt: str | None) -> pyproj.CRS | None:
-    """A file's coordinate system. None if it has none, or only a local one."""
+    """Return a file's coordinate system, or None if it has none, or only a local one."""
     try:
         crs = pyproj.CRS.from_user_input(wkt or "")
     except pyproj.exceptions.CRSError:
@@ -56,7 +56,10 @@ def require_position(transform: rasterio.Affine, name: str) -> None:
 
 
 def choose_band(count: int, band: str | int | None, name: str, parameter: str) -> int:
-    """The band to read, from 1. `parameter` names the one by which a user chooses it, and is empty if none does."""
+    """Return the band to read, from 1.
+
+    `parameter` names the option by which a user chooses it, and is empty if none does.
+    """
     if str(1 if band is None else band) not in map(str, range(1, count + 1)) or (band is None and count > 1):
         held = f"{name} has {counted(count, 'band')}" + ("" if band is None else f", and no band {band}")
         other_way = f", or choose it with {option(parameter, ...)}" if parameter and count else ""
@@ -67,7 +70,10 @@ def choose_band(count: int, band: str | int | None, name: str, parameter: str) -
 def read_band(
     file: rasterio.DatasetReader, band: int, window: Window, name: str, shape: tuple[int, int] | None = None
 ) -> Array:
-    """As stored, before any scale. NaN where there is no data. A `shape` thins the window to those rows and columns."""
+    """Read the values as stored, before any scale, with NaN where there is no data.
+
+    A `shape` thins the window to those rows and columns.
+    """
     try:
         raw = file.read(band, window=window, out_shape=shape, masked=True)
     except rasterio.errors.RasterioError:
@@ -78,7 +84,7 @@ def read_band(
 
 
 class Georeference:
-    """Converts between a grid's columns and rows, and latitude and longitude."""
+    """A georeference converts between a grid's columns and rows, and latitude and longitude."""
 
     def __init__(self, crs: pyproj.CRS, transform: rasterio.Affine, width: int, height: int, name: str) -> None:
         self.crs = crs
@@ -97,12 +103,12 @@ class Georeference:
         return lat[:-2].reshape(column.shape), lon[:-2].reshape(column.shape)
 
     def row_step_km(self, column: float, row: float) -> float:
-        """The distance from this place to the next row. NaN if either lies off the Earth."""
+        """Return the distance from this place to the next row, or NaN if either lies off the Earth."""
         lat, lon = self.lat_lon(np.full(2, column), np.array([row, row + 1]))
         return float(course(lat[0], lon[0], lat[1], lon[1])[1]) if np.isfinite([lat, lon]).all() else np.nan
 
     def column_row(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array]:
-        """The fractional column and row of each place. The first cell spans 0 to 1 in both."""
+        """Return the fractional column and row of each place. The first cell spans 0 to 1 in both."""
         x, y = self._to_grid.transform(np.append(lon_deg, (0, 0)), np.append(lat_deg, (0, 0)))
         x, y = (np.where(np.isfinite(values[:-2]), values[:-2], np.nan) for values in (x, y))
         if self.crs.is_geographic:
@@ -114,7 +120,7 @@ class Georeference:
 
 
 class Grid(Georeference):
-    """A georeferenced band of one file."""
+    """A grid is a georeferenced band of one file."""
 
     def __init__(self, path: Path, name: str, crs: str | None = None, band: str | None = None) -> None:
         require_file(path)
@@ -132,6 +138,6 @@ class Grid(Georeference):
         self.unit = (self.file.units[self.band - 1] or "").lower()
 
     def read(self, window: Window) -> Array:
-        """The values in a window, with NaN where there is no data."""
+        """Return the values in a window, with NaN where there is no data."""
         values = read_band(self.file, self.band, window, self.name)
         return np.asarray(values * self.file.scales[self.band - 1] + self.file.offsets[self.band - 1])

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Read Excel and OpenDocument workbooks."""
 
 import posixpath
 import re
@@ -36,7 +36,10 @@ class Marks:
 
 
 def _read_marks(path: Path, sheet: str, height: int, width: int) -> Marks | None:
-    """None for the binary formats, xls and xlsb."""
+    """Read what calamine does not tell: percentages, errors, and merges in ods.
+
+    Return None for the binary formats, xls and xlsb.
+    """
     if not zipfile.is_zipfile(path):
         return None
     with zipfile.ZipFile(path) as archive:
@@ -149,7 +152,7 @@ def _unreadable(source: str, error: BaseException) -> InputError:
 
 
 def _open_sheets(path: Path, source: str) -> tuple[dict[str, Any], set[str]]:
-    """The sheets that hold anything, and the names of those that are hidden."""
+    """Return the sheets that hold anything, and the names of those that are hidden."""
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
@@ -215,7 +218,7 @@ def _text_of(sheet: Any) -> str:
 
 
 def _apply(marks: Marks, rows: Rows, first: int, known_columns: set[int]) -> None:
-    """Errors and percentages become the text that the user sees. The user's own columns keep their numbers."""
+    """Turn errors and percentages into the text that the user sees. The user's own columns keep their numbers."""
     for (row, column), text in marks.errors.items():
         if first <= row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
@@ -236,7 +239,7 @@ def _refuse_doubtful_percent(rows: Rows, headers: dict[int, str], source: str) -
 
 
 def _fill_merged(merged: list[tuple[Cell, Cell]], rows: Rows, first: int, totals: set[int]) -> int:
-    """A merged cell's value holds for all that it covers. Titles, headers and notes are left as they are."""
+    """Give a merged cell's value to all that it covers. Titles, headers and notes are left as they are."""
     filled = 0
     for (top, left), (bottom, right) in sorted(merged):
         if not first <= top < len(rows) or left >= len(rows[top]) or left in totals or rows[top][left] == "":

@@ -1,4 +1,4 @@
-"""A file's cells before they are understood."""
+"""A table holds a file's cells before they are understood."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -42,7 +42,7 @@ class Table:
     about: str = ""  # the text of a workbook's sheets that hold no table, such as its cover
 
     def name_rows(self, rows: Array) -> str:
-        """As in "row 3" or "rows 3, 8 and 12 more"."""
+        """Name some rows, as in "row 3" or "rows 3, 8 and 12 more"."""
         numbers = self.cells.index[rows]
         more = f" and {len(numbers) - LISTED_ROWS:,} more" if len(numbers) > LISTED_ROWS else ""
         return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:LISTED_ROWS]))}{more}"
@@ -53,7 +53,7 @@ class Table:
         self.cells[column] = (cells if cells.dtype.kind in "iuf" else cells.astype(object)).mask(rows)
 
     def as_written(self, column: int) -> Array:
-        """A column with its text kept, where the CSV parser made numbers of it."""
+        """Return a column with its text kept, where the CSV parser made numbers of it."""
         cells = self.cells[column]
         if self.reread and cells.dtype.kind in "iuf":
             cells = self.reread(column).loc[cells.index].where(cells.notna())
@@ -75,7 +75,7 @@ def cell_text(cell: Any) -> str:
 
 
 def find_header(rows: Sequence[Sequence[Any]], fields: Sequence[Field], options: ReadOptions) -> tuple[int, int]:
-    """The header's score and row: it names the most fields or, failing that, is the first of the widest rows."""
+    """Return the header's score and row. It names the most fields or, failing that, is the first of the widest rows."""
     texts = [[cell_text(cell) for cell in row] for row in rows[:SEARCHED_ROWS]]
     scores = [recognised(row, fields, options.columns) for row in texts]
     if max(scores, default=0) < 2:
@@ -88,13 +88,13 @@ def _is_units(row: list[str]) -> bool:
 
 
 def _is_labels(row: list[str]) -> bool:
-    """Whether a row could be part of a header: two labels or more, and no number or position."""
+    """Tell whether a row could be part of a header: two labels or more, and no number or position."""
     filled = [cell for cell in row if cell]
     return len(set(filled)) > 1 and not any(re.search(r"^\W*[NSEW]?\s*\d|\(-?\d+[. ]+\d", cell) for cell in filled)
 
 
 def _completes(other: list[str], header: list[str]) -> bool:
-    """Whether a row beside the header names what that leaves blank, or tells its repeated labels apart."""
+    """Tell whether a row beside the header names what that leaves blank, or tells its repeated labels apart."""
     labels = [cell for cell in header if cell]
     pairs = list(zip_longest(header, other, fillvalue=""))
     wide = any(cell for cell in other[len(header) // 2 :])
@@ -103,7 +103,7 @@ def _completes(other: list[str], header: list[str]) -> bool:
 
 
 def _stacked(rows: list[list[str]]) -> list[str]:
-    """One header from several rows. A group's label reaches rightward over the labels beneath it."""
+    """Make one header from several rows. A group's label reaches rightward over the labels beneath it."""
     width = max(map(len, rows))
     headers = [""] * width
     for row in reversed(rows):
@@ -116,7 +116,7 @@ def _stacked(rows: list[list[str]]) -> list[str]:
 
 
 def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str], str, int]:
-    """The headers, with their other rows and a row of units joined on; the text above; and the first row of data."""
+    """Return the headers, joined with their other rows and units; the text above; and the first row of data."""
     texts = [[" ".join(cell_text(cell).split()) for cell in row] for row in rows[: at + _HEADER_ROWS + 2]]
     top = at
     headers = texts[at]
@@ -141,7 +141,7 @@ def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str],
 
 
 def choose(source: str, what: str, scores: dict[str, int], wanted: str | None) -> str:
-    """The sheet, layer or file asked for, or the only one that looks like the table."""
+    """Return the sheet, layer or file asked for, or the only one that looks like the table."""
     names = ", ".join(map(repr, scores))
     if wanted is not None:
         for name in scores:

@@ -1,4 +1,4 @@
-"""CSV, TSV and other delimited text."""
+"""Read CSV, TSV and other delimited text."""
 
 import csv
 import io
@@ -33,7 +33,7 @@ def _records(text: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> Any
 
 
 def _decimal_mark(rows: list[list[str]]) -> str | None:
-    """The file's decimal mark, judged by the numbers in which it cannot separate thousands. None if they disagree."""
+    """Return the decimal mark of the numbers in which it cannot separate thousands, or None if they disagree."""
     sure = re.compile(r"[-+]?\d+([.,])(?:\d{1,2}|\d{4,})")
     marks = {found[1] for row in rows for cell in row[:100] if (found := sure.fullmatch(cell.strip()))}
     return marks.pop() if len(marks) == 1 else None
@@ -73,7 +73,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
 
 
 def _find_layout(start: str, fields: Sequence[Field], options: ReadOptions) -> tuple[str, list[list[str]], int]:
-    """The separator, the first rows, and the header's place among them."""
+    """Return the separator, the first rows, and the header's place among them."""
     tried = []
     for separator in _SEPARATORS:
         if separator in start or separator == ",":
@@ -96,7 +96,7 @@ def _read_body(
     table: Table, text: str, separator: str, quoting: Any, first: int, sample: list[list[str]],
     fields: Sequence[Field], options: ReadOptions,
 ) -> None:  # fmt: skip
-    """The C parser reads the numeric fields as numbers where it can; everything else stays text."""
+    """Read the rows. The C parser reads the numeric fields as numbers where it can, and everything else stays text."""
     skipped = _records(text[:500_000], separator, quoting)
     list(islice(skipped, first))
     body = io.BytesIO(text.encode())
@@ -148,7 +148,7 @@ def _read_body(
 
 
 def _refuse_swallowed_rows(table: Table, separator: str) -> None:
-    """A stray quotation mark makes one cell of the rows that follow it."""
+    """Refuse a stray quotation mark, which makes one cell of the rows that follow it."""
     for _, cells in table.cells.select_dtypes(object, exclude="str").items():
         for row, cell in cells.items():
             if isinstance(cell, str) and "\n" in cell and cell.count(separator) >= max(len(table.headers) - 1, 1):

@@ -1,4 +1,4 @@
-"""The pieces of a mosaic: whole rasters, and the parts of rasters that a VRT names.
+"""The pieces of a mosaic are whole rasters, and the parts of rasters that a VRT names.
 
 A VRT is read here, not by GDAL, which would follow its links anywhere and fill its gaps with zeros.
 """
@@ -38,7 +38,7 @@ class Tile:
 
 
 def tiles_of(path: Path, band: int | None, band_parameter: str, depth: int = 0) -> list[Tile]:
-    """The tiles of a raster, an archive or a VRT. Where they overlap, the earlier one takes precedence."""
+    """Return the tiles of a raster, an archive or a VRT. Where they overlap, the earlier one takes precedence."""
     if path.suffix.lower() != ".vrt":
         return [_whole(file, band, band_parameter) for file in rasters_in(path)]
     if depth > _DEEPEST_VRT:
@@ -124,7 +124,7 @@ def _source_path(vrt: Path, source: ElementTree.Element) -> Path:
 
 
 def _placed(tile: Tile, to_source: Affine, source: ElementTree.Element, canvas: Window) -> Tile | None:
-    """The part of a tile that the VRT shows, with a transform to the VRT's cells. None if it shows nothing."""
+    """Return the part of a tile that the VRT shows, with a transform to the VRT's cells, or None if it shows none."""
     to_canvas = to_source
     shown = [canvas.flatten()]
     rectangles = [source.find(tag) for tag in ("SrcRect", "DstRect")]

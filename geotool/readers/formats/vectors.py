@@ -1,4 +1,4 @@
-"""GIS layers, and frames handed over in Python."""
+"""Read GIS layers, and frames handed over in Python."""
 
 import re
 import warnings
@@ -39,7 +39,7 @@ _FAILURES = (
 
 
 def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """The layer that holds the table, and its name. What is in doubt is in the frame's attrs["warnings"]."""
+    """Return the layer that holds the table, and its name. What is in doubt is in the frame's attrs["warnings"]."""
     suffix = layer_suffix(path)
     if suffix is None:
         refuse_unread_format(path, source, first_bytes(path))
@@ -120,7 +120,7 @@ def _layer_encoding(path: Path, suffix: str, given: str | None) -> tuple[str | N
 def _read_layer(
     path: Path, suffix: str, source: str, fields: Sequence[Field], options: ReadOptions
 ) -> tuple[pd.DataFrame, str]:
-    """The folders of a KML file are read as one."""
+    """Read the chosen layer through GDAL. The folders of a KML file are read as one."""
     encoding, encoding_warnings = _layer_encoding(path, suffix, options.encoding)
     names = [name for name, _ in pyogrio.list_layers(path)]
     infos = {name: pyogrio.read_info(path, layer=name, encoding=encoding, force_feature_count=True) for name in names}
@@ -150,7 +150,7 @@ def _read_layer(
 
 
 def read_features(path: Path, layer: str | int, encoding: str | None = None, keep_text: bool = False) -> pd.DataFrame:
-    """A layer in its stored types, indexed by feature id. With `keep_text`, dates and zoned times are ISO text."""
+    """Read a layer in its stored types, indexed by feature id. With `keep_text`, dates and zoned times are ISO text."""
     asked: dict[str, Any] = {"layer": layer, "encoding": encoding, "fid_as_index": True}
     frame = pyogrio.read_dataframe(path, on_invalid="fix", datetime_as_string=keep_text, **asked)
     info = pyogrio.read_info(path, layer=layer, encoding=encoding)
@@ -170,7 +170,7 @@ def read_features(path: Path, layer: str | int, encoding: str | None = None, kee
 
 
 def _named_ids(frame: pd.DataFrame, source: str, fields: Sequence[Field], options: ReadOptions) -> pd.DataFrame:
-    """The features' own ids are the column `id`, unless the file has a better one."""
+    """Make the features' own ids the column `id`, unless the file has a better one."""
     if FEATURE_ID not in frame or FEATURE_ID in options.columns.values():
         return frame
     headers = [str(name) for name in frame.columns if name != FEATURE_ID]
@@ -193,7 +193,7 @@ def read_vector(path: Path, source: str, fields: Sequence[Field], options: ReadO
 
 
 def _scalar(cell: Any) -> Any:
-    """Lists and dictionaries become JSON, and bytes become hexadecimal."""
+    """Turn lists and dictionaries into JSON, and bytes into hexadecimal."""
     if isinstance(cell, list | tuple | np.ndarray) or (isinstance(cell, dict) and all(type(k) is str for k in cell)):
         return as_text(cell)
     if isinstance(cell, bytes):

@@ -1,1 +1,1 @@
-"""The layouts of national registers, kept as data, and those that users save."""
+"""The layouts of national registers are kept as data, like those that users save."""

@@ -1,4 +1,4 @@
-"""Tables with no header, whose lines are the table's name and then cells parted by bars, as the FCC's are."""
+"""Read tables with no header, whose lines are the table's name and then cells parted by bars, as the FCC's are."""
 
 import re
 from pathlib import Path, PurePosixPath
@@ -19,13 +19,13 @@ _OPENING_BYTES = 2000
 
 
 def _expected_cells(cells: list[str], part: Part) -> list[tuple[str, re.Pattern[str]]]:
-    """The cells that have a pattern to keep and are not empty, each with its pattern."""
+    """Return the cells that have a pattern to keep and are not empty, each with its pattern."""
     found = [(cells[place - 1].strip(), pattern) for place, pattern in part.expect.items() if place <= len(cells)]
     return [(cell, pattern) for cell, pattern in found if cell]
 
 
 def _in_place(cells: list[str], part: Part) -> list[str] | None:
-    """A line's cells, less those that bars in its free text have added. None if they cannot be put right."""
+    """Return a line's cells, less those that bars in its free text have added, or None if they cannot be put right."""
     if all(pattern.fullmatch(cell) for cell, pattern in _expected_cells(cells, part)):
         return cells
     for strays in range(1, _MOST_STRAY_BARS + 1) if part.free_text else ():
@@ -37,7 +37,7 @@ def _in_place(cells: list[str], part: Part) -> list[str] | None:
 
 
 def read_barred(path: Path, source: str, part: Part, options: ReadOptions) -> Table | None:
-    """None for a file of any other form."""
+    """Read a table that is set off by bars. Return None for a file of any other form."""
     record = PurePosixPath(part.file).stem
     with path.open("rb") as stream:
         encoding = guess_encoding(stream.read(_OPENING_BYTES))

@@ -1,4 +1,4 @@
-"""Adding to each device the columns of its site, antenna or licence."""
+"""Add to each device the columns of its site, antenna or licence."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -21,13 +21,16 @@ _PLACE_WORDS = {"siteid", "site", "location", "sitio", "standort", "tower", "mas
 
 
 def column_named(table: Table, header: str) -> int | None:
-    """The column with that header, ignoring case and punctuation. None if there is none."""
+    """Return the column with that header, ignoring case and punctuation, or None if there is none."""
     wanted = run_together(header)
     return next((column for column, own in enumerate(table.headers) if run_together(own) == wanted), None)
 
 
 def _key_texts(table: Table, column: int) -> Array:
-    """A column's cells as keys for a join. Leading and trailing zeros are ignored, since spreadsheets drop them."""
+    """Return a column's cells as keys for a join.
+
+    Leading and trailing zeros are ignored, since spreadsheets drop them.
+    """
     which, distinct = pd.factorize(table.as_written(column))
     texts = [re.sub(r"^0*(\d+)(?:\.0*|(\.\d*?)0*)?$", r"\1\2", cell_text(cell)) for cell in distinct]
     return for_each_row(texts, which, "", object)
@@ -41,7 +44,7 @@ def row_keys(table: Table, columns: Collection[int]) -> pd.Index:
 
 
 def shared_key(devices: Table, sites: Table, chosen: str | None) -> dict[int, int]:
-    """The column of the devices that names the site, and that of the sites."""
+    """Return the column of the devices that names the site, and that of the sites."""
     if chosen:
         own, _, theirs = chosen.partition("=")
         return {

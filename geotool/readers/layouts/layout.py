@@ -1,4 +1,4 @@
-"""Layout files: what they hold, and how they are loaded and saved."""
+"""Define, load and save layout files."""
 
 import json
 import re
@@ -20,7 +20,7 @@ NO_LAYOUT = "none"
 
 
 class Part(BaseModel):
-    """One of the tables in which a register is published."""
+    """A part is one of the tables in which a register is published."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -39,7 +39,7 @@ class Part(BaseModel):
 
 
 class Steps(BaseModel):
-    """How to tell the rows that are one radio's steps of modulation."""
+    """These headers tell which rows are one radio's steps of modulation."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

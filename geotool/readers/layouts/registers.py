@@ -1,4 +1,4 @@
-"""Opening a table of stations: its register is recognised, its other tables are joined, and its columns named."""
+"""Open a table of stations: recognise its register, join its other tables, and name its columns."""
 
 import zipfile
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ class _File:
 
 
 def _files_at(path: Path) -> dict[str, _File]:
-    """The files of a folder or an archive, or those beside a file, by their names in lower case."""
+    """Return the files of a folder or an archive, or those beside a file, by their names in lower case."""
     with suppress(OSError, zipfile.BadZipFile):  # the reader of the file itself says what is wrong
         if path.suffix.lower() == ".zip" and path.is_file():
             with zipfile.ZipFile(path) as archive:
@@ -59,7 +59,7 @@ def _open_part(file: _File, part: Part, fields: Sequence[Field], options: ReadOp
 
 
 def _first_table(source: Source, fields: Sequence[Field], options: ReadOptions, layouts: list[Layout]) -> Table:
-    """Of a register's folder or archive, the table with the most detail; else the file itself."""
+    """Open the most detailed table of a register's folder or archive, or else the file itself."""
     if not isinstance(source, pd.DataFrame):
         path = Path(source)
         whole = path.is_dir() or path.suffix.lower() == ".zip"
@@ -79,7 +79,7 @@ def _is(table: Table, part: Part) -> bool:
 
 
 def _pairs(table: Table, other: Table, headers: dict[str, str]) -> dict[int, int]:
-    """The columns of those pairs of headers that both tables have."""
+    """Return the columns of those pairs of headers that both tables have."""
     pairs = [(column_named(table, own), column_named(other, theirs)) for own, theirs in headers.items()]
     return {own: theirs for own, theirs in pairs if own is not None and theirs is not None}
 
@@ -144,7 +144,10 @@ def _join_parts(
 
 
 def _columns(table: Table, layout: Layout, fields: Sequence[Field], options: ReadOptions) -> dict[str, str]:
-    """Each field's header, for the layout's columns that the table has. The user's own choices take precedence."""
+    """Return each field's header, for the layout's columns that the table has.
+
+    The user's own choices take precedence.
+    """
 
     def target(name: str) -> tuple[str, str]:
         stem, _, part = name.partition(".")
@@ -204,7 +207,7 @@ def _as_register(table: Table, layout: Layout, fields: Sequence[Field], options:
 def open_register(
     source: Source, fields: Sequence[Field], options: ReadOptions, layout: Layout | None
 ) -> tuple[Records, Layout | None]:
-    """The records of any table of stations, and the layout that was named or recognised."""
+    """Return the records of any table of stations, and the layout that was named or recognised."""
     if options.site_key and not options.sites:
         raise InputError(
             f"{option('site_key')} names the column by which sites are joined. Give their table with {option('sites')}."
