@@ -57,7 +57,8 @@ def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
         return source, "The area"
     try:
         with unpacked(Path(source), options) as (path, name, left):
-            return read_layer(path, name, (), left)[0], name
+            frame, _ = read_layer(path, name, (), left)
+            return frame, name
     except InputError as error:  # the formats advise `layer`, which here is for the cities or stations
         message = error.template.replace(option("layer"), option("area_layer"))
         raise InputError(message.replace(option("layer", ...), option("area_layer", ...))) from None
@@ -96,15 +97,18 @@ def _with_crs(shapes: gpd.GeoSeries, name: str, options: ReadOptions, alone: boo
     return shapes, is_unknown
 
 
+def _nowhere(name: str) -> InputError:
+    return InputError(f"{name} encloses no area on the Earth. Check its coordinates and its coordinate system.")
+
+
 def _in_degrees(shapes: gpd.GeoSeries, name: str) -> Array:
-    nowhere = InputError(f"{name} encloses no area on the Earth. Check its coordinates and its coordinate system.")
     if shapes.empty or not (np.abs(shapes.total_bounds) < _FARTHEST_COORDINATE).all():
-        raise nowhere
+        raise _nowhere(name)
     if shapes.crs.is_projected:  # straight edges bend in latitude and longitude
         shapes = shapes.segmentize(20_000)
     drawn = shapely.force_2d(np.asarray(shapes.to_crs(4326).array))
     if not (np.abs(shapely.get_coordinates(drawn)) <= (360, 90)).all():
-        raise nowhere
+        raise _nowhere(name)
     return np.asarray(drawn)
 
 
@@ -152,7 +156,7 @@ def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataF
     survives = shapely.area(placed) > 0
     kept[kept] = survives
     if not kept.any():
-        raise InputError(f"{name} encloses no area on the Earth. Check its coordinates and its coordinate system.")
+        raise _nowhere(name)
 
     columns = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
     labels = _labels(columns, "feature")

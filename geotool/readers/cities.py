@@ -57,7 +57,7 @@ def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -
     else:
         with unpacked(Path(source), options) as (path, name, options):
             if path.suffix.lower() in RASTERS:
-                from geotool.readers.population import read_population
+                from geotool.readers.population import read_population  # late, since SciPy is slow to load
 
                 data = read_population(path, name, settings, options)
                 data.credit = _own_credit(data.source)

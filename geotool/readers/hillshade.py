@@ -83,7 +83,7 @@ def _coarse_m(reader: TileReader, mosaic: Mosaic, start: Array, end: Array, step
 
 def _heights_m(reader: TileReader, mosaic: Mosaic, lat_deg: Array, lon_deg: Array) -> Array:
     """Return the heights at a lattice of places. The mosaic is thinned to about as many cells as there are places."""
-    from scipy.ndimage import map_coordinates
+    from scipy.ndimage import map_coordinates  # late, since it is slow to load and few runs need it
 
     cells = np.array(mosaic.column_row(lat_deg.ravel(), wrap_deg(lon_deg.ravel())))
     size = np.array([mosaic.width, mosaic.height])
@@ -124,8 +124,8 @@ def _holds(mosaic: Mosaic, pole_deg: float) -> bool:
 
 def _grid(parts: list[Bounds], finest_km: float) -> LatLonGrid:
     """Return a grid whose cells are square on the ground, and no finer than the terrain's."""
-    (west, south) = np.min(parts, axis=0)[:2].tolist()
-    (east, north) = np.max(parts, axis=0)[2:].tolist()
+    west, south, _, _ = np.min(parts, axis=0).tolist()
+    _, _, east, north = np.max(parts, axis=0).tolist()
     width_km = (east - west) * _KM_PER_DEG * np.cos(np.radians((south + north) / 2))
     height_km = (north - south) * _KM_PER_DEG
     cell_km = max(finest_km, max(width_km, height_km) / _MOST_CELLS)

@@ -225,7 +225,7 @@ def _complete(records: Records, columns: dict[str, Array], layout: Layout, optio
     emissions.complete_band(records, columns, layout.edges_are_allocation)
     emissions.take_feeder_loss(records, columns)
     emissions.complete_eirp(records, columns)
-    chosen = {named_field(name.partition(".")[0], STATION_FIELDS, "columns")[0].name for name in options.columns}
+    chosen = {named_field(name.partition(".")[0], STATION_FIELDS, "columns").field.name for name in options.columns}
     if layout.tilt_is_downward_for and "elevation_deg" not in chosen:
         downward = layout.tilt_is_downward_for
         also = ["imt"] if "hub" in downward and options.base_stations == "imt" else []

@@ -139,7 +139,7 @@ class Dem:
         return heights_m, column - kept_left, row - kept_top
 
     def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
-        from geotool.geometry.sampling import heights_along
+        from geotool.geometry.sampling import heights_along  # late, since numba is slow to load
 
         short = (
             np.abs(lat_deg[:, 2] - lat_deg[:, 0]).max() < 3

@@ -106,7 +106,7 @@ def unit_column(table: Table, field: Field, values: int) -> int | None:
     if not field.units:
         return None
     labels = [set(words(header)) for header in table.headers]
-    own = set(split_unit(field, words(table.headers[values]))[0])
+    own = set(split_unit(field, words(table.headers[values])).bare)
 
     def holds_units(column: int) -> bool:
         cells = _sample(table, column)

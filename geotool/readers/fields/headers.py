@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from geotool.base.errors import InputError, MisfitError, suggestion
 from geotool.base.messages import option
@@ -81,12 +82,22 @@ def _exact_phrases(headers: str) -> dict[Words, int]:
     return {("".join(phrase),): order for order, phrase in placed} | {phrase: order for order, phrase in placed}
 
 
-def split_unit(field: Field, header: Words) -> tuple[Words, str | None]:
+class SplitHeader(NamedTuple):
+    bare: Words  # the header without its unit
+    unit: str | None
+
+
+class NamedField(NamedTuple):
+    field: Field
+    unit: str | None
+
+
+def split_unit(field: Field, header: Words) -> SplitHeader:
     for unit in sorted(field.units, key=len, reverse=True):
         rest = without(header, tuple(unit.split()))
         if rest is not None:
-            return rest, unit
-    return header, None
+            return SplitHeader(rest, unit)
+    return SplitHeader(header, None)
 
 
 def _is_above_ground(header: Words) -> bool:
@@ -192,15 +203,15 @@ def _mark_ends(headers: list[Words]) -> list[Words]:
     return [tuple(ends.get(word, word) for word in header) for header in headers]
 
 
-def named_field(name: str, fields: Sequence[Field], parameter: str) -> tuple[Field, str | None]:
+def named_field(name: str, fields: Sequence[Field], parameter: str) -> NamedField:
     """Return the field and unit that a name like `frequency_mhz` stands for."""
     given = tuple(name.lower().split("_"))
     for field in fields:
         if name == field.stem != field.name:
-            return field, None
+            return NamedField(field, None)
         bare, unit = split_unit(field, given)
-        if name == field.name or (unit and bare == split_unit(field, tuple(field.name.split("_")))[0]):
-            return field, unit if bare else None
+        if name == field.name or (unit and bare == split_unit(field, tuple(field.name.split("_"))).bare):
+            return NamedField(field, unit if bare else None)
     hint = suggestion(name, (field.name for field in fields))
     raise InputError(f"{option(parameter, f'{name}=...')}: there is no such field. {hint}")
 
@@ -238,10 +249,12 @@ def match_headers(
             matches[f"{field.name}.{part}"] = [Match(column, None, chosen=True)]
             continue
         if field.name == "eirp_dbw" and name in (field.name, field.stem):  # the header may say that it is a density
-            density = named_field("eirp_dbw_mhz", fields, "columns")[0]
-            field, name = (density, density.name) if split_unit(density, labels[column])[1] else (field, name)
+            density = named_field("eirp_dbw_mhz", fields, "columns").field
+            if split_unit(density, labels[column]).unit:
+                field = density
+                name = density.name
         # `frequency_ghz` may be meant as the field's name and not as a unit: then the header's own unit holds.
-        own_unit = split_unit(field, labels[column])[1] if labels[column][1:] else None
+        own_unit = split_unit(field, labels[column]).unit if labels[column][1:] else None
         unit = (own_unit or unit) if name in (field.name, field.stem) else unit
         matches[field.name] = [Match(column, unit, chosen=True)]
     taken = {match.column for (match,) in matches.values()}

@@ -1,7 +1,7 @@
 """Read latitude and longitude, from geometry, angles or projected coordinates."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -221,7 +221,12 @@ def _from_one_column(records: Records) -> tuple[Array, Array]:
     return _checked(records, lat, lon)
 
 
-def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> tuple[float, float]:
+class _Shares(NamedTuple):
+    standing: float
+    swapped: float
+
+
+def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> _Shares:
     """Return the share of some rows that lie in their country, or in any, both as they stand and swapped."""
     rows = np.flatnonzero(~np.isnan(lat) & ~np.isnan(lon) & (country is None or pd.notna(country)))
     rows = rows[:: max(1, len(rows) // 100)]
@@ -231,7 +236,7 @@ def _shares_in_place(lat: Array, lon: Array, country: Array | None) -> tuple[flo
         return float(np.sum(pd.notna(found) if country is None else found == country[rows]) / max(len(rows), 1))
 
     standing = share(lat, lon)
-    return standing, share(lon, lat) if standing <= 0.5 else 0.0
+    return _Shares(standing, share(lon, lat) if standing <= 0.5 else 0.0)
 
 
 def _refuse_if_swapped(records: Records, lat: Array, lon: Array, country: Array | None) -> None:
@@ -255,7 +260,7 @@ def check_order(records: Records, lat: Array, lon: Array, country: Array | None)
         return
     if country is not None and pd.notna(country).any():
         _refuse_if_swapped(records, lat, lon, country)
-    elif _shares_in_place(lat, lon, None)[1] >= 0.8:
+    elif _shares_in_place(lat, lon, None).swapped >= 0.8:
         records.warnings.append(
             "Most rows lie at sea, but would be on land with latitude and longitude swapped. Check them."
         )

@@ -22,7 +22,7 @@ def _resembles(field: Field, header: Words) -> bool:
         return False
     phrases = [words(phrase) for phrase in (*field.headers.split("|"), *_OTHER_NAMES.get(field.name, ()))]
     phrases = [phrase for phrase in phrases if len("".join(phrase)) >= _SHORTEST]
-    bare = "".join(split_unit(field, header)[0])
+    bare = "".join(split_unit(field, header).bare)
     if get_close_matches(bare, ["".join(phrase) for phrase in phrases], cutoff=_ALIKE):
         return True
     return field.kind != "text" and any(without(header, phrase) is not None for phrase in phrases)

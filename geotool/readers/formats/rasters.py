@@ -105,7 +105,10 @@ class Georeference:
     def row_step_km(self, column: float, row: float) -> float:
         """Return the distance from this place to the next row, or NaN if either lies off the Earth."""
         lat, lon = self.lat_lon(np.full(2, column), np.array([row, row + 1]))
-        return float(course(lat[0], lon[0], lat[1], lon[1])[1]) if np.isfinite([lat, lon]).all() else np.nan
+        if not np.isfinite([lat, lon]).all():
+            return np.nan
+        _, distance_km = course(lat[0], lon[0], lat[1], lon[1])
+        return float(distance_km)
 
     def column_row(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array]:
         """Return the fractional column and row of each place. The first cell spans 0 to 1 in both."""

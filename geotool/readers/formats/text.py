@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
             title = ""
             first = 0
         else:
-            separator, sample, at = _find_layout(start, fields, options)
+            separator, sample, at = _find_separator(start, fields, options)
             quoting = csv.QUOTE_MINIMAL
             layout = f"set off by {_SEPARATORS[separator]}, header in row {at + 1}"
             headers, title, first = header_and_title(sample, at)
@@ -72,7 +73,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
     return table
 
 
-def _find_layout(start: str, fields: Sequence[Field], options: ReadOptions) -> tuple[str, list[list[str]], int]:
+def _find_separator(start: str, fields: Sequence[Field], options: ReadOptions) -> tuple[str, list[list[str]], int]:
     """Return the separator, the first rows, and the header's place among them."""
     tried = []
     for separator in _SEPARATORS:
@@ -86,10 +87,12 @@ def _find_layout(start: str, fields: Sequence[Field], options: ReadOptions) -> t
             widths = [len(row) for row in rows[at + 1 :] if row]
             even = len(rows[at]) > 1 and (not widths or abs(np.median(widths) - len(rows[at])) <= 1)
             likely = separator not in " :"
-            tried.append(((score >= 2 and likely, score >= 2 and even, score, even and likely), separator, rows, at))
+            merit = (score >= 2 and likely, score >= 2 and even, score, even and likely)
+            tried.append((merit, separator, rows, at))
     if not tried:
         raise csv.Error
-    return max(tried, key=lambda entry: entry[0])[1:]
+    _, separator, rows, at = max(tried, key=itemgetter(0))
+    return separator, rows, at
 
 
 def _read_body(

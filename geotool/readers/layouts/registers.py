@@ -30,6 +30,10 @@ class _File:
     member: str | None = None  # of an archive
 
 
+def _holds_files(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".zip"
+
+
 def _files_at(path: Path) -> dict[str, _File]:
     """Return the files of a folder or an archive, or those beside a file, by their names in lower case."""
     with suppress(OSError, zipfile.BadZipFile):  # the reader of the file itself says what is wrong
@@ -62,7 +66,7 @@ def _first_table(source: Source, fields: Sequence[Field], options: ReadOptions, 
     """Open the most detailed table of a register's folder or archive, or else the file itself."""
     if not isinstance(source, pd.DataFrame):
         path = Path(source)
-        whole = path.is_dir() or path.suffix.lower() == ".zip"
+        whole = _holds_files(path)
         files = _files_at(path) if whole else {path.name.lower(): _File(path)}
         wanted = (options.layer or "").lower() if whole else ""
         for part in (part for layout in layouts for part in layout.tables if part.recognised_by):
@@ -103,15 +107,9 @@ def _join_parts(
         if not joinable or (column_named(table, part.gives) is not None and not given):
             continue
         file = files.get(part.file.lower())
-        if (
-            options.sites
-            and given
-            and Path(options.sites).suffix.lower() != ".zip"
-            and not Path(options.sites).is_dir()
-        ):
-            file = _File(Path(options.sites))
-        elif options.sites and given:
-            file = _files_at(Path(options.sites)).get(part.file.lower(), _File(Path(options.sites)))
+        if options.sites and given:
+            sites = Path(options.sites)
+            file = _files_at(sites).get(part.file.lower(), _File(sites)) if _holds_files(sites) else _File(sites)
         if file is None:
             lacking.append(part)
             continue
@@ -151,7 +149,7 @@ def _columns(table: Table, layout: Layout, fields: Sequence[Field], options: Rea
 
     def target(name: str) -> tuple[str, str]:
         stem, _, part = name.partition(".")
-        return named_field(stem, fields, "columns")[0].name, part
+        return named_field(stem, fields, "columns").field.name, part
 
     chosen = {
         target(name): find_column(header, table.headers, table.source) for name, header in options.columns.items()
@@ -170,7 +168,7 @@ def _columns(table: Table, layout: Layout, fields: Sequence[Field], options: Rea
     } | dict(options.columns)
 
 
-def _decode(table: Table, layout: Layout) -> None:
+def _translate_codes(table: Table, layout: Layout) -> None:
     for header, meanings in layout.values.items():
         if (column := column_named(table, header)) is not None:
             which, codes = pd.factorize(table.as_written(column))
@@ -180,7 +178,7 @@ def _decode(table: Table, layout: Layout) -> None:
 
 
 def _as_register(table: Table, layout: Layout, fields: Sequence[Field], options: ReadOptions) -> Records:
-    _decode(table, layout)
+    _translate_codes(table, layout)
     defaults = {**layout.defaults, **options.defaults}
     records = Records(
         table, fields, replace(options, columns=_columns(table, layout, fields, options), defaults=defaults)
