@@ -8,7 +8,7 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
-from geotool.model.paths.terrestrial import Profiles
+from geotool.model.paths.terrestrial import GroundProfiles
 from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND
 from geotool.readers.fields.definitions import METRES, Convert, Field
 from geotool.readers.fields.records import Records
@@ -53,7 +53,7 @@ def _columns_note(records: Records) -> str:
 
 
 @taking_no_options()
-def read_profile(source: Source, distance_unit: str | None = None) -> tuple[Profiles, Array, str]:
+def read_profile(source: Source, distance_unit: str | None = None) -> tuple[GroundProfiles, Array, str]:
     """Read the profile from the transmitter to the receiver, the zone of each point, and a note of how it was read."""
     if distance_unit not in (None, *_UNITS):
         raise InputError(f"{option('profile_unit', distance_unit)} is not a known unit. Give m or km.")
@@ -82,5 +82,5 @@ def read_profile(source: Source, distance_unit: str | None = None) -> tuple[Prof
         ground_m = np.where(under_sea, 0.0, ground_m)
         note += " Depths in the zone sea were raised to the surface, at 0 m."
     edges = np.array([0, len(at_km)])
-    profile = Profiles(edges, at_km - at_km[0], np.array(ground_m), np.nan_to_num(cover_m), np.zeros(1, int))
+    profile = GroundProfiles(edges, at_km - at_km[0], np.array(ground_m), np.nan_to_num(cover_m), np.zeros(1, int))
     return profile, zone, note

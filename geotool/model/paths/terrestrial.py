@@ -29,7 +29,7 @@ _MOST_COAST_CELLS = 1500
 _COASTAL_KM = 50.0  # P.452 Table 2
 
 
-class Profiles(NamedTuple):
+class GroundProfiles(NamedTuple):
     """Profiles lie end to end in flat arrays; `edges` gives where each starts."""
 
     edges: Array
@@ -127,7 +127,7 @@ class GroundPaths:
         )
         self.filled = np.zeros(len(lat), int)
 
-    def profiles(self, part: slice) -> Profiles:
+    def profiles(self, part: slice) -> GroundProfiles:
         """Return the profiles of some paths. This is the one rule for the ground, for real links and supposed ones.
 
         Each end stands at its given height, or else on the terrain, or else on the bundled grid. What the terrain
@@ -151,7 +151,7 @@ class GroundPaths:
             ground_m[first[unknown]] = trust * coarse_m + (1 - trust) * ground_m[last[unknown]]
         filled = fill_gaps(ground_m, edges) * bool(dem)
         cover_m = np.fmax(cover.profiles_m(lat_deg, lon_deg, edges), 0) if cover else None
-        return Profiles(edges, even_distances(self.length_km[part], edges), ground_m, cover_m, filled)
+        return GroundProfiles(edges, even_distances(self.length_km[part], edges), ground_m, cover_m, filled)
 
     def zones(self, edges: Array) -> Array:
         return self.coasts.along(self._lat_deg, self._lon_deg, edges)

@@ -12,7 +12,7 @@ from geotool.base.wording import when
 from geotool.geometry import shapes
 from geotool.geometry.earth import course, travel
 from geotool.geometry.ground import Ends, Ground
-from geotool.model.paths.terrestrial import Coasts, GroundPaths, Profiles, conditions, path_loss_db
+from geotool.model.paths.terrestrial import Coasts, GroundPaths, GroundProfiles, conditions, path_loss_db
 from geotool.radio.p452.losses import MECHANISMS, ClearAir, Losses
 from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND, climate
 from geotool.result import Result
@@ -46,7 +46,12 @@ def _loss_columns(losses: Losses) -> dict[str, Array]:
 
 
 def _result(
-    scenario: Scenario, radio: Radio, clear: ClearAir, profile: Profiles, zone: Array, ends: tuple[Ends, Ends] | None
+    scenario: Scenario,
+    radio: Radio,
+    clear: ClearAir,
+    profile: GroundProfiles,
+    zone: Array,
+    ends: tuple[Ends, Ends] | None,
 ) -> Result:
     geometry = clear.geometry
     columns = _loss_columns(clear.losses(radio.percent, radio.gains_dbi)) | {
@@ -121,7 +126,7 @@ def over_the_ground(scenario: Scenario, ground: Ground, radio: Radio, tx: Ends, 
 
 def over_a_profile(
     scenario: Scenario,
-    profile: Profiles,
+    profile: GroundProfiles,
     zone: Array,
     radio: Radio,
     heights_m: tuple[float, float],
