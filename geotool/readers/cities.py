@@ -17,6 +17,7 @@ from geotool.base.threads import doing
 from geotool.base.wording import counted
 from geotool.data import bundled
 from geotool.model.dataset import Dataset
+from geotool.model.transmitters.known import assumed_class
 from geotool.readers.fields import countries
 from geotool.readers.fields.definitions import CITY_FIELDS, IMT_CITY_FIELDS, Field
 from geotool.readers.fields.positions import check_order, read_position, require_fields, set_aside_notes
@@ -26,6 +27,7 @@ from geotool.readers.fields.words import Words, words
 from geotool.readers.formats.files import RASTERS, Source, open_table, read_table, unpacked
 from geotool.readers.formats.table import Table
 from geotool.readers.layouts.layout import save_choices, with_saved_choices
+from geotool.scenario import Scenario
 from geotool.scenario.deployment import Cities
 
 BUNDLED_MINIMUM = 750_000  # F.1509 Annex 1, section 2.1
@@ -69,7 +71,7 @@ def read_cities(source: Source | None, settings: Cities, options: ReadOptions) -
 
 
 def _fields(settings: Cities) -> tuple[Field, ...]:
-    return IMT_CITY_FIELDS if settings.transmitter == "imt" else CITY_FIELDS
+    return IMT_CITY_FIELDS if assumed_class(Scenario(cities=settings)).counted_by_area else CITY_FIELDS
 
 
 def _bundled_cities(settings: Cities) -> Dataset:
@@ -182,7 +184,8 @@ def _read_hub_count(records: Records, settings: Cities) -> Array:
     count = records.number("hub_count", "thousands")
     records.wrong(count % 1 > 0, lambda row: f"hub_count {count[row]:g} is not a whole number")
     if given := int((~np.isnan(count)).sum()):
-        assumed = "equation (6)" if settings.transmitter == "hub" else "the assumed number of base stations"
+        kind = assumed_class(Scenario(cities=settings))
+        assumed = f"the assumed number of {kind.noun}s" if kind.counted_by_area else "equation (6)"
         records.notes.append(f"The file's hub_count replaces {assumed} for {counted(given, 'city', 'cities')}.")
     return count
 

@@ -11,6 +11,7 @@ from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.wording import counted, when
 from geotool.model.dataset import Dataset
+from geotool.model.transmitters.known import STATION_KINDS
 from geotool.radio.measured import LEAST_REACH_DEG, Pattern, Rows
 from geotool.readers.antennas.tables import read_pattern_table
 from geotool.readers.antennas.vendors import read_vendor_pattern
@@ -69,7 +70,9 @@ def take_gain(data: Dataset | None, pattern: Pattern, of_hubs: bool) -> list[str
     if data is None or "pattern" not in data.rows or np.isnan(pattern.peak_dbi):
         return []
     served = (data.rows["kind"].eq("hub") == of_hubs) & ~data.rows["pattern"].isin(data.patterns)
-    served &= data.rows["kind"].ne("imt")  # its panel is that of the settings
+    for kind, words in STATION_KINDS.items():
+        if not kind.takes_patterns:
+            served &= ~data.rows["kind"].isin(words)
     rows = served.to_numpy(bool) & _has_no_own_gain(data)
     _set_gain(data, rows, pattern.peak_dbi)
     return when(rows.any(), f"Stations with no gain have that of {pattern.name}, {pattern.peak_dbi:.2f} dBi.")
