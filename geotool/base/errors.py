@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 from geotool.base.messages import Message, template_of
 
+STOPPED = 130  # the exit status after Ctrl-C
+
 
 class GeotoolError(Exception):
     """Every error that a user can mend is one of these. The command line prints it and exits with status 2."""

@@ -5,7 +5,8 @@ import signal
 import sys
 from contextlib import suppress
 
-STOPPED = 130  # the exit status after Ctrl-C
+from geotool.base.errors import STOPPED
+
 CRASHED = 70  # EX_SOFTWARE of sysexits.h. Python's own 1 would be taken for a failed check
 
 

@@ -13,8 +13,8 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from typing import Any
 
 from geotool.base.environment import use_own_environment
+from geotool.base.errors import STOPPED
 from geotool.base.files import FileUse, tracking_files
-from geotool.cli import STOPPED
 from geotool.cli.commands import app
 from geotool.cli.running import BAD_INPUT
 from geotool.cli.terminal import complain
