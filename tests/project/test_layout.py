@@ -2,13 +2,16 @@
 
 import ast
 import doctest
+import graphlib
 import inspect
 import re
 import shutil
+from collections import defaultdict
 
 import pytest
 
 import geotool
+from geotool.model.transmitters.known import STATION_KINDS
 from tests.helpers import ROOT
 
 PACKAGE = ROOT / "geotool"
@@ -53,6 +56,39 @@ def test_imports_run_downward():
         if module[0] != target[0] and TIER_OF[target[0]] <= TIER_OF[module[0]]
     }
     assert upward == set()
+
+
+def test_imports_form_no_circle():
+    """Those within a function count too, and those for type checkers."""
+    needs = defaultdict(set)
+    for module, target, _ in imports():
+        path = PACKAGE.joinpath(*target)
+        is_module = path.name in {each.stem for each in path.parent.glob("*")}
+        importer = module[:-1] if module[-1] == "__init__" else module
+        needs[importer].add(target if is_module else target[:-1])
+    graphlib.TopologicalSorter(needs).prepare()  # its error names the circle
+
+
+def asks_for_a_kind(node):
+    """Whether it reads the cities' kind, compares a value with the word for 5G, or tests a kind's class."""
+    if isinstance(node, ast.Attribute):
+        return node.attr == "transmitter"
+    if isinstance(node, ast.Compare):
+        return any(getattr(part, "value", None) == "imt" for part in ast.walk(node))
+    if not isinstance(node, ast.Call):
+        return False
+    called = ast.unparse(node.func).rpartition(".")[2]
+    named = {getattr(part, "id", getattr(part, "value", None)) for each in node.args for part in ast.walk(each)}
+    if called in ("isinstance", "issubclass"):
+        return bool(named & {"Hub", "BaseStation", *(kind.__name__ for kind in STATION_KINDS)})
+    return called in ("eq", "ne", "isin", "get") and bool(named & {"imt", "cities.transmitter"})
+
+
+def test_only_the_list_of_kinds_asks_whether_a_source_is_5g():
+    asking = {"/".join(module) for module, node, _ in nodes() if asks_for_a_kind(node)}
+    assert "model/transmitters/known" in asking
+    # The reader turns the user's words into a kind, and the sums of 5G look up their own stations.
+    assert asking <= {"model/transmitters/known", "readers/stations", "model/deployments/imt_sums"}
 
 
 def test_no_import_escapes_that_rule():
