@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from geotool.commands.common.inputs import as_ground, read_sources
 from geotool.geometry import relay
 from geotool.model.capacity.bounds import SPREAD, NewcomerBound, Squares
-from geotool.model.capacity.promise import Allowance
 from geotool.model.deployments.assumed import Newcomers
 from geotool.model.deployments.joint import deploy
 from geotool.model.paths.uplink import Paths, Uplink
+from geotool.model.receivers.relay_allowance import Allowance
 from geotool.model.transmitters.known import assumed_kind
 from tests.helpers import scenario, three_cities
 from tests.model.test_room import SPIKE

@@ -11,10 +11,10 @@ from geotool.geometry import relay
 from geotool.geometry.earth import geostationary_xyz
 from geotool.geometry.relay import Relay
 from geotool.model.capacity.bounds import SPREAD, NewcomerBound, Squares
-from geotool.model.capacity.promise import Allowance, least_rise
 from geotool.model.deployments.assumed import Newcomers
 from geotool.model.deployments.sources import Sources
 from geotool.model.paths.uplink import Paths, Uplink
+from geotool.model.receivers.relay_allowance import Allowance, least_rise
 from geotool.model.transmitters.kinds import AssumedKind
 from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import from_db, to_db

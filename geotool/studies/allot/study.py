@@ -13,12 +13,14 @@ from geotool.base.messages import option
 from geotool.base.threads import parallel, with_progress
 from geotool.geometry import shapes
 from geotool.geometry.ground import Ground
+from geotool.model.capacity.area_places import Places
 from geotool.model.capacity.cases import cautious_cases
 from geotool.model.capacity.present import RelayPeak, highest, relay_peak
 from geotool.model.dataset import with_extras
 from geotool.model.deployments.assumed import AssumedSources
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink, uplink_warnings
+from geotool.model.receivers.relay_viewpoints import Viewpoint, viewpoints
 from geotool.model.receivers.swing import relay_sum
 from geotool.model.transmitters.known import assumed_kind
 from geotool.radio.aggregation import SourcesInView
@@ -28,9 +30,7 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.allot.conclusion import Findings, conclusion, limits
-from geotool.studies.allot.limits import Viewpoint, viewpoints
 from geotool.studies.allot.naming import name_column, place_names
-from geotool.studies.allot.places import Places
 from geotool.studies.allot.sharing import MOST_HUBS, fair_budgets
 from geotool.studies.allot.view import ALLOTMENT_COLUMNS, shown_columns, view
 from geotool.studies.common.conclusions import summary_of

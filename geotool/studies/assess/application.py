@@ -16,16 +16,16 @@ from geotool.model.deployments.rules import base_station_count, caveats
 from geotool.model.deployments.sources import Deployment
 from geotool.model.deployments.stations import StationDeployment
 from geotool.model.receivers.earth_station import EarthStation
+from geotool.model.receivers.earth_station_victim import EarthStationTest
+from geotool.model.receivers.link_victim import LinkTest
+from geotool.model.receivers.own_rules import LimitTest
+from geotool.model.receivers.relay_victim import RelayTest
 from geotool.model.receivers.sensor import sounder
+from geotool.model.receivers.sensor.sounder_victim import PixelTest
+from geotool.model.receivers.victim import Test
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, Decider, Decision
-from geotool.studies.assess.earth_stations import EarthStationTest
-from geotool.studies.assess.findings import Test
-from geotool.studies.assess.limits import LimitTest
-from geotool.studies.assess.links import LinkTest
-from geotool.studies.assess.pixels import PixelTest
-from geotool.studies.assess.relays import RelayTest
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Assessment:
         sources = real if application.cities is None else JointDeployment([application.cities, real])
         of_base_stations: list[Test] = []
         if base_station_count(register):
-            from geotool.studies.assess.base_stations import BaseStationTest  # with SciPy
+            from geotool.model.receivers.sensor.imager_victim import BaseStationTest  # with SciPy
 
             test = BaseStationTest(register, self.existing)
             of_base_stations.append(test)

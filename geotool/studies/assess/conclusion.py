@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from geotool.base.wording import counted, figure, listed, when
 from geotool.model.receivers.link import limit_dbw_mhz
+from geotool.model.receivers.link_victim import OWN_RECEIVER
+from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.assess.findings import Finding
-from geotool.studies.assess.links import OWN_RECEIVER
 from geotool.studies.assess.ranking import rank
 from geotool.studies.assess.wording import standing
 from geotool.studies.common.conclusions import Rows

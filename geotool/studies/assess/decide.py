@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geotool.model.deployments.register import StationRegister
-from geotool.studies.assess.findings import Finding, Test
+from geotool.model.receivers.victim import Finding, Test
 
 GRANT = "grant"
 CONDITION = "condition"

@@ -13,9 +13,9 @@ from geotool.geometry.earth import course, travel
 from geotool.geometry.ground import Ends
 from geotool.model.deployments.register import StationRegister
 from geotool.model.paths.terrestrial import LOWEST_ANTENNA_M, Coasts, GroundPaths, conditions
+from geotool.model.receivers.earth_station_victim import EARTH_STATION
+from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.studies.assess.application import Assessment
-from geotool.studies.assess.earth_stations import EARTH_STATION
-from geotool.studies.assess.links import OWN_RECEIVER
 from geotool.studies.assess.tables import Entry
 
 _VERTICES = 9  # of a line, so that a long one follows its geodesic

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from geotool.studies.assess.findings import Finding
+from geotool.model.receivers.victim import Finding
 
 _LEAST_MARGIN_DB = -99.0  # stands for a victim that has no room left at all
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from geotool.geometry import shapes
 from geotool.model.dataset import with_extras
+from geotool.model.receivers.link_victim import OWN_RECEIVER
+from geotool.model.receivers.victim import Finding
 from geotool.studies.assess import wording
 from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.decide import UNKNOWN, Decision
-from geotool.studies.assess.findings import Finding
-from geotool.studies.assess.links import OWN_RECEIVER
 from geotool.studies.assess.ranking import least_margin_db, rank, shown_margin_db, worst
 from geotool.studies.common.budgets import term_rows
 

@@ -4,15 +4,15 @@ import numpy as np
 
 from geotool.base.wording import LEAST_SHOWN_DB, excess, figure, listed, margin
 from geotool.model.dataset import ANY_POWER, WRONG_ROW
+from geotool.model.receivers.earth_station_victim import EARTH_STATION
+from geotool.model.receivers.link_victim import LINK, OWN_RECEIVER
+from geotool.model.receivers.own_rules import LIMIT
+from geotool.model.receivers.relay_victim import RELAY
+from geotool.model.receivers.victim import Finding
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import labels
 from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, Decision
-from geotool.studies.assess.earth_stations import EARTH_STATION
-from geotool.studies.assess.findings import Finding
-from geotool.studies.assess.limits import LIMIT
-from geotool.studies.assess.links import LINK, OWN_RECEIVER
 from geotool.studies.assess.ranking import worst
-from geotool.studies.assess.relays import RELAY
 
 _SUBJECTS = {
     LINK: "the receiver of {}",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import geotool
-from geotool.studies.assess import links as link_test
+from geotool.model.receivers import link_victim as link_test
 from tests.helpers import hills
 from tests.studies.assess.links import (
     FEW_SATELLITES,

@@ -12,16 +12,16 @@ from geotool.base.wording import position_name
 from geotool.geometry import relay
 from geotool.geometry.earth import geostationary_xyz
 from geotool.geometry.relay import Relay
-from geotool.model.capacity.promise import SIDE_LOBE, allowed_rise, least_rise
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.sources import Sources
 from geotool.model.deployments.stations import StationSources, summed_band_ghz
 from geotool.model.paths.uplink import Paths, Uplink
+from geotool.model.receivers.relay_allowance import SIDE_LOBE, allowed_rise, least_rise
 from geotool.model.receivers.swing import worst_phase_deg
+from geotool.model.receivers.victim import Finding, Test
 from geotool.radio.aggregation import SourcesInView, directions, gains
 from geotool.radio.antennas import beamwidth_rad
 from geotool.radio.decibels import from_db, to_db
-from geotool.studies.assess.findings import Finding, Test
 
 RELAY = "relay satellite"
 _PLACE_STEP_DEG = 0.25  # between the places of an inclined satellite

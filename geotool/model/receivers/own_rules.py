@@ -6,10 +6,10 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import arc_warnings, clauses, own_findings, without_unwanted
+from geotool.model.receivers.victim import Finding, Test
 from geotool.model.transmitters import imt_rules
 from geotool.model.transmitters.findings import RuleChecker
 from geotool.scenario.relay import DRS_BAND_GHZ
-from geotool.studies.assess.findings import Finding, Test
 
 LIMIT = "limit"
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from geotool.base.arrays import Array, filled
 from geotool.geometry.earth import course
-from geotool.model.capacity.promise import allowed_rise, least_rise
 from geotool.model.deployments.register import StationRegister
 from geotool.model.receivers.downlink import REFERENCE_MHZ
 from geotool.model.receivers.earth_station import FARTHEST_KM, EarthStation
+from geotool.model.receivers.relay_allowance import allowed_rise, least_rise
 from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, StationLevels
+from geotool.model.receivers.victim import Finding, Test
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
-from geotool.studies.assess.findings import Finding, Test
 
 EARTH_STATION = "earth station"
 _TERMS = {LONG_TERM: "long term", SHORT_TERM: "short term"}

@@ -9,9 +9,9 @@ from geotool.geometry.earth import course
 from geotool.model.deployments.register import StationRegister
 from geotool.model.paths.between_links import SAME_SITE_KM, Arrivals, LinkPaths, Pairs
 from geotool.model.receivers.link import channel_coupling, limit_dbw_mhz
+from geotool.model.receivers.victim import Finding, Test
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.radio.decibels import from_db, to_db
-from geotool.studies.assess.findings import Finding, Test
 
 LINK = "link"
 OWN_RECEIVER = "own receiver"

@@ -3,14 +3,14 @@
 import numpy as np
 
 from geotool.base.arrays import Array
-from geotool.model.capacity.promise import allowed_rise
 from geotool.model.deployments.imt_sums import ImtSums
 from geotool.model.deployments.register import StationRegister
+from geotool.model.receivers.own_rules import LIMIT
+from geotool.model.receivers.relay_allowance import allowed_rise
 from geotool.model.receivers.sensor.imager import imagers
+from geotool.model.receivers.sensor.sounder_victim import SENSOR, Circles
+from geotool.model.receivers.victim import Finding, Test
 from geotool.radio.decibels import to_db
-from geotool.studies.assess.findings import Finding, Test
-from geotool.studies.assess.limits import LIMIT
-from geotool.studies.assess.pixels import SENSOR, Circles
 
 _VICTIM = "Passive sensor at 23.8 GHz"
 

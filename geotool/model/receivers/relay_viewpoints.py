@@ -15,14 +15,14 @@ import numpy as np
 from geotool.base.arrays import Array, number_rows
 from geotool.geometry import relay
 from geotool.geometry.relay import Relay
-from geotool.model.capacity.promise import allowed_rise, least_rise
+from geotool.model.capacity.area_places import Places
 from geotool.model.deployments.sources import Deployment
+from geotool.model.receivers.relay_allowance import allowed_rise, least_rise
 from geotool.model.receivers.swing import in_reach, levels_dbw_mhz
 from geotool.radio.aggregation import directions
 from geotool.radio.antennas import beamwidth_rad
 from geotool.radio.area_sums import source_sums, worst_hubs
 from geotool.radio.decibels import from_db
-from geotool.studies.allot.places import Places
 
 _FINEST = 1 / 16  # the side of the smallest square of pointings, in beamwidths
 _WIDEST = float(np.sin(np.radians(9.6)))  # holds the Earth's disc

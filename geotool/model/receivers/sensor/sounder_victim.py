@@ -3,12 +3,12 @@
 import numpy as np
 
 from geotool.base.arrays import Array
-from geotool.model.capacity.promise import allowed_rise
 from geotool.model.deployments.register import StationRegister
+from geotool.model.receivers.relay_allowance import allowed_rise
 from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.sensor.levels import ChannelLevels, count_in_slots
+from geotool.model.receivers.victim import Finding, Test
 from geotool.radio.decibels import to_db
-from geotool.studies.assess.findings import Finding, Test
 
 SENSOR = "passive sensor"
 _CENTRES_ACROSS = 65
