@@ -1,8 +1,10 @@
 """Real stations, completed: heights, pointing and e.i.r.p., with what was assumed and what is missing."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import geopandas as gpd
 import numpy as np
@@ -37,6 +39,13 @@ _CARRIED = (
     "eirp_dbw", "power_dbw", "downtilt_deg", "beamwidth_deg", "sector_deg", "horizon_deg", "duty", "atpc_db", "rx_lat",
     "rx_lon", "rx_ground_m", "rx_height_m", "rx_gain_dbi", "backoff_db", "unwanted_dbw_200mhz", "installed",
 )  # fmt: skip
+_POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
+
+
+def _with(column: Array, rows: Array, values: Values) -> Array:
+    changed = column.copy()
+    changed[rows] = values
+    return changed
 
 
 class StationRegister(StationValues):
@@ -87,35 +96,47 @@ class StationRegister(StationValues):
             self.sites.lat_deg[index], self.sites.lon_deg[index], self.surveyed_ground_m[index], self.height_m[index]
         )
 
-    @contextmanager
-    def trying(
-        self, row: int, backoff_db: float = 0.0, frequency_ghz: float | None = None
-    ) -> Iterator[Callable[[], None]]:
-        """One station with less power, or on another channel. It is undone, unless the function given is called."""
-        before = (self.data.rows, self.frequency_ghz, self.stated_eirp_dbw_mhz, self.eirp_dbw_mhz)
-        backoff_before_db = self.backoff_db
-        kept = []
-        self.data.rows = self.data.rows.copy(deep=False)
-        if backoff_db and self.data.rows.loc[row, ["eirp_dbw_mhz", "eirp_dbw", "power_dbw"]].isna().all():
-            # An assumed power is found anew when the layer is read again, so its cut must stand apart.
-            self.backoff_db = self.backoff_db.copy()
-            self.backoff_db[row] += backoff_db
-            self.data.rows.loc[row, "backoff_db"] = self.backoff_db[row]
-            self.eirp_dbw_mhz = self.stated_eirp_dbw_mhz - self.backoff_db
-        elif backoff_db:
-            self.data.rows.loc[row, ["eirp_dbw_mhz", "eirp_dbw", "power_dbw"]] -= backoff_db
-            self.stated_eirp_dbw_mhz = self.stated_eirp_dbw_mhz.copy()
-            self.stated_eirp_dbw_mhz[row] -= backoff_db
-            self.eirp_dbw_mhz = self.stated_eirp_dbw_mhz - self.backoff_db
-        if frequency_ghz is not None:
-            self.data.rows.loc[row, "frequency_ghz"] = frequency_ghz
-            self.frequency_ghz = self.data["frequency_ghz"]
-        try:
-            yield lambda: kept.append(True)
-        finally:
-            if not kept:
-                self.data.rows, self.frequency_ghz, self.stated_eirp_dbw_mhz, self.eirp_dbw_mhz = before
-                self.backoff_db = backoff_before_db
+    @cached_property
+    def emits_unwanted(self) -> Array:
+        """Whether each station's unwanted emission is summed at a passive sensor."""
+        return np.asarray(np.any([kind.ruled & kind.emits_out_of_band for kind in self.kinds], axis=0))
+
+    def emission(self, row: int) -> bytes:
+        """Return what a condition may change of a row, in a form that can be compared."""
+        return np.array([self.frequency_ghz[row], self.eirp_dbw_mhz[row]]).tobytes()
+
+    def _with_fields(self, rows: Array, **fields: Values) -> Self:
+        """Return a register that shares all with this one but some values of its file."""
+        columns = {name: _with(self.data[name], rows, values) for name, values in fields.items()}
+        changed = copy(self)
+        changed.data = replace(self.data, rows=self.data.rows.assign(**columns))
+        changed.kinds = [copy(kind) for kind in self.kinds]
+        for kind in changed.kinds:
+            kind.register = changed
+        return changed
+
+    def with_cut(self, rows: Array, cut_db: Values) -> Self:
+        """Return the register with less power in some rows."""
+        powers = {name: self.data[name][rows] for name in _POWERS}
+        # An assumed power is found anew when the layer is read again, so its cut must stand apart.
+        is_assumed = np.isnan(list(powers.values())).all(axis=0)
+        backoff_db = self.backoff_db[rows] + is_assumed * cut_db
+        changed = self._with_fields(
+            rows,
+            **{name: values - cut_db for name, values in powers.items()},
+            backoff_db=np.where(is_assumed, backoff_db, self.data["backoff_db"][rows]),
+        )
+        stated_dbw_mhz = self.stated_eirp_dbw_mhz[rows] - ~is_assumed * cut_db
+        changed.backoff_db = _with(self.backoff_db, rows, backoff_db)
+        changed.stated_eirp_dbw_mhz = _with(self.stated_eirp_dbw_mhz, rows, stated_dbw_mhz)
+        changed.eirp_dbw_mhz = changed.stated_eirp_dbw_mhz - changed.backoff_db
+        return changed
+
+    def on_channel(self, rows: Array, frequency_ghz: Values) -> Self:
+        """Return the register with some rows on other channels."""
+        changed = self._with_fields(rows, frequency_ghz=frequency_ghz)
+        changed.frequency_ghz = changed.data["frequency_ghz"]
+        return changed
 
     def _ask(self, question: Callable[[StationKind], Callable[..., Array]], index: Array, *values: Values) -> Array:
         """Each station's own kind answers for it."""
@@ -168,7 +189,7 @@ class StationRegister(StationValues):
     @cached_property
     def lacking_for_licence(self) -> Array:
         """What each station lacks for a licence. An assumed power does not count, since any other could be meant."""
-        unstated = np.isnan([self.data[name] for name in ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")]).all(axis=0)
+        unstated = np.isnan([self.data[name] for name in _POWERS]).all(axis=0)
         return flag_names(self.missing | {ANY_POWER: np.asarray(unstated)})
 
     def lacking_in_band(self, *unneeded: str) -> Array:

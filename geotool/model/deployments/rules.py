@@ -44,11 +44,6 @@ def bands_tested(register: StationRegister) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*when(under_fixed_rules(register).any(), FIXED_BANDS), *of_kinds]))
 
 
-def base_station_count(register: StationRegister) -> int:
-    """Count the 5G stations in the band of their rules."""
-    return sum(int(kind.ruled.sum()) for kind in register.kinds if not kind.fixed_service)
-
-
 def caveats(register: StationRegister, tested: Array) -> list[str]:
     """What the rules and the levels of these stations rest on."""
     kinds = [kind for kind in register.kinds if (kind.ruled & tested).any()]

@@ -1,5 +1,6 @@
 """From stations of a register into the receivers of its links, pair by pair."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class Pairs(NamedTuple):
         return Pairs(*(values[keep] for values in self))
 
 
-class Arrivals(NamedTuple):
+class PairLevels(NamedTuple):
     budget: Budget  # adds up to the mean density over each victim's channel, in dBW/MHz
     distance_km: Array
 
@@ -43,6 +44,12 @@ class LinkPaths:
         self.receivers = LinkReceivers(register)
         self._percent = register.scenario.assess.percent
         self._coasts: dict[tuple[float, float], Coasts] = {}
+
+    def of(self, register: StationRegister) -> "LinkPaths":
+        """Return the same paths, for the same stations with other powers or channels."""
+        paths = copy(self)
+        paths.register = register
+        return paths
 
     def are_one_link(self, pairs: Pairs) -> Array:
         """Whether each source sends back along its victim's own path, as that link's other direction."""
@@ -110,7 +117,7 @@ class LinkPaths:
 
         return elevation_deg(rise_m, geometry.tx_horizon_mrad), elevation_deg(-rise_m, geometry.rx_horizon_mrad)
 
-    def arrivals(self, pairs: Pairs, frequency_ghz: float, near: int) -> Arrivals:
+    def arrivals(self, pairs: Pairs, frequency_ghz: float, near: int) -> PairLevels:
         register = self.register
         paths = self._paths(pairs, near)
         clear = paths.clear_air(terrestrial.conditions(register.scenario, frequency_ghz))
@@ -130,4 +137,4 @@ class LinkPaths:
             + terrestrial.path_budget(losses)
             + Budget(Term(RECEIVING_GAIN, receiving_dbi, "F.699, or the dish's own pattern"))
         )
-        return Arrivals(budget, paths.length_km)
+        return PairLevels(budget, paths.length_km)

@@ -1,126 +1,141 @@
-"""A new station into an earth station: alone against both criteria, and in the long-term sum of all stations."""
+"""An earth station as a victim: each source alone against both criteria, and all of them in the long-term sum."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from geotool.base.arrays import Array, filled
 from geotool.geometry.earth import course
+from geotool.geometry.ground import Ends
 from geotool.model.deployments.register import StationRegister
 from geotool.model.receivers.downlink import REFERENCE_MHZ
 from geotool.model.receivers.earth_station import FARTHEST_KM, EarthStation
-from geotool.model.receivers.relay_allowance import allowed_rise, least_rise
-from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, StationLevels
-from geotool.model.receivers.victim import Finding, Test
+from geotool.model.receivers.ledger import Candidate, Ledger, least_rise
+from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, Spectrum, StationLevels
+from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim
+from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
+from geotool.model.visibility import Sightings
 from geotool.radio.decibels import from_db, overlap_mhz, to_db
 
 EARTH_STATION = "earth station"
 _TERMS = {LONG_TERM: "long term", SHORT_TERM: "short term"}
 _UNIT = "dBW/10 MHz"
 _NEGLIGIBLE = 0.1  # of the least rise that any sum allows
-_WINDOW_GHZ = REFERENCE_MHZ / 1e3
 
 
-class _Emission(NamedTuple):
-    centre_ghz: Array
-    width_mhz: Array
-    share_per_mhz: Array  # of the criterion for all stations together
-
-    def in_windows(self, starts_ghz: Array) -> Array:
-        shared_mhz = overlap_mhz(
-            self.centre_ghz, self.width_mhz, starts_ghz[:, None], starts_ghz[:, None] + _WINDOW_GHZ
-        )
-        return np.asarray(shared_mhz @ self.share_per_mhz)
-
-    @property
-    def aligned_ghz(self) -> Array:
-        """Where a window starts or ends with it. Any sum is greatest in such a window."""
-        return np.append(self.centre_ghz - self.width_mhz / 2e3, self.centre_ghz + self.width_mhz / 2e3 - _WINDOW_GHZ)
-
-
-class EarthStationTest(Test):
-    def __init__(self, name: str, station: EarthStation, register: StationRegister, existing: Array) -> None:
+class EarthStationVictim(Victim):
+    def __init__(self, ledger: Ledger, name: str, station: EarthStation) -> None:
+        super().__init__(ledger)
         self.name = name
         self.station = station
-        self.register = register
-        self._existing = existing
-        self._admitted = _Emission(*np.empty((3, 0)))
-        self._tolerance_db = register.scenario.allot.tolerance_db
-
-    def _emission(self, levels: StationLevels) -> _Emission:
-        share_per_mhz = levels.long_term_w_mhz / from_db(levels.allowed_sum_dbw)
-        return _Emission(
-            self.register.frequency_ghz[levels.rows], self.register.bandwidth_mhz[levels.rows], share_per_mhz
-        )
+        self.bands_ghz = (station.band_ghz,)
+        self._named = name, EARTH_STATION, f"the earth station {name}"
+        self._granted = Spectrum(*np.empty((3, 0)))
 
     @cached_property
-    def _before(self) -> _Emission:
-        return self._emission(StationLevels(self.station, self.register, self._existing))
+    def _existing(self) -> Spectrum:
+        return StationLevels(self.station, self.ledger.register, self.ledger.existing).spectrum
 
-    def _shares_the_band(self, row: int) -> bool:
-        width_mhz = filled(self.register.bandwidth_mhz[row], WIDEST_CHANNEL_MHZ)
-        return bool(overlap_mhz(self.register.frequency_ghz[row], width_mhz, *self.station.band_ghz) > 0)
+    def _levels(self, register: StationRegister, rows: list[int]) -> StationLevels:
+        among = np.zeros(len(register), bool)
+        among[rows] = True
+        return StationLevels(self.station, register, among)
 
-    def _lacks_its_system(self, row: int) -> bool:
-        """Whether the earth station's system, which was not given, could change the answer for this station."""
+    def _shares_the_band(self, register: StationRegister, row: int) -> bool:
+        width_mhz = filled(register.bandwidth_mhz[row], WIDEST_CHANNEL_MHZ)
+        return bool(overlap_mhz(register.frequency_ghz[row], width_mhz, *self.station.band_ghz) > 0)
+
+    def _lacks_its_system(self, register: StationRegister, row: int) -> bool:
+        """Tell whether the earth station's system, which was not given, could change the answer for this station."""
         station = self.station
-        sites = self.register.sites
-        width_mhz = filled(self.register.bandwidth_mhz[row], WIDEST_CHANNEL_MHZ)
-        if not station.may_receive(self.register.frequency_ghz[row], width_mhz):
+        sites = register.sites
+        width_mhz = filled(register.bandwidth_mhz[row], WIDEST_CHANNEL_MHZ)
+        if not station.may_receive(register.frequency_ghz[row], width_mhz):
             return False
         return bool(course(station.lat_deg, station.lon_deg, sites.lat_deg[row], sites.lon_deg[row])[1] <= FARTHEST_KM)
-
-    def _levels(self, row: int) -> StationLevels:
-        return StationLevels(self.station, self.register, np.arange(len(self.register)) == row)
 
     def _alone(self, levels: StationLevels, term: int) -> Finding:
         station = self.station
         margin_db = float(levels.margin_db[0, term])
         return Finding(
-            self.name,
-            EARTH_STATION,
+            *self._named,
             margin_db,
             margin_db,
             remark=f"{_TERMS[term]}, for {station.percents[term]:g} % of the time",
             limit=float(station.levels_dbw[term]),
             unit=_UNIT,
             budget=levels.budget(term).at(0),
-            ends=(self.register.ends(levels.rows[0]), station.end),
+            ends=(levels.register.ends(levels.rows[0]), station.end),
         )
 
-    def _in_the_sum(self, levels: StationLevels) -> list[Finding]:
-        """By the promise of `allot`. The existing stations are traced only once the new ones begin to matter."""
-        own = self._emission(levels)
-        most = REFERENCE_MHZ * (own.share_per_mhz.sum() + self._admitted.share_per_mhz.sum())
-        if not most > _NEGLIGIBLE * least_rise(self._tolerance_db):
+    def _in_the_sum(self, levels: StationLevels, granted: Spectrum) -> list[Finding]:
+        """The existing stations are traced only once the new ones begin to matter."""
+        own = levels.spectrum
+        allowed_w = float(from_db(levels.allowed_sum_dbw))
+        most = REFERENCE_MHZ * own.joined(granted).w_per_mhz.sum() / allowed_w
+        if not most > _NEGLIGIBLE * least_rise(self.scenario.allot.tolerance_db):
             return []
-        low_ghz, high_ghz = self.station.band_ghz
-        aligned_ghz = np.concatenate([each.aligned_ghz for each in (own, self._admitted, self._before)])
-        starts_ghz = np.unique(np.clip(aligned_ghz, low_ghz, high_ghz - _WINDOW_GHZ).round(5))
-        starts_ghz = starts_ghz[own.in_windows(starts_ghz) > 0]
-        before = self._before.in_windows(starts_ghz)
-        left = allowed_rise(before, before, self._tolerance_db) - self._admitted.in_windows(starts_ghz)
-        headroom_db = float(to_db((np.maximum(left, 0) / own.in_windows(starts_ghz)).min(initial=np.inf)))
-        return [
-            Finding(self.name, EARTH_STATION, headroom_db, headroom_db, remark="long term, with all other stations")
-        ]
+        starts_ghz = own.joined(granted).joined(self._existing).windows_ghz(self.station.band_ghz)
+        starts_ghz = starts_ghz[own.sums_w(starts_ghz) > 0]
 
-    def findings(self, row: int) -> list[Finding]:
-        if self._lacks_its_system(row):
-            return [Finding(self.name, EARTH_STATION, missing=f"system of earth station {self.name}")]
-        if not self._shares_the_band(row):
+        def shares(spectrum: Spectrum) -> Array:
+            return spectrum.sums_w(starts_ghz) / allowed_w
+
+        fits = self.ledger.room(shares(self._existing), shares(granted)) / shares(own)
+        headroom_db = float(to_db(fits.min(initial=np.inf)))
+        return [Finding(*self._named, headroom_db, headroom_db, remark="long term, with all other stations")]
+
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        register = candidate.register
+        if self._lacks_its_system(register, row):
+            return [Finding(*self._named, missing=f"system of earth station {self.name}")]
+        if not self._shares_the_band(register, row):
             return []
-        if np.isnan(self.register.bandwidth_mhz[row]):
-            return [Finding(self.name, EARTH_STATION, missing="bandwidth_mhz")]
-        levels = self._levels(row)
+        if np.isnan(register.bandwidth_mhz[row]):
+            return [Finding(*self._named, missing="bandwidth_mhz")]
+        levels = self._levels(register, [row])
         if not len(levels.rows):
             return []
+        granted = self._granted
+        if beside := [other for other in candidate.beside(row) if self._shares_the_band(register, other)]:
+            granted = granted.joined(self._levels(register, beside).spectrum)
         alone = [self._alone(levels, term) for term in _TERMS if not np.isnan(levels.margin_db[0, term])]
-        return alone + self._in_the_sum(levels)
+        return alone + self._in_the_sum(levels, granted)
 
-    def admit(self, row: int) -> None:
-        if self._shares_the_band(row):
-            own = self._emission(self._levels(row))
-            self._admitted = _Emission(*map(np.append, self._admitted, own))
+    def admit(self, candidate: Candidate, row: int) -> None:
+        if self._shares_the_band(candidate.register, row):
+            self._granted = self._granted.joined(self._levels(candidate.register, [row]).spectrum)
+
+    def protects(self, link_ghz: float) -> str | None:
+        listens = shared_mhz(self.scenario, link_ghz, self.station.band_ghz) and self.station.criteria
+        return "earth stations (P.452)" if listens else None
+
+    def causes(self, link_ghz: float) -> list[Cause]:
+        return [Cause(EARTH_STATION, earth_station=self.name)]
+
+    def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
+        """Make the same sum as for a real link."""
+        scenario = self.scenario
+        station = self.station
+        sites = link.sky.sites
+        reach_km = station.settings.reach_km
+        near = np.flatnonzero(np.linalg.norm(sites.xyz_km - station.site.xyz_km, axis=0) <= reach_km)
+        if not self.protects(link_ghz) or not len(near):
+            return ()
+        # A low gain gives troposcatter its least loss, so the figure holds at every azimuth.
+        ends = Ends(sites.lat_deg[near], sites.lon_deg[near], np.nan, scenario.stations.height_m)
+        paths = station.arrivals(ends, reach_km, lambda *_: 0.0)
+        in_band_mhz = shared_mhz(scenario, link_ghz, station.band_ghz)
+        filled_mhz = min(scenario.zones.link_bandwidth_mhz, 1)  # a narrower link has all its density within that
+        coupling_db = [
+            paths.coupling_db(station.counted_mhz(in_band_mhz, term) / filled_mhz)[:, term] for term in _TERMS
+        ]
+        toward_dbw_mhz = np.nanmin(station.levels_dbw - np.column_stack(coupling_db), axis=1)
+        safe_dbw_mhz = np.full(len(sites), np.inf)
+        safe_dbw_mhz[near] = link.allowed_dbw_mhz(toward_dbw_mhz, link.least_off_axis_deg(paths.elevation_deg))
+        unused = np.zeros(len(near))
+        seen = Sightings(near, unused, paths.azimuth_deg, paths.elevation_deg, unused)
+        closed = link.closed_by(seen, link.needed_deg(toward_dbw_mhz))
+        return [Restriction(Cause(EARTH_STATION, earth_station=self.name), safe_dbw_mhz, [closed])]

@@ -1,26 +1,28 @@
 """A new station into the receivers of other links, and other stations into its own."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
 from geotool.base.arrays import Array, filled
 from geotool.geometry.earth import course
-from geotool.model.deployments.register import StationRegister
-from geotool.model.paths.between_links import SAME_SITE_KM, Arrivals, LinkPaths, Pairs
+from geotool.model.paths.between_links import SAME_SITE_KM, LinkPaths, PairLevels, Pairs
+from geotool.model.receivers.ledger import Candidate, Ledger
 from geotool.model.receivers.link import channel_coupling, limit_dbw_mhz
-from geotool.model.receivers.victim import Finding, Test
+from geotool.model.receivers.victim import Finding, Victim
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.radio.decibels import from_db, to_db
 
 LINK = "link"
 OWN_RECEIVER = "own receiver"
+_OWN = "its own receiver"
 # All the pairs that are passed over add at most this share of a limit: 0.004 dB.
 NEGLIGIBLE_SHARE = 1e-3
 _NEAR_KM = 15.0
 _MOST_NEIGHBOURS = 4000
 _LISTED_DB = 30.0  # victims with more margin are left out of the findings, unless one is the worst
-_Remembered = tuple[tuple[float, ...], tuple[Pairs, Arrivals | None]]  # what was tried, and its paths
+_Remembered = tuple[tuple[float, ...], tuple[Pairs, PairLevels | None]]  # what was tried, and its paths
 _NOTHING_TRIED: _Remembered = (), (Pairs(*np.empty((3, 0))), None)
 
 
@@ -31,22 +33,24 @@ def _all_but_the_weakest(shares: Array) -> Array:
     return np.asarray(shares >= rising[min(int(first), len(rising) - 1)])
 
 
-class LinkTest(Test):
-    """An existing receiver's limit holds for all that the application adds. A new receiver's holds for all sources."""
+class _Trial:
+    """The links as they would stand with one candidate. `used` is the share of each receiver's limit that is taken."""
 
-    def __init__(self, register: StationRegister, existing: Array, new_count: int) -> None:
-        self.register = register
-        self.paths = LinkPaths(register)
-        self.receivers = self.paths.receivers
+    def __init__(self, paths: LinkPaths, ledger: Ledger, candidate: Candidate, used: Array) -> None:
+        self.candidate = candidate
+        self.register = register = candidate.register
+        self.paths = paths.of(register)
+        self.receivers = paths.receivers
         self.settings = register.scenario.assess
         self.limit_dbw_mhz = limit_dbw_mhz(self.settings)
-        self._new_count = new_count
-        self._present = existing.copy()
+        self._new_count = len(ledger.applied)
+        self._present = ledger.existing | ledger.granted
         self._last_outward = self._last_inward = _NOTHING_TRIED
-        self._used = np.zeros(len(register))  # of each receiver's limit
+        self._used = used
         has_channel = ~np.isnan(register.frequency_ghz + register.bandwidth_mhz)
-        self.can_send = has_channel & register.complete
-        self.can_listen = has_channel & self.receivers.placed & ~np.isnan(self.receivers.gain_dbi)
+        self.can_send = (has_channel & register.complete) | ledger.granted
+        listens = self.receivers.placed & ~np.isnan(self.receivers.gain_dbi)
+        self.can_listen = (has_channel | ledger.granted) & listens
 
     def _width_mhz(self, rows: Array | int) -> Array:
         return filled(self.register.bandwidth_mhz[rows], WIDEST_CHANNEL_MHZ)
@@ -58,21 +62,12 @@ class LinkTest(Test):
             frequency_ghz[source], widths_mhz[0], frequency_ghz[victim], widths_mhz[1], self.settings
         )
 
-    def couples_with(self, rows: Array, centre_ghz: float, width_mhz: float) -> Array:
-        own_mhz = filled(np.array(width_mhz), WIDEST_CHANNEL_MHZ)
-        return (
-            channel_coupling(
-                self.register.frequency_ghz[rows], self._width_mhz(rows), centre_ghz, own_mhz, self.settings
-            )
-            > 0
-        )
-
     def _pairs(self, source: Array | int, victim: Array | int) -> Pairs:
         """Those whose channels couple."""
         pairs = Pairs(*np.broadcast_arrays(source, victim, self.coupling(source, victim)))
         return pairs.some(pairs.coupling > 0)
 
-    def _traced(self, pairs: Pairs, row: int, matter: Callable[[Array], Array]) -> tuple[Pairs, Arrivals | None]:
+    def _traced(self, pairs: Pairs, row: int, matter: Callable[[Array], Array]) -> tuple[Pairs, PairLevels | None]:
         """`matter` picks pairs by the most of the limit that each could take. The strongest is always traced."""
         if not len(pairs.source):
             return pairs, None
@@ -84,29 +79,26 @@ class LinkTest(Test):
         pairs = pairs.some(~self.paths.are_one_link(pairs))
         return pairs, self.paths.arrivals(pairs, frequency_ghz, row) if len(pairs.source) else None
 
-    def _emission(self, row: int) -> tuple[float, ...]:
-        return row, self.register.frequency_ghz[row], self.register.eirp_dbw_mhz[row]
-
-    def _outward(self, row: int) -> tuple[Pairs, Arrivals | None]:
-        if self._last_outward[0] != self._emission(row):
+    def _outward(self, row: int) -> tuple[Pairs, PairLevels | None]:
+        if self._last_outward[0] != (row,):
             pairs = self._pairs(row, np.flatnonzero(self._present & self.can_listen))
             traced = self._traced(pairs, row, lambda shares: shares > NEGLIGIBLE_SHARE / self._new_count)
-            self._last_outward = self._emission(row), traced
+            self._last_outward = (row,), traced
         return self._last_outward[1]
 
     def _incoming(self, row: int) -> Pairs:
         return self._pairs(np.flatnonzero(self._present & self.can_send), row)
 
-    def _inward(self, row: int) -> tuple[Pairs, Arrivals | None]:
-        channel = self._emission(row)[:2]
+    def _inward(self, row: int) -> tuple[Pairs, PairLevels | None]:
+        channel = (row,)
         if self._last_inward[0] != channel:
             self._last_inward = channel, self._traced(self._incoming(row), row, _all_but_the_weakest)
         return self._last_inward[1]
 
-    def _shares(self, arrivals: Arrivals) -> Array:
+    def _shares(self, arrivals: PairLevels) -> Array:
         return from_db(arrivals.budget.total_db - self.limit_dbw_mhz)
 
-    def _finding(self, pairs: Pairs, arrivals: Arrivals, pair: int, others: float, own_receiver: bool) -> Finding:
+    def _finding(self, pairs: Pairs, arrivals: PairLevels, pair: int, others: float, own_receiver: bool) -> Finding:
         share = float(self._shares(arrivals)[pair])
         margin_db = float(-to_db(others + share))
         source = pairs.source[pair]
@@ -123,6 +115,7 @@ class LinkTest(Test):
         return Finding(
             victim=str(names[victim]),
             victim_kind=OWN_RECEIVER if own_receiver else LINK,
+            subject=_OWN if own_receiver else f"the receiver of {names[victim]}",
             margin_db=margin_db,
             headroom_db=headroom_db,
             remark="; ".join(remarks) or None,
@@ -169,7 +162,7 @@ class LinkTest(Test):
         if not self._is_listening(row):
             if self._may_be_disturbed(row):
                 missing = "gain_dbi" if self.receivers.placed[row] else "rx_lat, rx_lon"
-                yield Finding(str(self.register.data["id"][row]), OWN_RECEIVER, missing=missing)
+                yield Finding(str(self.register.data["id"][row]), OWN_RECEIVER, _OWN, missing=missing)
             return
         pairs, arrivals = self._inward(row)
         if arrivals is not None:
@@ -186,7 +179,7 @@ class LinkTest(Test):
         if np.isnan(self.register.bandwidth_mhz[row]):
             # It was taken as wide as any. If it passes so, its real width does not matter.
             found = [
-                Finding(each.victim, each.victim_kind, missing="bandwidth_mhz") if each.fails else each
+                Finding(each.victim, each.victim_kind, each.subject, missing="bandwidth_mhz") if each.fails else each
                 for each in found
             ]
         return found
@@ -225,9 +218,33 @@ class LinkTest(Test):
         pairs, arrivals = self._outward(row)
         if arrivals is not None:
             self._used[pairs.victim] += self._shares(arrivals)
-        self.can_listen[row] = self._is_listening(row)
-        if self.can_listen[row] and (arrivals := self._inward(row)[1]) is not None:
+        if self._is_listening(row) and (arrivals := self._inward(row)[1]) is not None:
             self._used[row] = self._shares(arrivals).sum()
-        self.can_send[row] = True
-        self._present[row] = True
-        self._last_outward = self._last_inward = _NOTHING_TRIED
+
+
+class LinkVictims(Victim):
+    """An existing receiver's limit holds for all that the application adds. A new receiver's holds for all sources."""
+
+    _last: _Trial | None = None
+
+    @cached_property
+    def _paths(self) -> LinkPaths:
+        return LinkPaths(self.ledger.register)
+
+    @cached_property
+    def _used(self) -> Array:
+        return np.zeros(len(self.ledger.register))
+
+    def _trial(self, candidate: Candidate) -> _Trial:
+        if self._last is None or self._last.candidate is not candidate:
+            self._last = _Trial(self._paths, self.ledger, candidate, self._used)
+        return self._last
+
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        return self._trial(candidate).findings(row)
+
+    def rules_out(self, candidate: Candidate, row: int, channels_ghz: Array) -> Array:
+        return self._trial(candidate).rules_out(row, channels_ghz)
+
+    def admit(self, candidate: Candidate, row: int) -> None:
+        self._trial(candidate).admit(row)

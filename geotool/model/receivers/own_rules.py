@@ -1,33 +1,59 @@
-"""A new station's own limits: those of F.1509, F.1249, SA.1259, Resolutions 242 and 750, and the Radio Regulations."""
+"""A station's own limits: those of F.1509, F.1249, SA.1259, Resolutions 242 and 750, and the Radio Regulations.
+
+They protect receivers whatever else is built, so they stand among the victims.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.model.deployments.register import StationRegister
-from geotool.model.deployments.rules import arc_warnings, clauses, own_findings, without_unwanted
-from geotool.model.receivers.victim import Finding, Test
+from geotool.base.wording import when
+from geotool.model.deployments.rules import arc_warnings, caveats, clauses, own_findings
+from geotool.model.receivers.ledger import Candidate
+from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim, by_position
 from geotool.model.transmitters import imt_rules
 from geotool.model.transmitters.findings import RuleChecker
+from geotool.model.transmitters.level_link import LevelLink, shared_mhz
+from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS
+from geotool.model.transmitters.regulations import POWER_RULES, power_ceiling
+from geotool.model.visibility import Sectors, Sightings
 from geotool.scenario.relay import DRS_BAND_GHZ
 
 LIMIT = "limit"
 
 
-class LimitTest(Test):
-    def __init__(self, register: StationRegister, new: Array) -> None:
-        """The stations as applied for are tested together, which is far quicker than one at a time."""
-        self.register = register
-        self._checker = RuleChecker(register)
-        self._clauses = clauses(register)
-        applied, _ = own_findings(self._checker, new)
-        self.warnings = arc_warnings(register, applied)
-        self.without_unwanted = without_unwanted(applied)
-        self._applied = dict(list(applied.groupby("station")))
-        self._applied_as = {row: self._emission(row) for row in new.tolist()}
+def _lowest_of_each_site(seen: Sightings) -> Array:
+    """Mark the sightings nearest the horizontal, without the cost of a sort."""
+    from_level_deg = np.abs(seen.elevation_deg)
+    least_deg = np.full(seen.site.max(initial=0) + 1, np.inf)
+    np.minimum.at(least_deg, seen.site, from_level_deg)
+    return np.asarray(from_level_deg == least_deg[seen.site])
 
-    def _emission(self, row: int) -> bytes:
-        return np.array([self.register.frequency_ghz[row], self.register.eirp_dbw_mhz[row]]).tobytes()
+
+class OwnRules(Victim):
+    @cached_property
+    def _as_applied(self) -> pd.DataFrame:
+        """The findings of all new stations. Testing them together is far quicker than one at a time."""
+        return own_findings(RuleChecker(self.ledger.as_applied), self.ledger.applied)[0]
+
+    @cached_property
+    def _by_station(self) -> dict[int, pd.DataFrame]:
+        return dict(list(self._as_applied.groupby("station")))
+
+    @cached_property
+    def _clauses(self) -> dict[str, str]:
+        return clauses(self.ledger.register)
+
+    @property
+    def caveats(self) -> Sequence[str]:
+        return caveats(self.ledger.register, np.ones(len(self.ledger.register), bool))
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return arc_warnings(self.ledger.register, self._as_applied)
 
     def _finding(self, rule: pd.Series, on_every_channel: bool) -> Finding:
         headroom_db = rule["margin_db"]
@@ -37,6 +63,7 @@ class LimitTest(Test):
         return Finding(
             rule["rule"],
             LIMIT,
+            f"the rule {rule['rule']}",
             rule["margin_db"],
             headroom_db,
             missing=rule["missing"] if pd.notna(rule["missing"]) else None,
@@ -45,11 +72,37 @@ class LimitTest(Test):
             on_every_channel=on_every_channel,
         )
 
-    def findings(self, row: int) -> list[Finding]:
-        rules = self._applied[row]
-        if self._emission(row) != self._applied_as[row]:
-            rules, _ = own_findings(self._checker, np.array([row]))
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        register = candidate.register
+        rules = self._by_station[row]
+        if register.emission(row) != self.ledger.as_applied.emission(row):
+            rules, _ = own_findings(RuleChecker(register), np.array([row]))
         binding = rules[rules["binding"] & (rules["verdict"] != "not_applicable")]
         # Elsewhere, a rule may cover only a part of the band.
-        on_every_channel = bool(DRS_BAND_GHZ[0] <= self.register.frequency_ghz[row] < DRS_BAND_GHZ[1])
+        on_every_channel = bool(DRS_BAND_GHZ[0] <= register.frequency_ghz[row] < DRS_BAND_GHZ[1])
         return [self._finding(rule, on_every_channel) for _, rule in binding.iterrows()]
+
+    def protects(self, link_ghz: float) -> str | None:
+        in_band = shared_mhz(self.scenario, link_ghz, DRS_BAND_GHZ)
+        return "the relay satellites and their arc (F.1249)" if in_band else None
+
+    def causes(self, link_ghz: float) -> list[Cause]:
+        positions = (Cause(LINK_DRS, lon_deg) for lon_deg in self.scenario.drs.longitudes_deg)
+        return [Cause(LINK_ARC), *map(Cause, POWER_RULES), *positions]
+
+    def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
+        if self.protects(link_ghz):
+            seen = link.in_view
+            needed_deg = link.needed_from_positions_deg
+            closed = link.closed_by(seen.some(link.least_off_axis_deg(seen.elevation_deg) < needed_deg), needed_deg)
+            yield Restriction(Cause(LINK_ARC), link.safe_toward_arc(), link.closed_by_arc())
+            yield from by_position(
+                LINK_DRS, *link.safe_toward_positions(seen.some(_lowest_of_each_site(seen))), [closed]
+            )
+
+        # A link that is too strong for the Radio Regulations may point nowhere.
+        count = len(link.sky.sites)
+        ceiling_dbw_mhz, rule = power_ceiling(self.scenario, link_ghz)
+        everywhere = Sectors(np.arange(count), np.zeros(count), np.full(count, 360.0))
+        too_strong = self.scenario.zones.link_eirp_dbw_mhz > ceiling_dbw_mhz
+        yield Restriction(Cause(rule), np.full(count, ceiling_dbw_mhz), when(too_strong, everywhere))

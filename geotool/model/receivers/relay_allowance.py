@@ -1,13 +1,11 @@
-"""The one rule for room. Levels and rises are shares of the criterion.
-
-At no pointing may the sum pass the criterion. Where it is near or over that already, it may rise by a small tolerance.
-"""
+"""What one more source may give a relay satellite, for many directions at once, read from a grid of pointings."""
 
 from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array, Values, bilinear
+from geotool.base.arrays import Array, bilinear
+from geotool.model.receivers.ledger import allowed_rise, least_rise
 from geotool.radio import allowance
 from geotool.radio.aggregation import SourcesInView, directions
 from geotool.radio.antennas import beamwidth_rad
@@ -16,21 +14,8 @@ from geotool.radio.peaks.search import peak
 from geotool.scenario import Scenario
 
 SIDE_LOBE = 0.01  # of the peak gain, at most: F.1509 equation (9b)
-_NO_RISE = 1e-9
 _NOTHING_DB = -200.0
 _BETWEEN_NODES_DB = 12 * 0.5 / allowance.NODES**2  # the most by which a sum of main lobes tops a square's corners
-
-
-def allowed_rise(low: Values, high: Values, tolerance_db: float) -> Array:
-    """The least that may be added to a sum that lies between two bounds."""
-    tolerance = float(from_db(tolerance_db)) - 1
-    tightest = np.clip(1 / (1 + tolerance), low, high)
-    return np.asarray(np.maximum(np.maximum(1 - tightest, tolerance * tightest), _NO_RISE))
-
-
-def least_rise(tolerance_db: float) -> float:
-    """At any sum. It is least where the sum is under the criterion by just the tolerance."""
-    return float(allowed_rise(0.0, 1.0, tolerance_db))
 
 
 class Allowance:

@@ -17,7 +17,7 @@ from geotool.geometry import relay
 from geotool.geometry.relay import Relay
 from geotool.model.capacity.area_places import Places
 from geotool.model.deployments.sources import Deployment
-from geotool.model.receivers.relay_allowance import allowed_rise, least_rise
+from geotool.model.receivers.ledger import allowed_rise, least_rise
 from geotool.model.receivers.swing import in_reach, levels_dbw_mhz
 from geotool.radio.aggregation import directions
 from geotool.radio.antennas import beamwidth_rad

@@ -37,7 +37,7 @@ class Criterion(NamedTuple):
 
 
 @dataclass(frozen=True)
-class StationKind:
+class EarthStationKind:
     title: str
     frequency_ghz: float  # at which the dish and the paths are taken
     band_ghz: tuple[float, float]
@@ -93,14 +93,14 @@ def _own_or(level_dbw_10mhz: float | None, criterion: Criterion) -> Criterion:
     return criterion if level_dbw_10mhz is None else Criterion(level_dbw_10mhz, criterion.percent, _OWN)
 
 
-def _weather_station(settings: Metsat) -> StationKind:
+def _weather_station(settings: Metsat) -> EarthStationKind:
     downlink = Downlink(settings, settings.range_km)
     figures = {name: np.nan if value is None else value for name, value in downlink.figures.items()}
     long_term = Criterion(
         figures["long_term_terrestrial_dbw"], figures["long_term_percent"], "SA.1807 Annex 1, Table 3"
     )
     short_term = Criterion(figures["short_term_dbw"], figures["short_term_percent"], "SA.1807 Annex 1, Table 4")
-    return StationKind(
+    return EarthStationKind(
         "Weather-satellite earth station (SA.1807)",
         settings.frequency_ghz,
         _channel_ghz(settings),
@@ -117,7 +117,7 @@ def _short_term_percent(settings: Metsat, system: _ScienceSystem) -> float:
     return _UNCREWED_PERCENT if settings.system == "srs" and not settings.crewed else system.short_term_percent
 
 
-def _science_station(settings: Metsat, system: _ScienceSystem) -> StationKind:
+def _science_station(settings: Metsat, system: _ScienceSystem) -> EarthStationKind:
     """It listens in the whole band, unless it is given a carrier."""
     band_ghz = _channel_ghz(settings) if settings.is_changed("frequency_ghz") else SCIENCE_BAND_GHZ
     frequency_ghz = round(sum(band_ghz) / 2, 9)
@@ -137,7 +137,7 @@ def _science_station(settings: Metsat, system: _ScienceSystem) -> StationKind:
         f"The criterion of {system.source} is {system.short_term_dbw:g} dBW in any 1 MHz. Where it and the short-term"
         " levels are given per 10 MHz, they are those of the worst MHz plus 10 dB."
     )
-    return StationKind(
+    return EarthStationKind(
         f"{system.title} ({system.source})",
         frequency_ghz,
         band_ghz,
@@ -149,6 +149,6 @@ def _science_station(settings: Metsat, system: _ScienceSystem) -> StationKind:
     )
 
 
-def station_kind(settings: Metsat) -> StationKind:
+def station_kind(settings: Metsat) -> EarthStationKind:
     system = _SCIENCE_SYSTEMS.get(settings.system)
     return _weather_station(settings) if system is None else _science_station(settings, system)

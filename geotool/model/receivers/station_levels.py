@@ -1,5 +1,7 @@
 """What real stations give a receiving earth station, singly and summed in its worst 10 MHz."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from geotool.base.arrays import Array
@@ -13,6 +15,28 @@ from geotool.radio.decibels import from_db, overlap_mhz, to_db
 
 LONG_TERM = 0
 SHORT_TERM = 1
+_WINDOW_GHZ = REFERENCE_MHZ / 1e3
+
+
+class Spectrum(NamedTuple):
+    """Flat emissions as they arrive. Those on different channels do not add, so a sum is taken in each 10 MHz."""
+
+    centre_ghz: Array
+    width_mhz: Array
+    w_per_mhz: Array
+
+    def joined(self, other: "Spectrum") -> "Spectrum":
+        return Spectrum(*map(np.append, self, other))
+
+    def windows_ghz(self, band_ghz: tuple[float, float]) -> Array:
+        """Return the starts of the windows that begin or end with an emission. Any sum is greatest in one of them."""
+        half_ghz = self.width_mhz / 2e3
+        aligned_ghz = np.append(self.centre_ghz - half_ghz, self.centre_ghz + half_ghz - _WINDOW_GHZ)
+        return np.unique(np.clip(aligned_ghz, band_ghz[0], band_ghz[1] - _WINDOW_GHZ).round(5))
+
+    def sums_w(self, starts_ghz: Array) -> Array:
+        shared_mhz = (overlap_mhz(self.centre_ghz, self.width_mhz, start, start + _WINDOW_GHZ) for start in starts_ghz)
+        return np.array([each @ self.w_per_mhz for each in shared_mhz])
 
 
 def _rounded_reach_km(farthest_km: float) -> float:
@@ -60,21 +84,15 @@ class StationLevels:
         return radiated + Budget(*terms)
 
     @property
-    def long_term_w_mhz(self) -> Array:
-        """Each station's density within its own channel."""
-        return np.asarray(from_db(self.level_dbw[:, LONG_TERM]) / self.station.counted_mhz(self.shared_mhz, LONG_TERM))
+    def spectrum(self) -> Spectrum:
+        """The long-term density of each station within its own channel."""
+        w_per_mhz = from_db(self.level_dbw[:, LONG_TERM]) / self.station.counted_mhz(self.shared_mhz, LONG_TERM)
+        return Spectrum(self.register.frequency_ghz[self.rows], self.register.bandwidth_mhz[self.rows], w_per_mhz)
 
-    def worst_sum_dbw(self, among: Array | slice = slice(None)) -> float:
-        """In the long term and the worst 10 MHz: links on different channels do not add. `among` picks from `rows`."""
-        low_ghz, high_ghz = self.station.band_ghz
-        centre_ghz = self.register.frequency_ghz[self.rows[among]]
-        width_mhz = self.register.bandwidth_mhz[self.rows[among]]
-        window_ghz = REFERENCE_MHZ / 1e3
-        edges_ghz = np.concatenate([centre_ghz - width_mhz / 2e3, centre_ghz + width_mhz / 2e3 - window_ghz])
-        per_mhz = self.long_term_w_mhz[among]
-        starts_ghz = np.unique(np.clip(edges_ghz, low_ghz, high_ghz - window_ghz).round(5))
-        sums = [overlap_mhz(centre_ghz, width_mhz, start, start + window_ghz) @ per_mhz for start in starts_ghz]
-        return float(to_db(max(sums, default=0)))
+    def worst_sum_dbw(self) -> float:
+        """Return the long-term sum in the worst 10 MHz."""
+        spectrum = self.spectrum
+        return float(to_db(spectrum.sums_w(spectrum.windows_ghz(self.station.band_ghz)).max(initial=0)))
 
     @property
     def allowed_sum_dbw(self) -> float:

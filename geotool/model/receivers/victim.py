@@ -1,19 +1,30 @@
-"""What a test finds of one new station, and what every test must do."""
+"""What a kind of victim must know. A study asks these questions of every victim, and never tests the kind."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from abc import ABC
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.geometry.ground import Ends
 from geotool.model.budget import Budget
+from geotool.model.receivers.ledger import Candidate, Ledger
+from geotool.model.transmitters.level_link import LevelLink
+from geotool.model.visibility import Sectors
+
+_NO_ROOM_DB = -99.0  # the margin shown for a victim that has no room left at all
 
 
 @dataclass(frozen=True)
 class Finding:
+    """One victim's answer about one new station."""
+
     victim: str
     victim_kind: str
+    subject: str  # the victim in a sentence, as in "the receiver of L1"
     margin_db: float = np.nan  # NaN where a rule has no figure, or a value is missing
     # How far the station's power could rise before this test fails. Minus infinity where no cut would do.
     headroom_db: float = np.inf
@@ -31,17 +42,104 @@ class Finding:
     def fails(self) -> bool:
         return self.headroom_db < 0
 
+    @property
+    def rank(self) -> float:
+        """A failure that has no figure comes first, and any other finding without one last."""
+        if np.isnan(self.margin_db):
+            return -np.inf if self.fails else np.inf
+        return self.margin_db
 
-class Test(ABC):
-    """One kind of victim. The register holds the existing stations and the new ones, which are admitted in turn."""
+    @property
+    def shown_margin_db(self) -> float:
+        return _NO_ROOM_DB if np.isneginf(self.margin_db) else self.margin_db
 
-    @abstractmethod
-    def findings(self, row: int) -> list[Finding]:
-        """Of a new station as it now stands in the register, beside the existing ones and those admitted."""
 
-    def rules_out(self, row: int, channels_ghz: Array) -> Array:
-        """A short cut: the channels on which it is sure to fail, so that they need not be tried."""
+def worst(findings: Iterable[Finding]) -> Finding | None:
+    """Return None if none fails or has a margin."""
+    return min((each for each in findings if each.rank < np.inf), key=lambda each: each.rank, default=None)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How one victim stands with all that exists."""
+
+    victim: str
+    margin_db: float | None = None  # under its limit; None if nothing was summed
+    over: bool = False
+    sentence: str = ""  # for a headline
+    figures: Sequence[tuple[str, str]] = ()  # for a map's panel, each with its label
+    summary: Mapping[str, Any] = field(default_factory=dict)  # users read these keys
+    columns: pd.DataFrame | None = None  # with a row for each station of the register
+    left_out: Array | bool = False  # marks the stations that lack a value which its sum needs
+    untested: Sequence[str] = ()
+
+
+class Cause(NamedTuple):
+    """What closes a direction to a supposed link."""
+
+    rule: str
+    drs_lon_deg: float | None = None
+    earth_station: str | None = None
+
+
+class Restriction(NamedTuple):
+    """What one cause leaves to a supposed link at each of many places."""
+
+    cause: Cause
+    safe_dbw_mhz: Array  # in any azimuth; infinite where the cause does not reach
+    closed: Sequence[Sectors] = ()
+
+
+class Victim(ABC):  # noqa: B024
+    """A receiver, or all receivers of one kind. It answers only the questions that have a meaning for it."""
+
+    # The bands in which it sums what stations send.
+    bands_ghz: Sequence[tuple[float, float]] = ()
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.scenario = ledger.scenario
+
+    @property
+    def caveats(self) -> Sequence[str]:
+        """What a result must say if it asked this victim about stations."""
+        return ()
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """What it has to say of the new stations, beside its findings."""
+        return ()
+
+    def standing(self) -> list[Standing]:
+        """Sum all that exists."""
+        return []
+
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        """Test one row of a candidate beside its other rows, the existing stations and those granted."""
+        return []
+
+    def rules_out(self, candidate: Candidate, row: int, channels_ghz: Array) -> Array:
+        """Mark channels on which a row is sure to fail, so that they need not be tried."""
         return np.zeros(len(channels_ghz), bool)
 
-    def admit(self, row: int) -> None:  # noqa: B027
-        """From now on it counts against the others."""
+    def admit(self, candidate: Candidate, row: int) -> None:  # noqa: B027
+        """Count a row against later ones. Only a victim that keeps sums of its own needs this."""
+
+    def protects(self, link_ghz: float) -> str | None:
+        """Name what it protects from a supposed link on this channel, if anything."""
+        return None
+
+    def causes(self, link_ghz: float) -> list[Cause]:
+        """List all that `restrictions` may name."""
+        return []
+
+    def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
+        """Find where a supposed link may point, and with what power."""
+        return ()
+
+
+def by_position(rule: str, safe_dbw_mhz: Array, lon_deg: Array, closed: Sequence[Sectors]) -> Iterable[Restriction]:
+    """Give each place to the satellite that binds there. The first also carries the sectors of them all."""
+    for position_deg in np.unique(lon_deg[~np.isnan(lon_deg)]).tolist():
+        yield Restriction(Cause(rule, position_deg), np.where(lon_deg == position_deg, safe_dbw_mhz, np.inf), closed)
+        closed = ()

@@ -34,6 +34,7 @@ class ImtStations(StationKind):
     fixed_service = False
     bands_tested = "24.25-27.5 GHz for 5G (Resolutions 242 and 750)"
     takes_patterns = False
+    emits_out_of_band = True
     clauses: ClassVar = imt_rules.CLAUSES
     swing_rule = ""  # no rule names a relay satellite
     gain_clause = "M.2101, averaged over the users"
@@ -129,6 +130,14 @@ class ImtStations(StationKind):
             gain = Term(GAIN_TOWARD, self._gains.mean_db(index, aside_deg, elevation_deg), self.gain_clause)
         clutter = self._gains.ground_clutter(register.frequency_ghz[index], distance_km, self.below_roofs(index))
         return Budget(Term(EIRP, register.eirp_dbw_mhz[index], "The station's own"), gain, clutter)
+
+    def unwanted_budget(self, index: Array, frequency_ghz: float, elevation_deg: float) -> Budget:
+        from geotool.model.transmitters.imt import unwanted_budget  # with SciPy
+
+        settings = self.scenario.imt
+        downtilt_deg = np.round(-self.register.elevation_deg[index], 1)
+        power_dbw = filled(self.register.data["unwanted_dbw_200mhz"][index], settings.unwanted_dbw_200mhz)
+        return unwanted_budget(settings, frequency_ghz, elevation_deg, downtilt_deg, power_dbw, self.below_roofs(index))
 
     def most_eirp_dbw_mhz(self, index: Array, azimuth_deg: Array) -> Array:
         register = self.register

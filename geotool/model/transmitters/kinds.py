@@ -149,6 +149,7 @@ class StationKind(ABC):
     band_ghz: ClassVar[tuple[float, float]] = DRS_BAND_GHZ  # in which they hold
     fixed_service: ClassVar[bool] = True  # if not, they stand there in place of the rules for all fixed stations
     bands_tested: ClassVar[str] = FIXED_BANDS  # in words
+    emits_out_of_band: ClassVar[bool] = False  # whether it has an `unwanted_budget`
     takes_patterns: ClassVar[bool] = True  # whether an antenna's file may give its gain
     gain_clause: ClassVar[str]
 
@@ -244,3 +245,7 @@ class StationKind(ABC):
             Term(BACKOFF, -register.backoff_db[index], "The station's own"),
             Term(GAIN_TOWARD, self.gain_toward_db(index, azimuth_deg, elevation_deg), self.gain_clause),
         )
+
+    def unwanted_budget(self, index: Array, frequency_ghz: float, elevation_deg: float) -> Budget:
+        """Return its mean e.i.r.p. toward space outside its own band, in dBW/200 MHz."""
+        raise NotImplementedError

@@ -1,6 +1,7 @@
 """Where may a level or nearly level link point, and with what power, under the limits of F.1249?"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,13 @@ import numpy as np
 from geotool.base.arrays import Array, Values, best_of_each, number_rows
 from geotool.model.transmitters import link_antenna
 from geotool.model.visibility import Sectors, Sightings, Sky, merged_sectors, sectors_around
+from geotool.radio.decibels import overlap_mhz
 from geotool.scenario import Scenario
+
+
+def shared_mhz(scenario: Scenario, link_ghz: float, band_ghz: tuple[float, float]) -> float:
+    """Return how much of a band the channel of the supposed link covers."""
+    return float(overlap_mhz(link_ghz, scenario.zones.link_bandwidth_mhz, *band_ghz))
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,10 @@ class LevelLink:
         """Return the positions as the highest beam sees them. No other has them nearer, or behind less air."""
         raised = Sky(self.sky.sites, self.sky.beam_deg + self.tilt_deg, self.sky.horizons)
         return raised.positions(slice(None), self.scenario.drs.longitudes_deg, highest_deg)
+
+    @cached_property
+    def in_view(self) -> Sightings:
+        return self.positions()
 
     def least_off_axis_deg(self, elevation_deg: Array) -> Array:
         return np.asarray(np.maximum(np.abs(elevation_deg) - self.tilt_deg, 0))

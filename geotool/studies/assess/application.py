@@ -6,25 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, filled
 from geotool.base.threads import with_progress
 from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset, flag_names, joined
-from geotool.model.deployments.joint import JointDeployment
 from geotool.model.deployments.register import StationRegister
-from geotool.model.deployments.rules import base_station_count, caveats
 from geotool.model.deployments.sources import Deployment
-from geotool.model.deployments.stations import StationDeployment
 from geotool.model.receivers.earth_station import EarthStation
-from geotool.model.receivers.earth_station_victim import EarthStationTest
-from geotool.model.receivers.link_victim import LinkTest
-from geotool.model.receivers.own_rules import LimitTest
-from geotool.model.receivers.relay_victim import RelayTest
-from geotool.model.receivers.sensor import sounder
-from geotool.model.receivers.sensor.sounder_victim import PixelTest
-from geotool.model.receivers.victim import Test
+from geotool.model.receivers.known import victims_for
+from geotool.model.receivers.ledger import Ledger
+from geotool.model.receivers.link import channel_coupling
+from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.scenario import Scenario
-from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, Decider, Decision
 
 
@@ -37,11 +30,6 @@ class Application:
     scenario: Scenario
     ground: Ground
     replaces: bool  # whether a new station takes the place of the existing ones that have its id
-
-    @property
-    def summed_bands_ghz(self) -> list[tuple[float, float]]:
-        """Those in which stations add up at a satellite or an earth station."""
-        return [DRS_BAND_GHZ, sounder.BAND_GHZ, *(each.band_ghz for each in self.earth_stations.values())]
 
 
 class Assessment:
@@ -56,9 +44,10 @@ class Assessment:
             if application.existing is None
             else [new, replace(application.existing, extras=application.existing.rows[[]])]
         )
-        self.register = register = StationRegister(joined(parts), application.scenario, application.ground)
-        self.new = np.arange(len(new))
-        self.existing = np.arange(len(register)) >= len(new)
+        register = StationRegister(joined(parts), application.scenario, application.ground)
+        ledger = Ledger(application.scenario, register, application.cities, len(new))
+        self.new = ledger.applied
+        self.existing = ledger.existing
         ids = register.data.rows["id"]
         self.shared_ids = ids[self.existing & ids.isin(ids[self.new]).to_numpy()].unique().tolist()
         if application.replaces:
@@ -66,39 +55,15 @@ class Assessment:
         self.applied = register.layer(self.new)
         self._applied_ghz = register.frequency_ghz[self.new]
 
-        self.links = LinkTest(register, self.existing, len(new))
-        self.caveats: list[str] = []
-        self.limits = LimitTest(register, self.new)
-        decider = Decider(register, self._tests())
+        self.victims = victims_for(ledger, application.earth_stations)
+        self.summed_bands_ghz = [band for victim in self.victims for band in victim.bands_ghz]
+        decider = Decider(ledger, self.victims)
         rows = with_progress(self.new.tolist(), len(new), "Deciding")
         self.decisions = [settled.get(row) or decider.decide(row) for row in rows]
         for row, decision in enumerate(self.decisions):
             if decision.decision == REFUSE and not (application.replaces and ids[row] in self.shared_ids):
                 self.decisions[row] = decider.with_passing_cut(row, decision)
-
-    def _tests(self) -> list[Test]:
-        application = self.application
-        register = self.register
-        real = StationDeployment(register, may_be_none=True, among=self.existing)
-        sources = real if application.cities is None else JointDeployment([application.cities, real])
-        of_base_stations: list[Test] = []
-        if base_station_count(register):
-            from geotool.model.receivers.sensor.imager_victim import BaseStationTest  # with SciPy
-
-            test = BaseStationTest(register, self.existing)
-            of_base_stations.append(test)
-            self.caveats = [*caveats(register, np.ones(len(register), bool)), test.sums.caveat]
-        return [
-            *of_base_stations,
-            self.links,
-            *(
-                EarthStationTest(name, each, register, self.existing)
-                for name, each in application.earth_stations.items()
-            ),
-            PixelTest(register, self.existing),
-            self.limits,
-            RelayTest(register, sources),
-        ]
+        self.register = ledger.register
 
     @property
     def is_granted(self) -> Array:
@@ -107,30 +72,32 @@ class Assessment:
     def _in_question(self) -> Array:
         """The existing stations whose channel is unknown, or couples with one that was applied for or granted."""
         register = self.register
-        everyone = np.arange(len(register))
+        widths_mhz = filled(register.bandwidth_mhz, WIDEST_CHANNEL_MHZ)
         found = np.isnan(register.frequency_ghz)
         channels = pd.DataFrame(
             {
                 "ghz": np.append(self._applied_ghz, register.frequency_ghz[self.new]),
-                "mhz": np.tile(register.bandwidth_mhz[self.new], 2),
+                "mhz": np.tile(widths_mhz[self.new], 2),
             }
         )
         for centre_ghz, width_mhz in channels.drop_duplicates().itertuples(index=False):
-            found |= self.links.couples_with(everyone, centre_ghz, width_mhz)
+            coupling = channel_coupling(
+                register.frequency_ghz, widths_mhz, centre_ghz, width_mhz, register.scenario.assess
+            )
+            found |= coupling > 0
         return np.asarray(found & self.existing)
 
     def untested(self) -> pd.DataFrame:
         """The existing stations that were left out of some test for lack of a value: `id` and `missing`."""
         register = self.register
-        receivers = self.links.receivers
         coupled = self._in_question()
         summed = np.zeros(len(register), bool)
-        for band in self.application.summed_bands_ghz:
+        for band in self.summed_bands_ghz:
             if register.overlaps(*band, self.new).any():
                 summed |= register.overlaps(*band) & self.existing
         lacks = {name: flag & (coupled | summed) for name, flag in register.missing.items()}
         lacks["bandwidth_mhz"] |= coupled & np.isnan(register.bandwidth_mhz)
-        lacks["rx_lat, rx_lon"] = coupled & receivers.exists & ~receivers.placed
+        lacks["rx_lat, rx_lon"] = coupled & register.point_to_point & np.isnan(register.length_km)
         missing = flag_names(lacks)
         rows = pd.notna(missing)
         lacking = list(zip(register.data["id"][rows], missing[rows], strict=True))
@@ -142,7 +109,7 @@ class Assessment:
         """How many hubs and subscribers, new or on a channel in question, count as sources only."""
         return int(
             (
-                ~self.links.receivers.exists & (self._in_question() | (np.arange(len(self.register)) < len(self.new)))
+                ~self.register.point_to_point & (self._in_question() | (np.arange(len(self.register)) < len(self.new)))
             ).sum()
         )
 

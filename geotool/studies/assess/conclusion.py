@@ -9,7 +9,6 @@ from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.assess.ranking import rank
 from geotool.studies.assess.wording import standing
 from geotool.studies.common.conclusions import Rows
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
@@ -66,7 +65,7 @@ def conclusion(found: Findings, tested: Sequence[tuple[str, Finding]], only_gran
     """`tested` has every finding, with the id of its station."""
     sentences = [*when(only_granted, "Only what an earlier assessment granted was tested."), f"{_counts(found)}."]
     if failing := [(name, finding) for name, finding in tested if finding.fails]:
-        sentences.append(_the_worst(*min(failing, key=lambda named: rank(named[1]))))
+        sentences.append(_the_worst(*min(failing, key=lambda named: named[1].rank)))
     if found.untested:
         sentences.append(f"{counted(found.untested, 'row')} of the register could not be tested, for lack of a value.")
     if not found.existing_stations:

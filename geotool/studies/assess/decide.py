@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from geotool.model.deployments.register import StationRegister
-from geotool.model.receivers.victim import Finding, Test
+from geotool.model.receivers.ledger import Candidate, Ledger
+from geotool.model.receivers.victim import Finding, Victim
 
 GRANT = "grant"
 CONDITION = "condition"
@@ -38,27 +39,27 @@ def _missing(findings: Sequence[Finding]) -> str | None:
 
 
 class Decider:
-    def __init__(self, register: StationRegister, tests: Sequence[Test]) -> None:
-        """The tests that most often rule out a channel should come first."""
-        self.register = register
-        self.tests = tests
-        self.settings = register.scenario.assess
+    def __init__(self, ledger: Ledger, victims: Sequence[Victim]) -> None:
+        self.ledger = ledger
+        self.victims = victims
+        self.settings = ledger.scenario.assess
 
-    def _findings(self, row: int) -> list[Finding]:
-        return [finding for test in self.tests for finding in test.findings(row)]
+    def _findings(self, candidate: Candidate) -> list[Finding]:
+        return [each for victim in self.victims for row in candidate.rows for each in victim.findings(candidate, row)]
 
-    def _unless_failing(self, row: int) -> list[Finding] | None:
+    def _unless_failing(self, candidate: Candidate) -> list[Finding] | None:
         found: list[Finding] = []
-        for test in self.tests:
-            found += test.findings(row)
+        for victim, row in product(self.victims, candidate.rows):
+            found += victim.findings(candidate, row)
             if any(finding.fails for finding in found):
                 return None
         return found
 
     def _other_channels_ghz(self, row: int) -> Iterator[float]:
-        """Whole widths away, within the band; the nearest first, and of two the lower."""
-        centre_ghz = float(self.register.frequency_ghz[row])
-        width_ghz = float(self.register.bandwidth_mhz[row]) / 1e3
+        """Step by whole widths, within the band: the nearest first, and of two the lower."""
+        register = self.ledger.register
+        centre_ghz = float(register.frequency_ghz[row])
+        width_ghz = float(register.bandwidth_mhz[row]) / 1e3
         band = next((band for band in self.settings.bands_ghz if band[0] <= centre_ghz < band[1]), None)
         if band is None or np.isnan(width_ghz):
             return
@@ -68,64 +69,61 @@ class Decider:
                 if band[0] - 1e-9 <= tried_ghz - width_ghz / 2 and tried_ghz + width_ghz / 2 <= band[1] + 1e-9:
                     yield tried_ghz
 
-    def _promising_channels_ghz(self, row: int) -> list[float]:
-        channels_ghz = np.array(list(self._other_channels_ghz(row)))
-        for test in self.tests:
-            channels_ghz = channels_ghz[~test.rules_out(row, channels_ghz)] if len(channels_ghz) else channels_ghz
-        return list(channels_ghz.tolist())
-
-    def _cure(self, row: int, applied: list[Finding]) -> Decision:
-        """The register is left with the change that is granted, or else as it was."""
-        register = self.register
-        undecided: list[Finding] = []  # of a change that fails no test, but that lacks a value
+    def _conditions(self, candidate: Candidate, applied: list[Finding]) -> Iterator[tuple[Candidate, Decision]]:
+        """Yield each change that is worth trying, with the decision that would grant it."""
         cut_db = _needed_cut_db(applied)
         if cut_db <= self.settings.max_backoff_db:
-            with register.trying(row, backoff_db=cut_db) as keep:
-                found = self._unless_failing(row)
-                if found is not None and not _missing(found):
-                    keep()
-                    return Decision(CONDITION, applied, backoff_db=cut_db, cured=found)
-                undecided = found or []
+            yield candidate.with_cut(cut_db), Decision(CONDITION, applied, backoff_db=cut_db)
+        if any(finding.fails and finding.on_every_channel for finding in applied):
+            return
+        (row,) = candidate.rows
+        channels_ghz = np.array(list(self._other_channels_ghz(row)))
+        for victim in self.victims:
+            if len(channels_ghz):
+                channels_ghz = channels_ghz[~victim.rules_out(candidate, row, channels_ghz)]
+        for channel_ghz in channels_ghz.tolist():
+            yield candidate.on_channel(channel_ghz), Decision(CONDITION, applied, channel_ghz=channel_ghz)
 
-        # Only the tests of links, earth stations and the sensor depend much on the channel.
-        hopeless = any(finding.fails and finding.on_every_channel for finding in applied)
-        for channel_ghz in () if hopeless else self._promising_channels_ghz(row):
-            with register.trying(row, frequency_ghz=channel_ghz) as keep:
-                found = self._unless_failing(row)
-                if found is not None and not _missing(found):
-                    keep()
-                    return Decision(CONDITION, applied, channel_ghz=channel_ghz, cured=found)
-                undecided = undecided or found or []
+    def _grant(self, candidate: Candidate) -> None:
+        for victim, row in product(self.victims, candidate.rows):
+            victim.admit(candidate, row)
+        self.ledger.grant(candidate)
+
+    def _cure(self, candidate: Candidate, applied: list[Finding]) -> Decision:
+        undecided: list[Finding] = []  # of a change that fails no test, but that lacks a value
+        for changed, decision in self._conditions(candidate, applied):
+            found = self._unless_failing(changed)
+            if found is not None and not _missing(found):
+                self._grant(changed)
+                return replace(decision, cured=found)
+            undecided = undecided or found or []
         if undecided:
             return Decision(UNKNOWN, applied, missing=_missing(undecided))
         return Decision(REFUSE, applied)
 
     def with_passing_cut(self, row: int, refusal: Decision) -> Decision:
         """Ask once all are decided, so that the cut also holds beside the stations that were granted later."""
-        cut_db = _needed_cut_db([*refusal.findings, *self._findings(row)])
+        candidate = Candidate(self.ledger.register, (row,))
+        cut_db = _needed_cut_db([*refusal.findings, *self._findings(candidate)])
         if not np.isfinite(cut_db):
             return refusal
-        with self.register.trying(row, backoff_db=cut_db):
-            found = self._unless_failing(row)
+        found = self._unless_failing(candidate.with_cut(cut_db))
         if found is None or _missing(found):
             return refusal
         return replace(refusal, passing_cut_db=cut_db)
 
     def decide(self, row: int) -> Decision:
-        register = self.register
+        register = self.ledger.register
         lacking = register.lacking_for_licence[row]
         if np.isnan(register.frequency_ghz[row]):
             return Decision(UNKNOWN, [], missing=lacking)
-        applied = self._findings(row)
+        candidate = Candidate(register, (row,))
+        applied = self._findings(candidate)
         if lacking:
-            return Decision(UNKNOWN, applied, missing=_missing([Finding("", "", missing=lacking), *applied]))
+            return Decision(UNKNOWN, applied, missing=_missing([Finding("", "", "", missing=lacking), *applied]))
         if any(finding.fails for finding in applied):
-            decision = self._cure(row, applied)
-        elif missing := _missing(applied):
-            decision = Decision(UNKNOWN, applied, missing=missing)
-        else:
-            decision = Decision(GRANT, applied)
-        if decision.decision in (GRANT, CONDITION):
-            for test in self.tests:
-                test.admit(row)
-        return decision
+            return self._cure(candidate, applied)
+        if missing := _missing(applied):
+            return Decision(UNKNOWN, applied, missing=missing)
+        self._grant(candidate)
+        return Decision(GRANT, applied)

@@ -27,10 +27,16 @@ _DECISION_COLUMNS = ["id", "decision", "margin_db", "victim", "cure", "missing"]
 
 def _links_only(assessment: Assessment) -> Array:
     register = assessment.register
-    bands = assessment.application.summed_bands_ghz
+    bands = assessment.summed_bands_ghz
     covered = np.any([register.overlaps(*band, assessment.new) for band in bands], axis=0)
     covered |= ruled(register)[assessment.new]
     return np.asarray(~covered & ~np.isnan(register.frequency_ghz[assessment.new]))
+
+
+def _without_unwanted(assessment: Assessment) -> int:
+    register = assessment.register
+    unstated = register.emits_unwanted & np.isnan(register.data["unwanted_dbw_200mhz"])
+    return int(unstated[assessment.new].sum())
 
 
 def _warnings(assessment: Assessment, untested: pd.DataFrame) -> list[str]:
@@ -61,7 +67,7 @@ def _warnings(assessment: Assessment, untested: pd.DataFrame) -> list[str]:
             "No terrain was given, so no hill shields a receiver. "
             + advice(f"{option('dem', ...)} traces the ground."),
         ),
-        *assessment.limits.warnings,
+        *(warning for victim in assessment.victims for warning in victim.warnings),
         *register.assumptions(is_new),
     ]
 
@@ -70,7 +76,7 @@ def _notes(assessment: Assessment) -> list[str]:
     sources_only = assessment.not_victims()
     replaced = assessment.shared_ids and assessment.application.replaces
     return [
-        *assessment.caveats,
+        *(caveat for victim in assessment.victims for caveat in victim.caveats),
         *when(
             sources_only, f"Hubs, base stations and subscribers are not tested as victims: there are {sources_only:,}."
         ),
@@ -91,7 +97,7 @@ def assess(application: Application) -> Result:
         existing_stations=0 if application.existing is None else len(application.existing),
         untested=len(untested),
         links_only=int(_links_only(assessment).sum()),
-        without_unwanted=assessment.limits.without_unwanted,
+        without_unwanted=_without_unwanted(assessment),
         decisions=plain_rows(decisions[_DECISION_COLUMNS]),
     )
     findings = tables.findings(entries)

@@ -10,11 +10,10 @@ import pandas as pd
 from geotool.geometry import shapes
 from geotool.model.dataset import with_extras
 from geotool.model.receivers.link_victim import OWN_RECEIVER
-from geotool.model.receivers.victim import Finding
+from geotool.model.receivers.victim import Finding, worst
 from geotool.studies.assess import wording
 from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.decide import UNKNOWN, Decision
-from geotool.studies.assess.ranking import least_margin_db, rank, shown_margin_db, worst
 from geotool.studies.common.budgets import term_rows
 
 _MOST_EXPLAINED = 500  # findings with a budget and a profile, beside the worst of each station
@@ -39,7 +38,7 @@ def entries(assessment: Assessment) -> list[Entry]:
     ranked = [
         (row, finding)
         for row, decision in enumerate(assessment.decisions)
-        for finding in sorted(decision.findings, key=rank)
+        for finding in sorted(decision.findings, key=lambda each: each.rank)
     ]
     return [Entry(number, row + 1, str(ids[row]), finding) for number, (row, finding) in enumerate(ranked, 1)]
 
@@ -53,7 +52,7 @@ def explained(found: Sequence[Entry]) -> list[Entry]:
     """Those whose budget and profile are kept. They are few enough for a page."""
     leading = {entry.finding_id for entry in _worst_victims(found).values()}
     others = [entry for entry in found if entry.finding.budget is not None and entry.finding_id not in leading]
-    others.sort(key=lambda entry: rank(entry.finding))
+    others.sort(key=lambda entry: entry.finding.rank)
     kept = leading | {entry.finding_id for entry in others[:_MOST_EXPLAINED]}
     return [entry for entry in found if entry.finding_id in kept]
 
@@ -63,14 +62,14 @@ def _decision_row(decision: Decision, max_backoff_db: float) -> dict[str, object
     tightest = worst(each for each in decision.findings if each.margin_db < 0) or worst(decision.findings)
     return {
         "decision": decision.decision,
-        "margin_db": shown_margin_db(tightest) if tightest else np.nan,
+        "margin_db": tightest.shown_margin_db if tightest else np.nan,
         "victim": tightest and tightest.victim,
         "victim_kind": tightest and tightest.victim_kind,
-        "against": tightest and wording.subject(tightest),
+        "against": tightest and tightest.subject,
         "cure": wording.cure(decision),
         "cut_db": decision.backoff_db or np.nan,
         "new_frequency_ghz": decision.channel_ghz or np.nan,
-        "cured_margin_db": least_margin_db(decision.cured),
+        "cured_margin_db": pd.Series([each.shown_margin_db for each in decision.cured], dtype=float).min(),
         "missing": decision.missing,
         "grounds": wording.reason(decision, max_backoff_db),
     }
@@ -102,8 +101,8 @@ def findings(found: Sequence[Entry]) -> pd.DataFrame:
             name,
             each.victim,
             each.victim_kind,
-            wording.subject(each),
-            shown_margin_db(each),
+            each.subject,
+            each.shown_margin_db,
             "fail" if each.fails else "unknown" if each.missing else "pass",
             each.missing,
             each.remark,
@@ -116,7 +115,7 @@ def findings(found: Sequence[Entry]) -> pd.DataFrame:
 def _terms(entry: Entry) -> pd.DataFrame:
     finding = entry.finding
     assert finding.budget is not None
-    toward = wording.subject(finding)
+    toward = finding.subject
     if finding.victim_kind == OWN_RECEIVER:
         toward += ", from the strongest source"
     remark = wording.verdict_on_level(finding, float(finding.budget.total_db))

@@ -4,23 +4,14 @@ import numpy as np
 
 from geotool.base.wording import LEAST_SHOWN_DB, excess, figure, listed, margin
 from geotool.model.dataset import ANY_POWER, WRONG_ROW
-from geotool.model.receivers.earth_station_victim import EARTH_STATION
-from geotool.model.receivers.link_victim import LINK, OWN_RECEIVER
+from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.own_rules import LIMIT
 from geotool.model.receivers.relay_victim import RELAY
-from geotool.model.receivers.victim import Finding
+from geotool.model.receivers.victim import Finding, worst
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import labels
 from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, Decision
-from geotool.studies.assess.ranking import worst
 
-_SUBJECTS = {
-    LINK: "the receiver of {}",
-    OWN_RECEIVER: "its own receiver",
-    EARTH_STATION: "the earth station {}",
-    RELAY: "the relay satellite ({})",
-    LIMIT: "the rule {}",
-}
 _VALUES = {
     ANY_POWER: "the e.i.r.p. or the transmitter's power",
     "frequency_ghz": "the frequency",
@@ -36,13 +27,6 @@ _VALUES = {
 }
 
 
-def subject(finding: Finding) -> str:
-    """What the station was tested against."""
-    if finding.victim_kind in _SUBJECTS:
-        return _SUBJECTS[finding.victim_kind].format(finding.victim)
-    return f"the {finding.victim[:1].lower()}{finding.victim[1:]}"
-
-
 def values(missing: str) -> str:
     named = (_VALUES.get(name, f"the {labels.words(name)}") for name in missing.split(", "))
     return listed(list(dict.fromkeys(named)))
@@ -52,8 +36,8 @@ def standing(finding: Finding) -> str:
     """How far over or under which limit."""
     is_rule = finding.victim_kind == LIMIT
     if not np.isfinite(finding.margin_db):
-        return f"not allowed by {finding.victim}" if is_rule else f"over the limit at {subject(finding)}, which is full"
-    limit = f"the limit of {finding.victim}" if is_rule else f"the limit at {subject(finding)}"
+        return f"not allowed by {finding.victim}" if is_rule else f"over the limit at {finding.subject}, which is full"
+    limit = f"the limit of {finding.victim}" if is_rule else f"the limit at {finding.subject}"
     if finding.margin_db < 0:
         return f"{excess(-finding.margin_db)} over {limit}"
     if finding.margin_db < LEAST_SHOWN_DB:

@@ -16,8 +16,6 @@ from geotool.model.deployments.rules import (
     VERDICTS,
     arc_warnings,
     bands_tested,
-    base_station_count,
-    caveats,
     clauses,
     deciding,
     near_arc,
@@ -28,6 +26,8 @@ from geotool.model.deployments.rules import (
 )
 from geotool.model.deployments.sources import Deployment
 from geotool.model.deployments.stations import StationSources, summed_band_ghz
+from geotool.model.receivers.known import victims_for
+from geotool.model.receivers.ledger import Ledger
 from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.worst_place import worst_lon_deg
 from geotool.model.transmitters import regulations
@@ -39,7 +39,6 @@ from geotool.result.view import Budgets
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.check.conclusion import Findings, conclusion, limits
 from geotool.studies.check.sky_chart import sky_chart
-from geotool.studies.check.sums import station_sums
 from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, SECTOR_KM, view
 from geotool.studies.common.budgets import LEVEL_AT_DRS, MOST_BUDGETS, relay_budgets
 
@@ -145,7 +144,9 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
     register.assume("bandwidth_mhz", by_centre)
     findings, sectors = own_findings(checker, np.arange(len(register)))
     terrain = or_none(in_band, checker.sky.horizons.state)
-    sum_columns, sums = station_sums(register, assumed)
+    victims = victims_for(Ledger(register.scenario, register, assumed))
+    standings = [each for victim in victims for each in victim.standing()]
+    sum_columns = pd.concat([each.columns for each in standings if each.columns is not None], axis=1)
     stations = _stations(register, findings, terrain, sum_columns)
 
     counts = {verdict: int((stations["verdict"] == verdict).sum()) for verdict in VERDICTS[::-1]}
@@ -155,12 +156,6 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
     if register.scenario.drs.inclined:
         stations.insert(5, "swing_margin_db", swing.set_index("station")["margin_db"])
         over_in_swing = int((swing["margin_db"] < 0).sum())
-    together = None
-    sum_caveat = ""
-    if base_station_count(register):
-        from geotool.studies.check.base_stations import base_station_sums  # with SciPy
-
-        together, sum_caveat = base_station_sums(register)
     found = Findings(
         stations=len(register),
         verdicts=counts,
@@ -168,15 +163,14 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
         least_margin_db=number_or_none(stations["margin_db"].min()),
         failures=plain_rows(failures[list(FAILURE_COLUMNS)].head(_MOST_IN_SUMMARY)),
         over_in_swing=over_in_swing,
-        sums=sums,
+        standings=standings,
         bands_tested=bands_tested(register),
-        base_station_sums=together,
         near_arc=len(near_arc(findings)),
         without_unwanted=without_unwanted(findings),
     )
     repeated = int(stations["id"].duplicated().sum())
     notes = when(repeated, f"Ids repeat in {counted(repeated, 'row')}; {column('station_id')} tells them apart.")
-    notes += caveats(register, in_band) + when(together, sum_caveat)
+    notes += [caveat for victim in victims for caveat in victim.caveats]
     notes += _regulation_notes(findings, stations, in_band)
     notes += when(counts["not_applicable"], OTHER_BANDS)
     alone = len(register) == 1 and not np.isnan(register.elevation_deg[0])

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from geotool.base.messages import advice
-from geotool.base.wording import counted, excess, margin, position_name, when
+from geotool.base.wording import counted, when
+from geotool.model.receivers.relay_standing import BYSTANDER, CAUSE
 from geotool.model.transmitters.kinds import FIXED_BANDS
 from geotool.result.view import (
     BEYOND,
@@ -20,7 +21,7 @@ from geotool.result.view import (
     View,
     plain,
 )
-from geotool.studies.check.conclusion import BYSTANDER, CAUSE, Findings, SumFindings
+from geotool.studies.check.conclusion import Findings
 from geotool.studies.common.view import LINK_ARROWS
 
 _CLASSES = (
@@ -80,24 +81,6 @@ _POPUP = Popup(
 SECTOR_POPUP = Popup((Sentence("The link must not point between {from_azimuth_deg}° and {to_azimuth_deg}°."),))
 
 
-def _sum_figures(sums: SumFindings) -> tuple[tuple[str, str], ...]:
-    figures = []
-    if worst := sums.worst:
-        highest = f"{excess(worst.excess_db, '+')} against the criterion, at {position_name(worst.drs_lon_deg)}"
-        alone = f"; of the stations alone, {excess(worst.stations_excess_db, '+')}" if sums.assumed else ""
-        figures += [
-            ("Also counted", sums.assumed or f"no assumed {sums.assumed_noun}"),
-            ("Highest sum", highest + alone),
-        ]
-    if sums.relay_over:
-        causes = counted(sums.causes, "station") if sums.causes else f"assumed {sums.assumed_noun}"
-        others = f"; {counted(sums.bystanders, 'station only stands', 'stations only stand')} where the sum is over"
-        figures.append(("Excess caused by", causes + (others if sums.bystanders else "")))
-    if sums.least_pixel_margin_db is not None:
-        figures.append(("Sensor pixels", f"least margin {margin(sums.least_pixel_margin_db, '+')}"))
-    return tuple(figures)
-
-
 def view(found: Findings) -> View:
     counts = found.verdicts
     total = found.stations
@@ -114,9 +97,7 @@ def view(found: Findings) -> View:
         ("Verdicts", verdicts),
         *when(not tested, ("Outcome", "no station could be tested, so nothing is known to pass")),
     )
-    figures += _sum_figures(found.sums)
-    if together := found.base_station_sums:
-        figures += (("Sensor at 23.8 GHz", f"least margin {margin(together.sensor_margin_db, '+')}"),)
+    figures += tuple(figure for each in found.standings for figure in each.figures)
     sum_columns = ("id", "share_percent", "sum_excess_db", "stations_excess_db", "sum_drs_lon_deg")
     causes = Listing(
         "Stations that take a sum over", "stations", sum_columns, "share_percent", most=8, where=("sum_role", CAUSE)
@@ -139,7 +120,7 @@ def view(found: Findings) -> View:
         },
         (
             *when(tested, failures),
-            *when(found.sums.causes, causes),
+            *when(found.summary()["causes"], causes),
             *when(found.over_in_swing, swing),
             *when(counts["unknown"], unknown),
             *when(total <= 3, every),

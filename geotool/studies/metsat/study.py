@@ -15,7 +15,7 @@ from geotool.geometry.ground import Ground
 from geotool.model.deployments.register import StationRegister
 from geotool.model.receivers.downlink import Downlink
 from geotool.model.receivers.earth_station import EarthStation, stated_limits
-from geotool.model.receivers.station_kinds import SCIENCE_BAND_GHZ, StationKind, station_kind
+from geotool.model.receivers.station_kinds import SCIENCE_BAND_GHZ, EarthStationKind, station_kind
 from geotool.radio.decibels import sum_db
 from geotool.radio.refraction import LOWEST_GEOMETRIC_DEG
 from geotool.result import Result
@@ -48,7 +48,7 @@ def _budget_summary(budget: Downlink, neighbours: pd.DataFrame) -> dict[str, Any
 
 
 def _budget_findings(
-    settings: Metsat, kind: StationKind, figures: dict[str, Any], neighbours: pd.DataFrame
+    settings: Metsat, kind: EarthStationKind, figures: dict[str, Any], neighbours: pd.DataFrame
 ) -> Findings:
     margin_db = None
     if settings.neighbour_offsets_deg:
@@ -119,7 +119,7 @@ class _Criteria(NamedTuple):
     warnings: list[str]
 
 
-def _derived_criteria(settings: Metsat, kind: StationKind, station: EarthStation | None) -> _Criteria:
+def _derived_criteria(settings: Metsat, kind: EarthStationKind, station: EarthStation | None) -> _Criteria:
     look = station.look if station else None
     budget = Downlink(settings, settings.range_km if look is None else float(look.range_km[0]))
     neighbours = _neighbours(budget, station)
@@ -128,7 +128,7 @@ def _derived_criteria(settings: Metsat, kind: StationKind, station: EarthStation
     return _Criteria(found, summary, _budget_tables(budget, neighbours), _budget_warnings(budget))
 
 
-def _listed_criteria(settings: Metsat, kind: StationKind) -> _Criteria:
+def _listed_criteria(settings: Metsat, kind: EarthStationKind) -> _Criteria:
     rows = [(term, each.level_dbw_10mhz, each.percent) for term, each in kind.terms.items() if each.exists]
     table = pd.DataFrame(rows, columns=["criterion", "level_dbw_10mhz", "time_percent"])
     low_ghz, high_ghz = SCIENCE_BAND_GHZ

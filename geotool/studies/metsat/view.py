@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from geotool.base.wording import counted, excess, figure, margin, over_or_under, position_name, some_of, when
-from geotool.model.receivers.station_kinds import Criterion, StationKind
+from geotool.model.receivers.station_kinds import Criterion, EarthStationKind
 from geotool.result.result import Raster
 from geotool.result.view import (
     BEYOND,
@@ -80,7 +80,7 @@ class FixedLinkFindings:
 
 @dataclass(frozen=True)
 class Findings:
-    kind: StationKind
+    kind: EarthStationKind
     budget: BudgetFindings | None = None  # None for a system that is not of SA.1807
     neighbours: int = 0  # satellites
     neighbours_to_coordinate: int = 0  # that raise the noise by more than the trigger

@@ -1,7 +1,6 @@
 """Where may a point-to-point link go? Its band decides which rules apply."""
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,23 +13,23 @@ from geotool.base.errors import InputError
 from geotool.base.messages import advice, column, option, setting
 from geotool.base.wording import counted, when
 from geotool.geometry import shapes
-from geotool.geometry.earth import Sites, geostationary_xyz
-from geotool.geometry.ground import Ends, Ground
+from geotool.geometry.earth import Sites
+from geotool.geometry.ground import Ground
 from geotool.model.deployments.assumed import Newcomers
 from geotool.model.deployments.sources import Deployment
-from geotool.model.paths.earth_space import Rays
 from geotool.model.receivers.earth_station import EarthStation, no_system_warning, stated_limits
-from geotool.model.receivers.relay import RelayReceiver
+from geotool.model.receivers.known import victims_for
+from geotool.model.receivers.ledger import Ledger
+from geotool.model.receivers.relay_victim import CRITERION
 from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.sensor.room import SensorRoom
 from geotool.model.receivers.sensor.rules import NOT_SHARED
-from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM
+from geotool.model.receivers.victim import Restriction
 from geotool.model.transmitters.known import assumed_kind
-from geotool.model.transmitters.level_link import LevelLink, closed_percent
-from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS, UNCONFIRMED
-from geotool.model.transmitters.regulations import POWER_RULES, power_ceiling
-from geotool.model.visibility import Sectors, Sightings
-from geotool.radio.decibels import overlap_mhz, rounded_down_db
+from geotool.model.transmitters.level_link import LevelLink, closed_percent, shared_mhz
+from geotool.model.transmitters.link_stations import UNCONFIRMED
+from geotool.model.visibility import Sectors
+from geotool.radio.decibels import rounded_down_db
 from geotool.radio.gases import zenith_loss_db
 from geotool.result import Result
 from geotool.scenario import Scenario
@@ -43,131 +42,44 @@ from geotool.studies.zones.link_view import answers, raster_styles, view
 from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, coarse_grid_warnings, ground_remarks
 from geotool.studies.zones.probe import probe
 
-_CRITERION = "DRS criterion"
-_EARTH_STATION = "earth station"
 _SENSOR = "sensor threshold"
 _CELLS_AT_ONCE = 40_000
 _TRACED_CELLS_AT_ONCE = 2_000
 _WHOLE_PERCENT = 100 - 1e-6
 
 
-def _shared_mhz(scenario: Scenario, link_ghz: float, band_ghz: tuple[float, float]) -> float:
-    return float(overlap_mhz(link_ghz, scenario.zones.link_bandwidth_mhz, *band_ghz))
-
-
 def touched_slot(scenario: Scenario, link_ghz: float) -> int | None:
     """Of the sensor slots that the channel reaches into, the one with the least absorption."""
-    touched = [n for n, slot in sounder.SLOTS.items() if _shared_mhz(scenario, link_ghz, (slot.low_ghz, slot.high_ghz))]
+    touched = [n for n, slot in sounder.SLOTS.items() if shared_mhz(scenario, link_ghz, (slot.low_ghz, slot.high_ghz))]
     return min(touched, key=lambda n: float(zenith_loss_db(sounder.SLOTS[n].clearest_ghz, 0.0, 7.5)), default=None)
 
 
-class _Limit(NamedTuple):
-    """What one rule leaves to a link in each cell."""
-
-    kind: Kind
-    safe_dbw_mhz: Array  # in any azimuth; infinite where the rule does not reach
-    closed: list[Sectors]
-
-
-def _by_position(rule: str, safe_dbw_mhz: Array, lon_deg: Array) -> Iterator[_Limit]:
-    for position_deg in np.unique(lon_deg[~np.isnan(lon_deg)]).tolist():
-        yield _Limit(Kind("", rule, position_deg), np.where(lon_deg == position_deg, safe_dbw_mhz, np.inf), [])
-
-
-def _criterion_dbw_mhz(link: LevelLink, link_ghz: float, seen: Sightings) -> Array:
-    """The e.i.r.p. density toward each sighting that alone meets the criterion, by the budget of `scan`."""
-    sites = link.sky.sites[seen.site]
-    positions_deg = np.sort(link.scenario.drs.longitudes_deg)
-    look = sites.look(geostationary_xyz(positions_deg).take(np.searchsorted(positions_deg, seen.lon_deg), axis=1))
-    rays = Rays(look.range_km, link_ghz, look.elevation_deg, seen.elevation_deg, sites.altitude_km, sites.lat_deg)
-    return np.asarray(link.scenario.drs.criterion_dbw_mhz - RelayReceiver(link.scenario).coupling(rays).total_db)
-
-
-def _satellite_limits(link: LevelLink, link_ghz: float) -> tuple[Iterable[_Limit], Array]:
-    """F.1249's limits and the criterion. Also the excess of the link alone, at its worst pointing."""
-    scenario = link.scenario
-    eirp_dbw_mhz = scenario.zones.link_eirp_dbw_mhz
-    seen = link.positions()
-    criterion_dbw_mhz = _criterion_dbw_mhz(link, link_ghz, seen)
-    off_axis_deg = link.least_off_axis_deg(seen.elevation_deg)
-    allowed_dbw_mhz = link.allowed_dbw_mhz(criterion_dbw_mhz, off_axis_deg)
-
-    safe_dbw_mhz = np.full(len(link.sky.sites), np.inf)
-    np.minimum.at(safe_dbw_mhz, seen.site, allowed_dbw_mhz)
-    binding = seen.some(allowed_dbw_mhz == safe_dbw_mhz[seen.site])
-    lon_deg = np.full(len(safe_dbw_mhz), np.nan)
-    lon_deg[binding.site] = binding.lon_deg
-
-    needed_deg = link.needed_deg(np.minimum(criterion_dbw_mhz, scenario.stations.link_drs_limit_dbw_mhz))
-    near = needed_deg > off_axis_deg
-    closed = [link.closed_by(seen.some(near), needed_deg[near]), *link.closed_by_arc()]
-    found = itertools.chain(
-        [_Limit(Kind("", LINK_ARC), link.safe_toward_arc(), closed)],
-        _by_position(LINK_DRS, *link.safe_toward_positions(seen.some(_lowest_of_each_site(seen)))),
-        _by_position(_CRITERION, safe_dbw_mhz, lon_deg),
-    )
-    return found, finite_or_nan(eirp_dbw_mhz - safe_dbw_mhz)
-
-
-def _lowest_of_each_site(seen: Sightings) -> Array:
-    """Marks the sightings nearest the horizontal, without the cost of a sort."""
-    from_level_deg = np.abs(seen.elevation_deg)
-    least_deg = np.full(seen.site.max(initial=0) + 1, np.inf)
-    np.minimum.at(least_deg, seen.site, from_level_deg)
-    return np.asarray(from_level_deg == least_deg[seen.site])
-
-
-def _station_limit(link: LevelLink, link_ghz: float, name: str, station: EarthStation) -> _Limit:
-    """The same sum as `metsat` makes for a real link."""
-    scenario = link.scenario
-    sites = link.sky.sites
-    reach_km = station.settings.reach_km
-    near = np.flatnonzero(np.linalg.norm(sites.xyz_km - station.site.xyz_km, axis=0) <= reach_km)
-    safe_dbw_mhz = np.full(len(sites), np.inf)
-    kind = Kind("", _EARTH_STATION, None, name)
-    if not len(near):
-        return _Limit(kind, safe_dbw_mhz, [])
-    # A low gain gives troposcatter its least loss, so the figure holds at every azimuth.
-    paths = station.arrivals(
-        Ends(sites.lat_deg[near], sites.lon_deg[near], np.nan, scenario.stations.height_m), reach_km, lambda *_: 0.0
-    )
-    shared_mhz = _shared_mhz(scenario, link_ghz, station.band_ghz)
-    filled_mhz = min(scenario.zones.link_bandwidth_mhz, 1)  # a narrower link has all its density within that
-    coupling_db = [
-        paths.coupling_db(station.counted_mhz(shared_mhz, term) / filled_mhz)[:, term]
-        for term in (LONG_TERM, SHORT_TERM)
-    ]
-    toward_dbw_mhz = np.nanmin(station.levels_dbw - np.column_stack(coupling_db), axis=1)
-    safe_dbw_mhz[near] = link.allowed_dbw_mhz(toward_dbw_mhz, link.least_off_axis_deg(paths.elevation_deg))
-    unused = np.zeros(len(near))
-    seen = Sightings(near, unused, paths.azimuth_deg, paths.elevation_deg, unused)
-    return _Limit(kind, safe_dbw_mhz, [link.closed_by(seen, link.needed_deg(toward_dbw_mhz))])
-
-
-def _regulations_limit(scenario: Scenario, link_ghz: float, count: int) -> _Limit:
-    """A link that is too strong for the Radio Regulations may point nowhere."""
-    ceiling_dbw_mhz, rule = power_ceiling(scenario, link_ghz)
-    everywhere = Sectors(np.arange(count), np.zeros(count), np.full(count, 360.0))
-    closed = when(scenario.zones.link_eirp_dbw_mhz > ceiling_dbw_mhz, everywhere)
-    return _Limit(Kind("", rule), np.full(count, ceiling_dbw_mhz), closed)
-
-
-def _by_azimuth(limits: Iterable[_Limit], count: int, index_of: dict[Kind, int]) -> tuple[Array, dict[str, Array]]:
+def _by_azimuth(
+    limits: Iterable[Restriction], link: LevelLink, index_of: dict[Kind, int]
+) -> tuple[Array, dict[str, Array]]:
     """The rule that allows the least power names a cell's zone."""
+    count = len(link.sky.sites)
     safe_dbw_mhz = np.full(count, np.inf)
-    sectors = []
+    by_criterion_dbw_mhz = np.full(count, np.inf)
+    sectors: list[Sectors] = []
     kinds = {zone: np.zeros(count, int) for zone in ("constrained", "closed")}
     for limit in limits:
         lower = limit.safe_dbw_mhz < safe_dbw_mhz
         safe_dbw_mhz[lower] = limit.safe_dbw_mhz[lower]
         sectors += limit.closed
+        if limit.cause.rule == CRITERION:
+            np.minimum(by_criterion_dbw_mhz, limit.safe_dbw_mhz, out=by_criterion_dbw_mhz)
         for zone, kind in kinds.items():
-            kind[lower] = index_of[limit.kind._replace(zone=zone)]
+            kind[lower] = index_of[Kind(zone, *limit.cause)]
     percent = closed_percent(count, *sectors) if sectors else np.zeros(count)
     kind = np.select(
         [percent > _WHOLE_PERCENT, percent > 0], [kinds["closed"], kinds["constrained"]], index_of[Kind("open")]
     )
-    return kind, {"closed_azimuths": percent, "safe_eirp": finite_or_nan(rounded_down_db(safe_dbw_mhz))}
+    return kind, {
+        "closed_azimuths": percent,
+        "safe_eirp": finite_or_nan(rounded_down_db(safe_dbw_mhz)),
+        "alone_excess": finite_or_nan(link.scenario.zones.link_eirp_dbw_mhz - by_criterion_dbw_mhz),
+    }
 
 
 def _no_rule(link_ghz: float, earth_stations: Mapping[str, EarthStation]) -> InputError:
@@ -252,14 +164,14 @@ def _result(
 
 
 def in_sensor_band(scenario: Scenario, link_ghz: float) -> bool:
-    return _shared_mhz(scenario, link_ghz, sounder.BAND_GHZ) > 0
+    return shared_mhz(scenario, link_ghz, sounder.BAND_GHZ) > 0
 
 
 def sensor_zones(sources: Deployment, ground: Ground, area: Any, link_ghz: float) -> Result:
     """At 50-60 GHz. The scenario's slot is the one that the link touches."""
     scenario = sources.scenario
     slot = touched_slot(sources.scenario, link_ghz)
-    barred = _shared_mhz(scenario, link_ghz, sounder.NOT_SHARED_GHZ) > 0
+    barred = shared_mhz(scenario, link_ghz, sounder.NOT_SHARED_GHZ) > 0
     full = Kind("closed", NOT_SHARED if barred else _SENSOR)
     mapped = ZoneMap(area, scenario, [Kind("open"), full], when(slot, "sensor_room"))
     room = SensorRoom(sources)
@@ -290,36 +202,29 @@ def link_zones(
     scenario: Scenario, ground: Ground, area: Any, link_ghz: float, given: Mapping[str, EarthStation]
 ) -> Result:
     """Toward the relay satellites, and around the earth stations that share the channel."""
-    toward_drs = _shared_mhz(scenario, link_ghz, DRS_BAND_GHZ) > 0
+    toward_drs = shared_mhz(scenario, link_ghz, DRS_BAND_GHZ) > 0
     stations = {
-        name: each for name, each in given.items() if _shared_mhz(scenario, link_ghz, each.band_ghz) and each.criteria
+        name: each for name, each in given.items() if shared_mhz(scenario, link_ghz, each.band_ghz) and each.criteria
     }
-    if not toward_drs and not stations:
+    victims = victims_for(Ledger(scenario), stations)
+    rules = list(dict.fromkeys(filter(None, (victim.protects(link_ghz) for victim in victims))))
+    if not rules:
         raise _no_rule(link_ghz, given)
-    causes = [Kind("", LINK_ARC)]
-    causes += [Kind("", rule) for rule in POWER_RULES]
-    causes += [Kind("", rule, lon) for rule in (LINK_DRS, _CRITERION) for lon in scenario.drs.longitudes_deg]
-    causes += [Kind("", _EARTH_STATION, None, name) for name in stations]
-    kinds = [Kind("open"), *(cause._replace(zone=zone) for cause in causes for zone in ZONES[1:])]
+    causes = [cause for victim in victims for cause in victim.causes(link_ghz)]
+    causes.sort(key=lambda cause: cause.earth_station is not None)
+    kinds = [Kind("open"), *(Kind(zone, *cause) for cause in causes for zone in ZONES[1:])]
     mapped = ZoneMap(area, scenario, kinds, ("safe_eirp", "closed_azimuths", *when(toward_drs, "alone_excess")))
     terrain = set[str]()
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
         masts = Newcomers(assumed_kind(scenario), ground, lat_deg, lon_deg)
         link = LevelLink.on_masts(scenario, masts.sky, scenario.zones.link_max_elevation_deg)
-        around = (_station_limit(link, link_ghz, name, each) for name, each in stations.items())
-        above: Iterable[_Limit] = ()
-        alone = {}
-        if toward_drs:
-            above, alone["alone_excess"] = _satellite_limits(link, link_ghz)
-        regulated = [_regulations_limit(scenario, link_ghz, len(lat_deg))]
-        kind, values = _by_azimuth(itertools.chain(above, around, regulated), len(lat_deg), mapped.index_of)
+        restrictions = (each for victim in victims for each in victim.restrictions(link, link_ghz))
+        found = _by_azimuth(restrictions, link, mapped.index_of)
         terrain.update(masts.sky.horizons.state if toward_drs and ground.dem else ())
-        return kind, values | alone
+        return found
 
     mapped.fill(assess, _TRACED_CELLS_AT_ONCE if ground.dem else _CELLS_AT_ONCE)
-    rules = when(toward_drs, "the relay satellites and their arc (F.1249)", "the satellites' criterion (F.1509)")
-    rules += when(stations, f"{counted(len(stations), 'earth station')} (P.452)")
     untested = ["its sum with other transmitters", *when(toward_drs and scenario.drs.inclined, "the satellites' swing")]
     no_system = [name for name, each in given.items() if each.may_receive(link_ghz, scenario.zones.link_bandwidth_mhz)]
     untested += when(no_system, f"{counted(len(no_system), 'earth station')} with no system")

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chndtr
 
 from geotool.base.arrays import Array, Values
 from geotool.geometry.densest import densest_circles, pairs_within
@@ -83,6 +82,8 @@ class Imager(SpaceReceiver):
 
         The whole beam collects what any antenna can, so the peak gain and the height cancel in a level.
         """
+        from scipy.special import chndtr  # only cities need it, and it is slow to load
+
         fill = chndtr((radius_km / self.sigma_km) ** 2, 2, (distance_km / self.sigma_km) ** 2)
         solid_angle = np.pi * radius_km**2 * self._sine / self.range_km**2
         return np.asarray(to_db(4 * np.pi * fill / solid_angle) - self.beam.gain_dbi)

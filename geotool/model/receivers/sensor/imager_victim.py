@@ -1,65 +1,153 @@
-"""A new 5G base station beside the others: at the sensor of 23.8 GHz, and under a cap on their number."""
+"""The passive sensor at 23.8 GHz as a victim of real stations: their unwanted emissions, and a cap on their number.
+
+Neither depends on the power in the channel, so no cut of it cures them.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array
-from geotool.model.deployments.imt_sums import ImtSums
+from geotool.base.arrays import Array, filled
+from geotool.base.wording import counted, excess, margin, when
 from geotool.model.deployments.register import StationRegister
+from geotool.model.receivers.ledger import Candidate
 from geotool.model.receivers.own_rules import LIMIT
-from geotool.model.receivers.relay_allowance import allowed_rise
-from geotool.model.receivers.sensor.imager import imagers
-from geotool.model.receivers.sensor.sounder_victim import SENSOR, Circles
-from geotool.model.receivers.victim import Finding, Test
-from geotool.radio.decibels import to_db
+from geotool.model.receivers.sensor import imager
+from geotool.model.receivers.sensor.footprints import SENSOR, Footprints
+from geotool.model.receivers.victim import Finding, Standing, Victim
+from geotool.radio.decibels import from_db, to_db
+from geotool.scenario.imt import IMT_BAND_GHZ
 
 _VICTIM = "Passive sensor at 23.8 GHz"
+_SUBJECT = "the passive sensor at 23.8 GHz"
+_CAP = "Cap on base stations"
 
 
-class BaseStationTest(Test):
-    """Neither test depends on the power in the channel, so no cut of it cures them."""
+class ImagerVictim(Victim):
+    @property
+    def _cap_radius_km(self) -> float:
+        return math.sqrt(self.scenario.imt.cap_area_km2 / math.pi)
 
-    def __init__(self, register: StationRegister, existing: Array) -> None:
-        self.register = register
-        self.sums = ImtSums(register)
-        self._existing = existing
-        self._admitted = np.zeros(len(register), bool)
-        self._beams = [
-            (Circles(register, beam.beam.footprint_km / 2), self.sums.threshold_shares(beam))
-            for beam in imagers(register.scenario)
-        ]
-        self._cap_circles = Circles(register, self.sums.cap_radius_km)
+    @property
+    def _cap_top_ghz(self) -> float:
+        return IMT_BAND_GHZ[0] + self.scenario.imt.cap_band_mhz / 1e3
 
-    def _fits(self, row: int, circles: Circles, shares: Array) -> float:
-        """How many times the station fits into the fullest footprint, by the promise of `allot`."""
-        others, inside = circles.around(row, np.flatnonzero((self._existing | self._admitted) & (shares > 0)))
-        before = inside @ (shares * self._existing)[others]
-        granted = inside @ (shares * self._admitted)[others]
-        left = allowed_rise(before, before, self.register.scenario.allot.tolerance_db) - granted
-        return float(max(left.min(), 0) / shares[row])
+    def _capped(self, register: StationRegister) -> Array:
+        return np.asarray(register.emits_unwanted & register.overlaps(IMT_BAND_GHZ[0], self._cap_top_ghz))
 
-    def _sensor(self, row: int) -> Finding:
-        margin_db = float(to_db(np.array(min(self._fits(row, *beam) for beam in self._beams))))
+    @cached_property
+    def _beams(self) -> list[tuple[float, Array]]:
+        """The radius of each beam's footprint in km, and the share of the threshold that each station takes in it."""
+        register = self.ledger.register
+        beams = []
+        for beam in imager.imagers(self.scenario):
+            shares = np.zeros(len(register))
+            for kind in register.kinds:
+                if len(rows := np.flatnonzero(kind.own & register.emits_unwanted)):
+                    radiated = kind.unwanted_budget(rows, imager.FREQUENCY_GHZ, beam.elevation_deg)
+                    level_dbw = (radiated + beam.coupling_from(register.sites.altitude_km[rows])).total_db
+                    shares[rows] = from_db(level_dbw - imager.threshold_dbw_200mhz(self.scenario))
+            beams.append((beam.beam.footprint_km / 2, shares))
+        return beams
+
+    @property
+    def caveats(self) -> Sequence[str]:
+        settings = self.scenario.imt
+        values = ", ".join(settings.unconfirmed(*imager.SENSOR_SETTINGS, "roof_height_m"))
+        caveat = (
+            f"A base station that states no unwanted emission counts with {settings.unwanted_dbw_200mhz:g} dBW in 200"
+            f" MHz. The level at the sensor of 23.8 GHz rests on values that no source at hand confirms: {values}."
+        )
+        return when(self.ledger.register.emits_unwanted.any(), caveat)
+
+    def _fullest(self, weight: Array, radius_km: float) -> Array:
+        """Return the existing stations in the circle that holds the most weight."""
+        rows = np.flatnonzero(weight * self.ledger.existing)
+        if not len(rows):
+            return rows
+        return np.asarray(rows[imager.fullest_circle(self.ledger.register.sites[rows], weight[rows], radius_km)[2]])
+
+    def _cap_standing(self, count: int, cap: int) -> Standing:
+        sentence = (
+            f"The fullest {self.scenario.imt.cap_area_km2:g} km² hold {counted(count, 'base station')} below"
+            f" {self._cap_top_ghz:g} GHz, and the cap is {cap:,}"
+        )
+        ending = f"; move {count - cap:,} of those above that frequency." if count > cap else "."
+        return Standing(_CAP, over=count > cap, sentence=sentence + ending)
+
+    def standing(self) -> list[Standing]:
+        if not (self.ledger.register.emits_unwanted & self.ledger.existing).any():
+            return []
+        register = self.ledger.register
+        settings = self.scenario.imt
+        footprints = []
+        for radius_km, shares in self._beams:
+            held = self._fullest(shares, radius_km)
+            strongest = str(register.data["id"][held[shares[held].argmax()]])
+            footprints.append((float(shares[held].sum()), len(held), strongest))
+        share, stations, strongest = max(footprints)
+        margin_db = -float(to_db(share))
+        whose = f"The unwanted emission of {counted(stations, 'base station')} around {strongest}"
+        if margin_db < 0:
+            cure = f"each must emit {math.ceil(-10 * margin_db) / 10:g} dB less"
+            sentence = f"{whose} exceeds the threshold of {_SUBJECT} by {excess(-margin_db)}; {cure}."
+        else:
+            sentence = f"{whose} stays {margin(margin_db)} under the threshold of {_SUBJECT}."
+
+        in_cap_area = None
+        of_cap = []
+        if settings.cap_stations is not None:
+            in_cap_area = len(self._fullest(self._capped(register).astype(np.float64), self._cap_radius_km))
+            of_cap = [self._cap_standing(in_cap_area, settings.cap_stations)]
+        sums = {
+            "sensor_margin_db": margin_db,
+            "stations_in_footprint": stations,
+            "strongest": strongest,
+            "cap_stations": settings.cap_stations,
+            "cap_area_km2": settings.cap_area_km2,
+            "cap_top_ghz": self._cap_top_ghz,
+            "most_in_cap_area": in_cap_area,
+        }
+        figures = [("Sensor at 23.8 GHz", f"least margin {margin(margin_db, '+')}")]
+        return [Standing(_VICTIM, margin_db, margin_db < 0, sentence, figures, {"base_station_sums": sums}), *of_cap]
+
+    def _sensor(self, register: StationRegister, row: int, granted: Array) -> Finding:
+        existing = self.ledger.existing
+        fits = []  # how many times the station fits into the fullest footprint of each beam
+        for radius_km, shares in self._beams:
+            others, inside = Footprints(radius_km).around(
+                register.sites, row, (existing | granted) & register.emits_unwanted
+            )
+            room = self.ledger.room(inside @ (shares * existing)[others], inside @ (shares * granted)[others])
+            fits.append(room.min() / shares[row])
+        margin_db = float(to_db(min(fits)))
         remark = f"alone it takes {100 * max(shares[row] for _, shares in self._beams):.3g} % of the threshold"
         cure = None
         if -np.inf < margin_db < 0:
-            allowed_dbw = np.floor(10 * (self.sums.unwanted_dbw_200mhz[row] + margin_db)) / 10
-            cure = f"filter the unwanted emission to {allowed_dbw:g} dBW in 200 MHz"
+            stated_dbw = filled(register.data["unwanted_dbw_200mhz"][row], self.scenario.imt.unwanted_dbw_200mhz)
+            cure = f"filter the unwanted emission to {np.floor(10 * (stated_dbw + margin_db)) / 10:g} dBW in 200 MHz"
         headroom_db = -np.inf if margin_db < 0 else np.inf
-        return Finding(_VICTIM, SENSOR, margin_db, headroom_db, remark=remark, cure=cure, on_every_channel=True)
+        return Finding(
+            _VICTIM, SENSOR, _SUBJECT, margin_db, headroom_db, remark=remark, cure=cure, on_every_channel=True
+        )
 
-    def _cap(self, row: int) -> list[Finding]:
-        settings = self.register.scenario.imt
-        capped = self.sums.capped
+    def _cap(self, register: StationRegister, row: int, granted: Array) -> list[Finding]:
+        settings = self.scenario.imt
+        capped = self._capped(register)
         if settings.cap_stations is None or not capped[row]:
             return []
-        _, inside = self._cap_circles.around(row, np.flatnonzero((self._existing | self._admitted) & capped))
+        _, inside = Footprints(self._cap_radius_km).around(
+            register.sites, row, (self.ledger.existing | granted) & capped
+        )
         count = int(inside.sum(axis=1).max()) + 1
         remark = f"with it, {count:,} stand in {settings.cap_area_km2:g} km², and the cap is {settings.cap_stations:,}"
         headroom_db = -np.inf if count > settings.cap_stations else np.inf
-        return [Finding("Cap on base stations", LIMIT, headroom_db=headroom_db, remark=remark)]
+        return [Finding(_CAP, LIMIT, f"the rule {_CAP}", headroom_db=headroom_db, remark=remark)]
 
-    def findings(self, row: int) -> list[Finding]:
-        return [self._sensor(row), *self._cap(row)] if row in self.sums.rows else []
-
-    def admit(self, row: int) -> None:
-        self._admitted[row] = True
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        if not self.ledger.register.emits_unwanted[row]:
+            return []
+        granted = self.ledger.granted_beside(candidate, row)
+        return [self._sensor(candidate.register, row, granted), *self._cap(candidate.register, row, granted)]

@@ -1,61 +1,70 @@
-"""A new link near 55 GHz, in every pixel of a passive sensor that can hold it (SA.1259)."""
+"""The passive sensor near 55 GHz as a victim: the sum of the links in each of its pixels (SA.1259)."""
+
+from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array
-from geotool.model.deployments.register import StationRegister
-from geotool.model.receivers.relay_allowance import allowed_rise
+from geotool.base.errors import InputError
+from geotool.base.messages import advice
+from geotool.base.wording import excess, margin
+from geotool.model.deployments.counting import Count
+from geotool.model.receivers.ledger import Candidate
 from geotool.model.receivers.sensor import sounder
+from geotool.model.receivers.sensor.footprints import SENSOR, Footprints
 from geotool.model.receivers.sensor.levels import ChannelLevels, count_in_slots
-from geotool.model.receivers.victim import Finding, Test
+from geotool.model.receivers.victim import Finding, Standing, Victim
 from geotool.radio.decibels import to_db
 
-SENSOR = "passive sensor"
-_CENTRES_ACROSS = 65
+_VICTIM = "Passive sensor"
+_TOO_MANY = "the sums in a sensor's pixels" + advice(", which `geotool pixels` gives region by region")
 
 
-class Circles:
-    """The circles of one radius that hold a station, wherever they lie."""
-
-    def __init__(self, register: StationRegister, radius_km: float) -> None:
-        self.register = register
-        steps_km = np.linspace(-radius_km, radius_km, _CENTRES_ACROSS)
-        # Each circle tried is wider by the gap between the centres, so that it covers those between them.
-        self._widened_km = radius_km + (steps_km[1] - steps_km[0]) / np.sqrt(2)
-        east_km, north_km = (axis.ravel() for axis in np.meshgrid(steps_km, steps_km))
-        holds_the_link = np.hypot(east_km, north_km) <= self._widened_km
-        self._centres_km = east_km[holds_the_link, None], north_km[holds_the_link, None]
-
-    def around(self, row: int, others: Array) -> tuple[Array, Array]:
-        """Those of the others that are near, and in a row for each circle whether it holds them."""
-        register = self.register
-        east_km, north_km, up_km = register.sites[np.array([row])].local(register.sites.xyz_km[:, others])
-        near = (np.hypot(east_km, north_km) <= 2 * self._widened_km) & (up_km > -2 * self._widened_km)
-        others = others[near]
-        inside = np.hypot(self._centres_km[0] - east_km[near], self._centres_km[1] - north_km[near]) <= self._widened_km
-        return others, inside
+def _sentence(margin_db: float) -> str:
+    if margin_db < 0:
+        return f"The links in one pixel together exceed a passive sensor's threshold by {excess(-margin_db)}."
+    return f"The links in each pixel together stay {margin(margin_db)} or more under a passive sensor's threshold."
 
 
-class PixelTest(Test):
-    """The promise of `allot` holds in each pixel: it stays under the threshold or, if over, rises by the tolerance."""
+class SounderVictim(Victim):
+    bands_ghz = (sounder.BAND_GHZ,)
 
-    def __init__(self, register: StationRegister, existing: Array) -> None:
-        self.register = register
-        self.count = count_in_slots(register, sounder.SLOTS)
-        self._existing = existing & self.count.used
-        self._admitted = np.zeros(len(register), bool)
-        self._pixels = Circles(register, register.scenario.sensor.pixel_km / 2)
+    @cached_property
+    def _count(self) -> Count:
+        return count_in_slots(self.ledger.register, sounder.SLOTS)
 
-    def _in_slot(self, row: int) -> bool:
-        return any(self.register.overlaps(slot.low_ghz, slot.high_ghz, row) for slot in sounder.SLOTS.values())
+    def _least_margin_db(self) -> float | None:
+        """Return the margin of the worst pixel, wherever it lies, in its worst channel."""
+        rows = np.flatnonzero(self._count.used & self.ledger.existing)
+        if not len(rows):
+            return None
+        levels = ChannelLevels(self.ledger.register, rows)
+        if not len(levels.station):
+            return None
+        _, pixels = levels.worst_pixels()
+        return -float(to_db(np.bincount(pixels.holder, levels.worst[pixels.held]).max()))
 
-    def findings(self, row: int) -> list[Finding]:
-        register = self.register
-        if not self._in_slot(row):
+    def standing(self) -> list[Standing]:
+        left_out = self._count.unknown
+        try:
+            margin_db = self._least_margin_db()
+        except InputError:  # there are too many links, and each still gets its own verdict
+            return [Standing(_VICTIM, left_out=left_out, untested=[_TOO_MANY])]
+        if margin_db is None:
+            return [Standing(_VICTIM, left_out=left_out)]
+        figures = [("Sensor pixels", f"least margin {margin(margin_db, '+')}")]
+        summary = {"least_pixel_margin_db": margin_db}
+        return [Standing(_VICTIM, margin_db, margin_db < 0, _sentence(margin_db), figures, summary, left_out=left_out)]
+
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        register = candidate.register
+        if not any(register.overlaps(slot.low_ghz, slot.high_ghz, row) for slot in sounder.SLOTS.values()):
             return []
-        if lacking := self.count.lacking[row]:
-            return [Finding("Passive sensor", SENSOR, missing=lacking)]
-        others, inside = self._pixels.around(row, np.flatnonzero(self._existing | self._admitted))
+        count = count_in_slots(register, sounder.SLOTS)
+        if lacking := count.lacking[row]:
+            return [Finding(_VICTIM, SENSOR, "the passive sensor", missing=lacking)]
+        existing = self.ledger.existing & count.used
+        granted = self.ledger.granted_beside(candidate, row) & count.used
+        others, inside = Footprints(self.scenario.sensor.pixel_km / 2).around(register.sites, row, existing | granted)
 
         levels = ChannelLevels(register, np.append(others, row))
         shares = np.zeros((len(others) + 1, len(levels.channel_ghz)))  # of the threshold, for each station and channel
@@ -63,22 +72,10 @@ class PixelTest(Test):
         shares[place, levels.channel] = levels.worst
         channels = np.flatnonzero(shares[-1])
         own = shares[-1, channels]
-        before = inside @ (shares[:-1, channels] * self._existing[others, None])
-        granted = inside @ (shares[:-1, channels] * self._admitted[others, None])
-        left = allowed_rise(before, before, register.scenario.allot.tolerance_db) - granted
-        fits = (np.maximum(left, 0) / own).min(axis=0)
+        sums = (inside @ (shares[:-1, channels] * marked[others, None]) for marked in (existing, granted))
+        fits = (self.ledger.room(*sums) / own).min(axis=0)
         worst = int(fits.argmin())
         headroom_db = float(to_db(fits[worst]))
-        slot = levels.slot[channels[worst]]
-        return [
-            Finding(
-                f"Passive sensor, slot {slot}",
-                SENSOR,
-                headroom_db,
-                headroom_db,
-                remark=f"alone it takes {100 * own[worst]:.3g} % of a pixel's threshold",
-            )
-        ]
-
-    def admit(self, row: int) -> None:
-        self._admitted[row] = self._in_slot(row)
+        name = f"sensor, slot {levels.slot[channels[worst]]}"
+        remark = f"alone it takes {100 * own[worst]:.3g} % of a pixel's threshold"
+        return [Finding(f"Passive {name}", SENSOR, f"the passive {name}", headroom_db, headroom_db, remark=remark)]
