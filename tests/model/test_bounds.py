@@ -12,7 +12,7 @@ from geotool.model.capacity.bounds import SPREAD, NewcomerBound, Squares
 from geotool.model.deployments.assumed import Newcomers
 from geotool.model.deployments.joint import deploy
 from geotool.model.paths.uplink import Paths, Uplink
-from geotool.model.receivers.relay_allowance import Allowance
+from geotool.model.receivers.relay.allowance import Allowance
 from geotool.model.transmitters.known import assumed_kind
 from tests.helpers import scenario, three_cities
 from tests.model.test_room import SPIKE

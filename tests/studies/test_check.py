@@ -207,7 +207,7 @@ def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, eleva
     positions = scenario(drs__longitudes_deg=np.arange(-84, 84, 0.25).tolist())
     # The sums and the budgets are slow at so many positions, and are not asked.
     with (
-        mock.patch("geotool.model.receivers.station_sums._places", return_value=[]),
+        mock.patch("geotool.model.receivers.relay.station_sums._places", return_value=[]),
         mock.patch("geotool.studies.check.study._add_budgets"),
     ):
         dense = geotool.check(stations(**columns), positions, assume="none")

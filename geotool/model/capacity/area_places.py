@@ -14,7 +14,7 @@ from geotool.geometry.horizon import dip_deg
 from geotool.geometry.lattice import area_km2
 from geotool.model.budget import RECEIVING_GAIN
 from geotool.model.paths.earth_space import Rays
-from geotool.model.receivers.relay import RelayReceiver
+from geotool.model.receivers.relay.receiver import RelayReceiver
 from geotool.model.transmitters.kinds import AssumedKind
 from geotool.model.visibility import city_apparent_deg
 from geotool.radio.decibels import from_db, to_db

@@ -7,7 +7,7 @@ from geotool.geometry import relay
 from geotool.geometry.earth import EQUATOR_KM, GEOSTATIONARY_KM, Sites, geostationary_xyz
 from geotool.model.deployments.assumed import Newcomers
 from geotool.model.paths.earth_space import ClearestAir, Rays
-from geotool.model.receivers.relay import RelayReceiver
+from geotool.model.receivers.relay.receiver import RelayReceiver
 from geotool.model.transmitters.kinds import AssumedKind
 
 _SIDE_DEG = 0.5

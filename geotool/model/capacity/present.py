@@ -10,7 +10,7 @@ from geotool.base.arrays import number_or_none
 from geotool.base.threads import parallel
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink
-from geotool.model.receivers.swing import relay_sum
+from geotool.model.receivers.relay.swing import relay_sum
 from geotool.radio.peaks import peak
 
 

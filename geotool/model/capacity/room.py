@@ -15,7 +15,7 @@ from geotool.model.deployments.assumed import Newcomers
 from geotool.model.deployments.sources import Sources
 from geotool.model.paths.uplink import Paths, Uplink
 from geotool.model.receivers.ledger import least_rise
-from geotool.model.receivers.relay_allowance import Allowance
+from geotool.model.receivers.relay.allowance import Allowance
 from geotool.model.transmitters.kinds import AssumedKind
 from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import from_db, to_db

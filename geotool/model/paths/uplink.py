@@ -13,7 +13,7 @@ from geotool.model.budget import Budget
 from geotool.model.deployments.sources import Sources
 from geotool.model.paths import earth_space
 from geotool.model.paths.earth_space import Rays
-from geotool.model.receivers.relay import RelayReceiver, SpaceReceiver
+from geotool.model.receivers.relay.receiver import RelayReceiver, SpaceReceiver
 from geotool.radio import gases
 from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import from_db

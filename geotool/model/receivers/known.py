@@ -7,7 +7,7 @@ from geotool.model.receivers.earth_station_victim import EarthStationVictim
 from geotool.model.receivers.ledger import Ledger
 from geotool.model.receivers.link_victim import LinkVictims
 from geotool.model.receivers.own_rules import OwnRules
-from geotool.model.receivers.relay_victim import RelayVictims
+from geotool.model.receivers.relay.victim import RelayVictims
 from geotool.model.receivers.sensor.imager_victim import ImagerVictim
 from geotool.model.receivers.sensor.sounder_victim import SounderVictim
 from geotool.model.receivers.victim import Victim

@@ -4,7 +4,7 @@ import numpy as np
 
 from geotool.base.arrays import Array, Values
 from geotool.model.paths.earth_space import TracedAir
-from geotool.model.receivers.relay import SpaceReceiver
+from geotool.model.receivers.relay.receiver import SpaceReceiver
 from geotool.radio.antennas import s672_gain_dbi
 from geotool.scenario import Scenario
 

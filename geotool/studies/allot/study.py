@@ -20,8 +20,8 @@ from geotool.model.dataset import with_extras
 from geotool.model.deployments.assumed import AssumedSources
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink, uplink_warnings
-from geotool.model.receivers.relay_viewpoints import Viewpoint, viewpoints
-from geotool.model.receivers.swing import relay_sum
+from geotool.model.receivers.relay.swing import relay_sum
+from geotool.model.receivers.relay.viewpoints import Viewpoint, viewpoints
 from geotool.model.transmitters.known import assumed_kind
 from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import to_db

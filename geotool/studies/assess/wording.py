@@ -6,7 +6,7 @@ from geotool.base.wording import LEAST_SHOWN_DB, excess, figure, listed, margin
 from geotool.model.dataset import ANY_POWER, WRONG_ROW
 from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.own_rules import LIMIT
-from geotool.model.receivers.relay_victim import RELAY
+from geotool.model.receivers.relay.victim import RELAY
 from geotool.model.receivers.victim import Finding, worst
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import labels

@@ -28,8 +28,8 @@ from geotool.model.deployments.sources import Deployment
 from geotool.model.deployments.stations import StationSources, summed_band_ghz
 from geotool.model.receivers.known import victims_for
 from geotool.model.receivers.ledger import Ledger
+from geotool.model.receivers.relay.worst_place import worst_lon_deg
 from geotool.model.receivers.sensor import sounder
-from geotool.model.receivers.worst_place import worst_lon_deg
 from geotool.model.transmitters import regulations
 from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.visibility import Sectors

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from geotool.base.messages import advice
 from geotool.base.wording import counted, when
-from geotool.model.receivers.relay_standing import BYSTANDER, CAUSE
+from geotool.model.receivers.relay.standing import BYSTANDER, CAUSE
 from geotool.model.transmitters.kinds import FIXED_BANDS
 from geotool.result.view import (
     BEYOND,

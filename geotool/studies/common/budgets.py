@@ -7,7 +7,7 @@ from geotool.base.arrays import Array
 from geotool.base.wording import position_name
 from geotool.model.budget import EIRP, GAIN_TOWARD, NUMBER, Budget
 from geotool.model.deployments.sources import Sources
-from geotool.model.receivers.worst_place import approach
+from geotool.model.receivers.relay.worst_place import approach
 
 LEVEL_AT_DRS = "Level at the DRS (dBW/MHz)"
 MOST_BUDGETS = 2000  # in one result; `explain` gives any other

@@ -19,9 +19,9 @@ from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import caveats, clauses, deciding, own_findings, ruled
 from geotool.model.deployments.sources import Deployment, Sources
 from geotool.model.deployments.stations import StationDeployment
-from geotool.model.receivers.station_sums import StationSums
-from geotool.model.receivers.swing import relay_sum
-from geotool.model.receivers.worst_place import Approach, approaches
+from geotool.model.receivers.relay.station_sums import StationSums
+from geotool.model.receivers.relay.swing import relay_sum
+from geotool.model.receivers.relay.worst_place import Approach, approaches
 from geotool.model.transmitters import regulations
 from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.transmitters.kinds import WhatIf

@@ -11,7 +11,7 @@ from geotool.base.threads import parallel, with_progress
 from geotool.geometry.relay import Relay
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink
-from geotool.model.receivers.swing import Swing
+from geotool.model.receivers.relay.swing import Swing
 from geotool.radio.aggregation import gains
 from geotool.radio.antennas import s672_beamwidth_deg
 from geotool.radio.decibels import from_db

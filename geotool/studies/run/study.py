@@ -20,7 +20,7 @@ from geotool.model.deployments.assumed import AssumedSources
 from geotool.model.deployments.cities import ServedCities
 from geotool.model.paths.earth_space import FREE_SPACE, GASES
 from geotool.model.paths.uplink import Paths, uplink_warnings
-from geotool.model.receivers.swing import day_percent_over, in_reach, relay_sum, worst_phase_deg
+from geotool.model.receivers.relay.swing import day_percent_over, in_reach, relay_sum, worst_phase_deg
 from geotool.radio import gases
 from geotool.radio.decibels import how_many_fit
 from geotool.radio.peaks import peak

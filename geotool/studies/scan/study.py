@@ -18,7 +18,7 @@ from geotool.geometry.ground import Ground
 from geotool.geometry.relay import Relay
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink, uplink_warnings
-from geotool.model.receivers.swing import relay_sum
+from geotool.model.receivers.relay.swing import relay_sum
 from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import sum_db
 from geotool.radio.peaks import peak

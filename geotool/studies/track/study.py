@@ -14,7 +14,7 @@ from geotool.geometry.orbits import CircularOrbit, Orbit, utc_text
 from geotool.geometry.relay import Relay
 from geotool.model.deployments.sources import Deployment
 from geotool.model.paths.uplink import Uplink, uplink_warnings
-from geotool.model.receivers.swing import RelaySum, relay_sum
+from geotool.model.receivers.relay.swing import RelaySum, relay_sum
 from geotool.radio.aggregation import gains
 from geotool.result import Result
 from geotool.result.result import plain_rows

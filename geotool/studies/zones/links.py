@@ -20,7 +20,7 @@ from geotool.model.deployments.sources import Deployment
 from geotool.model.receivers.earth_station import EarthStation, no_system_warning, stated_limits
 from geotool.model.receivers.known import victims_for
 from geotool.model.receivers.ledger import Ledger
-from geotool.model.receivers.relay_victim import CRITERION
+from geotool.model.receivers.relay.victim import CRITERION
 from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.sensor.room import SensorRoom
 from geotool.model.receivers.sensor.rules import NOT_SHARED

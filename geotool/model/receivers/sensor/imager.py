@@ -9,7 +9,7 @@ from geotool.geometry.densest import densest_circles, pairs_within
 from geotool.geometry.earth import Sites, to_xyz
 from geotool.model.budget import POLARIZATION, RECEIVING_GAIN, Budget, Term
 from geotool.model.paths.earth_space import Rays, TracedAir
-from geotool.model.receivers.relay import SpaceReceiver
+from geotool.model.receivers.relay.receiver import SpaceReceiver
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 

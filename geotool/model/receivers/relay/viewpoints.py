@@ -18,7 +18,7 @@ from geotool.geometry.relay import Relay
 from geotool.model.capacity.area_places import Places
 from geotool.model.deployments.sources import Deployment
 from geotool.model.receivers.ledger import allowed_rise, least_rise
-from geotool.model.receivers.swing import in_reach, levels_dbw_mhz
+from geotool.model.receivers.relay.swing import in_reach, levels_dbw_mhz
 from geotool.radio.aggregation import directions
 from geotool.radio.antennas import beamwidth_rad
 from geotool.radio.area_sums import source_sums, worst_hubs

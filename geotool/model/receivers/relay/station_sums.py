@@ -15,7 +15,7 @@ from geotool.geometry.relay import Relay
 from geotool.model.deployments.joint import JointDeployment
 from geotool.model.deployments.sources import Deployment, Sources
 from geotool.model.paths.uplink import Uplink
-from geotool.model.receivers.swing import in_reach, levels_dbw_mhz, relay_sum
+from geotool.model.receivers.relay.swing import in_reach, levels_dbw_mhz, relay_sum
 from geotool.radio.aggregation import SourcesInView, gains
 from geotool.radio.antennas import beamwidth_rad
 from geotool.radio.crowds import crowd_level_db, merged, squares_of

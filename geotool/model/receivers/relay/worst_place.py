@@ -8,7 +8,7 @@ from geotool.base.arrays import Array
 from geotool.geometry.relay import Relay
 from geotool.model.deployments.sources import Sources
 from geotool.model.paths.uplink import Paths
-from geotool.model.receivers.swing import in_reach, worst_phase_deg
+from geotool.model.receivers.relay.swing import in_reach, worst_phase_deg
 
 
 class Approach(NamedTuple):

@@ -17,10 +17,10 @@ from geotool.model.deployments.stations import StationSources, summed_band_ghz
 from geotool.model.paths.earth_space import Rays
 from geotool.model.paths.uplink import Paths
 from geotool.model.receivers.ledger import Candidate
-from geotool.model.receivers.relay import RelayReceiver
-from geotool.model.receivers.relay_pointings import Pointings
-from geotool.model.receivers.relay_standing import relay_standing
-from geotool.model.receivers.swing import worst_phase_deg
+from geotool.model.receivers.relay.pointings import Pointings
+from geotool.model.receivers.relay.receiver import RelayReceiver
+from geotool.model.receivers.relay.standing import relay_standing
+from geotool.model.receivers.relay.swing import worst_phase_deg
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Standing, Victim, by_position
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.visibility import Sightings

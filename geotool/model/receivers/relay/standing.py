@@ -11,7 +11,7 @@ from geotool.base.wording import counted, excess, margin, position_name, share, 
 from geotool.model.deployments.counting import Count
 from geotool.model.deployments.sources import Deployment
 from geotool.model.deployments.stations import StationDeployment
-from geotool.model.receivers.station_sums import StationSums
+from geotool.model.receivers.relay.station_sums import StationSums
 from geotool.model.receivers.victim import Standing
 from geotool.model.transmitters.known import assumed_kind
 

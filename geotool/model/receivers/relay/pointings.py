@@ -10,7 +10,7 @@ from geotool.geometry.relay import Relay
 from geotool.model.deployments.sources import Sources
 from geotool.model.paths.uplink import Uplink
 from geotool.model.receivers.ledger import allowed_rise, least_rise
-from geotool.model.receivers.relay_allowance import SIDE_LOBE
+from geotool.model.receivers.relay.allowance import SIDE_LOBE
 from geotool.radio.aggregation import SourcesInView, directions, gains
 from geotool.radio.antennas import beamwidth_rad
 from geotool.radio.decibels import from_db
