@@ -10,7 +10,7 @@ from geotool.radio import allowance
 from geotool.radio.aggregation import SourcesInView, directions
 from geotool.radio.antennas import beamwidth_rad
 from geotool.radio.decibels import from_db, to_db
-from geotool.radio.peaks.search import peak
+from geotool.radio.peaks import peak
 from geotool.scenario import Scenario
 
 SIDE_LOBE = 0.01  # of the peak gain, at most: F.1509 equation (9b)
