@@ -1,5 +1,9 @@
 """The highest levels over all pointings of a satellite's beam.
 
+A *summit* is a local maximum of the level over all pointings. The *peak* is the highest summit. `peak` misses no
+summit, but it needs a mesh of sums for each place of the satellite. A satellite that swings has many places, so
+`moving_summits` climbs from its sources instead.
+
 The main lobe is a parabola in dB, so no sum of them curves more sharply: at an angle d from a
 peak the level is at most 12 (d/φ3)² lower. That bounds what a square of pointings can hide.
 
