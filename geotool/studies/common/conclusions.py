@@ -42,3 +42,8 @@ def excesses_first(said: Sequence[tuple[bool, str]]) -> list[str]:
     over = [sentence for is_over, sentence in said if sentence and is_over]
     within = [sentence for is_over, sentence in said if sentence and not is_over]
     return over + within
+
+
+def headline(answer: str, *lines: str | None) -> str:
+    """Put the answer first, and each other finding on a line of its own. Empty lines are left out."""
+    return "\n".join(filter(None, [answer, *lines]))
