@@ -88,7 +88,7 @@ def test_only_the_list_of_kinds_asks_whether_a_source_is_5g():
     asking = {"/".join(module) for module, node, _ in nodes() if asks_for_a_kind(node)}
     assert "model/transmitters/known" in asking
     # The reader turns the user's words into a kind, and the sums of 5G look up their own stations.
-    assert asking <= {"model/transmitters/known", "readers/stations", "model/deployments/imt_sums"}
+    assert asking <= {"model/transmitters/known", "readers/stations"}
 
 
 def test_no_import_escapes_that_rule():

@@ -1,7 +1,5 @@
 """Every rule that a station must keep by itself, whatever else is built, and what cures a failure."""
 
-from typing import cast
-
 import numpy as np
 import pandas as pd
 
@@ -71,9 +69,9 @@ def without_unwanted(findings: pd.DataFrame) -> int:
     return int(((findings["rule"] == imt_rules.UNWANTED) & ~findings["binding"]).sum())
 
 
-def own_findings(checker: RuleChecker, rows: Array) -> tuple[pd.DataFrame, Sectors]:
+def own_findings(register: StationRegister, rows: Array) -> tuple[pd.DataFrame, Sectors]:
     """A finding for each of these rows of the register and each of its rules, and the azimuths that those close."""
-    register = cast(StationRegister, checker.register)
+    checker = RuleChecker(register)
     size = 50 if checker.sky.horizons.traced.any() else 1000 if register.scenario.drs.inclined else 4000
     in_band = rows[ruled(register)[rows]]
     fixed = rows[under_fixed_rules(register)[rows]]

@@ -15,7 +15,6 @@ from geotool.model.deployments.rules import arc_warnings, caveats, clauses, own_
 from geotool.model.receivers.ledger import Candidate
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim, by_position
 from geotool.model.transmitters import imt_rules
-from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS
 from geotool.model.transmitters.regulations import POWER_RULES, power_ceiling
@@ -37,7 +36,7 @@ class OwnRules(Victim):
     @cached_property
     def _as_applied(self) -> pd.DataFrame:
         """The findings of all new stations. Testing them together is far quicker than one at a time."""
-        return own_findings(RuleChecker(self.ledger.as_applied), self.ledger.applied)[0]
+        return own_findings(self.ledger.as_applied, self.ledger.applied)[0]
 
     @cached_property
     def _by_station(self) -> dict[int, pd.DataFrame]:
@@ -76,7 +75,7 @@ class OwnRules(Victim):
         register = candidate.register
         rules = self._by_station[row]
         if register.emission(row) != self.ledger.as_applied.emission(row):
-            rules, _ = own_findings(RuleChecker(register), np.array([row]))
+            rules, _ = own_findings(register, np.array([row]))
         binding = rules[rules["binding"] & (rules["verdict"] != "not_applicable")]
         # Elsewhere, a rule may cover only a part of the band.
         on_every_channel = bool(DRS_BAND_GHZ[0] <= register.frequency_ghz[row] < DRS_BAND_GHZ[1])

@@ -142,7 +142,7 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
     edge_ghz = np.abs(register.frequency_ghz[:, None] - _BAND_EDGES_GHZ).min(axis=1)
     by_centre = np.isnan(register.bandwidth_mhz) & (edge_ghz < _WIDEST_GHZ / 2)
     register.assume("bandwidth_mhz", by_centre)
-    findings, sectors = own_findings(checker, np.arange(len(register)))
+    findings, sectors = own_findings(register, np.arange(len(register)))
     terrain = or_none(in_band, checker.sky.horizons.state)
     victims = victims_for(Ledger(register.scenario, register, assumed))
     standings = [each for victim in victims for each in victim.standing()]

@@ -23,7 +23,6 @@ from geotool.model.receivers.relay.station_sums import StationSums
 from geotool.model.receivers.relay.swing import relay_sum
 from geotool.model.receivers.relay.worst_place import Approach, approaches
 from geotool.model.transmitters import regulations
-from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.transmitters.kinds import WhatIf
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import labels
@@ -223,7 +222,7 @@ class Station(Subject):
 
     @cached_property
     def rules(self) -> pd.DataFrame:
-        found, _ = own_findings(RuleChecker(self.register), _ONLY)
+        found, _ = own_findings(self.register, _ONLY)
         found = found.assign(clause=found["rule"].map(clauses(self.register)))
         found["later"] = ~found.index.isin(deciding(found).index)
         found = found[found["verdict"] != "not_applicable"]

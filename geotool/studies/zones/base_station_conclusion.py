@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from geotool.base.wording import counted, listed, share, when
 from geotool.model.receivers.keep_out import NEAREST_KM, STEP_RATIO
+from geotool.model.transmitters.imt import SECOND_HAND
 from geotool.result.view import StatedLimits
-from geotool.studies.common.base_stations import SECOND_HAND
 from geotool.studies.common.conclusions import SPREAD, UNLISTED, Rows
 from geotool.studies.common.limits import ALONG_GROUND, EMISSIONS, NO_TERRAIN
 from geotool.studies.zones.conclusion import Areas
