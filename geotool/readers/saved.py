@@ -21,7 +21,7 @@ from geotool.readers.formats.guarded import literal, require_format
 from geotool.readers.formats.vectors import read_features
 from geotool.result import Raster, Result
 from geotool.result.chart import Chart
-from geotool.result.record import Record
+from geotool.result.result import Record
 from geotool.result.templates import restore_templates
 from geotool.result.view import Arrows, Cases, Style, Verdicts, View
 from geotool.scenario import Scenario

@@ -1,4 +1,4 @@
-"""What every study returns."""
+"""What every study returns, with its record: when it was made, from what, and how to repeat it."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,11 +12,27 @@ from geotool.base.arrays import Array
 from geotool.base.errors import suggestion
 from geotool.result.chart import Chart
 from geotool.result.probe import Probe
-from geotool.result.record import Record
 from geotool.result.view import BEYOND, Listing, Style, View
 from geotool.scenario.scenario import Scenario
 
 HILLSHADE = "hillshade"  # the raster that pictures the user's terrain, under all else
+
+
+@dataclass(frozen=True)
+class InputFile:
+    role: str  # the argument that named it
+    name: str  # without its folder
+    sha256: str | None  # None for a table that was given in memory
+
+
+@dataclass(frozen=True)
+class Record:
+    made_utc: str
+    version: str
+    command: str  # to be run in a folder that holds the inputs
+    inputs: tuple[InputFile, ...] = ()
+    settings: tuple[tuple[str, str, str], ...] = ()  # those that differ: the name, the value, and the default
+    limits: tuple[str, ...] = ()  # what is not modelled or not confirmed
 
 
 @dataclass(frozen=True)

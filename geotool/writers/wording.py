@@ -1,13 +1,15 @@
-"""Messages for a reader of a page, who may never have seen the command line or Python."""
+"""Messages and credits for a reader of a page, who may never have seen the command line or Python."""
 
 import re
 from collections.abc import Iterable
 
 from geotool.base.messages import ANY_VALUE, Speller, template_of
-from geotool.result import labels
+from geotool.base.version import __version__
+from geotool.result import Result, labels
 from geotool.result.view import View
 
 _OPENING_NAME = re.compile(r"(^|(?<!\.[a-z])\. )the ")
+BASEMAP_CREDIT = "Basemap: Natural Earth. Its boundaries and names imply no position on any territory."
 
 
 class PageSpeller(Speller):
@@ -44,3 +46,15 @@ def page_messages(texts: Iterable[str]) -> list[str]:
 
 def page_figures(view: View) -> list[tuple[str, str]]:
     return [(label, shown) for label, text in view.figures if (shown := for_page(text))]
+
+
+def made_by(result: Result) -> str:
+    """Say when and by which version a result was made. A result of the first release has no date."""
+    if result.record is None:
+        return f"Made with geotool {__version__}."
+    day = result.record.made_utc.partition("T")[0]
+    return f"Made on {day} with geotool {result.record.version}."
+
+
+def credit_lines(result: Result) -> list[str]:
+    return [*result.view.sources, BASEMAP_CREDIT, made_by(result)]

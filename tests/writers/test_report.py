@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import geotool
-from geotool.writers.credits import credit_lines
 from geotool.writers.report.page import report_html
+from geotool.writers.wording import credit_lines
 
 HOSTILE = "<script>alert(1)</script>{{ 7*7 }}$x^$"
 

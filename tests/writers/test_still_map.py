@@ -15,11 +15,10 @@ from pyproj import Geod
 import geotool
 from geotool.base.errors import OutputError
 from geotool.writers.basemap import basemap
-from geotool.writers.credits import credit_lines
 from geotool.writers.folder import older_exports
 from geotool.writers.still.drawing import own_settings
 from geotool.writers.still.sheet import sheet, sheet_files
-from geotool.writers.wording import for_page
+from geotool.writers.wording import credit_lines, for_page
 from tests.helpers import need
 from tests.properties.scenarios import COMMANDS, outcome
 

@@ -21,7 +21,7 @@ from geotool.commands.common.declaration import Command
 from geotool.commands.common.inputs import as_scenario
 from geotool.commands.common.shared import SCENARIO
 from geotool.result import Result
-from geotool.result.record import InputFile, Record
+from geotool.result.result import InputFile, Record
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import differences, shown_value, toml_value
 

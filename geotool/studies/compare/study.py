@@ -10,8 +10,7 @@ from geotool.data import bundled
 from geotool.geometry import shapes
 from geotool.geometry.earth import course
 from geotool.result import Result
-from geotool.result.record import Record
-from geotool.result.result import plain_rows
+from geotool.result.result import Record, plain_rows
 from geotool.scenario.scenario import differences, shown_value
 from geotool.studies.compare.figures import (
     MEASURES,

@@ -11,9 +11,8 @@ import numpy as np
 from geotool.result import Result
 from geotool.result.view import SEA
 from geotool.writers.basemap import scale_bar_length
-from geotool.writers.credits import credit_lines
 from geotool.writers.qgis.frame import Frame, add_crs
-from geotool.writers.wording import for_page
+from geotool.writers.wording import credit_lines, for_page
 
 
 class _Box(NamedTuple):

@@ -10,14 +10,12 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.result import Result, labels
-from geotool.result.record import Record
-from geotool.result.result import failing, listed_rows, worst_first
+from geotool.result.result import Record, failing, listed_rows, worst_first
 from geotool.result.view import Budgets, Cases, Parts
 from geotool.writers.basemap import Basemap
-from geotool.writers.credits import made_by
 from geotool.writers.profiles import CAPTION, drawing, sketches
 from geotool.writers.still.sheet import bare_map, caption
-from geotool.writers.wording import for_page, page_figures, page_messages
+from geotool.writers.wording import for_page, made_by, page_figures, page_messages
 
 _MOST_ROWS = 120
 _MOST_CASES = 2000

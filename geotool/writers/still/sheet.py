@@ -15,10 +15,9 @@ from matplotlib.transforms import Bbox
 from geotool.base.wording import counted
 from geotool.result import Result
 from geotool.writers.basemap import Basemap, extent
-from geotool.writers.credits import credit_lines
 from geotool.writers.still.drawing import LegendEntry, LegendGroup, draw_map, own_settings
 from geotool.writers.still.window import height_to_width
-from geotool.writers.wording import for_page, page_figures
+from geotool.writers.wording import credit_lines, for_page, page_figures
 
 _A4_IN = (11.69, 8.27)
 _MARGIN_IN = 0.45

@@ -16,12 +16,11 @@ from geotool.result import Result, labels
 from geotool.result.result import HILLSHADE, Raster, beyond_classes, listed_rows
 from geotool.result.view import BORDER, GREY, LAND, POSITION_COLUMN, RIVER, SEA, Listing, Sentence, Style, View
 from geotool.writers.basemap import Basemap, extent, landmarks
-from geotool.writers.credits import credit_lines, made_by
 from geotool.writers.profiles import CAPTION, FRAME, sketches
 from geotool.writers.qgis.qml import shape_kind
 from geotool.writers.web.encoding import data_url, pack_classes, pack_picture, pack_shapes, packed_probe
 from geotool.writers.web.places import area_layer, areas_of, bundled_places, other_names
-from geotool.writers.wording import for_page, page_figures, page_messages
+from geotool.writers.wording import credit_lines, for_page, made_by, page_figures, page_messages
 
 _QUOTED_COLUMN = re.compile(r"\{(\w+)")
 _FEW_FIGURES = 4
