@@ -108,7 +108,6 @@ def test_xls_asks_about_percentages(tmp_path):
         ("cp1252", ["São Paulo", "Brasília", "Goiânia", "Belém", "Maceió", "João Pessoa"]),
         ("cp1254", ["İstanbul", "İzmir", "Şanlıurfa", "Eskişehir", "Diyarbakır", "Elazığ"]),
         ("cp1257", ["Klaipėda", "Šiauliai", "Panevėžys", "Marijampolė", "Mažeikiai", "Kėdainiai"]),
-        ("cp950", ["臺北", "高雄", "臺中", "臺南", "桃園", "新竹"]),
         ("cp932", ["東京", "大阪", "名古屋", "札幌", "福岡", "横浜"]),
         ("cp949", ["서울", "부산", "인천", "대구", "대전", "광주"]),
         ("gbk", ["北京", "上海", "广州", "深圳", "天津", "重庆"]),

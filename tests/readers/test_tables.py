@@ -218,10 +218,12 @@ def test_doubtful_station_columns(tmp_path):
     assert "'Tilt' was not used" in result.warnings[0]
 
 
-def test_one_damaged_byte_does_not_garble_the_rest(tmp_path):
+def test_one_damaged_byte_shows_in_the_guess_and_is_found_with_the_encoding(tmp_path):
     (tmp_path / "c.csv").write_bytes("name,lat,lon,population\nSão José,-23,-45,1e6\n".encode() + b"K\xf6ln,51,7,1e6\n")
-    with pytest.raises(geotool.InputError, match="line 3: a character is not utf-8"):
+    with pytest.warns(match="guessed as cp1252, which gives 'SÃ£o'"):
         geotool.read_cities(tmp_path / "c.csv")
+    with pytest.raises(geotool.InputError, match="line 3: a character is not utf-8"):
+        geotool.read_cities(tmp_path / "c.csv", options=ReadOptions(encoding="utf-8"))
 
 
 def test_options_settle_what_is_ambiguous(tmp_path):

@@ -60,7 +60,7 @@ def _inverse_normal(probability: Values) -> Array:
 
 
 def _soft_least_db(a_db: Array, b_db: Array, softness_db: float) -> Array:
-    """Return -s ln(exp(-a/s) + exp(-b/s)) in dB, in a form that cannot overflow (equations 61 and 64).
+    """Return −s ln(exp(-a/s) + exp(-b/s)) in dB, in a form that cannot overflow (equations 61 and 64).
 
     It is a smooth least of a and b. A negative softness s gives the greatest.
     """

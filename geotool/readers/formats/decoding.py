@@ -7,12 +7,13 @@ from typing import NamedTuple
 from geotool.base.errors import InputError
 from geotool.base.messages import advice, option
 
-_WIDE_FORMS = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
-_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
-_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "cp950", "gb18030")
-_WORD_OF_ANOTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
+# The Unicode forms and the Windows pages. If chardet is offered Big5 too, it takes many Western tables for that.
+_ENCODINGS = (
+    "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be",
+    "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "cp949",
+    "gb18030",
+)  # fmt: skip
 _WORD_BEYOND_ASCII = re.compile(r"[A-Za-z]{0,15}[^\0-\x7f][^\0-@\[-`{-\x7f]{0,15}")
-_OPENING_BYTES = 2000
 _SHOWN_WORDS = 5
 
 
@@ -23,29 +24,11 @@ class Decoded(NamedTuple):
 
 
 def guess_encoding(raw: bytes) -> str:
-    """Return UTF-8 if the bytes are valid in it or nearly so, and otherwise what chardet finds likeliest."""
-    if b"\0" in raw[:_OPENING_BYTES].rstrip(b"\0"):
-        sample = raw
-        candidates: tuple[str, ...] = _WIDE_FORMS
-    else:
-        try:
-            raw.decode("utf-8")
-            return "utf-8"
-        except UnicodeDecodeError as error:
-            # chardet weighs only the first 16 kB, and a register's first accent may come later.
-            sample = raw[max(error.start - _OPENING_BYTES, 0) :]
-        text = raw[:2_000_000].decode("utf-8", "replace")
-        if len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd"):
-            return "utf-8"  # it is damaged, and a code page would garble all its sound accents
-        # If it is offered Big5, it takes many Western tables for that.
-        candidates = _OTHER_PAGES if _WORD_OF_ANOTHER_SCRIPT.search(sample) else ()
+    """Return the encoding that chardet finds likeliest. ASCII is a part of UTF-8, and is named so."""
+    import chardet  # late, since the default run reads no file of the user's
 
-    import chardet  # late, since it takes a tenth of a second and most files are UTF-8
-
-    guess = chardet.detect(
-        sample, max_bytes=len(sample), include_encodings=(*_LATIN_PAGES, *candidates), compat_names=False
-    )
-    return guess["encoding"] or "cp1252"  # it names none for bytes that are not text
+    guess = chardet.detect(raw, max_bytes=len(raw) + 1, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
+    return "utf-8" if guess in (None, "ascii", "utf-8-sig") else str(guess)
 
 
 def guess_warnings(raw: bytes, encoding: str) -> list[str]:
