@@ -73,7 +73,7 @@ def report(result: "Result", files: list[Path], as_json: bool, speller: Speller)
         console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
         console.print(f"\n{result.view.title}", style="bold")
         if result.view.conclusion:
-            console.print(_safe(speller.spell(result.view.conclusion)), soft_wrap=True)
+            console.print(_safe(speller.spell(result.view.conclusion)), soft_wrap=True, end="\n\n")
         for label, text in result.view.figures:
             console.print(_safe(f"  {label}: {speller.spell(text)}"), soft_wrap=True)
         for source in result.view.sources:

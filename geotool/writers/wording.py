@@ -8,7 +8,7 @@ from geotool.base.version import __version__
 from geotool.result import Result, labels
 from geotool.result.view import View
 
-_OPENING_NAME = re.compile(r"(^|(?<!\.[a-z])\. )the ")
+_OPENING_NAME = re.compile(r"(^|(?<!\.[a-z])\. )the ", re.MULTILINE)
 BASEMAP_CREDIT = "Basemap: Natural Earth. Its boundaries and names imply no position on any territory."
 
 
@@ -37,6 +37,11 @@ def for_page(text: str) -> str:
     shown = PageSpeller().spell(text)
     # A sentence may open with a name, which is spelt in lower case.
     return _OPENING_NAME.sub(lambda found: found[1] + "The ", shown) if shown != template_of(text) else shown
+
+
+def headline_lines(view: View) -> list[str]:
+    """Return the answer, and then each further line of the headline, as a page shows them."""
+    return [line for line in for_page(view.conclusion).splitlines() if line]
 
 
 def page_messages(texts: Iterable[str]) -> list[str]:

@@ -19,7 +19,7 @@ from geotool.base.wording import counted
 from geotool.model.dataset import free_names
 from geotool.result import Result, labels
 from geotool.result.result import failing, worst_first
-from geotool.writers.wording import for_page, page_figures, page_messages
+from geotool.writers.wording import headline_lines, page_figures, page_messages
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _LONGEST_TEXT = 32_767
@@ -121,7 +121,7 @@ def _write_sheet(sheet: Any, table: pd.DataFrame, failed: Array, look: Callable[
 
 
 def _summary_sections(result: Result) -> Iterator[tuple[str, list[tuple[str, str]]]]:
-    conclusion = [("Conclusion", for_page(result.view.conclusion))] if result.view.conclusion else []
+    conclusion = [("" if number else "Conclusion", line) for number, line in enumerate(headline_lines(result.view))]
     yield result.view.title, [*conclusion, *page_figures(result.view)]
     yield "Warnings", [("", text) for text in page_messages(result.warnings)]
     sizes = {name: len(frame) for name, frame in (result.layers | result.tables).items()}

@@ -18,7 +18,7 @@ from geotool.writers.basemap import basemap
 from geotool.writers.folder import older_exports
 from geotool.writers.still.drawing import own_settings
 from geotool.writers.still.sheet import sheet, sheet_files
-from geotool.writers.wording import credit_lines, for_page
+from geotool.writers.wording import credit_lines, headline_lines
 from tests.helpers import need
 from tests.properties.scenarios import COMMANDS, outcome
 
@@ -46,7 +46,7 @@ def test_all_text_is_on_the_sheet_and_none_collides(name):
         return
     figure, texts = drawn(result)
     written = " ".join(" ".join(text for text, _ in texts).split())
-    assert all(line in written for line in (result.view.title, for_page(result.view.conclusion), *credit_lines(result)))
+    assert all(line in written for line in (result.view.title, *headline_lines(result.view), *credit_lines(result)))
     assert [text for text, box in texts if not all(figure.bbox.contains(*corner) for corner in box.corners())] == []
     assert [(one[0], other[0]) for one, other in combinations(texts, 2) if one[1].overlaps(other[1])] == []
 

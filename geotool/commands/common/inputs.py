@@ -36,6 +36,7 @@ from geotool.readers.terrain import BundledGround, Dem
 from geotool.result import Result
 from geotool.result.result import HILLSHADE
 from geotool.scenario import Scenario
+from geotool.studies.common.conclusions import headline
 from geotool.writers.basemap import surroundings
 
 if TYPE_CHECKING:
@@ -227,7 +228,7 @@ class Inputs:
         read = self.also_read if self.data is None else [self.data, *self.also_read]
         if unread := sum(len(data.unread) for data in read):
             untested = f"{counted(unread, 'row')} of the input could not be tested, for a missing or wrong value."
-            result.view = replace(result.view, conclusion=f"{result.view.conclusion} {untested}")
+            result.view = replace(result.view, conclusion=headline(result.view.conclusion, untested))
         for kind in dict.fromkeys(self.summed_kinds):
             state_summed_kind(result, kind)
         credits = dict.fromkeys(data.credit for data in read if data.credit)

@@ -8,6 +8,7 @@ from geotool.model.transmitters.kinds import AssumedKind
 from geotool.model.transmitters.known import assumed_class
 from geotool.result import Result
 from geotool.scenario import Scenario
+from geotool.studies.common.conclusions import headline
 from geotool.studies.common.limits import ASSUMED_HUBS, TO_SPACE
 
 
@@ -57,4 +58,4 @@ def state_summed_kind(result: Result, kind: type[AssumedKind]) -> None:
     view = result.view
     kept = [caveats.to_space if each == TO_SPACE else each for each in view.limits.always if each != ASSUMED_HUBS]
     limits = replace(view.limits, always=tuple(dict.fromkeys([*kept, *caveats.limits])))
-    result.view = replace(view, conclusion=f"{view.conclusion} {caveats.untested}", limits=limits)
+    result.view = replace(view, conclusion=headline(view.conclusion, caveats.untested), limits=limits)

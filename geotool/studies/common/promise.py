@@ -1,20 +1,36 @@
 """What the studies of room say alike: where the sum is over already, and what a promise rests on."""
 
+import numpy as np
+import shapely
+
 from geotool.base.messages import advice, option, setting
 from geotool.base.wording import excess, listed, position_name, when
 from geotool.model.capacity.present import PresentSum
 from geotool.model.deployments.sources import Deployment
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
+from geotool.studies.common.conclusions import headline
+
+_NEARBY_DEG = 5.0
 
 
-def with_present(answer: str, present: PresentSum) -> str:
-    """A headline, followed by the worst place at which the sum is over its criterion, if there is one."""
+def is_elsewhere(present: PresentSum, sources: Deployment, place: shapely.Geometry) -> bool:
+    """Return whether the source that gives the most to the highest sum is far from the place asked about."""
+    named = sources.names[sources.owner].astype(str) == present.present_strongest
+    lon_deg = sources.sites.lon_deg[named] + np.array([[-360], [0], [360]])
+    return not shapely.dwithin(place, shapely.points(lon_deg, sources.sites.lat_deg[named]), _NEARBY_DEG).any()
+
+
+def with_present(answer: str, present: PresentSum, elsewhere: bool = False) -> str:
+    """Add a line for the highest sum, if it is over its criterion. A place that is `elsewhere` is not named."""
     if not present.exceeded or present.present_drs_lon_deg is None:
         return answer
-    return (
-        f"{answer} As things stand, the sum is up to {excess(present.present_excess_db or 0.0)} over the criterion,"
-        f" with the satellite at {position_name(present.present_drs_lon_deg)} pointed near {present.present_strongest}."
+    where = "far from here" if elsewhere else f"near {present.present_strongest}"
+    return headline(
+        answer,
+        f"As things stand, the relay satellites get too much interference. It is worst {where}:"
+        f" {excess(present.present_excess_db or 0.0)} over the criterion, at"
+        f" {position_name(present.present_drs_lon_deg)}.",
     )
 
 

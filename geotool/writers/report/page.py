@@ -15,7 +15,7 @@ from geotool.result.view import Budgets, Cases, Parts
 from geotool.writers.basemap import Basemap
 from geotool.writers.profiles import CAPTION, drawing, sketches
 from geotool.writers.still.sheet import bare_map, caption
-from geotool.writers.wording import for_page, made_by, page_figures, page_messages
+from geotool.writers.wording import for_page, headline_lines, made_by, page_figures, page_messages
 
 _MOST_ROWS = 120
 _MOST_CASES = 2000
@@ -330,8 +330,10 @@ def report_html(result: Result, base: Basemap | None, pictures: Mapping[str, byt
     _add(head, "style", Path(__file__).with_name("report.css").read_text("utf-8"))
 
     _add(body, "h1", view.title)
-    if view.conclusion:
-        _add(body, "p", for_page(view.conclusion), "conclusion")
+    if lines := headline_lines(view):
+        conclusion = _add(body, "div", kind="conclusion")
+        for line in lines:
+            _add(conclusion, "p", line).tail = "\n"
     if view.parts:
         _for_a_recipient(body, result, base, view.parts)
     else:

@@ -17,7 +17,7 @@ from geotool.result import Result
 from geotool.writers.basemap import Basemap, extent
 from geotool.writers.still.drawing import LegendEntry, LegendGroup, draw_map, own_settings
 from geotool.writers.still.window import height_to_width
-from geotool.writers.wording import credit_lines, for_page, page_figures
+from geotool.writers.wording import credit_lines, for_page, headline_lines, page_figures
 
 _A4_IN = (11.69, 8.27)
 _MARGIN_IN = 0.45
@@ -152,8 +152,8 @@ def sheet(result: Result, base: Basemap) -> Figure:
     width_in = _A4_IN[0] - 2 * _MARGIN_IN
     top_in = _A4_IN[1] - _MARGIN_IN
     top_in -= _write(figure, view.title, (_MARGIN_IN, top_in), width_in, size=18, weight="bold") + _GAP_IN / 2
-    if view.conclusion:
-        top_in -= _write(figure, for_page(view.conclusion), (_MARGIN_IN, top_in), width_in, size=12)
+    for number, line in enumerate(headline_lines(view)):
+        top_in -= _write(figure, line, (_MARGIN_IN, top_in), width_in, size=9.5 if number else 12) + _LINE_GAP_IN
     foot_in = _MARGIN_IN + _CAPTION_IN
     space = Bbox.from_extents(_MARGIN_IN, foot_in + _GAP_IN / 2, _MARGIN_IN + width_in, top_in - _GAP_IN)
     lay_out = _map_and_legend_beneath if height_to_width(extent(result)) < _WIDE else _map_and_legend_beside
