@@ -40,7 +40,7 @@ def _saved_result(file: object) -> Path | None:
 
 
 @command(
-    title="Explain one city or station",
+    title="Show why a city or station gives its level",
     question="Why does one city or station give that level, and what would change it most?",
     group=CITIES_GROUP,
     examples=("Tokyo", "VLC-3 stations.csv"),

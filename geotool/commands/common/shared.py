@@ -38,7 +38,7 @@ SCENARIO = Bundle(
             name="scenario",
         ),
         Parameter(
-            "Preset (imt is 5G)",
+            "Preset",
             "A named set of settings: imt gives the cities 5G base stations, and the others the hubs of F.1509."
             " Unset: study-a.",
             "text",
