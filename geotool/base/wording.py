@@ -58,6 +58,11 @@ def some_of(some: int, count: int, one: str) -> str:
     return f"{f'{some:,}' if some else 'none'} of {counted(count, one)}"
 
 
+def all_of(count: int, one: str) -> str:
+    """Say "all 5 positions", "both positions" or "the only position"."""
+    return {1: f"the only {one}", 2: f"both {one}s"}.get(count, f"all {counted(count, one)}")
+
+
 def when(condition: object, *items: T) -> list[T]:
     """Return these warnings or figures if the condition holds, and none otherwise."""
     return list(items) if condition else []

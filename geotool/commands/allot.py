@@ -83,7 +83,7 @@ def allot(
     from geotool.commands.common.assumed import deployed
     from geotool.commands.common.inputs import Inputs
     from geotool.commands.common.kinds import require_masks
-    from geotool.readers.areas import overlap_warnings, read_areas, read_provinces
+    from geotool.readers.areas import countries_in_words, overlap_warnings, read_areas, read_provinces
     from geotool.studies.allot import study
     from geotool.studies.allot.grid import grid_over
 
@@ -107,9 +107,9 @@ def allot(
         areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
     if is_grid:
         areas = grid_over(areas.geometry[0], given.scenario.zones.resolution_deg)
-    result = study.allot(
-        deployed(given, cities, stations, options, areas, assume), given.ground, areas, weight, is_grid, cautious
-    )
+    sources = deployed(given, cities, stations, options, areas, assume)
+    place = None if country is None else countries_in_words(country)
+    result = study.allot(sources, given.ground, areas, weight, is_grid, cautious, place)
     if country is not None:
         together = advice(f"To share it, allot them in one run: name each of them with {option('country')}.")
         result.notes.append(
@@ -124,5 +124,5 @@ def allot(
     if area is not None:
         result.warnings += areas.attrs["warnings"] + overlap_warnings(areas)
     if not is_grid and given.scenario.zones.resolution_deg:
-        result.warnings.append("The resolution has no effect here, since the areas are not the cells of a grid.")
+        result.warnings.append("The resolution has no effect here, since the areas are not the squares of a grid.")
     return given.explain(result)

@@ -198,6 +198,12 @@ def _each(country: str | Sequence[str]) -> list[str]:
     return names
 
 
+def countries_in_words(country: str | Sequence[str]) -> str:
+    """Name the countries for a sentence, however they were given."""
+    codes = dict.fromkeys(map(countries.require_code, _each(country)))
+    return listed([bundled.country_names()[code][0] for code in codes])
+
+
 @doing("Reading the area")
 def read_areas(
     bbox: Sequence[float] | None,

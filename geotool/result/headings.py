@@ -126,7 +126,7 @@ _TRACK = {
     "level_20_dbw_mhz": "Level exceeded for 20 % of the orbit",
     "level_99_dbw_mhz": "Level exceeded for 99 % of the orbit",
     "level_99_in_view_dbw_mhz": "Level exceeded for 99 % of the time in view",
-    "most_closed_percent": "Most azimuths closed",
+    "most_closed_percent": "Most azimuths to avoid",
     "exceeded_percent": "Time for which it is exceeded",
     "user": "User satellite",
 }
@@ -140,6 +140,7 @@ _CHECK = {
     "sum_excess_db": "Excess of the sum at the DRS",
     "sum_drs_lon_deg": "DRS position of that sum",
     "sum_from": "Larger part of that sum",
+    "overall_verdict": "Verdict, with the sums",
     "sum_role": "Part in an excess",
     "stations_excess_db": "Excess of the stations alone",
     "sum_before_db": "Excess of the sum before",

@@ -130,7 +130,7 @@ def failing(result: Result, name: str, rows: pd.DataFrame) -> Array:
     """Return which of these rows of a layer or table are beyond their limit."""
     style = result.view.styles.get(name)
     verdicts = result.view.verdicts.get(name)
-    if verdicts and (not style or style.column == verdicts.column):
+    if verdicts and (not style or style.categorical):
         binding = rows.get(verdicts.binding, True)
         return np.asarray((rows[verdicts.column] == "fail") & binding)
     if style and style.column:

@@ -21,9 +21,9 @@ class Cities(Section):
         None, "For a table with a column per year. Unset: the current or nearest year", 1800, 2200
     )
     countries: Annotated[tuple[str, ...], Listed] = setting((), "ISO codes or names to keep. Empty: all")
-    min_density_per_km2: Number = setting(1500.0, "Population rasters: people per km2 that make a cell urban", 1)
+    min_density_per_km2: Number = setting(1500.0, "Population rasters: people per km2 that make a square urban", 1)
     raster_unit: Literal["auto", "count", "density"] = setting(
-        "auto", 'Population rasters: "count" (people per cell), "density" (per km2) or "auto"'
+        "auto", 'Population rasters: "count" (people per square), "density" (per km2) or "auto"'
     )
     bundled: Literal["current", "natural-earth"] = setting(
         "current", 'The table used when no file is given: "current" (2023), or "natural-earth" (about 2007)'

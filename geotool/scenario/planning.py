@@ -9,14 +9,14 @@ class Zones(Section):
     """`geotool zones`."""
 
     resolution_deg: Number | None = setting(
-        None, "Size of a cell, also in the grid of `allot`. Unset: 0.1, or finer for a small area", 1e-4, 10
+        None, "Size of a square, also in the grid of `allot`. Unset: 0.1, or finer for a small area", 1e-4, 10
     )
     open_hubs: Whole = setting(5, "An open zone has room for this many more hubs", 1)
     open_eirp_dbw_mhz: Number | None = setting(
         None, "An open zone lets a hub radiate this much. Unset: the scenario's hub", -60, 60
     )
     open_closed_percent: Number = setting(2.0, "An open zone closes at most this share of azimuths", 0, 100)
-    link_eirp_dbw_mhz: Number = setting(33.0, "The link whose closed azimuths are mapped", -20, 80)
+    link_eirp_dbw_mhz: Number = setting(33.0, "The link whose azimuths to avoid are mapped", -20, 80)
     link_gain_dbi: Number = setting(40.0, "Its gain", 15, 70)
     link_bandwidth_mhz: Number = setting(28.0, "For the zones of a link: the width of its channel", 0.1, 3000)
     link_max_elevation_deg: Number = setting(

@@ -94,7 +94,7 @@ class Scan(Section):
     """`geotool scan` (F.1509 Annex 1, section 2.1)."""
 
     step_deg: Number = setting(0.2, "Step in roll and pitch", 0.005, 2)
-    raster_deg: Number = setting(0.25, "Cell of the rasters and contours on the ground", 0.05, 2)
+    raster_deg: Number = setting(0.25, "Square of the rasters and contours on the ground", 0.05, 2)
 
 
 class Track(Section):

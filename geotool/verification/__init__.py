@@ -12,6 +12,7 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
+from geotool.studies.common.conclusions import headline
 from geotool.verification import f1509, imt, p619, rs1416, sa1259, sa1807
 from geotool.verification.rows import BASES, PublicCommands, Row
 
@@ -79,8 +80,8 @@ def _by_basis(table: pd.DataFrame) -> dict[str, int]:
 
 def _view(table: pd.DataFrame, reasons: pd.DataFrame, imt_rows: pd.DataFrame) -> View:
     counts = _by_basis(table)
-    headline = ", ".join(f"{counts[basis]} {meaning}" for basis, meaning in BASES.items())
-    figures = [(f"{sum(counts.values())} printed figures", headline)]
+    bases = ", ".join(f"{counts[basis]} {meaning}" for basis, meaning in BASES.items())
+    figures = [(f"{sum(counts.values())} printed figures", bases)]
     for name in RECOMMENDATIONS:
         own = _by_basis(table[table["recommendation"] == name])
         figures.append((name, ", ".join(f"{count} {basis}" for basis, count in own.items())))
@@ -102,10 +103,13 @@ def _view(table: pd.DataFrame, reasons: pd.DataFrame, imt_rows: pd.DataFrame) ->
     if imt_failing:
         listings.append(Listing("Failures in 5G", "imt_rows", imt_columns, most=imt_failing, where=("status", "fail")))
     sources = (CITY_CREDITS["natural-earth"],)
-    conclusion = (
-        f"{int(table['counted'].sum()):,} printed figures were recomputed, and {failing or 'none'} differ without a"
-        f" stated reason. Of {len(imt_rows)} test values for 5G, which are from other programs and not from ITU's text,"
-        f" {imt_failing or 'none'} {'differs' if imt_failing == 1 else 'differ'}."
+    differing = failing + imt_failing
+    conclusion = headline(
+        f"geotool fails {differing:,} of its checks." if differing else "geotool passes its checks.",
+        f"Of {int(table['counted'].sum()):,} printed figures that were recomputed, {failing or 'none'}"
+        f" {'differ' if failing > 1 else 'differs'} without a stated reason.",
+        f"Of {len(imt_rows)} test values for 5G, which are from other programs and not from ITU's text,"
+        f" {imt_failing or 'none'} {'differ' if imt_failing > 1 else 'differs'}.",
     )
     return View(
         "The published tables, recomputed",

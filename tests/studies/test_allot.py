@@ -241,5 +241,6 @@ def test_slivers_join_their_neighbours_and_no_land_is_lost():
 def test_the_headline_says_where_the_sum_is_over_already():
     result = geotool.allot(three_cities(), scenario(drs__longitudes_deg=[-41]), area=shapely.box(-4, 40, -3, 41))
     assert result.summary["exceeded"] is True and result.summary["worst_excess_db"] <= 0
-    assert "near Los Angeles" in result.summary["conclusion"]
+    assert "worst far from here" in result.summary["conclusion"] and "Los Angeles" not in result.summary["conclusion"]
+    assert result.summary["present_strongest"] == "Los Angeles"
     assert any("sum, in watts" in note for note in result.notes)

@@ -18,7 +18,7 @@ def test_the_sum_of_links_leads_the_headline():
     links = pd.read_csv(FAULTS / "twelve_links.csv")
     incomplete = links[:1].assign(id=99, azimuth_deg=np.nan)
     result = geotool.metsat(scenario(metsat__reach_km=5), **MADRID, stations=pd.concat([links, incomplete]))
-    assert result.summary["conclusion"].startswith("Together the links are 9.3 dB over")
+    assert result.summary["conclusion"].splitlines()[1].startswith("Together the links are 9.3 dB over")
     assert "1 station is left out" in result.summary["conclusion"]
     assert (result.summary["links_over"], result.summary["exceeded"]) == (0, True)
 
@@ -107,7 +107,7 @@ def test_the_room_at_55_ghz_holds_wherever_the_circle_falls(azimuth_deg):
 def test_barred_stations_and_roofs_count_in_pixels():
     summary = geotool.pixels(reference_links(1, *MEXICO)).summary
     assert (summary["clusters_over"], summary["exceeded"]) == (0, True)
-    assert summary["conclusion"].startswith("SA.1259 bars the band of 1 station. A reflection from a roof")
+    assert summary["conclusion"].startswith("1 link uses a band that is kept for passive sensors.\nA reflection")
     assert geotool.pixels(reference_links(1, 52, 5).assign(frequency_ghz=57)).summary["exceeded"] is False
 
 
@@ -115,4 +115,4 @@ def test_a_sweep_names_its_worst_combination(cli):
     swept = ("--drs", -41, "--sweep", "hubs.eirp_dbw_mhz=-20,20", "--set", "scan.step_deg=1", "--json")
     summary = cli("scan", ROOT / "data/cities.csv", *swept).json
     assert summary["exceeded"] is True
-    assert "1 of 2 combinations" in summary["conclusion"] and "e.i.r.p. (dBW/MHz) = 20" in summary["conclusion"]
+    assert "1 of 2 combinations" in summary["conclusion"] and "e.i.r.p. (dBW/MHz) set to 20" in summary["conclusion"]

@@ -233,7 +233,7 @@ def test_links_that_are_over_only_together_exceed_at_an_earth_station():
 def test_the_headline_of_a_site_gives_its_room_and_rounds_limits_down():
     full = geotool.check(site=(33, -97.9)).summary
     assert (full["hub_room"], full["exceeded"]) == (0, True)
-    assert full["conclusion"].startswith("At this site there is no room for another hub. A level link")
+    assert full["conclusion"].startswith("This site has no room for another hub.\nA level link")
 
     found = geotool.check(None, {"stations.link_drs_limit_dbw_mhz": 23.99}, site=(39.47, -0.38), assume="none").summary
     assert f"room for {found['hub_room']} more hubs" in found["conclusion"]

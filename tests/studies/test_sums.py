@@ -30,7 +30,8 @@ def test_the_cities_and_the_stations_add_up():
     rows = result["stations"]
     assert rows["verdict"].tolist() == ["pass"] * 3 and (rows["stations_excess_db"] < 0).all()
     assert rows["sum_excess_db"].tolist() == pytest.approx([2.13] * 3, abs=0.05)
-    assert result.summary["exceeded"] and "by 2.1 dB at 80° E" in result.summary["conclusion"].split(". ")[0]
+    assert result.summary["exceeded"] and "by 2.1 dB at 80° E" in result.summary["conclusion"].splitlines()[1]
+    assert result.summary["conclusion"].startswith("All 3 stations pass alone, but all transmitters together exceed")
     abroad, none = (geotool.check(LYON, RELEASED, assume=assume) for assume in ("abroad", "none"))
     assert rows["sum_excess_db"][0] > abroad["stations"]["sum_excess_db"][0] > none["stations"]["sum_excess_db"][0]
     assert none["stations"]["sum_excess_db"].tolist() == pytest.approx(rows["stations_excess_db"].tolist())
@@ -49,7 +50,7 @@ def test_one_strong_station_is_the_cause_and_the_others_only_stand_there():
     rows = result["stations"]
     assert rows["sum_role"].tolist() == ["cause"] + ["bystander"] * 20
     assert rows["share_percent"][:2].tolist() == pytest.approx([100 / 1.02, 0.1 / 1.02], rel=1e-3)
-    assert "h0, gives 98 % of it" in result.summary["conclusion"]
+    assert "h0, gives 98 % of that sum" in result.summary["conclusion"]
 
 
 def test_a_crowd_of_equals_are_all_causes():

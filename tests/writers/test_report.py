@@ -35,7 +35,7 @@ def test_the_report_of_a_check_is_a_record_of_each_failure(tmp_path):
     result = geotool.check(tmp_path / "own.csv", {"hubs.duty": 0.5})
     result.save(tmp_path, formats=["report"])
     page = Page(tmp_path / "check_report.html")
-    assert "script" not in page.tags and page.texts[4].startswith("Of 8 stations, 4 fail")
+    assert "script" not in page.tags and "4 of 8 stations fail." in page.texts[:6]
     failure = result["findings"].query("verdict == 'fail' and rule == 'F.1249 DRS'").iloc[0]
     figures = [f"{failure[name]:.2f}" for name in ("limit_dbw_mhz", "eirp_toward_dbw_mhz", "margin_db")]
     checksum = hashlib.sha256((tmp_path / "own.csv").read_bytes()).hexdigest()

@@ -216,8 +216,8 @@ DRS = Parameter(
     name="drs",
 )
 RESOLUTION = Parameter(
-    "Cell size (°)",
-    "The size of a cell.",
+    "Size of a square (°)",
+    "The size of a square of the map.",
     "number",
     "DEGREES",
     setting="zones.resolution_deg",

@@ -72,6 +72,7 @@ class Standing:
     columns: pd.DataFrame | None = None  # with a row for each station of the register
     left_out: Array | bool = False  # marks the stations that lack a value which its sum needs
     untested: Sequence[str] = ()
+    in_excess: Array | bool = False  # marks the stations that count in a sum that is over
 
 
 class Cause(NamedTuple):

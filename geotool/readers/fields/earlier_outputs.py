@@ -21,6 +21,7 @@ _ALTITUDE_M = 500.0
 _HUBS_PER_KM2_OF_RADIUS = 0.3 / 5**2  # equation (6), with the default settings
 _STATION_RESULTS = {
     "verdict",
+    "overall_verdict",
     "rule",
     "margin_db",
     "cure",

@@ -7,7 +7,7 @@ from geotool.base.wording import counted, when
 from geotool.model.capacity.present import PresentSum
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import SPREAD, Rows
+from geotool.studies.common.conclusions import SPREAD, Rows, headline
 from geotool.studies.common.limits import toward_relays
 from geotool.studies.common.promise import with_present
 
@@ -23,24 +23,33 @@ class Findings:
     allotments: Rows  # one for each area
 
 
-def conclusion(found: Findings) -> str:
-    return with_present(_answer(found), found.present)
+def conclusion(found: Findings, place: str | None, worst_is_elsewhere: bool) -> str:
+    """`place` names the country that was asked about, if one was."""
+    return with_present(_answer(found, place), found.present, worst_is_elsewhere)
 
 
-def _answer(found: Findings) -> str:
-    if found.areas_without_limit == found.areas:
-        return f"No relay satellite limits {'the area' if found.areas == 1 else 'any of the areas'}."
-    if found.areas_without_hub == found.areas == 1:
-        return "The area has no room for one more hub."
-    parts = [
-        f"{counted(found.hubs, 'more hub')} may be built at once in"
-        f" {counted(found.areas - found.areas_without_limit, 'area')}",
-        *when(found.areas_without_hub, f"there is no room in {found.areas_without_hub:,} of them"),
+def _answer(found: Findings, place: str | None) -> str:
+    whole = place or ("the area" if found.areas == 1 else f"the {found.areas:,} areas")
+    limited = found.areas - found.areas_without_limit
+    if not limited:
+        return f"No relay satellite limits the number of hubs in {whole}."
+    if found.areas_without_hub == found.areas:
+        return f"There is no room for one more hub in {whole}."
+    hubs = counted(found.hubs, "more hub")
+    if found.areas_without_limit:
+        answer = (
+            f"{hubs} may be built at once in {limited:,} of the {found.areas:,} areas{f' of {place}' if place else ''}."
+        )
+    else:
+        shared = f", shared among {found.areas:,} areas" if place and found.areas > 1 else ""
+        answer = f"{hubs} may be built at once in {whole}{shared}."
+    return headline(
+        answer,
+        *when(found.areas_without_hub, f"There is no room in {counted(found.areas_without_hub, 'area')}."),
         *when(
-            found.areas_without_limit, f"no relay satellite limits {counted(found.areas_without_limit, 'other area')}"
+            found.areas_without_limit, f"No relay satellite limits {counted(found.areas_without_limit, 'other area')}."
         ),
-    ]
-    return "; ".join(parts) + "."
+    )
 
 
 def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:

@@ -113,7 +113,7 @@ def grid_over(area: Any, cell_deg: float | None) -> gpd.GeoDataFrame:
     cell_deg = cell_deg or next((size for size in _GRID_SIZES_DEG if span_deg / size >= _FEWEST_CELLS_ACROSS), span_deg)
     box_count = _box_count(area, cell_deg)
     if box_count > _MOST_BOXES:
-        raise _too_fine(area, cell_deg, f"spans {box_count:,} cells; the limit is {_MOST_BOXES:,}")
+        raise _too_fine(area, cell_deg, f"spans {box_count:,} squares; the limit is {_MOST_BOXES:,}")
     if box_count > _MOST_AREAS:
         covered = _covered(area, cell_deg, _SAMPLES, all_touched=False)
         _require_few(area, cell_deg, int((covered > _SURELY_NO_SLIVER).sum()))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from geotool.base.arrays import Array, finite_or_nan, number_or_none
 from geotool.base.errors import InputError, suggestion
@@ -35,6 +36,7 @@ from geotool.studies.allot.sharing import MOST_HUBS, fair_budgets
 from geotool.studies.allot.view import ALLOTMENT_COLUMNS, shown_columns, view
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.positions import position_layers
+from geotool.studies.common.promise import is_elsewhere
 
 _ROUNDS = 100
 _ROUGH_STRIDE = 8  # the first rounds try only every eighth place of an inclined satellite
@@ -132,7 +134,13 @@ def _worst_case(before: Array, after: Array, scenario: Scenario) -> dict[str, Ar
 
 
 def allot(
-    sources: Deployment, ground: Ground, areas: gpd.GeoDataFrame, weight: str | None, is_grid: bool, cautious: bool
+    sources: Deployment,
+    ground: Ground,
+    areas: gpd.GeoDataFrame,
+    weight: str | None,
+    is_grid: bool,
+    cautious: bool,
+    place: str | None = None,
 ) -> Result:
     scenario = sources.scenario
     drs = sources.scenario.drs
@@ -192,7 +200,9 @@ def allot(
         scenario=scenario,
         view=replace(
             view(sources, layer, names, found, weight, cautious),
-            conclusion=conclusion(found),
+            conclusion=conclusion(
+                found, place, is_elsewhere(found.present, sources, shapely.GeometryCollection(list(outlines)))
+            ),
             exceeded=found.present.exceeded,
             limits=limits(scenario, layers),
         ),

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from geotool.base.messages import advice
-from geotool.base.wording import counted, listed, when
+from geotool.base.wording import all_of, counted, excess, listed, when
 from geotool.model.receivers.victim import Standing
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import Rows, excesses_first
+from geotool.studies.common.conclusions import Rows, excesses_first, headline
 from geotool.studies.common.limits import EMISSIONS, LINKS, SEPARATION, toward_relays
 
 _ONE_STATION = {
-    "fail": "The station fails.",
-    "pass": "The station passes.",
-    "unknown": "The station cannot be judged for lack of a value.",
-    "not_applicable": "No rule applies to the station.",
+    "fail": "The station fails",
+    "pass": "The station passes",
+    "unknown": "The station cannot be judged for lack of a value",
+    "not_applicable": "No rule applies to the station",
 }
 # The keys that a summary has even where no victim gives them a value.
 _USUAL_KEYS = {"worst_sum": None, "causes": 0, "bystanders": 0, "least_pixel_margin_db": None}
@@ -71,18 +71,43 @@ class Findings:
         }
 
 
-def _verdicts(found: Findings) -> str:
+def _answer(found: Findings) -> str:
     count = found.verdicts
     if found.stations == 1:
-        return next(sentence for verdict, sentence in _ONE_STATION.items() if count[verdict])
-    none = "none is known to fail" if count["unknown"] or not count["pass"] else "none fails"
+        verdict = next(sentence for verdict, sentence in _ONE_STATION.items() if count[verdict])
+    elif count["fail"]:
+        verdict = f"{count['fail']:,} of {found.stations:,} stations {'fails' if count['fail'] == 1 else 'fail'}"
+    elif count["pass"] == found.stations:
+        verdict = f"{all_of(found.stations, 'station').capitalize()} pass"
+    else:
+        is_sure = count["pass"] and not count["unknown"]
+        verdict = f"None of the {found.stations:,} stations {'fails' if is_sure else 'is known to fail'}"
+    if found.sum_is_over and not count["fail"]:
+        return f"{verdict}{' alone' if count['pass'] else ''}, but all transmitters together exceed a limit."
+    return f"{verdict}."
+
+
+def _worst_failure(found: Findings) -> str | None:
+    if not found.failures:
+        return None
+    worst = found.failures[0]
+    by = "" if worst["margin_db"] is None else f" by {excess(-worst['margin_db'])}"
+    who = "It" if found.stations == 1 else worst["id"] if len(found.failures) == 1 else f"The worst, {worst['id']},"
+    return f"{who} breaks the rule {worst['rule']}{by}."
+
+
+def _not_failing(found: Findings) -> str | None:
+    count = found.verdicts
+    if found.stations in (1, count["pass"], count["fail"]):
+        return None
+    if count["fail"] + count["pass"] == found.stations:
+        return f"The other {count['pass']:,} stations pass." if count["pass"] > 1 else "The other station passes."
     parts = [
-        f"{count['fail']:,} {'fails' if count['fail'] == 1 else 'fail'}" if count["fail"] else none,
         *when(count["pass"], f"{count['pass']:,} {'passes' if count['pass'] == 1 else 'pass'}"),
         *when(count["unknown"], f"{count['unknown']:,} cannot be judged for lack of a value"),
         *when(count["not_applicable"], f"no rule applies to {count['not_applicable']:,}"),
     ]
-    return f"Of {counted(found.stations, 'station')}, {listed(parts)}."
+    return f"Of the {'other ' if count['fail'] else ''}stations, {listed(parts)}."
 
 
 def _untested(found: Findings) -> str:
@@ -96,17 +121,13 @@ def _untested(found: Findings) -> str:
 
 
 def conclusion(found: Findings) -> str:
-    """What is over a limit comes first."""
+    """After the answer, what is over a limit comes first."""
     swing = f"As the satellites swing, {counted(found.over_in_swing or 0, 'station')} would at times be over the limit."
-    verdicts = _verdicts(found)
-    if found.sum_is_over:
-        verdicts = verdicts if found.verdicts["fail"] else f"Taken alone, {verdicts[0].lower()}{verdicts[1:]}"
-    said = [(found.verdicts["fail"] > 0, verdicts)]
-    said += [(each.over, each.sentence) for each in found.standings]
+    said = [(each.over, each.sentence) for each in found.standings]
     said += when(found.over_in_swing, (True, swing))
     near = counted(found.near_arc, "base station points", "base stations point")
     said += when(found.near_arc, (False, f"{near} a strong beam near the geostationary arc."))
-    return " ".join([*excesses_first(said), _untested(found)])
+    return headline(_answer(found), _worst_failure(found), *excesses_first(said), _not_failing(found), _untested(found))
 
 
 def limits(scenario: Scenario, layers: Collection[str], any_fixed: bool = True) -> StatedLimits:

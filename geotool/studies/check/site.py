@@ -28,6 +28,7 @@ from geotool.studies.check.site_conclusion import SiteFindings, site_conclusion
 from geotool.studies.check.site_view import azimuth_chart, site_view
 from geotool.studies.check.view import SECTOR_KM
 from geotool.studies.common.conclusions import summary_of
+from geotool.studies.common.promise import is_elsewhere
 
 _AZIMUTHS_DEG = np.arange(0, 360, 0.1)
 
@@ -127,7 +128,7 @@ def check_site(sources: Deployment, ground: Ground, site: tuple[float, float]) -
         f"{option('dem', ...)} traces it."
     )
     swing = (
-        "The closed azimuths and the room hold for the whole swing. The powers are for the nominal positions, which"
+        "The azimuths to avoid and the room hold for the whole swing. The powers are for the nominal positions, which"
         " bind."
     )
     layers = {"site": shapes.layer(place, shapes.points(lat, lon)), "keep_clear": shapes.layer(closed, wedges)}
@@ -136,7 +137,7 @@ def check_site(sources: Deployment, ground: Ground, site: tuple[float, float]) -
         scenario=scenario,
         view=replace(
             site_view(sources, found),
-            conclusion=site_conclusion(found),
+            conclusion=site_conclusion(found, is_elsewhere(found.present, sources, layers["site"].geometry[0])),
             exceeded=found.exceeded,
             limits=limits(scenario, layers),
         ),

@@ -55,19 +55,20 @@ def site_view(sources: Deployment, found: SiteFindings) -> View:
         ("Room", "no DRS is in view" if room is None else f"{counted(room, 'more hub')}, {lone_room(scenario)}"),
         ("Counted", sources.description),
     )
-    closed_columns = ("from_azimuth_deg", "to_azimuth_deg", "drs_lon_deg")
+    site = plain("site, with no room for a hub", BEYOND[3], 5) if room == 0 else plain("site", "#222222", 5)
+    sector_columns = ("from_azimuth_deg", "to_azimuth_deg", "drs_lon_deg")
     position_columns = ("drs_lon_deg", "azimuth_deg", "apparent_elevation_deg")
     return View(
         "What may be built here (F.1509)",
         figures,
         {
-            "site": Style("Site", plain("site", "#222222", 5), popup=_SITE_POPUP),
+            "site": Style("Site", site, popup=_SITE_POPUP),
             "keep_clear": Style(
-                "Azimuths to keep clear of", plain("closed azimuths", BEYOND[1]), opacity=0.5, popup=SECTOR_POPUP
+                "Azimuths to avoid", plain("azimuths to avoid", BEYOND[1]), opacity=0.5, popup=SECTOR_POPUP
             ),
         },
         (
-            Listing(f"Azimuths closed to {link}", "keep_clear", closed_columns, most=40),
+            Listing(f"Azimuths to avoid, for {link}", "keep_clear", sector_columns, most=40),
             Listing("Positions in view", "positions", position_columns, "azimuth_deg", False, most=40),
         ),
         extent=(lon - 0.06, max(lat - 0.04, -90), lon + 0.06, min(lat + 0.04, 90)),

@@ -1,6 +1,8 @@
 """Does each real station keep the limits?"""
 
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 
 import geopandas as gpd
 import numpy as np
@@ -30,6 +32,7 @@ from geotool.model.receivers.known import victims_for
 from geotool.model.receivers.ledger import Ledger
 from geotool.model.receivers.relay.worst_place import worst_lon_deg
 from geotool.model.receivers.sensor import sounder
+from geotool.model.receivers.victim import Standing
 from geotool.model.transmitters import regulations
 from geotool.model.transmitters.findings import RuleChecker
 from geotool.model.visibility import Sectors
@@ -39,7 +42,7 @@ from geotool.result.view import Budgets
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.check.conclusion import Findings, conclusion, limits
 from geotool.studies.check.sky_chart import sky_chart
-from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, SECTOR_KM, view
+from geotool.studies.check.view import FAILURE_COLUMNS, OTHER_BANDS, OVER_IN_SUM, OVER_IN_SWING, SECTOR_KM, view
 from geotool.studies.common.budgets import LEVEL_AT_DRS, MOST_BUDGETS, relay_budgets
 
 _BAND_EDGES_GHZ = np.array([*DRS_BAND_GHZ, *sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ[1]])
@@ -62,6 +65,14 @@ def _stations(
         terrain=terrain,
         station_id=np.arange(1, len(register) + 1),
     )
+
+
+def _overall(stations: gpd.GeoDataFrame, standings: list[Standing]) -> Array:
+    """Return each station's verdict, unless it does not fail and yet has a part in an excess."""
+    in_excess = reduce(or_, (each.in_excess for each in standings), np.zeros(len(stations), bool))
+    in_swing = stations.get("swing_margin_db", np.nan) < 0
+    verdict = stations["verdict"].to_numpy(object)
+    return np.select([verdict == "fail", in_excess, in_swing], [verdict, OVER_IN_SUM, OVER_IN_SWING], verdict)
 
 
 def _warnings(register: StationRegister, in_band: Array, near_edge: int) -> list[str]:
@@ -99,14 +110,18 @@ def _findings_table(register: StationRegister, findings: pd.DataFrame) -> pd.Dat
     first = pd.DataFrame({"station_id": station + 1, "id": register.data["id"][station]})
     first[["rule", "verdict"]] = findings[["rule", "verdict"]]
     first["clause"] = first["rule"].map(clauses(register))
-    return first.join(findings.drop(columns=["station", "rule", "verdict"]))
+    table = first.join(findings.drop(columns=["station", "rule", "verdict"]))
+    only_advised = (table["verdict"] == "fail") & ~table["binding"]
+    return table.assign(outcome=table["verdict"].mask(only_advised, "not met, but not binding").str.replace("_", " "))
 
 
 def _paths(register: StationRegister, stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     data = register.data
     linked = np.flatnonzero(~np.isnan(register.length_km))
     lat, lon = (np.column_stack([data[axis][linked], data[f"rx_{axis}"][linked]]) for axis in ("lat", "lon"))
-    columns = stations.loc[linked, ["station_id", "id", "verdict"]].assign(length_km=register.length_km[linked])
+    columns = stations.loc[linked, ["station_id", "id", "verdict", "overall_verdict"]].assign(
+        length_km=register.length_km[linked]
+    )
     return shapes.layer(columns.reset_index(drop=True), shapes.lines(lat, lon))
 
 
@@ -156,6 +171,7 @@ def check(register: StationRegister, assumed: Deployment) -> Result:
     if register.scenario.drs.inclined:
         stations.insert(5, "swing_margin_db", swing.set_index("station")["margin_db"])
         over_in_swing = int((swing["margin_db"] < 0).sum())
+    stations.insert(stations.columns.get_loc("verdict") + 1, "overall_verdict", _overall(stations, standings))
     found = Findings(
         stations=len(register),
         verdicts=counts,

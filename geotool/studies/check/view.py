@@ -24,13 +24,17 @@ from geotool.result.view import (
 from geotool.studies.check.conclusion import Findings
 from geotool.studies.common.view import LINK_ARROWS
 
+OVER_IN_SUM = "over in a sum"
+OVER_IN_SWING = "over in the swing"
 _CLASSES = (
     Class("not applicable", GREY, category="not_applicable", radius_px=2.5),
     Class("pass", WITHIN[2], category="pass"),
     Class("unknown", BEYOND[0], category="unknown"),
+    Class("over only as a satellite swings", "#c2549d", category=OVER_IN_SWING, radius_px=5),
+    Class("does not fail alone, but a sum is over", BEYOND[1], category=OVER_IN_SUM, radius_px=5),
     Class("fail", BEYOND[2], category="fail", radius_px=6),
 )
-SECTOR_KM = 3.0  # how far the closed azimuths are drawn
+SECTOR_KM = 3.0  # how far the azimuths to avoid are drawn
 FAILURE_COLUMNS = ("id", "rule", "margin_db", "cure")
 _CASES = Cases(
     "Each station that fails",
@@ -73,6 +77,12 @@ _POPUP = Popup(
             "sum_role",
             equals=BYSTANDER,
         ),
+        Sentence("It passes alone, but with its neighbours it exceeds a limit.", "overall_verdict", equals=OVER_IN_SUM),
+        Sentence(
+            "It passes, but is up to {swing_margin_db:size} dB over as a satellite swings. That does not bind.",
+            "overall_verdict",
+            equals=OVER_IN_SWING,
+        ),
         Sentence("It passes, with {margin_db} dB to spare on its tightest rule, {rule}.", "verdict", equals="pass"),
         Sentence("It passes.", "verdict", equals="pass"),
     ),
@@ -88,7 +98,7 @@ def view(found: Findings) -> View:
     verdicts = ", ".join(f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in counts.items() if count)
     failures = Listing("Failures", "stations", FAILURE_COLUMNS, "margin_db", False, where=("verdict", "fail"))
     unknown = Listing("Unknown", "stations", lacking, lacking[-1], False, most=8, where=("verdict", "unknown"))
-    every = Listing("Findings", "findings", ("id", "rule", "verdict", "margin_db", "drs_lon_deg", "separation_deg"))
+    every = Listing("Findings", "findings", ("id", "rule", "outcome", "margin_db", "drs_lon_deg", "separation_deg"))
     tested = counts["pass"] + counts["fail"]
     title = "Station check (F.1509, SA.1259)" if found.bands_tested == (FIXED_BANDS,) else "Station check"
     figures = (
@@ -109,14 +119,16 @@ def view(found: Findings) -> View:
     swing = Listing("Margin toward inclined satellites", "stations", swing_columns, "swing_margin_db", False, most=8)
     none = f"None of the {tested:,} stations that could be tested." if tested > 1 else "No station is known to fail."
     failures = replace(failures, empty=none)
-    closed = plain("closed azimuths", BEYOND[1])
+    absent = [*when(not found.sum_is_over, OVER_IN_SUM), *when(not found.over_in_swing, OVER_IN_SWING)]
+    classes = tuple(item for item in _CLASSES if item.category not in absent)
+    to_avoid = plain("azimuths to avoid", BEYOND[1])
     return View(
         title,
         figures,
         {
-            "stations": Style("Stations", _CLASSES, "verdict", names="id", popup=_POPUP, arrows=LINK_ARROWS),
-            "paths": Style("Link paths", _CLASSES, "verdict", shape="LineString"),
-            "keep_clear": Style("Azimuths to keep clear of", closed, opacity=0.4, min_zoom=9, popup=SECTOR_POPUP),
+            "stations": Style("Stations", classes, "overall_verdict", names="id", popup=_POPUP, arrows=LINK_ARROWS),
+            "paths": Style("Link paths", classes, "overall_verdict", shape="LineString"),
+            "keep_clear": Style("Azimuths to avoid", to_avoid, opacity=0.4, min_zoom=9, popup=SECTOR_POPUP),
         },
         (
             *when(tested, failures),
@@ -125,7 +137,7 @@ def view(found: Findings) -> View:
             *when(counts["unknown"], unknown),
             *when(total <= 3, every),
         ),
-        Details("stations", "findings", "station_id", "Findings", ("rule", "verdict", "margin_db")),
+        Details("stations", "findings", "station_id", "Findings", ("rule", "outcome", "margin_db")),
         cases=_CASES,
         verdicts=_JUDGED,
     )

@@ -33,8 +33,11 @@ def picked(kind: type[_Findings], figures: Mapping[str, Any]) -> _Findings:
     return kind(**{name: figures[name] for name in get_type_hints(kind)})
 
 
-def loss_sentence(basic_loss_db: float, percent: float) -> str:
-    return f"The basic transmission loss is {basic_loss_db:.1f} dB, or less for {figure(percent)} % of the time."
+def loss_headline(basic_loss_db: float, frequency_ghz: float, percent: float) -> str:
+    return headline(
+        f"A signal at {frequency_ghz:g} GHz loses {basic_loss_db:.1f} dB on this path.",
+        f"That is the basic transmission loss. It is lower for {figure(percent)} % of the time.",
+    )
 
 
 def excesses_first(said: Sequence[tuple[bool, str]]) -> list[str]:

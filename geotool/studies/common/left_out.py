@@ -13,5 +13,5 @@ def count_left_out(tables: Mapping[str, pd.DataFrame]) -> int:
 
 
 def left_out_sentence(stations: int) -> list[str]:
-    """One sentence, or none."""
+    """Return one sentence, or none."""
     return when(stations, f"{counted(stations, 'station is', 'stations are')} left out for lack of a value.")

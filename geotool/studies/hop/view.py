@@ -9,7 +9,7 @@ from geotool.base.wording import figure, share
 from geotool.radio.p452.losses import MECHANISMS, ClearAir
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import WITHIN, Listing, StatedLimits, Style, View, plain
-from geotool.studies.common.conclusions import loss_sentence
+from geotool.studies.common.conclusions import loss_headline
 from geotool.studies.common.limits import ALONG_GROUND, NO_TERRAIN
 
 
@@ -116,6 +116,6 @@ def view(found: Findings) -> View:
         figures,
         {"path": Style("Path", plain("path", WITHIN[2]), shape="LineString")},
         (Listing("Each mechanism alone", "mechanisms", ("mechanism", "loss_db", "rules")),),
-        conclusion=loss_sentence(found.basic_loss_db, found.percent),
+        conclusion=loss_headline(found.basic_loss_db, found.frequency_ghz, found.percent),
         limits=StatedLimits((ALONG_GROUND,), without_terrain=(NO_TERRAIN,)),
     )

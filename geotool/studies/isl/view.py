@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from geotool.base.wording import counted, excess, figure, margin, some_of, when
 from geotool.result.view import Listing, StatedLimits, Verdicts, View
+from geotool.studies.common.conclusions import headline
 from geotool.studies.isl.links import Link, is_geostationary, threshold_dbw
 
 _LIMITS = StatedLimits(("Antennas have the reference patterns of RS.1416, and orbits are circular.",))
@@ -46,13 +47,18 @@ class Findings:
 
 
 def _conclusion(found: Findings) -> str:
-    outcome = {"pass": "meets", "fail": "fails"}.get(found.link.verdict, "cannot be judged under")
+    answers = {
+        "pass": "This link between satellites protects the passive sensor, as RS.1416 asks.",
+        "fail": "This link between satellites does not protect the passive sensor as RS.1416 asks.",
+    }
     failing = some_of(found.constellations_failing, found.constellations, "constellation")
     pfd_excess_db = -(found.link.pfd_margin_db or 0.0)
-    by = f", by {excess(pfd_excess_db)}" if pfd_excess_db > 0 else ""
-    others = f"; {failing} would fail" if found.constellations_asked else ""
-    untested = when(found.geo_sensor_untested, "Not tested: the pfd at a geostationary sensor.")
-    return " ".join([f"The link studied {outcome} RS.1416{by}{others}.", *untested])
+    return headline(
+        answers.get(found.link.verdict, "This link between satellites cannot be judged under RS.1416."),
+        *when(pfd_excess_db > 0, f"Its power flux density is {excess(pfd_excess_db)} over the limit."),
+        *when(found.constellations_asked, f"{failing[0].upper()}{failing[1:]} would fail."),
+        *when(found.geo_sensor_untested, "Not tested: the power flux density at a geostationary sensor."),
+    )
 
 
 def _figures(link: Link, found: LinkFigures) -> tuple[tuple[str, str], ...]:

@@ -20,7 +20,7 @@ from geotool.result.view import (
     plain,
 )
 from geotool.scenario.metsat import Metsat
-from geotool.studies.common.conclusions import UNLISTED
+from geotool.studies.common.conclusions import UNLISTED, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import ALONG_GROUND, EMISSIONS, with_sources
 from geotool.studies.common.view import LINK_ARROWS
@@ -90,26 +90,33 @@ class Findings:
     links: FixedLinkFindings | None = None
 
 
-def _singly(links: FixedLinkFindings) -> str:
+def _singly(links: FixedLinkFindings, least_margin_db: float) -> str:
     exceed = "alone exceed a criterion of the earth station"
-    if links.least_margin_db is None:
-        return "No link could be assessed in the earth station's band."
-    by = f", by {'up to ' if links.assessed > 1 else ''}{excess(-links.least_margin_db)}" if links.links_over else ""
+    by = f", by {'up to ' if links.assessed > 1 else ''}{excess(-least_margin_db)}" if links.links_over else ""
     if links.assessed == 1:
         return f"The only link assessed would {'' if links.links_over else 'not '}{exceed}{by}."
     return f"Of {counted(links.assessed, 'link')} assessed, {links.links_over or 'none'} would {exceed}{by}."
 
 
 def _of_links(links: FixedLinkFindings) -> list[str]:
-    """The worse of the sum and the single links comes first."""
-    sentences = [_singly(links)]
+    """After the answer comes the worse of the sum and the single links."""
+    scatter = f"Not tested: rain scatter from {counted(links.rain_scatter_links or 0, 'link')}."
+    untested = [*when(links.rain_scatter_links, scatter), *left_out_sentence(links.left_out)]
+    if links.least_margin_db is None:
+        return ["No link could be assessed in the earth station's band.", *untested]
+    findings = [_singly(links, links.least_margin_db)]
     sum_db = links.links_sum_margin_db
     if sum_db is not None and links.assessed > 1:
         together = f"Together the links are {over_or_under(-sum_db)} the long-term criterion for their sum."
-        is_worst = sum_db < min(links.least_margin_db or 0, 0)
-        sentences.insert(0 if is_worst else 1, together)
-    scatter = f"Not tested: rain scatter from {counted(links.rain_scatter_links or 0, 'link')}."
-    return [*sentences, *when(links.rain_scatter_links, scatter), *left_out_sentence(links.left_out)]
+        is_worst = sum_db < min(links.least_margin_db, 0)
+        findings.insert(0 if is_worst else 1, together)
+    if links.links_over:
+        answer = f"{counted(links.links_over, 'link')} would disturb the earth station."
+    elif sum_db is not None and sum_db < 0:
+        answer = "The links would disturb the earth station together, though none does alone."
+    else:
+        answer = "The earth station is safe from the links that were assessed."
+    return [answer, *findings, *untested]
 
 
 def _exceeded(found: Findings) -> bool | None:
@@ -123,13 +130,14 @@ def _exceeded(found: Findings) -> bool | None:
 
 def _conclusion(found: Findings) -> str:
     over_db = -(found.neighbours_margin_db or 0)
-    neighbours = f"The neighbouring satellites exceed their criterion, by {excess(over_db)}."
-    return " ".join([_of_the_ground(found), *when(over_db > 0, neighbours)])
+    lines = _of_links(found.links) if found.links else [_of_the_criteria(found)]
+    if over_db > 0:
+        neighbours = f"The neighbouring satellites disturb the earth station: they are {excess(over_db)} over their"
+        lines.insert(1 if found.links and found.links.links_over else 0, f"{neighbours} criterion.")
+    return headline(*lines)
 
 
-def _of_the_ground(found: Findings) -> str:
-    if found.links:
-        return " ".join(_of_links(found.links))
+def _of_the_criteria(found: Findings) -> str:
     if found.reach_km is not None:
         return f"A link that points at the earth station must be coordinated out to {found.reach_km:.0f} km."
     kind = found.kind
@@ -238,6 +246,9 @@ def _styles(settings: Metsat, found: Findings) -> dict[str, Style]:
     terms = tuple(term for term, criterion in found.kind.terms.items() if criterion.exists or found.kind.has_budget)
     colours = zip(_ZONES, BEYOND, strict=True)
     zones = tuple(Class(name, colour, category=name) for name, colour in colours if name.startswith(terms))
+    site = plain("earth station", "#222222", 5)
+    if _exceeded(found):
+        site = plain("earth station, over a criterion", BEYOND[3], 7)
     link = f"A link of {settings.link_eirp_dbw_mhz:g} dBW/MHz, {settings.link_height_m:g} m up, aimed here or away."
     return {
         "stations": Style(
@@ -251,7 +262,7 @@ def _styles(settings: Metsat, found: Findings) -> dict[str, Style]:
             direction="azimuth_deg",
             arrows=LINK_ARROWS,
         ),
-        "site": Style("Earth station", plain("earth station", "#222222", 5)),
+        "site": Style("Earth station", site),
         "zones": Style("Coordination zones", zones, "zone", opacity=0.45, note=link, popup=_ZONE_POPUP),
     }
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from geotool.base.wording import figure, when
 from geotool.result.view import Listing, StatedLimits, View
-from geotool.studies.common.conclusions import loss_sentence
+from geotool.studies.common.conclusions import loss_headline
 
 MODES = {
     "B1": "a space station into an earth station",
@@ -49,6 +49,6 @@ def view(found: Findings) -> View:
         "Earth-space path (P.619-1, superseded)",
         figures,
         listings=(Listing("Equation (1)", "terms", ("term", "value_db")),),
-        conclusion=loss_sentence(found.basic_loss_db, found.percent),
+        conclusion=loss_headline(found.basic_loss_db, found.frequency_ghz, found.percent),
         limits=_LIMITS,
     )

@@ -16,7 +16,15 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.left_out import count_left_out
-from geotool.studies.pixels.view import Findings, view
+from geotool.studies.pixels.view import (
+    BARRED,
+    NOT_COUNTED,
+    OVER_BY_ROOF,
+    OVER_IN_PIXEL,
+    WITHIN_THRESHOLD,
+    Findings,
+    view,
+)
 
 
 def _slot_row(entries: ChannelLevels, number: int) -> dict[str, float]:
@@ -26,7 +34,7 @@ def _slot_row(entries: ChannelLevels, number: int) -> dict[str, float]:
 
 
 def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
-    """Each occupied cell in its worst channel, the worst cell of each slot, and the margin of each station's cell."""
+    """Return each occupied square in its worst channel, the worst of each slot, and the margin of each station's."""
     lattice = Lattice(pixel_area_km2(entries.scenario))
     sites = entries.register.sites
     channels = len(entries.channel_ghz)
@@ -49,7 +57,8 @@ def _lattice_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, pd.DataFrame, 
     return shapes.layer(columns, lattice.boxes(cells)), slots.join(found, "slot"), margin_db
 
 
-def _worst_layer(entries: ChannelLevels) -> pd.DataFrame:
+def _worst_layer(entries: ChannelLevels) -> tuple[pd.DataFrame, Array]:
+    """Return each cluster's worst pixel, and which stations count in one that is over."""
     radius_km = entries.scenario.sensor.pixel_km / 2
     cluster, best = entries.worst_pixels()
     lat, lon = best.lat_deg, best.lon_deg
@@ -58,7 +67,9 @@ def _worst_layer(entries: ChannelLevels) -> pd.DataFrame:
         **entries.columns(best.holder, best.held, len(lat)),
         "roof_margin_db": entries.roof_margin_db(cluster, len(lat)),
     }
-    return shapes.layer(columns | {"lat": lat, "lon": lon}, shapes.circles(lat, lon, radius_km))
+    over = entries.station[best.held[columns["margin_db"][best.holder] < 0]]
+    layer = shapes.layer(columns | {"lat": lat, "lon": lon}, shapes.circles(lat, lon, radius_km))
+    return layer, np.isin(np.arange(len(entries.register)), over)
 
 
 def pixels(register: StationRegister) -> Result:
@@ -77,7 +88,7 @@ def pixels(register: StationRegister) -> Result:
         raise count.refusal(" ".join([no_slot, *(ruled_out or ["Check the frequencies."])]))
     entries = ChannelLevels(register, np.flatnonzero(used))
     lattice, slots, pixel_margin_db = _lattice_layer(entries)
-    worst = _worst_layer(entries)
+    worst, in_worst_pixel = _worst_layer(entries)
     alone = np.zeros(len(register))
     np.maximum.at(alone, entries.station, entries.worst)
     columns = {
@@ -88,6 +99,10 @@ def pixels(register: StationRegister) -> Result:
         "alone_margin_db": np.where(used, -to_db(alone), np.nan),
         "roof_margin_db": entries.roof_margin_db(entries.station, len(register)),
     }
+    tests = [barred, in_worst_pixel | (pixel_margin_db < 0), columns["roof_margin_db"] < 0, used]
+    columns["overall_verdict"] = np.select(
+        tests, [BARRED, OVER_IN_PIXEL, OVER_BY_ROOF, WITHIN_THRESHOLD], NOT_COUNTED
+    ).astype(object)
     found = Findings(
         transmitters=int(used.sum()),
         barred=int(barred.sum()),

@@ -1,6 +1,6 @@
 """What `pixels` found, its answer in a sentence, its stated limits, and how it looks."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,10 @@ from geotool.base.wording import counted, excess, margin, some_of, span, when
 from geotool.model.receivers.sensor.sounder import PLAN_GHZ
 from geotool.radio import gases
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import WITHIN, Listing, Popup, Sentence, StatedLimits, Style, View, plain
+from geotool.result.view import BEYOND, GREY, WITHIN, Class, Listing, Popup, Sentence, StatedLimits, Style, View, plain
 from geotool.scenario import Scenario
 from geotool.scenario.sensor import Packing
-from geotool.studies.common.conclusions import UNLISTED, Rows
+from geotool.studies.common.conclusions import UNLISTED, Rows, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import EMISSIONS, SENSOR, TO_SPACE
 from geotool.studies.common.view import LINK_ARROWS, pixel_styles
@@ -22,10 +22,28 @@ from geotool.studies.pixels.link_power import link_power_dbw
 
 _LIMITS = StatedLimits((TO_SPACE, SENSOR, EMISSIONS))
 
+BARRED = "barred"
+OVER_IN_PIXEL = "over in a sum"
+OVER_BY_ROOF = "over by a reflection"
+WITHIN_THRESHOLD = "within"
+NOT_COUNTED = "not counted"
+_STATION_CLASSES = (
+    Class("not counted", GREY, category=NOT_COUNTED, radius_px=2.5),
+    Class("within the threshold", WITHIN[2], category=WITHIN_THRESHOLD),
+    Class("over only if a roof reflects it", BEYOND[0], category=OVER_BY_ROOF),
+    Class("in a pixel that is over", BEYOND[1], category=OVER_IN_PIXEL, radius_px=5),
+    Class("barred: its band is kept for sensors", BEYOND[2], category=BARRED, radius_px=6),
+)
 _STATION_POPUP = Popup(
     (
         Sentence("SA.1259 bars its band, whatever the margin of its pixel.", "barred", above=0),
         Sentence("Its pixel exceeds the sensor's threshold by {pixel_margin_db:size} dB.", "pixel_margin_db", below=0),
+        Sentence("It counts in its cluster's worst pixel, which is over.", "overall_verdict", equals=OVER_IN_PIXEL),
+        Sentence(
+            "A reflection from a roof could put it {roof_margin_db:size} dB over the sensor's threshold.",
+            "roof_margin_db",
+            below=0,
+        ),
         Sentence("Its pixel stays {pixel_margin_db} dB under the sensor's threshold."),
         Sentence("It is not counted in any pixel."),
     ),
@@ -73,17 +91,20 @@ def _of_pixels(found: Findings) -> str:
         return "No link reaches the sensor."
     if found.clusters_over:
         over = some_of(found.clusters_over, found.clusters, "cluster")
-        return f"The sensor's threshold is exceeded over {over} of links, by up to {excess(-found.least_margin_db)}."
-    return f"By direct paths, every pixel stays at least {margin(found.least_margin_db)} under the sensor's threshold."
+        return f"The passive sensor is disturbed over {over} of links, by up to {excess(-found.least_margin_db)}."
+    spare = margin(found.least_margin_db)
+    if found.exceeded:
+        return f"By direct paths, every pixel stays at least {spare} under the sensor's threshold."
+    return f"The passive sensor is safe from these links, with at least {spare} to spare."
 
 
 def _conclusion(found: Findings) -> str:
     """What is exceeded comes before what is kept."""
-    barred = when(found.barred, f"SA.1259 bars the band of {counted(found.barred, 'station')}.")
+    barred = f"{counted(found.barred, 'link uses', 'links use')} a band that is kept for passive sensors."
     roof = f"A reflection from a roof could put one link {excess(found.roof_excess_db)} over the sensor's threshold."
-    others = barred + when(found.roof_excess_db > 0, roof)
+    others = when(found.barred, barred) + when(found.roof_excess_db > 0, roof)
     sentences = [_of_pixels(found), *others] if found.clusters_over else [*others, _of_pixels(found)]
-    return " ".join(sentences + left_out_sentence(found.left_out))
+    return headline(*sentences, *left_out_sentence(found.left_out))
 
 
 def view(scenario: Scenario, found: Findings, worst: pd.DataFrame) -> View:
@@ -100,15 +121,8 @@ def view(scenario: Scenario, found: Findings, worst: pd.DataFrame) -> View:
         ),
         {
             "worst_pixels": styles["worst_pixels"],
-            "stations": replace(
-                styles["sensor_pixels"],
-                title="Stations: their pixel's margin",
-                column="pixel_margin_db",
-                null_label="not counted",
-                opacity=1,
-                names="id",
-                popup=_STATION_POPUP,
-                arrows=LINK_ARROWS,
+            "stations": Style(
+                "Stations", _STATION_CLASSES, "overall_verdict", names="id", popup=_STATION_POPUP, arrows=LINK_ARROWS
             ),
             "sensor_pixels": styles["sensor_pixels"],
         },
@@ -154,7 +168,7 @@ def tables_view(scenario: Scenario, slant: dict[str, Any], limits: pd.DataFrame,
                 tuple(limits.columns),
             ),
         ),
-        conclusion="The tables give what one sensor pixel can take in each slot.",
+        conclusion="These tables give how many links, and how much power, a passive sensor can bear in one pixel.",
         limits=_LIMITS,
     )
 
@@ -173,7 +187,7 @@ def packing_view(packing: Packing, found: PackingFindings, shown: int) -> View:
             "pixel": Style("Pixel", plain("pixel", "#555555"), opacity=0),
             "links": Style("Links", plain("link", WITHIN[2]), shape="LineString"),
         },
-        conclusion=f"One sensor pixel holds about {counted(round(median), 'link')} free of mutual interference.",
+        conclusion=f"About {counted(round(median), 'link')} fit in one pixel without disturbing each other.",
         limits=_LIMITS,
     )
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geotool.base.wording import counted, excess, figure, margin, some_of, when
+from geotool.base.wording import all_of, counted, figure, over_or_under, some_of, when
 from geotool.model.deployments.sources import Deployment
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
 from geotool.scenario.relay import Pocs
-from geotool.studies.common.conclusions import UNLISTED, Rows
+from geotool.studies.common.conclusions import UNLISTED, Rows, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import TO_SPACE, with_sources
 from geotool.studies.common.view import kind_figures, limit_corner, source_styles
@@ -38,13 +38,14 @@ def _answer(found: Findings) -> str:
     if found.excess_db is None:
         return "No transmitter is ever in view of the proximity receivers."
     receivers = len(found.receivers)
-    peak = f"{excess(found.excess_db)} above" if found.excess_db > 0 else f"{margin(-found.excess_db)} under"
     if found.receivers_over:
         over = some_of(found.receivers_over, receivers, "receiver")
-        answer = f"The proximity links' criterion is exceeded for too long at {over}"
+        answer = f"Links between nearby spacecraft are disturbed for too long, at {over}."
     else:
-        answer = f"All {counted(receivers, 'receiver')} keep the proximity links' criterion for long enough"
-    return f"{answer}; the level peaks {peak} it."
+        tested = all_of(receivers, "receiver")
+        answer = f"Links between nearby spacecraft are safe, at {tested}."
+    briefly = ", but briefly enough" if found.excess_db > 0 and not found.receivers_over else ""
+    return headline(answer, f"The level peaks {over_or_under(found.excess_db)} their criterion{briefly}.")
 
 
 def chart(settings: Pocs, cases: pd.DataFrame, curves: dict[tuple[Any, Any], pd.DataFrame]) -> Chart:
@@ -91,7 +92,7 @@ def view(sources: Deployment, found: Findings, layers: Collection[str]) -> View:
         },
         (Listing("Receivers", "receivers", ("user", "antenna", "peak_dbw_mhz", "above_percent", "culprit")),),
         extent=(-180, -60, 180, 78),
-        conclusion=" ".join([_answer(found), *left_out_sentence(found.left_out)]),
+        conclusion=headline(_answer(found), *left_out_sentence(found.left_out)),
         exceeded=found.receivers_over > 0,
         limits=with_sources(layers, TO_SPACE),
     )

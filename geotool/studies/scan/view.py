@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.base.wording import counted, excess, margin, position_name, some_of
+from geotool.base.wording import all_of, excess, margin, position_name, some_of
 from geotool.geometry import relay
 from geotool.geometry.earth import Sites, geostationary_xyz
 from geotool.geometry.ground import Ground
@@ -17,7 +17,7 @@ from geotool.model.paths.uplink import Uplink
 from geotool.result.chart import Chart, Panel, Series, Surface
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
+from geotool.studies.common.conclusions import UNLISTED, Rows, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import toward_relays
 from geotool.studies.common.view import scenario_figures, sight_styles, source_styles, when_inclined
@@ -52,9 +52,14 @@ def _answer(found: Findings) -> str:
     excess_db = found.peak_dbw_mhz - found.criterion_dbw_mhz
     if excess_db > 0:
         above = some_of(found.positions_above, positions, "position")
-        return f"At {above}, some pointing exceeds {RELAY_CRITERION}, by up to {excess(excess_db)}."
-    tested = "the only position" if positions == 1 else counted(positions, "position")
-    return f"No pointing at {tested} exceeds {RELAY_CRITERION}; the highest peak is {margin(-excess_db)} under it."
+        worst = max(found.drs, key=lambda row: row["peak_dbw_mhz"] or -np.inf)
+        return headline(
+            f"At {above}, a relay satellite gets too much interference when it points at certain places.",
+            f"The worst is {position_name(worst['drs_lon_deg'])}, pointed near {worst['dominant_city']}:"
+            f" {excess(excess_db)} over the criterion.",
+        )
+    tested = all_of(positions, "position")
+    return f"At {tested}, a relay satellite is safe wherever it points, with {margin(-excess_db)} to spare."
 
 
 def level_style(criterion_dbw_mhz: float) -> Style:
@@ -129,7 +134,7 @@ def view(sources: Deployment, found: Findings, worst: pd.Series, layers: Collect
         by_position=("drs_horizons", "contours"),
         position=float(worst["drs_lon_deg"]),
         extent=(-180, -75, 180, 78),
-        conclusion=" ".join([_answer(found), *left_out_sentence(found.left_out)]),
+        conclusion=headline(_answer(found), *left_out_sentence(found.left_out)),
         exceeded=found.positions_above > 0,
         limits=toward_relays(scenario, layers),
     )

@@ -13,14 +13,14 @@ from geotool.base.errors import InputError
 from geotool.base.executors import Runner
 from geotool.base.limits import require_within
 from geotool.base.threads import with_progress
-from geotool.base.wording import excess, share, when
+from geotool.base.wording import excess, listed, share, when
 from geotool.geometry.ground import Ground
 from geotool.geometry.orbits import Orbit
 from geotool.model.dataset import Dataset
 from geotool.model.deployments.joint import deploy
 from geotool.model.paths.uplink import uplink_warnings
 from geotool.result import Result
-from geotool.result.labels import heading
+from geotool.result.labels import words
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import toml_value
@@ -69,10 +69,10 @@ def _worst_case(command: str, over: pd.DataFrame, names: Mapping[str, str]) -> s
     if over.empty:
         return ""
     row = over.nlargest(1, "excess_db" if command == "scan" else "worst_orbit_percent").to_dict("records")[0]
-    chosen = ", ".join(f"{heading(name)} = {row[name]}" for name in names.values())
+    chosen = listed([f"{words(name)} set to {row[name]}" for name in names.values()])
     if command == "scan":
-        return f"{chosen}, by {excess(row['excess_db'])}"
-    return f"{chosen}, for {share(row['worst_orbit_percent'])} of an orbit"
+        return f"{excess(row['excess_db'])} over the criterion, with {chosen}"
+    return f"over the criterion for {share(row['worst_orbit_percent'])} of an orbit, with {chosen}"
 
 
 def sweep(

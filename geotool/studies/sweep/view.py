@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from geotool.base.wording import counted, listed, position_name, some_of
+from geotool.base.wording import all_of, listed, position_name, some_of
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.labels import heading, words
 from geotool.result.view import Listing, View
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
+from geotool.studies.common.conclusions import UNLISTED, Rows, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import toward_relays
 
@@ -28,12 +28,13 @@ class Findings:
 
 
 def _conclusion(found: Findings) -> str:
+    left_out = left_out_sentence(found.left_out)
     if found.combinations_over:
         over = some_of(found.combinations_over, found.combinations, "combination")
-        answer = f"With {over} of settings, {RELAY_CRITERION} is exceeded; the worst is {found.worst}."
-    else:
-        answer = f"In {counted(found.combinations, 'combination')} of settings, {RELAY_CRITERION} is always met."
-    return " ".join([answer, *left_out_sentence(found.left_out)])
+        answer = f"A relay satellite gets too much interference with {over} of settings."
+        return headline(answer, f"The worst is {found.worst}.", *left_out)
+    tried = all_of(found.combinations, "combination")
+    return headline(f"The relay satellites are safe with {tried} of settings.", *left_out)
 
 
 def chart(command: str, worst: pd.DataFrame, keys: list[str], limit: tuple[str, float] | None) -> Chart:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from geotool.base.wording import counted, excess, figure, position_name, share, some_of, when
+from geotool.base.wording import all_of, counted, excess, figure, position_name, share, some_of, when
 from geotool.model.deployments.sources import Deployment
 from geotool.result.chart import Chart, Panel, Series
 from geotool.result.labels import cell
 from geotool.result.view import EXCESS_STEPS_DB, Listing, Popup, Sentence, Style, View, around_limit
-from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
+from geotool.studies.common.conclusions import UNLISTED, Rows, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import toward_relays
 from geotool.studies.common.timeline import IN_VIEW_LEVEL
@@ -49,21 +49,26 @@ class Findings:
 
 
 def _answer(found: Findings) -> str:
-    over = found.positions_over
     positions = len(found.drs)
-    too_long = f"spends over {figure(found.allowed_percent)} % of its time above {RELAY_CRITERION}"
-    if over:
-        worst = share(found.worst_orbit_percent)
-        return f"At {some_of(over, positions, 'position')}, an orbit {too_long}; the worst spends {worst}."
-    tested = "the only position" if positions == 1 else f"any of {positions:,} positions"
-    return f"No orbit {too_long}, at {tested}."
+    allowed = f"{figure(found.allowed_percent)} %"
+    if found.positions_over:
+        over = some_of(found.positions_over, positions, "position")
+        return headline(
+            f"At {over}, a relay satellite that follows this satellite is disturbed for too long.",
+            f"The worst orbit spends {share(found.worst_orbit_percent)} of its time over the criterion, where"
+            f" {allowed} is allowed.",
+        )
+    return headline(
+        f"At {all_of(positions, 'position')}, a relay satellite can follow this satellite safely.",
+        f"No orbit spends more than the allowed {allowed} of its time over the criterion.",
+    )
 
 
 def _conclusion(found: Findings) -> str:
     excess_db = 0.0 if found.peak_dbw_mhz is None else found.peak_dbw_mhz - found.criterion_dbw_mhz
-    peak = when(excess_db > 0, f"The level peaks {excess(excess_db)} above the criterion.")
+    peak = when(excess_db > 0, f"The level peaks {excess(excess_db)} over the criterion.")
     untested = f"Only this satellite was followed, for {counted(found.days, 'day')}."
-    return " ".join([_answer(found), *peak, untested, *left_out_sentence(found.left_out)])
+    return headline(_answer(found), *peak, untested, *left_out_sentence(found.left_out))
 
 
 def chart(ranked: pd.DataFrame, distribution: pd.DataFrame, criterion_dbw_mhz: float, percent: float) -> Chart:

@@ -75,8 +75,8 @@ def _sentence(worst: _WorstSum, cities: Deployment, noun: str) -> str:
     whose = f"the stations and the cities' assumed {noun}" if len(cities.sites) else "the stations"
     whose += "" if channel_ghz is None else f" at {channel_ghz:g} GHz"
     if worst.excess_db <= 0:
-        where = " near the stations" if len(cities.sites) else ""
-        return f"The sum of {whose} stays {margin(-worst.excess_db)} under {_CRITERION}{where}."
+        where = " here" if len(cities.sites) else ""
+        return f"The relay satellites are safe{where}: {whose} together leave {margin(-worst.excess_db)} to spare."
 
     amount = f"{excess(worst.excess_db)} at {position_name(worst.drs_lon_deg)}"
     if worst.at_a_station_db <= 0:
@@ -85,10 +85,10 @@ def _sentence(worst: _WorstSum, cities: Deployment, noun: str) -> str:
         on_one = f"{excess(worst.at_a_station_db)} at {position_name(worst.at_a_station_drs_lon_deg)}"
         amount = f"{on_one} with its beam on a station, and by {amount} beside them"
     first = worst.largest_shares[0]
-    givers = f"the strongest station, {first['id']}, gives {share(first['share_percent'])} of it"
+    givers = f"The strongest station, {first['id']}, gives {share(first['share_percent'])} of that sum"
     if worst.assumed_percent >= _LEAST_NAMED_PERCENT:
         givers += f", and the assumed {noun} {share(worst.assumed_percent)}"
-    return f"The sum of {whose} exceeds {_CRITERION} by {amount}; {givers}."
+    return f"Together, {whose} exceed {_CRITERION} by {amount}. {givers}."
 
 
 def _figures(worst: _WorstSum, cities: Deployment, noun: str, causes: int, bystanders: int) -> list[tuple[str, str]]:
@@ -122,6 +122,7 @@ def relay_standing(count: Count, stations: StationDeployment | None, cities: Dep
         figures=_figures(worst, cities, noun, causes, bystanders),
         summary={"worst_sum": asdict(worst), "causes": causes, "bystanders": bystanders},
         columns=columns,
+        in_excess=columns["sum_role"].notna().to_numpy(),
         left_out=count.unknown,
         untested=when(not len(cities.sites), "what cities' hubs would add"),
     )

@@ -69,13 +69,15 @@ class ImagerVictim(Victim):
             return rows
         return np.asarray(rows[imager.fullest_circle(self.ledger.register.sites[rows], weight[rows], radius_km)[2]])
 
-    def _cap_standing(self, count: int, cap: int) -> Standing:
+    def _cap_standing(self, fullest: Array, cap: int) -> Standing:
+        count = len(fullest)
         sentence = (
             f"The fullest {self.scenario.imt.cap_area_km2:g} km² hold {counted(count, 'base station')} below"
             f" {self._cap_top_ghz:g} GHz, and the cap is {cap:,}"
         )
         ending = f"; move {count - cap:,} of those above that frequency." if count > cap else "."
-        return Standing(_CAP, over=count > cap, sentence=sentence + ending)
+        in_excess = np.isin(np.arange(len(self.ledger.register)), fullest) & (count > cap)
+        return Standing(_CAP, over=count > cap, sentence=sentence + ending, in_excess=in_excess)
 
     def standing(self) -> list[Standing]:
         if not (self.ledger.register.emits_unwanted & self.ledger.existing).any():
@@ -83,8 +85,10 @@ class ImagerVictim(Victim):
         register = self.ledger.register
         settings = self.scenario.imt
         footprints = []
+        in_excess = np.zeros(len(register), bool)
         for radius_km, shares in self._beams:
             held = self._fullest(shares, radius_km)
+            in_excess[held] |= shares[held].sum() > 1
             strongest = str(register.data["id"][held[shares[held].argmax()]])
             footprints.append((float(shares[held].sum()), len(held), strongest))
         share, stations, strongest = max(footprints)
@@ -99,8 +103,9 @@ class ImagerVictim(Victim):
         in_cap_area = None
         of_cap = []
         if settings.cap_stations is not None:
-            in_cap_area = len(self._fullest(self._capped(register).astype(np.float64), self._cap_radius_km))
-            of_cap = [self._cap_standing(in_cap_area, settings.cap_stations)]
+            fullest = self._fullest(self._capped(register).astype(np.float64), self._cap_radius_km)
+            in_cap_area = len(fullest)
+            of_cap = [self._cap_standing(fullest, settings.cap_stations)]
         sums = {
             "sensor_margin_db": margin_db,
             "stations_in_footprint": stations,
@@ -111,7 +116,8 @@ class ImagerVictim(Victim):
             "most_in_cap_area": in_cap_area,
         }
         figures = [("Sensor at 23.8 GHz", f"least margin {margin(margin_db, '+')}")]
-        return [Standing(_VICTIM, margin_db, margin_db < 0, sentence, figures, {"base_station_sums": sums}), *of_cap]
+        summary = {"base_station_sums": sums}
+        return [Standing(_VICTIM, margin_db, margin_db < 0, sentence, figures, summary, in_excess=in_excess), *of_cap]
 
     def _sensor(self, register: StationRegister, row: int, granted: Array) -> Finding:
         existing = self.ledger.existing

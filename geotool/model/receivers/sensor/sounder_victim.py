@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.messages import advice
 from geotool.base.wording import excess, margin
@@ -22,7 +23,7 @@ _TOO_MANY = "the sums in a sensor's pixels" + advice(", which `geotool pixels` g
 def _sentence(margin_db: float) -> str:
     if margin_db < 0:
         return f"The links in one pixel together exceed a passive sensor's threshold by {excess(-margin_db)}."
-    return f"The links in each pixel together stay {margin(margin_db)} or more under a passive sensor's threshold."
+    return f"The passive sensor is safe: the links in each of its pixels leave at least {margin(margin_db)} to spare."
 
 
 class SounderVictim(Victim):
@@ -32,8 +33,8 @@ class SounderVictim(Victim):
     def _count(self) -> Count:
         return count_in_slots(self.ledger.register, sounder.SLOTS)
 
-    def _least_margin_db(self) -> float | None:
-        """Return the margin of the worst pixel, wherever it lies, in its worst channel."""
+    def _worst_pixels(self) -> tuple[float, Array] | None:
+        """Return the least margin of any pixel in any channel, and the stations in the worst pixels that are over."""
         rows = np.flatnonzero(self._count.used & self.ledger.existing)
         if not len(rows):
             return None
@@ -41,19 +42,33 @@ class SounderVictim(Victim):
         if not len(levels.station):
             return None
         _, pixels = levels.worst_pixels()
-        return -float(to_db(np.bincount(pixels.holder, levels.worst[pixels.held]).max()))
+        shares = np.bincount(pixels.holder, levels.worst[pixels.held])
+        over = levels.station[pixels.held[shares[pixels.holder] > 1]]
+        return -float(to_db(shares.max())), np.isin(np.arange(len(self.ledger.register)), over)
 
     def standing(self) -> list[Standing]:
         left_out = self._count.unknown
         try:
-            margin_db = self._least_margin_db()
+            worst = self._worst_pixels()
         except InputError:  # there are too many links, and each still gets its own verdict
             return [Standing(_VICTIM, left_out=left_out, untested=[_TOO_MANY])]
-        if margin_db is None:
+        if worst is None:
             return [Standing(_VICTIM, left_out=left_out)]
+        margin_db, in_excess = worst
         figures = [("Sensor pixels", f"least margin {margin(margin_db, '+')}")]
         summary = {"least_pixel_margin_db": margin_db}
-        return [Standing(_VICTIM, margin_db, margin_db < 0, _sentence(margin_db), figures, summary, left_out=left_out)]
+        return [
+            Standing(
+                _VICTIM,
+                margin_db,
+                margin_db < 0,
+                _sentence(margin_db),
+                figures,
+                summary,
+                left_out=left_out,
+                in_excess=in_excess,
+            )
+        ]
 
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
         register = candidate.register
