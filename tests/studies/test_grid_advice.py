@@ -26,7 +26,7 @@ def test_the_advised_resolution_is_allotted(monkeypatch, bbox, cell_deg):
     monkeypatch.setattr(grid, "_MOST_AREAS", 20)
     monkeypatch.setattr(grid, "_MOST_BOXES", 80)
     settings = {"drs.longitudes_deg": [-41]}
-    with pytest.raises(InputError, match="20,000 cells" if cell_deg == 0.01 else "32 allotted areas") as refusal:
+    with pytest.raises(InputError, match="20,000 squares" if cell_deg == 0.01 else "32 allotted areas") as refusal:
         geotool.allot(three_cities(), settings | {"zones.resolution_deg": cell_deg}, bbox=bbox)
     settings["zones.resolution_deg"] = float(ADVISED.search(str(refusal.value))[1])
     assert len(geotool.allot(three_cities(), settings, bbox=bbox)["allotments"]) == 8
