@@ -44,6 +44,12 @@ def setting(key: str, value: str | float | EllipsisType | None = None) -> str:
     return _mark("setting", key, value)
 
 
+def stated_settings(equations: Sequence[str]) -> str:
+    """List settings that are each given as ``"section.name = value"``, so that a page puts their names in words."""
+    pairs = (equation.split(" = ", 1) for equation in equations)
+    return ", ".join(f"{setting(key)} = {value}" for key, value in pairs)
+
+
 def column(name: str) -> str:
     """Name one of our own columns, layers or tables."""
     return _mark("column", name)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, filled
-from geotool.base.messages import advice
+from geotool.base.messages import advice, stated_settings
 from geotool.geometry.earth import separation_deg
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters import imt_rules
@@ -164,7 +164,7 @@ class ImtStations(StationKind):
 
     @property
     def level_caveats(self) -> tuple[str, ...]:
-        values = ", ".join(self.scenario.imt.unconfirmed("load", "downlink_share", "roof_height_m"))
+        values = stated_settings(self.scenario.imt.unconfirmed("load", "downlink_share", "roof_height_m"))
         return (f"The levels of 5G base stations rest on values that no source at hand confirms: {values}.",)
 
     @property
@@ -175,5 +175,5 @@ class ImtStations(StationKind):
             f"stations.rr_eirp_limit_dbw = {limits.rr_eirp_limit_dbw}",
             f"stations.rr_power_limit_dbw = {limits.rr_power_limit_dbw}",
         ]
-        unconfirmed = f"The rules for 5G base stations are not confirmed against ITU's text: {', '.join(values)}."
+        unconfirmed = f"The rules for 5G base stations are not confirmed against ITU's text: {stated_settings(values)}."
         return (f"{unconfirmed} {advice('They are settings.')}",)

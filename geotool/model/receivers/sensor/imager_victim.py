@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from geotool.base.arrays import Array, filled
+from geotool.base.messages import stated_settings
 from geotool.base.wording import counted, excess, margin, when
 from geotool.model.deployments.register import StationRegister
 from geotool.model.receivers.ledger import Candidate
@@ -55,7 +56,7 @@ class ImagerVictim(Victim):
     @property
     def caveats(self) -> Sequence[str]:
         settings = self.scenario.imt
-        values = ", ".join(settings.unconfirmed(*imager.SENSOR_SETTINGS, "roof_height_m"))
+        values = stated_settings(settings.unconfirmed(*imager.SENSOR_SETTINGS, "roof_height_m"))
         caveat = (
             f"A base station that states no unwanted emission counts with {settings.unwanted_dbw_200mhz:g} dBW in 200"
             f" MHz. The level at the sensor of 23.8 GHz rests on values that no source at hand confirms: {values}."
