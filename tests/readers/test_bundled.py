@@ -112,10 +112,35 @@ def test_names_are_current_and_countries_are_those_of_iso_3166(lat, lon, name, c
     assert other is None or other in bundled.other_names()[name]
 
 
+@pytest.mark.parametrize(
+    ("lat", "lon", "name"),
+    [
+        (-23.55, -46.63, "São Paulo"),
+        (4.60, -74.08, "Bogotá"),
+        (36.72, -4.42, "Málaga"),
+        (28.66, 77.41, "Ghaziabad"),  # the macrons of Ghāziābād only transcribe
+        (23.10, 109.60, "Guigang"),
+        (44.61, 33.50, "Sevastopol"),
+    ],
+)
+def test_a_place_has_the_name_and_the_accents_of_the_town_that_stands_there(lat, lon, name):
+    assert near(lat, lon, 6)["name"].tolist() == [name]
+
+
+def test_no_place_is_there_twice_or_has_its_neighbours_people():
+    places = bundled.places().reset_index()
+    for alike, among in ((["name", "country"], places), (["population"], places.query("population >= 100_000"))):
+        pairs = among.merge(among, on=alike).query("index_x < index_y")
+        assert distance_km(pairs.lat_x, pairs.lon_x, pairs.lat_y, pairs.lon_y).min() > 25
+    twin_towns = near(-27.35, -55.88, 5).set_index("name")["population"]
+    assert twin_towns["Encarnación"] < twin_towns["Posadas"] / 2
+    assert "Maldonado" in bundled.other_names()["Punta del Este"]
+
+
 def test_each_renamed_place_is_found_by_both_names():
     both = bundled.places().merge(bundled.places("natural-earth"), on=["lat", "lon"], suffixes=("", "_old"))
     renamed, names = both.query("name != name_old"), bundled.other_names()
-    assert len(both) == 7202 and len(renamed) > 100
+    assert len(both) == len(bundled.places()) and len(renamed) > 100
     assert all(row.name_old in names[row.name] and row.name in names[row.name_old] for row in renamed.itertuples())
     assert "Dongguan" not in names.get("Guangzhou", [])  # a neighbour, which Natural Earth gives as its other name
 
