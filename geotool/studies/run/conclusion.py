@@ -7,7 +7,7 @@ from geotool.base.messages import advice
 from geotool.base.wording import counted, excess, margin
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import RELAY_CRITERION, SPREAD, UNLISTED, Rows, excesses_first
+from geotool.studies.common.conclusions import RELAY_CRITERION, SPREAD, UNLISTED, Rows, excesses_first, headline
 from geotool.studies.common.limits import SENSOR, toward_relays
 
 
@@ -52,59 +52,71 @@ class Findings:
         return self.hot_spot_count > 0 or any(each is not None and each > 0 for each in excesses_db)
 
 
-def _alone(found: Findings) -> str:
-    where = f" in {found.country.name}" if found.country else ""
+def _alone(found: Findings, where: str) -> str:
     worst = found.worst
     if worst is None:
-        answer = f"No city{where} has a hub in view of a relay satellite."
-    elif found.hot_spot_count:
-        answer = (
-            f"Of {counted(found.cities, 'city', 'cities')}{where}, {found.hot_spot_count:,} would alone exceed"
-            f" {RELAY_CRITERION}; the worst is {worst.name}, by {excess(worst.excess_db)}."
-        )
-    else:
-        answer = (
-            f"No city{where} alone exceeds {RELAY_CRITERION}; the nearest is {worst.name},"
-            f" {margin(-worst.excess_db)} under it."
-        )
-    return answer
+        return f"No city{where} has a hub in view of a relay satellite."
+    if not found.hot_spot_count:
+        nearest = f"The nearest is {worst.name}, with {margin(-worst.excess_db)} to spare."
+        return f"No city{where} alone exceeds {RELAY_CRITERION}. {nearest}"
+    if found.cities == 1:
+        return f"{worst.name} alone would exceed {RELAY_CRITERION}, by {excess(worst.excess_db)}."
+    return (
+        f"Of {found.cities:,} cities{where}, {found.hot_spot_count:,} would alone exceed {RELAY_CRITERION}."
+        f" The worst is {worst.name}, by {excess(worst.excess_db)}."
+    )
 
 
-def _together(found: Findings) -> tuple[bool, str]:
-    """Whether the sum of all cities is over, and a sentence on it."""
+def _over_together(found: Findings, where: str, excess_db: float) -> str:
+    by = excess(excess_db)
+    more = found.more_over_in_sum
+    if not found.hot_spot_count:
+        cities = counted(more, f"city{where} exceeds", f"cities{where} exceed")
+        return f"With {'its' if more == 1 else 'their'} neighbours, {cities} {RELAY_CRITERION}, by up to {by}."
+    if not more:
+        return f"No other city exceeds it, even with its neighbours. The sum of all cities is up to {by} over."
+    cities = counted(more, "more city exceeds", "more cities exceed")
+    return (
+        f"With {'its' if more == 1 else 'their'} neighbours, {cities} it: {found.hot_spot_count + more:,} cities in"
+        f" all. The sum is up to {by} over."
+    )
+
+
+def _together(found: Findings, where: str) -> tuple[bool, str]:
+    """Return whether the sum of all cities is over, and a sentence on it."""
     at_cities_db = found.worst_sum_excess_db
     if at_cities_db is None:
         return False, ""
-    scan = advice("`geotool scan` tests every pointing.")
     if at_cities_db > 0:
-        if not found.more_over_in_sum:
-            return True, f"The sum of all cities is up to {excess(at_cities_db)} over, but at no other city. {scan}"
-        more = found.hot_spot_count > 0
-        cities = counted(found.more_over_in_sum, "city stands", "cities stand")
-        if more:
-            in_all = found.hot_spot_count + found.more_over_in_sum
-            these = "It" if found.hot_spot_count == 1 else "These"
-            cities = f"{these} and {found.more_over_in_sum:,} more, {in_all:,} cities in all, stand"
-        over = f"is over {'that criterion' if more else RELAY_CRITERION}, by up to {excess(at_cities_db)}"
-        return True, f"{cities} where the sum of all cities {over}. {scan}"
+        return True, _over_together(found, where, at_cities_db)
     if found.peak_excess_db is None:
-        under = f"The sum of all cities stays {margin(-at_cities_db)} under it at each"
-        return False, f"{under}; pointings between them were not tested. {scan}"
+        return False, f"With its neighbours, each city still has {margin(-at_cities_db)} or more to spare."
     if found.peak_excess_db > 0:
-        return (
-            True,
-            f"Between the cities, their sum exceeds {RELAY_CRITERION} by {excess(found.peak_excess_db)}. {scan}",
-        )
-    return False, f"The sum of all cities stays {margin(-found.peak_excess_db)} under it at every pointing."
+        between = f"Between the cities, their sum exceeds {RELAY_CRITERION} by {excess(found.peak_excess_db)}. "
+        return True, between + advice("`geotool scan` shows where.")
+    return False, f"All cities together leave {margin(-found.peak_excess_db)} to spare, wherever a satellite points."
+
+
+def _sensor(found: Findings) -> tuple[bool, str]:
+    """Return whether the passive sensor's threshold is exceeded, and a sentence if it is."""
+    if found.least_pixel_margin_db is None or found.least_pixel_margin_db >= 0:
+        return False, ""
+    by = excess(-found.least_pixel_margin_db)
+    return True, f"With links near 55 GHz assumed at each hub, a passive sensor's threshold would be exceeded by {by}."
+
+
+def _between_cities(found: Findings) -> str:
+    """Say that the pointings between the cities were not tested, if they were not."""
+    if found.worst_sum_excess_db is None or found.peak_excess_db is not None:
+        return ""
+    return "A satellite that points between the cities was not tested. " + advice("`geotool scan` tests that.")
 
 
 def conclusion(found: Findings) -> str:
-    """What is over a limit comes first."""
-    said = [(found.hot_spot_count > 0, _alone(found)), _together(found)]
-    if found.least_pixel_margin_db is not None and found.least_pixel_margin_db < 0:
-        pixel = f"a passive sensor's threshold would be exceeded by {excess(-found.least_pixel_margin_db)}"
-        said.append((True, f"With links near 55 GHz assumed at each hub, {pixel}."))
-    return " ".join(excesses_first(said))
+    """Return the headline, in which what is over a limit comes first."""
+    where = f" in {found.country.name}" if found.country else ""
+    said = [(found.hot_spot_count > 0, _alone(found, where)), _together(found, where), _sensor(found)]
+    return headline(*excesses_first(said), _between_cities(found))
 
 
 def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:

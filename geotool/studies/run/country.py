@@ -62,7 +62,7 @@ def _neighbours(sources: AssumedSources, cities: gpd.GeoDataFrame, own: Array, a
 def country_layers(
     layers: dict[str, gpd.GeoDataFrame], sources: AssumedSources, country: Country
 ) -> dict[str, gpd.GeoDataFrame]:
-    """The country's rows of each layer, the highest sum at each of its cities, and who abroad adds most to it."""
+    """Return the country's rows of each layer, and who abroad adds most to the highest sum at each of its cities."""
     everyone = layers["cities"]
     own = (everyone["country"] == country.code).to_numpy()
     kept = {
@@ -79,15 +79,9 @@ def country_layers(
     aims = aims.sort_values("total_interference_dbw_mhz", ascending=False, kind="stable").drop_duplicates("city_id")
     kept["neighbours"] = _neighbours(sources, everyone, own, aims)
     cities = kept["cities"]
-    worst = aims.set_index("city_id").reindex(cities["city_id"])
     first = kept["neighbours"].drop_duplicates("city_id").set_index("city_id").reindex(cities["city_id"])
-    added = {
-        "total_excess_db": worst["total_interference_dbw_mhz"].to_numpy() - sources.scenario.drs.criterion_dbw_mhz,
-        "total_drs_lon_deg": worst["drs_lon_deg"].to_numpy(),
-        "foreign_city": first["foreign_city"].array,
-    }
     extras = cities.iloc[:, cities.columns.get_loc("assumed") + 1 :].drop(columns="geometry")
-    ours = pd.DataFrame(cities.loc[:, :"assumed"]).assign(**added)
+    ours = pd.DataFrame(cities.loc[:, :"assumed"]).assign(foreign_city=first["foreign_city"].array)
     kept["cities"] = shapes.layer(with_extras(ours, extras), np.asarray(cities.geometry.array))
     if country.outline is not None:
         kept["country"] = shapes.layer({"country": [country.code]}, np.array([country.outline], shapely.Geometry))

@@ -33,7 +33,7 @@ from geotool.studies.run.budgets import add_budgets
 from geotool.studies.run.conclusion import CountryFindings, Findings, WorstCity, conclusion, limits
 from geotool.studies.run.country import Country, country_layers
 from geotool.studies.run.pixels import pixel_layers
-from geotool.studies.run.view import HOT_SPOT_COLUMNS, view
+from geotool.studies.run.view import HOT_SPOT_COLUMNS, MAP_COLUMN, map_excess_db, view
 
 _NEAREST = 10
 Layers = dict[str, gpd.GeoDataFrame]
@@ -88,12 +88,20 @@ def look_angles(sources: AssumedSources, satellite: Relay) -> pd.DataFrame:
     )
 
 
+def _highest_sums(angles: pd.DataFrame, city_id: Array) -> pd.DataFrame:
+    """Return, for each city, its look angle at which the sum of all cities is highest."""
+    summed = angles[["city_id", "drs_lon_deg", "total_interference_dbw_mhz"]].dropna()
+    rows = best_of_each(summed["city_id"].to_numpy(), summed["total_interference_dbw_mhz"].to_numpy())
+    return summed.iloc[rows].set_index("city_id").reindex(city_id)
+
+
 def _cities(
     served: ServedCities, angles: pd.DataFrame, one_hub_dbw_mhz: Array, columns: dict[str, Array]
 ) -> gpd.GeoDataFrame:
     rows = best_of_each(angles["city_id"].to_numpy(), one_hub_dbw_mhz)
     worst = angles.iloc[rows].assign(fit=how_many_fit(served.scenario.drs.criterion_dbw_mhz - one_hub_dbw_mhz[rows]))
     worst = worst.set_index("city_id").reindex(np.arange(1, len(served.count) + 1))
+    sums = _highest_sums(angles, worst.index.to_numpy())
     return served.layer(
         **columns,
         worst_drs_lon_deg=worst["drs_lon_deg"].where(worst["eirp_excess_db"].notna()).to_numpy(),
@@ -103,6 +111,8 @@ def _cities(
         max_hubs=pd.array(worst["fit"].to_numpy(), "Int64"),
         gas_height_clamped=(served.sites.altitude_km > gases.F1404_HIGHEST_KM)
         & (served.scenario.path.model == "f1404"),
+        total_excess_db=sums["total_interference_dbw_mhz"].to_numpy() - served.scenario.drs.criterion_dbw_mhz,
+        total_drs_lon_deg=sums["drs_lon_deg"].to_numpy(),
     )
 
 
@@ -117,8 +127,12 @@ def _positions(scenario: Scenario, angles: pd.DataFrame) -> dict[str, gpd.GeoDat
 def _hub_layers(served: ServedCities) -> dict[str, gpd.GeoDataFrame]:
     hubs = served.hubs
     ids = {"hub_id": np.arange(1, len(hubs) + 1), "city_id": served.city_of_hub + 1}
+    own = {
+        "city": pd.array(served.cities["name"][served.city_of_hub], "str"),
+        "eirp_dbw_mhz": served.kind.peak_eirp_dbw_mhz - served.backoff_db[served.city_of_hub],
+    }
     return {
-        "hubs": shapes.layer(ids, shapes.points(hubs.lat_deg, hubs.lon_deg)),
+        "hubs": shapes.layer(ids | own, shapes.points(hubs.lat_deg, hubs.lon_deg)),
         "cells": shapes.layer(ids, shapes.circles(hubs.lat_deg, hubs.lon_deg, served.kind.cell_radius_km)),
     }
 
@@ -135,9 +149,7 @@ def _findings(
     layers: dict[str, gpd.GeoDataFrame], sources: AssumedSources, country: CountryFindings | None
 ) -> Findings:
     cities = layers["cities"]
-    sum_dbw_mhz = layers["look_angles"].groupby("city_id")["total_interference_dbw_mhz"].max()
-    sum_excess_db = sum_dbw_mhz - sources.scenario.drs.criterion_dbw_mhz
-    hot_spots = cities["city_id"][cities["eirp_excess_db"] > 0]
+    sum_excess_db = cities["total_excess_db"]
     # The sum can peak between the cities. That changes the answer only if it is within the criterion at each.
     undecided = country is None and not (sum_excess_db > 0).any()
     ranked = cities.dropna(subset="eirp_excess_db").sort_values("eirp_excess_db", ascending=False, kind="stable")
@@ -155,7 +167,7 @@ def _findings(
         visible_pairs=len(layers["look_angles"]),
         hot_spot_count=int(over.sum()),
         worst_excess_db=number_or_none(cities["eirp_excess_db"].max()),
-        more_over_in_sum=int((sum_excess_db.drop(hot_spots) > 0).sum()),
+        more_over_in_sum=int(((sum_excess_db > 0) & ~(cities["eirp_excess_db"] > 0)).sum()),
         worst_sum_excess_db=number_or_none(sum_excess_db.max()),
         peak_excess_db=_peak_excess_db(sources) if undecided else None,
         least_pixel_margin_db=number_or_none(layers["worst_pixels"]["margin_db"].min()),
@@ -210,10 +222,22 @@ class RelayStudy:
         return _findings(layers, self.sources, of_country)
 
 
+def _fill_map_columns(layers: Layers, scenario: Scenario) -> None:
+    """Give the cities the figure that colours them, for the worst position and for each."""
+    angles = layers["look_angles"]
+    angles["total_excess_db"] = angles["total_interference_dbw_mhz"] - scenario.drs.criterion_dbw_mhz
+    cities = layers["cities"]
+    cities.insert(list(cities).index("total_drs_lon_deg"), MAP_COLUMN, cities.pop(MAP_COLUMN))
+    for layer in (cities, angles):
+        layer[MAP_COLUMN] = map_excess_db(layer["eirp_excess_db"].to_numpy(), layer["total_excess_db"].to_numpy())
+
+
 def run(cities: Dataset, scenario: Scenario, ground: Ground, country: Country | None = None) -> Result:
     relays = RelayStudy(cities, scenario, ground, country)
     served = relays.served
-    layers = relays.layers(relays.angles, _hub_layers(served), pixel_layers(served), {})
+    reserved = {MAP_COLUMN: np.full(len(cities), np.nan)}  # so that a user's column of this name is kept apart
+    layers = relays.layers(relays.angles, _hub_layers(served), pixel_layers(served), reserved)
+    _fill_map_columns(layers, scenario)
     found = relays.findings(layers)
     warnings = served.warnings + uplink_warnings(scenario, served.sites)
     shown = replace(
