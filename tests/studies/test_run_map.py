@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import geotool
 from geotool.result.view import BEYOND, GREY, WITHIN
-from geotool.studies.run.view import MAP_COLUMN, map_excess_db
+from geotool.studies.run.view import MAP_COLUMN, SUM_COLOUR, map_excess_db
 
 AT_80E = {"drs.longitudes_deg": [80]}
 
@@ -37,7 +37,7 @@ def test_two_like_cities_are_3_db_above_one_and_are_marked_and_listed(twins):
     assert twins["cities"]["total_excess_db"][:3].tolist() == pytest.approx([-1 + 3.01] * 3, abs=0.06)
     assert twins["cities"]["total_drs_lon_deg"].tolist() == [80] * 4
     *over, far = colours(twins, "cities")
-    assert over == [BEYOND[0]] * 3 and far in WITHIN
+    assert over == [SUM_COLOUR] * 3 and far in WITHIN
     assert any(each.by == "total_excess_db" and each.above == 0 for each in twins.view.listings)
     first, second, *_ = twins.view.conclusion.splitlines()
     assert first == "With their neighbours, 3 cities exceed a relay satellite's criterion, by up to 2.0 dB."
@@ -46,15 +46,15 @@ def test_two_like_cities_are_3_db_above_one_and_are_marked_and_listed(twins):
 
 def test_the_colours_count_what_the_headline_counts(default_run):
     drawn = colours(default_run, "cities")
-    assert np.isin(drawn, BEYOND[1:]).sum() == default_run.summary["hot_spot_count"] > 0
-    assert (drawn == BEYOND[0]).sum() == default_run.summary["more_over_in_sum"] > 0
+    assert np.isin(drawn, BEYOND).sum() == default_run.summary["hot_spot_count"] > 0
+    assert (drawn == SUM_COLOUR).sum() == default_run.summary["more_over_in_sum"] > 0
 
 
 @given(alone_db=st.floats(-30, 30) | st.sampled_from([0.0, -1e-12]), added_db=st.floats(0, 30))
 def test_a_colour_tells_a_hot_spot_from_a_sum_and_both_from_a_city_within(twins, alone_db, added_db):
     style = twins.view.styles["cities"]
     (number,) = style.classify(map_excess_db(np.array([alone_db]), np.array([alone_db + added_db])))
-    expected = BEYOND[1:] if alone_db > 0 else BEYOND[:1] if alone_db + added_db > 0 else WITHIN
+    expected = BEYOND if alone_db > 0 else [SUM_COLOUR] if alone_db + added_db > 0 else WITHIN
     assert style.classes[number].colour in expected
 
 

@@ -13,7 +13,7 @@ from tests.writers.pages import click_at, drawn, find
 
 def test_a_planner_clicks_through_the_map(show, default_run):
     page = show(default_run)
-    assert page.size_mb < 6 and page.locator(".pick").count() == 31
+    assert page.size_mb < 6 and page.locator(".listing").first.locator(".pick").count() == 31
     assert (
         page.locator("#legend").get_by_text("0 to 3 dB over").is_visible()
         and page.locator(".leaflet-control-scale").is_visible()
@@ -21,16 +21,18 @@ def test_a_planner_clicks_through_the_map(show, default_run):
     assert (len(drawn(page, "cities")), drawn(page, "hubs"), drawn(page, "drs_horizons")) == (728, [], [])
 
     page.select_option("#position", label="41° W")
-    toward = default_run["look_angles"].query("drs_lon_deg == -41")["eirp_excess_db"]
-    assert (
-        drawn(page, "cities").count("#fdae4b") == toward.between(0, 3).sum() and len(drawn(page, "drs_horizons")) == 1
-    )
+    angles = default_run["look_angles"].query("drs_lon_deg == -41")
+    toward = angles["eirp_excess_db"]
+    hot = angles[toward > 0].sort_values("eirp_excess_db", ascending=False)["name"].tolist()
+    over = angles.query("total_interference_dbw_mhz > -148")["name"].tolist()
+    assert drawn(page, "cities").count("#e8590c") == toward.between(0, 3).sum()
+    assert drawn(page, "cities").count("#f2bd2c") == len(over) - len(hot) > 0
+    assert len(drawn(page, "drs_horizons")) == 1
 
-    ranked = default_run["look_angles"].query("drs_lon_deg == -41").nlargest(10, "eirp_excess_db")["city_id"]
-    names = default_run["cities"].set_index("city_id")["name"][ranked].tolist()
-    assert page.locator(".pick td:first-child").all_text_contents() == names
+    names = page.locator(".listing").first.locator(".pick td:first-child").all_text_contents()
+    assert names[: len(hot)] == hot and len(names) == 10
     assert "Los Angeles" in page.locator(".failing").all_text_contents()
-    assert set(page.locator(".failing").all_text_contents()) <= set(names[: (toward > 0).sum()])
+    assert set(page.locator(".failing").all_text_contents()) <= set(hot)
 
     page.locator(".pick").first.click()
     popup = page.locator(".leaflet-popup-content")

@@ -50,7 +50,7 @@ def test_a_hot_spot_by_a_hair(tmp_path):
     usual = geotool.run(CITY)
     criterion = usual.scenario.drs.criterion_dbw_mhz + usual["cities"]["eirp_excess_db"][0] - 0.002
     result = geotool.run(CITY, {"drs.criterion_dbw_mhz": float(criterion)})
-    assert "Madrid, by 0.01 dB" in result.view.conclusion
+    assert result.view.conclusion.startswith("Madrid alone would exceed a relay satellite's criterion, by 0.01 dB")
     result.save(tmp_path, formats=["xlsx"])
     header, row = openpyxl.load_workbook(tmp_path / "run.xlsx")["cities"].iter_rows()
     cell = row[[each.value for each in header].index("eirp_excess_db")]

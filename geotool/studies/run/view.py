@@ -32,6 +32,7 @@ from geotool.studies.run.conclusion import Findings
 
 HOT_SPOT_COLUMNS = ("name", "eirp_excess_db", "worst_drs_lon_deg", "hub_count", "max_hubs")
 MAP_COLUMN = "map_excess_db"
+SUM_COLOUR = "#f2bd2c"  # not one of BEYOND, or the names of these many cities would crowd out those of the hot spots
 _JUST_UNDER_DB = -1e-9  # the top of the classes that are within, which leaves 0 to the sums that are over
 _DENSITY_COLOURS = ONE_HUE[1:]  # the palest would not show on land
 _SAME_LAND_DEG = 3  # a part of a country farther than this from all its cities is left off the first view
@@ -120,14 +121,14 @@ def map_excess_db(alone_db: Array, total_db: Array) -> Array:
 
 
 def _city_classes() -> tuple[Class, ...]:
-    """Return the classes of `map_excess_db`. The palest colour of an excess is for the sums."""
+    """Return the classes of `map_excess_db`."""
     usual = around_limit(0, EXCESS_STEPS_DB, "dB")
     *within, nearest = (each for each in usual if each.colour not in BEYOND)
     hot = (each for each in usual if each.colour in BEYOND)
     return (
         *within,
         replace(nearest, upper=_JUST_UNDER_DB),
-        Class("over only with its neighbours", BEYOND[0], 0, radius_px=3.5),
+        Class("over only with its neighbours", SUM_COLOUR, 0, radius_px=3.5),
         *(
             replace(each, label=f"hot spot: {each.label.removesuffix(' the limit')}", colour=colour)
             for each, colour in zip(hot, BEYOND[1:], strict=True)
