@@ -72,6 +72,7 @@ CITY_RESULTS = {
     "equal_hub_count",
     "total_excess_db",
     "total_drs_lon_deg",
+    "map_excess_db",
     "foreign_city",
     "sensor_excess_db",
     "excess_until_2027_db",
