@@ -60,8 +60,16 @@ CORRECTED_SINCE_17FD28B = {
 # From this release on, the figures of the summary are held too. A corrected one is named as "summary.KEY".
 _WITH_CITY_ID = ("cities", "service_areas", "look_angles", "worst_pixels", "hubs", "cells", "neighbours", "budgets")
 CORRECTED_SINCE_EEF7E70 = {
-    # Bandar Lampung was there twice, so the smaller cities have moved up a number.
-    "run_current": (*(f"{name}.city_id" for name in _WITH_CITY_ID), "summary.cities_counted"),
+    # Bandar Lampung was there twice, so the smaller cities have moved up a number. Málaga has its accent.
+    "run_current": (
+        *(f"{name}.city_id" for name in _WITH_CITY_ID),
+        "summary.cities_counted",
+        "cities.foreign_city",
+        "neighbours.foreign_city",
+    ),
+    # Évora and Portimão have their accents.
+    "allot": ("allotments.place",),
+    "allot_imt": ("allotments.place",),
 }
 CORRECTED = {"da19bc8": CORRECTED_SINCE_DA19BC8, "17fd28b": CORRECTED_SINCE_17FD28B, "eef7e70": CORRECTED_SINCE_EEF7E70}
 
