@@ -40,7 +40,7 @@ class Imt(Section):
     clutter: bool = setting(True, "Count the loss to buildings around a station below the roofs (P.2108)")
     above_roofs_share: Number = setting(0.0, "Share of a city's stations that have no clutter", 0, 1)
     percentile: Number = setting(99.9, "Of the high level, over layouts and moments together", 90, 99.999)
-    roof_height_m: Number = setting(10.0, f"A real station has clutter only if it is lower. {UNCONFIRMED}", 0, 300)
+    roof_height_m: Number = setting(10.0, f"A station has clutter only if it is lower. {UNCONFIRMED}", 0, 300)
     least_downtilt_deg: Number = setting(0.0, f"Of a real station's panel (Res. 242). {UNCONFIRMED}", -90, 90)
     arc_eirp_dbw_200mhz: Number = setting(30.0, f"A stronger beam avoids the arc (Res. 242). {UNCONFIRMED}", -50, 100)
     arc_separation_deg: Number = setting(7.5, f"By this angle. {UNCONFIRMED}", 0, 20)
@@ -93,8 +93,8 @@ class Imt(Section):
 
     @property
     def below_roofs_share(self) -> float:
-        """Return the share of the stations that have clutter."""
-        return 1 - self.above_roofs_share if self.clutter else 0.0
+        """Return the share of a city's stations that have clutter. None has, if their masts reach the roofs."""
+        return 1 - self.above_roofs_share if self.clutter and self.height_m < self.roof_height_m else 0.0
 
     @property
     def stations_per_km2(self) -> float:

@@ -85,7 +85,7 @@ def test_the_load_is_swept_decibel_for_decibel():
 
 
 def test_los_angeles_is_explained_as_a_separate_calculation_found():
-    result = geotool.explain("Los Angeles", None, IMT | {"cities.bundled": "natural-earth"})
+    result = geotool.explain("Los Angeles", None, IMT | {"cities.bundled": "natural-earth", "imt.roof_height_m": 20})
     assert result.summary["level_dbw_mhz"] == pytest.approx(-168.6, abs=0.1)
     assert {"Activity", "Clutter"} <= set(result["terms"]["term"])
     moved_db = result["what_if"].set_index("subject")["change_db"]

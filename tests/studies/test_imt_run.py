@@ -6,11 +6,16 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.stats import pearson3
 
 import geotool
 from geotool.model.transmitters.imt import BaseStation
+from geotool.writers.wording import page_figures
+from tests.helpers import FAULTS
 
+SUMS = FAULTS / "sums"
 IMT = {"cities.transmitter": "imt"}
 FEW = IMT | {"drs.longitudes_deg": [-41, 9]}
 # From the method's own table, computed by another program: the stations, the DRS in the mean, at 99.9 % and with no
@@ -56,7 +61,9 @@ def test_the_table_of_cities(four, name):
 def test_the_headline_leads_with_the_sensor(four):
     view = four[0].view
     assert view.exceeded
-    assert view.conclusion.index("passive sensor") < view.conclusion.index("no hot spot, by 16.")
+    assert view.conclusion.splitlines()[0] == "5G would disturb the passive sensor at 23.8 GHz over 4 of 4 cities."
+    assert "\nThe relay satellites are safe, with 16." in view.conclusion
+    assert "imt." not in str(page_figures(view))
 
 
 @pytest.mark.parametrize("sensor", ["F8", "F5"])
@@ -72,13 +79,58 @@ def test_following_the_advice_keeps_the_threshold(sensor):
     assert geotool.run(crowded, settings | {"imt.unwanted_dbw_200mhz": limit_dbw + 0.11}).view.exceeded
 
 
-def test_a_neighbour_adds_as_a_plain_sum_over_its_disc():
-    pixels = geotool.run(towns(built_up_km2=300, hub_count=500), FEW)["worst_pixels"]
-    east, north = np.meshgrid(*[np.linspace(-10, 10, 401)] * 2)
-    inside = np.hypot(east, north) ** 2 <= 300 / np.pi
-    own, other = ((2 ** (-4 * (east**2 + (north + km) ** 2) / (26 * 15)))[inside].sum() for km in (0, 16.68))
+def test_delhi_is_the_worst_and_its_neighbours_are_told_that_all_must_cut():
+    table = pd.read_csv(SUMS / "delhi.csv")
+    result = geotool.run(table, FEW)
+    cities = result["cities"].set_index("name")
+    assert result.summary["sensor_city"] == "Delhi"
+    # Delhi's disc fills the beam, so the discs that lie on it add nothing.
+    assert cities["sensor_excess_db"]["Delhi"] == pytest.approx(result.summary["sensor_excess_db"])
+    assert geotool.run(table.head(1), FEW).summary["sensor_excess_db"] == pytest.approx(
+        result.summary["sensor_excess_db"], abs=0.02
+    )
+    assert cities["sensor_neighbours"]["Ghaziabad"] == "Delhi and Faridabad"
+    assert "({sensor_neighbours}) all cut" in result.view.styles["cities"].popup.answers[0].text
+    assert not geotool.run(table.assign(hub_count=cities["allowed_transmitters"].array), FEW).view.exceeded
+    its_limit = {"imt.unwanted_dbw_200mhz": cities["max_unwanted_dbw_200mhz"]["Ghaziabad"]}
+    assert geotool.run(table, FEW | its_limit)["cities"]["sensor_excess_db"][1] <= 0
+
+
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.floats(48, 48.4), st.floats(20, 2000), st.integers(1, 50_000)), min_size=3, max_size=3))
+def test_the_allowed_numbers_hold_however_the_discs_overlap(discs):
+    lat, area_km2, count = map(list, zip(*discs, strict=True))
+    table = towns(lat=lat, lon=2, built_up_km2=area_km2, hub_count=count)
+    one = IMT | {"drs.longitudes_deg": [9]}
+    allowed = geotool.run(table, one)["cities"]["allowed_transmitters"]
+    assert geotool.run(table.assign(hub_count=allowed), one)["worst_pixels"]["margin_db"].ge(0).all()
+
+
+@pytest.mark.parametrize("counts", [(500, 500), (500, 2000), (2000, 500)])
+def test_shared_ground_counts_once_as_in_a_plain_sum(counts):
+    pixels = geotool.run(towns(built_up_km2=[300, 900, 300], hub_count=[*counts, 1]), FEW)["worst_pixels"]
+    east, north = np.meshgrid(*[np.linspace(-40, 40, 801)] * 2)
+    centres_km = (0, 16.68)
+    densities = [
+        count / area_km2 * (east**2 + (north - km) ** 2 <= area_km2 / np.pi)
+        for count, area_km2, km in zip(counts, (300, 900), centres_km, strict=True)
+    ]
+    gains = [2 ** (-4 * (east**2 + (north - km) ** 2) / (26 * 15)) for km in centres_km]
+    ratios = [
+        (gain * np.maximum(*densities)).sum() / (gain * own).sum() for gain, own in zip(gains, densities, strict=True)
+    ]
     added_db = pixels["total_level_dbw_200mhz"] - pixels["level_dbw_200mhz"]
-    assert list(added_db) == pytest.approx([10 * np.log10(1 + other / own)] * 2 + [0], abs=0.02)
+    assert list(added_db) == pytest.approx([*(10 * np.log10(ratios)), 0], abs=0.03)
+
+
+@pytest.mark.parametrize("height_m", [6, 15])
+def test_a_city_has_clutter_where_its_real_stations_would(height_m):
+    masts = FEW | {"imt.height_m": height_m}
+    city = geotool.run(SUMS / "city_small.csv", masts).summary
+    real = geotool.check(SUMS / "bs_small.csv", masts | {"cities.transmitter": "hub"}, assume="none").summary
+    # Real stations count at the stated peak gain, which the method puts up to 1 dB from the mean over a disc.
+    assert city["sensor_excess_db"] == pytest.approx(-real["base_station_sums"]["sensor_margin_db"], abs=1)
+    assert city["worst_sum_excess_db"] == pytest.approx(real["worst_sum"]["excess_db"], abs=1)
 
 
 def test_a_city_in_two_halves_has_the_same_high_sum():
@@ -113,10 +165,12 @@ def test_no_base_station_at_all():
     assert not result.view.exceeded
 
 
-def test_the_sensors_budget_adds_up():
+def test_the_sensors_budget_ends_at_the_headline():
     result = geotool.run(towns(), FEW | {"imt.sensor": "F4"})
     terms = result["budgets"][result["budgets"]["toward"] == "the passive sensor F4"]
-    levels = result["worst_pixels"]["level_dbw_200mhz"]
+    levels = result["worst_pixels"]["total_level_dbw_200mhz"]
+    assert levels.max() == result.summary["sensor_level_dbw_200mhz"]
+    assert terms["city_id"][terms["term"] == "Neighbouring cities"].tolist() == [1, 2]
     assert list(terms.groupby("city_id")["value_db"].sum()) == pytest.approx(list(levels))
 
 

@@ -26,6 +26,7 @@ from geotool.scenario.imt import Imt
 ACTIVITY = "Activity"
 CLUTTER = "Clutter"
 UNWANTED = "Unwanted emission"
+DENSITY_SETTINGS = ("urban_per_km2", "suburban_per_km2", "urban_share", "suburban_share")
 SECOND_HAND = (
     "The base station is that of M.2101 and Task Group 5/1, and its clutter that of P.2108. Their texts were not at"
     " hand, so all three are taken at second hand."
@@ -91,19 +92,18 @@ class BaseStation(AssumedKind):
         self._hub = Hub(scenario)  # a city is taken at the same altitude for both
         self.usual_altitude_m = self._hub.usual_altitude_m
         self.cell_radius_km = float(np.sqrt(1 / (np.pi * settings.stations_per_km2)))
+        clutter = "with clutter" if settings.below_roofs_share else "without clutter"
         self.description = (
             f"{self.peak_eirp_dbw_mhz:+.3g} dBW/MHz in its beam, {settings.stations_per_km2:.3g} in a km² of city,"
-            f" {100 * settings.activity:.3g} % of the time, {'with' if settings.clutter else 'without'} clutter"
+            f" {100 * settings.activity:.3g} % of the time, {clutter}"
         )
 
     @classmethod
     def sum_caveats(cls, scenario: Scenario) -> SumCaveats:
-        unconfirmed = scenario.imt.unconfirmed(
-            "load", "downlink_share", "urban_per_km2", "suburban_per_km2", "urban_share", "suburban_share"
-        )
+        unconfirmed = scenario.imt.unconfirmed("load", "downlink_share", *DENSITY_SETTINGS, "roof_height_m")
         return SumCaveats(
-            untested="Base stations count at their mean, and the passive sensor at 23.8 GHz, which they harm most, was"
-            " not tested.",
+            untested="The cities' base stations count at their mean. What they give the passive sensor at 23.8 GHz,"
+            " which they harm most, was not tested.",
             to_space="Paths to satellites are in clear air. Clouds, rain, ducting and reflections are not modelled.",
             limits=(
                 "The base stations of a city are assumed from its area. They are not real stations. Terminals and"
@@ -142,14 +142,15 @@ class BaseStation(AssumedKind):
         settings = self.settings
         sigma_m = 2 * settings.user_distance_sigma_m
         mast_m = 2.5 * settings.height_m
+        roofs = ", above the roofs" if settings.below_roofs_share and mast_m >= settings.roof_height_m else ""
         tilt_deg = 0.0 if downtilt_deg else 10.0
         changes = [
             WhatIf("Clutter", "no clutter" if settings.clutter else "clutter", not settings.clutter, "imt.clutter"),
             WhatIf("Users", f"users spread over σ = {sigma_m:g} m", sigma_m, "imt.user_distance_sigma_m"),
-            WhatIf("Height", f"masts of {mast_m:g} m", mast_m, "imt.height_m"),
+            WhatIf("Height", f"masts of {mast_m:g} m{roofs}", mast_m, "imt.height_m"),
             WhatIf("Down-tilt", f"{tilt_deg:g}° of down-tilt", tilt_deg, "imt.downtilt_deg", "downtilt_deg"),
         ]
-        if settings.clutter and settings.above_roofs_share < 0.1:
+        if settings.below_roofs_share > 0.9:
             changes.append(WhatIf("Roofs", "a tenth of the stations above the roofs", 0.1, "imt.above_roofs_share"))
         if not settings.normalised:
             changes.append(WhatIf("Pattern", "a pattern that conserves power", True, "imt.normalised"))

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 
 from geotool.base.wording import counted, figure, listed, margin, over_or_under, when
 from geotool.model.receivers.sensor.imager import SENSOR_SETTINGS, UNTIL_2027_DBW_200MHZ
+from geotool.model.transmitters.imt import DENSITY_SETTINGS
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import RELAY_CRITERION, SPREAD, UNLISTED
+from geotool.studies.common.conclusions import SPREAD, UNLISTED, headline
 from geotool.studies.common.limits import toward_relays
 from geotool.studies.run.conclusion import Findings
 from geotool.studies.run.imt.high import AIMS
 
-_DENSITY_SETTINGS = ("urban_per_km2", "suburban_per_km2", "urban_share", "suburban_share")
+_SENSOR = "the passive sensor at 23.8 GHz"
 
 
 @dataclass(frozen=True)
@@ -51,67 +52,67 @@ class ImtFindings:
 
 
 def unconfirmed(scenario: Scenario, counts_assumed: bool) -> list[str]:
-    return scenario.imt.unconfirmed(*when(counts_assumed, *_DENSITY_SETTINGS), *SENSOR_SETTINGS)
+    return scenario.imt.unconfirmed(*when(counts_assumed, *DENSITY_SETTINGS), *SENSOR_SETTINGS, "roof_height_m")
 
 
-def _sensor(found: SensorFindings, cities: str, scenario: Scenario) -> str:
+def _sensor(found: SensorFindings, cities: int, where: str, scenario: Scenario) -> list[str]:
     unwanted_dbw = scenario.imt.unwanted_dbw_200mhz
     later = f"{over_or_under(found.excess_after_2027_db)} with the limit after 2027"
     if unwanted_dbw == UNTIL_2027_DBW_200MHZ:
-        limits = f"with the limit until 2027, and {later}."
+        limits = f"with the limit on unwanted emissions until 2027, and {later}."
     else:
         earlier = f"{over_or_under(found.excess_until_2027_db)} with the limit until 2027"
-        limits = f"at {unwanted_dbw:g} dBW/200 MHz. It is {earlier}, and {later}."
-    worst = f"{found.sensor_city}, {over_or_under(found.sensor_excess_db)} {limits}"
-    victim = "the threshold of the passive sensor at 23.8 GHz"
+        limits = f"with unwanted emissions of {unwanted_dbw:g} dBW/200 MHz. It is {earlier}, and {later}."
+    worst = f"{found.sensor_city}, {over_or_under(found.sensor_excess_db)} its threshold {limits}"
+    among = counted(cities, "city", "cities") + where
     if found.sensor_excess_db <= 0:
-        return f"Unwanted emissions keep {victim} over {cities}. The nearest is {worst}"
+        return [f"5G in {among} would not disturb {_SENSOR}.", f"The nearest is {worst}"]
     limit_dbw = math.floor(10 * found.max_unwanted_dbw_200mhz + 1e-6) / 10
-    return (
-        f"Unwanted emissions exceed {victim} over {found.cities_over_sensor:,} of {cities}. The worst is {worst}"
-        f" A limit of {limit_dbw:g} dBW/200 MHz would keep it."
-    )
+    # A country's limit leaves the base stations beyond its border as they are.
+    abroad = ", across the border too," if where else ""
+    return [
+        f"5G would disturb {_SENSOR} over {found.cities_over_sensor:,} of {among}.",
+        f"The worst is {worst}",
+        f"A limit of {limit_dbw:g} dBW/200 MHz on every base station{abroad} would protect the sensor.",
+    ]
 
 
-def _relays(found: ImtFindings, scenario: Scenario) -> str:
+def _relays(found: ImtFindings, scenario: Scenario) -> list[str]:
     worst = found.mean.worst
     mean_sum_db = found.mean_sum_excess_db
     if worst is None or mean_sum_db is None or found.high_excess_db is None or found.high_sum_excess_db is None:
-        return "No base station is in view of a relay satellite."
+        return ["No base station is in view of a relay satellite."]
+    highest_db = max(found.high_sum_excess_db, found.high_excess_db, mean_sum_db)
+    answer = f"The relay satellites are safe, with {margin(-highest_db)} to spare."
+    if highest_db > 0:
+        answer = f"5G would disturb a relay satellite, at {over_or_under(highest_db)} its criterion."
     high = f"at {figure(scenario.imt.percentile)} %"
-    if max(found.high_excess_db, worst.excess_db) > 0:
-        alone = (
-            f"Alone, {found.high_city} is {over_or_under(found.high_excess_db)} {RELAY_CRITERION} {high}, and"
-            f" {worst.name} is {over_or_under(worst.excess_db)} it in the mean."
-        )
-    else:
-        alone = (
-            f"For the relay satellites there is no hot spot, by {margin(-found.high_excess_db)} {high}"
-            f" ({found.high_city}) and by {margin(-worst.excess_db)} in the mean."
-        )
-    return (
-        f"{alone} The sum of all cities is {over_or_under(found.high_sum_excess_db)} their criterion {high}, and"
-        f" {over_or_under(mean_sum_db)} it in the mean."
-    )
+    named = "" if worst.name == found.high_city else f"{worst.name} is "
+    return [
+        f"{answer} All cities together are {over_or_under(found.high_sum_excess_db)} the criterion {high}, and"
+        f" {over_or_under(mean_sum_db)} in the mean.",
+        f"Alone, {found.high_city} is {over_or_under(found.high_excess_db)} it {high}, and"
+        f" {named}{over_or_under(worst.excess_db)} in the mean.",
+    ]
 
 
 def conclusion(found: ImtFindings, scenario: Scenario) -> str:
-    """The victim that fares worst comes first."""
+    """Put first the victim that fares worst."""
     where = f" in {found.mean.country.name}" if found.mean.country else ""
     if found.sensor is None:
         return f"No city{where} has a base station."
-    cities = counted(found.mean.cities, "city", "cities") + where
-    said = [_sensor(found.sensor, cities, scenario), _relays(found, scenario)]
+    first = _sensor(found.sensor, found.mean.cities, where, scenario)
+    second = _relays(found, scenario)
     if found.high_sum_excess_db is not None and found.high_sum_excess_db > max(found.sensor.sensor_excess_db, 0):
-        said.reverse()
-    return " ".join([*said, "Terminals, indoor stations and earth stations were not tested."])
+        first, second = second, first
+    return headline(*first, *second, "Terminals, indoor stations and earth stations were not tested.")
 
 
 def limits(found: ImtFindings, scenario: Scenario) -> StatedLimits:
     _, *of_relays = toward_relays(scenario, ()).always
     own = (
-        "A city's base stations are assumed, and spread evenly over a disc. They are not real stations. Where two"
-        " discs overlap, both count.",
+        "A city's base stations are assumed, and spread evenly over a disc. They are not real stations. At the sensor,"
+        " ground under several discs counts once, with the densest. At a relay satellite every city counts in full.",
         "No ITU text on 5G was at hand. The antenna, the clutter and the sensor's criterion are at second hand.",
         f"The answer rests on these unconfirmed settings: {listed(found.unconfirmed)}.",
         "Terminals are left out. At a relay satellite they would add 0.2 dB at 5° of elevation, 0.9 dB at 20° and"

@@ -34,7 +34,7 @@ def _city_columns(pixels: pd.DataFrame, angles: pd.DataFrame, cities: int) -> pd
     return pd.DataFrame(
         {
             "sensor_excess_db": -sensor["margin_db"],
-            **{name: sensor[name] for name in LIMIT_COLUMNS},
+            **{name: sensor[name] for name in (*LIMIT_COLUMNS, "sensor_neighbours")},
             "high_excess_db": highest["high_excess_db"],
             "high_drs_lon_deg": highest["drs_lon_deg"],
         }

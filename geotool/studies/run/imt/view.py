@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import geopandas as gpd
 
-from geotool.base.wording import counted, figure, over_or_under, when
+from geotool.base.wording import counted, figure, listed, over_or_under, when
+from geotool.model.transmitters.imt import DENSITY_SETTINGS
 from geotool.result.view import OPEN, Details, Listing, Popup, Sentence, Style, View, around_limit, plain
 from geotool.scenario import Scenario
 from geotool.studies.common.view import POSITION_STYLE, scenario_figures, sight_styles, when_inclined
@@ -14,21 +15,39 @@ from geotool.studies.run.view import NEIGHBOUR_STYLE, country_extent, country_li
 LIMIT_COLUMNS = ("excess_until_2027_db", "excess_after_2027_db", "max_unwanted_dbw_200mhz", "allowed_transmitters")
 _EXCESS_STEPS_DB = (-6, 0, 6, 12, 15)  # wider than a relay satellite's, so that the cities differ
 _MARGIN_STEPS_DB = (-15, -12, -6, 0, 6)
-_REMEDY = (
-    " An unwanted emission of {max_unwanted_dbw_200mhz} dBW/200 MHz would keep it, or"
-    " {allowed_transmitters:base station/base stations} in place of {hub_count}."
+_STATIONS = "{allowed_transmitters:base station/base stations} in place of {hub_count}"
+# The first needs the neighbours' names, so a city that has none gets the second.
+_REMEDIES = (
+    "It is kept if this city and its neighbours ({sensor_neighbours}) all cut. Either every base station of theirs"
+    " emits at most {max_unwanted_dbw_200mhz} dBW/200 MHz, or each city keeps to its own allowed number: here"
+    f" {_STATIONS}.",
+    f"An unwanted emission of {{max_unwanted_dbw_200mhz}} dBW/200 MHz would keep it, or {_STATIONS}.",
 )
+_UNCONFIRMED_WORDS = {
+    "the number of base stations in a km²": DENSITY_SETTINGS,
+    "how much of the time they send": ("load", "downlink_share"),
+    "the height of the roofs": ("roof_height_m",),
+    "the sensor": ("sensor",),
+    "the share of its criterion that 5G may take": ("sensor_share",),
+}
 
 
 def _popup(column: str, over: Sentence, figures: tuple[str, ...]) -> Popup:
+    """`over` has the test for a threshold that is exceeded, and the words that a remedy follows."""
+    remedies = (replace(over, text=f"{over.text} {remedy}") for remedy in _REMEDIES)
     within = Sentence(f"The passive sensor stays {{{column}:size}} dB under its threshold here.")
-    return Popup((over, within, Sentence("It has no base station.")), (*LIMIT_COLUMNS[:2], *figures))
+    return Popup((*remedies, within, Sentence("It has no base station.")), (*LIMIT_COLUMNS[:2], *figures))
+
+
+def _unconfirmed(found: ImtFindings) -> str:
+    named = {text.removeprefix("imt.").partition(" ")[0] for text in found.unconfirmed}
+    return listed([words for words, names in _UNCONFIRMED_WORDS.items() if named.intersection(names)])
 
 
 def _styles(scenario: Scenario) -> dict[str, Style]:
     imt = scenario.imt
     note = f"Sensor {imt.sensor}, with {imt.unwanted_dbw_200mhz:g} dBW/200 MHz from each base station."
-    over = "The passive sensor's threshold is exceeded here by {%s:size} dB." + _REMEDY
+    over = "The passive sensor's threshold is exceeded here by {%s:size} dB."
     city_over = Sentence(over % "sensor_excess_db", "sensor_excess_db", above=0)
     pixel_over = Sentence(over % "margin_db", "margin_db", below=0)
     excess = around_limit(0, _EXCESS_STEPS_DB, "dB")
@@ -74,7 +93,9 @@ def _headings(scenario: Scenario) -> dict[str, str]:
         "total_excess_db": "Mean excess at the DRS with all cities",
         "high_excess_db": f"Excess at the DRS {high}",
         "high_drs_lon_deg": f"Worst DRS position {high}",
-        "allowed_transmitters": "Or this many base stations",
+        "max_unwanted_dbw_200mhz": "Unwanted emission allowed, if all cities cut",
+        "allowed_transmitters": "Or base stations allowed, if all cities cut",
+        "sensor_neighbours": "Other cities in the sensor's beam",
     }
 
 
@@ -102,7 +123,7 @@ def _figures(scenario: Scenario, found: ImtFindings) -> tuple[tuple[str, str], .
             ("Worst city alone", f"{sensor.alone_city}, {over_or_under(sensor.alone_excess_db)}"),
         ]
     figures += [("DRS criterion", f"{criterion}; {counted(mean.positions, 'position')} tested"), *orbits]
-    return (*figures, ("Unconfirmed", ", ".join(found.unconfirmed)))
+    return (*figures, ("Unconfirmed", _unconfirmed(found)))
 
 
 def view(scenario: Scenario, found: ImtFindings, layers: dict[str, gpd.GeoDataFrame]) -> View:
