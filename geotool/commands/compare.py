@@ -54,5 +54,6 @@ def compare(
     from geotool.studies.compare import study
 
     result = study.compare(*(each if isinstance(each, Result) else load(each) for each in (before, after)))
-    state_summed_kind(result, assumed_class(result.scenario))
+    if result.summary["of"] != "run":  # which tests its cities at every victim
+        state_summed_kind(result, assumed_class(result.scenario))
     return result

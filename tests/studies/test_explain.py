@@ -122,7 +122,7 @@ def test_a_city_under_the_criterion_is_exceeded_if_the_sum_there_is_over():
     table = pd.DataFrame({"name": ["Large", "Small"], "lat": 34.05, "lon": [-118.25, -117.9], "population": [2e7, 1e5]})
     found = geotool.explain("Small", table, FEW).summary
     assert found["exceeded"] is True
-    assert "But with the beam" in found["conclusion"]
+    assert found["conclusion"].startswith("With the beam on Small, all sources together are")
 
 
 @pytest.mark.parametrize(("name", "reason"), [("BIO-4", "for lack of"), ("ZAZ-9", "38 GHz, outside")])

@@ -108,6 +108,6 @@ def find_station(
     assumed = deploy(scenario, given.ground, assumed_cities(given, assume or "all", cities, data))
     register = StationRegister(data, scenario, given.ground)
     if not count_stations(register, [summed_band_ghz(scenario)], register.lacking).used.any():
-        return station, Everyone(assumed, None, None)
+        return station, Everyone(assumed, None, None, register, row)
     stations = StationDeployment(register)
-    return station, Everyone(assumed, stations, _index_among(stations, row))
+    return station, Everyone(assumed, stations, _index_among(stations, row), register, row)

@@ -21,7 +21,8 @@ from geotool.studies.compare.figures import (
     sums_db,
     with_station_sums,
 )
-from geotool.studies.compare.view import CHANGES, NOW_OVER, NOW_WITHIN, Findings, view
+from geotool.studies.compare.victims import over_cap, shifts, with_sensors
+from geotool.studies.compare.view import CHANGES, NOW_OVER, NOW_WITHIN, STILL_OVER, Findings, in_words, view
 
 _SAME_DB = 0.005  # what two decimals do not show
 _MOVED_KM = 1.0
@@ -63,11 +64,19 @@ def _changes(pairs: pd.DataFrame, measure: Measure) -> gpd.GeoDataFrame:
     is_over = pairs["over_after"].eq(True)
     sum_was_over = pairs["sum_over_before"].eq(True)
     sum_is_over = pairs["sum_over_after"].eq(True)
-    now_over = (is_over & ~was_over) | (sum_is_over & ~sum_was_over)
-    now_within = (was_over | sum_was_over) & ~(is_over | sum_is_over) & new_db.notna()
+    sensor_was_over = pairs["sensor_over_before"].eq(True)
+    sensor_is_over = pairs["sensor_over_after"].eq(True)
+    sensor_was_within = pairs["sensor_over_before"].eq(False) | added
+    any_is_over = is_over | sum_is_over | sensor_is_over
+    now_over = (is_over & ~was_over) | (sum_is_over & ~sum_was_over) | (sensor_is_over & sensor_was_within)
+    is_known = new_db.notna() & pairs["sensor_over_after"].notna()
+    now_within = (was_over | sum_was_over | sensor_was_over) & ~any_is_over & is_known
     sum_change_db = pairs["sum_db_after"] - pairs["sum_db_before"]
+    sensor_change_db = pairs["sensor_db_after"] - pairs["sensor_db_before"]
     worse = (new_db > old_db + _SAME_DB) | (sum_is_over & (sum_change_db > _SAME_DB))
+    worse |= sensor_is_over & (sensor_change_db > _SAME_DB)
     better = (new_db < old_db - _SAME_DB) | (sum_was_over & (sum_change_db < -_SAME_DB))
+    better |= sensor_was_over & (sensor_change_db < -_SAME_DB)
     kinds = {
         "added": added,
         "removed": removed,
@@ -89,7 +98,10 @@ def _changes(pairs: pd.DataFrame, measure: Measure) -> gpd.GeoDataFrame:
     table = pd.DataFrame(columns)
     if measure.layer == "stations":
         table = table.assign(sum_before_db=pairs["sum_db_before"], sum_after_db=pairs["sum_db_after"])
+    if pairs[["sensor_db_before", "sensor_db_after"]].notna().any(axis=None):
+        table = table.assign(sensor_before_db=pairs["sensor_db_before"], sensor_after_db=pairs["sensor_db_after"])
     table["outcome"] = table["crossed"].fillna(table["change"])
+    table["standing"] = table["outcome"].mask(any_is_over & ~now_over, STILL_OVER)
     lat, lon = (pairs[f"{axis}_after"].fillna(pairs[f"{axis}_before"]).to_numpy() for axis in ("lat", "lon"))
     return shapes.layer(table, shapes.points(lat, lon))
 
@@ -162,8 +174,8 @@ def compare(before: Result, after: Result) -> Result:
     require_columns(after, "second")
     old = figures(before)
     new = figures(after)
-    old = with_station_sums(old, before, after)
-    new = with_station_sums(new, after, before)
+    old = with_sensors(with_station_sums(old, before, after), before)
+    new = with_sensors(with_station_sums(new, after, before), after)
     measure = MEASURES[after.command]
     pairs = _paired(old, new, measure)
     changes = _changes(pairs, measure)
@@ -180,15 +192,17 @@ def compare(before: Result, after: Result) -> Result:
         sum_after_db=highest_sum_db(after),
         stations_change_db=_stations_change_db(before, after),
         lacks_sums=after.command == "check" and any(sums_db(each) is None for each in (before, after)),
-        still_over=int((pairs["over_before"].eq(True) & pairs["over_after"].eq(True)).sum()),
+        still_over=int((changes["standing"] == STILL_OVER).sum()),
+        victims=shifts(before, after),
+        over_cap=(over_cap(before), over_cap(after)),
         exceeded=_exceeded(after, new),
     )
     return Result(
         command="compare",
         scenario=after.scenario,
-        view=view(measure, found, _sources(before, after)),
+        view=view(measure, found, _sources(before, after), changes),
         summary=found.summary(),
         layers={"changes": changes},
-        tables={"settings": settings},
+        tables={"settings": settings, "differences": in_words(settings)},
         warnings=_warnings(before, after, pairs, measure),
     )

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from geotool.base.wording import excess, over_or_under, position_name
+from geotool.base.wording import excess, listed, over_or_under, position_name
+from geotool.model.receivers.victim import Standing
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows
+from geotool.studies.common.conclusions import RELAY_CRITERION, UNLISTED, Rows, excesses_first, headline
 from geotool.studies.common.limits import toward_relays
 
 
@@ -24,6 +25,7 @@ class Findings:
     sum_drs_lon_deg: float | None = None
     rules: Rows  # the limits on a station, first the one that decides its verdict
     what_if: Rows
+    standings: list[Standing] = field(metadata=UNLISTED)  # of the other victims that it reaches
     silence: str = field(metadata=UNLISTED)  # why there is no level
     is_known: bool = field(metadata=UNLISTED)  # whether a missing level is known to be none
 
@@ -32,39 +34,45 @@ class Findings:
         return [rule for rule in self.rules if rule["verdict"] == "fail" and rule["binding"]]
 
 
-def _level_sentence(found: Findings) -> str:
-    alone = f"{found.name} {found.silence}"
-    criterion = RELAY_CRITERION
+def _at_relays(found: Findings) -> list[tuple[bool, str]]:
+    """Return the sentences on it alone and on the sum, each with whether it tells of an excess."""
+    alone_is_over = (found.excess_db or 0) > 0
+    alone = f"{found.name} {found.silence}."
     if found.excess_db is not None and found.drs_lon_deg is not None:
         toward = position_name(found.drs_lon_deg)
-        alone = f"{found.name} alone is {over_or_under(found.excess_db)} {RELAY_CRITERION}, at {toward}"
-        criterion = "that criterion"
+        alone = f"{found.name} alone is {over_or_under(found.excess_db)} {RELAY_CRITERION}, at {toward}."
     if found.sum_excess_db is None or found.sum_drs_lon_deg is None:
-        return f"{alone}."
-    opening = "But with" if (found.excess_db or 0) <= 0 < found.sum_excess_db else "With"
-    return (
-        f"{alone}. {opening} the beam pointed there, all sources together are"
-        f" {over_or_under(found.sum_excess_db)} {criterion}, at {position_name(found.sum_drs_lon_deg)}."
+        return [(alone_is_over, alone)]
+    together = (
+        f"With the beam on {found.name}, all sources together are {over_or_under(found.sum_excess_db)}"
+        f" {RELAY_CRITERION}, at {position_name(found.sum_drs_lon_deg)}."
     )
+    return [(alone_is_over, alone), (found.sum_excess_db > 0, together)]
 
 
 def conclusion(found: Findings) -> str:
-    sentences = [_level_sentence(found)]
+    """Put first what is over a limit."""
+    said = [*_at_relays(found), *((each.over, each.sentence) for each in found.standings)]
     if found.failed_rules:
         rule = found.failed_rules[0]
         by = "" if (rule["margin_db"] or 0) >= 0 else f" by {excess(-rule['margin_db'])}"
-        sentences.insert(0, f"{found.name} fails {rule['rule']}{by}.")
+        said.insert(0, (True, f"{found.name} fails {rule['rule']}{by}."))
     over = [row for row in found.what_if if (row["excess_db"] or 0) > 0]
     if over and (found.excess_db or 0) <= 0:
         worst = max(over, key=lambda row: row["excess_db"])
-        sentences.append(f"With {worst['change']}, it alone would be {excess(worst['excess_db'])} over.")
-    return " ".join(sentences)
+        would_be = f"{excess(worst['excess_db'])} over {RELAY_CRITERION}"
+        said.append((False, f"With {worst['change']}, {found.name} alone would be {would_be}."))
+    untested = [*(part for each in found.standings for part in each.untested), "earth stations"]
+    return headline(*excesses_first(said), f"Not tested: {listed(untested)}.")
 
 
 def exceeded(found: Findings) -> bool | None:
-    if found.failed_rules or (found.excess_db or 0) > 0 or (found.sum_excess_db or 0) > 0:
+    at_relays = any(is_over for is_over, _ in _at_relays(found))
+    if found.failed_rules or at_relays or any(each.over for each in found.standings):
         return True
-    return False if found.is_known else None
+    if any(each.untested for each in found.standings if each.sentence):  # a sensor is over, and perhaps here too
+        return None
+    return False if found.is_known or any(each.sentence for each in found.standings) else None
 
 
 def limits(scenario: Scenario, layer: str) -> StatedLimits:

@@ -28,6 +28,7 @@ def explain(subject: Subject, everyone: Everyone) -> Result:
         rules=plain_rows(tables["rules"]),
         what_if=plain_rows(tables["what_if"]),
         silence=subject.silence,
+        standings=subject.standings(everyone),
         is_known=subject.sources is not None,
     )
     warnings = subject.warnings()
@@ -58,7 +59,7 @@ def explain(subject: Subject, everyone: Everyone) -> Result:
         command="explain",
         scenario=scenario,
         view=shown,
-        summary=summary_of(found),
+        summary=summary_of(found) | {key: value for each in found.standings for key, value in each.summary.items()},
         tables={name: table for name, table in tables.items() if len(table)} | not_counted,
         notes=repeating(found),
         warnings=warnings + when(not_counted, _NOT_COUNTED),

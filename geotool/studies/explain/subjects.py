@@ -19,9 +19,11 @@ from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import caveats, clauses, deciding, own_findings, ruled
 from geotool.model.deployments.sources import Deployment, Sources
 from geotool.model.deployments.stations import StationDeployment
+from geotool.model.receivers.known import standings_beside_relays
 from geotool.model.receivers.relay.station_sums import StationSums
 from geotool.model.receivers.relay.swing import relay_sum
 from geotool.model.receivers.relay.worst_place import Approach, approaches
+from geotool.model.receivers.victim import Standing
 from geotool.model.transmitters import regulations
 from geotool.model.transmitters.kinds import WhatIf
 from geotool.radio.decibels import from_db, to_db
@@ -50,6 +52,8 @@ class Everyone(NamedTuple):
     assumed: Deployment
     stations: Deployment | None
     own: int | None  # the subject's index among the sources of its kind. None if the sum leaves it out
+    register: StationRegister | None = None  # if the subject is a station
+    row: int = 0  # the subject's, in that register
 
     @property
     def description(self) -> str:
@@ -97,6 +101,10 @@ class Subject(ABC):
 
     def warnings(self) -> list[str]:
         return []
+
+    def standings(self, everyone: Everyone) -> list[Standing]:
+        """Say how the other victims that it reaches stand with all sources."""
+        return [Standing("Passive sensors", untested=["passive sensors"])]
 
     @cached_property
     def approaches(self) -> list[Approach]:
@@ -176,6 +184,14 @@ class City(Subject):
         return max(sums, default=_NO_SUM)
 
 
+def _as_seen_from(standing: Standing, row: int) -> Standing:
+    """Keep a station from being blamed, or cleared, by a sum that is over and does not hold it."""
+    if not standing.over or np.asarray(standing.in_excess)[row]:
+        return standing
+    sentence = f"Elsewhere, {standing.sentence[0].lower()}{standing.sentence[1:]}"
+    return replace(standing, over=False, sentence=sentence, untested=["that limit at its own place"])
+
+
 class Station(Subject):
     name_column = "id"
     layer = "stations"
@@ -219,6 +235,18 @@ class Station(Subject):
             return _NO_SUM
         sums = StationSums(everyone.stations, everyone.assumed)
         return float(sums.excess_db[everyone.own]), float(sums.position_deg[everyone.own])
+
+    def standings(self, everyone: Everyone) -> list[Standing]:
+        assert everyone.register is not None
+        alone = standings_beside_relays(self.register)
+        lacking = [
+            Standing(each.victim, untested=["a passive sensor, for lack of a value"])
+            for each in alone
+            if np.any(each.left_out)
+        ]
+        reached = {each.victim for each in alone if each.sentence}
+        of_all = standings_beside_relays(everyone.register) if reached else []
+        return lacking + [_as_seen_from(each, everyone.row) for each in of_all if each.victim in reached]
 
     @cached_property
     def rules(self) -> pd.DataFrame:

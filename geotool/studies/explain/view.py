@@ -49,9 +49,10 @@ def view(subject: Subject, found: Findings, everyone: Everyone) -> View:
         *when(any(row["set_in"] == "its row" for row in found.what_if), "set_in"),
     )
     failed = [("Fails", ". Remedy: ".join(filter(None, [rule["clause"], rule["cure"]]))) for rule in found.failed_rules]
+    of_victims = [figure for each in found.standings for figure in each.figures]
     return View(
         f"{found.name}, explained (F.1509)",
-        (*subject.lead_in(), *_path_figures(subject, found, everyone), *failed),
+        (*subject.lead_in(), *_path_figures(subject, found, everyone), *of_victims, *failed),
         listings=(
             *when(found.terms, Listing(budget, "terms", ("term", "value_db", "clause"), most=30)),
             *when(found.rules, Listing("Its limits", "rules", _RULE_COLUMNS)),

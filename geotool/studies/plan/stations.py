@@ -1,5 +1,6 @@
 """Which real stations must turn down, and how far, to protect every relay satellite?"""
 
+import geopandas as gpd
 import numpy as np
 
 from geotool.base.arrays import Array, number_or_none
@@ -7,6 +8,8 @@ from geotool.base.messages import advice, column, option
 from geotool.base.wording import when
 from geotool.model.deployments.stations import StationDeployment
 from geotool.model.paths.uplink import uplink_warnings
+from geotool.model.receivers.known import standings_beside_relays
+from geotool.model.receivers.victim import Standing
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import Result
 from geotool.result.result import plain_rows
@@ -41,6 +44,15 @@ def _notes(sources: StationDeployment, cautious: bool) -> list[str]:
     ]
 
 
+def _not_cured(stations: gpd.GeoDataFrame, standings: list[Standing]) -> dict[str, gpd.GeoDataFrame]:
+    """Return the layer of the stations that take another victim over its limit, if there are any."""
+    victim: Array = np.full(len(stations), None)
+    for each in standings[::-1]:
+        victim = np.where(each.in_excess, each.victim, victim)
+    marked = stations[["id", "geometry"]].assign(victim=victim).dropna(subset="victim")
+    return {"not_cured": marked.reset_index(drop=True)} if len(marked) else {}
+
+
 def plan(sources: StationDeployment, cautious: bool = False) -> Result:
     scenario = sources.scenario
     register = sources.register
@@ -65,17 +77,19 @@ def plan(sources: StationDeployment, cautious: bool = False) -> Result:
         worst_excess_db=number_or_none(positions["drs"]["excess_db"].max()),
         present=planning.present,
         stations_left_out=count_left_out(sources.tables),
+        standings=standings_beside_relays(register),  # no cut in the satellites' band changes them
         backoffs=plain_rows(reduced[list(STATION_COLUMNS)]),
     )
     warnings = sources.warnings() + uplink_warnings(scenario, sources.sites)
     if not planning.feasible:
         warnings.append(planning.no_plan("station", "turn the strongest away"))
-    layers = {"stations": stations} | positions
+    layers = {"stations": stations} | positions | _not_cured(stations, found.standings)
+    of_victims = {key: value for each in found.standings for key, value in each.summary.items()}
     return Result(
         command="plan",
         scenario=scenario,
         view=station_view(sources, found, basis_figure(sources, cautious), layers),
-        summary=summary_of(found) | sources.summary(),
+        summary=summary_of(found) | sources.summary() | of_victims,
         layers=layers,
         tables=dict(sources.tables),
         notes=sources.notes() + _notes(sources, cautious),

@@ -4,12 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from geotool.base.wording import counted, excess, share
+from geotool.base.wording import counted, excess, listed, share, when
 from geotool.model.capacity.present import PresentSum
 from geotool.model.deployments.cities import CityDeployment
 from geotool.model.deployments.stations import StationDeployment
-from geotool.result.view import BEYOND, WITHIN, Class, Listing, Popup, Sentence, Style, View, graded
-from geotool.studies.common.conclusions import SPREAD, Rows, summary_of
+from geotool.model.receivers.victim import Standing
+from geotool.result.view import BEYOND, WITHIN, Class, Listing, Popup, Sentence, Style, View, graded, plain
+from geotool.studies.common.conclusions import SPREAD, UNLISTED, Rows, headline, summary_of
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.common.limits import toward_relays
 from geotool.studies.common.promise import with_present
@@ -35,6 +36,13 @@ _STATION_POPUP = Popup(
         Sentence("The plan has no figure for it."),
     ),
     ("frequency_ghz", "eirp_dbw_mhz", "added_backoff_db", "counted", "assumed"),
+)
+_NOT_CURED_STYLE = Style(
+    "Stations over another limit",
+    plain("not cured by this plan", BEYOND[2], 6),
+    names="id",
+    shape="Point",
+    popup=Popup((Sentence("With the stations around it, it exceeds a limit that this plan does not cure: {victim}."),)),
 )
 
 
@@ -85,6 +93,7 @@ class StationFindings:
     worst_excess_db: float | None
     present: PresentSum = field(metadata=SPREAD)
     stations_left_out: int  # for lack of a value
+    standings: list[Standing] = field(metadata=UNLISTED)  # of the victims that the plan is not for
     backoffs: Rows  # one for each station that turns down
 
 
@@ -99,7 +108,21 @@ def _station_conclusion(found: StationFindings) -> str:
         answer = f"With {counted(len(found.backoffs), 'station')} turned down by up to {deepest}, {protected}."
     else:
         answer = f"No station need turn down: as things stand, {protected}."
-    return " ".join([with_present(answer, found.present), *left_out_sentence(found.stations_left_out)])
+    over = [each.sentence for each in found.standings if each.over]
+    if over:
+        answer = f"{answer.removesuffix('.')}, but another limit is exceeded, and this plan does not cure it."
+    untested = [
+        "each station's own limits",
+        "earth stations",
+        *(part for each in found.standings for part in each.untested),
+    ]
+    return headline(
+        with_present(answer, found.present),
+        *over,
+        *(each.sentence for each in found.standings if not each.over),
+        *left_out_sentence(found.stations_left_out),
+        f"Not tested: {listed(untested)}.",
+    )
 
 
 def _answer(found: Findings) -> str:
@@ -161,7 +184,9 @@ def view(sources: CityDeployment, found: Findings, basis: tuple[str, str], layer
         },
         (Listing("Back-offs, and what would do as well", "cities", BACKOFF_COLUMNS, "backoff_db", above=0),),
         by_position=("drs_horizons",),
-        conclusion=with_present(_answer(found), found.present),
+        conclusion=headline(
+            with_present(_answer(found), found.present), "Not tested: passive sensors and earth stations."
+        ),
         exceeded=found.present.exceeded,
         limits=toward_relays(sources.scenario, layers),
     )
@@ -177,6 +202,8 @@ def station_view(
             ("Power kept", f"{share(found.kept_percent or 0.0)} for the average station; {_uniform(found)}"),
             *_fresh_scan(found.worst_excess_db),
         ]
+    outcome += [figure for each in found.standings for figure in each.figures]
+    not_cured = {"not_cured": _NOT_CURED_STYLE} if "not_cured" in layers else {}
     style = Style(
         "Stations: back-off",
         _classes(),
@@ -189,10 +216,13 @@ def station_view(
     return View(
         "Power plan (F.1509)",
         (("Counted", sources.description), *scenario_figures(sources.scenario, ()), *outcome, basis),
-        {"stations": style, "drs": POSITION_STYLE, **sight_styles(sources.scenario)},
-        (Listing("Back-offs", "stations", STATION_COLUMNS, "added_backoff_db", above=0),),
+        {**not_cured, "stations": style, "drs": POSITION_STYLE, **sight_styles(sources.scenario)},
+        (
+            Listing("Back-offs", "stations", STATION_COLUMNS, "added_backoff_db", above=0),
+            *when(not_cured, Listing("Not cured by this plan", "not_cured", ("id", "victim"), most=10)),
+        ),
         by_position=("drs_horizons",),
         conclusion=_station_conclusion(found),
-        exceeded=found.present.exceeded,
+        exceeded=found.present.exceeded or any(each.over for each in found.standings),
         limits=toward_relays(sources.scenario, layers),
     )
