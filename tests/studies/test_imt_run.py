@@ -133,6 +133,14 @@ def test_a_city_has_clutter_where_its_real_stations_would(height_m):
     assert city["worst_sum_excess_db"] == pytest.approx(real["worst_sum"]["excess_db"], abs=1)
 
 
+def test_a_city_that_disturbs_only_a_relay_satellite_is_drawn_as_over():
+    result = geotool.run(towns(), FEW | {"imt.unwanted_dbw_200mhz": -70, "imt.element_power_dbm": 45})
+    assert result.view.conclusion.startswith("5G would disturb a relay satellite")
+    drawn_db = result["cities"][result.view.styles["cities"].column]
+    assert drawn_db.max() == pytest.approx(result.summary["high_sum_excess_db"])
+    assert (result["cities"]["sensor_excess_db"] < 0).all()
+
+
 def test_a_city_in_two_halves_has_the_same_high_sum():
     whole = geotool.run(towns(hub_count=2000).iloc[:1], FEW)
     halves = geotool.run(towns(hub_count=1000, lat=48).iloc[:2], FEW)

@@ -49,21 +49,22 @@ def _sum_excess_db(served: ServedCities, link: Uplink, city: Array, aimed_at: Ar
     return to_db(np.maximum(pearson3(cumulants, served.scenario.imt.percentile), cumulants[0]))
 
 
-def high_sum_excess_db(served: ServedCities, sources: AssumedSources, angles: pd.DataFrame) -> float | None:
-    """The highest of the sum of all cities, with the beam on the likeliest of these rows of look angles."""
+def high_sum_excess_db(served: ServedCities, sources: AssumedSources, angles: pd.DataFrame) -> "pd.Series[float]":
+    """Return the highest excess of the sum of all cities with the beam on each, by its id.
+
+    It is worked out in full for the likeliest rows of look angles. The others get an estimate from below.
+    """
     rows = angles.dropna(subset="high_excess_db")
-    if not len(rows):
-        return None
     others_db = rows["total_interference_dbw_mhz"] - served.scenario.drs.criterion_dbw_mhz
     # The city at its high level and the others at their mean: the sum's high level is about this, or more.
     least_db = to_db(from_db(rows["high_excess_db"]) + from_db(others_db) - from_db(rows["eirp_excess_db"]))
     aims = rows.iloc[np.argsort(-least_db)].groupby("drs_lon_deg").head(AIMS)
     city = np.flatnonzero(served.count)
     radiating = sources.some(city, served.count[city])
-    highest_db = float(least_db.max())
+    highest_db = pd.Series(least_db, rows.index)
     for (lon_deg, lat_deg), same_place in aims.groupby(["drs_lon_deg", "drs_lat_deg"]):
         link = Uplink(radiating, lon_deg, lat_deg)
         if served.count[city[link.index]].sum() >= FEWEST_FOR_CUMULANTS:
             excess_db = _sum_excess_db(served, link, city[link.index], same_place["city_id"].to_numpy() - 1)
-            highest_db = max(highest_db, float(excess_db.max()))
-    return highest_db
+            highest_db[same_place.index] = np.maximum(highest_db[same_place.index], excess_db)
+    return highest_db.groupby(rows["city_id"]).max()

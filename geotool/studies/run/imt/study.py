@@ -5,6 +5,7 @@ from dataclasses import replace
 import geopandas as gpd
 import pandas as pd
 
+from geotool.base.arrays import number_or_none
 from geotool.base.wording import when
 from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset
@@ -39,6 +40,14 @@ def _city_columns(pixels: pd.DataFrame, angles: pd.DataFrame, cities: int) -> pd
             "high_drs_lon_deg": highest["drs_lon_deg"],
         }
     )
+
+
+def _add_worst_excess(cities: gpd.GeoDataFrame, high_sum_db: "pd.Series[float]") -> None:
+    """Add each city's high sum, and the excess of its worst victim, which colours the map."""
+    place = cities.columns.get_loc("high_drs_lon_deg") + 1
+    cities.insert(place, "high_sum_excess_db", cities["city_id"].map(high_sum_db).astype(float))
+    excesses_db = cities[["sensor_excess_db", "eirp_excess_db", "high_excess_db", "high_sum_excess_db"]]
+    cities.insert(place + 1, "map_excess_db", excesses_db.max(axis=1))
 
 
 def _sensor_findings(pixels: gpd.GeoDataFrame, scenario: Scenario) -> SensorFindings | None:
@@ -78,6 +87,8 @@ def run(cities: Dataset, scenario: Scenario, ground: Ground, country: Country | 
     pixels = sensor.layer()
     own = _city_columns(pixels, angles, len(cities))
     layers = relays.layers(angles, {}, {"worst_pixels": pixels}, {name: own[name].array for name in own})
+    high_sum_db = high_sum_excess_db(served, relays.sources, layers["look_angles"])
+    _add_worst_excess(layers["cities"], high_sum_db)
 
     highest = layers["cities"].dropna(subset="high_excess_db").nlargest(1, "high_excess_db")
     found = ImtFindings(
@@ -85,7 +96,7 @@ def run(cities: Dataset, scenario: Scenario, ground: Ground, country: Country | 
         sensor=_sensor_findings(layers["worst_pixels"], scenario),
         high_city=str(highest["name"].iloc[0]) if len(highest) else None,
         high_excess_db=float(highest["high_excess_db"].iloc[0]) if len(highest) else None,
-        high_sum_excess_db=high_sum_excess_db(served, relays.sources, layers["look_angles"]),
+        high_sum_excess_db=number_or_none(high_sum_db.max()),
         unconfirmed=unconfirmed(scenario, bool(served.computed.any())),
     )
     backoff = "A city's back-off lowers its level at a relay satellite, but not its unwanted emissions."

@@ -23,20 +23,26 @@ _REMEDIES = (
     f" {_STATIONS}.",
     f"An unwanted emission of {{max_unwanted_dbw_200mhz}} dBW/200 MHz would keep it, or {_STATIONS}.",
 )
+_RELAY_OVER = Sentence(
+    "With its neighbours, it exceeds a relay satellite's criterion by {high_sum_excess_db} dB at times. The excess at"
+    " the passive sensor is {sensor_excess_db} dB.",
+    "high_sum_excess_db",
+    above=0,
+)
 _UNCONFIRMED_WORDS = {
     "the number of base stations in a km²": DENSITY_SETTINGS,
-    "how much of the time they send": ("load", "downlink_share"),
+    "how busy the base stations are": ("load", "downlink_share"),
     "the height of the roofs": ("roof_height_m",),
     "the sensor": ("sensor",),
     "the share of its criterion that 5G may take": ("sensor_share",),
 }
 
 
-def _popup(column: str, over: Sentence, figures: tuple[str, ...]) -> Popup:
+def _popup(column: str, over: Sentence, figures: tuple[str, ...], *first: Sentence) -> Popup:
     """`over` has the test for a threshold that is exceeded, and the words that a remedy follows."""
     remedies = (replace(over, text=f"{over.text} {remedy}") for remedy in _REMEDIES)
     within = Sentence(f"The passive sensor stays {{{column}:size}} dB under its threshold here.")
-    return Popup((*remedies, within, Sentence("It has no base station.")), (*LIMIT_COLUMNS[:2], *figures))
+    return Popup((*first, *remedies, within, Sentence("It has no base station.")), (*LIMIT_COLUMNS[:2], *figures))
 
 
 def _unconfirmed(found: ImtFindings) -> str:
@@ -44,22 +50,23 @@ def _unconfirmed(found: ImtFindings) -> str:
     return listed([words for words, names in _UNCONFIRMED_WORDS.items() if named.intersection(names)])
 
 
-def _styles(scenario: Scenario) -> dict[str, Style]:
+def _styles(scenario: Scenario, cities: gpd.GeoDataFrame) -> dict[str, Style]:
     imt = scenario.imt
     note = f"Sensor {imt.sensor}, with {imt.unwanted_dbw_200mhz:g} dBW/200 MHz from each base station."
     over = "The passive sensor's threshold is exceeded here by {%s:size} dB."
     city_over = Sentence(over % "sensor_excess_db", "sensor_excess_db", above=0)
     pixel_over = Sentence(over % "margin_db", "margin_db", below=0)
     excess = around_limit(0, _EXCESS_STEPS_DB, "dB")
+    at_relays = (cities["map_excess_db"] > cities["sensor_excess_db"]).any()
     return {
         "cities": Style(
-            "Cities: the sensor at 23.8 GHz",
+            "Cities: excess at the worst victim" if at_relays else "Cities: the sensor at 23.8 GHz",
             excess,
-            "sensor_excess_db",
+            "map_excess_db",
             "no base station",
             note=note,
             names="name",
-            popup=_popup("sensor_excess_db", city_over, ("high_excess_db", "population")),
+            popup=_popup("sensor_excess_db", city_over, ("high_excess_db", "population"), _RELAY_OVER),
         ),
         "neighbours": replace(NEIGHBOUR_STYLE, title="Foreign cities that add most at a DRS"),
         "drs": POSITION_STYLE,
@@ -92,6 +99,8 @@ def _headings(scenario: Scenario) -> dict[str, str]:
         "eirp_excess_db": "Mean excess at the DRS",
         "total_excess_db": "Mean excess at the DRS with all cities",
         "high_excess_db": f"Excess at the DRS {high}",
+        "high_sum_excess_db": f"Excess at the DRS with all cities {high}",
+        "map_excess_db": "Excess at the worst victim",
         "high_drs_lon_deg": f"Worst DRS position {high}",
         "max_unwanted_dbw_200mhz": "Unwanted emission allowed, if all cities cut",
         "allowed_transmitters": "Or base stations allowed, if all cities cut",
@@ -144,7 +153,7 @@ def view(scenario: Scenario, found: ImtFindings, layers: dict[str, gpd.GeoDataFr
     return View(
         f"5G at 26 GHz{f' in {country.name}' if country else ''}: cities and satellites",
         _figures(scenario, found),
-        {name: style for name, style in _styles(scenario).items() if name in layers},
+        {name: style for name, style in _styles(scenario, layers["cities"]).items() if name in layers},
         listings,
         Details("cities", "look_angles", "city_id", "Toward each DRS position", angles),
         by_position=("drs_horizons",),
