@@ -95,7 +95,7 @@ def test_compare_counts_the_sums(tmp_path):
     found = geotool.compare(few, many).summary
     assert found["sum_after_db"] - found["sum_before_db"] == pytest.approx(10 * np.log10(10 / 3), abs=0.01)
     assert (found["now_over"], found["exceeded"]) == (10, True)
-    assert found["conclusion"].startswith("The highest sum rose by 5.2 dB, and is")
+    assert found["conclusion"].startswith("The highest sum at a relay satellite went over its limit, from")
     back = geotool.compare(many, few).summary
     assert (back["now_over"], back["exceeded"]) == (0, False) and back["now_within"] >= 3
 

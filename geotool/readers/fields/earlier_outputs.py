@@ -44,6 +44,7 @@ _STATION_RESULTS = {
     "barred",
     "slots",
     "pixel_margin_db",
+    "sensor_excess_db",
     "alone_margin_db",
     "roof_margin_db",
     "level_dbw_10mhz",
@@ -79,6 +80,9 @@ CITY_RESULTS = {
     "excess_after_2027_db",
     "max_unwanted_dbw_200mhz",
     "allowed_transmitters",
+    "sensor_neighbours",
+    "high_sum_excess_db",
+    "map_excess_db",
     "high_excess_db",
     "high_drs_lon_deg",
 }
