@@ -51,7 +51,7 @@ def test_two_checks_differ_at_the_sensor(checks):
 def test_checks_that_hold_only_the_worst_figure_are_compared_by_it(checks, tmp_path):
     checks[1].save(tmp_path, formats=["gpkg"])
     older = geotool.load(tmp_path / "check.gpkg")
-    older.layers["stations"] = older["stations"].drop(columns=["sensor_excess_db", "overall_verdict"])
+    older.layers["stations"] = older["stations"].drop(columns=["sensor_excess_db", "overall_verdict"], errors="ignore")
     result = geotool.compare(checks[0], older)
     assert "to 4.1 dB over" in first_line(result) and "Taken one by one" in result.view.conclusion
 
