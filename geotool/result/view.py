@@ -22,6 +22,9 @@ SEA = "#dbe6ec"
 BORDER = "#bdb9ae"
 RIVER = "#b4cddb"
 POSITION_COLUMN = "drs_lon_deg"  # in any layer or table whose rows each belong to one satellite position
+LIMIT_COLUMN = "limit_db"  # of a budget, in the unit of its total
+POSITION_BUDGETS = "position_budgets"  # the table with a row for each budget toward a position, and a column for a term
+POSITION_TERMS = "position_terms"  # the table that gives the term and the clause of each such column
 
 
 @dataclass(frozen=True)
@@ -148,7 +151,9 @@ class Budgets:
     """Budgets hold the terms of the levels that features of `layer` give. Popups and the report show them.
 
     The table `source` has `key`, `toward` (the receiver, in words), `term`, `value_db` and `clause`. A feature has a
-    budget for each value of `toward`, or none, and each budget's rows stand together.
+    budget for each value of `toward`, or none, and each budget's rows stand together. One that has a value in
+    `LIMIT_COLUMN` ends with its limit and its excess. One that has a value in `POSITION_COLUMN` gives way, on the web
+    map, to the budget in `POSITION_BUDGETS` toward the chosen position.
     """
 
     layer: str

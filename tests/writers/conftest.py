@@ -10,6 +10,7 @@ from geotool.writers.web.page import page_html
 from tests.helpers import need
 
 DESK, PHONE = {"width": 1300, "height": 800}, {"width": 380, "height": 740}
+PHONE_ON_ITS_SIDE = {"width": 844, "height": 390}
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +30,7 @@ def screen(request):
 
 @pytest.fixture
 def show(browser, tmp_path):
-    """Opens a result's map. Any error, dialog or request fails the test."""
+    """Opens a result's map. Any error, dialog or request fails the test. `through_folium` may be a folium map."""
     context, faults = browser.new_context(offline=True), []
 
     def note_request(request):
@@ -39,7 +40,7 @@ def show(browser, tmp_path):
     def open_page(result, screen=DESK, through_folium=False):
         path = tmp_path / "page.html"
         if through_folium:
-            result.map().save(path)
+            (result.map() if through_folium is True else through_folium).save(path)
         else:
             base = basemap(result) if result.layers else None
             path.write_text(page_html(result, None, base, chart_pngs(result.charts)), "utf-8")

@@ -7,7 +7,8 @@ from geotool.base.arrays import Array
 from geotool.base.wording import position_name
 from geotool.model.budget import EIRP, GAIN_TOWARD, NUMBER, Budget
 from geotool.model.deployments.sources import Sources
-from geotool.model.receivers.relay.worst_place import approach
+from geotool.model.receivers.relay.worst_place import Approach, approaches
+from geotool.result.view import LIMIT_COLUMN, POSITION_BUDGETS, POSITION_COLUMN, POSITION_TERMS
 
 LEVEL_AT_DRS = "Level at the DRS (dBW/MHz)"
 MOST_BUDGETS = 2000  # in one result; `explain` gives any other
@@ -26,14 +27,39 @@ def term_rows(budget: Budget, ids: Array) -> pd.DataFrame:
     return pd.DataFrame({"term": names[term], "value_db": values_db[path, term], "clause": clauses[term]}, ids[path])
 
 
-def relay_budgets(sources: Sources, index: Array, lon_deg: Array, key: str, ids: Array) -> dict[str, pd.DataFrame]:
-    """The table `budgets`, of these sources, each toward its own position. `ids` has a value for every source."""
+def _toward_each(found: list[Approach], key: str, ids: Array) -> dict[str, pd.DataFrame]:
+    """Return the budgets toward every position in view. Each is one row, since a row for each term would be slow."""
     frames = []
-    for satellite in sources.scenario.drs.relays:
-        own = index[lon_deg == satellite.lon_deg]
+    columns: dict[tuple[str, str], str] = {}  # by the term's name and clause
+    for satellite, _, paths in found:
+        values = {key: ids[paths.index], POSITION_COLUMN: np.full(len(paths.index), satellite.lon_deg)}
+        for term in paths.budget:
+            if not np.any(term.value_db):
+                continue
+            column = columns.setdefault((term.name, term.clause), f"term_{len(columns) + 1}_db")
+            values[column] = values.get(column, 0.0) + np.broadcast_to(term.value_db, len(paths.index))
+        frames.append(pd.DataFrame(values))
+    rows = pd.concat(frames).fillna(0.0).sort_values(key, kind="stable", ignore_index=True)
+    terms = pd.DataFrame([(column, *term) for term, column in columns.items()], columns=["column", "term", "clause"])
+    return {POSITION_BUDGETS: rows, POSITION_TERMS: terms}
+
+
+def relay_budgets(sources: Sources, index: Array, lon_deg: Array, key: str, ids: Array) -> dict[str, pd.DataFrame]:
+    """Return the table `budgets`, of these sources each toward its own position, and the tables toward all positions.
+
+    `ids` has a value for every source.
+    """
+    found = approaches(sources, index)
+    frames = []
+    for satellite, _, paths in found:
+        own = ids[index[lon_deg == satellite.lon_deg]]
         if len(own):
-            paths = approach(sources, satellite, own).paths
             rows = term_rows(paths.budget, ids[paths.index])
             rows.insert(0, "toward", f"the DRS at {position_name(satellite.lon_deg)}")
-            frames.append(rows)
-    return {"budgets": pd.concat(frames).sort_index(kind="stable").reset_index(names=key)} if frames else {}
+            rows[POSITION_COLUMN] = satellite.lon_deg
+            frames.append(rows[rows.index.isin(own)])
+    if not frames:
+        return {}
+    worst = pd.concat(frames).sort_index(kind="stable").reset_index(names=key)
+    worst[LIMIT_COLUMN] = float(sources.scenario.drs.criterion_dbw_mhz)
+    return {"budgets": worst, **_toward_each(found, key, ids)}

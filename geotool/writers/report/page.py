@@ -11,7 +11,7 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.result import Result, labels
 from geotool.result.result import Record, failing, listed_rows, worst_first
-from geotool.result.view import Budgets, Cases, Parts
+from geotool.result.view import LIMIT_COLUMN, Budgets, Cases, Parts
 from geotool.writers.basemap import Basemap
 from geotool.writers.profiles import CAPTION, drawing, sketches
 from geotool.writers.still.sheet import bare_map, caption
@@ -151,6 +151,10 @@ def _budgets_of(card: Element, result: Result, budgets: Budgets, feature: pd.Ser
         _add(card, "h4", f"Budget toward {toward}, in dB")
         total = f"{budgets.total} ({terms['unit'].iloc[0]})" if budgets.explained else budgets.total
         lines = [*terms[["term", "value_db", "clause"]].to_numpy(), (total, terms["value_db"].sum(), "")]
+        if LIMIT_COLUMN in terms and pd.notna(limit_db := terms[LIMIT_COLUMN].iloc[0]):
+            excess_db = terms["value_db"].sum() - limit_db
+            side = "over the limit" if excess_db > 0 else "within the limit"
+            lines += [("Limit", limit_db, ""), ("Excess", excess_db, side)]
         table = _add(card, "table", kind="budget")
         for term, value_db, clause in lines:
             line = _add(table, "tr")

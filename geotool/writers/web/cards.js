@@ -1,15 +1,17 @@
 // What a popup says. A card has a title, an answer in a sentence, a few figures, and `more` that opens on request.
 
 const MOST_DETAIL_ROWS = 5;
+const MOST_MAST_BUTTONS = 100;
 const ALL_POSITIONS = "This is for all DRS positions together, not only the chosen one.";
 
-function cardNode({ title, answer, remark, figures = [], more = [] }) {
+function cardNode({ title, answer, remark, mast, figures = [], more = [] }) {
   return el(
     "div",
     { className: "card", tabIndex: -1, role: "dialog", ariaLabel: title },
     el("h3", {}, title),
     answer && el("p", { className: "answer" }, answer),
     remark && note(remark),
+    mast,
     factsTable(figures),
     ...more,
   );
@@ -53,32 +55,74 @@ function relatedTables(page, layer, row) {
   return shown.length ? [folded(details.title, rowsTable(details.table, shown))] : [];
 }
 
-function budgetTable({ terms, totals, ends, total }, budget) {
-  const line = (name, value) => el("tr", {}, name, el("td", { className: "number" }, value));
-  const text = (name, row) => cellText(columnOf(terms, name), row);
-  const lines = range(ends[budget - 1] ?? 0, ends[budget]).map((row) =>
-    line(el("th", {}, text("term", row), el("small", {}, text("clause", row))), text("value_db", row)),
-  );
-  const unit = columnOf(totals, "unit");
-  const name = unit ? `${total} (${cellText(unit, budget)})` : total;
-  const sum = line(el("th", {}, name), cellText(columnOf(totals, "value_db"), budget));
-  return el("table", { className: "budget" }, el("tbody", {}, ...lines), el("tfoot", {}, sum));
+// `terms` has the name, the clause and the value of each. `row` of `totals` has the sum, and perhaps its limit.
+function budgetTable(terms, total, totals, row) {
+  const line = ([name, remark, value]) => {
+    const head = el("th", {}, name, remark && el("small", {}, remark));
+    return el("tr", {}, head, el("td", { className: "number" }, value));
+  };
+  const text = (name) => cellText(columnOf(totals, name), row);
+  const closing = [[columnOf(totals, "unit") ? `${total} (${text("unit")})` : total, "", text("value_db")]];
+  const excessDb = columnOf(totals, "excess_db").values[row];
+  if (excessDb !== null) {
+    const side = excessDb > 0 ? "over the limit" : "within the limit";
+    closing.push(["Limit", "", text("limit_db")], ["Excess", side, text("excess_db")]);
+  }
+  const parts = [el("tbody", {}, ...terms.map(line)), el("tfoot", {}, ...closing.map(line))];
+  return el("table", { className: "budget" }, ...parts);
+}
+
+function storedBudget({ terms, totals, ends, total }, budget) {
+  const texts = (row) => ["term", "clause", "value_db"].map((name) => cellText(columnOf(terms, name), row));
+  const table = budgetTable(range(ends[budget - 1] ?? 0, ends[budget]).map(texts), total, totals, budget);
+  const remarks = columnOf(totals, "remark");
+  const title = `Budget toward ${cellText(columnOf(totals, "toward"), budget)}, in dB`;
+  return folded(title, table, remarks && note(cellText(remarks, budget)));
+}
+
+function budgetTowardPosition(page, key) {
+  const { byPosition, total } = page.data.budgets;
+  const { keys, positions, values, totals } = byPosition;
+  const row = keys.findIndex((own, at) => own === key && positions[at] === page.position);
+  if (row < 0) return note(`It has no budget toward the DRS at ${page.positionName()}, which is out of its view.`);
+  const terms = byPosition.terms.map((term, rank) => [...term, values.numbers[rank * keys.length + row] / 100]);
+  const shown = terms.filter(([, , db]) => db !== 0).map(([name, clause, db]) => [name, clause, db.toFixed(2)]);
+  return folded(`Budget toward the DRS at ${page.positionName()}, in dB`, budgetTable(shown, total, totals, row));
 }
 
 // The terms of each level that a feature gives, folded under the receiver's name.
 function budgetTables(page, layer, row) {
-  const { budgets } = page.data;
+  const { budgets, positionColumn } = page.data;
   if (!budgets?.layers.includes(layer.spec.name)) return [];
   const key = layer.column(budgets.key).values[row];
   const own = range(0, budgets.keys.length).filter((budget) => budgets.keys[budget] === key);
-  const toward = columnOf(budgets.totals, "toward");
-  const remarks = columnOf(budgets.totals, "remark");
+  const positions = columnOf(budgets.totals, positionColumn).values;
   return own.map((budget) => {
-    const title = `Budget toward ${cellText(toward, budget)}, in dB`;
-    const node = folded(title, budgetTable(budgets, budget), remarks && note(cellText(remarks, budget)));
+    const isOther = page.position !== null && ![null, page.position].includes(positions[budget]);
+    const node = isOther && budgets.byPosition ? budgetTowardPosition(page, key) : storedBudget(budgets, budget);
     node.open = layer.spec.kind === "LineString"; // a path is clicked for its budget
     return node;
   });
+}
+
+// A button for each feature that stands at the same place, such as the stations of one mast.
+function mastButtons(page, layer, row) {
+  const rows = layer.mastOf(row);
+  if (rows.length < 2) return null;
+  const names = rows.map((other) => layer.nameOf(other));
+  const figure = layer.column("frequency_ghz");
+  const buttons = rows.slice(0, MOST_MAST_BUTTONS).map((other, rank) => {
+    const onclick = (event) => {
+      event.stopPropagation(); // the button is gone by the time that Leaflet asks whether a popup was clicked
+      page.showFeature(layer, other, layer.anchorOf(other));
+    };
+    const repeats = names.indexOf(names[rank]) !== names.lastIndexOf(names[rank]);
+    const name = repeats && figure ? `${names[rank]}, ${cellText(figure, other)} GHz` : names[rank];
+    const colour = layer.look(page.classOf(layer, other)).fillColor;
+    return el("button", { onclick, ariaPressed: String(other === row) }, swatch(layer.spec, colour), name);
+  });
+  const which = rows.length > buttons.length ? `, the worst ${buttons.length}` : "";
+  return el("div", { className: "mast" }, `${rows.length} at this place${which}: `, ...buttons);
 }
 
 // The ground under a path. writers/profiles.py made the frame, and the numbers that fill it.
@@ -147,8 +191,9 @@ async function placeCard(page, title, place, within) {
 // A city or a station on a map of areas answers for its place, and keeps its own figures for the asking.
 async function cardOf(page, layer, row) {
   const { spec } = layer;
-  if (!spec.within) return featureCard(page, layer, row);
+  const mast = mastButtons(page, layer, row);
+  if (!spec.within) return { ...featureCard(page, layer, row), mast };
   const card = await placeCard(page, layer.nameOf(row), layer.anchorOf(row), spec.within[row]);
   card.more.push(folded(`About ${card.title}`, factsTable(factsOf(spec.table.columns, row))));
-  return card;
+  return { ...card, mast };
 }

@@ -52,6 +52,10 @@ def pack_shapes(shapes: Array, scale: float) -> dict[str, object]:
     return {"scale": scale, "shapes": len(shapes), "parts": len(parts), "deflated": _deflated(numbers)}
 
 
+def pack_hundredths(values: Array) -> dict[str, object]:
+    return {"deflated": _deflated(np.rint(100 * np.clip(values, -_GREATEST, _GREATEST)).astype("<i4").ravel())}
+
+
 def pack_classes(raster: Raster) -> dict[str, object]:
     """Pack the class of every cell, with none left out."""
     classes = raster.style.classify(raster.values)

@@ -3,9 +3,25 @@
 const ARROW_PX = 18;
 const ARROW_HEAD_PX = 5;
 const DOT_GROWTH_PX = 2;
+const FAN = { radiusPx: 15, places: 7 };
+
+// A dot that may stand `shiftPx` beside its place, so that it does not hide under another.
+const Dot = L.CircleMarker.extend({
+  _project() {
+    this._point = this._map.latLngToLayerPoint(this._latlng).add(this.options.shiftPx ?? [0, 0]);
+    this._updateBounds();
+  },
+});
+
+// The worst of a mast keeps its place. The next stand round it from the top, and leave the right free for its name.
+function fanShift(rank) {
+  if (rank < 1 || rank > FAN.places) return [0, 0];
+  const angle = ((rank - 1) * Math.PI) / 4 - (rank === FAN.places ? Math.PI * 1.75 : 0);
+  return [-FAN.radiusPx * Math.sin(angle), -FAN.radiusPx * Math.cos(angle)];
+}
 
 // A dot with an arrow toward `azimuthDeg`, of one length at every zoom. Mercator keeps angles true.
-const PointingDot = L.CircleMarker.extend({
+const PointingDot = Dot.extend({
   _updateBounds() {
     const reach = this._radius + ARROW_PX + ARROW_HEAD_PX;
     this._pxBounds = L.bounds(this._point.subtract([reach, reach]), this._point.add([reach, reach]));
@@ -42,6 +58,7 @@ class FeatureLayer {
     this.shapes = unpackShapes(spec.shapes, page.seam);
     this.drawnRows = []; // the topmost first
     this.failing = [];
+    this.masts = new Map(); // the drawn rows at each place, the worst first
   }
 
   get showing() {
@@ -97,11 +114,11 @@ class FeatureLayer {
 
   makePath(row) {
     const shape = this.shapes[row];
-    const options = { interactive: this.answersClicks };
+    const options = { interactive: this.answersClicks, renderer: this.page.renderer };
     if (this.spec.kind === "Polygon") return L.polygon(shape, options);
     if (this.spec.kind === "LineString") return L.polyline(shape, options);
     const azimuthDeg = this.column(this.spec.direction)?.values[row] ?? null;
-    return azimuthDeg === null ? L.circleMarker(shape[0][0]) : new PointingDot(shape[0][0], { azimuthDeg });
+    return azimuthDeg === null ? new Dot(shape[0][0], options) : new PointingDot(shape[0][0], { ...options, azimuthDeg });
   }
 
   // The worst first. A layer of all positions keeps every row, whichever position is chosen.
@@ -114,7 +131,26 @@ class FeatureLayer {
     return rows.filter((row) => positions[row] === page.position);
   }
 
+  // The rows that are drawn at the same place as this one.
+  mastOf(row) {
+    return (this.masts.size && this.masts.get(String(this.shapes[row]))) || [row];
+  }
+
+  findMasts() {
+    const { kind, names, ofPosition } = this.spec;
+    if (kind !== "Point" || !names || ofPosition) return;
+    for (const row of this.drawnRows) {
+      const place = String(this.shapes[row]);
+      if (!this.masts.has(place)) this.masts.set(place, []);
+      this.masts.get(place).push(row);
+    }
+    for (const rows of this.masts.values()) {
+      rows.forEach((row, rank) => (this.paths[row].options.shiftPx = fanShift(this.growthPx ? rank : 0)));
+    }
+  }
+
   draw() {
+    this.masts.clear();
     this.group.remove().clearLayers();
     this.drawnRows = [];
     this.failing = [];
@@ -122,6 +158,7 @@ class FeatureLayer {
     this.paths ??= this.shapes.map((_, row) => this.makePath(row));
     const classes = this.shapes.map((_, row) => this.page.classOf(this, row));
     this.drawnRows = this.rowsToDraw(classes);
+    this.findMasts();
     this.failing = this.drawnRows.filter((row) => this.spec.beyond.includes(classes[row]));
     for (const row of [...this.drawnRows].reverse()) {
       this.group.addLayer(this.paths[row].setStyle(this.look(classes[row])));
@@ -148,7 +185,8 @@ class FeatureLayer {
 
   gapPx(row, point) {
     const lines = this.shapes[row].map((line) => line.map((vertex) => this.page.map.project(vertex)));
-    if (this.spec.kind === "Point") return lines[0][0].distanceTo(point) - this.paths[row].getRadius();
+    const path = this.paths[row];
+    if (this.spec.kind === "Point") return lines[0][0].add(path.options.shiftPx ?? [0, 0]).distanceTo(point) - path.getRadius();
     const gaps = (line) => line.slice(1).map((end, rank) => L.LineUtil.pointToSegmentDistance(point, line[rank], end));
     return Math.min(...lines.flatMap(gaps));
   }

@@ -39,7 +39,9 @@ function drawLabels(map, layers, group) {
     const place = layer.anchorOf(row);
     const point = map.latLngToContainerPoint(place);
     if (!view.contains(point)) continue;
-    const text = layer.nameOf(row);
+    const mast = layer.mastOf(row);
+    if (mast.length > 1 && mast[0] !== row) continue;
+    const text = layer.nameOf(row) + (mast.length > 1 ? ` +${mast.length - 1}` : "");
     if (kind === "other" && written.has(text)) continue; // several layers may hold one city
     const boxes = labelBoxes(point, text);
     const side = boxes.findIndex((box) => view.contains(box) && isFree(box));

@@ -2,7 +2,7 @@
 
 function swatch(spec, colour) {
   const filled = spec.kind === "Point" ? "dot" : "area";
-  const className = spec.kind === "LineString" ? "stroke" : spec.opacity ? filled : "ring";
+  const className = spec.kind === "LineString" ? "stroke" : spec.opacity ? filled : `ring ${filled}`;
   const node = el("i", { className });
   node.style.color = colour;
   if (spec.kind === "Polygon" && spec.opacity) node.style.opacity = spec.opacity;
@@ -15,7 +15,7 @@ class Legend {
     this.entries = el("div");
     this.node = folded("Legend and layers", this.entries);
     this.node.id = "legend";
-    this.node.open = window.innerWidth > 760;
+    this.node.open = window.innerWidth > 760 && window.innerHeight > 500;
     L.DomEvent.disableClickPropagation(this.node).disableScrollPropagation(this.node);
     addControl(page.map, "bottomleft", this.node);
   }

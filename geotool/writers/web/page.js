@@ -33,6 +33,8 @@ class Page {
     const { map, data } = this;
     // Leaflet rounds vertices to whole pixels, which makes small circles ragged.
     map.latLngToLayerPoint = (place) => map.project(L.latLng(place)).subtract(map.getPixelOrigin());
+    // A canvas of our own lies under what a user adds through folium, and so takes none of its clicks.
+    this.renderer = L.canvas();
     map.getContainer().style.background = data.colours.sea;
     map.invalidateSize();
     this.showFirstView();
@@ -137,7 +139,9 @@ class Page {
 
   async showFeature(layer, row, place, options = {}) {
     const card = await cardOf(this, layer, row);
-    this.popups.open(card, place, { subject: this.boundsOfParts(layer, row), ...options });
+    const points = layer.spec.parts.map((name) => this.layerNamed(name).spec).filter(({ kind }) => kind === "Point");
+    const leastZoom = Math.max(0, ...points.map(({ minZoom }) => minZoom));
+    this.popups.open(card, place, { subject: this.boundsOfParts(layer, row), leastZoom, ...options });
     // Its answer follows the position, unless it belongs to one.
     this.reopen = !layer.spec.ofPosition && (() => this.showFeature(layer, row, place, { keepsFocus: true }));
   }
@@ -180,8 +184,9 @@ class Page {
   }
 }
 
-async function geotoolPage(map) {
+async function geotoolPage(map, onReady) {
   const data = JSON.parse(document.getElementById("geotool-data").textContent);
-  await inflateShapes(data);
+  await inflateNumbers(data);
+  onReady?.();
   window.geotool = new Page(map, data);
 }

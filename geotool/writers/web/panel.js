@@ -10,6 +10,11 @@ function chartImage(chart) {
   return image;
 }
 
+// The first line answers the question. The others tell what else was found.
+function headline(text) {
+  return el("div", { id: "conclusion" }, ...text.split("\n").map((line) => el("p", {}, line)));
+}
+
 class Panel {
   constructor(page) {
     const { data } = page;
@@ -22,7 +27,7 @@ class Panel {
       "aside",
       { id: "panel" },
       el("h1", {}, data.title),
-      data.conclusion && el("p", { id: "conclusion" }, data.conclusion),
+      data.conclusion && headline(data.conclusion),
       el("div", { className: "controls" }, this.search?.node, this.chooser()),
       data.base && el("button", { id: "to-map", onclick: () => page.map.getContainer().focus() }, "Go to the map"),
       data.probe && el("p", { className: "hint" }, "Click anywhere on the map, or find a place, for its figures."),

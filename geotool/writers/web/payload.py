@@ -14,11 +14,32 @@ from geotool.base.wording import position_name, when
 from geotool.data import bundled
 from geotool.result import Result, labels
 from geotool.result.result import HILLSHADE, Raster, beyond_classes, listed_rows
-from geotool.result.view import BORDER, GREY, LAND, POSITION_COLUMN, RIVER, SEA, Listing, Sentence, Style, View
+from geotool.result.view import (
+    BORDER,
+    GREY,
+    LAND,
+    LIMIT_COLUMN,
+    POSITION_BUDGETS,
+    POSITION_COLUMN,
+    POSITION_TERMS,
+    RIVER,
+    SEA,
+    Listing,
+    Sentence,
+    Style,
+    View,
+)
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.profiles import CAPTION, FRAME, sketches
 from geotool.writers.qgis.qml import shape_kind
-from geotool.writers.web.encoding import data_url, pack_classes, pack_picture, pack_shapes, packed_probe
+from geotool.writers.web.encoding import (
+    data_url,
+    pack_classes,
+    pack_hundredths,
+    pack_picture,
+    pack_shapes,
+    packed_probe,
+)
 from geotool.writers.web.places import area_layer, areas_of, bundled_places, other_names
 from geotool.writers.wording import credit_lines, for_page, made_by, page_figures, page_messages
 
@@ -172,6 +193,26 @@ def _keys_drawn(drawn: Mapping[str, pd.DataFrame], layers: Sequence[str], key: s
     return np.concatenate([np.empty(0, int), *(drawn[name][key].to_numpy() for name in layers if name in drawn)])
 
 
+def _closing_rows(total_db: pd.Series, limit_db: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame({"value_db": total_db, LIMIT_COLUMN: limit_db, "excess_db": total_db - limit_db})
+
+
+def _position_budgets(result: Result, worst: pd.DataFrame, key: str) -> dict[str, Any] | None:
+    """Return the budgets toward every position, of the features that have one in `worst`. Terms are in 0.01 dB."""
+    if POSITION_BUDGETS not in result.tables or POSITION_TERMS not in result.tables:
+        return None
+    rows = result[POSITION_BUDGETS].merge(worst[[key, LIMIT_COLUMN]].drop_duplicates(key), on=key)
+    terms = result[POSITION_TERMS]
+    values_db = rows[terms["column"]]
+    return {
+        "terms": terms[["term", "clause"]].to_numpy().tolist(),
+        "keys": rows[key].tolist(),
+        "positions": rows[POSITION_COLUMN].tolist(),
+        "values": pack_hundredths(values_db.to_numpy(float).T),
+        "totals": _table(_closing_rows(values_db.sum(axis=1), rows[LIMIT_COLUMN])),
+    }
+
+
 def _budgets(result: Result, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any] | None:
     """Return the terms of all budgets in one table, and each budget's key, last row and total."""
     budgets = result.view.budgets
@@ -183,6 +224,8 @@ def _budgets(result: Result, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any
     texts = ["toward", *when(budgets.explained, "unit", "remark")]
     groups = terms.groupby([budgets.key, *texts], sort=False)
     each = groups["value_db"].agg(value_db="sum", rows="size").reset_index()
+    for column in (LIMIT_COLUMN, POSITION_COLUMN):
+        each[column] = groups[column].first().to_numpy(float) if column in terms else np.nan
     return {
         "layers": layers,
         "key": budgets.key,
@@ -190,7 +233,8 @@ def _budgets(result: Result, drawn: Mapping[str, pd.DataFrame]) -> dict[str, Any
         "terms": _table(terms[["term", "value_db", "clause"]]),
         "keys": each[budgets.key].tolist(),
         "ends": each["rows"].cumsum().tolist(),
-        "totals": _table(each[[*texts, "value_db"]]),
+        "totals": _table(each[[*texts, POSITION_COLUMN]].join(_closing_rows(each["value_db"], each[LIMIT_COLUMN]))),
+        "byPosition": _position_budgets(result, each.dropna(subset=POSITION_COLUMN), budgets.key),
     }
 
 

@@ -25,7 +25,8 @@ class Popups {
   }
 
   // `subject` is the bounds that must stay in sight. With `zoom`, the map goes there; without, it moves only as it must.
-  open(card, place, { subject, zoom, outline, keepsFocus } = {}) {
+  // It does not zoom out past `leastZoom`, below which the subject is not drawn.
+  open(card, place, { subject, zoom, leastZoom = 0, outline, keepsFocus } = {}) {
     const { map } = this;
     const opener = this.node?.contains(document.activeElement) ? this.opener : document.activeElement;
     map.closePopup();
@@ -45,14 +46,29 @@ class Popups {
     const height = popup.getElement().offsetHeight + POPUP.tipPx / 2;
     if (subject) popup.setLatLng([subject.getNorth(), subject.getCenter().lng]);
     const fitting = subject ? this.zoomToFit(subject, L.point(room.x, room.y - height - POPUP.gapPx)) : Infinity;
-    const wanted = Math.min(zoom ?? map.getZoom(), fitting);
+    const wanted = Math.min(zoom ?? map.getZoom(), Math.max(fitting, leastZoom));
     const travels = zoom !== undefined || wanted < map.getZoom();
     if (travels) map.setView(place, wanted, AT_ONCE);
     this.bringInto(free, popup, subject, travels);
 
+    let pressed; // a budget that starts open must not scroll the answer away
+    this.node.addEventListener("click", ({ target }) => (pressed = target.closest("details")));
     // The event does not bubble. What has opened makes the popup taller.
-    this.node.addEventListener("toggle", () => this.bringInto(this.freeBox(), popup, subject, false), true);
+    const onToggle = ({ target }) => {
+      if (target.open && target === pressed) this.reveal(target);
+      this.bringInto(this.freeBox(), popup, subject, false);
+    };
+    this.node.addEventListener("toggle", onToggle, true);
     if (!keepsFocus) this.node.focus({ preventScroll: true });
+  }
+
+  // What the reader opens matters more than the map. It may take all the height, and is scrolled into sight.
+  reveal(details) {
+    const { node } = this;
+    node.style.maxHeight = `${Math.max(this.freeBox().getSize().y - POPUP.tipPx, POPUP.shortestPx)}px`;
+    const card = node.getBoundingClientRect();
+    const opened = details.getBoundingClientRect();
+    node.scrollTop += Math.max(Math.min(opened.bottom - card.bottom, opened.top - card.top), 0);
   }
 
   zoomToFit(bounds, room) {

@@ -14,8 +14,9 @@ async function inflate(text, Numbers) {
   return numbers;
 }
 
-async function inflateShapes({ layers, base }) {
-  for (const packed of [...layers.map((layer) => layer.shapes), ...Object.values(base ?? {})]) {
+async function inflateNumbers({ layers, base, budgets }) {
+  const all = [...layers.map((layer) => layer.shapes), ...Object.values(base ?? {}), budgets?.byPosition?.values];
+  for (const packed of all.filter(Boolean)) {
     packed.numbers = await inflate(packed.deflated, Int32Array);
   }
 }
