@@ -17,6 +17,7 @@ from geotool.base.threads import doing
 from geotool.cli import terminal
 from geotool.cli.spelling import speller_for
 from geotool.commands.common.declaration import Bundle, Command
+from geotool.commands.common.presets import over_preset
 from geotool.commands.common.shared import DRS, SCENARIO
 
 if TYPE_CHECKING:
@@ -49,30 +50,13 @@ def _parsed(parameters: Iterable[Parameter], typed: Mapping[str, Any]) -> dict[s
     return given
 
 
-def _base_scenario(file: Path | None, preset: str | None) -> "Scenario":
-    from geotool.scenario import Scenario
-    from geotool.scenario.scenario import PRESETS
-
-    if file is None:
-        return Scenario.preset(preset or "study-a")
-    scenario = Scenario.load(file, preset)
-    if preset:
-        # Study A changes nothing itself: to ask for it is to ask for none of the other presets.
-        asked = PRESETS[preset] or dict.fromkeys(key for changes in PRESETS.values() for key in changes)
-        own = scenario.model_dump()
-        wanted = Scenario.preset(preset).model_dump()
-        keys = [key.split(".") for key in asked]
-        if held := [f"{section}.{name}" for section, name in keys if own[section][name] != wanted[section][name]]:
-            warning = f"Warning: {file} stands above {option('preset')}, and sets {', '.join(held)}."
-            terminal.complain(speller_for("").spell(warning))
-    return scenario
-
-
 def _scenario(given: Mapping[str, Any], shortcuts: Sequence[Parameter], fixed: Mapping[str, Any]) -> "Scenario":
     """A shortcut stands above a single setting, that above the file, and that above the preset."""
     from geotool.scenario.scenario import parse_value
 
-    base = _base_scenario(given["scenario"], given["preset"])
+    base, warnings = over_preset(given["scenario"], given["preset"])
+    for warning in warnings:
+        terminal.complain(speller_for("").spell(f"Warning: {warning}"))
     changes = {key: parse_value(text) for key, text in given["changes"].items()} | dict(fixed)
     for shortcut in shortcuts:
         if shortcut.setting and shortcut is not DRS and given[shortcut.name] is not None:

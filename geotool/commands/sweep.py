@@ -38,11 +38,13 @@ def sweep_or(
 
     if not given["sweep"] and not given["scheduler"]:
         return partial(plain, **arguments)
+    if arguments["overlay"]:
+        raise InputError(f"A sweep has no map. Leave out {option('overlay')}.")
     values = {}
     for key, text in given["sweep"].items():
         whole = parse_value(f"[{text}]")
         values[key] = whole if isinstance(whole, list) else [parse_value(word) for word in text.split(",")]
-    shared = {name: value for name, value in arguments.items() if name not in ("series", "overwrite")}
+    shared = {name: value for name, value in arguments.items() if name not in ("series", "overwrite", "overlay")}
     return partial(sweep, plain.__name__, values, scheduler=given["scheduler"], **shared)
 
 

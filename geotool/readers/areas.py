@@ -1,5 +1,6 @@
 """The area of `zones` and `allot` is a box, countries, their provinces or the polygons of a file."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -53,8 +54,14 @@ def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
     """Return the layer as it was drawn, and its name for messages."""
     if isinstance(source, shapely.Geometry):
         return gpd.GeoDataFrame(geometry=[source], crs=options.crs or 4326), "The area"
+    if isinstance(source, gpd.GeoSeries | gpd.array.GeometryArray):
+        return gpd.GeoDataFrame(geometry=gpd.GeoSeries(source).array), "The area"
     if isinstance(source, pd.DataFrame):
         return source, "The area"
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"{option('area')} is a {type(source).__name__}. Give a path, a GeoDataFrame, a GeoSeries or a polygon."
+        )
     try:
         with unpacked(Path(source), options) as (path, name, left):
             frame, _ = read_layer(path, name, (), left)
@@ -64,12 +71,18 @@ def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
         raise InputError(message.replace(option("layer", ...), option("area_layer", ...))) from None
 
 
-def _labels(frame: pd.DataFrame, word: str) -> list[str]:
-    """Label each row by its number, and by its name if it has one."""
+def name_header(frame: pd.DataFrame) -> Any:
+    """Return the header of the column that most likely names the features, or None if none has text."""
     texts = [header for header in frame if pd.api.types.is_string_dtype(frame[header].dropna())]
     texts = [header for header in texts if frame[header].dtype != "geometry"]
     headers = [header for header in texts if _NAME_HEADER.search(str(header))] or texts
-    names = frame[headers[0]] if headers else [None] * len(frame)
+    return next(iter(headers), None)
+
+
+def _labels(frame: pd.DataFrame, word: str) -> list[str]:
+    """Label each row by its number, and by its name if it has one."""
+    header = name_header(frame)
+    names = [None] * len(frame) if header is None else frame[header]
     return [
         f"{word} {number} ({name!r})" if isinstance(name, str) else f"{word} {number}"
         for number, name in enumerate(names, 1)

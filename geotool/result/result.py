@@ -1,5 +1,6 @@
 """What every study returns, with its record: when it was made, from what, and how to repeat it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
+from rasterio import Affine
 
 from geotool.base.arrays import Array
 from geotool.base.errors import suggestion
@@ -44,6 +47,17 @@ class Raster:
     unit: str
     style: Style
 
+    @property
+    def crs(self) -> pyproj.CRS:
+        return pyproj.CRS(4326)
+
+    @property
+    def transform(self) -> Affine:
+        """Return the transform from a column and a row to a longitude and a latitude, as rasterio takes it."""
+        height, width = self.values.shape
+        west, south, east, north = self.bounds
+        return Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
+
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class Result:
@@ -70,6 +84,10 @@ class Result:
         if name not in frames:
             raise KeyError(f"There is no layer or table {name!r}. {suggestion(name, frames)}")
         return frames[name]
+
+    def __iter__(self) -> Iterator[str]:
+        """Go through the names of the layers and tables. This also answers `name in result`."""
+        return iter(self.layers | self.tables)
 
     def __repr__(self) -> str:
         figures = [f"  {label}: {text}" for label, text in self.view.figures]

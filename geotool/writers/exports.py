@@ -105,12 +105,12 @@ def write_kml(path: Path, layer: gpd.GeoDataFrame, style: Style) -> None:
 def write_geotiff(path: Path, raster: Raster) -> None:
     require_proj_database()
     height, width = raster.values.shape
-    west, south, east, north = raster.bounds
-    transform = rasterio.Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
     layout = {"compress": "deflate", "predictor": 3, "zlevel": 1, "tiled": True}
     # Built in memory, since GDAL reports a write that fails at the end only as a warning.
     with rasterio.MemoryFile() as memory:
-        with memory.open("GTiff", width, height, 1, "EPSG:4326", transform, "float32", _NO_DATA, **layout) as file:
+        with memory.open(
+            "GTiff", width, height, 1, "EPSG:4326", raster.transform, "float32", _NO_DATA, **layout
+        ) as file:
             file.write(np.where(np.isnan(raster.values), _NO_DATA, raster.values).astype(np.float32), 1)
             file.units = (raster.unit,)
             file.descriptions = (raster.style.title,)

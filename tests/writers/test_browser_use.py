@@ -3,6 +3,7 @@
 import io
 from dataclasses import replace
 
+import folium
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from PIL import Image, ImageColor
 import geotool
 from geotool.result.view import Popup
 from tests.helpers import raster_at, scenario, stations, three_cities
+from tests.writers.conftest import PHONE, PHONE_ON_ITS_SIDE
 from tests.writers.pages import click_at, drawn, find, has_focus, on_screen, tab_to, view_of
 
 TWO_POSITIONS = {"drs__longitudes_deg": [-41, 9]}
@@ -246,6 +248,79 @@ def test_a_link_near_an_earth_station_shows_its_direction(show):
         x, y = on_screen(page, 40.05, lon_deg)
         ahead, behind = (picture.getpixel((int(x + px * east), int(y + px * south))) for px in (16, -16))
         assert behind == picture.getpixel((int(x) + 40, int(y) + 40)) != ahead
+
+
+@pytest.mark.parametrize("phone", [PHONE, PHONE_ON_ITS_SIDE, {"width": 568, "height": 320}])
+def test_on_a_phone_the_list_leads_to_hubs_and_a_budget_opens_in_sight(show, hot_spots, phone):
+    page = show(hot_spots, phone)
+    assert page.locator("#legend").bounding_box()["height"] < 40
+    page.locator(".pick").first.click()
+    page.get_by_text("Budget toward").click()
+    assert len(drawn(page, "hubs")) == len(hot_spots["hubs"])
+    page.wait_for_function(
+        """() => {
+          const row = document.querySelector(".budget tr");
+          const { x, y, height } = row.getBoundingClientRect();
+          return row.contains(document.elementFromPoint(x + 5, y + height - 3));
+        }"""
+    )
+    assert_uncovered(page)
+
+
+def test_each_station_of_a_mast_is_seen_and_reached(show):
+    mast = stations(id=["A", "B", "C", "Far"], lat=[40, 40, 40, 41], lon=-3.0, frequency_ghz=[58.0, 55.0, 58.0, 58.0])
+    page = show(geotool.check(mast, assume="none"))
+    assert "B +2" in page.locator(".failing").all_text_contents()
+    x, y = on_screen(page, 40, -3)
+    page.mouse.click(x, y - 15)
+    assert page.locator(".card h3").inner_text() == "A"
+    page.keyboard.press("Escape")
+    click_at(page, 40, -3)
+    assert page.locator(".card h3").inner_text() == "B" and "fails" in answer(page)
+    page.locator(".mast").get_by_role("button", name="C").click()
+    assert page.locator(".card h3").inner_text() == "C"
+    tab_to(page, ".mast button")
+    page.keyboard.press("Enter")
+    assert page.locator(".card h3").inner_text() == "B"
+
+
+def test_what_is_added_through_folium_works_offline(show, hot_spots):
+    chart = hot_spots.map()
+    folium.Marker([20, -60], popup="Our office", tooltip="Hover").add_to(chart)
+    folium.Marker([20, -40], icon=folium.Icon(color="red", icon=""), popup="Our dish").add_to(chart)
+    area = gpd.GeoDataFrame({"name": ["Licence 7"]}, geometry=[shapely.box(-15, 30, 5, 50)], crs=4326)
+    tips = {"tooltip": folium.GeoJsonTooltip(["name"]), "popup": folium.GeoJsonPopup(["name"])}
+    folium.GeoJson(area, name="Licences", **tips).add_to(chart)
+    folium.LayerControl().add_to(chart)
+    chart.fit_bounds([[10, -70], [55, 10]])
+    page = show(hot_spots, through_folium=chart)
+    assert view_of(page)[1] == pytest.approx(-30, abs=0.5)
+    for pin, text in zip(page.locator("img.leaflet-marker-icon").all(), ("Our office", "Our dish"), strict=True):
+        assert pin.evaluate("image => image.naturalWidth") > 0
+        pin.click()
+        assert page.locator(".leaflet-popup-content").inner_text() == text
+    page.mouse.move(*on_screen(page, 35, -10))
+    page.locator(".leaflet-tooltip").get_by_text("Licence 7").wait_for()
+    click_at(page, 35, -10)
+    assert "Licence 7" in page.locator(".leaflet-popup-content").inner_text()
+    page.hover(".leaflet-control-layers")
+    page.get_by_label("Licences").uncheck()
+    madrid = hot_spots["cities"].query("name == 'Madrid'").geometry.iloc[0]
+    click_at(page, madrid.y, madrid.x)
+    assert page.locator(".card h3").inner_text() == "Madrid"
+
+
+def test_a_title_and_an_overlay_are_shown_as_text(show):
+    title = "{{ 7*7 }} </title><img src=x>"
+    sites = gpd.GeoDataFrame({"name": [title]}, geometry=[shapely.Point(-50, 30)], crs=4326)
+    result = geotool.run(three_cities(), scenario(**TWO_POSITIONS), title=title, overlay=sites)
+    result.view = replace(result.view, conclusion="The answer.\nWhat else was found.")
+    page = show(result, through_folium=True)
+    assert page.title() == page.locator("h1").inner_text() == title
+    assert page.locator("#conclusion p").all_inner_texts() == ["The answer.", "What else was found."]
+    assert page.locator("#legend").get_by_label("Your layer").is_checked()
+    click_at(page, 30, -50)
+    assert page.locator(".card h3").inner_text() == title
 
 
 def test_carto_tiles_come_with_a_warning(hot_spots):

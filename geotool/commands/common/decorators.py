@@ -12,6 +12,8 @@ from geotool.base.errors import InputError, require_range
 from geotool.base.messages import option
 from geotool.base.parameters import Parameter
 from geotool.commands.common.declaration import DECLARED, Bundle, Command
+from geotool.commands.common.presets import over_preset
+from geotool.commands.common.shared import Overlay, Preset, Title
 
 if TYPE_CHECKING:
     from geotool.commands.common.public_result import Result
@@ -90,23 +92,58 @@ def _require_valid(parameter: Parameter, value: Any) -> None:
         require_range(f"In {name}, the longitude", value[1], -180, 180)
 
 
+def _with_keywords(study: Callable[..., Any], has_map: bool) -> inspect.Signature:
+    """Return a study's signature, with the keywords that every command of its sort takes."""
+    own = inspect.signature(study)
+    keywords: dict[str, Any] = {"title": Title}
+    if has_map:
+        keywords["overlay"] = Overlay
+    if "scenario" in own.parameters:
+        keywords["preset"] = Preset
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in keywords.items()
+    ]
+    return own.replace(parameters=[*own.parameters.values(), *added])
+
+
+def _answer(study: Callable[..., "StudyResult"], arguments: Mapping[str, Any], warnings: list[str]) -> "StudyResult":
+    """Run a study. The overlays are read first, so that a fault in one wastes no computing."""
+    from geotool.commands.common.own_map import dress, read_own_layers
+
+    overlays = [] if arguments.get("overlay") is None else read_own_layers(arguments["overlay"])
+    result = study(**{name: value for name, value in arguments.items() if name not in ("title", "overlay")})
+    result.warnings += warnings
+    dress(result, arguments, overlays)
+    return result
+
+
 def command(**about: Any) -> Callable[[Callable[_Arguments, "StudyResult"]], Callable[_Arguments, "Result"]]:
     """Declare a command; `about` are the fields of `Command`. Its ranges are checked, and its result gets a record."""
 
     def declare(study: Callable[_Arguments, "StudyResult"]) -> Callable[_Arguments, "Result"]:
+        signature = _with_keywords(study, has_map=bool(about.get("layers")))
+
         @functools.wraps(study)
         def public(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> "Result":
             from geotool.commands.common.public_result import made_public
             from geotool.commands.common.recorded import recorded
 
-            arguments = inspect.signature(study).bind(*args, **kwargs).arguments
+            arguments = signature.bind(*args, **kwargs).arguments
+            warnings: list[str] = []
+            if (preset := arguments.pop("preset", None)) is not None:
+                arguments["scenario"], warnings = over_preset(arguments.get("scenario"), preset)
             for name, value in arguments.items():
                 if isinstance(parameter := declaration.arguments[name], Parameter) and value is not None:
                     _require_valid(parameter, value)
-            return made_public(recorded(declaration, arguments, functools.partial(study, *args, **kwargs)))
+            return made_public(recorded(declaration, arguments, functools.partial(_answer, study, arguments, warnings)))
 
-        declaration = DECLARED[study.__name__] = Command(study.__name__, public, arguments_of(study), **about)
-        _describe(public, declaration.arguments)
+        vars(public)["__signature__"] = signature
+        described = arguments_of(public)
+        # The other front ends ask for the preset among the settings.
+        asked = {name: each for name, each in described.items() if name != "preset"}
+        declaration = DECLARED[study.__name__] = Command(study.__name__, public, asked, **about)
+        _describe(public, described)
         return public
 
     return declare

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from geotool.base.errors import InputError
+from geotool.commands.common.own_map import with_added_layers
+from geotool.result import Raster
 from geotool.result import Result as StudyResult
 from geotool.result.chart import Chart
 
@@ -18,6 +20,16 @@ class NotebookChart(Chart):
         from geotool.writers.charts import chart_pngs
 
         return chart_pngs({"": self})[""]
+
+
+class PlottableRaster(Raster):
+    """A raster that draws itself, as those of xarray and rasterio do."""
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the raster in the colours of its legend, on matplotlib's axes `ax` or on new ones. Return the axes."""
+        from geotool.writers.still.drawing import plot_raster
+
+        return plot_raster(self, ax)
 
 
 @contextmanager
@@ -71,7 +83,8 @@ class Result(StudyResult):
         from geotool.writers.folder import save
 
         with _needing_columns(self):
-            return save(self, Path(out), overwrite, [formats] if isinstance(formats, str) else formats, tiles)
+            shown = with_added_layers(self)
+            return save(shown, Path(out), overwrite, [formats] if isinstance(formats, str) else formats, tiles)
 
     def map(self, *, tiles: str | None = None) -> Any:
         """Build the map, for a notebook or for your own page.
@@ -93,7 +106,7 @@ class Result(StudyResult):
         from geotool.writers.web.folium_map import build_map
 
         with _needing_columns(self):
-            return build_map(self, tiles)
+            return build_map(with_added_layers(self), tiles)
 
     def _repr_html_(self) -> str | None:
         return str(self.map()._repr_html_()) if self.layers else None
@@ -103,4 +116,5 @@ def made_public(result: StudyResult) -> Result:
     """Put the same layers and tables, not copies, in a result that can be saved and shown."""
     public = Result(**vars(result))
     public.charts = {name: NotebookChart(**vars(chart)) for name, chart in result.charts.items()}
+    public.rasters = {name: PlottableRaster(**vars(raster)) for name, raster in result.rasters.items()}
     return public

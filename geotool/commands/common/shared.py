@@ -205,6 +205,21 @@ Countries = Annotated[
     Parameter("Country", "The area, by a country's name or ISO code.", "text", repeatable=True, main=True),
 ]
 
+# The decorator `command` gives these to the functions, so that no study need know of them.
+Title = Annotated[
+    str | None, Parameter("Title", "The title of the maps and the report. Unset: the study's own.", "text", "TEXT")
+]
+Overlay = Annotated[
+    "Tables | None",
+    Parameter(
+        "Your own layer on the maps",
+        "Your own points, lines or areas, to draw on the maps. The legend names them after their file.",
+        "layer",
+        repeatable=True,
+    ),
+]
+Preset = Annotated[str | None, SCENARIO.members["preset"]]
+
 # Shortcuts to settings.
 DRS = Parameter(
     "Only these DRS positions",

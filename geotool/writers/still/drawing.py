@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.patches import Patch
 
 from geotool.base.arrays import Array
 from geotool.base.wording import position_name
@@ -18,7 +19,7 @@ from geotool.result.view import BORDER, GREY, LAND, POSITION_COLUMN, SEA, Arrows
 from geotool.writers.basemap import Basemap, extent, landmarks
 from geotool.writers.charts import font_families
 from geotool.writers.plotting import default_style
-from geotool.writers.still.window import Window
+from geotool.writers.still.window import Window, height_to_width
 
 Symbol = Literal["dot", "line", "area", "arrow"]
 _MOST_FEATURES = 20_000  # of a layer
@@ -97,7 +98,8 @@ def _draw_layer(window: Window, layer: gpd.GeoDataFrame, style: Style) -> list[L
     if dimensions == 1:
         window.lines(parts, colors=colours, linewidths=1.1)
         return [_group_of(style, "line", has_null)]
-    window.polygons(parts, facecolors=colours * [1, 1, 1, style.opacity], edgecolors=colours, linewidths=0.5)
+    width_pt = 0.5 if style.opacity or len(parts) > _FEW_DOTS else 1.1
+    window.polygons(parts, facecolors=colours * [1, 1, 1, style.opacity], edgecolors=colours, linewidths=width_pt)
     return [_group_of(style, "area" if style.opacity else "line", has_null)]
 
 
@@ -118,11 +120,32 @@ def _draw_arrows(window: Window, layer: gpd.GeoDataFrame, arrows: Arrows) -> lis
     return [LegendGroup("", [LegendEntry(label, "arrow", _INK)])]
 
 
+def _pixels(raster: Raster) -> Array:
+    style = raster.style
+    colours = to_rgba_array([*(to_rgba(item.colour, style.opacity) for item in style.classes), (0, 0, 0, 0)])
+    return np.asarray((255 * colours).astype(np.uint8)[style.classify(raster.values)])
+
+
+def plot_raster(raster: Raster, axes: Any) -> Any:
+    """Draw a raster and its legend on a user's axes, in degrees. With none, it makes a figure of pyplot."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        _, axes = pyplot.subplots(layout="constrained")
+    style = raster.style
+    west, south, east, north = raster.bounds
+    aspect = height_to_width(raster.bounds) * (east - west) / (north - south)
+    axes.imshow(_pixels(raster), extent=(west, east, south, north), origin="upper", aspect=aspect, interpolation="none")
+    axes.set(title=style.title, xlabel="Longitude (°)", ylabel="Latitude (°)")
+    entries = [Patch(color=to_rgba(item.colour, style.opacity), label=item.label) for item in style.classes]
+    axes.legend(handles=entries[::-1], loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return axes
+
+
 def _draw_raster(window: Window, raster: Raster, interpolation: str = "nearest") -> LegendGroup:
     style = raster.style
     west, south, east, north = raster.bounds
-    colours = to_rgba_array([*(to_rgba(item.colour, style.opacity) for item in style.classes), (0, 0, 0, 0)])
-    pixels = (255 * colours).astype(np.uint8)[style.classify(raster.values)]
+    pixels = _pixels(raster)
     for turn_deg in (-360, 0, 360):
         if west + turn_deg < window.east and east + turn_deg > window.west:
             box = (west + turn_deg, east + turn_deg, south, north)
