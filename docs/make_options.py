@@ -16,7 +16,7 @@ Each table gives an option as it is typed on the command line, and as it is give
 HEAD = "| Command line | Python | Meaning |\n|---|---|---|"
 SHARED_IN_PYTHON = {
     "scenario": "`scenario=`",
-    "preset": "`Scenario.preset(name)`",
+    "preset": "`preset=`",
     "changes": "`scenario={...}`",
     "out": "`save(out=)`",
     "overwrite": "`save(overwrite=)`",

@@ -68,7 +68,7 @@ def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, bloc
     for path in Path().glob("*/*.gpkg"):
         for name, _ in pyogrio.list_layers(path) if "basemap" not in path.name else ():
             columns = pyogrio.read_info(path, layer=name)["fields"] if name != "layer_styles" else ()
-            assert {name, *columns} <= known
+            assert {name, *(re.sub(r"^term_\d+", "term_1", column) for column in columns)} <= known
 
 
 @pytest.mark.parametrize(

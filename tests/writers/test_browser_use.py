@@ -286,8 +286,8 @@ def test_each_station_of_a_mast_is_seen_and_reached(show):
 
 def test_what_is_added_through_folium_works_offline(show, hot_spots):
     chart = hot_spots.map()
-    folium.Marker([20, -60], popup="Our office", tooltip="Hover").add_to(chart)
-    folium.Marker([20, -40], icon=folium.Icon(color="red", icon=""), popup="Our dish").add_to(chart)
+    folium.Marker([20, -30], popup="Our office", tooltip="Hover").add_to(chart)
+    folium.Marker([20, -10], icon=folium.Icon(color="red", icon=""), popup="Our dish").add_to(chart)
     area = gpd.GeoDataFrame({"name": ["Licence 7"]}, geometry=[shapely.box(-15, 30, 5, 50)], crs=4326)
     tips = {"tooltip": folium.GeoJsonTooltip(["name"]), "popup": folium.GeoJsonPopup(["name"])}
     folium.GeoJson(area, name="Licences", **tips).add_to(chart)
