@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from geotool.result import Result
 
 
-def _link_zones(given: "Inputs", shape: Any, link_ghz: float, earth_stations: "Table | None") -> "Result":
+def _link_zones(given: "Inputs", shape: Any, place: str, link_ghz: float, earth_stations: "Table | None") -> "Result":
     """Map the area or, without one, the earth stations' surroundings."""
     import numpy as np
     import shapely
@@ -48,7 +48,7 @@ def _link_zones(given: "Inputs", shape: Any, link_ghz: float, earth_stations: "T
             [(each.lat_deg, each.lon_deg, each.settings.reach_km) for each in stations.values()]
         ).T
         shape = shapely.union_all(shapes.circles(lat, lon, reach_km))
-    return link_zones(given.scenario, given.ground, shape, link_ghz, stations)
+    return link_zones(given.scenario, given.ground, shape, place, link_ghz, stations)
 
 
 def _require_earth_stations_alone(
@@ -127,7 +127,7 @@ def zones(
     from geotool.commands.common.assumed import deployed
     from geotool.commands.common.inputs import Inputs, read_sources, with_changes
     from geotool.model.transmitters.known import assumed_class
-    from geotool.readers.areas import read_areas
+    from geotool.readers.areas import countries_in_words, read_areas
     from geotool.studies.zones import links
     from geotool.studies.zones import study as zones_study
 
@@ -141,6 +141,8 @@ def zones(
     alone = cities is None and stations is None
     areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
     shape = shapely.union_all(areas.geometry.array)
+    is_world = bbox is None and area is None and country is None and earth_stations is None
+    place = "the world" if is_world else "the area" if country is None else countries_in_words(country)
     if cities is None and stations is None and area is None:
         read_sources(None, None, given.scenario, options)  # refuses options that have no file to read
     if earth_stations is not None and not kind.has_masks:
@@ -154,13 +156,15 @@ def zones(
                 f"{option('earth_stations')} and {option('cover')} are for a link. "
                 f"Give its frequency with {option('link', ...)}, or choose the preset imt for a 5G base station."
             )
-        result = zones_study.zones(deployed(given, cities, stations, options, areas, assume), given.ground, shape)
+        result = zones_study.zones(
+            deployed(given, cities, stations, options, areas, assume), given.ground, shape, place
+        )
     elif links.in_sensor_band(given.scenario, link):
         given.scenario = with_changes(given.scenario, {"sensor.slot": links.touched_slot(given.scenario, link)})
         sources = deployed(given, cities, stations, options, areas, assume)
-        result = links.sensor_zones(sources, given.ground, shape, link)
+        result = links.sensor_zones(sources, given.ground, shape, place, link)
     else:
-        result = _link_zones(given, None if around_stations else shape, float(link), earth_stations)
+        result = _link_zones(given, None if around_stations else shape, place, float(link), earth_stations)
         if cities is not None or stations is not None or assume is not None:
             result.warnings.append(
                 "The cities or stations have no effect here: in this band each link is limited alone."

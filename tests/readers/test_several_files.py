@@ -48,7 +48,7 @@ def test_an_edit_to_the_decisions_is_not_lost_in_silence_and_the_advice_takes_it
     words = ("assess", "edited.xlsx", "--stations", DATA / "register.csv", "--json", "--overwrite")
 
     first = cli(*words)
-    assert first.json["conclusion"].startswith("Only what an earlier assessment granted was tested.")
+    assert "Only what an earlier assessment granted was tested." in first.json["conclusion"]
     assert "--layer decisions" in " ".join(first.err.split())
     again = cli(*words, "--layer", "decisions").json
     assert [row["decision"] for row in again["decisions"]] == ["grant", "condition", "condition", "grant", "unknown"]

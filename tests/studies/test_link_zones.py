@@ -1,5 +1,7 @@
 """zones --link and check --site, against check and metsat for links placed there."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -119,3 +121,12 @@ def test_an_azimuth_is_closed_only_where_the_link_is_stronger_than_is_safe(link_
     assert (closed_percent[spare_db > 0.01] == 0).all()
     assert (closed_percent[spare_db < -0.02] > 0).all()
     assert not result["zones"]["rule"].isin(["RR 21.3", "RR 21.5"]).any()
+
+
+def test_the_headline_names_the_victim_that_closes_the_area():
+    dish = ROOT / "tests/faults/sums/belgian_dish.csv"
+    result = geotool.zones(None, {"zones.resolution_deg": 0.05}, link=26, country="Belgium", earth_stations=dish)
+    answer, why, *_ = result.view.conclusion.splitlines()
+    assert re.fullmatch(r"A 26 GHz link may be built in 9\d\S* % of Belgium, if it avoids some directions.", answer)
+    assert why == "The rest is too near the earth station Example dish."
+    assert result["zones"].query("zone == 'closed'")["earth_station"].tolist() == ["Example dish"]

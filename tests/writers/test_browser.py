@@ -150,7 +150,7 @@ def test_a_click_names_the_users_of_an_inclined_satellite_and_the_rule_of_a_link
     assert "41° W, when" in page.locator(".leaflet-popup h4").text_content()
     page = show(geotool.zones(scenario=scenario(zones__resolution_deg=1), bbox=(170, -25, -170, -10), link=26))
     facts = clicked(page, -15.5, 184.5)
-    assert facts["Centre of the cell"] == "15.50° S, 175.50° W" and "E.i.r.p. safe in any azimuth (dBW/MHz)" in facts
+    assert facts["Centre of the cell"] == "15.50° S, 175.50° W" and "E.i.r.p. safe in any direction (dBW/MHz)" in facts
 
 
 def test_a_users_code_is_no_quantity(show):

@@ -10,7 +10,7 @@ from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
 from geotool.studies.assess.wording import standing
-from geotool.studies.common.conclusions import Rows
+from geotool.studies.common.conclusions import Rows, headline
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
 
 _CRITERION = (
@@ -63,7 +63,7 @@ def _the_worst(name: str, finding: Finding) -> str:
 
 def conclusion(found: Findings, tested: Sequence[tuple[str, Finding]], only_granted: bool) -> str:
     """`tested` has every finding, with the id of its station."""
-    sentences = [*when(only_granted, "Only what an earlier assessment granted was tested."), f"{_counts(found)}."]
+    sentences = [f"{_counts(found)}.", *when(only_granted, "Only what an earlier assessment granted was tested.")]
     if failing := [(name, finding) for name, finding in tested if finding.fails]:
         sentences.append(_the_worst(*min(failing, key=lambda named: named[1].rank)))
     if found.untested:
@@ -76,7 +76,7 @@ def conclusion(found: Findings, tested: Sequence[tuple[str, Finding]], only_gran
     if found.without_unwanted:
         which = counted(found.without_unwanted, "base station")
         sentences.append(f"Resolution 750 was not tested for {which} with no stated unwanted emission.")
-    return " ".join(sentences)
+    return headline(*sentences)
 
 
 def assumptions(scenario: Scenario, assumes_cities: bool) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from geotool.base.wording import counted, listed, share, when
 from geotool.model.receivers.keep_out import NEAREST_KM, STEP_RATIO
 from geotool.model.transmitters.imt import SECOND_HAND
 from geotool.result.view import StatedLimits
-from geotool.studies.common.conclusions import SPREAD, UNLISTED, Rows
+from geotool.studies.common.conclusions import SPREAD, UNLISTED, Rows, headline
 from geotool.studies.common.limits import ALONG_GROUND, EMISSIONS, NO_TERRAIN
 from geotool.studies.zones.conclusion import Areas
 
@@ -49,10 +49,13 @@ def _farthest(found: BaseStationFindings, column: str) -> tuple[str, str]:
 def conclusion(found: BaseStationFindings) -> str:
     bare, name = _farthest(found, "separation_km")
     bound = "at least" if name in found.cut_short else "up to"
-    answer = f"With no clutter, a base station needs a separation of {bound} {bare} from {name}"
+    answer = f"A 5G base station must keep {bound} {bare} away from the earth station {name}."
+    sheltered = ""
     if found.separation_in_clutter_km is not None:
-        sheltered, other = _farthest(found, "separation_in_clutter_km")
-        answer += f"; below the roofs of a town, {sheltered}" + ("" if other == name else f" from {other}")
+        nearer, other = _farthest(found, "separation_in_clutter_km")
+        sheltered = f"Below the roofs of a town, it must keep {nearer} away" + (
+            "." if other == name else f" from {other}."
+        )
     stations = len({row["earth_station"] for row in found.separations})
     shares = [f"{share(percent)} is {zone}" for zone, percent in found.areas.area_percent.items() if percent]
     untested = [
@@ -61,14 +64,14 @@ def conclusion(found: BaseStationFindings) -> str:
         "the relay satellites",
         "the passive sensor at 23.8 GHz",
     ]
-    sentences = [
-        f"{answer}.",
-        *when(stations > 1, f"That is the most for any of {stations:,} earth stations."),
+    return headline(
+        answer,
+        sheltered,
+        *when(stations > 1, f"Those are the most for any of {stations:,} earth stations."),
         *when(found.cut_short, f"The zone of {', '.join(found.cut_short)} goes on beyond the search."),
         *when(found.area_is_given, f"Of the area mapped, {listed(shares)}."),
         f"Not tested: {listed(untested)}.",
-    ]
-    return " ".join(sentences)
+    )
 
 
 def sampling(step_deg: float) -> str:

@@ -3,15 +3,15 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from geotool.base.wording import listed, share, when
+from geotool.base.wording import share, when
 from geotool.model.capacity.present import PresentSum
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import SPREAD
+from geotool.studies.common.conclusions import SPREAD, headline
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
 from geotool.studies.common.promise import with_present
 
-_CENTRES = "Each figure holds at the centre of its cell, for one new station."
+_CENTRES = "Each figure holds at the centre of its square, for one new station."
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,22 @@ class Findings:
         return self.present.exceeded or self.areas.area_km2["closed"] > 0
 
 
-def conclusion(found: Findings) -> str:
-    shares = [f"{share(percent)} is {zone}" for zone, percent in found.areas.area_percent.items() if percent]
-    return with_present(f"Of the area, {listed(shares)} for one more hub.", found.present)
+def part_of(percent: float, place: str) -> str:
+    return f"all of {place}" if percent > 100 - 1e-9 else f"{share(percent)} of {place}"
+
+
+def conclusion(found: Findings, place: str, elsewhere: bool) -> str:
+    percent = found.areas.area_percent
+    if percent["open"] or percent["constrained"]:
+        answer = f"One more hub fits in {part_of(100 - percent['closed'], place)}."
+    else:
+        answer = f"No more hub fits anywhere in {place}."
+    constrained = (
+        f"In {part_of(percent['constrained'], place)} it has little room, less power or many directions to avoid."
+    )
+    closed = f"In {share(percent['closed'])}, it would take a relay satellite over its criterion."
+    lines = headline(answer, *when(percent["constrained"], constrained), *when(0 < percent["closed"] < 100, closed))
+    return with_present(lines, found.present, elsewhere)
 
 
 def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:

@@ -21,9 +21,9 @@ def _link(scenario: Scenario) -> str:
 def answers(found: LinkFindings) -> dict[str, str]:
     beam = beam_range(found.link_max_elevation_deg)
     return {
-        "open": f"This place is open: alone, and with its beam {beam}, the link keeps the rules tested in any azimuth.",
-        "constrained": "Here the link must avoid some azimuths, or use less power.",
-        "closed": "This place is closed: the link breaks a rule at every azimuth.",
+        "open": f"This place is open: alone, and with its beam {beam}, the link may point in any direction.",
+        "constrained": "Here the link must avoid some directions, or use less power.",
+        "closed": "This place is closed: the link breaks a rule in every direction.",
     }
 
 
@@ -33,8 +33,8 @@ def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     safe = around_limit(scenario.zones.link_eirp_dbw_mhz, (-30, -10, 0, 10), "dBW/MHz", "low")
     excess = around_limit(0, (-10, 0, 10, 20), "dB")
     return {
-        "safe_eirp": ("dBW/MHz", hidden("E.i.r.p. that is safe in any azimuth", safe, "Blank: no limit.")),
-        "closed_azimuths": ("%", hidden("Azimuths closed to a link", graded((0, 2, 10, 50), "%"), link)),
+        "safe_eirp": ("dBW/MHz", hidden("E.i.r.p. that is safe in any direction", safe, "Blank: no limit.")),
+        "closed_azimuths": ("%", hidden("Directions that a link must avoid", graded((0, 2, 10, 50), "%"), link)),
         "alone_excess": ("dB", hidden("Excess of the link alone at a DRS, at its worst pointing", excess, link)),
         "sensor_room": ("links", sensor_room_style(scenario)),
     }
@@ -44,11 +44,11 @@ def _zone_style(scenario: Scenario, found: LinkFindings) -> Style:
     """Where few azimuths are closed, the colour gives no alarm."""
     most_percent = found.most_closed_percent
     few = (most_percent or 0) <= scenario.zones.open_closed_percent
-    avoided = "some azimuths" if most_percent is None else closed_share(most_percent)
+    avoided = "some directions" if most_percent is None else closed_share(most_percent)
     classes = (
-        Class("open: may use any azimuth", OPEN, category="open"),
+        Class("open: may point in any direction", OPEN, category="open"),
         Class(f"constrained: must avoid {avoided}", WITHIN[0] if few else BEYOND[0], category="constrained"),
-        Class("closed: must avoid every azimuth", BEYOND[2], category="closed"),
+        Class("closed: no link may stand here", BEYOND[2], category="closed"),
     )
     sentences = tuple(Sentence(text, "zone", equals=zone) for zone, text in answers(found).items())
     figures = ("most_closed_percent", "rule", "drs_lon_deg", "earth_station", "area_km2")
@@ -62,7 +62,7 @@ def view(scenario: Scenario, grid: LatLonGrid, zones: pd.DataFrame, found: LinkF
         least, most = found.safe_eirp_dbw_mhz
         figures += [
             ("Link", f"a {_link(scenario)}, at {channel}"),
-            ("Safe in any azimuth", f"{span(str(math.floor(least)), str(math.floor(most)))} dBW/MHz, by place"),
+            ("Safe in any direction", f"{span(str(math.floor(least)), str(math.floor(most)))} dBW/MHz, by place"),
         ]
     else:
         figures.append(("Link", channel))
@@ -75,8 +75,8 @@ def view(scenario: Scenario, grid: LatLonGrid, zones: pd.DataFrame, found: LinkF
         (largest_zones(zones),),
         extent=map_extent(grid),
         terms=(
-            ("Open", f"alone, and with its beam {beam}, the link keeps the rules tested in any azimuth."),
-            ("Constrained", "the link breaks a rule at some azimuths, and must point elsewhere or use less power."),
-            ("Closed", "the link breaks a rule at every azimuth."),
+            ("Open", f"alone, and with its beam {beam}, the link keeps the rules tested in any direction."),
+            ("Constrained", "the link breaks a rule in some directions, and must point elsewhere or use less power."),
+            ("Closed", "the link breaks a rule in every direction."),
         ),
     )

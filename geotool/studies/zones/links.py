@@ -32,17 +32,17 @@ from geotool.model.visibility import Sectors
 from geotool.radio.decibels import rounded_down_db
 from geotool.radio.gases import zenith_loss_db
 from geotool.result import Result
+from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.view import path_note
 from geotool.studies.zones.conclusion import limits
-from geotool.studies.zones.link_conclusion import LinkFindings, conclusion
+from geotool.studies.zones.link_conclusion import SENSOR_THRESHOLD, LinkFindings, conclusion
 from geotool.studies.zones.link_view import answers, raster_styles, view
 from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, coarse_grid_warnings, ground_remarks
 from geotool.studies.zones.probe import probe
 
-_SENSOR = "sensor threshold"
 _CELLS_AT_ONCE = 40_000
 _TRACED_CELLS_AT_ONCE = 2_000
 _WHOLE_PERCENT = 100 - 1e-6
@@ -57,13 +57,19 @@ def touched_slot(scenario: Scenario, link_ghz: float) -> int | None:
 def _by_azimuth(
     limits: Iterable[Restriction], link: LevelLink, index_of: dict[Kind, int]
 ) -> tuple[Array, dict[str, Array]]:
-    """The rule that allows the least power names a cell's zone."""
+    """The rule that allows the least power names a place's zone, unless another closes most of its azimuths."""
     count = len(link.sky.sites)
     safe_dbw_mhz = np.full(count, np.inf)
     by_criterion_dbw_mhz = np.full(count, np.inf)
     sectors: list[Sectors] = []
     kinds = {zone: np.zeros(count, int) for zone in ("constrained", "closed")}
+    widest_deg = np.full(count, 180.0)
+    widest_kind = np.full(count, -1)
     for limit in limits:
+        if limit.closed and limit.cause.drs_lon_deg is None:
+            width_deg = sum(np.bincount(each.site, each.width_deg, count) for each in limit.closed)
+            widest_kind[width_deg > widest_deg] = index_of[Kind("closed", *limit.cause)]
+            widest_deg = np.maximum(widest_deg, width_deg)
         lower = limit.safe_dbw_mhz < safe_dbw_mhz
         safe_dbw_mhz[lower] = limit.safe_dbw_mhz[lower]
         sectors += limit.closed
@@ -72,8 +78,9 @@ def _by_azimuth(
         for zone, kind in kinds.items():
             kind[lower] = index_of[Kind(zone, *limit.cause)]
     percent = closed_percent(count, *sectors) if sectors else np.zeros(count)
+    closed_kind = np.where(widest_kind < 0, kinds["closed"], widest_kind)
     kind = np.select(
-        [percent > _WHOLE_PERCENT, percent > 0], [kinds["closed"], kinds["constrained"]], index_of[Kind("open")]
+        [percent > _WHOLE_PERCENT, percent > 0], [closed_kind, kinds["constrained"]], index_of[Kind("open")]
     )
     return kind, {
         "closed_azimuths": percent,
@@ -131,9 +138,15 @@ class _Tested(NamedTuple):
 
 
 def _result(
-    scenario: Scenario, link_ghz: float, mapped: ZoneMap, tested: _Tested, layers: dict[str, gpd.GeoDataFrame]
+    scenario: Scenario,
+    link_ghz: float,
+    mapped: ZoneMap,
+    place: str,
+    tested: _Tested,
+    layers: dict[str, gpd.GeoDataFrame],
 ) -> Result:
     layer = mapped.layer(most_closed_percent=_most_closed_percent(mapped))
+    closed = layer[layer["zone"] == "closed"].sort_values("area_km2", ascending=False)
     alone_db = mapped.extremes("alone_excess")
     found = LinkFindings(
         areas=mapped.areas(layer),
@@ -144,6 +157,7 @@ def _result(
         alone_excess_db=alone_db[1] if alone_db else None,
         untested=tested.untested,
         left_out=tested.left_out,
+        closed_by=[Kind("closed", row["rule"], None, row.get("earth_station")) for row in plain_rows(closed)],
     )
     layers = {"zones": layer} | layers
     stated = limits(scenario, layers)
@@ -152,7 +166,7 @@ def _result(
         scenario=scenario,
         view=replace(
             view(scenario, mapped.grid, layer, found, tested.rules),
-            conclusion=conclusion(found),
+            conclusion=conclusion(found, place),
             exceeded=found.exceeded,
             limits=replace(stated, always=stated.always + tested.limits),
         ),
@@ -167,12 +181,12 @@ def in_sensor_band(scenario: Scenario, link_ghz: float) -> bool:
     return shared_mhz(scenario, link_ghz, sounder.BAND_GHZ) > 0
 
 
-def sensor_zones(sources: Deployment, ground: Ground, area: Any, link_ghz: float) -> Result:
+def sensor_zones(sources: Deployment, ground: Ground, area: Any, place: str, link_ghz: float) -> Result:
     """At 50-60 GHz. The scenario's slot is the one that the link touches."""
     scenario = sources.scenario
     slot = touched_slot(sources.scenario, link_ghz)
     barred = shared_mhz(scenario, link_ghz, sounder.NOT_SHARED_GHZ) > 0
-    full = Kind("closed", NOT_SHARED if barred else _SENSOR)
+    full = Kind("closed", NOT_SHARED if barred else SENSOR_THRESHOLD)
     mapped = ZoneMap(area, scenario, [Kind("open"), full], when(slot, "sensor_room"))
     room = SensorRoom(sources)
 
@@ -188,7 +202,7 @@ def sensor_zones(sources: Deployment, ground: Ground, area: Any, link_ghz: float
     touched = f"the room in sensor slot {slot}" if slot else "the channel touches no sensor slot"
     untested = when(slot, "reflections from roofs")
     tested = _Tested([f"SA.1259 {verdict}", touched], untested, room.left_out if slot else 0)
-    result = _result(scenario, link_ghz, mapped, tested, {})
+    result = _result(scenario, link_ghz, mapped, place, tested, {})
     result.notes += when(
         slot,
         f"The room counts SA.1259's reference links, given {sources.description}. "
@@ -199,7 +213,7 @@ def sensor_zones(sources: Deployment, ground: Ground, area: Any, link_ghz: float
 
 
 def link_zones(
-    scenario: Scenario, ground: Ground, area: Any, link_ghz: float, given: Mapping[str, EarthStation]
+    scenario: Scenario, ground: Ground, area: Any, place: str, link_ghz: float, given: Mapping[str, EarthStation]
 ) -> Result:
     """Toward the relay satellites, and around the earth stations that share the channel."""
     toward_drs = shared_mhz(scenario, link_ghz, DRS_BAND_GHZ) > 0
@@ -230,10 +244,10 @@ def link_zones(
     untested += when(no_system, f"{counted(len(no_system), 'earth station')} with no system")
     layers = {"earth_stations": station_layer(stations)} if stations else {}
     tested = _Tested(rules, untested, limits=stated_limits(stations.values()))
-    result = _result(scenario, link_ghz, mapped, tested, layers)
+    result = _result(scenario, link_ghz, mapped, place, tested, layers)
     notes, warnings = ground_remarks(scenario, ground, terrain)
     nominal = "The limits bind for the nominal positions. " + advice(
-        f"`check` with {option('site')} gives the azimuths that the swing closes."
+        f"`check` with {option('site')} gives the directions to avoid for the swing."
     )
     each_alone = f"Each link is held to the criteria alone, out to {setting('metsat.reach_km')}. " + advice(
         "`geotool metsat` sums real links."

@@ -63,7 +63,7 @@ class ZoneMap:
             both_turns, shape, Affine(*self.grid.transform), all_touched=True, invert=True
         )
         if not self.inside.any():
-            raise InputError("The area holds no cell. Give a larger one.")
+            raise InputError("The area holds no square of the grid. Give a larger one.")
         self.kinds = sorted(kinds, key=lambda kind: -ZONES.index(kind.zone))
         self.index_of = {kind: index for index, kind in enumerate(self.kinds)}
         self.kind = np.zeros(shape, np.int32)  # an index into `kinds`
@@ -138,18 +138,17 @@ def coarse_grid_warnings(mapped: ZoneMap, scenario: Scenario, surroundings: Mapp
         box = " ".join(f"{edge_deg:.2f}" for edge_deg in bounds[name])
         remedy = f"Map one station at a time, with {finer} and its {option('bbox')} as the area: for {name}, {box}."
     return [
-        f"The cells are {mapped.cell_deg:g}° wide, since the earth stations are far apart or the area is large."
-        f" {name} alone would get {alone_deg:g}°. A zone that is smaller than a cell may be missed. {advice(remedy)}"
+        f"The squares are {mapped.cell_deg:g}° wide, since the earth stations are far apart or the area is large."
+        f" {name} alone would get {alone_deg:g}°. A zone that is smaller than a square may be missed. {advice(remedy)}"
     ]
 
 
 def ground_remarks(scenario: Scenario, ground: Ground, terrain: set[str]) -> tuple[list[str], list[str]]:
     """Notes and warnings, from the states of the horizons that were needed."""
-    centre = (
-        f"Each figure holds at its cell's centre, for an antenna {scenario.stations.height_m:g} m above the ground."
-    )
+    height_m = scenario.stations.height_m
+    centre = f"Each figure holds at the centre of its square, for an antenna {height_m:g} m above the ground."
     short = (
-        f"The terrain does not cover every cell out to {setting('stations.horizon_km')}. Where it is missing, nothing"
+        f"The terrain does not cover every square out to {setting('stations.horizon_km')}. Where it is missing, nothing"
         " hides a DRS."
     )
     level = "The ground is taken as level. " + advice(f"{option('dem', ...)} lets hills hide and shield.")

@@ -19,9 +19,9 @@ from geotool.studies.zones.mapping import Kind, ZoneMap
 _FIGURES = (
     Figure("hub_room", "More hubs that fit here alone", "no DRS in view"),
     Figure("max_hub_eirp", "Highest hub e.i.r.p. (dBW/MHz)", "no limit", 1),
-    Figure("safe_eirp", "E.i.r.p. safe in any azimuth (dBW/MHz)", "no limit", 1),
+    Figure("safe_eirp", "E.i.r.p. safe in any direction (dBW/MHz)", "no limit", 1),
     Figure("alone_excess", "Excess of the link alone at a DRS, at its worst pointing (dB)", "no DRS in view", 1, "up"),
-    Figure("closed_azimuths", "Azimuths closed to a link (%)", "none", 1, "up"),
+    Figure("closed_azimuths", "Directions that a link must avoid (%)", "none", 1, "up"),
     Figure("sensor_room", "More 55 GHz links in a pixel", "no limit"),
 )
 _MOST_SOURCES, _LEAST_FOR_A_MOMENT = 60_000, 8  # that the page holds

@@ -20,6 +20,7 @@ from geotool.radio.decibels import how_many_fit
 from geotool.result import Result
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.positions import position_layers
+from geotool.studies.common.promise import is_elsewhere
 from geotool.studies.common.view import lone_room
 from geotool.studies.zones.conclusion import Findings, conclusion, limits
 from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, ground_remarks
@@ -70,7 +71,7 @@ def _drs_lat_deg(mapped: ZoneMap) -> Array:
     return lat_deg
 
 
-def zones(sources: Deployment, ground: Ground, area: Any) -> Result:
+def zones(sources: Deployment, ground: Ground, area: Any, place: str) -> Result:
     scenario = sources.scenario
     styles = raster_styles(sources.scenario)
     transmitter = assumed_kind(scenario)
@@ -110,14 +111,14 @@ def zones(sources: Deployment, ground: Ground, area: Any) -> Result:
     layers = {"zones": layer, **sources.layers(), **swing_layers}
     shared = (
         "The room is shared with the places around: it holds if nothing else is built. The shares are those with the"
-        " beam on this cell; a fuller pointing nearby may set the room."
+        " beam on this place; a fuller pointing nearby may set the room."
     )
     return Result(
         command="zones",
         scenario=scenario,
         view=replace(
             view(sources, mapped.grid, layer, found),
-            conclusion=conclusion(found),
+            conclusion=conclusion(found, place, is_elsewhere(found.present, sources, area)),
             exceeded=found.exceeded,
             limits=limits(scenario, layers),
         ),
@@ -126,6 +127,6 @@ def zones(sources: Deployment, ground: Ground, area: Any) -> Result:
         tables=dict(sources.tables),
         rasters=mapped.rasters(styles),
         probe=probe(mapped, HUB_ANSWERS, shared, users),
-        notes=[*source_notes, *ground_notes, f"A cell's room holds {lone_room(scenario)}."],
+        notes=[*source_notes, *ground_notes, f"The room of a place holds {lone_room(scenario)}."],
         warnings=source_warnings + assessor.warnings + uplink_warnings(scenario, sources.sites) + ground_warnings,
     )

@@ -16,7 +16,7 @@ _CLASSES = {"open": OPEN, "constrained": BEYOND[0], "closed": BEYOND[2]}
 
 HUB_ANSWERS = {
     "open": "This place is open: there is room for more hubs.",
-    "constrained": "This place is constrained: a hub fits, but with little room, less power or many azimuths closed.",
+    "constrained": "This place is constrained: a hub fits, but with little room, less power or directions to avoid.",
     "closed": "This place is closed: there is no room for another hub.",
 }
 
@@ -26,7 +26,7 @@ def _hub_terms(scenario: Scenario) -> tuple[tuple[str, str], ...]:
     wanted_dbw_mhz = open_eirp_dbw_mhz(scenario)
     opened = (
         f"there is room for {counted(zones.open_hubs, 'hub')} or more, a hub may radiate {wanted_dbw_mhz:.3g} dBW/MHz,"
-        f" and at most {figure(zones.open_closed_percent)} % of azimuths are closed to a link."
+        f" and at most {figure(zones.open_closed_percent)} % of directions must be avoided by a link."
     )
     return (
         (
@@ -62,7 +62,7 @@ def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     """Each raster's unit and style."""
     link = f"For a level link of {scenario.zones.link_eirp_dbw_mhz:g} dBW/MHz and {scenario.zones.link_gain_dbi:g} dBi."
     both = {
-        "closed_azimuths": ("%", hidden("Azimuths closed to a link", graded((0, 1, 2, 4), "%"), link)),
+        "closed_azimuths": ("%", hidden("Directions that a link must avoid", graded((0, 1, 2, 4), "%"), link)),
         "sensor_room": ("links", sensor_room_style(scenario)),
     }
     powers = graded((8.5, 10, 12, 13.9), "dBW/MHz", ONE_HUE[::-1])
@@ -82,7 +82,7 @@ def _zone_style(meanings: dict[str, str], answers: dict[str, str]) -> Style:
 def area_figures(grid: LatLonGrid, areas: Areas) -> tuple[tuple[str, str], ...]:
     return (
         ("Area", ", ".join(f"{share(percent)} {zone}" for zone, percent in areas.area_percent.items() if percent)),
-        ("Grid", f"{grid.columns:,} by {grid.rows:,} cells of {figure(grid.transform[0], 3)}°"),
+        ("Grid", f"{grid.columns:,} by {grid.rows:,} squares of {figure(grid.transform[0], 3)}°"),
     )
 
 
@@ -102,7 +102,7 @@ def view(sources: Deployment, grid: LatLonGrid, zones: pd.DataFrame, found: Find
     powers = [f"{eirp_dbw_mhz:g}" for eirp_dbw_mhz in found.max_hub_eirp_dbw_mhz or ()]
     meanings = {
         "open": f"room for {counted(scenario.zones.open_hubs, 'hub')} or more",
-        "constrained": "less room, less power, or many azimuths closed",
+        "constrained": "less room, less power, or many directions to avoid",
         "closed": "no room for a hub",
     }
     swing = {"drs": POSITION_STYLE, **sight_styles(scenario)} if scenario.drs.inclined else {}
@@ -110,7 +110,7 @@ def view(sources: Deployment, grid: LatLonGrid, zones: pd.DataFrame, found: Find
         "Deployment zones (F.1509)",
         (
             *area_figures(grid, found.areas),
-            ("Room", f"a cell's room holds {lone_room(scenario)}"),
+            ("Room", f"the room of a place holds {lone_room(scenario)}"),
             ("Highest hub e.i.r.p.", f"{span(*powers)} dBW/MHz"),
             ("Counted", sources.description),
             *scenario_figures(scenario),
