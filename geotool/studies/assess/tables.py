@@ -120,7 +120,7 @@ def _terms(entry: Entry) -> pd.DataFrame:
         toward += ", from the strongest source"
     remark = wording.verdict_on_level(finding, float(finding.budget.total_db))
     return term_rows(finding.budget, np.array([entry.finding_id])).assign(
-        toward=toward, unit=finding.unit, remark=remark
+        toward=toward, unit=finding.unit, limit_db=finding.limit, remark=remark
     )
 
 

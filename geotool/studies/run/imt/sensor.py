@@ -89,4 +89,4 @@ class SensorLevels:
             frames.append(rows[rows.index.isin(np.intersect1d(city_id, self._city[self._worst == number] + 1))])
         rows = pd.concat(frames)
         rows.insert(0, "toward", f"the passive sensor {self.served.scenario.imt.sensor}")
-        return rows.reset_index(names="city_id")
+        return rows.assign(limit_db=threshold_dbw_200mhz(self.served.scenario)).reset_index(names="city_id")
