@@ -1,5 +1,6 @@
 """Put the plugin in a QGIS profile and turn it on, or write it as a ZIP file."""
 
+import io
 import json
 import os
 import re
@@ -17,6 +18,9 @@ from geotool.qgis_plugin.catalogue import catalogue
 PLUGIN = "geotool_qgis"
 _SOURCE = Path(__file__).parent / PLUGIN
 _SECTION = "[PythonPlugins]"
+_LINE = re.compile(r"([^\r\n]*)(\r\n|\r|\n|\Z)")
+_BLANKS = " \t"
+_BYTE_ORDER_MARK = "\xef\xbb\xbf"
 _MAJOR_VERSIONS = (3, 4)
 _METADATA = f"""[general]
 name=geotool
@@ -39,6 +43,27 @@ def plugin_files() -> dict[str, bytes]:
     return files
 
 
+def _replace_whole(path: Path, content: bytes) -> None:
+    """Write beside the file and then rename, so that a full disk or a crash leaves the file as it was."""
+    path = path.resolve()  # a link stays a link
+    try:
+        if path.exists():
+            path.open("r+b").close()  # renaming would replace even a file that is read-only
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
+            staged = Path(scratch, path.name)
+            with staged.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, staged)
+            staged.replace(path)
+    except OSError as error:
+        raise OutputError(
+            f"{path} cannot be written ({error.strerror}), and is left as it was. Mend that, and run this again."
+        ) from None
+
+
 def write_zip(path: Path) -> None:
     """An earlier ZIP of the plugin is replaced, and no other file."""
     if path.suffix.lower() != ".zip":
@@ -46,9 +71,11 @@ def write_zip(path: Path) -> None:
     if path.exists() and not _holds_only_the_plugin(path):
         raise OutputError(f"{path} exists already, and is not this plugin. Give {option('zip')} another name.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in plugin_files().items():
             archive.writestr(f"{PLUGIN}/{name}", content)
+    _replace_whole(path, packed.getvalue())
 
 
 def _holds_only_the_plugin(path: Path) -> bool:
@@ -66,11 +93,20 @@ def _data_folder() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
 
 
+def _unescaped(value: str) -> str:
+    """Return a text that Qt stored. It may stand in quotes, and a letter outside ASCII is a unit of UTF-16 in hex."""
+    units = re.sub(
+        r'\\x([0-9a-fA-F]{1,4})|\\(.)|"', lambda found: chr(int(found[1], 16)) if found[1] else found[2] or "", value
+    )
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
 def _default_profile(profiles: Path) -> Path:
     listing = profiles / "profiles.ini"
     text = listing.read_text("utf-8", "replace") if listing.is_file() else ""
-    named = re.search(r"(?m)^defaultProfile=(.+?)\s*$", text)
-    return profiles / (named[1] if named and (profiles / named[1]).is_dir() else "default")
+    named = re.search(r"(?m)^defaultProfile *= *(.+?)\s*$", text)
+    name = _unescaped(named[1]) if named else "default"
+    return profiles / (name if (profiles / name).is_dir() else "default")
 
 
 def usual_profiles() -> list[Path]:
@@ -83,20 +119,27 @@ def usual_profiles() -> list[Path]:
 
 def turned_on(settings: str) -> str:
     """The text of QGIS's settings with the plugin on. Qt's format is not quite INI, so only that line is touched."""
-    newline = "\r\n" if "\r\n" in settings else "\n"
-    lines = settings.split(newline)
     wanted = f"{PLUGIN}=true"
-    if _SECTION not in lines:
-        gap = [""] if lines[-1] else []
-        return newline.join([*lines, *gap, _SECTION, wanted, ""]) if settings else f"{_SECTION}\n{wanted}\n"
-    first = lines.index(_SECTION) + 1
-    end = next((number for number in range(first, len(lines)) if lines[number].startswith("[")), len(lines))
-    own = next((number for number in range(first, end) if lines[number].startswith(f"{PLUGIN}=")), None)
-    if own is None:
-        lines.insert(first, wanted)
-    else:
-        lines[own] = wanted
-    return newline.join(lines)
+    section = ""
+    heading = None
+    own = []
+    for line in _LINE.finditer(settings):
+        text = line[1].removeprefix(_BYTE_ORDER_MARK).strip(_BLANKS)
+        if text.startswith("["):
+            section = text.partition("]")[0] + "]"
+            heading = line if section == _SECTION else heading
+        elif section == _SECTION and text.partition("=")[0].rstrip(_BLANKS) == PLUGIN:
+            own.append(line)
+
+    if own:
+        for line in reversed(own):
+            settings = settings[: line.start(1)] + wanted + settings[line.end(1) :]
+        return settings
+    newline = "\r\n" if "\r\n" in settings else "\n"
+    if heading:
+        return settings[: heading.end(1)] + (heading[2] or newline) + wanted + settings[heading.end(1) :]
+    gap = newline if settings and not settings.endswith(("\r", "\n")) else ""
+    return f"{settings}{gap}{_SECTION}{newline}{wanted}{newline}"
 
 
 def _settings_files(profile: Path) -> list[Path]:
@@ -129,5 +172,5 @@ def install(profile: Path) -> bool:
         # Latin-1 gives every byte back as it was.
         before = file.read_bytes().decode("latin-1") if file.exists() else ""
         if (after := turned_on(before)) != before:
-            file.write_bytes(after.encode("latin-1"))
+            _replace_whole(file, after.encode("latin-1"))
     return upgraded

@@ -1,17 +1,22 @@
 """`geotool qgis`, and the progress that the plugin reads."""
 
 import ast
+import errno
 import json
+import os
+import shutil
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geotool.qgis_plugin.install import plugin_files, turned_on
+from geotool.qgis_plugin.install import plugin_files, turned_on, usual_profiles
 from tests.helpers import ROOT
 
+FAULTS = ROOT / "tests/faults/qgis"
 SETTINGS = b"[UI]\r\nstate=@ByteArray(\\0\xff)\r\n\r\n[PythonPlugins]\r\nprocessing=true\r\n\r\n[app]\r\na\\b=1\r\n"
 
 
@@ -46,6 +51,78 @@ def test_turning_it_on_twice_is_as_once_and_loses_no_line(lines):
     assert turned_on(once) == once
     assert once.partition("[PythonPlugins]")[2].partition("[")[0].count("geotool_qgis=true") == 1
     assert set(lines) - {"geotool_qgis=false"} <= set(once.split("\n"))
+
+
+def test_mixed_line_ends_stay_and_only_our_line_changes():
+    before = (FAULTS / "QGIS3_mixed_line_ends.ini").read_bytes().decode("latin-1")
+    assert "\r\n" in before and "false\n" in before
+    assert turned_on(before) == before.replace("geotool_qgis=false", "geotool_qgis=true")
+
+
+LINES = [
+    "[UI]",
+    "[PythonPlugins]",
+    "[PythonPlugins] ",
+    "a=\x85\x0c",
+    "geotool_qgis = false",
+    "geotool_qgis_2=false",
+    "",
+]
+
+
+@given(st.lists(st.tuples(st.sampled_from(LINES), st.sampled_from(["\n", "\r\n", "\r"]))))
+def test_every_other_line_keeps_its_bytes_and_its_place(lines):
+    before = "".join(text + end for text, end in lines)
+    after = turned_on(before)
+    others = [
+        [
+            line
+            for line in text.encode("latin-1").splitlines(True)
+            if not line.startswith((b"geotool_qgis=", b"geotool_qgis "))
+        ]
+        for text in (before, after)
+    ]
+    assert others[1][: len(others[0])] == others[0]
+    assert [line.strip() for line in others[1][len(others[0]) :]] in ([], [b"[PythonPlugins]"])
+    assert "geotool_qgis=true" in after and turned_on(after) == after
+
+
+def test_a_full_disk_leaves_the_settings_whole(cli, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    settings = tmp_path / "mine/QGIS/QGIS3.ini"
+    settings.parent.mkdir(parents=True)
+    settings.write_bytes(SETTINGS)
+    monkeypatch.setattr(os, "fsync", full)
+    outcome = cli("qgis", "--profile-dir", "mine")
+    assert outcome.status == 2 and "left as it was" in " ".join(outcome.err.split())
+    assert settings.read_bytes() == SETTINGS and list(settings.parent.iterdir()) == [settings]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links and modes")
+def test_linked_and_private_settings_stay_so(cli, tmp_path):
+    kept = tmp_path / "kept.ini"
+    kept.write_bytes(SETTINGS)
+    kept.chmod(0o600)
+    settings = tmp_path / "mine/QGIS/QGIS3.ini"
+    settings.parent.mkdir(parents=True)
+    settings.symlink_to(kept)
+    assert cli("qgis", "--profile-dir", "mine").status == 0
+    assert settings.is_symlink() and b"geotool_qgis=true" in kept.read_bytes() and kept.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("stored", "name"),
+    [(None, "José"), ('"a, b"', "a, b"), (r"\x5de5\x4f5c", "工作"), (r"\xd83d\xde00 x", "😀 x"), ("José", "José")],
+)
+def test_the_default_profile_is_read_as_qt_wrote_it(tmp_path, monkeypatch, stored, name):
+    monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path))
+    (tmp_path / "profiles" / name).mkdir(parents=True)
+    listing = Path(shutil.copy(FAULTS / "profiles.ini", tmp_path / "profiles"))
+    if stored:
+        listing.write_text(f"[core]\ndefaultProfile={stored}\n", "utf-8")
+    assert usual_profiles() == [tmp_path / "profiles" / name]
 
 
 def test_the_zip_holds_one_folder_and_replaces_no_other_file(cli, tmp_path):
