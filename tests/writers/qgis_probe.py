@@ -27,7 +27,7 @@ from qgis.gui import QgsAttributeDialog, QgsGui, QgsMapCanvas
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QListView
 
-ITEMS = ("title", "conclusion", "map", "credits", "legend")
+ITEMS = ("title", "conclusion", "findings", "map", "credits", "legend")
 OPEN_FORMS = []  # kept, as PyQGIS crashes when one is collected
 
 
@@ -51,6 +51,9 @@ def describe(layer):
         about["names"] = [feature["name"] for feature in layer.getFeatures()][:20]
     about["aliases"] = {field.name(): field.alias() for field in layer.fields()}
     if layer.labelsEnabled():
+        about["has_fonts"] = all(
+            rule.settings().format().fontFound() for rule in layer.labeling().rootRule().children()
+        )
         about["leaders"] = [rule.settings().callout().enabled() for rule in layer.labeling().rootRule().children()]
         about["labels"] = {
             rule.description(): [
@@ -118,8 +121,11 @@ def export_layout(project, picture):
     return {
         "exported": Path(picture).is_file(),
         "texts": [layout.itemById(name).currentText() for name in ("title", "conclusion", "credits")],
+        "findings": layout.itemById("findings") and layout.itemById("findings").currentText(),
         "page_mm": [page.width(), page.height()],
-        "boxes_mm": {name: layout.itemById(name).sceneBoundingRect().getCoords() for name in ITEMS},
+        "boxes_mm": {
+            name: layout.itemById(name).sceneBoundingRect().getCoords() for name in ITEMS if layout.itemById(name)
+        },
         "labels": labels,
         "legend": [node.layer().name() for node in layout.itemById("legend").model().rootGroup().findLayers()],
         "map_m_per_mm": shown.extent().width() / shown.rect().width(),
@@ -154,6 +160,9 @@ def main(folder, command, picture, *ticked):
     report["opened"] = project.read(str(Path(folder, f"{command}.qgz")))
     tree = project.layerTreeRoot()
     report |= {"project": [describe(node.layer()) for node in tree.findLayers()], "crs": project.crs().toWkt()}
+    report["basemap"] = [node.name() for node in tree.findGroup("Basemap").children()]
+    report["banner"] = project.readEntry("TitleLabel", "/Label")[0]
+    report["abstract"] = project.metadata().abstract()
     if rasters := tree.findGroup("Rasters"):
         for name in ticked:
             next(node for node in rasters.children() if node.name() == name).setItemVisibilityChecked(True)

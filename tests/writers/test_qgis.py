@@ -24,7 +24,7 @@ def assert_readable(result, report):
     """In the project, and in a layer or table that is dragged from the GeoPackage."""
     for layer in [*report["project"], *report["layers"].values()]:
         aliases = {name: alias for name, alias in layer.get("aliases", {}).items() if name != "fid"}
-        assert all(aliases.values()), layer["name"]
+        assert all(aliases.values()) and layer.get("has_fonts", True), layer["name"]
         assert all(alias.endswith("(dB)") for name, alias in aliases.items() if name.endswith("margin_db"))
     names = [layer["name"] for layer in report["project"]]
     assert len(set(names)) == len(names) and not any("_" in name or name.islower() for name in names)
@@ -90,6 +90,11 @@ def opened(tmp_path_factory):
                 style.column,
             )
             assert not len(layer) or any(f"layername={name}" in entry["source"] for entry in report["project"])
+        conclusion = for_page(result.view.conclusion)
+        printed = "\n".join(filter(None, [report["layout"]["texts"][1], report["layout"]["findings"]]))
+        assert report["abstract"] == printed.replace("\u2060", "") == conclusion
+        assert "".join(report["banner"].replace("\u2060", "").split()) == "".join(conclusion.split())
+        assert report["basemap"][-3:] == ["Lakes", "Rivers", "Land (Natural Earth)"]
         assert_readable(result, report)
         assert_page_is_filled(report["layout"])
         return report, np.asarray(Image.open(folder / "view.png").convert("RGB"))
@@ -124,7 +129,9 @@ def test_users_text(opened):
     column = "it's <b>[% 7*7 %]"
     result = geotool.run(cities.assign(**{column: 1}))
     text = "[% 7*7 %] <b>&amp;"
-    result = replace(result, view=replace(result.view, title=text, conclusion=text, sources=(text,)))
+    result = replace(
+        result, view=replace(result.view, title=text, conclusion=f"{text}\n{text}\nA third line.", sources=(text,))
+    )
     report, _ = opened(result)
     assert report["layers"]["cities"]["names"] == HOSTILE
     assert report["layers"]["cities"]["aliases"][column].lower() == column
@@ -181,9 +188,7 @@ def test_a_local_project_has_round_circles_terrain_and_a_layout(opened, tmp_path
     assert [y[0] - y[2], x[1] - x[3]] == pytest.approx([16_000, 16_000], rel=1e-3)
     assert result.rasters["hillshade"].style.title in [layer["name"] for layer in report["project"]]
     layout = report["layout"]
-    assert (
-        layout["texts"][:2] == [result.view.title, for_page(result.view.conclusion)] and "Stations" in layout["legend"]
-    )
+    assert layout["texts"][0] == result.view.title and "Stations" in layout["legend"]
     assert 10 < layout["bar"] / layout["map_m_per_mm"] < 30  # mm on the page
     own = result["findings"][result["findings"]["id"] == result["stations"]["id"].iloc[0]]
     assert 0 < len(own) < len(result["findings"])

@@ -53,6 +53,7 @@ _M_PER_DEG = 111e3
 _LEGEND_COLUMN_MM = 55
 _LEGEND_ROW_MM = 5
 _MAP_ID = "{00000000-0000-0000-0000-000000000001}"
+_ORDER = ("title", "conclusion", "findings", "map", "credits", "legend")  # the legend grows as layers are ticked
 # QGIS's numbers for the kinds of item.
 _KINDS = {"page": 65638, "map": 65639, "label": 65641, "legend": 65642, "scale": 65646}
 
@@ -111,7 +112,7 @@ def _arranged(paper: _Box, frame: Frame, texts: dict[str, _Text], legend_rows: C
     heights_mm |= {"map": map_mm, "legend": free_mm - map_mm}
     boxes = {}
     top_mm = float(_MARGIN_MM)
-    for name in ("title", "conclusion", "map", "credits", "legend"):  # the legend grows as layers are ticked
+    for name in sorted(heights_mm, key=_ORDER.index):
         boxes[name] = _Box(_MARGIN_MM, top_mm, width_mm, heights_mm[name])
         top_mm = boxes[name].bottom_mm
     return _Page(paper, boxes, per_mm)
@@ -182,16 +183,19 @@ def _scale_bar(layout: Element, map_box: _Box, m_per_mm: float) -> None:
     box = _Box(map_box.left_mm + 2, map_box.bottom_mm - 10, 60, 8)
     item = _item(layout, "scale", "scale bar", box, background="true", **bar)
     SubElement(item, "BackgroundColor", red="255", green="255", blue="255", alpha="200")
-    SubElement(item, "text-style", fontFamily="Arial", fontSize="8", fontWeight="50", textColor="0,0,0,255")
+    SubElement(item, "text-style", fontSize="8", fontWeight="50", textColor="0,0,0,255")
 
 
 def print_layout(result: Result, frame: Frame, legend: Element, legend_rows: Callable[[float], int]) -> Element:
     """`legend_rows` gives the lines of the legend at a scale. A map of the world has no one scale, and so no bar."""
+    answer, _, findings = for_page(result.view.conclusion).partition("\n")
     texts = {
         "title": _Text(result.view.title, 17, bold=True),
-        "conclusion": _Text(for_page(result.view.conclusion), 11),
+        "conclusion": _Text(answer, 11, bold=bool(findings)),
+        "findings": _Text(findings, 9),
         "credits": _Text(" ".join(credit_lines(result)), 7),
     }
+    texts = {name: text for name, text in texts.items() if text.words or name != "findings"}
     page = _page(frame, texts, legend_rows)
     layout = Element("Layout", name="Map", units="mm", printResolution="200", worldFileMap=_MAP_ID)
     _item(SubElement(layout, "PageCollection"), "page", "", page.paper, background="true")

@@ -84,12 +84,12 @@ def _leader_line() -> Element:
 
 def _settings(style: Style, kind: str, beyond: list[int], failing: bool) -> Element:
     settings = Element("settings")
+    # No font is named, so QGIS takes its own. It would warn of one that a computer lacks.
     text = SubElement(
         settings,
         "text-style",
         fieldName=style.names or "",
         isExpression="0",
-        fontFamily="Arial",
         fontSize="7.5" if failing else "7",
         fontWeight="50",
         textColor=_DARK if failing else "85,85,85,255",

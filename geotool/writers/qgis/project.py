@@ -29,6 +29,7 @@ from geotool.writers.wording import for_page
 
 _WORLD_SCALE = 559e6  # of web-map zoom level 0
 _LEGEND_LETTERS = 32
+_BANNER_LETTERS = 110
 _REGION_DEG = 200  # a narrower map is not one of the world
 _FEW_DOTS = 2000
 _LARGER_PX = 2
@@ -54,6 +55,25 @@ def _larger_dots(style: Style) -> Style:
     return replace(style, classes=tuple(replace(item, radius_px=item.radius_px + _LARGER_PX) for item in style.classes))
 
 
+def _add_banner(properties: Element, conclusion: str) -> None:
+    """Show the conclusion above the map, as the decoration “Title Label”. That does not wrap its lines."""
+    lines = [textwrap.fill(line, _BANNER_LETTERS, subsequent_indent="    ") for line in conclusion.splitlines()]
+    font = Element("text-style", fontSize="9", fontWeight="50", textColor="31,36,41,255")
+    entries = {
+        "Enabled": ("bool", str(bool(lines)).lower()),
+        "Label": ("QString", literal("\n".join(lines))),
+        "Font": ("QString", to_xml(font)),
+        "BackgroundColor": ("QString", "255,255,255,225"),
+        "Placement": ("int", "1"),  # top left
+        "MarginUnit": ("QString", "MM"),
+        "MarginH": ("int", "2"),
+        "MarginV": ("int", "1"),
+    }
+    banner = SubElement(properties, "TitleLabel")
+    for key, (kind, value) in entries.items():
+        SubElement(banner, key, type=kind).text = value
+
+
 class _Project:
     def __init__(self, result: Result) -> None:
         self.result = result
@@ -69,8 +89,12 @@ class _Project:
         self.basemap_file = f"./{result.command}_basemap.gpkg"
         self.wgs84 = pyproj.CRS(4326)
 
-    def group(self, name: str) -> Element:
-        return SubElement(self.tree, "layer-tree-group", name=name, checked=_checked(True), expanded="0")
+    def group(self, name: str, role: str = "") -> Element:
+        """Add a group. The plugin knows those of the basemap by their `role`."""
+        group = SubElement(self.tree, "layer-tree-group", name=name, checked=_checked(True), expanded="0")
+        if role:
+            _set_properties(group, {"geotool/role": role})
+        return group
 
     def add(
         self, parent: Element, name: str, source: str, style: Style | None, raster_in: pyproj.CRS | None = None
@@ -160,12 +184,18 @@ class _Project:
                 key = forms.add_relation(holder, relation, entry.findtext("id", ""), rows.findtext("id", ""))
                 forms.add_form(entry, self.result.layers[relation.layer], styles[relation.layer], relation.title, key)
 
-    def add_base(self, name: str, frame: gpd.GeoDataFrame | None = None) -> None:
+    def add_base(self, parent: Element, name: str, frame: gpd.GeoDataFrame | None = None) -> None:
         """Add a layer of the basemap. `frame` is needed only for a layer that has fields."""
         subset = f"|subset={self.frame.drawable}" if self.frame.drawable else ""
         source = f"{self.basemap_file}|layername={name}{subset}"
         style = base_style(name, self.result)
-        self.add_vector(self.tree, f"basemap {name}", source, style, _NO_FEATURES if frame is None else frame)
+        self.add_vector(parent, f"basemap {name}", source, style, _NO_FEATURES if frame is None else frame)
+
+    def add_borders(self, parent: Element) -> None:
+        if len(named := places(self.result)):
+            self.add_base(parent, "places", named)
+        self.add_base(parent, "borders")
+        self.add_base(parent, "provinces")
 
     def add_raster(self, parent: Element, name: str, style: Style) -> None:
         crs = raster_crs(self.result.rasters[name].bounds, self.frame)
@@ -190,10 +220,15 @@ class _Project:
     def finish(self) -> str:
         canvas = SubElement(self.root, "mapcanvas", name="theMapCanvas")
         add_texts(canvas, units="meters" if self.frame.centre else "degrees")
-        corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), self.frame.bounds, strict=True))
+        corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(str, self.frame.bounds), strict=True))
         add_texts(SubElement(canvas, "extent"), **corners)
         add_crs(SubElement(canvas, "destinationsrs"), self.frame.crs)
+        views = SubElement(self.root, "ProjectViewSettings")  # the plugin reads this one, with no canvas
+        add_crs(SubElement(views, "DefaultViewExtent", corners), self.frame.crs)
+        conclusion = for_page(self.result.view.conclusion)
+        add_texts(SubElement(self.root, "projectMetadata"), title=self.result.view.title, abstract=conclusion)
         properties = SubElement(self.root, "properties")
+        _add_banner(properties, conclusion)
         SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
         SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
         SubElement(SubElement(properties, "Measure"), "Ellipsoid", type="QString").text = "EPSG:7030"
@@ -213,7 +248,8 @@ class _Project:
 def write_project(path: Path, result: Result) -> None:
     """Write the project.
 
-    From the top, it has points and lines, places, boundaries, rasters, filled areas, the terrain, waters and land.
+    From the top, it has points and lines, rasters, filled areas, the terrain and the basemap. Places and borders that
+    those would cover stand above them.
     """
     project = _Project(result)
     command = result.command
@@ -224,17 +260,19 @@ def write_project(path: Path, result: Result) -> None:
     for name in styles:
         if name not in filled:
             project.add_layer(name)
-    if len(named := places(result)):
-        project.add_base("places", named)
-    project.add_base("borders")
-    project.add_base("provinces")
+    is_covered = bool(result.rasters) or any(styles[name].visible and not styles[name].min_zoom for name in filled)
+    if is_covered:
+        project.add_borders(project.group("Places and borders", "borders"))
     project.add_rasters()
     for name in filled:
         project.add_layer(name)
     if HILLSHADE in result.rasters:
         project.add_raster(project.tree, HILLSHADE, result.rasters[HILLSHADE].style)
+    basemap = project.group("Basemap", "basemap")
+    if not is_covered:
+        project.add_borders(basemap)
     for name in ("lakes", "rivers", "land"):
-        project.add_base(name)
+        project.add_base(basemap, name)
     group = project.group("Tables") if result.tables else project.tree
     for name in result.tables:
         project.add_table(group, name)
