@@ -1,12 +1,19 @@
-"""Runs in QGIS's own Python: uses the installed plugin as a user would, and prints what happened as JSON."""
+"""Runs in the desktop of QGIS: uses the installed plugin as a user would, and saves what happened as JSON."""
 
 import json
 import os
+import shutil
 import sys
 import threading
 import time
+import traceback
 from pathlib import Path
 
+import processing
+from geotool_qgis.parameters import Values
+from processing.core.ProcessingConfig import ProcessingConfig
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -26,21 +33,16 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.gui import QgsProcessingToolboxTreeView
+from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAbstractButton, QCheckBox, QComboBox, QLabel, QLineEdit, QTextEdit
+from qgis.utils import iface
 
-FOLDER = Path(sys.argv[1])
+FOLDER = Path(os.environ["HOME"])
 GIVEN = json.loads((FOLDER / "given.json").read_text("utf-8"))
-APPLICATION = QgsApplication([], False)
-APPLICATION.initQgis()
-sys.path += ["/usr/share/qgis/python/plugins", GIVEN["plugins"]]
-
-import processing  # noqa: E402
-from geotool_qgis import classFactory  # noqa: E402
-from processing.core.Processing import Processing  # noqa: E402
-from processing.core.ProcessingConfig import ProcessingConfig  # noqa: E402
-
-Processing.initialize()
-PLUGIN = classFactory(None)
-PLUGIN.initProcessing()
+PROVIDER = QgsApplication.processingRegistry().providerById("geotool")
+KEPT = []  # PyQGIS may crash when a dialog is collected
 PROJECT = QgsProject.instance()
 FEW = {"DRS": "59;-41"}
 
@@ -97,7 +99,7 @@ def loaded(name, out, log, **parameters):
     context.setProject(PROJECT)
     given = {"OUTPUT": str(FOLDER / out), **parameters}
     outputs = processing.runAndLoadResults(f"geotool:{name}", given, feedback=log, context=context)
-    APPLICATION.processEvents()
+    QTest.qWait(50)
     return outputs
 
 
@@ -108,7 +110,7 @@ def twice(layer):
     second = loaded("run", "twice", Log(), CITIES=QgsProcessingFeatureSourceDefinition(layer.id(), True), **FEW)
     saved = QgsProject()
     saved.read(first["GEOPACKAGE"].replace(".gpkg", ".qgz"))
-    groups = PROJECT.layerTreeRoot().findGroups()
+    *groups, _ = PROJECT.layerTreeRoot().findGroups()  # the last is the basemap
     cities = [
         next(node.layer() for node in group.findLayers() if node.layer().source().endswith("layername=cities"))
         for group in groups
@@ -119,7 +121,8 @@ def twice(layer):
         "infos": log.infos,
         "percents": log.percents,
         "groups": [group.name() for group in groups],
-        "layers": [node.name() for node in groups[-1].findLayers()],
+        "ticked": [group.isVisible() for group in groups],
+        "layers": [node.name() for node in groups[-1].findLayers() if "_basemap" not in node.layer().source()],
         "saved_layers": [
             node.name() for node in saved.layerTreeRoot().findLayers() if "_basemap" not in node.layer().source()
         ],
@@ -193,16 +196,192 @@ def algorithms():
                 if not parameter.flags() & parameter.Flag.FlagAdvanced
             ],
         }
-        for each in PLUGIN.provider.algorithms()
+        for each in PROVIDER.algorithms()
     }
 
 
-found = {"algorithms": algorithms(), "twice": twice(unsaved_cities()), "chain": chain(), "cancelled": cancelled()}
-found["no_site"] = refusal("check")
-found["no_python"] = with_python(str(FOLDER / "gone"), then_removed=True)
-found["no_geotool"] = with_python(sys.executable)
-os.environ.update(PROJ_LIB="/usr/share/proj", PYTHONHOME="/usr", PYTHONPATH="/usr/lib/python3/dist-packages")
-box = "1000000,1010000,5620000,5630000 [EPSG:3857]"
-found["zones"] = run("zones", "zones", BBOX=box, DEM=GIVEN["dem"], RESOLUTION=0.02, **FEW)
-(FOLDER / "found.json").write_text(json.dumps(found), "utf-8")
-os._exit(0)  # QGIS may crash while it shuts down
+def opened(name):
+    dialog = processing.createAlgorithmDialog(f"geotool:{name}")
+    KEPT.append(dialog)
+    dialog.show()
+    return dialog, {key: wrapper.wrappedWidget() for key, wrapper in dialog.mainWidget().wrappers.items()}
+
+
+def click(box):
+    QTest.mouseClick(box, Qt.LeftButton, pos=QPoint(6, box.height() // 2))
+
+
+def choices_of(dialog, name, widget):
+    """What the dialog gives for each choice, by the words that it shows."""
+    wrapper = dialog.mainWidget().wrappers[name]
+    given = {}
+    if isinstance(widget, QComboBox):
+        for rank in range(widget.count()):
+            QTest.keyClick(widget, Qt.Key_Down if rank else Qt.Key_Home)
+            given[widget.currentText()] = wrapper.parameterValue()
+    for box in widget.findChildren(QCheckBox):
+        click(box)
+        given[box.text()] = wrapper.parameterValue()
+        click(box)
+    return given
+
+
+def every_dialog():
+    found = {}
+    context = QgsProcessingContext()
+    context.setProject(PROJECT)
+    for algorithm in PROVIDER.algorithms():
+        dialog, widgets = opened(algorithm.name())
+        values = Values(algorithm, {}, context)
+        for name, wrapper in dialog.mainWidget().wrappers.items():
+            values.given[name] = wrapper.parameterValue()
+        enums = [each.name() for each in algorithm.parameterDefinitions() if each.type() == "enum"]
+        found[algorithm.name()] = {
+            "widgets": [name for name, widget in widgets.items() if widget],
+            "untouched": values.words(algorithm.command["parameters"])[0],
+            "choices": {name: choices_of(dialog, name, widgets[name]) for name in enums},
+        }
+        dialog.hide()
+    return found
+
+
+def released_values_in_other_dialogs():
+    """A batch and the editor of a model show the values of the release, and give them back."""
+    old = {"PRESET": "imt", "FORMATS": ["report", "kml"]}
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("geotool:run")
+    batch = BatchAlgorithmDialog(algorithm, iface.mainWindow())
+    panel = batch.mainWidget()
+    for name, value in old.items():
+        panel.wrappers[0][panel.parameter_to_column[name]].setParameterValue(value, QgsProcessingContext())
+
+    source = QgsProcessingModelChildParameterSource
+    model = QgsProcessingModelAlgorithm("old", "tests")
+    child = QgsProcessingModelChildAlgorithm("geotool:run")
+    child.setChildId("run")
+    for name, value in old.items():
+        child.addParameterSources(name, [source.fromStaticValue(value)])
+    child.addParameterSources("DECIMAL", [source.fromExpression("','")])
+    model.addChildAlgorithm(child)
+    editor = ModelerParametersDialog(algorithm, model, "run")
+    edited = editor.createAlgorithm().parameterSources()
+    KEPT.extend([batch, editor, model, algorithm])
+    return {
+        "batch": {name: panel.valueForParameter(0, name) for name in old},
+        "model": {name: edited[name][0].staticValue() for name in old},
+        "unset": edited["DEM_UNIT"][0].staticValue() or None,
+        "expression": edited["DECIMAL"][0].expression(),
+    }
+
+
+def press_run(dialog):
+    loop = QEventLoop()
+    dialog.algorithmFinished.connect(loop.quit)
+    QTest.mouseClick(dialog.runButton(), Qt.LeftButton)
+    loop.exec()
+    QTest.qWait(50)
+    dialog.hide()
+    return dialog.results()
+
+
+def answers():
+    """The text and the buttons of each answer in the message bar."""
+    items = [item for item in iface.messageBar().items() if item.objectName() == "geotool_answer"]
+    return [[each.text() for each in item.findChildren((QLabel, QAbstractButton)) if each.text()] for item in items]
+
+
+def manuals_task():
+    layers = {"NEW": iface.addVectorLayer(GIVEN["new"], "application", "ogr")}
+    layers["STATIONS"] = iface.addVectorLayer(GIVEN["stations"], "register", "ogr")
+    dialog, widgets = opened("assess")
+    for name, layer in layers.items():
+        combo = widgets[name].findChild(QComboBox)
+        combo.setCurrentIndex(combo.findText(layer.name()))
+    click(next(box for box in widgets["FORMATS"].findChildren(QCheckBox) if box.text() == "Report"))
+    outputs = press_run(dialog)
+    canvas = iface.mapCanvas()
+    victims = QgsVectorLayer(f"{outputs['GEOPACKAGE']}|layername=victims")
+    to_canvas = QgsCoordinateTransform(victims.crs(), canvas.mapSettings().destinationCrs(), PROJECT)
+    harmed = [to_canvas.transform(each.geometry().asPoint()) for each in victims.getFeatures("margin_db < 0")]
+    return {
+        "outputs": outputs,
+        "has_report": Path(outputs["REPORT"]).is_file(),
+        "tree": [node.name() for node in PROJECT.layerTreeRoot().children()],
+        "drawn": [layer.name() for layer in canvas.layers()],
+        "harmed_in_view": [canvas.extent().contains(point) for point in harmed],
+        "view_km": canvas.extent().height() / 1000,
+        "answers": answers(),
+        "log": dialog.findChild(QTextEdit, "txtLog").toPlainText(),
+    }
+
+
+def words_for(name, **given):
+    algorithm = PROVIDER.algorithm(name)
+    context = QgsProcessingContext()
+    context.setProject(PROJECT)
+    options, arguments = Values(algorithm, given, context).words(algorithm.command["parameters"])
+    return options + arguments
+
+
+def extents():
+    """The project has the CRS of the manual's task, which has no code."""
+    dialog, widgets = opened("zones")
+    QTest.keyClicks(widgets["BBOX"].findChild(QLineEdit, "mCondensedLineEdit"), "177,-178,-19,-16 [EPSG:4326]")
+    texts = {"typed": dialog.createProcessingParameters()["BBOX"], **GIVEN["extents"]}
+    dialog.hide()
+    found = {case: words_for("zones", BBOX=text)[1:5] for case, text in texts.items()}
+    return found | {
+        "picked": words_for("check", SITE="0,0 []")[1:3],
+        "bare point": words_for("check", SITE="9,45")[1:3],
+    }
+
+
+def by_layer_id():
+    (file,) = words_for("run", CITIES=f"{GIVEN['two_layers']}|layerid=1")
+    layer = QgsVectorLayer(file)
+    return {"layers": layer.dataProvider().subLayerCount(), "names": [each["name"] for each in layer.getFeatures()]}
+
+
+def toolbox(search):
+    """Our algorithms, as the toolbox lists them."""
+    view = QgsProcessingToolboxTreeView(None, QgsApplication.processingRegistry())
+    KEPT.append(view)
+    view.setFilterString(search)
+    model = view.model()
+
+    def below(parent):
+        for row in range(model.rowCount(parent)):
+            index = model.index(row, 0, parent)
+            if algorithm := view.algorithmForIndex(index):
+                yield algorithm.id()
+            yield from below(index)
+
+    return [name.removeprefix("geotool:") for name in below(view.rootIndex()) if name.startswith("geotool:")]
+
+
+def everything():
+    ProcessingConfig.setSettingValue("GEOTOOL_PYTHON", GIVEN["python"])
+    found = {"algorithms": algorithms(), "toolbox": toolbox(""), "search": toolbox("fixed link")}
+    found |= {"dialogs": every_dialog(), "released": released_values_in_other_dialogs()}
+    found |= {"task": manuals_task(), "extents": extents(), "layer_id": by_layer_id()}
+    PROJECT.clear()
+    found |= {"twice": twice(unsaved_cities()), "answers": answers(), "chain": chain(), "cancelled": cancelled()}
+    found["no_site"] = refusal("check")
+    os.environ.update(PROJ_LIB="/usr/share/proj", PYTHONHOME="/usr", PYTHONPATH="/usr/lib/python3/dist-packages")
+    box = "1000000,1010000,5620000,5630000 [EPSG:3857]"
+    found["zones"] = run("zones", "zones", BBOX=box, DEM=GIVEN["dem"], RESOLUTION=0.02, FORMATS="csv,kml", **FEW)
+    found["no_python"] = with_python(str(FOLDER / "gone"), then_removed=True)
+    found["no_geotool"] = with_python(shutil.which("true"))
+    return found
+
+
+def main():
+    """End QGIS at once. It would show an error in a dialog and wait, and it may crash while it shuts down."""
+    try:
+        (FOLDER / "found.json").write_text(json.dumps(everything()), "utf-8")
+    except Exception:
+        traceback.print_exc(file=sys.__stderr__)
+        os._exit(1)
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)

@@ -4,6 +4,8 @@ import json
 import os
 import shutil
 import subprocess
+import sys
+import sysconfig
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,11 +15,24 @@ import pytest
 
 import geotool
 from geotool import commands
+from geotool.commands.common.shared import OUTPUT
 from geotool.qgis_plugin.install import install
+from geotool.scenario.scenario import PRESETS
 from tests.helpers import ROOT, need, write_raster
 
-SYSTEM_PYTHON = "/usr/bin/python3"
 CITIES = [["São Paulo", -23.55, -46.63, 18e6], ["Köln", 50.94, 6.96, 2e6], ["İzmir", 38.42, 27.14, 3e6]]
+# Each extent as QGIS writes it, and its west, south, east and north.
+EXTENTS = {
+    "past 180": ("177,182,-19,-16 [EPSG:4326]", [177, -19, -178, -16]),
+    "before -180": ("-183,-178,-19,-16 [EPSG:4326]", [177, -19, -178, -16]),
+    "bare": ("177,-178,-19,-16", [177, -19, -178, -16]),
+    # Mercator about 150° E, in which a degree of longitude is 111,319.49 m.
+    "Pacific": ("3005626,3562224,0,110580 [EPSG:3832]", [177, 0, -178, 1]),
+    "Web Mercator": ("19703550,20260147,0,111325 [EPSG:3857]", [177, 0, -178, 1]),
+    "wide": ("-175,175,-60,70 [EPSG:4326]", [-175, -60, 175, 70]),
+    "more than the world": ("-250,250,-120,120 [EPSG:4326]", [-180, -90, 180, 90]),
+    "ends swapped": ("10,5,44,46 [EPSG:4326]", [5, 44, 10, 46]),
+}
 FEW = {"drs.longitudes_deg": [59, -41]}
 
 
@@ -38,20 +53,41 @@ def environment(folder):
     }
 
 
+def installed_for_the_user(home):
+    """Return a Python outside any venv, that finds geotool only where `pip install --user` would have put it."""
+    packages = Path(sysconfig.get_path("purelib", "posix_user", {"userbase": str(home / ".local")}))
+    packages.mkdir(parents=True)
+    (packages / "geotool.pth").write_text(f"{ROOT}\n{sysconfig.get_path('purelib')}\n")
+    return sys._base_executable
+
+
+def two_layers(path):
+    for name, lat, lon, population in CITIES[:2]:
+        city = gpd.GeoDataFrame({"name": [name], "population": population}, geometry=gpd.points_from_xy([lon], [lat]))
+        city.set_crs(4326).to_file(path, layer=name)
+    return path
+
+
 @pytest.fixture(scope="module")
 def found(folder):
-    has_processing = Path("/usr/share/qgis/python/plugins/processing").is_dir()
-    need(has_processing and Path(SYSTEM_PYTHON).exists(), "QGIS with Processing (apt install python3-qgis)")
+    program = shutil.which("qgis")
+    need(program and shutil.which("xvfb-run"), "the desktop of QGIS (apt install qgis xvfb xauth)")
+    with (folder / "profiles/default/QGIS/QGIS3.ini").open("a") as settings:
+        settings.write("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
     given = {
-        "plugins": str(folder / "profiles/default/python/plugins"),
+        "python": installed_for_the_user(folder),
+        "extents": {case: text for case, (text, _) in EXTENTS.items()},
+        "two_layers": str(two_layers(folder / "two.gpkg")),
         "cities": CITIES,
         "new": str(ROOT / "data/application.csv"),
         "stations": str(ROOT / "data/register.csv"),
         "dem": str(write_raster(folder / "dem.tif", np.full((60, 60), 100.0), 8.7, 45.3, 0.01)),
     }
     (folder / "given.json").write_text(json.dumps(given), "utf-8")
-    words = [SYSTEM_PYTHON, Path(__file__).with_name("in_qgis.py"), folder]
-    ran = subprocess.run(words, env=environment(folder), capture_output=True, text=True, timeout=900)
+    script = Path(__file__).with_name("in_qgis.py")
+    words = ["xvfb-run", "-a", "timeout", "300", program, "--nologo", "--noversioncheck", "--code", script]
+    on_a_screen = environment(folder) | {"QT_QPA_PLATFORM": "xcb"}  # off the screen, the desktop crashes
+    ran = subprocess.run(words, env=on_a_screen, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
     return json.loads((folder / "found.json").read_text("utf-8"))
 
@@ -66,6 +102,68 @@ def test_every_command_is_there_with_all_its_parameters(found):
     types = found["algorithms"]["zones"]["types"] | found["algorithms"]["check"]["types"]
     wanted = {"AREA": "source", "DEM": "raster", "BBOX": "extent", "SITE": "point", "ASSUME": "enum", "LINK": "number"}
     assert {name: types[name] for name in wanted} == wanted
+
+
+def test_the_toolbox_starts_with_the_hot_spots_and_finds_fixed_links(found):
+    assert found["toolbox"][0] == "run"
+    assert {"assess", "check", "zones", "pixels", "hop"} <= set(found["search"])
+    assert "isl" not in found["search"]
+
+
+@pytest.mark.parametrize("name", commands.NAMES)
+def test_a_dialog_shows_each_choice_in_words_and_gives_its_name(found, name):
+    dialog = found["dialogs"][name]
+    assert set(dialog["widgets"]) == set(found["algorithms"][name]["types"])
+    parameters = [each for each in commands.declared(name).parameters if each.name != "progress"]
+    for parameter in [*parameters, OUTPUT.members["formats"]]:
+        if parameter.choices:
+            shown = {label: value for label, value in dialog["choices"][parameter.name.upper()].items() if value}
+            assert list(shown.values()) == [[each] if parameter.repeatable else each for each in parameter.choices]
+            assert all(shown)
+    with_default = {each.flag for each in parameters if each.default is not None and each.kind != "switch"}
+    assert {word for word in dialog["untouched"] if word.startswith("--")} <= with_default
+
+
+def test_the_presets_are_in_words(found):
+    labels = {value: label for label, value in found["dialogs"]["run"]["choices"]["PRESET"].items()}
+    assert labels["imt"] == "5G base stations (imt)"
+    assert all(len(labels[name].split()) > 2 for name in PRESETS)
+
+
+def test_a_batch_and_the_editor_of_a_model_keep_the_values_of_the_release(found):
+    old = {"PRESET": "imt", "FORMATS": ["report", "kml"]}
+    assert found["released"] == {"batch": old, "model": old, "unset": None, "expression": "','"}
+    assert {".csv", ".kml"} <= {path.suffix for path in Path(found["zones"]["OUTPUT"]).rglob("*")}
+
+
+def test_the_manuals_task_ends_on_a_map_of_the_harmed_receivers(found):
+    task = found["task"]
+    assert task["has_report"]
+    assert task["tree"] == ["Decide an application", "register", "application", "Basemap"]
+    assert task["drawn"][0] == "New stations" and task["drawn"][-1] == "Land (Natural Earth)"
+    assert task["harmed_in_view"] and all(task["harmed_in_view"]) and task["view_km"] < 100
+
+
+def test_the_answer_is_in_the_message_bar_and_ends_the_log(found):
+    answer, *findings = found["task"]["outputs"]["CONCLUSION"].splitlines()
+    assert found["task"]["answers"] == [[answer, *(["More"] if findings else []), "Report", "Web map"]]
+    assert answer in found["task"]["log"].rpartition("'REPORT'")[2]
+
+
+@pytest.mark.parametrize("case", [*EXTENTS, "typed"])
+def test_an_extent_goes_the_way_that_it_was_drawn(found, case):
+    _, expected = EXTENTS["past 180" if case == "typed" else case]
+    assert [float(edge) for edge in found["extents"][case]] == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_point_from_a_map_whose_crs_has_no_code_comes_in_degrees(found):
+    middle = pd.read_csv(ROOT / "data/application.csv")[["lat", "lon"]].mean().tolist()
+    assert [float(angle) for angle in found["extents"]["picked"]] == pytest.approx(middle, abs=0.2)
+    assert found["extents"]["bare point"] == ["45.0", "9.0"]
+
+
+def test_a_layer_that_goes_by_its_number_is_passed_alone(found):
+    assert found["layer_id"] == {"layers": 1, "names": ["Köln"]}
 
 
 def test_an_unsaved_layer_in_another_crs_gives_the_figures_of_the_command_line(found):
@@ -84,6 +182,8 @@ def test_a_selection_runs_alone_and_leaves_the_first_result_as_it_was(found):
     assert gpd.read_file(twice["second"]["GEOPACKAGE"], layer="cities")["name"].tolist() == ["Köln"]
     assert twice["groups"] == ["Find hot-spot cities (2)", "Find hot-spot cities"]
     assert twice["counts"] == [1, 3]
+    assert twice["ticked"] == [True, False]
+    assert [texts[0] for texts in found["answers"]] == twice["second"]["CONCLUSION"].splitlines()[:1]
 
 
 def test_the_group_is_styled_and_in_the_order_of_the_project(found):

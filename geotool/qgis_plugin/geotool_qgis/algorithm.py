@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
+from .answers import announce
 from .calling import call
 from .layers import own_path
 from .loading import load_on_completion
@@ -45,10 +46,14 @@ class Study(QgsProcessingAlgorithm):
         return str(self.command["title"])
 
     def group(self) -> str:
-        return str(self.command["group"])
+        """The toolbox sorts its groups by name, so each has a number."""
+        return f"{self.command['group_number']}. {self.command['group']}"
 
     def groupId(self) -> str:
-        return re.sub(r"\W+", "_", self.group().lower()).strip("_")
+        return re.sub(r"\W+", "_", self.command["group"].lower()).strip("_")
+
+    def tags(self) -> list[str]:
+        return list(self.command["tags"])
 
     def shortDescription(self) -> str:
         return str(self.command["question"])
@@ -114,6 +119,7 @@ class Study(QgsProcessingAlgorithm):
             feedback.pushInfo("This result is deleted when QGIS closes. To keep one, choose an “Output folder”.")
         feedback.pushInfo(f"\n{answer['conclusion']}\n")
         outputs = self._outputs(folder, answer)
+        announce(self.displayName(), outputs)
         qgz = folder / f"{self.name()}.qgz"
         if (
             self.parameterAsBoolean(parameters, "LOAD", context)
@@ -121,7 +127,6 @@ class Study(QgsProcessingAlgorithm):
             and answer["layers"]
             and qgz.exists()
         ):
-            load_on_completion(
-                context, f"{outputs['GEOPACKAGE']}|layername={answer['layers'][0]}", qgz, self.displayName()
-            )
+            layer = f"{outputs['GEOPACKAGE']}|layername={answer['layers'][0]}"
+            load_on_completion(context, layer, qgz, self.displayName(), answer["conclusion"])
         return outputs

@@ -19,6 +19,9 @@ _WHERE = f"Settings > Options > Processing > Providers > geotool > “{PYTHON_LA
 _REMEDY = f"Run “geotool qgis” in a terminal and restart QGIS, or name that Python under {_WHERE}."
 # QGIS sets these for its own libraries, which are not geotool's.
 _DROPPED = ("PYTHON", "PROJ_LIB", "PROJ_DATA", "GDAL_", "OGR_", "CPL_", "QT_")
+_KEPT = "PYTHONUSERBASE"  # the user's own, which says where `pip install --user` puts things
+# These keep out QGIS's packages and the working folder. -I would hide a `pip install --user` too.
+_OPTIONS = ("-E", "-P")
 _POLL_S = 0.1
 _GRACE_S = 1.0  # between asking geotool to stop and killing it
 
@@ -32,11 +35,13 @@ def _python(catalogue: dict[str, Any]) -> str:
 
 
 def _start(python: str, words: list[str]) -> subprocess.Popen[str]:
-    environment = {name: value for name, value in os.environ.items() if not name.upper().startswith(_DROPPED)}
+    environment = {
+        name: value for name, value in os.environ.items() if name == _KEPT or not name.upper().startswith(_DROPPED)
+    }
     environment["GEOTOOL_SPELLING"] = "labels"
     try:
         return subprocess.Popen(
-            [python, "-I", "-X", "utf8", "-m", "geotool", *words],
+            [python, *_OPTIONS, "-X", "utf8", "-m", "geotool", *words],
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

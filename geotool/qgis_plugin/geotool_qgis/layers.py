@@ -40,8 +40,10 @@ def _untouched_file(layer: QgsVectorLayer | None, value: Any) -> str | None:
     if layer.fields().names() != provider.fields().names() or layer.crs() != provider.crs():
         return None
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    is_one_of_several = parts.get("layerName") and provider.subLayerCount() > 1
-    return None if is_one_of_several or parts.get("vsiPrefix") else own_path(parts.get("path"))
+    is_named = bool(parts.get("layerName")) or "|layerid=" in layer.source()
+    is_one_of_several = is_named and provider.subLayerCount() > 1
+    is_one_kind_of_shape = "|geometrytype=" in layer.source()
+    return None if is_one_of_several or is_one_kind_of_shape or parts.get("vsiPrefix") else own_path(parts.get("path"))
 
 
 def table_file(

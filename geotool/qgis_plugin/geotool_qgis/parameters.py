@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -25,11 +26,11 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from .extents import DEGREES, in_degrees, typed_across_180
 from .layers import own_path, raster_file, table_file
 
 Declared = dict[str, Any]
 _FILE_TWIN = "_FILE"
-_DEGREES = "EPSG:4326"
 
 
 def _number(name: str, label: str, declared: Declared) -> QgsProcessingParameterDefinition:
@@ -42,6 +43,11 @@ def _number(name: str, label: str, declared: Declared) -> QgsProcessingParameter
     if high is not None:
         parameter.setMaximum(high)
     return parameter
+
+
+def _with_widget(parameter: QgsProcessingParameterDefinition, name: str, **more: Any) -> None:
+    """Name a class of widgets.py. Processing imports it only when it opens a dialog."""
+    parameter.setMetadata({"widget_wrapper": {"class": f"{__package__}.widgets.{name}", **more}})
 
 
 def _definition(declared: Declared) -> QgsProcessingParameterDefinition:
@@ -90,6 +96,10 @@ def definitions(declared: Declared) -> list[QgsProcessingParameterDefinition]:
     """An optional layer has a twin, for a file that QGIS does not read as geotool does, such as a register."""
     parameter = _definition(declared)
     parameter.setHelp(declared["help"].replace("`", ""))
+    if declared["choices"]:
+        _with_widget(parameter, "Choices", labels=declared["choice_labels"])
+    elif declared["kind"] == "box":
+        _with_widget(parameter, "Extent")
     found = [parameter if declared["main"] else _advanced(parameter)]
     if declared["kind"] in ("layer", "raster") and not declared["required"]:
         twin = QgsProcessingParameterFile(
@@ -143,6 +153,32 @@ class Values:
             raise QgsProcessingException(f"“{declared['label']}” has no folder. Give a full path, not only {path}.")
         return str(path)
 
+    def _crs(self, kind: str, name: str) -> QgsCoordinateReferenceSystem:
+        """Return the CRS of a point or an extent. A bare one is in degrees, and “[]” stands for a CRS with no code."""
+        value = self.given[name]
+        project = self.context.project()
+        if isinstance(value, str) and value.rstrip().endswith("[]") and project and project.crs().isValid():
+            return project.crs()
+        # Asked for a bare one's CRS, QGIS would give the project's.
+        is_bare = self._as(kind, name) == self._as(kind, name, QgsCoordinateReferenceSystem(DEGREES))
+        return QgsCoordinateReferenceSystem(DEGREES) if is_bare else self._as(f"{kind}Crs", name)
+
+    def _place(self, name: str) -> tuple[float, float]:
+        """Return the latitude and the longitude."""
+        degrees = QgsCoordinateReferenceSystem(DEGREES)
+        transform = QgsCoordinateTransform(self._crs("Point", name), degrees, self.context.transformContext())
+        point = transform.transform(self._as("Point", name))
+        return point.y(), point.x()
+
+    def _box(self, name: str) -> tuple[float, float, float, float]:
+        crs = self._crs("Extent", name)
+        box = self._as("Extent", name)
+        if crs.isGeographic() and typed_across_180(self.given[name]):
+            west, east = box.xMaximum(), box.xMinimum() + 360
+            box.setXMinimum(west)
+            box.setXMaximum(east)
+        return in_degrees(box, crs, self.context.transformContext())
+
     def _each(self, declared: Declared) -> list[list[str]]:
         """The words that follow the flag, for each time that it is given."""
         name = declared["name"].upper()
@@ -154,18 +190,9 @@ class Values:
         if kind == "switch":
             return [[]] if self._as("Boolean", name) else []
         if kind == "place":
-            point = self._as("Point", name, QgsCoordinateReferenceSystem(_DEGREES))
-            return [[repr(point.y()), repr(point.x())]]
+            return [[repr(angle_deg) for angle_deg in self._place(name)]]
         if kind == "box":
-            box = self._as("Extent", name, QgsCoordinateReferenceSystem(_DEGREES))
-            # The canvas may show more than the world.
-            edges = (
-                max(box.xMinimum(), -180),
-                max(box.yMinimum(), -90),
-                min(box.xMaximum(), 180),
-                min(box.yMaximum(), 90),
-            )
-            return [[repr(edge) for edge in edges]]
+            return [[repr(edge_deg) for edge_deg in self._box(name)]]
         if kind == "crs":
             crs = self._as("Crs", name)
             return (
