@@ -14,6 +14,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QLabel, QPushButton
 
 _NAME = "geotool_answer"
+_BUTTONS_PX = 380
 _PAGES = {"REPORT": "Report", "MAP": "Web map"}
 
 
@@ -49,6 +50,9 @@ class _Announcer(QObject):
         text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         text.setWordWrap(True)
         text.setStyleSheet("color: black")  # the bar is light in a dark theme too
+        # Left to itself, it would be as high as a narrow column of its words.
+        width_px = qgis.utils.iface.mapCanvas().width() - _BUTTONS_PX
+        text.setMaximumHeight(text.heightForWidth(max(width_px, _BUTTONS_PX)) + text.fontMetrics().height())
         item = bar.createMessage("")
         item.layout().addWidget(text, 1)
         item.setObjectName(_NAME)

@@ -27,6 +27,7 @@ from qgis.PyQt.QtCore import QTimer
 
 _ROLE = "geotool/role"  # a property of the groups that are ours: "result", "basemap" or "borders"
 _BASEMAP_FILE = "_basemap.gpkg"
+_UNDER_BAR = 0.08  # of the view's height, that the message bar covers
 _LEAST_SHARE = 0.3  # of the canvas's width or height, that a result must fill
 # QGIS does not keep a post-processor alive.
 _WAITING: list[QgsProcessingLayerPostProcessorInterface] = []
@@ -125,6 +126,7 @@ def _bring_into_view(result: QgsProject, project: QgsProject) -> None:
         shown = canvas.extent()
         is_large = wanted.width() > _LEAST_SHARE * shown.width() or wanted.height() > _LEAST_SHARE * shown.height()
         if not (shown.contains(wanted) and is_large):
+            wanted.setYMaximum(wanted.yMaximum() + _UNDER_BAR * wanted.height())
             canvas.setExtent(wanted)
             canvas.refresh()
 
