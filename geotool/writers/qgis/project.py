@@ -30,6 +30,7 @@ from geotool.writers.wording import for_page
 _WORLD_SCALE = 559e6  # of web-map zoom level 0
 _LEGEND_LETTERS = 32
 _BANNER_LETTERS = 110
+_BANNER_LINE_SHARE = 0.025  # of the map's height, that one line covers
 _REGION_DEG = 200  # a narrower map is not one of the world
 _FEW_DOTS = 2000
 _LARGER_PX = 2
@@ -55,9 +56,17 @@ def _larger_dots(style: Style) -> Style:
     return replace(style, classes=tuple(replace(item, radius_px=item.radius_px + _LARGER_PX) for item in style.classes))
 
 
-def _add_banner(properties: Element, conclusion: str) -> None:
-    """Show the conclusion above the map, as the decoration “Title Label”. That does not wrap its lines."""
-    lines = [textwrap.fill(line, _BANNER_LETTERS, subsequent_indent="    ") for line in conclusion.splitlines()]
+def _banner_lines(conclusion: str) -> list[str]:
+    """Wrap the conclusion, which QGIS would not do."""
+    return [
+        part
+        for line in conclusion.splitlines()
+        for part in textwrap.wrap(line, _BANNER_LETTERS, subsequent_indent="  ")
+    ]
+
+
+def _add_banner(properties: Element, lines: list[str]) -> None:
+    """Show the lines across the top of the map, as the decoration “Title Label”."""
     font = Element("text-style", fontSize="9", fontWeight="50", textColor="31,36,41,255")
     entries = {
         "Enabled": ("bool", str(bool(lines)).lower()),
@@ -221,14 +230,17 @@ class _Project:
         canvas = SubElement(self.root, "mapcanvas", name="theMapCanvas")
         add_texts(canvas, units="meters" if self.frame.centre else "degrees")
         corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(str, self.frame.bounds), strict=True))
-        add_texts(SubElement(canvas, "extent"), **corners)
+        conclusion = for_page(self.result.view.conclusion)
+        banner = _banner_lines(conclusion)
+        _, south, _, north = self.frame.bounds
+        top = north + (north - south) * _BANNER_LINE_SHARE * (len(banner) + 1)
+        add_texts(SubElement(canvas, "extent"), **corners | {"ymax": str(top)})
         add_crs(SubElement(canvas, "destinationsrs"), self.frame.crs)
         views = SubElement(self.root, "ProjectViewSettings")  # the plugin reads this one, with no canvas
         add_crs(SubElement(views, "DefaultViewExtent", corners), self.frame.crs)
-        conclusion = for_page(self.result.view.conclusion)
         add_texts(SubElement(self.root, "projectMetadata"), title=self.result.view.title, abstract=conclusion)
         properties = SubElement(self.root, "properties")
-        _add_banner(properties, conclusion)
+        _add_banner(properties, banner)
         SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
         SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
         SubElement(SubElement(properties, "Measure"), "Ellipsoid", type="QString").text = "EPSG:7030"
