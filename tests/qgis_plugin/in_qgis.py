@@ -297,6 +297,8 @@ def manuals_task():
         combo = widgets[name].findChild(QComboBox)
         combo.setCurrentIndex(combo.findText(layer.name()))
     click(next(box for box in widgets["FORMATS"].findChildren(QCheckBox) if box.text() == "Report"))
+    QTest.keyClicks(widgets["TITLE"], "File 12")
+    QTest.keyClicks(widgets["OVERLAY_FILE"].findChild(QLineEdit), GIVEN["stations"])
     outputs = press_run(dialog)
     canvas = iface.mapCanvas()
     victims = QgsVectorLayer(f"{outputs['GEOPACKAGE']}|layername=victims")
@@ -304,7 +306,8 @@ def manuals_task():
     harmed = [to_canvas.transform(each.geometry().asPoint()) for each in victims.getFeatures("margin_db < 0")]
     return {
         "outputs": outputs,
-        "has_report": Path(outputs["REPORT"]).is_file(),
+        "overlaid": [layer.featureCount() for layer in canvas.layers() if "register" in layer.name().lower()],
+        "has_title": "File 12" in Path(outputs["REPORT"]).read_text("utf-8"),
         "tree": [node.name() for node in PROJECT.layerTreeRoot().children()],
         "drawn": [layer.name() for layer in canvas.layers()],
         "harmed_in_view": [canvas.extent().contains(point) for point in harmed],

@@ -138,9 +138,9 @@ def test_a_batch_and_the_editor_of_a_model_keep_the_values_of_the_release(found)
 
 def test_the_manuals_task_ends_on_a_map_of_the_harmed_receivers(found):
     task = found["task"]
-    assert task["has_report"]
+    assert task["has_title"] and task["overlaid"] == [len(pd.read_csv(ROOT / "data/register.csv"))]
     assert task["tree"] == ["Decide an application", "register", "application", "Basemap"]
-    assert task["drawn"][0] == "New stations" and task["drawn"][-1] == "Land (Natural Earth)"
+    assert "New stations" in task["drawn"] and task["drawn"][-1] == "Land (Natural Earth)"
     assert task["harmed_in_view"] and all(task["harmed_in_view"]) and task["view_km"] < 100
 
 
