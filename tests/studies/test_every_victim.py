@@ -51,7 +51,7 @@ def test_two_checks_differ_at_the_sensor(checks):
 def test_checks_that_hold_only_the_worst_figure_are_compared_by_it(checks, tmp_path):
     checks[1].save(tmp_path, formats=["gpkg"])
     older = geotool.load(tmp_path / "check.gpkg")
-    older.layers["stations"] = older["stations"].drop(columns=["sensor_excess_db", "overall_verdict"], errors="ignore")
+    older.layers["stations"] = older["stations"].drop(columns=["sensor_excess_db", "overall_verdict"])
     result = geotool.compare(checks[0], older)
     assert "to 4.1 dB over" in first_line(result) and "Taken one by one" in result.view.conclusion
 
@@ -92,6 +92,19 @@ def test_links_that_take_a_pixel_over_are_compared():
     result = geotool.compare(check(LINKS.assign(eirp_dbw=20)), check(LINKS))
     assert first_line(result).startswith("The passive sensor near 55 GHz went over its limit")
     assert result.summary["now_over"] == 40
+
+
+def test_a_city_that_got_better_is_not_drawn_as_within_where_the_sum_is_over():
+    table = pd.DataFrame({"name": ["Large", "Small"], "lat": 34.05, "lon": [-118.25, -117.9], "population": [2e7, 1e6]})
+    runs = (
+        geotool.run(
+            table.assign(country="USA", hub_count=[60, 1]), {"drs.longitudes_deg": [-41], "hubs.eirp_dbw_mhz": dbw}
+        )
+        for dbw in (8, 7)
+    )
+    result = geotool.compare(*runs)
+    assert result["changes"]["standing"].tolist() == ["still over the limit", "over with its neighbours"]
+    assert colours(result, "changes") <= set(BEYOND)
 
 
 def test_a_cap_that_is_passed_is_compared():

@@ -82,7 +82,6 @@ CITY_RESULTS = {
     "allowed_transmitters",
     "sensor_neighbours",
     "high_sum_excess_db",
-    "map_excess_db",
     "high_excess_db",
     "high_drs_lon_deg",
 }

@@ -22,7 +22,16 @@ from geotool.studies.compare.figures import (
     with_station_sums,
 )
 from geotool.studies.compare.victims import over_cap, shifts, with_sensors
-from geotool.studies.compare.view import CHANGES, NOW_OVER, NOW_WITHIN, STILL_OVER, Findings, in_words, view
+from geotool.studies.compare.view import (
+    CHANGES,
+    NOW_OVER,
+    NOW_WITHIN,
+    OVER_IN_SUM,
+    STILL_OVER,
+    Findings,
+    in_words,
+    view,
+)
 
 _SAME_DB = 0.005  # what two decimals do not show
 _MOVED_KM = 1.0
@@ -102,6 +111,7 @@ def _changes(pairs: pd.DataFrame, measure: Measure) -> gpd.GeoDataFrame:
         table = table.assign(sensor_before_db=pairs["sensor_db_before"], sensor_after_db=pairs["sensor_db_after"])
     table["outcome"] = table["crossed"].fillna(table["change"])
     table["standing"] = table["outcome"].mask(any_is_over & ~now_over, STILL_OVER)
+    table["standing"] = table["standing"].mask((pairs["city_sum_db"] > 0) & ~any_is_over, OVER_IN_SUM)
     lat, lon = (pairs[f"{axis}_after"].fillna(pairs[f"{axis}_before"]).to_numpy() for axis in ("lat", "lon"))
     return shapes.layer(table, shapes.points(lat, lon))
 
@@ -176,6 +186,7 @@ def compare(before: Result, after: Result) -> Result:
     new = figures(after)
     old = with_sensors(with_station_sums(old, before, after), before)
     new = with_sensors(with_station_sums(new, after, before), after)
+    new["city_sum_db"] = sums_db(after) if after.command == "run" else np.nan
     measure = MEASURES[after.command]
     pairs = _paired(old, new, measure)
     changes = _changes(pairs, measure)
@@ -193,6 +204,7 @@ def compare(before: Result, after: Result) -> Result:
         stations_change_db=_stations_change_db(before, after),
         lacks_sums=after.command == "check" and any(sums_db(each) is None for each in (before, after)),
         still_over=int((changes["standing"] == STILL_OVER).sum()),
+        over_in_sum=int((changes["standing"] == OVER_IN_SUM).sum()),
         victims=shifts(before, after),
         over_cap=(over_cap(before), over_cap(after)),
         exceeded=_exceeded(after, new),

@@ -18,6 +18,7 @@ CHANGES = ("worse", "better", "same", "added", "removed", "unknown")
 NOW_OVER = "now over the limit"
 NOW_WITHIN = "now within the limit"
 STILL_OVER = "still over the limit"
+OVER_IN_SUM = "over with its neighbours"
 _SECTIONS = {"imt": "5G", "drs": "Relay satellites", "p452": "P.452", "input": "Input"}
 _LOOKS = {
     "same": (GREY, 2.5),
@@ -27,6 +28,7 @@ _LOOKS = {
     "better": (WITHIN[0], 4),
     "worse": (BEYOND[0], 4),
     NOW_WITHIN: (WITHIN[2], 6.5),
+    OVER_IN_SUM: (BEYOND[3], 3.5),
     STILL_OVER: (BEYOND[1], 5.5),
     NOW_OVER: (BEYOND[2], 7),
 }
@@ -50,6 +52,7 @@ _POPUP = Popup(
         Sentence("The sum's excess here went from {sum_before_db} to {sum_after_db} dB.", "sum_after_db", above=0),
         Sentence("It is {crossed}: its figure went from {before_db} to {after_db} dB."),
         Sentence("It is {standing}: its figure went from {before_db} to {after_db} dB.", "standing", equals=STILL_OVER),
+        Sentence("It is within the limit alone, but over it with its neighbours.", "standing", equals=OVER_IN_SUM),
         Sentence("It got better, by {change_db:size} dB.", "change", equals="better"),
         Sentence("It got worse, by {change_db:size} dB.", "change", equals="worse"),
         Sentence("It has not changed.", "change", equals="same"),
@@ -74,6 +77,7 @@ class Findings:
     stations_change_db: float | None  # in the highest sum of the stations alone, if both checks hold it
     lacks_sums: bool  # one of two checks is from before sums were kept
     still_over: int  # features that are over the limit in both
+    over_in_sum: int  # other cities of a later run, which are over only with their neighbours
     victims: list[Shift]
     over_cap: tuple[int, int]  # base stations beyond the cap on their number, before and after
     exceeded: bool | None  # in the later result
@@ -149,6 +153,7 @@ def _conclusion(found: Findings, measure: Measure) -> str:
         *(_shift(found, each) for each in first),
         f"{features}; {_crossings(found)}.",
         *when(found.still_over, f"{still} still over the limit."),
+        *when(found.over_in_sum, f"With their neighbours, {found.over_in_sum:,} more would be over it."),
         _cap(*found.over_cap),
         *when(
             found.exceeded and not told, "The later result exceeds a limit all the same, which its own headline names."
@@ -170,10 +175,14 @@ def in_words(settings: pd.DataFrame) -> pd.DataFrame:
 
 def view(measure: Measure, found: Findings, sources: tuple[str, ...], changes: pd.DataFrame) -> View:
     columns: tuple[str, ...] = (measure.label, "before_db", "after_db", "change_db")
-    if found.of == "check" and found.sum_after_db is not None:
-        columns += ("sum_before_db", "sum_after_db")
-    if "sensor_after_db" in changes and (changes[["sensor_before_db", "sensor_after_db"]] > 0).any(axis=None):
-        columns += ("sensor_before_db", "sensor_after_db")
+    sums = when(found.of == "check" and found.sum_after_db is not None, "sum_before_db", "sum_after_db")
+    if (
+        any((each.was_over or each.is_over) for each in found.victims if "sensor" in each.victim)
+        and "sensor_after_db" in changes
+    ):
+        columns = (measure.label, "change_db", "sensor_before_db", "sensor_after_db")
+        sums = when((found.sum_after_db or 0) > 0, *sums)  # a panel has no room for all
+    columns += tuple(sums)
     higher_is_worse = measure.worse > 0
     figures = (
         ("Figure", f"{measure.figure}; {'lower' if higher_is_worse else 'higher'} is better"),

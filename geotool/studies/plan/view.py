@@ -39,7 +39,7 @@ _STATION_POPUP = Popup(
 )
 _NOT_CURED_STYLE = Style(
     "Stations over another limit",
-    plain("not cured by this plan", BEYOND[2], 6),
+    plain("not cured by this plan", "#b0157f", 6),
     names="id",
     shape="Point",
     popup=Popup((Sentence("With the stations around it, it exceeds a limit that this plan does not cure: {victim}."),)),
@@ -98,6 +98,7 @@ class StationFindings:
 
 
 def _station_conclusion(found: StationFindings) -> str:
+    over = [each.sentence for each in found.standings if each.over]
     protected = "every relay satellite is protected"
     if found.stations_left_out:
         protected += " from the stations that could be counted"
@@ -106,11 +107,12 @@ def _station_conclusion(found: StationFindings) -> str:
     elif found.backoffs:
         deepest = excess(found.deepest_backoff_db or 0.0)
         answer = f"With {counted(len(found.backoffs), 'station')} turned down by up to {deepest}, {protected}."
+    elif over:
+        answer = "No station need turn down for the relay satellites."
     else:
         answer = f"No station need turn down: as things stand, {protected}."
-    over = [each.sentence for each in found.standings if each.over]
     if over:
-        answer = f"{answer.removesuffix('.')}, but another limit is exceeded, and this plan does not cure it."
+        answer = f"{answer.removesuffix('.')}, but another limit is still exceeded."
     untested = [
         "each station's own limits",
         "earth stations",

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from geotool.base.arrays import Array, filled
 from geotool.base.messages import stated_settings
@@ -86,10 +87,10 @@ class ImagerVictim(Victim):
         register = self.ledger.register
         settings = self.scenario.imt
         footprints = []
-        in_excess = np.zeros(len(register), bool)
+        excess_db = np.full(len(register), np.nan)  # of the fullest footprint, for the stations in it
         for radius_km, shares in self._beams:
             held = self._fullest(shares, radius_km)
-            in_excess[held] |= shares[held].sum() > 1
+            excess_db[held] = np.fmax(excess_db[held], to_db(shares[held].sum()))
             strongest = str(register.data["id"][held[shares[held].argmax()]])
             footprints.append((float(shares[held].sum()), len(held), strongest))
         share, stations, strongest = max(footprints)
@@ -118,7 +119,11 @@ class ImagerVictim(Victim):
         }
         figures = [("Sensor at 23.8 GHz", f"least margin {margin(margin_db, '+')}")]
         summary = {"base_station_sums": sums}
-        return [Standing(_VICTIM, margin_db, margin_db < 0, sentence, figures, summary, in_excess=in_excess), *of_cap]
+        columns = pd.DataFrame({"sensor_excess_db": excess_db})
+        of_sensor = Standing(
+            _VICTIM, margin_db, margin_db < 0, sentence, figures, summary, columns, in_excess=excess_db > 0
+        )
+        return [of_sensor, *of_cap]
 
     def _sensor(self, register: StationRegister, row: int, granted: Array) -> Finding:
         existing = self.ledger.existing
