@@ -192,4 +192,4 @@ def test_a_countrys_outputs_speak_of_no_hub(tmp_path):
         qgis = project.read("run.qgs").decode()
     for text in (report, qgis):
         assert not re.findall(r".{20}(?:\b[Hh]ubs?\b(?![.\]\"])|55 GHz|SA\.1259|mask_excess).{20}", text)
-    assert all(words in report for words in ("imt.sensor_share = 0.5", "imt.load = 0.2", "Terminals", "Indoor"))
+    assert all(words in report for words in ("5G may take = 0.5", "are busy = 0.2", "Terminals", "Indoor"))

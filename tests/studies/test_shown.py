@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import geotool
-from geotool.result.view import OPEN, PALE, WITHIN
+from geotool.result.view import BEYOND, OPEN, PALE, WITHIN
 from tests.helpers import FAULTS, ROOT, stations
 from tests.properties.scenarios import outcome
 
@@ -26,6 +26,10 @@ def assert_shown(result, layer, over, said):
 
 
 CASES = {
+    "run imt": ({}, [("cities", "sensor_excess_db > 0", "over {} of 3 cities")]),
+    "plan": ({}, [("cities", "backoff_db > 0", "turning down {} cit")]),
+    "zones": ({}, [("zones", "zone == 'closed'", "No more hub fits")]),
+    "zones link": ({}, [("zones", "zone == 'constrained'", "must avoid")]),
     "scan": ({}, [("drs", "peak_dbw_mhz > -148", "At {} of")]),
     "track": ({"drs.criterion_dbw_mhz": -200}, [("drs", "orbits_over_limit > 0", "At {} of")]),
     "pocs": ({"pocs.eirp_dbw_mhz": 60}, [("receivers", "over_limit", "at {} of")]),
@@ -37,7 +41,10 @@ CASES = {
     "check site": ({}, [("site", "hub_room == 0", "no room")]),
     "allot": ({}, [("allotments", "hub_budget == 0", "no room .* {} areas")]),
     "pixels": ({}, [("stations", "barred", "{} links use a band"), ("stations", "roof_margin_db < 0", "from a roof")]),
-    "assess": ({}, [("decisions", "decision == 'refuse'", "{} is refused")]),
+    "assess": (
+        {},
+        [("decisions", "decision == 'refuse'", "{} is refused"), ("victims", "margin_db < 0", "at the receiver")],
+    ),
 }
 
 
@@ -47,6 +54,11 @@ def test_what_a_headline_counts_is_on_the_map(name):
     result = outcome(name, settings)
     for count in counts:
         assert_shown(result, *count)
+
+
+def test_run_shows_the_hot_spots_and_the_cities_whose_sum_is_over(default_run):
+    assert_shown(default_run, "cities", "eirp_excess_db > 0", "{} would alone exceed")
+    assert_shown(default_run, "cities", "total_excess_db > 0 and not eirp_excess_db > 0", "{} more cities")
 
 
 def test_stations_that_pass_alone_show_the_sum_at_a_relay_satellite():
@@ -76,7 +88,7 @@ def test_an_earth_station_shows_a_sum_that_no_link_exceeds_alone():
     place = {"site": (40.45, -3.95), "satellite_lon": 0}
     result = geotool.metsat({"metsat.reach_km": 5}, **place, stations=STUDIES / "twelve_links.csv")
     assert result.view.conclusion.startswith("The links would disturb the earth station together, though none")
-    assert [item.label for item in result.view.styles["site"].classes] == ["earth station, over a criterion"]
+    assert [item.colour in BEYOND for item in result.view.styles["site"].classes] == [True]
 
 
 def test_a_rule_that_does_not_bind_is_never_said_to_fail():

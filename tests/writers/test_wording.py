@@ -19,7 +19,7 @@ JARGON = re.compile(
     r"\bf1404|\bp619|\de[-+]\d|(?<![\d.,])1 (days|runs|hubs|cities|links|stations|positions|satellites)\b|up to 0 %"
     r"|dbw mhz|with 0 people|(^|\s)--[a-z]|`|[a-z]_[a-z]|\b([\d.]+) to \3(?![\d.])"
 )
-NAMED_ON_PURPOSE = re.compile(r"\b(imt|stations)\.\w+ = |\w+\.csv")  # an unconfirmed setting, or the user's file
+NAMED_ON_PURPOSE = re.compile(r"\w+\.csv")  # the user's file
 
 
 def texts_of(page):

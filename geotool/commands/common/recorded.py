@@ -164,6 +164,7 @@ def recorded(command: Command, arguments: Mapping[str, Any], study: Callable[[],
     _hide_folders(result, named + files)
     _finish_messages(result)
     settings = differences(Scenario(), result.scenario)
+    has_terrain = any(role in ("dem", "profile") for role, _ in given)
     result.record = Record(
         made_utc=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
         version=__version__,
@@ -173,6 +174,6 @@ def recorded(command: Command, arguments: Mapping[str, Any], study: Callable[[],
             for role, file in inputs
         ),
         settings=tuple((key, shown_value(value), shown_value(default)) for key, (default, value) in settings.items()),
-        limits=result.view.limits.sentences(has_terrain=any(role in ("dem", "profile") for role, _ in given)),
+        limits=tuple(map(Message, result.view.limits.sentences(has_terrain))),
     )
     return result

@@ -5,8 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from geotool.base.arrays import Array, Values
-from geotool.base.messages import option, setting
-from geotool.base.wording import listed
+from geotool.base.messages import option, setting, stated_settings
 from geotool.geometry.ground import Ground
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters.hub import Hub
@@ -111,7 +110,7 @@ class BaseStation(AssumedKind):
                 "A city's level is the mean over its base stations' beams, clutter and activity. Brief peaks are"
                 " higher. `geotool run` gives those, and tests the passive sensor at 23.8 GHz.",
                 SECOND_HAND,
-                f"The answer rests on settings that are not confirmed: {listed(unconfirmed)}.",
+                f"The answer rests on settings that are not confirmed: {stated_settings(unconfirmed)}.",
             ),
         )
 

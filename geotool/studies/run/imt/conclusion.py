@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from geotool.base.wording import counted, figure, listed, margin, over_or_under, when
+from geotool.base.messages import stated_settings
+from geotool.base.wording import counted, figure, margin, over_or_under, when
 from geotool.model.receivers.sensor.imager import SENSOR_SETTINGS, UNTIL_2027_DBW_200MHZ
 from geotool.model.transmitters.imt import DENSITY_SETTINGS
 from geotool.result.view import StatedLimits
@@ -114,7 +115,7 @@ def limits(found: ImtFindings, scenario: Scenario) -> StatedLimits:
         "A city's base stations are assumed, and spread evenly over a disc. They are not real stations. At the sensor,"
         " ground under several discs counts once, with the densest. At a relay satellite every city counts in full.",
         "No ITU text on 5G was at hand. The antenna, the clutter and the sensor's criterion are at second hand.",
-        f"The answer rests on these unconfirmed settings: {listed(found.unconfirmed)}.",
+        f"The answer rests on these unconfirmed settings: {stated_settings(found.unconfirmed)}.",
         "Terminals are left out. At a relay satellite they would add 0.2 dB at 5° of elevation, 0.9 dB at 20° and"
         " 2.8 dB at 45°. At the sensor they would add 4.3 dB, if all were at their limit.",
         "Indoor stations are left out. A traditional building takes 12 to 16 dB from each (P.2109), so each would add"
