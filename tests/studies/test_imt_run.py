@@ -177,6 +177,7 @@ def test_the_sensors_budget_ends_at_the_headline():
     result = geotool.run(towns(), FEW | {"imt.sensor": "F4"})
     terms = result["budgets"][result["budgets"]["toward"] == "the passive sensor F4"]
     levels = result["worst_pixels"]["total_level_dbw_200mhz"]
+    assert list(terms["limit_db"].unique()) == pytest.approx([-169], abs=0.02)
     assert levels.max() == result.summary["sensor_level_dbw_200mhz"]
     assert terms["city_id"][terms["term"] == "Neighbouring cities"].tolist() == [1, 2]
     assert list(terms.groupby("city_id")["value_db"].sum()) == pytest.approx(list(levels))
