@@ -134,7 +134,7 @@ def test_a_click_on_the_zones_gives_that_cell_and_who_uses_its_room(show):
         (30.25, -101.25, "Open"),
     ]:
         facts = clicked(page, lat_deg, lon_deg)
-        assert (facts["zone"], facts["Centre of the cell"]) == (zone, f"{lat_deg}° N, {-lon_deg}° W")
+        assert (facts["zone"], facts["Centre of the square"]) == (zone, f"{lat_deg}° N, {-lon_deg}° W")
         assert int(facts["More hubs that fit here alone"]) == raster_at(result.rasters["hub_room"], lat_deg, lon_deg)
         eirp_dbw_mhz = raster_at(result.rasters["max_hub_eirp"], lat_deg, lon_deg)
         assert 0 <= eirp_dbw_mhz + 1e-4 - float(facts["Highest hub e.i.r.p. (dBW/MHz)"]) < 0.1
@@ -150,7 +150,9 @@ def test_a_click_names_the_users_of_an_inclined_satellite_and_the_rule_of_a_link
     assert "41° W, when" in page.locator(".leaflet-popup h4").text_content()
     page = show(geotool.zones(scenario=scenario(zones__resolution_deg=1), bbox=(170, -25, -170, -10), link=26))
     facts = clicked(page, -15.5, 184.5)
-    assert facts["Centre of the cell"] == "15.50° S, 175.50° W" and "E.i.r.p. safe in any direction (dBW/MHz)" in facts
+    assert (
+        facts["Centre of the square"] == "15.50° S, 175.50° W" and "E.i.r.p. safe in any direction (dBW/MHz)" in facts
+    )
 
 
 def test_a_users_code_is_no_quantity(show):

@@ -82,7 +82,7 @@ class CellProbe {
     const kind = cell && this.spec.kinds[await this.valueOf(this.spec.cells, cell)];
     if (!kind) return null;
     const decimals = Math.max(2, Math.ceil(-Math.log10(this.grid.heightDeg)) + 1);
-    const centre = ["Centre of the cell", placeText(cell.lat, cell.lon, decimals)];
+    const centre = ["Centre of the square", placeText(cell.lat, cell.lon, decimals)];
     const figures = await Promise.all(this.spec.figures.map((spec) => this.figure(spec, cell)));
     return {
       title: kind.heading,
