@@ -108,7 +108,11 @@ def count(picture, colour):
 
 def test_the_main_job(opened, default_run):
     report, picture = opened(default_run)
-    assert report["layers"]["cities"]["legend"][2:4] == ["0 to 3 dB under", "0 to 3 dB over"]
+    assert report["layers"]["cities"]["legend"][2:5] == [
+        "0 to 3 dB under",
+        "over only with its neighbours",
+        "hot spot: 0 to 3 dB over",
+    ]
     assert count(picture, BEYOND[2]) > 50 and count(picture, LAND) > 50_000
     hot = set(default_run["cities"].query("eirp_excess_db > 0")["name"])
     assert set(report["layers"]["cities"]["labels"]["Beyond the limit"]) == hot

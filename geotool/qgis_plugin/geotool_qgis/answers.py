@@ -38,7 +38,7 @@ class _Announcer(QObject):
         super().__init__()
         self.answered.connect(self._show)
 
-    @pyqtSlot(str, object)
+    @pyqtSlot(str, object)  # type: ignore[untyped-decorator]
     def _show(self, title: str, outputs: dict[str, Any]) -> None:
         bar = qgis.utils.iface.messageBar()
         for earlier in bar.items():
