@@ -15,15 +15,15 @@ MOST_BUDGETS = 2000  # in one result; `explain` gives any other
 _SHOWN_AT_ZERO = (EIRP, GAIN_TOWARD, NUMBER)
 
 
-def term_rows(budget: Budget, ids: Array) -> pd.DataFrame:
-    """The terms of each path in turn, indexed by its id. Those that play no part in a path are left out."""
+def term_rows(budget: Budget, ids: Array, wanted: Array | bool = True) -> pd.DataFrame:
+    """Return the terms of each wanted path in turn, indexed by its id. Those that play no part in it are left out."""
     terms = list(budget)
     values_db = np.column_stack([np.broadcast_to(term.value_db, len(ids)) for term in terms])
     names = np.array([term.name for term in terms], object)
     clauses = np.array([term.clause for term in terms], object)
     # Where kinds are mixed, each has these terms under its own clause, and a zero may be another kind's.
     kept_at_zero = [name in _SHOWN_AT_ZERO and (names == name).sum() == 1 for name in names]
-    path, term = np.nonzero((values_db != 0) | np.array(kept_at_zero))
+    path, term = np.nonzero(((values_db != 0) | np.array(kept_at_zero)) & np.reshape(wanted, (-1, 1)))
     return pd.DataFrame({"term": names[term], "value_db": values_db[path, term], "clause": clauses[term]}, ids[path])
 
 
@@ -52,12 +52,12 @@ def relay_budgets(sources: Sources, index: Array, lon_deg: Array, key: str, ids:
     found = approaches(sources, index)
     frames = []
     for satellite, _, paths in found:
-        own = ids[index[lon_deg == satellite.lon_deg]]
-        if len(own):
-            rows = term_rows(paths.budget, ids[paths.index])
+        own = np.isin(paths.index, index[lon_deg == satellite.lon_deg])
+        if own.any():
+            rows = term_rows(paths.budget, ids[paths.index], own)
             rows.insert(0, "toward", f"the DRS at {position_name(satellite.lon_deg)}")
             rows[POSITION_COLUMN] = satellite.lon_deg
-            frames.append(rows[rows.index.isin(own)])
+            frames.append(rows)
     if not frames:
         return {}
     worst = pd.concat(frames).sort_index(kind="stable").reset_index(names=key)
