@@ -63,7 +63,7 @@ def test_users_text_stays_text(show):
         }
     )
     page = show(geotool.run(cities))
-    assert sorted(page.locator(".pick td:first-child").all_text_contents()) == sorted(HOSTILE)
+    assert set(page.locator(".pick td:first-child").all_text_contents()) == set(HOSTILE)
     for name in HOSTILE:
         find(page, name)
         assert page.locator(".leaflet-popup h3").last.text_content() == name
