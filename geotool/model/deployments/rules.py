@@ -42,6 +42,13 @@ def bands_tested(register: StationRegister) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*when(under_fixed_rules(register).any(), FIXED_BANDS), *of_kinds]))
 
 
+def band_edges_ghz(register: StationRegister) -> Array:
+    """Return the frequencies at which some rule begins or ends."""
+    of_kinds = [kind.band_ghz for kind in register.kinds]
+    of_sounder = [sounder.BAND_GHZ, sounder.NOT_SHARED_GHZ]
+    return np.append(np.unique([*of_kinds, *of_sounder, *regulations.BANDS_GHZ]), register.scenario.imt.arc_from_ghz)
+
+
 def caveats(register: StationRegister, tested: Array) -> list[str]:
     """What the rules and the levels of these stations rest on."""
     kinds = [kind for kind in register.kinds if (kind.ruled & tested).any()]

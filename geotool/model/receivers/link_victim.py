@@ -243,8 +243,5 @@ class LinkVictims(Victim):
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
         return self._trial(candidate).findings(row)
 
-    def rules_out(self, candidate: Candidate, row: int, channels_ghz: Array) -> Array:
-        return self._trial(candidate).rules_out(row, channels_ghz)
-
     def admit(self, candidate: Candidate, row: int) -> None:
         self._trial(candidate).admit(row)

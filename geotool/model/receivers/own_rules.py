@@ -11,9 +11,9 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.base.wording import when
-from geotool.model.deployments.rules import arc_warnings, caveats, clauses, own_findings
+from geotool.model.deployments.rules import arc_warnings, band_edges_ghz, caveats, clauses, own_findings
 from geotool.model.receivers.ledger import Candidate
-from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim, by_position
+from geotool.model.receivers.victim import Cause, Emissions, Finding, Restriction, Victim, by_position, headroom_by_part
 from geotool.model.transmitters import imt_rules
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS
@@ -54,7 +54,7 @@ class OwnRules(Victim):
     def warnings(self) -> Sequence[str]:
         return arc_warnings(self.ledger.register, self._as_applied)
 
-    def _finding(self, rule: pd.Series, on_every_channel: bool) -> Finding:
+    def _finding(self, rule: pd.Series) -> Finding:
         headroom_db = rule["margin_db"]
         if np.isnan(headroom_db) or rule["rule"] == imt_rules.UNWANTED:  # the power does not matter
             headroom_db = -np.inf if rule["verdict"] == "fail" else np.inf
@@ -68,7 +68,6 @@ class OwnRules(Victim):
             missing=rule["missing"] if pd.notna(rule["missing"]) else None,
             remark=self._clauses[rule["rule"]],
             cure=rule["cure"] if own_cure else None,
-            on_every_channel=on_every_channel,
         )
 
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
@@ -77,9 +76,11 @@ class OwnRules(Victim):
         if register.emission(row) != self.ledger.as_applied.emission(row):
             rules, _ = own_findings(register, np.array([row]))
         binding = rules[rules["binding"] & (rules["verdict"] != "not_applicable")]
-        # Elsewhere, a rule may cover only a part of the band.
-        on_every_channel = bool(DRS_BAND_GHZ[0] <= register.frequency_ghz[row] < DRS_BAND_GHZ[1])
-        return [self._finding(rule, on_every_channel) for _, rule in binding.iterrows()]
+        return [self._finding(rule) for _, rule in binding.iterrows()]
+
+    def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
+        edges_ghz = band_edges_ghz(candidate.register)
+        return headroom_by_part(self, candidate, row, ways, edges_ghz)
 
     def protects(self, link_ghz: float) -> str | None:
         in_band = shared_mhz(self.scenario, link_ghz, DRS_BAND_GHZ)

@@ -31,12 +31,17 @@ class Finding:
     missing: str | None = None  # a value without which this test has no answer
     remark: str | None = None
     cure: str | None = None  # of a failure that neither less power nor another channel cures
-    on_every_channel: bool = False  # whether it would be about the same anywhere in the band
     limit: float = np.nan
     unit: str = "dBW/MHz"
     budget: Budget | None = None  # of the one path that matters most; its values are plain numbers
     others: float = np.nan  # the level from other stations that counts against the same limit
     ends: tuple[Ends, Ends] | None = None  # of that path, if it runs along the ground
+    lowered_ground: bool = False  # whether that path was traced by `GroundPaths(..., lowered=True)`
+    source_row: int | None = None  # of the register: the station from whose e.i.r.p. the budget starts
+    victim_row: int | None = None  # of the register: the station whose receiver this is
+    over_db: float = np.nan  # how far the victim's whole sum is over its limit, with this station. NaN if it is not
+    figures: str | None = None  # of a failure, as in "68 dBW against a limit of 55"
+    own_network: bool = False  # whether the conflict lies within one owner's network. If it is accepted, it passes
 
     @property
     def fails(self) -> bool:
@@ -73,6 +78,13 @@ class Standing:
     left_out: Array | bool = False  # marks the stations that lack a value which its sum needs
     untested: Sequence[str] = ()
     in_excess: Array | bool = False  # marks the stations that count in a sum that is over
+
+
+class Emissions(NamedTuple):
+    """The ways in which one row might send. Each array has a value for each way."""
+
+    frequency_ghz: Array
+    polarization: Array  # "H", "V" or None
 
 
 class Cause(NamedTuple):
@@ -119,9 +131,12 @@ class Victim(ABC):  # noqa: B024
         """Test one row of a candidate beside its other rows, the existing stations and those granted."""
         return []
 
-    def rules_out(self, candidate: Candidate, row: int, channels_ghz: Array) -> Array:
-        """Mark channels on which a row is sure to fail, so that they need not be tried."""
-        return np.zeros(len(channels_ghz), bool)
+    def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array | None:
+        """Find how far a row's power could rise in each of many ways at once. None if only `findings` can tell.
+
+        It may be too hopeful, unless `sure` is set. A way that it fails need not be tried.
+        """
+        return None
 
     def admit(self, candidate: Candidate, row: int) -> None:  # noqa: B027
         """Count a row against later ones. Only a victim that keeps sums of its own needs this."""
@@ -137,6 +152,21 @@ class Victim(ABC):  # noqa: B024
     def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
         """Find where a supposed link may point, and with what power."""
         return ()
+
+
+def headroom_by_part(victim: Victim, candidate: Candidate, row: int, ways: Emissions, edges_ghz: Array) -> Array:
+    """Serve a victim that is about alike between these edges, and asks the most of the lowest channel there."""
+    half_ghz = np.nan_to_num(candidate.register.bandwidth_mhz[row]) / 2e3
+    parts = pd.Series(ways.frequency_ghz).groupby(
+        [np.searchsorted(np.sort(edges_ghz), ways.frequency_ghz + side * (half_ghz - 1e-9)) for side in (-1, 1)]
+    )
+    lowest_ghz = parts.transform("min").to_numpy()
+    headroom_db = np.full(len(lowest_ghz), np.inf)
+    for frequency_ghz in np.unique(lowest_ghz):
+        alone = Candidate(candidate.register, (row,)).on_channel(frequency_ghz)
+        found = victim.findings(alone, row)
+        headroom_db[lowest_ghz == frequency_ghz] = min((each.headroom_db for each in found), default=np.inf)
+    return headroom_db
 
 
 def by_position(rule: str, safe_dbw_mhz: Array, lon_deg: Array, closed: Sequence[Sectors]) -> Iterable[Restriction]:

@@ -29,6 +29,7 @@ UNCONFIRMED = "The limits of the Radio Regulations are not confirmed against tha
 )
 _SHARED_GHZ = ((17.7, 18.4), (24.45, 29.5))  # with satellite receivers
 _SENSORS_GHZ = (55.78, 56.26)
+BANDS_GHZ = (*_SHARED_GHZ, _SENSORS_GHZ, DRS_BAND_GHZ)
 USUAL_CHANNEL_MHZ = 28.0
 WIDEST_CHANNEL_MHZ = 224.0
 

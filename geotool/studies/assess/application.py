@@ -1,7 +1,8 @@
 """An application beside the register: the tests that apply to it, and the decision on each of its stations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,9 @@ class Application:
     cities: Deployment | None  # whose assumed hubs count in the sums
     scenario: Scenario
     ground: Ground
-    replaces: bool  # whether a new station takes the place of the existing ones that have its id
+    replaces: bool  # whether a new station takes the place of the existing one that it restates
+    plans: Sequence[Any] | None = None  # the user's own channel plans
+    accepts_own: bool = False  # whether conflicts inside one owner's network only warn
 
 
 class Assessment:
@@ -64,6 +67,11 @@ class Assessment:
             if decision.decision == REFUSE and not (application.replaces and ids[row] in self.shared_ids):
                 self.decisions[row] = decider.with_passing_cut(row, decision)
         self.register = ledger.register
+        self.labels = register.data["id"]  # for each row, its id, with what tells it from others of that id
+        self.withdrawn: dict[int, int] = {}  # for each granted row that restates one, that row of the register
+        self.unmatched: list[int] = []  # new rows that share an id with the register, but restate none of its rows
+        self.in_force = self.existing | ledger.granted  # the rows of the register after the decision
+        self.changed_by_accepting_own = 0  # how many decisions would be others
 
     @property
     def is_granted(self) -> Array:

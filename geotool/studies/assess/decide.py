@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +14,40 @@ GRANT = "grant"
 CONDITION = "condition"
 REFUSE = "refuse"
 UNKNOWN = "unknown"
+IMPOSSIBLE = "a possible far end"  # the link is too long, or arrives under its receiver's noise
+NO_PLAN = "a channel plan"  # it asks for a channel, and no plan has its band and width
+WIDE_MARGIN_DB = 20.0  # channels with more margin are equally good, so that the band fills from below
 _STEP_DB = 0.1  # of a cut, which is rounded up
 _MOST_CHANNELS = 400  # that are tried
 
 
+class FreeChannel(NamedTuple):
+    frequency_ghz: float
+    return_frequency_ghz: float  # NaN for a link of one direction
+    polarization: str | None
+    margin_db: float  # at least, in the tightest test; never over `WIDE_MARGIN_DB`
+
+
 @dataclass(frozen=True)
 class Decision:
+    """The decision on one row. The two directions of a link are granted together or not at all."""
+
     decision: str
-    findings: list[Finding]  # as applied for
+    findings: list[Finding]  # as applied for; for a row that asks for a channel, on the one given or the best one
     backoff_db: float = 0.0
-    channel_ghz: float | None = None
-    missing: str | None = None
+    channel_ghz: float | None = None  # the frequency to which it must move, or that it was given
+    polarization: str | None = None  # that which it must use, if that is not the one applied for
+    swapped: bool = False  # whether that channel lies in the plan's other half
+    assigned: bool = False  # whether it asked for a channel. It is a grant if it needs no cut there
+    plan: str | None = None  # the title of the plan whose channels were tried. None if they were steps of its width
+    plan_confirmed: bool = False
+    missing: str | None = None  # with IMPOSSIBLE or NO_PLAN among the names, where one of those is the cause
     cured: Sequence[Finding] = ()  # the findings under its condition
     passing_cut_db: float | None = None  # of a refused station: a cut that passes, but is too deep for a condition
+    partner: int | None = None  # the row of its other direction. If that one exists already, it may not move
+    clashes: Sequence[int] = ()  # rows that use the other half of the band at one of its sites, as it stands
+    free: Sequence[FreeChannel] = ()  # if it asked for a channel: all that are free, the best first
+    untested_nearby: Sequence[int] = ()  # rows that might conflict with it but could not be tested, the nearest first
 
 
 def _needed_cut_db(findings: Sequence[Finding]) -> float:
@@ -74,13 +96,8 @@ class Decider:
         cut_db = _needed_cut_db(applied)
         if cut_db <= self.settings.max_backoff_db:
             yield candidate.with_cut(cut_db), Decision(CONDITION, applied, backoff_db=cut_db)
-        if any(finding.fails and finding.on_every_channel for finding in applied):
-            return
         (row,) = candidate.rows
         channels_ghz = np.array(list(self._other_channels_ghz(row)))
-        for victim in self.victims:
-            if len(channels_ghz):
-                channels_ghz = channels_ghz[~victim.rules_out(candidate, row, channels_ghz)]
         for channel_ghz in channels_ghz.tolist():
             yield candidate.on_channel(channel_ghz), Decision(CONDITION, applied, channel_ghz=channel_ghz)
 

@@ -21,7 +21,16 @@ from geotool.model.receivers.relay.pointings import Pointings
 from geotool.model.receivers.relay.receiver import RelayReceiver
 from geotool.model.receivers.relay.standing import relay_standing
 from geotool.model.receivers.relay.swing import worst_phase_deg
-from geotool.model.receivers.victim import Cause, Finding, Restriction, Standing, Victim, by_position
+from geotool.model.receivers.victim import (
+    Cause,
+    Emissions,
+    Finding,
+    Restriction,
+    Standing,
+    Victim,
+    by_position,
+    headroom_by_part,
+)
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.visibility import Sightings
 from geotool.radio.decibels import from_db, to_db
@@ -29,6 +38,7 @@ from geotool.scenario.relay import DRS_BAND_GHZ
 
 RELAY = "relay satellite"
 CRITERION = "DRS criterion"
+_ALONG_BAND_DB = 1.0  # more than the 0.74 dB by which free space changes a level along the band
 _PLACE_STEP_DEG = 0.25  # between the places of an inclined satellite
 
 
@@ -113,13 +123,15 @@ class RelayVictims(Victim):
                     f"the relay satellite ({name})",
                     headroom_db,
                     headroom_db,
-                    # Along the band, free space changes the level by 0.74 dB.
-                    on_every_channel=headroom_db < -1 and self.scenario.stations.channel_ghz is None,
                     limit=criterion_dbw_mhz,
                     budget=paths.budget.at(path),
                     others=float(criterion_dbw_mhz + to_db(others)),
                 )
         return list(worst.values())
+
+    def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
+        at_lowest_db = headroom_by_part(self, candidate, row, ways, np.array(summed_band_ghz(self.scenario)))
+        return at_lowest_db if sure else at_lowest_db + _ALONG_BAND_DB
 
     def admit(self, candidate: Candidate, row: int) -> None:
         if self._counts(candidate.register, row):

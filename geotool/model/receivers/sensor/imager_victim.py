@@ -141,9 +141,7 @@ class ImagerVictim(Victim):
             stated_dbw = filled(register.data["unwanted_dbw_200mhz"][row], self.scenario.imt.unwanted_dbw_200mhz)
             cure = f"filter the unwanted emission to {np.floor(10 * (stated_dbw + margin_db)) / 10:g} dBW in 200 MHz"
         headroom_db = -np.inf if margin_db < 0 else np.inf
-        return Finding(
-            _VICTIM, SENSOR, _SUBJECT, margin_db, headroom_db, remark=remark, cure=cure, on_every_channel=True
-        )
+        return Finding(_VICTIM, SENSOR, _SUBJECT, margin_db, headroom_db, remark=remark, cure=cure)
 
     def _cap(self, register: StationRegister, row: int, granted: Array) -> list[Finding]:
         settings = self.scenario.imt
