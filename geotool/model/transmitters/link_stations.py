@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, Values, by_group, filled
+from geotool.base.arrays import Array, Values, filled
 from geotool.base.messages import advice
 from geotool.geometry.earth import separation_deg
 from geotool.geometry.horizon import sight_elevation_deg
@@ -33,7 +33,7 @@ class LinkStations(StationKind):
         LINK_SWING: "The limit of F.1249, toward the worst place of an inclined DRS. It does not bind",
     }
     swing_rule = LINK_SWING
-    gain_clause = "F.699, or the dish's own pattern"
+    gain_clause = "F.699, or the dish's class or own pattern"
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -57,11 +57,7 @@ class LinkStations(StationKind):
         return separation_deg(azimuth_deg - register.azimuth_deg[index], elevation_deg, register.elevation_deg[index])
 
     def relative_gain_db(self, index: Array, off_axis_deg: Array) -> Array:
-        def gain_db(antenna: int, some: Array, angle_deg: Array) -> Array:
-            envelope = self.register.link_envelopes[antenna]
-            return link_antenna.relative_gain_db(envelope, angle_deg, self.register.gain_dbi[some])
-
-        return by_group(self.register.antenna, gain_db, index, off_axis_deg)
+        return self.register.dishes.relative_gain_db(index, off_axis_deg)
 
     def most_eirp_dbw_mhz(self, index: Array, azimuth_deg: Array) -> Array:
         register = self.register
@@ -72,12 +68,7 @@ class LinkStations(StationKind):
 
     def clearance_deg(self, index: Array, discrimination_db: Values) -> Array:
         """The angle off a link's axis beyond which its gain stays that far down."""
-
-        def needed_deg(antenna: int, some: Array, down_db: Array) -> Array:
-            envelope = self.register.link_envelopes[antenna]
-            return link_antenna.off_axis_needed_deg(envelope, down_db, self.register.gain_dbi[some])
-
-        return by_group(self.register.antenna, needed_deg, index, discrimination_db)
+        return self.register.dishes.off_axis_needed_deg(index, discrimination_db)
 
     def half_beamwidth_deg(self, index: Array) -> Array:
         return self.clearance_deg(index, np.full(len(index), 3.0))
@@ -85,7 +76,7 @@ class LinkStations(StationKind):
     def what_ifs(self, row: int) -> list[WhatIf]:
         register = self.register
         changes = [self._lowered(row, 1.0), *super().what_ifs(row), *self._turned(row, 2)]
-        if not register.link_envelopes[register.antenna[row]]:
+        if not register.dishes.is_measured(row):
             gain_dbi = round(float(register.gain_dbi[row]) + 6, 2)
             changes.append(WhatIf("Antenna", "a dish twice as wide", gain_dbi, field="gain_dbi"))
         return changes

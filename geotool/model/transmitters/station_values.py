@@ -10,7 +10,9 @@ from geotool.geometry.earth import Sites, course
 from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons, TabulatedHorizons
 from geotool.model.dataset import ANY_POWER, Dataset, flag_names
+from geotool.model.transmitters.link_antenna import Dishes
 from geotool.model.visibility import Sky, mast_sky
+from geotool.radio.antenna_classes import envelope_numbers
 from geotool.radio.decibels import overlap_mhz, to_db
 from geotool.scenario import Scenario
 
@@ -77,6 +79,25 @@ class StationValues(ABC):
         peaks_dbi = np.array([np.nan, *(pattern.peak_dbi for pattern in data.patterns.values())])
         self.gain_dbi = filled(data["gain_dbi"], peaks_dbi[self.antenna])
         self.stated_gain_dbi = self.gain_dbi.copy()  # before a kind assumes one
+
+    def class_numbers(self, field: str) -> Array:
+        """Return the envelope of each class in a field, or -1. A row with no frequency takes it in its band."""
+        rows = self.data.rows.reindex(columns=[field, "band_ghz"])
+        frequency_ghz = filled(self.frequency_ghz, rows["band_ghz"].to_numpy())
+        return envelope_numbers(rows[field].to_numpy(), frequency_ghz)
+
+    @cached_property
+    def dishes(self) -> Dishes:
+        """The antennas with which the links send."""
+        return Dishes(self.gain_dbi, self.link_envelopes, self.antenna, self.class_numbers("antenna_class"))
+
+    @cached_property
+    def far_dishes(self) -> Dishes:
+        """The antennas at the links' far ends. What the file does not say of one is as at the near end."""
+        has_own_class = self.data.rows.reindex(columns=["rx_antenna_class"])["rx_antenna_class"].notna().to_numpy()
+        classes = np.where(has_own_class, self.class_numbers("rx_antenna_class"), self.class_numbers("antenna_class"))
+        gain_dbi = filled(self.data["rx_gain_dbi"], self.gain_dbi)
+        return Dishes(gain_dbi, self.link_envelopes, np.where(has_own_class, 0, self.antenna), classes)
 
     def _take_power(self) -> None:
         """Find the density, in dBW/MHz: P + G - 10 log B, from the power P, the gain G and the bandwidth B in MHz.
