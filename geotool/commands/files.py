@@ -16,6 +16,7 @@ from geotool.commands.common.public_result import Result, made_public
 from geotool.commands.common.shared import STATIONS, Cities, File, Reading, Settings
 from geotool.geometry import shapes
 from geotool.model.dataset import Dataset, as_dates, flag_names, with_extras
+from geotool.model.link_labels import NAMES, stated_labels, with_own_spelling
 from geotool.model.written import AS_WRITTEN, as_written, rivalling
 from geotool.readers.formats.files import Source
 from geotool.readers.saved import read_result
@@ -31,8 +32,9 @@ def _as_layer(data: Dataset) -> gpd.GeoDataFrame:
     numbers = {name: rows[name].to_numpy() for name in rows.select_dtypes("number")}
     noted = rivalling(numbers) | dict.fromkeys(("lat", "lon"), np.ones(len(rows), bool))
     kind = {"kind": data["kind"]} if "kind" in rows else {}
-    rows = rows.assign(**{AS_WRITTEN: as_written(numbers | kind, noted, data.defaulted)})
-    layer = shapes.layer(with_extras(rows, data.extras), shapes.points(data["lat"], data["lon"]))
+    labels = {name: values for name, values in stated_labels(data.rows).items() if name not in NAMES}
+    rows = rows.assign(**{AS_WRITTEN: as_written(numbers | kind | labels, noted, data.defaulted)})
+    layer = shapes.layer(with_extras(*with_own_spelling(rows, data.extras)), shapes.points(data["lat"], data["lon"]))
     layer.attrs["notes"] = [Speller().spell(note) for note in data.notes]
     return layer
 

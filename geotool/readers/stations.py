@@ -12,6 +12,7 @@ from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
+from geotool.model.link_labels import MEANINGS
 from geotool.radio.decibels import to_db
 from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
@@ -261,7 +262,9 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
         raise InputError("\n".join(question.template for question in questions))
     _complete(records, columns, layout or Layout(), options)
     columns["pattern"] = records.text("pattern")
-    for name in ("id", "kind", "pattern"):  # kept as they are: pandas would copy them into its own text type
+    columns |= {name: np.full(len(records), None, object) for name in MEANINGS}
+    columns["band_ghz"] = np.full(len(records), np.nan)
+    for name in ("id", "kind", "pattern", *MEANINGS):  # kept as they are: pandas would copy them into its own text type
         columns[name] = pd.Series(columns[name], dtype=object, copy=False)
     if layout is None:
         _warn_of_unused(records)

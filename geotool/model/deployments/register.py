@@ -10,18 +10,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, Values, by_group
+from geotool.base.arrays import Array, Values, by_group, filled
 from geotool.base.messages import advice, column, option, setting
-from geotool.base.wording import counted, when
+from geotool.base.wording import counted, listed, when
 from geotool.geometry import shapes
 from geotool.geometry.ground import Ends, Ground
 from geotool.model.budget import Budget, budget_by_group
 from geotool.model.dataset import ANY_POWER, Dataset, as_dates, flag_names, with_extras
+from geotool.model.link_labels import NAMES, stated_labels, with_own_spelling
 from geotool.model.transmitters.kinds import StationKind
 from geotool.model.transmitters.known import STATION_KINDS
 from geotool.model.transmitters.station_values import StationValues
 from geotool.model.written import AS_WRITTEN, as_written, rivalling
-from geotool.radio.decibels import to_db
+from geotool.radio.decibels import free_space_loss_db, noise_dbw, to_db
 from geotool.scenario import Scenario
 
 _SHOWN = (
@@ -38,8 +39,12 @@ _SHOWN = (
 _CARRIED = (
     "eirp_dbw", "power_dbw", "downtilt_deg", "beamwidth_deg", "sector_deg", "horizon_deg", "duty", "atpc_db", "rx_lat",
     "rx_lon", "rx_ground_m", "rx_height_m", "rx_gain_dbi", "backoff_db", "unwanted_dbw_200mhz", "installed",
+    "band_ghz",
 )  # fmt: skip
 _POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
+_LONGEST_KM = 250.0
+_REFERENCE_K = 290.0
+_MOST_NAMED = 5
 
 
 def _with(column: Array, rows: Array, values: Values) -> Array:
@@ -89,6 +94,31 @@ class StationRegister(StationValues):
     def point_to_point(self) -> Array:
         """Whether each station sends to one dish of its own, at its far end."""
         return np.asarray((self.data.rows["kind"].fillna("link") == "link").to_numpy())
+
+    @cached_property
+    def impossible(self) -> Array:
+        """Whether each far end is over 250 km away, or gets less than its own noise even through free space."""
+        data = self.data
+        loss_db = free_space_loss_db(self.length_km, filled(self.frequency_ghz, data["band_ghz"]))
+        level_dbw_mhz = self.stated_eirp_dbw_mhz - loss_db + filled(data["rx_gain_dbi"], self.gain_dbi)
+        noise_dbw_mhz = noise_dbw(_REFERENCE_K, np.fmin(self.bandwidth_mhz, 1)) + self.scenario.assess.noise_figure_db
+        return np.asarray((self.length_km > _LONGEST_KM) | (level_dbw_mhz < noise_dbw_mhz))
+
+    def _far_end_warnings(self) -> list[str]:
+        data = self.data
+        rows = np.flatnonzero(self.impossible)
+        named = [
+            f"{data['id'][row]} ({data['rx_lat'][row]:g}, {data['rx_lon'][row]:g}; {self.length_km[row]:,.1f} km away)"
+            for row in rows[:_MOST_NAMED]
+        ]
+        named += when(len(rows) > _MOST_NAMED, f"{len(rows) - _MOST_NAMED:,} more")
+        if not named:
+            return []
+        remedy = f"Check {column('rx_lat')} and {column('rx_lon')}, with their signs, and the power."
+        return [
+            f"The far end of {counted(len(rows), 'link')} is over {_LONGEST_KM:g} km away, or gets less than its own"
+            f" noise even through free space: {listed(named)}. {advice(remedy)}"
+        ]
 
     def ends(self, index: Array) -> Ends:
         """Return the ends of paths along the ground, whose own rule fills a ground that is not surveyed."""
@@ -198,7 +228,7 @@ class StationRegister(StationValues):
         return flag_names({name: flag for name, flag in missing.items() if name not in unneeded})
 
     def _as_written(self, shown: dict[str, Array], derived: dict[str, Array], rows: Array | slice) -> Array:
-        values = {name: column for name, column in shown.items() if name not in ("installed", "pattern")}
+        values = {name: column for name, column in shown.items() if name not in ("installed", "pattern", *NAMES)}
         flags = (self.assumed, derived, rivalling(values))
         noted = {name: np.any([each.get(name, np.zeros(len(self), bool)) for each in flags], axis=0) for name in values}
         parts = (values, noted, self.data.defaulted)
@@ -220,6 +250,7 @@ class StationRegister(StationValues):
             known["installed"] = pd.array(as_dates(known["installed"]).strftime("%Y-%m-%d"), "str")
         if self.data.rows["pattern"].notna().any():
             known["pattern"] = self.data["pattern"]
+        known |= stated_labels(self.data.rows)
         kind = np.where(self.data.rows["kind"].isna(), "link", self.data["kind"])
         whole = {
             "id": self.data["id"],
@@ -231,14 +262,17 @@ class StationRegister(StationValues):
         }
         frame = pd.DataFrame({name: values[rows] for name, values in whole.items()})
         frame[AS_WRITTEN] = self._as_written({"kind": kind} | known, derived, rows)
-        frame = with_extras(frame, self.data.extras.iloc[rows].reset_index(drop=True))
+        frame = with_extras(*with_own_spelling(frame, self.data.extras.iloc[rows].reset_index(drop=True)))
         return shapes.layer(frame, shapes.points(self.sites.lat_deg[rows], self.sites.lon_deg[rows]))
 
     def assumptions(self, used: Array, links_only: bool = False) -> list[str]:
-        """In a study of links, that a station is one goes without saying."""
+        """Warn of what was assumed for the stations that are used, and of any far end that cannot be right.
+
+        In a study of links, that a station is one goes without saying.
+        """
         counts = {
             name: int((flag & used).sum()) for name, flag in self.assumed.items() if name != "kind" or not links_only
         }
-        listed = ", ".join(f"{column(name)} ({count:,})" for name, count in counts.items() if count)
-        assumed = f"Assumed for lack of a value (see the column {column('assumed')}): {listed}."
-        return when(listed, f"{assumed} {advice('Give the real ones in the file.')}")
+        fields = ", ".join(f"{column(name)} ({count:,})" for name, count in counts.items() if count)
+        assumed = f"Assumed for lack of a value (see the column {column('assumed')}): {fields}."
+        return self._far_end_warnings() + when(fields, f"{assumed} {advice('Give the real ones in the file.')}")
