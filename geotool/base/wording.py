@@ -76,5 +76,9 @@ def position_name(lon_deg: float) -> str:
     return f"{round(abs(lon_deg), 3):g}° {'W' if lon_deg < 0 else 'E'}"
 
 
+def place_name(lat_deg: float, lon_deg: float) -> str:
+    return f"{abs(lat_deg):.5f}° {'S' if lat_deg < 0 else 'N'}, {abs(lon_deg):.5f}° {'W' if lon_deg < 0 else 'E'}"
+
+
 def position_slug(lon_deg: float) -> str:
     return position_name(lon_deg).replace("° ", "").replace(".", "p")

@@ -176,13 +176,27 @@ class Profiles:
     source: str
     key: str
     note: str = ""  # where the heights come from
+    named_by: str = ""  # the column of `source` that says whose path it is
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A schedule is the table that a report begins with, whole, and under which someone signs."""
+
+    title: str
+    source: str
+    columns: tuple[str, ...]
+    empty: str
+    note: str = ""
+    blanks: tuple[str, ...] = ()  # the labels of the lines to fill in by hand
 
 
 @dataclass(frozen=True)
 class Parts:
     """This lays out a report for someone else: its lists come first, and then a part for every feature of `layer`.
 
-    A part has the feature's `answer` and `facts`, its first rows of `source`, and its budget and profile.
+    A part has the feature's `answer` and `facts`, its first rows of `source`, and its budget and profile. Rows that
+    pass by `wide_db` or more are left out, with their budgets. A part with no row left has only its answer.
     """
 
     title: str
@@ -193,6 +207,8 @@ class Parts:
     key: str
     columns: tuple[str, ...]
     assumptions: tuple[str, ...] = ()  # those that hold for all features
+    schedule: Schedule | None = None
+    wide_db: float | None = None
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,8 @@ _DECISION_RESULTS = {
     "against",
     "cut_db",
     "new_frequency_ghz",
+    "new_polarization",
+    "station_label",
     "cured_margin_db",
     "grounds",
     "finding_id",

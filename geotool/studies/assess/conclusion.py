@@ -1,21 +1,26 @@
 """What `assess` found, its answer in a sentence, and its stated limits."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from geotool.base.wording import counted, figure, listed, when
+from geotool.base.messages import option
+from geotool.base.wording import counted, excess, figure, listed, when
 from geotool.model.receivers.link import limit_dbw_mhz
 from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.assess.wording import standing
+from geotool.studies.assess.application import Assessment
+from geotool.studies.assess.wording import already_over, as_decided, is_accepted, standing
 from geotool.studies.common.conclusions import Rows, headline
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
 
 _CRITERION = (
-    "A link's criterion, and the coupling between neighbouring channels, follow F.758, whose text was not at hand. They"
-    " are not confirmed, nor are the limits of the Radio Regulations. No credit is taken for polarization."
+    "A link's long-term criterion follows F.758, whose text was not at hand. It is not confirmed, nor are the"
+    " short-term criterion, ETSI's antenna envelopes and the limits of the Radio Regulations."
+)
+_COUPLING = (
+    "Every emission is given the FCC's mask (47 CFR 101.111), and every receiver a filter of the same shape. Real"
+    " equipment differs, and overload is allowed for only by a floor on the coupling."
 )
 _ALONE = {
     "grant": "The station is granted as applied for",
@@ -37,6 +42,7 @@ class Findings:
     untested: int  # existing stations that lack a value
     links_only: int  # new stations outside the bands for which there are satellite rules
     without_unwanted: int  # new base stations that state no unwanted emission
+    changed_by_accepting_own: int  # decisions
     decisions: Rows
 
 
@@ -61,11 +67,47 @@ def _the_worst(name: str, finding: Finding) -> str:
     return f"As applied for, {name} is the worst: {standing(finding)}."
 
 
-def conclusion(found: Findings, tested: Sequence[tuple[str, Finding]], only_granted: bool) -> str:
-    """`tested` has every finding, with the id of its station."""
+def _left_over(assessment: Assessment) -> list[str]:
+    """Tell of the limits that stay exceeded after the decision."""
+    decided = [each for decision in assessment.decisions for each in as_decided(decision)]
+    applied = [each for decision in assessment.decisions for each in decision.findings]
+    sentences = []
+    if over := already_over([*decided, *(each for each in applied if each.fails)]):
+        others = f" So they do at {counted(len(over) - 1, 'more victim')}." if len(over) > 1 else ""
+        sentences.append(
+            f"Other stations already exceed the limit at {over[0].subject}: the sum is {excess(over[0].excess_db)}"
+            f" over.{others}"
+        )
+    if accepted := [each for each in decided if is_accepted(each)]:
+        deepest = excess(-min(each.shown_margin_db for each in accepted))
+        conflicts = counted(len(accepted), "conflict is", "conflicts are")
+        sentences.append(f"Inside one owner's network, {conflicts} accepted, up to {deepest} over the limit.")
+    return sentences
+
+
+def is_exceeded(assessment: Assessment) -> bool:
+    fails = any(each.fails for decision in assessment.decisions for each in decision.findings)
+    return fails or bool(_left_over(assessment))
+
+
+def conclusion(found: Findings, assessment: Assessment) -> str:
+    only_granted = assessment.application.new.only_granted
+    decisions = assessment.decisions
+    tested = [
+        (str(assessment.labels[row]), each) for row, decision in enumerate(decisions) for each in decision.findings
+    ]
     sentences = [f"{_counts(found)}.", *when(only_granted, "Only what an earlier assessment granted was tested.")]
     if failing := [(name, finding) for name, finding in tested if finding.fails]:
         sentences.append(_the_worst(*min(failing, key=lambda named: named[1].rank)))
+    sentences += _left_over(assessment)
+    if found.changed_by_accepting_own:
+        changed = counted(found.changed_by_accepting_own, "decision")
+        accepting = f"conflicts inside one owner's network were accepted, by {option('accept_own')}"
+        sentences.append(f"{changed} would change if {accepting}.")
+    if assigned := sum(each.assigned and each.channel_ghz is not None for each in decisions):
+        sentences.append(f"{counted(assigned, 'station was', 'stations were')} given a channel.")
+    if assessment.withdrawn:
+        sentences.append(f"{counted(len(assessment.withdrawn), 'transmitter')} of the register must be withdrawn.")
     if found.untested:
         sentences.append(f"{counted(found.untested, 'row')} of the register could not be tested, for lack of a value.")
     if not found.existing_stations:
@@ -86,10 +128,13 @@ def assumptions(scenario: Scenario, assumes_cities: bool) -> tuple[str, ...]:
         f" interference to noise of {figure(settings.i_over_n_db)} dB. Its limit is thus"
         f" {figure(limit_dbw_mhz(settings))} dBW/MHz, which may be exceeded for {figure(settings.percent)} % of the"
         " time.",
-        "At an existing receiver, that limit holds for all that this application adds. At a new receiver, it holds for"
-        " all stations together.",
-        f"A station on a neighbouring channel counts {figure(-settings.adjacent_db)} dB less than on the same one.",
-        "Hubs, base stations and subscribers count as sources, and are not tested as victims.",
+        "That limit holds for all stations together, the existing ones too. Where they exceed it already, an"
+        " application passes if all that it adds is well under the limit.",
+        "Each source alone must also keep a short-term limit, for the rare times when signals carry far.",
+        "Other channels count by what an emission leaks and a receiver lets in. Opposite polarizations count by the"
+        " antennas' envelopes, and an unknown one earns nothing.",
+        "Hubs and base stations receive on their own channel, with the pattern with which they send.",
+        "The two directions of a link are granted together or not at all.",
         "The sums at satellites count the register and this application"
         + (", and hubs that are assumed for cities." if assumes_cities else ". No hubs are assumed for cities."),
         "Stations are decided in the order of the application. Each that is granted counts against the later ones.",
@@ -98,4 +143,4 @@ def assumptions(scenario: Scenario, assumes_cities: bool) -> tuple[str, ...]:
 
 def limits(scenario: Scenario, assumes_cities: bool, of_earth_stations: tuple[str, ...]) -> StatedLimits:
     layers = ("stations", *when(assumes_cities, "cities"))
-    return toward_relays(scenario, layers, ALONG_GROUND, _CRITERION, LINKS, SEPARATION, *of_earth_stations)
+    return toward_relays(scenario, layers, ALONG_GROUND, _CRITERION, _COUPLING, LINKS, SEPARATION, *of_earth_stations)

@@ -6,18 +6,23 @@ from itertools import pairwise
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from geotool.base.arrays import Array
 from geotool.geometry import shapes
-from geotool.geometry.earth import course, travel
+from geotool.geometry.earth import course, to_xyz, travel
 from geotool.geometry.ground import Ends
 from geotool.model.deployments.register import StationRegister
 from geotool.model.paths.terrestrial import LOWEST_ANTENNA_M, Coasts, GroundPaths, conditions
 from geotool.model.receivers.earth_station_victim import EARTH_STATION
-from geotool.model.receivers.link_victim import OWN_RECEIVER
+from geotool.model.receivers.victim import Finding
 from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.tables import Entry
 
+DRAWN_DB = 20.0  # a victim with more margin is left off the map, unless its whole sum is over
+_NEARBY_KM = 30.0
+_MOST_NEARBY = 1000
+_FAR_ENDS = ("lat", "lon", "rx_lat", "rx_lon")
 _VERTICES = 9  # of a line, so that a long one follows its geodesic
 _PROFILE_STRETCHES = 100  # of a longer profile, the highest point of each is kept
 
@@ -40,34 +45,58 @@ def _ends(found: Sequence[Entry]) -> tuple[Ends, Ends]:
 def links(assessment: Assessment, decisions: pd.DataFrame) -> gpd.GeoDataFrame:
     register = assessment.register
     rows = np.flatnonzero(~np.isnan(register.length_km[assessment.new]))
-    lines, length_km = _geodesics(*(register.data[name][rows] for name in ("lat", "lon", "rx_lat", "rx_lon")))
-    own = decisions[["station_id", "id", "decision", "margin_db", "grounds"]].loc[rows].reset_index(drop=True)
-    return shapes.layer(own.assign(length_km=length_km), lines)
+    lines, length_km = _geodesics(*(register.data[name][rows] for name in _FAR_ENDS))
+    own = decisions[["station_id", "id", "station_label", "decision", "margin_db", "grounds"]].loc[rows]
+    return shapes.layer(own.reset_index(drop=True).assign(length_km=length_km), lines)
 
 
-def _path_name(entry: Entry) -> str:
-    if entry.finding.victim_kind == OWN_RECEIVER:
-        return f"Into the receiver of {entry.id}"
-    return f"{entry.id} to {entry.finding.victim}"
+def existing_links(assessment: Assessment) -> gpd.GeoDataFrame:
+    """Draw the register's links that have an end near a new station, or are in a close test, the nearest first."""
+    register = assessment.register
+    rows = np.flatnonzero(assessment.existing & ~np.isnan(register.length_km))
+    ends = [register.data[name][rows] for name in _FAR_ENDS]
+    new_sites = KDTree(register.sites.xyz_km[:, assessment.new].T)
+    apart_km = np.minimum(*(new_sites.query(to_xyz(*end).T)[0] for end in (ends[:2], ends[2:])))
+    close = [each for decision in assessment.decisions for each in decision.findings if _is_drawn(each)]
+    apart_km[np.isin(rows, [row for each in close for row in (each.source_row, each.victim_row) if row])] = 0
+    nearest = np.argsort(apart_km, kind="stable")[: min(int((apart_km < _NEARBY_KM).sum()), _MOST_NEARBY)]
+    lines, length_km = _geodesics(*(values[nearest] for values in ends))
+    rows = rows[nearest]
+    columns = {
+        "id": pd.array(register.data["id"][rows], "str"),
+        "station_label": pd.array(assessment.labels[rows], "str"),
+        "frequency_ghz": register.frequency_ghz[rows],
+        "bandwidth_mhz": register.bandwidth_mhz[rows],
+        "length_km": length_km,
+    }
+    return shapes.layer(columns, lines)
+
+
+def _is_drawn(finding: Finding) -> bool:
+    return finding.ends is not None and (finding.margin_db < DRAWN_DB or finding.over_db > 0)
 
 
 def paths_and_victims(found: Sequence[Entry], findings: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
     """`findings` has a row for each of `found`. A victim is drawn once, with its least margin."""
-    has_path = np.array([entry.finding.ends is not None for entry in found], bool)
-    along_ground = [entry for entry in found if entry.finding.ends is not None]
+    has_path = np.array([_is_drawn(entry.finding) for entry in found], bool)
+    along_ground = [entry for entry in found if _is_drawn(entry.finding)]
     sender, listener = _ends(along_ground)
     lines, length_km = _geodesics(*map(np.asarray, (*sender[:2], *listener[:2])))
     rows = findings[has_path].drop(columns=["against", "missing"]).reset_index(drop=True)
-    names = pd.array([_path_name(entry) for entry in along_ground], "str")
+    names = pd.array([entry.path for entry in along_ground], "str")
     paths = shapes.layer(rows.assign(path=names, length_km=length_km), lines)
 
-    placed = rows.assign(lat=listener.lat_deg, lon=listener.lon_deg).sort_values("margin_db", kind="stable")
-    placed["receiver"] = placed["victim"].where(
-        placed["victim_kind"] == EARTH_STATION, "Receiver of " + placed["victim"]
-    )
-    placed = placed.drop_duplicates(["victim", "lat", "lon"]).reset_index(drop=True)
+    receivers = [
+        entry.victim if entry.finding.victim_kind == EARTH_STATION else f"Receiver of {entry.victim}"
+        for entry in along_ground
+    ]
+    placed = rows.assign(receiver=pd.array(receivers, "str"), lat=listener.lat_deg, lon=listener.lon_deg)
+    placed = placed.sort_values("margin_db", kind="stable")
+    placed = placed.drop_duplicates(["receiver", "lat", "lon"]).reset_index(drop=True)
     victims = shapes.layer(
-        placed[["receiver", "victim", "victim_kind", "margin_db", "id", "finding_id", "remark"]],
+        placed[
+            ["receiver", "victim", "victim_kind", "margin_db", "over_db", "id", "station_label", "finding_id", "remark"]
+        ],
         shapes.points(placed["lat"].to_numpy(), placed["lon"].to_numpy()),
     )
     return {"victims": victims, "paths": paths}
@@ -107,7 +136,6 @@ def profiles(kept: Sequence[Entry], register: StationRegister) -> dict[str, pd.D
             "antenna_m": antenna_m,
         }
         points = _highest_points(ground_m + cover_m + bulge_m)
-        frames.append(
-            pd.DataFrame({"finding_id": entry.finding_id} | {name: each[points] for name, each in columns.items()})
-        )
+        kept_points = {name: each[points] for name, each in columns.items()}
+        frames.append(pd.DataFrame({"finding_id": entry.finding_id, **kept_points, "path": entry.path}))
     return {"profiles": pd.concat(frames, ignore_index=True)}

@@ -1,13 +1,17 @@
 """Decide an application for new stations."""
 
+from collections.abc import Collection
+from copy import copy
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, filled, number_or_none
 from geotool.base.messages import advice, column, option
 from geotool.base.wording import counted, when
+from geotool.model.dataset import free_names, joined
 from geotool.model.deployments.rules import ruled
 from geotool.model.receivers.earth_station import no_system_warning, stated_limits
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
@@ -16,13 +20,13 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.assess import layers, tables
 from geotool.studies.assess.application import Application, Assessment, decide
-from geotool.studies.assess.conclusion import Findings, assumptions, conclusion, limits
+from geotool.studies.assess.conclusion import Findings, assumptions, conclusion, is_exceeded, limits
 from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, UNKNOWN
 from geotool.studies.assess.view import view
+from geotool.studies.assess.wording import some_named
 from geotool.studies.common.conclusions import summary_of
 
-_MOST_NAMED = 5
-_DECISION_COLUMNS = ["id", "decision", "margin_db", "victim", "cure", "missing"]
+_DECISION_COLUMNS = ["id", "decision", "margin_db", "victim", "cure", "missing", "station_label"]
 
 
 def _links_only(assessment: Assessment) -> Array:
@@ -42,10 +46,14 @@ def _without_unwanted(assessment: Assessment) -> int:
 def _warnings(assessment: Assessment, untested: pd.DataFrame) -> list[str]:
     register = assessment.register
     shared = assessment.shared_ids
-    named = ", ".join(map(str, shared[:_MOST_NAMED])) + (" and others" if len(shared) > _MOST_NAMED else "")
+    named = some_named(list(map(str, shared)))
     repeated = (
         f"The register has {counted(len(shared), 'id')} of the application too: {named}. Both rows count. "
         + advice(f"With {option('replace')}, the application changes that licence.")
+    )
+    unmatched = (
+        f"Nothing is withdrawn for {some_named([str(assessment.labels[row]) for row in assessment.unmatched])}: the"
+        " register has that id, but no row of it that is the same transmitter. Both count."
     )
     left_out = f"The table {column('not_counted')} lists the rows of the register that could not be tested. " + advice(
         f"Add their values, or give {option('defaults', ...)}."
@@ -60,6 +68,7 @@ def _warnings(assessment: Assessment, untested: pd.DataFrame) -> list[str]:
     return [
         *when(no_system, no_system_warning(no_system)),
         *when(shared and not assessment.application.replaces, repeated),
+        *when(assessment.unmatched and assessment.application.replaces, unmatched),
         *when(len(untested), left_out),
         *when(beyond, "P.452 ends at 50 GHz. Between links above that, its formulas are used beyond their range."),
         *when(
@@ -73,19 +82,31 @@ def _warnings(assessment: Assessment, untested: pd.DataFrame) -> list[str]:
 
 
 def _notes(assessment: Assessment) -> list[str]:
-    sources_only = assessment.not_victims()
     replaced = assessment.shared_ids and assessment.application.replaces
     return [
         *(caveat for victim in assessment.victims for caveat in victim.caveats),
         *when(
-            sources_only, f"Hubs, base stations and subscribers are not tested as victims: there are {sources_only:,}."
+            replaced, "A station replaces the transmitter that it restates. Where it is not granted, that one stays."
         ),
-        *when(replaced, "A station replaces the licence that has its id. Where it is not granted, that licence stays."),
     ]
 
 
+def register_after(assessment: Assessment, reserved: Collection[str]) -> gpd.GeoDataFrame:
+    """Return the stations in force, the existing ones first. A user's column may not have a `reserved` name."""
+    application = assessment.application
+    extras = joined([part for part in (application.new, application.existing) if part is not None]).extras
+    register = copy(assessment.register)
+    register.data = replace(register.data, extras=extras.set_axis(free_names(extras.columns, reserved), axis=1))
+    rows = np.flatnonzero(assessment.in_force)
+    return register.layer(rows[np.argsort(rows < len(assessment.new), kind="stable")])
+
+
 def assess(application: Application) -> Result:
-    assessment = decide(application)
+    return result_of(decide(application))
+
+
+def result_of(assessment: Assessment) -> Result:
+    application = assessment.application
     entries = tables.entries(assessment)
     decisions = tables.decisions(assessment, entries)
     untested = assessment.untested()
@@ -98,6 +119,7 @@ def assess(application: Application) -> Result:
         untested=len(untested),
         links_only=int(_links_only(assessment).sum()),
         without_unwanted=_without_unwanted(assessment),
+        changed_by_accepting_own=assessment.changed_by_accepting_own,
         decisions=plain_rows(decisions[_DECISION_COLUMNS]),
     )
     findings = tables.findings(entries)
@@ -107,13 +129,19 @@ def assess(application: Application) -> Result:
         "granted": assessment.register.layer(assessment.new[assessment.is_granted]),
         "links": layers.links(assessment, decisions),
         **layers.paths_and_victims(entries, findings),
+        "existing_links": layers.existing_links(assessment),
+    }
+    listed = {
+        "schedule": tables.schedule(assessment, drawn["granted"]),
+        **tables.free_channels(assessment),
+        **tables.withdrawn(assessment),
     }
     assumed = assumptions(application.scenario, application.cities is not None)
     earth_stations = application.earth_stations.values()
     shown = replace(
-        view(found, drawn, assumed, application.ground.dem is not None),
-        conclusion=conclusion(found, [(entry.id, entry.finding) for entry in entries], application.new.only_granted),
-        exceeded=bool((findings["verdict"] == "fail").any()),
+        view(found, drawn, listed, assumed, application.ground.dem is not None),
+        conclusion=conclusion(found, assessment),
+        exceeded=is_exceeded(assessment),
         limits=limits(application.scenario, application.cities is not None, stated_limits(earth_stations)),
     )
     return Result(
@@ -123,6 +151,7 @@ def assess(application: Application) -> Result:
         summary=summary_of(found),
         layers=drawn,
         tables={
+            **listed,
             "findings": findings,
             **tables.budgets(explained),
             **layers.profiles(explained, assessment.register),

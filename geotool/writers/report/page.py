@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
+from geotool.base.wording import place_name
 from geotool.result import Result, labels
 from geotool.result.result import Record, failing, listed_rows, worst_first
-from geotool.result.view import LIMIT_COLUMN, Budgets, Cases, Parts
+from geotool.result.view import LIMIT_COLUMN, Budgets, Cases, Parts, Profiles, Schedule
 from geotool.writers.basemap import Basemap
 from geotool.writers.profiles import CAPTION, drawing, sketches
 from geotool.writers.still.sheet import bare_map, caption
@@ -20,7 +22,7 @@ from geotool.writers.wording import for_page, headline_lines, made_by, page_figu
 _MOST_ROWS = 120
 _MOST_CASES = 2000
 _MOST_CHARTS = 6
-_ROWS_IN_A_PART = 5  # and all that fail
+_ROWS_IN_A_PART = (5, 12)  # the more only for rows that fail
 _LONGEST_SETTING = 400
 _SHORT_TEXT = 14  # letters that are kept on one line
 _NARROW_COLUMNS = 2  # on a phone, a table of more shows each row as a card
@@ -114,13 +116,9 @@ def _listings(body: Element, result: Result) -> None:
             _add(body, "p", rest, "small")
 
 
-def _position(lat_deg: float, lon_deg: float) -> str:
-    return f"{abs(lat_deg):.5f}° {'S' if lat_deg < 0 else 'N'}, {abs(lon_deg):.5f}° {'W' if lon_deg < 0 else 'E'}"
-
-
 def _title(card: Element, name: object, feature: pd.Series) -> None:
     point = feature.geometry
-    _add(card, "h3", str(name) if point is None else f"{name}, at {_position(point.y, point.x)}")
+    _add(card, "h3", str(name) if point is None else f"{name}, at {place_name(point.y, point.x)}")
 
 
 def _facts(card: Element, feature: pd.Series, names: Iterable[str]) -> None:
@@ -165,33 +163,55 @@ def _budgets_of(card: Element, result: Result, budgets: Budgets, feature: pd.Ser
             _add(card, "p", terms["remark"].iloc[0], "small")
 
 
+def _close_rows(result: Result, parts: Parts) -> pd.DataFrame:
+    rows = result[parts.source]
+    if parts.wide_db is None:
+        return rows
+    verdicts = result.view.verdicts[parts.source]
+    return rows[(rows[verdicts.column] != "pass") | (rows[verdicts.margin] < parts.wide_db)]
+
+
 def _rows_of_part(card: Element, result: Result, parts: Parts, rows: pd.DataFrame) -> None:
     failed = failing(result, parts.source, rows)
-    count = max(_ROWS_IN_A_PART, min(int(failed.sum()), _MOST_ROWS))
+    count = int(np.clip(failed.sum(), *_ROWS_IN_A_PART))
     _table(card, rows[list(parts.columns)].head(count), failed)
     if len(rows) > count:
-        _add(card, "p", f"These are the {count:,} tightest of {len(rows):,} tests.", "small")
+        _add(card, "p", f"These are the {count:,} tightest of {len(rows):,} tests. The GeoPackage holds all.", "small")
+
+
+def _profile(card: Element, result: Result, profiles: Profiles, key: int) -> None:
+    if sketch := sketches(result, np.array([key])).get(key):
+        points = result[profiles.source]
+        path = "that path"
+        if profiles.named_by:
+            path = f"the path from {points[profiles.named_by][points[profiles.key] == key].iloc[0]}"
+        beside = _add(card, "div", kind="ground")
+        _picture(beside, drawing(sketch), "Terrain profile", "profile", "svg+xml")
+        _add(beside, "p", f"The profile of {path}. {CAPTION} {profiles.note}", "small")
 
 
 def _parts(body: Element, result: Result, parts: Parts) -> None:
     view = result.view
     features = result[parts.layer].head(_MOST_CASES)
-    rows = dict(list(result[parts.source].groupby(parts.key)))
-    grounds = sketches(result, features[view.profiles.key].to_numpy()) if view.profiles else {}
+    close = _close_rows(result, parts)
+    rows = dict(list(close.groupby(parts.key)))
     _add(body, "h2", parts.title)
+    if parts.wide_db is not None:
+        _add(body, "p", f"Tests that pass by {parts.wide_db:g} dB or more are left out.", "small")
     for _, feature in features.iterrows():
-        card = _add(body, "section", kind="case")
+        card = _add(body, "section", kind="case part")
         _title(card, feature[view.styles[parts.layer].names], feature)
         _add(card, "p", feature[parts.answer], "answer")
+        own = rows.get(feature[parts.key])
+        if own is None:
+            continue
         _facts(card, feature, parts.facts)
         _assumed(card, feature["assumed"])
-        if feature[parts.key] in rows:
-            _rows_of_part(card, result, parts, rows[feature[parts.key]])
-        if view.budgets and view.budgets.source in result.tables:
+        _rows_of_part(card, result, parts, own)
+        if view.budgets and feature[view.budgets.key] in own[view.budgets.key].to_numpy():
             _budgets_of(card, result, view.budgets, feature)
-        if view.profiles and (sketch := grounds.get(feature[view.profiles.key])):
-            _picture(card, drawing(sketch), "Terrain profile", "profile", "svg+xml")
-            _add(card, "p", f"The profile of that path. {CAPTION} {view.profiles.note}", "small")
+            if view.profiles:
+                _profile(card, result, view.profiles, feature[view.profiles.key])
     if len(result[parts.layer]) > _MOST_CASES:
         _add(body, "p", f"These are the first {_MOST_CASES:,}. The GeoPackage holds all.", "small")
 
@@ -311,7 +331,21 @@ def _overview(body: Element, result: Result, base: Basemap | None) -> None:
         _worst_budgets(body, result, result.view.budgets)
 
 
+def _schedule(body: Element, result: Result, schedule: Schedule) -> None:
+    rows = result[schedule.source]
+    section = _add(body, "section", kind="schedule")
+    _add(section, "h2", schedule.title)
+    if len(rows):
+        _table(section, rows[list(schedule.columns)], headings=result.view.headings)
+    _add(section, "p", schedule.note if len(rows) else schedule.empty, "small" if len(rows) else "")
+    blanks = _add(section, "div", kind="blanks")
+    for label in schedule.blanks:
+        _add(blanks, "p", label)
+
+
 def _for_a_recipient(body: Element, result: Result, base: Basemap | None, parts: Parts) -> None:
+    if parts.schedule:
+        _schedule(body, result, parts.schedule)
     _listings(body, result)
     for word, meaning in result.view.terms:
         _add(body, "p", f"{word}: {meaning}", "small")

@@ -44,7 +44,8 @@ def test_a_thinned_profile_keeps_a_narrow_ridge(tmp_path):
     heights_m[:, 500:503] = 400
     write_raster(tmp_path / "ridge.tif", heights_m, 8.97, 45.001, 0.0001)
     ridged = geotool.assess(table(BEHIND), stations=table(OLD), dem=tmp_path / "ridge.tif")
-    profile = ridged["profiles"].groupby("finding_id").get_group(harm(ridged)["finding_id"])
+    profile = ridged["profiles"].query("path == '<b>new to old'")
+    assert "old" not in ridged["victims"]["victim"].tolist()  # the ridge leaves it a wide margin
     length_km = GEOD.inv(8.98, 45, 9.05, 45)[2] / 1e3
     top = profile.loc[profile["ground_m"].idxmax()]
     assert len(profile) == 102
@@ -73,15 +74,18 @@ def test_a_click_on_a_path_gives_its_budget_and_its_profile(result, show):  # no
     page.wait_for_function("document.querySelector('.card .profile').naturalWidth > 0")
 
 
-def test_the_report_gives_the_decisions_then_each_station_then_what_it_rests_on(result):
+def test_the_report_gives_the_schedule_then_the_decisions_then_each_station_then_what_it_rests_on(result):
     text = report_html(result, None, {})
     in_order = [
+        "<h2>Schedule of what is granted",
+        "Name and signature",
         "<h2>Decisions",
         "&lt;b&gt;new, at 45.00000° N",
         "Granted on condition that its power is cut by",
         "With that change it passes every test. In the tightest, it is 0.",
-        "Budget toward the receiver of old",
+        "Budget toward the receiver of old, from the e.i.r.p. of &lt;b&gt;new",
         "image/svg+xml",
+        "The profile of the path from &lt;b&gt;new to old.",
         "Please give the e.i.r.p. or the transmitter's power.",
         "Its limit is thus -146 dBW/MHz",
         "F.758, whose text was not at hand",
