@@ -27,6 +27,7 @@ class UnreadRow(NamedTuple):
     id: str
     missing: str  # the fields that it lacks, or `WRONG_ROW`
     rows_before: int  # of those that were read from its file
+    number: int = 0  # as in the tables `rejected` and `left_out`
 
 
 @dataclass

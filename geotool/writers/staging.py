@@ -59,6 +59,10 @@ def _identity(path: Path) -> object:
     return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
 
 
+def is_among(path: Path, files: Iterable[Path]) -> bool:
+    return _identity(path) in set(map(_identity, files)) - {None}
+
+
 def inputs_among(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> list[Path]:
     read = set(map(_identity, (*inputs, *files_read()))) - {None}
     return [path for path in paths if _identity(path) in read]
@@ -179,8 +183,11 @@ def _flush(path: Path) -> None:
 
 
 @contextmanager
-def staged(folder: Path, stale: Iterable[str] = (), inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """Yield a folder to write in. On success its files replace those of `folder`, and the `stale` ones go."""
+def staged(folder: Path, stale: Iterable[str] = (), inputs: Iterable[Path] = (), renewed: str = "") -> Iterator[Path]:
+    """Yield a folder to write in. On success its files replace those of `folder`, and the `stale` ones go.
+
+    No input is replaced, but for the one file named as `renewed`.
+    """
     inputs = list(inputs)
     with together() as delivery, _writing(folder):
         require_folder(folder)
@@ -196,7 +203,7 @@ def staged(folder: Path, stale: Iterable[str] = (), inputs: Iterable[Path] = ())
         old.mkdir()
         yield new
         names = sorted(path.name for path in new.iterdir())
-        refuse_inputs([folder / name for name in names], inputs)
+        refuse_inputs([folder / name for name in names if name != renewed], inputs)
         still_used = {path.name for path in inputs_among([folder / name for name in stale], inputs)}
         leaving = [folder / (name + end) for name in {*names, *stale} - still_used for end in _COMPANIONS]
         if blocked := next((path for path in leaving if path.is_dir()), None):

@@ -128,6 +128,7 @@ def command(**about: Any) -> Callable[[Callable[_Arguments, "StudyResult"]], Cal
         def public(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> "Result":
             from geotool.commands.common.public_result import made_public
             from geotool.commands.common.recorded import recorded
+            from geotool.writers.staging import together
 
             arguments = signature.bind(*args, **kwargs).arguments
             warnings: list[str] = []
@@ -136,7 +137,9 @@ def command(**about: Any) -> Callable[[Callable[_Arguments, "StudyResult"]], Cal
             for name, value in arguments.items():
                 if isinstance(parameter := declaration.arguments[name], Parameter) and value is not None:
                     _require_valid(parameter, value)
-            return made_public(recorded(declaration, arguments, functools.partial(_answer, study, arguments, warnings)))
+            answer = functools.partial(_answer, study, arguments, warnings)
+            with together():  # a file that the study renews is recorded as it was read
+                return made_public(recorded(declaration, arguments, answer))
 
         vars(public)["__signature__"] = signature
         described = arguments_of(public)

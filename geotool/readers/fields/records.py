@@ -348,9 +348,10 @@ class Records:
 
     def _unread(self, ids: Any, used: Array, wrong: Array) -> list[UnreadRow]:
         rows = np.flatnonzero(wrong | (pd.notna(self._lacking) & ~self.aside))
-        names = [f"row {number}" for number in self.table.cells.index[rows]] if ids is None else np.asarray(ids)[rows]
+        numbers = self.table.cells.index[rows].tolist()
+        names = [f"row {number}" for number in numbers] if ids is None else np.asarray(ids)[rows]
         missing = np.where(wrong[rows], WRONG_ROW, self._lacking[rows])
-        return list(map(UnreadRow, names, missing.tolist(), np.cumsum(used)[rows].tolist()))
+        return list(map(UnreadRow, names, missing.tolist(), np.cumsum(used)[rows].tolist(), numbers))
 
     def _list_faults(self, wrong: Array) -> str:
         listed = [
