@@ -1,11 +1,12 @@
 """What is the loss along the ground? P.452-18, over the user's terrain or a smooth Earth. Every study asks here."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from geotool.base.arrays import Array, Values, chunks, chunks_by_cost
+from geotool.base.arrays import Array, Values, chunks, chunks_by_cost, expand
 from geotool.base.threads import parallel
 from geotool.geometry.earth import MEAN_RADIUS_KM, courses, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
@@ -17,6 +18,8 @@ from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND, Geometry, analyse
 from geotool.scenario import Scenario
 
 LOWEST_ANTENNA_M = 0.1
+LOWERED_M = 100.0
+_MOST_FLAT_STEPS = 200
 _SHORTEST_KM = 0.001
 _SMOOTH_STEP_KM = 0.5
 _BUNDLED_CELL_KM = 9.0
@@ -37,16 +40,22 @@ class GroundProfiles(NamedTuple):
     ground_m: Array
     cover_m: Array | None
     filled: Array  # for each profile, the points at which the terrain had no height
+    raised_m: Array  # how far the true ground of each end stands over the profile: the transmitters, then the receivers
 
     def geometry(self, tx_m: Values, rx_m: Values, radius_km: float) -> Geometry:
         """Analyse the profiles for antennas so high above the ground."""
         return analyse(self.edges, self.at_km, self.ground_m, self.cover_m, tx_m, rx_m, radius_km)
 
 
-def conditions(scenario: Scenario, frequency_ghz: float, empirical: bool = True) -> Conditions:
+@cache
+def _usual() -> Scenario:
+    return Scenario()
+
+
+def conditions(scenario: Scenario, frequency_ghz: Values, empirical: bool = True) -> Conditions:
     """Return P.452's conditions. A `stations.k_factor` that was set gives the radius kR, unless ΔN was set too."""
     settings = scenario.p452
-    usual = Scenario()
+    usual = _usual()
     radius_km = effective_radius_km(settings.delta_n)
     if settings.delta_n == usual.p452.delta_n and scenario.stations.k_factor != usual.stations.k_factor:
         radius_km = scenario.stations.k_factor * MEAN_RADIUS_KM
@@ -111,8 +120,12 @@ def _even_edges(length_km: Array, step_km: float, fewest: int = _FEWEST_POINTS) 
 class GroundPaths:
     """These paths run from many transmitters, to one receiver or to one for each."""
 
-    def __init__(self, ground: Ground, coasts: Coasts, transmitters: Ends, receiver: Ends) -> None:
+    def __init__(
+        self, ground: Ground, coasts: Coasts, transmitters: Ends, receiver: Ends, lowered: bool = False
+    ) -> None:
+        """With `lowered`, ground that is not known lies well under both ends, so that it cannot hide a receiver."""
         self.ground = ground
+        self.lowered = lowered
         self.coasts = coasts
         fields = np.broadcast_arrays(*map(np.atleast_1d, (*transmitters, *receiver)))
         lat, lon, self._tx_ground_m, self._tx_height_m = fields[:4]
@@ -127,6 +140,42 @@ class GroundPaths:
         )
         self.filled = np.zeros(len(lat), int)
 
+    def _edges(self, part: slice) -> Array:
+        length_km = self.length_km[part]
+        if self.lowered and not (self.ground.dem or self.ground.cover):  # a flat Earth needs few points
+            length_km = np.minimum(length_km, _MOST_FLAT_STEPS * _SMOOTH_STEP_KM)
+        return _even_edges(length_km, min(self._step_km, _SMOOTH_STEP_KM))
+
+    def _lowest_cell_m(self, paths: Array) -> Array:
+        """Return the lowest of the bundled cells under each of some paths."""
+        steps = 2 * np.ceil(self.length_km[paths] / _BUNDLED_CELL_KM).astype(np.intp)
+        path, step = expand(steps + 1)
+        lat_deg = self._lat_deg[paths][path].T
+        lon_deg = self._lon_deg[paths][path].T
+        from_middle = 2 * step / steps[path] - 1
+        end = np.where(from_middle < 0, 0, 2), np.arange(len(path))
+        at_lat_deg = lat_deg[1] + np.abs(from_middle) * (lat_deg[end] - lat_deg[1])
+        at_lon_deg = wrap_deg(lon_deg[1] + np.abs(from_middle) * wrap_deg(lon_deg[end] - lon_deg[1]))
+        return np.minimum.reduceat(self.ground.height_m(at_lat_deg, at_lon_deg), np.flatnonzero(step == 0))
+
+    def _lower(self, part: slice, edges: Array, ground_m: Array) -> Array:
+        """Fill the gaps with a flat Earth under both ends and the bundled cells between, but not under the sea.
+
+        An end beside a gap is lowered too. Return by how much, since its antenna keeps its true height.
+        """
+        ends = np.stack([edges[:-1], edges[1:] - 1])
+        true_m = ground_m[ends]
+        gaps = np.isnan(ground_m)
+        gaps[ends] = gaps[ends + np.array([[1], [-1]])]
+        counts = np.add.reduceat(gaps, edges[:-1], dtype=np.intp)
+        some = np.flatnonzero(counts)
+        if len(some):
+            lower_end_m = true_m[:, some].min(axis=0)
+            lowest_m = np.minimum(lower_end_m, self._lowest_cell_m(np.arange(len(self.length_km))[part][some]))
+            floor_m = np.minimum(np.maximum(lowest_m - LOWERED_M, 0), lower_end_m)
+            ground_m[gaps] = np.repeat(floor_m, counts[some])
+        return np.asarray(true_m - ground_m[ends])
+
     def profiles(self, part: slice) -> GroundProfiles:
         """Return the profiles of some paths. This is the one rule for the ground, for real links and supposed ones.
 
@@ -137,32 +186,35 @@ class GroundPaths:
         cover = self.ground.cover
         lat_deg = self._lat_deg[part]
         lon_deg = self._lon_deg[part]
-        edges = _even_edges(self.length_km[part], min(self._step_km, _SMOOTH_STEP_KM))
+        edges = self._edges(part)
         ground_m = dem.profiles_m(lat_deg, lon_deg, edges) if dem else np.full(edges[-1], np.nan)
         first, last = edges[:-1], edges[1:] - 1
         # An end that its file puts under the terrain would be shielded by its own ground.
         ground_m[last] = np.fmax(ground_m[last], self._rx_ground_m[part])
         ground_m[first] = np.fmax(ground_m[first], self._tx_ground_m[part])
-        unknown = np.flatnonzero(np.isnan(ground_m[first]))
-        if len(unknown):
-            coarse_m = self.ground.height_m(lat_deg[unknown, 0], lon_deg[unknown, 0])
-            # Close by, a step between two coarse cells would be a cliff that lengthens the path.
-            trust = np.minimum(self.length_km[part][unknown] / _BUNDLED_CELL_KM, 1)
-            ground_m[first[unknown]] = trust * coarse_m + (1 - trust) * ground_m[last[unknown]]
+        for end, other_end, knot in ((last, first, -1), (first, last, 0)):
+            unknown = np.flatnonzero(np.isnan(ground_m[end]))
+            if len(unknown):
+                coarse_m = self.ground.height_m(lat_deg[unknown, knot], lon_deg[unknown, knot])
+                # Close by, a step between two coarse cells would be a cliff that lengthens the path.
+                trust = np.minimum(self.length_km[part][unknown] / _BUNDLED_CELL_KM, 1)
+                other_m = np.where(np.isnan(ground_m[other_end[unknown]]), coarse_m, ground_m[other_end[unknown]])
+                ground_m[end[unknown]] = trust * coarse_m + (1 - trust) * other_m
+        raised_m = self._lower(part, edges, ground_m) if self.lowered else np.zeros((2, len(first)))
         filled = fill_gaps(ground_m, edges) * bool(dem)
         cover_m = np.fmax(cover.profiles_m(lat_deg, lon_deg, edges), 0) if cover else None
-        return GroundProfiles(edges, even_distances(self.length_km[part], edges), ground_m, cover_m, filled)
+        return GroundProfiles(edges, even_distances(self.length_km[part], edges), ground_m, cover_m, filled, raised_m)
 
     def zones(self, edges: Array) -> Array:
         return self.coasts.along(self._lat_deg, self._lon_deg, edges)
 
     def clear_air(self, air: Conditions) -> ClearAir:
         found = [Geometry(*np.empty((len(Geometry._fields), 0)))]
-        for part in chunks_by_cost(np.diff(_even_edges(self.length_km, self._step_km)), _POINTS_AT_ONCE):
+        for part in chunks_by_cost(np.diff(self._edges(slice(None))), _POINTS_AT_ONCE):
             profiles = self.profiles(part)
             tx_m = np.maximum(self._tx_height_m[part], LOWEST_ANTENNA_M)
             rx_m = np.maximum(self._rx_height_m[part], LOWEST_ANTENNA_M)
-            found.append(profiles.geometry(tx_m, rx_m, air.radius_km))
+            found.append(profiles.geometry(tx_m + profiles.raised_m[0], rx_m + profiles.raised_m[1], air.radius_km))
             self.filled[part] = profiles.filled
         edges = _even_edges(self.length_km, 2 * _SMOOTH_STEP_KM, 5)
         zones = climate(edges, even_distances(self.length_km, edges), self.zones(edges))

@@ -17,12 +17,13 @@ PERCENT_RANGE = (0.001, 50.0)
 FREQUENCY_RANGE_GHZ = (0.1, 50.0)
 MECHANISMS = ("line of sight", "diffraction", "troposcatter", "ducting")
 _TROPOSCATTER_VAPOUR_G_M3 = 3.0
+_SEA_SHARES = np.linspace(0, 1, 41)
 _BLENDING_DB = 5.0  # more than equations (60) to (64) can take from the line of sight
 _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and conductivity in S/m
 
 
 class Conditions(NamedTuple):
-    frequency_ghz: float
+    frequency_ghz: Values  # one for all paths, or one for each
     radius_km: float  # the median effective Earth radius
     n0: float
     pressure_hpa: float
@@ -67,22 +68,25 @@ def _soft_least_db(a_db: Array, b_db: Array, softness_db: float) -> Array:
     return np.asarray(-softness_db * np.logaddexp(-a_db / softness_db, -b_db / softness_db))
 
 
-def _free_space_db(frequency_ghz: float, distance_km: Array) -> Array:
+def _free_space_db(frequency_ghz: Values, distance_km: Array) -> Array:
     """Return 92.4 + 20 log f + 20 log d, in dB (equation 8, without its gases)."""
     return np.asarray(92.4 + 20 * np.log10(frequency_ghz * distance_km))
 
 
-def _gas_db_km(conditions: Conditions, vapour_g_m3: Array) -> Array:
-    """Return the attenuation γ of dry air and water vapour together, in dB/km (P.676 Annex 1)."""
+@lru_cache(maxsize=8192)
+def _gases_db_km(conditions: Conditions) -> Array:
+    """Return γ at one frequency, in dB/km (P.676 Annex 1): for each of `_SEA_SHARES`, and then for troposcatter."""
+    vapour_g_m3 = np.append(conditions.water_vapour_g_m3 + 2.5 * _SEA_SHARES, _TROPOSCATTER_VAPOUR_G_M3)  # (9a)
     kelvin = np.full(len(vapour_g_m3), conditions.temperature_c + 273.15)
     air = AirState(np.full(len(kelvin), conditions.pressure_hpa), vapour_pressure_hpa(vapour_g_m3, kelvin), kelvin)
     return np.add(*specific_attenuation_db_km(conditions.frequency_ghz, air))
 
 
-@lru_cache(maxsize=1024)
-def _least_gas_db_km(conditions: Conditions) -> float:
-    vapour_g_m3 = min(conditions.water_vapour_g_m3, _TROPOSCATTER_VAPOUR_G_M3)
-    return float(_gas_db_km(conditions, np.array([vapour_g_m3]))[0])
+def _gas_table_db_km(conditions: Conditions) -> tuple[Array, Array]:
+    """Return a line of `_gases_db_km` for each distinct frequency, and each path's line."""
+    distinct_ghz, line = np.unique(conditions.frequency_ghz, return_inverse=True)
+    lines = [_gases_db_km(conditions._replace(frequency_ghz=each)) for each in distinct_ghz.tolist()]
+    return np.reshape(lines, (-1, len(_SEA_SHARES) + 1)), line
 
 
 def least_basic_db(conditions: Conditions, distance_km: Array, percent: float) -> Array:
@@ -90,7 +94,8 @@ def least_basic_db(conditions: Conditions, distance_km: Array, percent: float) -
 
     It holds free space, the gases of the driest air that any mechanism takes, and the most multipath.
     """
-    gas_db = _least_gas_db_km(conditions) * distance_km
+    table_db_km, line = _gas_table_db_km(conditions)
+    gas_db = table_db_km.min(axis=1)[line] * distance_km
     free_space_db = _free_space_db(conditions.frequency_ghz, distance_km)
     return np.asarray(free_space_db + gas_db + 2.6 * np.log10(percent / 50) - _BLENDING_DB)
 
@@ -106,9 +111,12 @@ class ClearAir:
         self.tau = 1 - np.exp(-4.12e-4 * climate.longest_inland_km**2.41)  # (3a)
         self.beta0_percent = self._beta0_percent(np.abs(centre_lat_deg))
 
-        sea_shares = np.linspace(0, 1, 41)
-        vapour_g_m3 = conditions.water_vapour_g_m3 + 2.5 * sea_shares  # (9a)
-        self.gas_db_km = np.interp(climate.sea_share, sea_shares, _gas_db_km(conditions, vapour_g_m3))
+        table_db_km, line = _gas_table_db_km(conditions)
+        place = climate.sea_share * (len(_SEA_SHARES) - 1)
+        below = np.minimum(place.astype(np.intp), len(_SEA_SHARES) - 2)
+        rise_db_km = table_db_km[line, below + 1] - table_db_km[line, below]
+        self.gas_db_km = table_db_km[line, below] + (place - below) * rise_db_km
+        self._scatter_gas_db_km = table_db_km[line, -1]
         slant_km = np.hypot(geometry.length_km, (geometry.tx_m - geometry.rx_m) / 1000)
         self.free_space_db = _free_space_db(conditions.frequency_ghz, slant_km) + self.gas_db_km * slant_km
         self.median_diffraction_db = self._delta_bullington_db(
@@ -143,6 +151,8 @@ class ClearAir:
         F is the term of the distance, and G that of each antenna's height over the smooth surface.
         """
         f = self.conditions.frequency_ghz
+        if isinstance(f, np.ndarray):
+            f = f[rows]
         geometry = self.geometry
         permittivity, conductivity = surface
         k = 0.036 / np.cbrt(radius_km * f) * ((permittivity - 1) ** 2 + (18 * conductivity / f) ** 2) ** -0.25
@@ -220,7 +230,7 @@ class ClearAir:
         angle_mrad = 1000 * d / self.conditions.radius_km + geometry.tx_horizon_mrad + geometry.rx_horizon_mrad
         frequency_db = 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2
         coupling_db = 0.051 * np.exp(0.055 * gains_dbi)
-        gas_db = _gas_db_km(self.conditions, np.array([_TROPOSCATTER_VAPOUR_G_M3]))[0] * d
+        gas_db = self._scatter_gas_db_km * d
         median_db = 190 + frequency_db + 20 * np.log10(d) + 0.573 * angle_mrad - 0.15 * self.conditions.n0
         return np.asarray(median_db + coupling_db + gas_db - 10.1 * np.log10(50 / percent) ** 0.7)
 
@@ -248,7 +258,7 @@ class ClearAir:
         path = self.geometry
         d = self.geometry.length_km
         horizons_km = path.tx_horizon_km + path.rx_horizon_km
-        fixed_db = 102.45 + 20 * np.log10(f * horizons_km) + (45.375 - 137 * f + 92.5 * f**2 if f < 0.5 else 0)
+        fixed_db = 102.45 + 20 * np.log10(f * horizons_km) + (45.375 - 137 * f + 92.5 * f**2) * (f < 0.5)
         fixed_db += self._end_db(path.tx_horizon_mrad, path.tx_horizon_km, self.climate.tx_coast_km, path.tx_m)
         fixed_db += self._end_db(path.rx_horizon_mrad, path.rx_horizon_km, self.climate.rx_coast_km, path.rx_m)
         angle_mrad = 1000 * d / radius_km + np.minimum(path.tx_horizon_mrad, 0.1 * path.tx_horizon_km)
