@@ -45,6 +45,11 @@ class Dataset:
     patterns: dict[str, Pattern] = field(default_factory=dict)  # by the name in the column `pattern`
     credit: str = ""  # of cities: whose populations these are, and of what date
     only_granted: bool = False  # of an assessment, which also holds the stations as they were applied for
+    file_number: Array | None = None  # for each row, if there were several files
+
+    @property
+    def file_numbers(self) -> Array:
+        return np.zeros(len(self), np.intp) if self.file_number is None else self.file_number
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -56,6 +61,7 @@ class Dataset:
     def keep(self, wanted: Array) -> None:
         if not wanted.all():
             self.rows, self.extras = (frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras))
+            self.file_number = self.file_numbers[wanted]
             self.defaulted = {name: flag[wanted] for name, flag in self.defaulted.items()}
 
 
@@ -73,6 +79,7 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
         for name in dict.fromkeys(name for part in parts for name in part.defaulted)
     }
     extras = [part.extras.set_axis(free_names(part.extras.columns, ()), axis=1) for part in parts]
+    firsts = np.cumsum([0, *(part.file_numbers.max(initial=0) + 1 for part in parts)])
     tables = {}
     for name in dict.fromkeys(name for part in parts for name in part.tables):
         own = [part.tables[name].assign(file=Path(part.source).name) for part in parts if name in part.tables]
@@ -87,6 +94,7 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
         [row for part in parts for row in part.unread],
         defaulted=defaulted,
         patterns=patterns,
+        file_number=np.concatenate([first + part.file_numbers for first, part in zip(firsts, parts, strict=False)]),
     )
 
 

@@ -78,7 +78,3 @@ class Metsat(Section):
             return name
         name = "-".join(name.replace("_", " ").split())
         return name.upper() if len(name) == 1 else name.lower()
-
-    def is_changed(self, name: str) -> bool:
-        """Whether a setting differs from its default, which is that of SA.1807."""
-        return bool(getattr(self, name) != type(self).model_fields[name].default)

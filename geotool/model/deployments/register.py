@@ -137,8 +137,12 @@ class StationRegister(StationValues):
 
     def _with_fields(self, rows: Array, **fields: Values) -> Self:
         """Return a register that shares all with this one but some values of its file."""
-        columns = {name: _with(self.data[name], rows, values) for name, values in fields.items()}
+        columns = {
+            name: pd.Series(_with(self.data[name], rows, values), self.data.rows.index, self.data.rows[name].dtype)
+            for name, values in fields.items()
+        }
         changed = copy(self)
+        vars(changed).pop("impossible", None)
         changed.data = replace(self.data, rows=self.data.rows.assign(**columns))
         changed.kinds = [copy(kind) for kind in self.kinds]
         for kind in changed.kinds:
@@ -162,10 +166,14 @@ class StationRegister(StationValues):
         changed.eirp_dbw_mhz = changed.stated_eirp_dbw_mhz - changed.backoff_db
         return changed
 
-    def on_channel(self, rows: Array, frequency_ghz: Values) -> Self:
-        """Return the register with some rows on other channels."""
-        changed = self._with_fields(rows, frequency_ghz=frequency_ghz)
+    def on_channel(self, rows: Array, frequency_ghz: Values, polarization: Array | None = None) -> Self:
+        """Return the register with some rows on other channels, and if it is given with another polarization."""
+        fields = {} if polarization is None else {"polarization": polarization}
+        changed = self._with_fields(rows, frequency_ghz=frequency_ghz, **fields)
         changed.frequency_ghz = changed.data["frequency_ghz"]
+        if np.isnan(self.frequency_ghz[rows]).any():
+            for name in ("missing", "complete", "lacking", "lacking_for_licence", "emits_unwanted"):
+                vars(changed).pop(name, None)
         return changed
 
     def _ask(self, question: Callable[[StationKind], Callable[..., Array]], index: Array, *values: Values) -> Array:

@@ -13,6 +13,8 @@ from geotool.base.arrays import Array, Values
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.sources import Deployment
 from geotool.model.deployments.stations import StationDeployment
+from geotool.model.links.network import Network, labels
+from geotool.model.links.plans import bundled_plans
 from geotool.radio.decibels import from_db
 from geotool.scenario import Scenario
 
@@ -38,11 +40,11 @@ class Candidate:
     register: StationRegister
     rows: tuple[int, ...]
 
-    def with_cut(self, cut_db: float) -> "Candidate":
+    def with_cut(self, cut_db: Values) -> "Candidate":
         return Candidate(self.register.with_cut(np.array(self.rows), cut_db), self.rows)
 
-    def on_channel(self, frequency_ghz: Values) -> "Candidate":
-        return Candidate(self.register.on_channel(np.array(self.rows), frequency_ghz), self.rows)
+    def on_channel(self, frequency_ghz: Values, polarization: Array | None = None) -> "Candidate":
+        return Candidate(self.register.on_channel(np.array(self.rows), frequency_ghz, polarization), self.rows)
 
     def beside(self, row: int) -> list[int]:
         """Return its other rows, which count against this one as if they were granted."""
@@ -64,6 +66,9 @@ class Ledger:
         self.applied = np.arange(applied_count)
         self.existing = np.arange(0 if register is None else len(register)) >= applied_count
         self.granted = np.zeros(len(self.existing), bool)
+        self.withdrawn = np.zeros(len(self.existing), bool)  # existing rows that no receiver on the ground counts now
+        self.accepts_own = False  # whether conflicts inside one owner's network only warn
+        self.met_own_network = False  # whether any such pair has mattered
         self._first = self._register = register
 
     @property
@@ -82,6 +87,14 @@ class Ledger:
     def stations(self) -> StationDeployment:
         """The existing stations that send toward the relay satellites."""
         return StationDeployment(self.register, may_be_none=True, among=self.existing)
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.as_applied, bundled_plans())
+
+    @cached_property
+    def labels(self) -> Array:
+        return labels(self.as_applied)
 
     def granted_beside(self, candidate: Candidate, row: int) -> Array:
         """Mark the new stations that count against a row of a candidate."""

@@ -1,182 +1,258 @@
-"""A new station into the receivers of other links, and other stations into its own."""
+"""The receivers of a register as victims: a new station into theirs, and theirs into its own.
 
-from collections.abc import Callable, Iterator
+All sources together must keep a receiver's long-term limit. Where they do not, an application still passes if all that
+it adds is far under that limit. In the short term each source counts alone.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array, filled
-from geotool.geometry.earth import course
-from geotool.model.paths.between_links import SAME_SITE_KM, LinkPaths, PairLevels, Pairs
+from geotool.base.arrays import Array
+from geotool.base.wording import counted, figure, when
+from geotool.model.deployments.register import StationRegister
+from geotool.model.links.interference import NEGLIGIBLE_SHARE, Emissions, Exchange, Interference
+from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
 from geotool.model.receivers.ledger import Candidate, Ledger
-from geotool.model.receivers.link import channel_coupling, limit_dbw_mhz
 from geotool.model.receivers.victim import Finding, Victim
-from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.radio.decibels import from_db, to_db
 
 LINK = "link"
 OWN_RECEIVER = "own receiver"
 _OWN = "its own receiver"
-# All the pairs that are passed over add at most this share of a limit: 0.004 dB.
-NEGLIGIBLE_SHARE = 1e-3
-_NEAR_KM = 15.0
-_MOST_NEIGHBOURS = 4000
-_LISTED_DB = 30.0  # victims with more margin are left out of the findings, unless one is the worst
-_Remembered = tuple[tuple[float, ...], tuple[Pairs, PairLevels | None]]  # what was tried, and its paths
-_NOTHING_TRIED: _Remembered = (), (Pairs(*np.empty((3, 0))), None)
+_SUMMED = 5  # the strongest victims, whose existing sums are found even where they decide nothing
+_SUMMED_SHARE = 0.01
+_MOST_LISTED = 30
+_NEAR_SHORT_TERM = 0.1  # of that limit, from which a pair is listed
 
 
-def _all_but_the_weakest(shares: Array) -> Array:
-    """Those left out are negligible together."""
-    rising = np.sort(shares)
-    first = np.searchsorted(np.cumsum(rising), NEGLIGIBLE_SHARE, "right")
-    return np.asarray(shares >= rising[min(int(first), len(rising) - 1)])
+class LinkVictims(Victim):
+    def __init__(self, ledger: Ledger) -> None:
+        super().__init__(ledger)
+        self.settings = ledger.scenario.assess
+        # Shares of each receiver's limit.
+        self._existing = np.full(len(ledger.existing), np.nan)  # NaN until it is needed
+        self._at_grant = np.zeros(len(ledger.existing))  # of a new receiver, from the new stations granted before it
+        self._added = np.zeros(len(ledger.existing))  # by the application, but for the conflicts that were accepted
+        self._accepted = np.zeros(len(ledger.existing))
+        self._withdrawn = ledger.withdrawn.copy()  # when `_existing` was found
 
+    @cached_property
+    def _interference(self) -> Interference:
+        return Interference(self.ledger.register, self.ledger.network)
 
-class _Trial:
-    """The links as they would stand with one candidate. `used` is the share of each receiver's limit that is taken."""
+    @property
+    def _least_share(self) -> float:
+        return NEGLIGIBLE_SHARE / len(self.ledger.applied)
 
-    def __init__(self, paths: LinkPaths, ledger: Ledger, candidate: Candidate, used: Array) -> None:
-        self.candidate = candidate
-        self.register = register = candidate.register
-        self.paths = paths.of(register)
-        self.receivers = paths.receivers
-        self.settings = register.scenario.assess
-        self.limit_dbw_mhz = limit_dbw_mhz(self.settings)
-        self._new_count = len(ledger.applied)
-        self._present = ledger.existing | ledger.granted
-        self._last_outward = self._last_inward = _NOTHING_TRIED
-        self._used = used
-        has_channel = ~np.isnan(register.frequency_ghz + register.bandwidth_mhz)
-        self.can_send = (has_channel & register.complete) | ledger.granted
-        listens = self.receivers.placed & ~np.isnan(self.receivers.gain_dbi)
-        self.can_listen = (has_channel | ledger.granted) & listens
+    def _present(self, candidate: Candidate, row: int) -> Array:
+        if (self._withdrawn != self.ledger.withdrawn).any():
+            self._withdrawn = self.ledger.withdrawn.copy()
+            self._existing[:] = np.nan
+        return np.asarray((self.ledger.existing & ~self._withdrawn) | self.ledger.granted_beside(candidate, row))
 
-    def _width_mhz(self, rows: Array | int) -> Array:
-        return filled(self.register.bandwidth_mhz[rows], WIDEST_CHANNEL_MHZ)
+    def _exchanges(self, candidate: Candidate, row: int, ways: Emissions) -> tuple[Exchange | None, Exchange | None]:
+        register = candidate.register
+        present = self._present(candidate, row)
+        interference = self._interference
+        sent = interference.sent(register, row, ways, present, self._least_share) if register.complete[row] else None
+        received = (
+            interference.received(register, row, ways, present) if interference.receivers.listening[row] else None
+        )
+        for each in filter(None, (sent, received)):
+            matters = (each.long_term > NEGLIGIBLE_SHARE) | each.swamps
+            self.ledger.met_own_network |= bool((matters & each.own_network).any())
+        return sent, received
 
-    def coupling(self, source: Array | int, victim: Array | int) -> Array:
-        frequency_ghz = self.register.frequency_ghz
-        widths_mhz = self._width_mhz(source), self._width_mhz(victim)
-        return channel_coupling(
-            frequency_ghz[source], widths_mhz[0], frequency_ghz[victim], widths_mhz[1], self.settings
+    def _binding(self, exchange: Exchange) -> Array:
+        """Mark the pairs that decide. The others are accepted conflicts."""
+        return np.asarray(~(exchange.own_network & self.ledger.accepts_own))
+
+    def _find_existing(self, victim: int) -> None:
+        register = self.ledger.register
+        sources = self.ledger.existing & ~self._withdrawn
+        found = self._interference.received(register, victim, Emissions.of(register, victim), sources)
+        self._interference.forget(victim)
+        self._existing[victim] = 0.0 if found is None else found.long_term.sum()
+
+    def _before(self, victim: Array, unknown: float) -> Array:
+        """Return all that each receiver gets already. `unknown` stands for an existing sum that was not found yet."""
+        existing = np.where(np.isnan(self._existing[victim]), unknown, self._existing[victim])
+        return np.asarray(existing + self._at_grant[victim] + self._accepted[victim] + self._added[victim])
+
+    def _room(self, victim: Array, unknown: float) -> Array:
+        if_over = from_db(-self.settings.negligible_db) - self._added[victim]
+        return np.maximum(np.maximum(1 - self._before(victim, unknown), if_over), self._least_share)
+
+    def _settle(self, victim: Array, shares: Array) -> None:
+        """Find existing sums until it is known whether these shares fit, and if not which fits the least."""
+        while True:
+            load = shares / self._room(victim, np.inf)
+            tightest = load.argmax()
+            if load[tightest] <= 1 or not np.isnan(self._existing[victim[tightest]]):
+                return
+            self._find_existing(victim[tightest])
+
+    def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
+        sent, received = self._exchanges(candidate, row, ways)
+        headroom_db = np.full(len(ways.frequency_ghz), np.inf)
+        if received is not None:
+            binding = self._binding(received)
+            load = np.maximum(received.long_term @ binding, (received.short_term * binding).max(axis=1))
+            unusable = (load > 1) | (received.swamps & binding).any(axis=1)  # no cut in its own power helps
+            headroom_db = np.where(unusable, -np.inf, -to_db(load))
+        if sent is not None:
+            binding = self._binding(sent)
+            shares = sent.long_term * binding
+            for way in np.flatnonzero(sure & ~np.isneginf(headroom_db)):
+                self._settle(sent.victim, shares[way])
+            load = np.maximum(shares / self._room(sent.victim, np.inf if sure else 0.0), sent.short_term * binding)
+            headroom_db = np.minimum(headroom_db, -to_db(load.max(axis=1)))
+            headroom_db[(sent.swamps & binding).any(axis=1)] = -np.inf
+        return headroom_db
+
+    def _about(self, register: StationRegister, row: int, exchange: Exchange, pair: int) -> Finding:
+        """Return what every finding says of one pair."""
+        source = int(exchange.source[pair])
+        victim = int(exchange.victim[pair])
+        return Finding(
+            victim=str(register.data["id"][victim]),
+            victim_kind=OWN_RECEIVER if victim == row else LINK,
+            subject=_OWN if victim == row else f"the receiver of {self.ledger.labels[victim]}",
+            ends=(register.ends(np.asarray(source)), self._interference.receivers.ends(np.asarray(victim))),
+            lowered_ground=True,
+            source_row=source,
+            victim_row=victim,
+            own_network=bool(exchange.own_network[pair]),
         )
 
-    def _pairs(self, source: Array | int, victim: Array | int) -> Pairs:
-        """Those whose channels couple."""
-        pairs = Pairs(*np.broadcast_arrays(source, victim, self.coupling(source, victim)))
-        return pairs.some(pairs.coupling > 0)
-
-    def _traced(self, pairs: Pairs, row: int, matter: Callable[[Array], Array]) -> tuple[Pairs, PairLevels | None]:
-        """`matter` picks pairs by the most of the limit that each could take. The strongest is always traced."""
-        if not len(pairs.source):
-            return pairs, None
-        frequency_ghz = float(self.register.frequency_ghz[row])
-        most_shares = from_db(self.paths.most_dbw_mhz(pairs, frequency_ghz) - self.limit_dbw_mhz)
-        chosen = matter(most_shares)
-        chosen[most_shares.argmax()] = True
-        pairs = pairs.some(chosen)
-        pairs = pairs.some(~self.paths.are_one_link(pairs))
-        return pairs, self.paths.arrivals(pairs, frequency_ghz, row) if len(pairs.source) else None
-
-    def _outward(self, row: int) -> tuple[Pairs, PairLevels | None]:
-        if self._last_outward[0] != (row,):
-            pairs = self._pairs(row, np.flatnonzero(self._present & self.can_listen))
-            traced = self._traced(pairs, row, lambda shares: shares > NEGLIGIBLE_SHARE / self._new_count)
-            self._last_outward = (row,), traced
-        return self._last_outward[1]
-
-    def _incoming(self, row: int) -> Pairs:
-        return self._pairs(np.flatnonzero(self._present & self.can_send), row)
-
-    def _inward(self, row: int) -> tuple[Pairs, PairLevels | None]:
-        channel = (row,)
-        if self._last_inward[0] != channel:
-            self._last_inward = channel, self._traced(self._incoming(row), row, _all_but_the_weakest)
-        return self._last_inward[1]
-
-    def _shares(self, arrivals: PairLevels) -> Array:
-        return from_db(arrivals.budget.total_db - self.limit_dbw_mhz)
-
-    def _finding(self, pairs: Pairs, arrivals: PairLevels, pair: int, others: float, own_receiver: bool) -> Finding:
-        share = float(self._shares(arrivals)[pair])
-        margin_db = float(-to_db(others + share))
-        source = pairs.source[pair]
-        victim = pairs.victim[pair]
-        names = self.register.data["id"]
-        if own_receiver:  # no cut in its own power helps
-            headroom_db = np.inf if margin_db >= 0 else -np.inf
-            remarks = [f"most of it from {names[source]}"]
-        else:
-            headroom_db = float(to_db(max(1 - others, 0) / share))
-            remarks = []
-        if arrivals.distance_km[pair] < SAME_SITE_KM:
-            remarks.append("they share a site, so the loss is that of free space")
-        return Finding(
-            victim=str(names[victim]),
-            victim_kind=OWN_RECEIVER if own_receiver else LINK,
-            subject=_OWN if own_receiver else f"the receiver of {names[victim]}",
+    def _long_term(
+        self, about: Finding, exchange: Exchange, pair: int, others: float, headroom_db: float, *remarks: str
+    ) -> Finding:
+        limit = limit_dbw_mhz(self.settings)
+        excess_db = float(to_db(others + exchange.long_term[0, pair]))
+        margin_db = headroom_db if excess_db > 0 and 0 <= headroom_db < np.inf else -excess_db
+        if exchange.swamps[0, pair]:
+            remarks = (*remarks, "they share a site, and their channels overlap")
+            headroom_db = -np.inf
+            margin_db = margin_db if margin_db < 0 else np.nan
+        elif exchange.same_site[pair]:
+            remarks = (*remarks, "they share a site, so the loss is that of free space")
+        if about.own_network and self.ledger.accepts_own:
+            headroom_db = np.inf
+        return replace(
+            about,
             margin_db=margin_db,
             headroom_db=headroom_db,
             remark="; ".join(remarks) or None,
-            limit=self.limit_dbw_mhz,
-            budget=arrivals.budget.at(pair),
-            others=float(self.limit_dbw_mhz + to_db(others)),
-            ends=(self.register.ends(source), self.receivers.ends(victim)),
+            limit=limit,
+            budget=exchange.budget(pair),
+            others=float(limit + to_db(others)),
+            over_db=excess_db if excess_db > 0 else np.nan,
+            figures=f"{limit + excess_db:.1f} dBW/MHz against a limit of {figure(limit)}" if excess_db > 0 else None,
         )
 
-    def _harm(self, row: int) -> Iterator[Finding]:
-        pairs, arrivals = self._outward(row)
-        if arrivals is None:
-            return
-        shares = self._shares(arrivals)
-        used = self._used[pairs.victim]
-        listed = (shares > from_db(-_LISTED_DB)) | (used + shares > 1)
-        listed[shares.argmax()] = True
-        for pair in np.flatnonzero(listed & (shares > 0)).tolist():
-            yield self._finding(pairs, arrivals, pair, float(used[pair]), own_receiver=False)
+    def _short_term(self, register: StationRegister, row: int, exchange: Exchange) -> Iterator[Finding]:
+        """Yield the worst of the pairs that decide, and the worst of the others."""
+        limit = short_term_limit_dbw_mhz(self.settings)
+        binding = self._binding(exchange)
+        for decides in (True, False):
+            shares = exchange.short_term[0] * (binding == decides)
+            pair = int(shares.argmax())
+            if shares[pair] > _NEAR_SHORT_TERM:
+                about = self._about(register, row, exchange, pair)
+                margin_db = -float(to_db(shares[pair]))
+                is_own = about.victim_kind == OWN_RECEIVER
+                origin = f", from {self.ledger.labels[exchange.source[pair]]}" if is_own else ""
+                yield replace(
+                    about,
+                    margin_db=margin_db,
+                    headroom_db=np.inf
+                    if not decides
+                    else float(np.copysign(np.inf, margin_db))
+                    if is_own
+                    else margin_db,
+                    remark=f"short term, for {figure(self.settings.short_term_percent)} % of the time{origin}",
+                    limit=limit,
+                    budget=exchange.budget(pair, short_term=True),
+                    figures=f"{limit - margin_db:.1f} dBW/MHz against a limit of {figure(limit)}"
+                    if margin_db < 0
+                    else None,
+                )
 
-    def _may_be_disturbed(self, row: int) -> bool:
-        """For a receiver whose place or gain is not known: whether any source could bring it over its limit."""
-        register = self.register
-        pairs = self._incoming(row)
-        if np.isnan(self.receivers.gain_dbi[row]):
-            return len(pairs.source) > 0
-        sites = register.sites
-        _, apart_km = course(
-            sites.lat_deg[row], sites.lon_deg[row], sites.lat_deg[pairs.source], sites.lon_deg[pairs.source]
-        )
+    def _harm(self, register: StationRegister, row: int, sent: Exchange) -> Iterator[Finding]:
+        shares = sent.long_term[0]
+        binding = self._binding(sent)
+        self._settle(sent.victim, shares * binding)
+        for pair in np.argsort(-shares)[:_SUMMED]:
+            if shares[pair] > _SUMMED_SHARE and np.isnan(self._existing[sent.victim[pair]]):
+                self._find_existing(sent.victim[pair])
+        summed = ~np.isnan(self._existing[sent.victim])
+        load = shares / self._room(sent.victim, 0.0)
+        fails = (load > 1) | sent.swamps[0]
+        listed = fails | (summed & (shares > NEGLIGIBLE_SHARE)) | ((shares == shares.max()) & (shares > 0))
+        order = np.lexsort((-load, ~sent.swamps[0], ~(fails & binding)))
+        order = order[listed[order]]
+        before = self._before(sent.victim, 0.0)
+        unlisted = int(fails[order[_MOST_LISTED:]].sum())
+        for rank, pair in enumerate(order[:_MOST_LISTED].tolist()):
+            remarks = [
+                *when(not summed[pair] and self.ledger.existing.any(), "the existing stations were not added"),
+                *when(unlisted and not rank, f"{counted(unlisted, 'more receiver')} over the limit not listed"),
+            ]
+            about = self._about(register, row, sent, pair)
+            yield self._long_term(about, sent, pair, float(before[pair]), -float(to_db(load[pair])), *remarks)
+        yield from self._short_term(register, row, sent)
+
+    def _suffered(self, register: StationRegister, row: int, received: Exchange) -> Iterator[Finding]:
+        """Yield the sum that decides, and then the whole one if accepted conflicts take it over the limit."""
+        shares = received.long_term[0]
+        swamps = received.swamps[0]
+        binding = self._binding(received)
+        is_spoilt = shares.sum() > 1 or swamps.any()
+        for named, counts in ((binding, binding), (~binding & is_spoilt, np.ones_like(binding))):
+            weight = np.where(swamps, np.inf, shares) * 1.0
+            weight[~named] = 0
+            pair = int(weight.argmax())
+            if weight[pair] > 0:
+                total = float(shares @ counts)
+                about = self._about(register, row, received, pair)
+                remark = f"most of it from {self.ledger.labels[received.source[pair]]}"
+                others = max(total - shares[pair], 0.0)
+                yield self._long_term(about, received, pair, others, np.inf if total <= 1 else -np.inf, remark)
+        yield from self._short_term(register, row, received)
+
+    def _may_be_disturbed(self, candidate: Candidate, row: int) -> bool:
+        """Tell whether any source could take a receiver over its limit, where its place or its gain is not known."""
+        register = candidate.register
+        interference = self._interference
+        sources = np.flatnonzero(self._present(candidate, row) & register.complete & ~np.isnan(register.bandwidth_mhz))
+        sources = sources[~self.ledger.network.never_count(np.array([row]), sources)]
+        table, column = interference.coupling(register, row, register.frequency_ghz[[row]], sources, outward=False)
+        coupling = table[0, column]
+        gain_dbi = interference.receivers.gain_dbi[row]
+        if np.isnan(gain_dbi):
+            return bool(coupling.any())
+        places_km = interference.paths.senders.xyz_km
+        apart_km = np.linalg.norm(places_km[:, sources] - places_km[:, [row]], axis=0)
         nearest_km = np.maximum(apart_km - self.settings.longest_link_km, 1e-3)
-        loss_db = self.paths.least_loss_db(nearest_km, float(register.frequency_ghz[row]))
-        level_dbw_mhz = (
-            register.eirp_dbw_mhz[pairs.source] + to_db(pairs.coupling) + self.receivers.gain_dbi[row] - loss_db
-        )
-        return bool(from_db(level_dbw_mhz - self.limit_dbw_mhz).sum() > 1)
+        loss_db = interference.paths.least_loss_db(nearest_km, float(register.frequency_ghz[row]))
+        level_dbw_mhz = register.eirp_dbw_mhz[sources] + gain_dbi - loss_db
+        return bool(coupling @ from_db(level_dbw_mhz - limit_dbw_mhz(self.settings)) > 1)
 
-    def _is_listening(self, row: int) -> bool:
-        return bool(self.receivers.placed[row] and not np.isnan(self.receivers.gain_dbi[row]))
-
-    def _own_receiver(self, row: int) -> Iterator[Finding]:
-        if not self.receivers.exists[row]:
-            return
-        if not self._is_listening(row):
-            if self._may_be_disturbed(row):
-                missing = "gain_dbi" if self.receivers.placed[row] else "rx_lat, rx_lon"
-                yield Finding(str(self.register.data["id"][row]), OWN_RECEIVER, _OWN, missing=missing)
-            return
-        pairs, arrivals = self._inward(row)
-        if arrivals is not None:
-            shares = self._shares(arrivals)
-            strongest = int(shares.argmax())
-            yield self._finding(
-                pairs, arrivals, strongest, float(np.delete(shares, strongest).sum()), own_receiver=True
-            )
-
-    def findings(self, row: int) -> list[Finding]:
-        found = list(self._own_receiver(row))
-        if self.register.complete[row]:
-            found += self._harm(row)
-        if np.isnan(self.register.bandwidth_mhz[row]):
+    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
+        register = candidate.register
+        receivers = self._interference.receivers
+        sent, received = self._exchanges(candidate, row, Emissions.of(register, row))
+        found = [] if received is None else list(self._suffered(register, row, received))
+        if receivers.exists[row] and not receivers.listening[row] and self._may_be_disturbed(candidate, row):
+            missing = "gain_dbi" if receivers.placed[row] else "rx_lat, rx_lon"
+            found.append(Finding(str(register.data["id"][row]), OWN_RECEIVER, _OWN, missing=missing))
+        if sent is not None:
+            found += self._harm(register, row, sent)
+        if np.isnan(register.bandwidth_mhz[row]):
             # It was taken as wide as any. If it passes so, its real width does not matter.
             found = [
                 Finding(each.victim, each.victim_kind, each.subject, missing="bandwidth_mhz") if each.fails else each
@@ -184,64 +260,15 @@ class _Trial:
             ]
         return found
 
-    def _neighbours(self, row: int, eligible: Array) -> Array:
-        """The nearest on any channel."""
-        xyz_km = self.register.sites.xyz_km
-        apart_km = np.linalg.norm(xyz_km - xyz_km[:, [row]], axis=0)
-        near = np.flatnonzero(self._present & eligible & (apart_km < _NEAR_KM))
-        return near[np.argsort(apart_km[near])[:_MOST_NEIGHBOURS]]
-
-    def rules_out(self, row: int, channels_ghz: Array) -> Array:
-        """By the nearest stations alone. Their paths are traced once, on the channel that was applied for."""
-        register = self.register
-        applied_ghz = float(register.frequency_ghz[row])
-        width_mhz = register.bandwidth_mhz[row]
-        worst = np.zeros(len(channels_ghz))  # share of a limit, from one pair
-        for others, is_victim in ((self.can_listen, False), (self.can_send, True)):
-            near = self._neighbours(row, others)
-            pairs = Pairs(*np.broadcast_arrays(*((near, row) if is_victim else (row, near)), 1.0))
-            if is_victim and not self._is_listening(row):
-                continue
-            pairs, arrivals = self._traced(pairs, row, lambda shares: shares > 1)
-            if arrivals is not None:
-                other = pairs.source if is_victim else pairs.victim
-                own = channels_ghz[:, None], width_mhz
-                theirs = register.frequency_ghz[other], register.bandwidth_mhz[other]
-                source, victim = (theirs, own) if is_victim else (own, theirs)
-                coupling = channel_coupling(source[0], source[1], victim[0], victim[1], self.settings)
-                shares = np.where(arrivals.distance_km < 2 * _NEAR_KM, self._shares(arrivals), 0)
-                worst = np.maximum(worst, (coupling * shares).max(axis=1))
-        drift_db = [self.paths.most_drift_db(2 * _NEAR_KM, applied_ghz, ghz) for ghz in channels_ghz.tolist()]
-        return np.asarray(to_db(worst) > drift_db)
-
-    def admit(self, row: int) -> None:
-        pairs, arrivals = self._outward(row)
-        if arrivals is not None:
-            self._used[pairs.victim] += self._shares(arrivals)
-        if self._is_listening(row) and (arrivals := self._inward(row)[1]) is not None:
-            self._used[row] = self._shares(arrivals).sum()
-
-
-class LinkVictims(Victim):
-    """An existing receiver's limit holds for all that the application adds. A new receiver's holds for all sources."""
-
-    _last: _Trial | None = None
-
-    @cached_property
-    def _paths(self) -> LinkPaths:
-        return LinkPaths(self.ledger.register)
-
-    @cached_property
-    def _used(self) -> Array:
-        return np.zeros(len(self.ledger.register))
-
-    def _trial(self, candidate: Candidate) -> _Trial:
-        if self._last is None or self._last.candidate is not candidate:
-            self._last = _Trial(self._paths, self.ledger, candidate, self._used)
-        return self._last
-
-    def findings(self, candidate: Candidate, row: int) -> list[Finding]:
-        return self._trial(candidate).findings(row)
-
     def admit(self, candidate: Candidate, row: int) -> None:
-        self._trial(candidate).admit(row)
+        sent, received = self._exchanges(candidate, row, Emissions.of(candidate.register, row))
+        if sent is not None:
+            binding = self._binding(sent)
+            self._added[sent.victim] += sent.long_term[0] * binding
+            self._accepted[sent.victim] += sent.long_term[0] * ~binding
+        self._existing[row] = 0.0
+        if received is not None:
+            exists = self.ledger.existing[received.source]
+            self._existing[row] = received.long_term[0] @ exists
+            self._at_grant[row] = received.long_term[0] @ ~exists
+        self._interference.forget(row)

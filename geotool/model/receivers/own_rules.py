@@ -12,8 +12,9 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.base.wording import when
 from geotool.model.deployments.rules import arc_warnings, band_edges_ghz, caveats, clauses, own_findings
+from geotool.model.links.interference import Emissions
 from geotool.model.receivers.ledger import Candidate
-from geotool.model.receivers.victim import Cause, Emissions, Finding, Restriction, Victim, by_position, headroom_by_part
+from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim, by_position, headroom_by_part
 from geotool.model.transmitters import imt_rules
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS

@@ -11,6 +11,7 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.geometry.ground import Ends
 from geotool.model.budget import Budget
+from geotool.model.links.interference import Emissions
 from geotool.model.receivers.ledger import Candidate, Ledger
 from geotool.model.transmitters.level_link import LevelLink
 from geotool.model.visibility import Sectors
@@ -80,13 +81,6 @@ class Standing:
     in_excess: Array | bool = False  # marks the stations that count in a sum that is over
 
 
-class Emissions(NamedTuple):
-    """The ways in which one row might send. Each array has a value for each way."""
-
-    frequency_ghz: Array
-    polarization: Array  # "H", "V" or None
-
-
 class Cause(NamedTuple):
     """What closes a direction to a supposed link."""
 
@@ -137,6 +131,14 @@ class Victim(ABC):  # noqa: B024
         It may be too hopeful, unless `sure` is set. A way that it fails need not be tried.
         """
         return None
+
+    def depends_on_channel(self, candidate: Candidate, frequencies_ghz: Array) -> bool:
+        """Tell whether these channels must be tried one by one, since it has no `headroom_db` and may hear them."""
+        half_ghz = candidate.register.bandwidth_mhz[list(candidate.rows)] / 2e3
+        return any(
+            ((frequencies_ghz + half_ghz > low) & (frequencies_ghz - half_ghz < high)).any()
+            for low, high in self.bands_ghz
+        )
 
     def admit(self, candidate: Candidate, row: int) -> None:  # noqa: B027
         """Count a row against later ones. Only a victim that keeps sums of its own needs this."""

@@ -159,6 +159,11 @@ class StationKind(ABC):
         self.own = own  # for each station, whether it is of this kind
 
     @property
+    def listens_at_site(self) -> bool:
+        """Whether it receives where it stands, as an antenna that serves an area does."""
+        return not self.directional
+
+    @property
     def usual_height_m(self) -> float:
         return self.scenario.stations.height_m
 

@@ -1,25 +1,27 @@
 """An application beside the register: the tests that apply to it, and the decision on each of its stations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, filled
+from geotool.base.arrays import Array
 from geotool.base.threads import with_progress
 from geotool.geometry.ground import Ground
-from geotool.model.dataset import Dataset, flag_names, joined
+from geotool.model.dataset import Dataset, joined
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.sources import Deployment
+from geotool.model.links.network import Network, own_ids
+from geotool.model.links.plans import ChannelPlan, bundled_plans
 from geotool.model.receivers.earth_station import EarthStation
 from geotool.model.receivers.known import victims_for
 from geotool.model.receivers.ledger import Ledger
-from geotool.model.receivers.link import channel_coupling
-from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.scenario import Scenario
-from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, Decider, Decision
+from geotool.studies.assess.decide import Decider
+from geotool.studies.assess.decision import GRANT, REFUSE, Decision
+from geotool.studies.assess.gaps import Gaps
+from geotool.studies.assess.replacing import restated_rows
 
 
 @dataclass(frozen=True)
@@ -31,104 +33,140 @@ class Application:
     scenario: Scenario
     ground: Ground
     replaces: bool  # whether a new station takes the place of the existing one that it restates
-    plans: Sequence[Any] | None = None  # the user's own channel plans
+    plans: Sequence[ChannelPlan] | None = None  # the user's own channel plans
     accepts_own: bool = False  # whether conflicts inside one owner's network only warn
+
+
+class _Round:
+    """One pass over the application, link by link."""
+
+    def __init__(self, application: Application, network: Network, restated: Mapping[int, int]) -> None:
+        self.application = application
+        self.restated = restated
+        self.ledger = Ledger(application.scenario, network.register, application.cities, len(application.new))
+        self.ledger.network = network
+        self.ledger.accepts_own = application.accepts_own
+        self.victims = victims_for(self.ledger, application.earth_stations)
+        self.decider = Decider(self.ledger, self.victims, application.plans)
+        self.decisions: dict[int, Decision] = {}
+        partners = enumerate(network.partner[self.ledger.applied].tolist())
+        self.links = [
+            (row, partner) if row < partner < len(application.new) else (row,)
+            for row, partner in partners
+            if not 0 <= partner < row
+        ]
+
+    def _old(self, rows: Iterable[int]) -> list[int]:
+        return [self.restated[row] for row in rows if row in self.restated]
+
+    def run(self, settled: Mapping[int, Decision], in_turn: bool) -> None:
+        """Withdraw all that is restated at the start, or else each licence only when its own change is granted."""
+        ledger = self.ledger
+        if not in_turn:
+            ledger.existing[self._old(self.restated.keys() - settled.keys())] = False
+        for rows in with_progress(self.links, len(self.links), "Deciding"):
+            if rows[0] in settled:
+                self.decider.pass_over(rows)
+                self.decisions |= {row: settled[row] for row in rows}
+                continue
+            ledger.withdrawn[self._old(rows)] = in_turn
+            self.decisions |= dict(zip(rows, self.decider.decide(rows), strict=True))
+            ledger.withdrawn[self._old(rows)] &= ledger.granted[rows[0]]
+
+    @property
+    def failed_changes(self) -> dict[int, Decision]:
+        failed = (rows for rows in self.links if self._old(rows) and not self.ledger.granted[rows[0]])
+        return {row: self.decisions[row] for rows in failed for row in rows}
+
+    def add_passing_cuts(self) -> None:
+        for rows in self.links:
+            if self.decisions[rows[0]].decision == REFUSE and not self._old(rows):
+                refusals = self.decider.with_passing_cut(rows, [self.decisions[row] for row in rows])
+                self.decisions |= dict(zip(rows, refusals, strict=True))
+
+
+def _decided(application: Application, network: Network, restated: Mapping[int, int]) -> _Round:
+    """A licence whose change is not granted stays, and the others are then decided again beside it.
+
+    That may stop more changes, one after another. So the last round takes them in turn, which needs no other.
+    """
+    settled: dict[int, Decision] = {}
+    for in_turn in (False, False, True):
+        current = _Round(application, network, restated)
+        current.run(settled, in_turn)
+        if len(current.failed_changes) == len(settled):
+            break
+        settled = current.failed_changes
+    return current
 
 
 class Assessment:
     """The register holds the new stations first, as they are granted, and then the existing ones."""
 
-    def __init__(self, application: Application, settled: Mapping[int, Decision]) -> None:
-        """`settled` are the stations that are known not to be granted, so that their old licences stay."""
+    def __init__(self, application: Application) -> None:
         self.application = application
         new = application.new
-        parts = (
-            [new]
-            if application.existing is None
-            else [new, replace(application.existing, extras=application.existing.rows[[]])]
-        )
-        register = StationRegister(joined(parts), application.scenario, application.ground)
-        ledger = Ledger(application.scenario, register, application.cities, len(new))
-        self.new = ledger.applied
-        self.existing = ledger.existing
-        ids = register.data.rows["id"]
-        self.shared_ids = ids[self.existing & ids.isin(ids[self.new]).to_numpy()].unique().tolist()
-        if application.replaces:
-            self.existing &= ~ids.isin(set(ids[self.new]) - set(ids[list(settled)])).to_numpy()
-        self.applied = register.layer(self.new)
-        self._applied_ghz = register.frequency_ghz[self.new]
+        parts = [new]
+        if application.existing is not None:
+            parts.append(replace(application.existing, extras=application.existing.rows[[]]))
+        as_applied = StationRegister(joined(parts), application.scenario, application.ground)
+        self.new = np.arange(len(new))
+        self.applied = as_applied.layer(self.new)
+        ids = own_ids(as_applied)
+        repeats = ids[: len(new)].isin(ids[len(new) :]).to_numpy()
+        self.shared_ids = ids[: len(new)][repeats].unique().tolist()
+        restated = restated_rows(as_applied, len(new)) if application.replaces else {}
+        network = Network(as_applied, application.plans or bundled_plans(), restated)
 
-        self.victims = victims_for(ledger, application.earth_stations)
-        self.summed_bands_ghz = [band for victim in self.victims for band in victim.bands_ghz]
-        decider = Decider(ledger, self.victims)
-        rows = with_progress(self.new.tolist(), len(new), "Deciding")
-        self.decisions = [settled.get(row) or decider.decide(row) for row in rows]
-        for row, decision in enumerate(self.decisions):
-            if decision.decision == REFUSE and not (application.replaces and ids[row] in self.shared_ids):
-                self.decisions[row] = decider.with_passing_cut(row, decision)
+        last = _decided(application, network, restated)
+        last.add_passing_cuts()
+        ledger = last.ledger
         self.register = ledger.register
-        self.labels = register.data["id"]  # for each row, its id, with what tells it from others of that id
-        self.withdrawn: dict[int, int] = {}  # for each granted row that restates one, that row of the register
-        self.unmatched: list[int] = []  # new rows that share an id with the register, but restate none of its rows
+        self.network = network
+        self.victims = last.victims
+        self.summed_bands_ghz = [band for victim in self.victims for band in victim.bands_ghz]
+        self.labels = ledger.labels  # for each row, its id, with what tells it from others of that id
+        # For each granted row that restates one, that row of the register.
+        self.withdrawn = {row: old for row, old in sorted(restated.items()) if ledger.granted[row]}
+        # The new rows that share an id with the register, but restate none of its rows.
+        self.unmatched = [row for row in np.flatnonzero(repeats & application.replaces).tolist() if row not in restated]
+        self.existing = np.arange(len(as_applied)) >= len(new)
+        self.existing[list(self.withdrawn.values())] = False
         self.in_force = self.existing | ledger.granted  # the rows of the register after the decision
+
+        self._gaps = Gaps(as_applied, self.register, self.new, self.existing, self.summed_bands_ghz)
+        self.decisions = [
+            replace(last.decisions[row], untested_nearby=self._gaps.near(row)) for row in self.new.tolist()
+        ]
         self.changed_by_accepting_own = 0  # how many decisions would be others
+        if (
+            ledger.met_own_network
+            and not application.accepts_own
+            and any(each.decision != GRANT for each in self.decisions)
+        ):
+            lenient = _decided(replace(application, accepts_own=True), network, restated).decisions
+            self.changed_by_accepting_own = sum(
+                lenient[row].decision != each.decision for row, each in last.decisions.items()
+            )
 
     @property
     def is_granted(self) -> Array:
-        return np.array([each.decision in (GRANT, CONDITION) for each in self.decisions])
-
-    def _in_question(self) -> Array:
-        """The existing stations whose channel is unknown, or couples with one that was applied for or granted."""
-        register = self.register
-        widths_mhz = filled(register.bandwidth_mhz, WIDEST_CHANNEL_MHZ)
-        found = np.isnan(register.frequency_ghz)
-        channels = pd.DataFrame(
-            {
-                "ghz": np.append(self._applied_ghz, register.frequency_ghz[self.new]),
-                "mhz": np.tile(widths_mhz[self.new], 2),
-            }
-        )
-        for centre_ghz, width_mhz in channels.drop_duplicates().itertuples(index=False):
-            coupling = channel_coupling(
-                register.frequency_ghz, widths_mhz, centre_ghz, width_mhz, register.scenario.assess
-            )
-            found |= coupling > 0
-        return np.asarray(found & self.existing)
+        return np.asarray(self.in_force[self.new])
 
     def untested(self) -> pd.DataFrame:
-        """The existing stations that were left out of some test for lack of a value: `id` and `missing`."""
-        register = self.register
-        coupled = self._in_question()
-        summed = np.zeros(len(register), bool)
-        for band in self.summed_bands_ghz:
-            if register.overlaps(*band, self.new).any():
-                summed |= register.overlaps(*band) & self.existing
-        lacks = {name: flag & (coupled | summed) for name, flag in register.missing.items()}
-        lacks["bandwidth_mhz"] |= coupled & np.isnan(register.bandwidth_mhz)
-        lacks["rx_lat, rx_lon"] = coupled & register.point_to_point & np.isnan(register.length_km)
-        missing = flag_names(lacks)
+        """List the existing stations that were left out of some test for lack of a value: `id` and `missing`."""
+        missing = self._gaps.missing
         rows = pd.notna(missing)
-        lacking = list(zip(register.data["id"][rows], missing[rows], strict=True))
+        lacking = list(zip(self.register.data["id"][rows], missing[rows], strict=True))
         if self.application.existing is not None:
             lacking += [(row.id, row.missing) for row in self.application.existing.unread]
         return pd.DataFrame(lacking, columns=["id", "missing"], dtype="str")
 
     def not_victims(self) -> int:
-        """How many hubs and subscribers, new or on a channel in question, count as sources only."""
-        return int(
-            (
-                ~self.register.point_to_point & (self._in_question() | (np.arange(len(self.register)) < len(self.new)))
-            ).sum()
-        )
+        """Count the subscribers, new or on a channel in question. They count as sources only."""
+        in_question = self._gaps.coupled | (np.arange(len(self.register)) < len(self.new))
+        return int((in_question & (self.register.data["kind"] == "subscriber")).sum())
 
 
 def decide(application: Application) -> Assessment:
-    """A licence whose replacement is not granted stays. The others are then decided again, beside it."""
-    settled: dict[int, Decision] = {}
-    while True:
-        assessment = Assessment(application, settled)
-        replacing = np.isin(application.new["id"], assessment.shared_ids) & application.replaces
-        failed = np.flatnonzero(replacing & ~assessment.is_granted).tolist()
-        if len(failed) == len(settled):
-            return assessment
-        settled = {row: assessment.decisions[row] for row in failed}
+    return Assessment(application)

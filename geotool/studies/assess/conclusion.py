@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from geotool.base.messages import option
 from geotool.base.wording import counted, excess, figure, listed, when
-from geotool.model.receivers.link import limit_dbw_mhz
+from geotool.model.links.receivers import limit_dbw_mhz
 from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits

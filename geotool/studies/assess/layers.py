@@ -118,16 +118,18 @@ def profiles(kept: Sequence[Entry], register: StationRegister) -> dict[str, pd.D
     sender, listener = _ends(along_ground)
     # Only the climate of a path asks for the coasts, so the smallest map of them serves.
     coasts = Coasts(register.ground, 0.0, 0.0, reach_km=1.0, most_cells=2)
-    paths = GroundPaths(register.ground, coasts, sender, listener)
+    paths = [GroundPaths(register.ground, coasts, sender, listener, lowered) for lowered in (False, True)]
     radius_km = conditions(register.scenario, frequency_ghz=1.0).radius_km  # the same at any frequency
     masts_m = np.maximum(np.column_stack([sender.height_m, listener.height_m]), LOWEST_ANTENNA_M)
     frames = []
     for number, entry in enumerate(along_ground):
-        _, at_km, ground_m, cover_m, _ = paths.profiles(slice(number, number + 1))
+        _, at_km, ground_m, cover_m, _, raised_m = paths[entry.finding.lowered_ground].profiles(
+            slice(number, number + 1)
+        )
         cover_m = np.zeros(len(at_km)) if cover_m is None else cover_m
         bulge_m = 500 * at_km * (at_km[-1] - at_km) / radius_km
         antenna_m = np.full(len(at_km), np.nan)
-        antenna_m[[0, -1]] = masts_m[number]
+        antenna_m[[0, -1]] = masts_m[number] + raised_m[:, 0]
         columns = {
             "distance_km": at_km,
             "ground_m": ground_m,

@@ -16,7 +16,7 @@ from geotool.model.receivers.victim import Finding, worst
 from geotool.radio.decibels import to_db
 from geotool.studies.assess import wording
 from geotool.studies.assess.application import Assessment
-from geotool.studies.assess.decide import UNKNOWN, Decision
+from geotool.studies.assess.decision import UNKNOWN, Decision
 from geotool.studies.common.budgets import term_rows
 
 _MOST_EXPLAINED = 500  # findings with a budget and a profile, beside the worst of each station

@@ -30,7 +30,7 @@ from geotool.result.view import (
     plain,
 )
 from geotool.studies.assess.conclusion import Findings
-from geotool.studies.assess.decide import IMPOSSIBLE
+from geotool.studies.assess.decision import IMPOSSIBLE
 from geotool.studies.assess.layers import DRAWN_DB
 from geotool.studies.assess.tables import SCHEDULE_COLUMNS
 

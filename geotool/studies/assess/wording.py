@@ -14,7 +14,7 @@ from geotool.model.receivers.victim import Finding, worst
 from geotool.radio.decibels import from_db, to_db
 from geotool.result import labels
 from geotool.studies.assess.application import Assessment
-from geotool.studies.assess.decide import CONDITION, GRANT, IMPOSSIBLE, NO_PLAN, REFUSE, Decision
+from geotool.studies.assess.decision import CONDITION, GRANT, IMPOSSIBLE, NO_PLAN, REFUSE, Decision
 
 _VALUES = {
     ANY_POWER: "the e.i.r.p. or the transmitter's power",

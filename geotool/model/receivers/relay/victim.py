@@ -14,6 +14,7 @@ from geotool.model.deployments.counting import count_stations
 from geotool.model.deployments.joint import JointDeployment
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.stations import StationSources, summed_band_ghz
+from geotool.model.links.interference import Emissions
 from geotool.model.paths.earth_space import Rays
 from geotool.model.paths.uplink import Paths
 from geotool.model.receivers.ledger import Candidate
@@ -21,16 +22,7 @@ from geotool.model.receivers.relay.pointings import Pointings
 from geotool.model.receivers.relay.receiver import RelayReceiver
 from geotool.model.receivers.relay.standing import relay_standing
 from geotool.model.receivers.relay.swing import worst_phase_deg
-from geotool.model.receivers.victim import (
-    Cause,
-    Emissions,
-    Finding,
-    Restriction,
-    Standing,
-    Victim,
-    by_position,
-    headroom_by_part,
-)
+from geotool.model.receivers.victim import Cause, Finding, Restriction, Standing, Victim, by_position, headroom_by_part
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.visibility import Sightings
 from geotool.radio.decibels import from_db, to_db
@@ -132,6 +124,9 @@ class RelayVictims(Victim):
     def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
         at_lowest_db = headroom_by_part(self, candidate, row, ways, np.array(summed_band_ghz(self.scenario)))
         return at_lowest_db if sure else at_lowest_db + _ALONG_BAND_DB
+
+    def depends_on_channel(self, candidate: Candidate, frequencies_ghz: Array) -> bool:
+        return False
 
     def admit(self, candidate: Candidate, row: int) -> None:
         if self._counts(candidate.register, row):

@@ -1,0 +1,154 @@
+"""The paths from the stations of a register into its receivers. Nothing here depends on a power or on a channel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geotool.base.arrays import Array, Values, filled
+from geotool.geometry.earth import Sites
+from geotool.geometry.horizon import sight_elevation_deg
+from geotool.model.budget import BACKOFF, EIRP, RECEIVING_GAIN, Budget, Term
+from geotool.model.deployments.register import StationRegister
+from geotool.model.links.receivers import Receivers
+from geotool.model.paths import terrestrial
+from geotool.model.paths.terrestrial import Coasts, GroundPaths
+from geotool.radio.decibels import free_space_loss_db, from_db, to_db
+from geotool.radio.p452.losses import ClearAir
+
+_TILE_DEG = 5.0  # stations of one tile share one map of the coasts
+_COAST_REACH_KM = 800.0
+_COAST_CELLS = 800
+_FARTHEST_KM = 1200.0
+_ONE_MAST_KM = 0.005  # antennas so close are taken to hang one above the other
+_BOTH_POLARIZATIONS_DB = 3.01  # the most that two cross-polar patterns add
+
+
+class PathGains(NamedTuple):
+    """For each pair, the terms from the source's beam-peak e.i.r.p. to the receiver's input."""
+
+    long_term: Budget
+    short_term: Budget
+    same_db: Array  # what polarization adds if both antennas have the same one
+    crossed_db: Array  # and if they have opposite ones
+    same_site: Array
+
+
+def polarization_db(sender_db: Array, listener_db: Array, both_have_envelopes: Array) -> tuple[Array, Array]:
+    """Return 10 log(1 + x1 x2) for the same polarization, and 10 log(x1 + x2) for opposite ones (F.699).
+
+    x is each antenna's cross-polar gain over its co-polar one. Without an envelope x is 1 off the main lobe, so neither
+    figure may then exceed 0 dB.
+    """
+    most_db = np.where(both_have_envelopes, np.inf, 0.0)
+    same_db = to_db(1 + from_db(sender_db + listener_db))
+    crossed_db = to_db(from_db(sender_db) + from_db(listener_db))
+    return np.minimum(same_db, most_db), np.minimum(crossed_db, most_db)
+
+
+class LinkPaths:
+    def __init__(self, register: StationRegister) -> None:
+        self.scenario = register.scenario
+        self.settings = register.scenario.assess
+        self.receivers = Receivers(register)
+        self.senders = register.sites.at_altitude(0.0, "wgs84")
+        self._coasts: dict[tuple[float, float], Coasts] = {}
+
+    def least_loss_db(self, distance_km: Array, frequency_ghz: Values) -> Array:
+        air = terrestrial.conditions(self.scenario, frequency_ghz)
+        return terrestrial.least_loss_db(air, distance_km, self.settings.percent)
+
+    def most_dbw_mhz(self, register: StationRegister, source: Array, victim: Array, frequency_ghz: Array) -> Array:
+        """Return a long-term level that no pair exceeds on one channel, whatever the ground. It traces no path.
+
+        One of `source` and `victim` may hold a single row.
+        """
+
+        def toward(sites: Sites, others: Sites) -> tuple[Array, Array]:
+            east_km, north_km, up_km = sites.local(others.xyz_km)
+            return np.degrees(np.arctan2(east_km, north_km)), np.sqrt(east_km**2 + north_km**2 + up_km**2)
+
+        senders = self.senders[source]
+        listeners = self.receivers.sites[victim]
+        outward_deg, distance_km = toward(senders, listeners)
+        inward_deg, _ = toward(listeners, senders)
+        source, victim = np.broadcast_arrays(source, victim)
+        level_dbw_mhz = (
+            register.most_eirp_dbw_mhz(source, outward_deg)
+            + self.receivers.most_gain_dbi(victim, inward_deg)
+            + _BOTH_POLARIZATIONS_DB * register.dishes.has_cross_envelope[source]
+            - self.least_loss_db(distance_km, frequency_ghz)
+        )
+        level_dbw_mhz[distance_km > _FARTHEST_KM] = -np.inf
+        return np.where(distance_km < self.settings.same_site_m / 1e3, np.inf, level_dbw_mhz)
+
+    def _ground_paths(self, register: StationRegister, source: Array, victim: Array, near: int) -> GroundPaths:
+        sites = register.sites
+        lat_deg, lon_deg = (
+            (float(axis[near]) // _TILE_DEG + 0.5) * _TILE_DEG for axis in (sites.lat_deg, sites.lon_deg)
+        )
+        if (lat_deg, lon_deg) not in self._coasts:
+            centre_deg = min(lat_deg, 89.0), lon_deg
+            self._coasts[lat_deg, lon_deg] = Coasts(register.ground, *centre_deg, _COAST_REACH_KM, _COAST_CELLS)
+        ends = register.ends(source), self.receivers.ends(victim)
+        return GroundPaths(register.ground, self._coasts[lat_deg, lon_deg], *ends, lowered=True)
+
+    def _elevations_deg(
+        self, register: StationRegister, source: Array, victim: Array, length_km: Array, clear: ClearAir
+    ) -> tuple[Array, Array]:
+        """Return the elevations at which each path is taken to leave its source and to arrive.
+
+        Where a height is assumed, it is that of the beam itself, so that the angle off the beam is in azimuth alone.
+        """
+        receivers = self.receivers
+        geometry = clear.geometry
+        ends_known = receivers.sender_known[source] & receivers.known[victim]
+        rise_m = geometry.rx_m - geometry.tx_m
+
+        def elevation_deg(up_m: Array, horizon_mrad: Array, aim_known: Array, beam_deg: Array) -> Array:
+            # Over a few metres, P.452's small angles do not hold.
+            straight_deg = sight_elevation_deg(up_m, length_km, self.scenario.stations.k_factor)
+            traced_deg = np.clip(np.degrees(horizon_mrad / 1e3), -90, 90)
+            true_deg = np.where(length_km < self.settings.same_site_m / 1e3, straight_deg, traced_deg)
+            taken_deg = np.where(ends_known & aim_known, true_deg, beam_deg)
+            return np.where(length_km < _ONE_MAST_KM, np.copysign(90, up_m), taken_deg)
+
+        sender = receivers.sender_aim_known[source], register.elevation_deg[source]
+        listener = receivers.aim_known[victim], receivers.elevation_deg[victim]
+        return (
+            elevation_deg(rise_m, geometry.tx_horizon_mrad, *sender),
+            elevation_deg(-rise_m, geometry.rx_horizon_mrad, *listener),
+        )
+
+    def gains(
+        self, register: StationRegister, source: Array, victim: Array, frequency_ghz: Array, near: int
+    ) -> PathGains:
+        """Trace each pair at its own frequency. Every pair has an end at or near the station `near`."""
+        receivers = self.receivers
+        paths = self._ground_paths(register, source, victim, near)
+        length_km = paths.length_km
+        clear = paths.clear_air(terrestrial.conditions(self.scenario, frequency_ghz))
+        leaving_deg, arriving_deg = self._elevations_deg(register, source, victim, length_km, clear)
+        leaving = paths.inward_deg, leaving_deg
+        arriving = paths.outward_deg, arriving_deg
+        same_site = length_km < self.settings.same_site_m / 1e3
+        rise_km = (clear.geometry.rx_m - clear.geometry.tx_m) / 1e3
+        free_space_db = free_space_loss_db(np.hypot(length_km, rise_km), frequency_ghz)
+
+        def budget(percent: float) -> Budget:
+            sent = register.ground_budget(source, *leaving, length_km, percent).without(EIRP, BACKOFF)
+            receiving_dbi = receivers.gain_toward_dbi(victim, *arriving, length_km, percent)
+            losses = clear.losses(percent, register.gain_dbi[source] + sent.total_db + receiving_dbi)
+            losses = losses._replace(basic_db=np.where(same_site, free_space_db, losses.basic_db))
+            receiving = Term(RECEIVING_GAIN, receiving_dbi, "The antenna's own pattern or class, or F.699")
+            return sent + terrestrial.path_budget(losses) + Budget(receiving)
+
+        # Only a dish tells one polarization from the other.
+        sender_db = register.dishes.cross_polar_db(source, np.abs(register.off_axis_deg(source, *leaving)))
+        listener_db = register.far_dishes.cross_polar_db(victim, receivers.off_axis_deg(victim, *arriving))
+        dishes = ~receivers.at_site[source] & ~receivers.at_site[victim]
+        envelopes = dishes & register.dishes.has_cross_envelope[source] & register.far_dishes.has_cross_envelope[victim]
+        same_db, crossed_db = polarization_db(
+            filled(dishes * sender_db, 0.0), filled(dishes * listener_db, 0.0), envelopes
+        )
+        settings = self.settings
+        return PathGains(budget(settings.percent), budget(settings.short_term_percent), same_db, crossed_db, same_site)
