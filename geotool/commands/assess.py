@@ -1,11 +1,15 @@
 """The decision on an application for new stations."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import replace as changed
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from geotool.base.errors import InputError
-from geotool.base.messages import option
+from geotool.base.messages import column, option
 from geotool.base.parameters import Parameter
+from geotool.base.wording import counted, when
 from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import STATIONS_GROUP
 from geotool.commands.common.shared import (
@@ -23,7 +27,26 @@ from geotool.commands.common.shared import (
 )
 
 if TYPE_CHECKING:
+    from geotool.model.dataset import Dataset
     from geotool.result import Result
+    from geotool.studies.assess.application import Assessment
+
+
+def _files(*sources: object) -> list[Path]:
+    return [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+
+
+def _save_register(path: Path, assessment: "Assessment", registers: Sequence["Dataset"], result: "Result") -> None:
+    from geotool.readers.fields.earlier_outputs import STATION_RESULTS
+    from geotool.studies.assess.study import register_after
+    from geotool.writers.register import write_register
+
+    stations = register_after(assessment, reserved=STATION_RESULTS)
+    copy = write_register(path, stations, registers)
+    kept = f" The file that it replaces is kept as {copy.name}." if copy else ""
+    result.notes.append(f"{path.name} is the register after this decision: {counted(len(stations), 'station')}.{kept}")
+    patterns = f"Keep the antenna patterns that {path.name} names in its column {column('pattern')} beside it."
+    result.warnings += when("pattern" in stations, patterns)
 
 
 @command(
@@ -53,6 +76,19 @@ def assess(
         bool,
         Parameter("Replace licences", "A new station changes the licence that has its id in the register.", "switch"),
     ] = False,
+    save_register: Annotated[
+        str | os.PathLike[str] | None,
+        Parameter(
+            "Register after the decision",
+            "Write the whole register, with what is granted, to this CSV file. It may be the register that is read.",
+            "new file",
+            "FILE.csv",
+            recorded=False,
+        ),
+    ] = None,
+    overwrite: Annotated[
+        bool, Parameter("Replace earlier outputs", "Replace that file if it exists.", "switch", recorded=False)
+    ] = False,
     assume: Annotated[
         str, changed(ASSUME, help="Which cities' assumed hubs count in the sums: none, all, or those abroad.")
     ] = "none",
@@ -80,12 +116,15 @@ def assess(
     from geotool.model.dataset import joined
     from geotool.model.deployments.joint import deploy
     from geotool.studies.assess import study
-    from geotool.studies.assess.application import Application
+    from geotool.studies.assess.application import Application, decide
+    from geotool.writers.register import check_register_file
 
     if replace and stations is None:
         raise InputError(
             f"{option('replace')} changes licences of the register. Give that with {option('stations', ...)}."
         )
+    if save_register is not None:
+        check_register_file(Path(save_register), _files(*station_files(stations)), _files(new), overwrite)
     given = Inputs(scenario, dem, drs_tle, cover=cover)
     applied, *registers = station_parts([new, *station_files(stations)], options)
     if not len(applied):
@@ -96,6 +135,8 @@ def assess(
     dishes = {} if earth_stations is None else given.earth_stations(earth_stations)
     assumed = assumed_cities(given, assume, cities, given.data)
     hubs = None if assumed is None else deploy(given.scenario, given.ground, assumed)
-    return given.explain(
-        study.assess(Application(applied, existing, dishes, hubs, given.scenario, given.ground, replace))
-    )
+    assessment = decide(Application(applied, existing, dishes, hubs, given.scenario, given.ground, replace))
+    result = given.explain(study.assess(assessment))
+    if save_register is not None:
+        _save_register(Path(save_register), assessment, registers, result)
+    return result

@@ -76,8 +76,10 @@ def write_register(path: Path, stations: gpd.GeoDataFrame, read: Sequence[Datase
     table = pd.DataFrame(stations.drop(columns="geometry"))
     table.insert(2, "lat", stations.geometry.y)
     table.insert(3, "lon", stations.geometry.x)
+    table["frequency_ghz"] = table["frequency_ghz"].round(12)  # a change of unit leaves noise in the last digit
     columns = list(table.columns)
     if not_used := [row for part in read for row in _rows_not_used(part, columns)]:
+        not_used.sort(key=lambda row: row.get("id", "").startswith(_COMMENT))  # all below a comment is read as notes
         table = pd.concat([table.astype(object), pd.DataFrame(not_used, dtype=object)], ignore_index=True)
     target = path.resolve()  # so that a link to a shared register stays a link
     copy = _free_copy(target) if target.is_file() else None

@@ -19,7 +19,7 @@ _HEIGHT_M = 30.0
 _HUB_GAIN_DBI = 15.0
 _ALTITUDE_M = 500.0
 _HUBS_PER_KM2_OF_RADIUS = 0.3 / 5**2  # equation (6), with the default settings
-_STATION_RESULTS = {
+STATION_RESULTS = {
     "verdict",
     "overall_verdict",
     "rule",
@@ -154,4 +154,4 @@ def station_results(headers: set[str]) -> set[str]:
     if not {"kind", "eirp_dbw_mhz", "ground_m"} <= headers:
         return set()
     is_decisions = "cured_margin_db" in headers
-    return _STATION_RESULTS | _DECISION_RESULTS if is_decisions else _STATION_RESULTS
+    return STATION_RESULTS | _DECISION_RESULTS if is_decisions else STATION_RESULTS

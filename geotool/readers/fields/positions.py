@@ -281,6 +281,7 @@ def set_aside_notes(records: Records, lat: Array, lon: Array) -> None:
     last = np.flatnonzero(placed).max(initial=-1)
     if _is_total(records, last, lat, lon):
         records.set_aside(np.arange(len(lat)) == last, "the total of the rows above")
+    records.aside[~placed] |= cells.iloc[~placed, 0].map(cell_text).astype(str).str.startswith("#").to_numpy(bool)
     below = False
     for row in np.flatnonzero(~placed)[-2000:] if last >= 0 else ():
         texts = [cell_text(cell) for cell in cells.iloc[row]]

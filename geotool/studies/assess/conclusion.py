@@ -73,15 +73,13 @@ def _left_over(assessment: Assessment) -> list[str]:
     applied = [each for decision in assessment.decisions for each in decision.findings]
     sentences = []
     if over := already_over([*decided, *(each for each in applied if each.fails)]):
-        others = f" So they do at {counted(len(over) - 1, 'more victim')}." if len(over) > 1 else ""
-        sentences.append(
-            f"Other stations already exceed the limit at {over[0].subject}: the sum is {excess(over[0].excess_db)}"
-            f" over.{others}"
-        )
+        others = f" So it is at {counted(len(over) - 1, 'more victim')}." if len(over) > 1 else ""
+        excess_db, subject = over[0]
+        sentences.append(f"The sum of all stations is already {excess(excess_db)} over the limit at {subject}.{others}")
     if accepted := [each for each in decided if is_accepted(each)]:
-        deepest = excess(-min(each.shown_margin_db for each in accepted))
+        deepest = standing(min(accepted, key=lambda each: each.rank))
         conflicts = counted(len(accepted), "conflict is", "conflicts are")
-        sentences.append(f"Inside one owner's network, {conflicts} accepted, up to {deepest} over the limit.")
+        sentences.append(f"Inside one owner's network, {conflicts} accepted. The worst is {deepest}.")
     return sentences
 
 

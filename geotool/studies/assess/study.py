@@ -19,7 +19,7 @@ from geotool.radio.p452.losses import FREQUENCY_RANGE_GHZ
 from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.studies.assess import layers, tables
-from geotool.studies.assess.application import Application, Assessment, decide
+from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.conclusion import Findings, assumptions, conclusion, is_exceeded, limits
 from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, UNKNOWN
 from geotool.studies.assess.view import view
@@ -101,11 +101,7 @@ def register_after(assessment: Assessment, reserved: Collection[str]) -> gpd.Geo
     return register.layer(rows[np.argsort(rows < len(assessment.new), kind="stable")])
 
 
-def assess(application: Application) -> Result:
-    return result_of(decide(application))
-
-
-def result_of(assessment: Assessment) -> Result:
+def assess(assessment: Assessment) -> Result:
     application = assessment.application
     entries = tables.entries(assessment)
     decisions = tables.decisions(assessment, entries)

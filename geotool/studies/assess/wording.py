@@ -54,7 +54,7 @@ def some_named(names: Sequence[str]) -> str:
 
 def is_accepted(finding: Finding) -> bool:
     """Tell whether it is a conflict inside one owner's network, and was let pass for that."""
-    return finding.own_network and not finding.fails and finding.margin_db < 0
+    return finding.own_network and not finding.fails and not finding.margin_db >= 0
 
 
 def already_over(findings: Iterable[Finding]) -> list[Over]:
@@ -79,6 +79,8 @@ def worst_failure(findings: Iterable[Finding]) -> Finding | None:
 def standing(finding: Finding) -> str:
     """Say how far a finding is over or under which limit."""
     is_rule = finding.victim_kind == LIMIT
+    if np.isnan(finding.margin_db) and finding.ends:
+        return f"too strong at {finding.subject}, since {(finding.remark or '').rpartition('; ')[2]}"
     if not np.isfinite(finding.margin_db):
         return f"not allowed by {finding.victim}" if is_rule else f"over the limit at {finding.subject}, which is full"
     limit = f"the limit of {finding.victim}" if is_rule else f"the limit at {finding.subject}"
@@ -237,9 +239,9 @@ class Grounds:
             deepest = _as_found(min(accepted, key=lambda each: each.rank))
             remarks.append(f"Inside its owner's network, {conflicts} accepted. At worst, {deepest}.")
         if over := already_over(found):
-            named = some_named([f"{each.subject} by {excess(each.excess_db)}" for each in over])
+            named = some_named([f"by {excess(each.excess_db)} at {each.subject}" for each in over])
             little = " This station adds little enough to pass." if decision.decision in (GRANT, CONDITION) else ""
-            remarks.append(f"Other stations already exceed a limit: at {named}.{little}")
+            remarks.append(f"The sum of all stations is already over the limit, {named}.{little}")
         if decision.clashes:
             remarks.append(
                 f"High and low clash: at one of its sites, the other half of the band is used by"
