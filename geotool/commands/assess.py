@@ -74,7 +74,13 @@ def assess(
     ] = None,
     replace: Annotated[
         bool,
-        Parameter("Replace licences", "A new station changes the licence that has its id in the register.", "switch"),
+        Parameter("Replace licences", "A new row replaces the transmitter of that id which it restates.", "switch"),
+    ] = False,
+    channels: Annotated[
+        "Table | None", Parameter("Channel plans", "Your own channel plans, in place of the bundled ones.", "layer")
+    ] = None,
+    accept_own: Annotated[
+        bool, Parameter("Accept conflicts in one network", "Conflicts inside one owner's network only warn.", "switch")
     ] = False,
     save_register: Annotated[
         str | os.PathLike[str] | None,
@@ -115,6 +121,7 @@ def assess(
     from geotool.commands.common.inputs import Inputs, as_register, station_files, station_parts
     from geotool.model.dataset import joined
     from geotool.model.deployments.joint import deploy
+    from geotool.readers.channels import read_plans
     from geotool.studies.assess import study
     from geotool.studies.assess.application import Application, decide
     from geotool.writers.register import check_register_file
@@ -124,7 +131,9 @@ def assess(
             f"{option('replace')} changes licences of the register. Give that with {option('stations', ...)}."
         )
     if save_register is not None:
-        check_register_file(Path(save_register), _files(*station_files(stations)), _files(new), overwrite)
+        others = _files(new, earth_stations, channels, cities)
+        check_register_file(Path(save_register), _files(*station_files(stations)), others, overwrite)
+    plans = None if channels is None else read_plans(channels, options)
     given = Inputs(scenario, dem, drs_tle, cover=cover)
     applied, *registers = station_parts([new, *station_files(stations)], options)
     if not len(applied):
@@ -135,7 +144,8 @@ def assess(
     dishes = {} if earth_stations is None else given.earth_stations(earth_stations)
     assumed = assumed_cities(given, assume, cities, given.data)
     hubs = None if assumed is None else deploy(given.scenario, given.ground, assumed)
-    assessment = decide(Application(applied, existing, dishes, hubs, given.scenario, given.ground, replace))
+    application = Application(applied, existing, dishes, hubs, given.scenario, given.ground, replace, plans, accept_own)
+    assessment = decide(application)
     result = given.explain(study.assess(assessment))
     if save_register is not None:
         _save_register(Path(save_register), assessment, registers, result)
