@@ -27,7 +27,7 @@ from qgis.gui import QgsAttributeDialog, QgsGui, QgsMapCanvas
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QListView
 
-ITEMS = ("title", "conclusion", "findings", "map", "credits", "legend")
+ITEMS = ("title", "conclusion", "further", "map", "credits", "legend")
 OPEN_FORMS = []  # kept, as PyQGIS crashes when one is collected
 
 
@@ -121,7 +121,7 @@ def export_layout(project, picture):
     return {
         "exported": Path(picture).is_file(),
         "texts": [layout.itemById(name).currentText() for name in ("title", "conclusion", "credits")],
-        "findings": layout.itemById("findings") and layout.itemById("findings").currentText(),
+        "further": layout.itemById("further") and layout.itemById("further").currentText(),
         "page_mm": [page.width(), page.height()],
         "boxes_mm": {
             name: layout.itemById(name).sceneBoundingRect().getCoords() for name in ITEMS if layout.itemById(name)

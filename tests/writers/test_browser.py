@@ -98,7 +98,7 @@ def test_charts_follow_the_position_at_phone_width(show):
 
 def test_rasters_switch_on_across_the_antimeridian(show):
     page = show(geotool.zones(three_cities(), scenario(zones__resolution_deg=1), bbox=(170, -25, -170, -10)))
-    page.get_by_label("Azimuths closed").check()
+    page.get_by_label("Directions that a link must avoid").check()
     page.get_by_label("Highest hub e.i.r.p.").check()
     page.wait_for_function(
         "[...document.querySelectorAll('.cells')].some(node => getComputedStyle(node).opacity === '1')"

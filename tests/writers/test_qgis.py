@@ -91,7 +91,7 @@ def opened(tmp_path_factory):
             )
             assert not len(layer) or any(f"layername={name}" in entry["source"] for entry in report["project"])
         conclusion = for_page(result.view.conclusion)
-        printed = "\n".join(filter(None, [report["layout"]["texts"][1], report["layout"]["findings"]]))
+        printed = "\n".join(filter(None, [report["layout"]["texts"][1], report["layout"]["further"]]))
         assert report["abstract"] == printed.replace("\u2060", "") == conclusion
         assert "".join(report["banner"].replace("\u2060", "").split()) == "".join(conclusion.split())
         assert report["basemap"][-3:] == ["Lakes", "Rivers", "Land (Natural Earth)"]

@@ -53,7 +53,7 @@ _M_PER_DEG = 111e3
 _LEGEND_COLUMN_MM = 55
 _LEGEND_ROW_MM = 5
 _MAP_ID = "{00000000-0000-0000-0000-000000000001}"
-_ORDER = ("title", "conclusion", "findings", "map", "credits", "legend")  # the legend grows as layers are ticked
+_ORDER = ("title", "conclusion", "further", "map", "credits", "legend")  # the legend grows as layers are ticked
 # QGIS's numbers for the kinds of item.
 _KINDS = {"page": 65638, "map": 65639, "label": 65641, "legend": 65642, "scale": 65646}
 
@@ -188,14 +188,14 @@ def _scale_bar(layout: Element, map_box: _Box, m_per_mm: float) -> None:
 
 def print_layout(result: Result, frame: Frame, legend: Element, legend_rows: Callable[[float], int]) -> Element:
     """`legend_rows` gives the lines of the legend at a scale. A map of the world has no one scale, and so no bar."""
-    answer, _, findings = for_page(result.view.conclusion).partition("\n")
+    answer, _, further = for_page(result.view.conclusion).partition("\n")
     texts = {
         "title": _Text(result.view.title, 17, bold=True),
-        "conclusion": _Text(answer, 11, bold=bool(findings)),
-        "findings": _Text(findings, 9),
+        "conclusion": _Text(answer, 11, bold=bool(further)),
+        "further": _Text(further, 9),
         "credits": _Text(" ".join(credit_lines(result)), 7),
     }
-    texts = {name: text for name, text in texts.items() if text.words or name != "findings"}
+    texts = {name: text for name, text in texts.items() if text.words or name != "further"}
     page = _page(frame, texts, legend_rows)
     layout = Element("Layout", name="Map", units="mm", printResolution="200", worldFileMap=_MAP_ID)
     _item(SubElement(layout, "PageCollection"), "page", "", page.paper, background="true")
