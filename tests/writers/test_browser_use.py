@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from importlib.util import find_spec
 
 import folium
 import geopandas as gpd
@@ -13,7 +14,7 @@ from PIL import Image, ImageColor
 
 import geotool
 from geotool.result.view import Popup
-from tests.helpers import raster_at, scenario, stations, three_cities
+from tests.helpers import need, raster_at, scenario, stations, three_cities
 from tests.writers.conftest import PHONE, PHONE_ON_ITS_SIDE
 from tests.writers.pages import click_at, drawn, find, has_focus, on_screen, tab_to, view_of
 
@@ -305,6 +306,25 @@ def test_what_is_added_through_folium_works_offline(show, hot_spots):
     assert "Licence 7" in page.locator(".leaflet-popup-content").inner_text()
     page.hover(".leaflet-control-layers")
     page.get_by_label("Licences").uncheck()
+    madrid = hot_spots["cities"].query("name == 'Madrid'").geometry.iloc[0]
+    click_at(page, madrid.y, madrid.x)
+    assert page.locator(".card h3").inner_text() == "Madrid"
+
+
+def test_geopandas_explores_on_our_map_offline(show, hot_spots):
+    need(find_spec("mapclassify"), "mapclassify")
+    boxes = [shapely.box(-30, 30, -20, 40), shapely.box(-45, 30, -35, 40)]
+    areas = gpd.GeoDataFrame({"name": ["Licence 7", "Licence 8"], "fee": [5, 9]}, geometry=boxes, crs=4326)
+    sites = gpd.GeoDataFrame({"name": ["Our buoy"]}, geometry=[shapely.Point(-30, 50)], crs=4326)
+    chart = areas.explore("fee", m=hot_spots.map(), legend=False, popup=True)
+    sites.to_crs(3857).explore("name", m=chart, legend=False, marker_kwds={"radius": 8})
+    chart.fit_bounds([[10, -70], [55, 10]])
+    page = show(hot_spots, through_folium=chart)
+    for name, lat_deg, lon_deg in (("Licence 8", 35, -40), ("Our buoy", 50, -30)):
+        page.mouse.move(*on_screen(page, lat_deg, lon_deg))
+        page.locator(".leaflet-tooltip").get_by_text(name).wait_for()
+    click_at(page, 35, -25)
+    assert "Licence 7" in page.locator(".leaflet-popup-content").inner_text()
     madrid = hot_spots["cities"].query("name == 'Madrid'").geometry.iloc[0]
     click_at(page, madrid.y, madrid.x)
     assert page.locator(".card h3").inner_text() == "Madrid"
