@@ -92,7 +92,7 @@ def run_command() -> int:
     os.environ.setdefault("PROJ_NETWORK", "OFF")
     os.environ.setdefault("OGR_SQLITE_SYNCHRONOUS", "OFF")  # each file is flushed once, before it is moved into place
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would report each font that has no bold face
-    gc.set_threshold(200_000)  # imports and shapes make many objects, and hardly any garbage
+    gc.set_threshold(500_000)  # the imports alone make over 200,000 objects, and hardly any garbage
     atexit.register(gc.freeze)
     out: Any = _Forgiving(sys.stdout or io.StringIO())
     err: Any = _Forgiving(sys.stderr or io.StringIO())

@@ -82,10 +82,17 @@ def lines(lat_deg: Array, lon_deg: Array) -> Array:
     return shapes
 
 
+def _rings(lat_deg: Array, radius_km: Values, vertices: int) -> tuple[Array, Array]:
+    """Return the latitudes and longitudes of circles centred on the prime meridian, anticlockwise from the north."""
+    lat, lon = travel(lat_deg, 0.0, np.linspace(360, 180, vertices // 2 + 1), radius_km)
+    mirrored = np.s_[:, -2:0:-1]  # the eastern half, since geodesics are slow
+    return np.hstack([lat, lat[mirrored]]), np.hstack([lon, -lon[mirrored]])
+
+
 def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
     """Return geodesic circles. Very many get fewer vertices, and a radius of zero gives no shape."""
     many = len(lat_deg) > 30_000
-    azimuth_deg = np.linspace(360, 0, 24 if many else 96, endpoint=False)
+    vertices = 24 if many else 96
     radius = np.broadcast_to(radius_km, lat_deg.shape)
     shapes = np.empty(len(lat_deg), object)
 
@@ -94,10 +101,11 @@ def circles(lat_deg: Array, lon_deg: Array, radius_km: Values) -> Array:
         if many and np.ndim(radius_km) == 0 and radius_km < 100 and np.abs(lat).max() < 80:
             # A circle's shape hangs on its latitude alone. That of a kilometre away is right to 0.05 % of the radius.
             near_deg, row = np.unique(np.round(lat_deg[part], 2), return_inverse=True)
-            ring_lat, ring_lon = travel(near_deg[:, None], 0.0, azimuth_deg, radius_km)
+            ring_lat, ring_lon = _rings(near_deg[:, None], radius_km, vertices)
             shapes[part] = polygons(lat + (ring_lat - near_deg[:, None])[row], wrap_deg(lon + ring_lon[row]))
         else:
-            shapes[part] = polygons(*travel(lat, lon, azimuth_deg, radius[part, None]))
+            ring_lat, ring_lon = _rings(lat, radius[part, None], vertices)
+            shapes[part] = polygons(ring_lat, wrap_deg(lon + ring_lon))
 
     parallel(draw, chunks(len(shapes), 5000 if many else 500))
     shapes[radius == 0] = None

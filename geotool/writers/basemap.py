@@ -73,6 +73,17 @@ def _tiles_of(shapes: Array) -> Array:
     return _tile((west + east) / 2, (south + north) / 2)
 
 
+def joined_by_tile(shapes: Array) -> Array:
+    """Return the lines or polygons of each tile as one shape. A file takes a few long rows sooner than many short."""
+    if not len(shapes):
+        return shapes
+    parts = shapely.get_parts(shapes)
+    tile = np.unique(_tiles_of(parts), return_inverse=True)[1]
+    order = np.argsort(tile, kind="stable")
+    join = shapely.multipolygons if shapely.get_dimensions(parts[0]) == 2 else shapely.multilinestrings
+    return np.asarray(join(parts[order], indices=tile[order]))
+
+
 def _close_up_points(result: Result) -> Array:
     """Return the longitude and latitude of each point on which readers will zoom in."""
     layers = [

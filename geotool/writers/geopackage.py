@@ -24,7 +24,7 @@ from geotool.result.view import Style
 from geotool.writers.qgis.qml import shape_kind, table_qml, vector_qml
 
 _DATABASE_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error)
-_FEWEST_ROWS_FOR_ARROW = 20_000
+_FEWEST_ROWS_FOR_ARROW = 2_000
 _MOST_CORNERS_FOR_ARROW = 3_000_000
 _PROBE_BYTES = 1 << 22  # more than SQLite's cache, whose failed write gives its space back
 _STYLE_COLUMNS = (
@@ -86,7 +86,7 @@ def write_frames(
 
 
 def _suits_arrow(frame: pd.DataFrame) -> bool:
-    """Where pyarrow is installed, it writes a long table of plain columns more than twice as fast.
+    """Where pyarrow is installed, it writes a long table of plain columns about twice as fast.
 
     But it holds further copies of all the shapes, which is too much memory for many large ones.
     """

@@ -14,7 +14,7 @@ from geotool.result import Result
 from geotool.result.extent import LOCAL_DEG
 from geotool.result.result import HILLSHADE
 from geotool.result.view import BORDER, GREY, LAND, SEA, Style, plain
-from geotool.writers.basemap import Basemap, extent, landmarks
+from geotool.writers.basemap import Basemap, extent, joined_by_tile, landmarks
 from geotool.writers.geopackage import write_frames
 from geotool.writers.qgis.frame import frame_of
 from geotool.writers.qgis.names import names_each_once
@@ -67,6 +67,8 @@ def write_basemap(path: Path, base: Basemap, result: Result) -> None:
             lines = shapely.get_parts(shapes[name])
             shapes[name] = lines[shapely.length(lines) > 0]  # GEOS cannot divide the others
         shapes = {name: shapely.segmentize(found, _STRAIGHT_DEG) for name, found in shapes.items()}
+    else:  # a local frame leaves out shapes by their bounds, so it needs them apart
+        shapes = {name: joined_by_tile(found) for name, found in shapes.items()}
     frames = {name: layer({}, found) for name, found in shapes.items()}
     if len(named := places(result)):
         frames["places"] = named
