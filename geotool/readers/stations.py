@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,11 @@ from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
 from geotool.model.link_labels import MEANINGS
 from geotool.radio.decibels import to_db
+from geotool.readers.directions import RETURN_POWERS, separate_directions
 from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
-from geotool.readers.fields.headers import named_field
+from geotool.readers.fields.headers import RETURN_WORDS, named_field
+from geotool.readers.fields.links import read_labels
 from geotool.readers.fields.numbers import for_each_row
 from geotool.readers.fields.positions import check_order, read_position, require_fields, set_aside_notes
 from geotool.readers.fields.records import Records
@@ -46,7 +49,7 @@ _TELLING = {
 }
 _OURS = {"max", "input", "toward"}  # in the columns that geotool itself writes
 _PLAIN_FIELDS = (
-    "eirp_dbw_mhz", "gain_dbi", "rx_gain_dbi", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
+    "eirp_dbw_mhz", "gain_dbi", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
     "horizon_deg", "duty", "atpc_db", "backoff_db", "unwanted_dbw_200mhz", "installed",
 )  # fmt: skip
 _FREQUENCY_SIZES = (("ghz", 0, 350), ("mhz", 351, 350_000), ("hz", 1e9, 1e12))
@@ -60,6 +63,7 @@ _BY_SIZE = {
     "erp_dbw": (),
     "power_dbw": (),
 }
+_SECONDARY_BY_SIZE = {"band_ghz": _FREQUENCY_SIZES, "return_frequency_ghz": _FREQUENCY_SIZES, "return_eirp_dbw": ()}
 _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
 
 
@@ -207,10 +211,11 @@ def _read_gain(records: Records, name: str) -> Array:
 
 
 def _read_number(records: Records, name: str) -> Array:
-    if name in _BY_SIZE:
+    if (sizes := (_BY_SIZE | _SECONDARY_BY_SIZE).get(name)) is not None:
         match = records.match(name)
         small = match is not None and match.unit in ("ghz", "dbw", "dbm")  # never in the thousands
-        return records.number(name, "decimal" if small else "ask", _unit_by_size(records, name, *_BY_SIZE[name]))
+        void = (0,) if name in ("band_ghz", "return_frequency_ghz") else ()
+        return records.number(name, "decimal" if small else "ask", _unit_by_size(records, name, *sizes), void)
     if name in ("gain_dbi", "rx_gain_dbi"):
         return _read_gain(records, name)
     if name in _LENGTHS:
@@ -219,6 +224,32 @@ def _read_number(records: Records, name: str) -> Array:
     if name == "elevation_deg":
         _question_elevation(records, values)
     return values
+
+
+def _read_band(records: Records, frequency_ghz: Array) -> Array:
+    """Read the band of the rows that have no frequency. Beside one, a "band" may be any code, such as 78 or Ka."""
+    is_own = any(records.header(match) == "band_ghz" for match in records.matches.get("band_ghz", []))
+    wanted = np.isnan(frequency_ghz) | is_own
+    if not (wanted & records.usable).any():
+        return np.full(len(records), np.nan)
+    band_ghz = records.forgiving("band_ghz", partial(_read_number, records, "band_ghz"))
+    if "band_ghz" in records.defaulted:
+        records.defaulted["band_ghz"] &= wanted
+    return np.where(wanted, band_ghz, np.nan)
+
+
+def _read_link(records: Records, columns: dict[str, Array]) -> None:
+    columns |= read_labels(records, columns["id"])
+    columns["band_ghz"] = _read_band(records, columns["frequency_ghz"])
+    for name in ("return_frequency_ghz", *RETURN_POWERS):
+        columns[name] = records.forgiving(name, partial(_read_number, records, name))
+
+
+def _separate_directions(records: Records, data: Dataset) -> None:
+    used = {name: found[0] for name, found in records.matches.items() if found and found[0].column in records.used}
+    match = used.get("return_frequency_ghz")
+    is_plain = match is not None and (match.chosen or bool(RETURN_WORDS.intersection(words(records.header(match)))))
+    separate_directions(data, {name: records.header(match) for name, match in used.items()}, is_plain)
 
 
 def _complete(records: Records, columns: dict[str, Array], layout: Layout, options: ReadOptions) -> None:
@@ -256,19 +287,24 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     for name in (*_BY_SIZE, *_PLAIN_FIELDS, "azimuth_deg", *_LENGTHS):
         with _noting(questions):
             columns[name] = _read_number(records, name)
+    with _noting(questions):
+        read_far_gain = partial(_read_number, records, "rx_gain_dbi")
+        # In a register the far end may be a passive reflector, whose gain is no dish's.
+        columns["rx_gain_dbi"] = records.forgiving("rx_gain_dbi", read_far_gain) if layout else read_far_gain()
     if len(questions) == 1:
         raise questions[0]
     if questions:
         raise InputError("\n".join(question.template for question in questions))
     _complete(records, columns, layout or Layout(), options)
     columns["pattern"] = records.text("pattern")
-    columns |= {name: np.full(len(records), None, object) for name in MEANINGS}
-    columns["band_ghz"] = np.full(len(records), np.nan)
-    for name in ("id", "kind", "pattern", *MEANINGS):  # kept as they are: pandas would copy them into its own text type
+    _read_link(records, columns)
+    # These are kept as they are: pandas would copy them into its own text type.
+    for name in ("id", "kind", "pattern", "return_polarization", *MEANINGS):
         columns[name] = pd.Series(columns[name], dtype=object, copy=False)
     if layout is None:
         _warn_of_unused(records)
         name_unused(records)
     data = records.finish(columns)
+    _separate_directions(records, data)
     data.notes += save_choices(options)
     return data

@@ -24,6 +24,7 @@ class Field:
     needs_unit: bool = False  # a header without one of the units is another field's
     far_end: bool = False
     vetoes: str = ""  # a header with one of these words is about something else
+    secondary: bool = False  # it takes no column from another field, and does not help to find the table
 
     @property
     def stem(self) -> str:
@@ -168,6 +169,52 @@ _GAIN = Field(
     low=0,
     high=75,
 )
+_FREQUENCY = Field(
+    "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000
+)
+_EIRP_DENSITY = Field("eirp_dbw_mhz", _EIRP, units=_DENSITY, low=-120, high=100, needs_unit=True)
+_WHOLE_EIRP = Field("eirp_dbw", _EIRP, units=_POWER, low=-100, high=100)
+_POLARIZATION = Field(
+    "polarization",
+    "polarization|polarisation|polarizacion|polarizacao|=polarisierung|=pol|=polarity|=polarizati|=polarisati",
+    "text",
+    vetoes="cross discrimination loss new",
+)
+_ANTENNA_CLASS = Field(
+    "antenna_class",
+    "=antenna class|=antenna category|=etsi class|=rpe class|=clase de antena|=clase antena|=classe d antenne"
+    "|=classe antenne|=antennenklasse|=classe de antena|=classe da antena|=classe antena",
+    "text",
+)
+_NOT_SENT = "min max low high lower upper start end stop if offset range band spacing"
+_LINK_FIELDS = (
+    _POLARIZATION,
+    _ANTENNA_CLASS,
+    replace(_ANTENNA_CLASS, name="rx_antenna_class", far_end=True),
+    Field(
+        "owner",
+        "=owner|=licensee|=licensee name|=licence holder|=license holder|=operator|=operator name|=owner name|=titular"
+        "|=licenciatario|=operador|=propietario|=titulaire|=operateur|=exploitant|=proprietaire|=lizenznehmer"
+        "|=zuteilungsinhaber|=inhaber|=betreiber|=licenciado|=operadora|=proprietario",
+        "text",
+    ),
+    Field("rx_call_sign", "=call sign", "text", far_end=True),
+    Field(
+        "link_id",
+        "=link id|=cml id|=hop id|=link number|=link no|=link ref|=link reference|=link name|=id enlace|=id del enlace"
+        "|=id liaison|=id de liaison|=strecken id|=streckennummer|=id ligacao|=id do enlace",
+        "text",
+    ),
+    Field("direction", "=direction", "text"),
+    replace(
+        _FREQUENCY,
+        name="band_ghz",
+        headers="=band|=frequency band|=freq band|=banda|=banda de frecuencia|=bande|=bande de frequence|=frequenzband"
+        "|=faixa|=faixa de frequencia",
+    ),
+    replace(_FREQUENCY, name="return_frequency_ghz", far_end=True, vetoes=_NOT_SENT),
+    *(replace(near, name=f"return_{near.name}", far_end=True) for near in (_EIRP_DENSITY, _WHOLE_EIRP, _POLARIZATION)),
+)
 STATION_FIELDS = (
     Field(
         "id",
@@ -178,9 +225,7 @@ STATION_FIELDS = (
     *_POSITION,
     *_OTHER_POSITIONS,
     Field("kind", "=kind|=type|=class|=station class|=station type|=station kind|=tipo|=typ|=art", "text"),
-    Field(
-        "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000
-    ),
+    _FREQUENCY,
     Field(
         "bandwidth_mhz",
         "bandwidth|bw|band width|channel width|ancho de banda|anchura de banda|ancho banda|largeur de bande"
@@ -198,8 +243,8 @@ STATION_FIELDS = (
         "text",
     ),
     Field("tx_rx", "=transmit or receive", "text"),  # told by its cells
-    Field("eirp_dbw_mhz", _EIRP, units=_DENSITY, low=-120, high=100, needs_unit=True),
-    Field("eirp_dbw", _EIRP, units=_POWER, low=-100, high=100),
+    _EIRP_DENSITY,
+    _WHOLE_EIRP,
     Field("erp_dbw", "erp|effective radiated power|=pra|=par", units=_POWER, low=-100, high=100),
     Field("erp_type", "erp type|erp reference", "text"),
     Field(
@@ -248,4 +293,5 @@ STATION_FIELDS = (
         "date",
     ),
     Field("pattern", "=pattern|=antenna pattern|=pattern file|=antenna pattern file|=radiation pattern", "text"),
+    *(replace(each, secondary=True) for each in _LINK_FIELDS),
 )

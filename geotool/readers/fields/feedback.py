@@ -11,13 +11,15 @@ import shapely
 
 from geotool.base import messages
 from geotool.base.arrays import Array
+from geotool.model.link_labels import MEANINGS, NAMES
 from geotool.model.written import AS_WRITTEN, FROM_DEFAULT, RIVALS
 from geotool.readers.fields import earlier_outputs
 from geotool.readers.fields.definitions import Field
 from geotool.readers.formats.table import Table, cell_text
 
 _LISTS = ("assumed", "derived")
-_ONLY_BY_DEFAULT = ("id", "name", "country", "pattern", "installed")  # geotool assumes none of these itself
+_ONLY_BY_DEFAULT = ("id", "name", "country", "pattern", "installed", *NAMES)  # geotool assumes none of these itself
+_WORDS = {"kind", *MEANINGS} - {*NAMES}  # their values are recorded as text
 _ROUNDING = 1e-6  # of a file that holds numbers as text
 
 
@@ -51,7 +53,7 @@ def _is_filled(table: Table, name: str) -> Array:
 
 
 def _is_same(table: Table, name: str, written: Array) -> Array:
-    if name == "kind":
+    if name in _WORDS:
         return np.asarray(table.cells[table.headers.index(name)].map(cell_text).to_numpy(object) == written)
     return np.isclose(_numbers(table, name), written.astype(float), rtol=1e-7, atol=_ROUNDING)
 
@@ -63,7 +65,7 @@ def _recorded(table: Table) -> tuple[dict[str, Array], dict[str, Array]]:
     written, from_default = {}, {}
     for name in set(table.headers).intersection(re.findall(r"(\w+)=", " ".join(texts))):
         found = texts.str.extract(rf"\b{name}=([^; ]+)({re.escape(FROM_DEFAULT)})?")
-        values = found[0] if name == "kind" else pd.to_numeric(found[0], errors="coerce")
+        values = found[0] if name in _WORDS else pd.to_numeric(found[0], errors="coerce")
         written[name] = values.to_numpy(object, na_value=np.nan)[which]
         from_default[name] = found[1].notna().to_numpy()[which]
     return written, from_default
@@ -96,7 +98,9 @@ def _recomputed(table: Table, listed: dict[str, Array], cities: bool) -> tuple[d
         if name == "eirp_dbw_mhz":
             unknown = np.isnan(numbers("eirp_dbw")) & np.isnan(numbers("power_dbw"))
         from_default[name] = listed[name] & unknown & ~derived.get(name, np.False_)
-        if name != "kind":
+        if name in _WORDS - {"kind"}:
+            written[name] = table.cells[table.headers.index(name)].map(cell_text).to_numpy(object)
+        elif name != "kind":
             written[name] = np.where(unknown, numbers(name), written.get(name, np.nan))
     noted = written.keys() & listed.keys() & set(table.headers)
     return {name: np.where(listed[name], written[name], np.nan) for name in noted}, from_default
@@ -161,6 +165,9 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
     recorded = AS_WRITTEN in headers
     if not cities and not recorded and listed is None:
         return {}
+    spelt = table.headers  # a user's "Owner" stands for the field in an output
+    table.headers = [header.lower() if header.lower() in MEANINGS else header for header in spelt]
+    headers = set(table.headers)
     results = set() if listed is None else earlier_outputs.station_results(headers)
     none = np.zeros(len(table.cells), bool)
     if cities:
@@ -197,7 +204,7 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
     for name, rows in (*supplied.items(), *overruled.items()):
         table.blank(table.headers.index(name), rows)
     own_headers = {*results, *_LISTS, AS_WRITTEN}
-    table.headers = ["" if header in own_headers else header for header in table.headers]
+    table.headers = ["" if header in own_headers else header for header in spelt]
     table.dropped = {column for column, header in enumerate(table.headers) if not header}
     if blanked := [name for name in listed if supplied.get(name, none).any()]:
         table.notes.append(

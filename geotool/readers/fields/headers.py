@@ -13,11 +13,12 @@ from geotool.readers.fields.words import Words, without, words
 
 _NEAR = {"tx", "transmitter", "transmisor", "emisor", "emetteur", "sender", "transmissor", "from", "near"}
 _FAR = {"rx", "receiver", "receive", "receptor", "recepteur", "empfanger", "to", "far", "remote"}
+RETURN_WORDS = {"return", "retorno", "vuelta", "retour", "ruckrichtung", "rueckrichtung", "gegenrichtung", "volta"}
 # A header with one of these is about something else: "population density", "country code of the city".
 _VETOES = {
     "density", "densidad", "densite", "dichte", "densidade", "change", "growth", "rank", "rate", "share",
     "unit", "units", "%", "percent", "error", "tolerance", "mode", "source", "male", "female", "input", "excess",
-    "limit",
+    "limit", *RETURN_WORDS,
 }  # fmt: skip
 _NOT_A_NAME = {"id", "code", "codigo", "cod", "country", "pais", "pays", "state", "admin", "adm", "province", "region"}
 _ALL_UNITS = {unit for field in (*CITY_FIELDS[:1], *STATION_FIELDS) for unit in field.units if len(unit) > 1}
@@ -164,7 +165,7 @@ def _match_words(field: Field, header: Words, column: int) -> Match | None:
 def recognised(cells: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> int:
     """Count the different fields that a row names. The header is the row that names the most."""
     labels = [words(cell) for cell in cells[:300] if 0 < len(cell) < 80 and not re.fullmatch(r"[-+\d.,\s]+", cell)]
-    named = {field.name for label in set(labels) for field in fields if _match(field, label, 0)}
+    named = {field.name for label in set(labels) for field in fields if not field.secondary and _match(field, label, 0)}
     return min(len(named), len(labels)) + 2 * len(
         {words(header) for header in chosen.values()} & {*map(words, cells[:300])}
     )
@@ -224,6 +225,22 @@ def find_column(header: str, headers: Sequence[str], source: str) -> int:
     raise UnknownColumnError(f"{source} has no column {header!r}. {suggestion(header, headers)}", "columns", header)
 
 
+def _candidates(
+    labels: Mapping[int, Words], fields: Sequence[Field], fits: Callable[[Field, int], bool]
+) -> dict[str, list[Match]]:
+    """Give each column to the field that it matches best."""
+    matches: dict[str, list[Match]] = {}
+    for column, label in labels.items():
+        found = [(match, field) for field in fields if (match := _match(field, label, column))]
+        found = [
+            (match, field) for match, field in found if (not match.is_partial and not match.year) or fits(field, column)
+        ]
+        if found:
+            match, field = min(found, key=lambda entry: (entry[0].is_partial, len(entry[0].rest)))
+            matches.setdefault(field.name, []).append(match)
+    return {name: sorted(found, key=lambda match: match.rank) for name, found in matches.items()}
+
+
 def match_headers(
     headers: Sequence[str],
     fields: Sequence[Field],
@@ -257,14 +274,16 @@ def match_headers(
         own_unit = split_unit(field, labels[column]).unit if labels[column][1:] else None
         unit = (own_unit or unit) if name in (field.name, field.stem) else unit
         matches[field.name] = [Match(column, unit, chosen=True)]
-    taken = {match.column for (match,) in matches.values()}
     free = [field for field in fields if field.name not in matches]
-    for column, label in enumerate(labels):
-        found = [(match, field) for field in free if column not in taken and (match := _match(field, label, column))]
-        found = [
-            (match, field) for match, field in found if (not match.is_partial and not match.year) or fits(field, column)
-        ]
-        if found:
-            match, field = min(found, key=lambda entry: (entry[0].is_partial, len(entry[0].rest)))
-            matches.setdefault(field.name, []).append(match)
-    return {name: sorted(found, key=lambda match: match.rank) for name, found in matches.items()}
+    taken = {match.column for (match,) in matches.values()}
+    left = {column: label for column, label in enumerate(labels) if column not in taken}
+    matches |= _candidates(left, [field for field in free if not field.secondary], fits)
+
+    # A column that gives the id may name the link or its owner too. "Frequency to" is an edge, and no far end's.
+    taken = {found[0].column for name, found in matches.items() if name != "id"}
+    left = {
+        column: tuple("rx" if word in RETURN_WORDS else word for word in label)
+        for column, label in enumerate(labels)
+        if column not in taken and "to" not in label
+    }
+    return matches | _candidates(left, [field for field in free if field.secondary], fits)

@@ -245,6 +245,28 @@ class Records:
             values = np.where(np.isnan(values), self._default(field), values)
         return values
 
+    def forgiving(self, name: str, read: Callable[[], Array]) -> Array:
+        """Read numbers that a study can do without: what cannot be read is missing, with a warning.
+
+        Their columns are passed on too, unless they come out under the field's name anyway.
+        """
+        if name in self.defaults:
+            self._default(self.fields[name])  # a wrong option is still an error
+        is_wrong, faults, used = self._is_wrong, self.faults, set(self.used)
+        self._is_wrong, self.faults = np.zeros(len(self), bool), np.empty(len(self), object)
+        try:
+            values = read()
+        except InputError as error:
+            values = np.full(len(self), np.nan)
+            self.warnings.append(f"{messages.column(name)} was not read. {error.template}")
+        values = np.where(self._is_wrong, np.nan, values)
+        if (unread := self._is_wrong & ~self.aside & ~self._is_omitted).any():
+            self.warnings.append(f"In {self.name_rows(unread)} a value was not used: {self.faults[unread][0]}.")
+        is_whole = not unread.any() and not np.isnan(values).all() and not name.startswith("return_")
+        self.carried |= {c for c in self.used.keys() - used if not (is_whole and self.table.headers[c] == name)}
+        self._is_wrong, self.faults = is_wrong, faults
+        return values
+
     def check(self, name: str, match: Match, values: Array, unreadable: Array) -> None:
         field = self.fields[name]
         cells = self.table.cells[match.column].to_numpy()

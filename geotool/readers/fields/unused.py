@@ -34,7 +34,9 @@ def name_unused(records: Records, can_choose: bool = True) -> None:
     Call this once all fields are read. `can_choose` says whether the user's choice of columns reaches this table.
     """
     fields = [
-        field for field in records.fields.values() if field.name not in (*_PLACING, *_LABELS) and not field.far_end
+        field
+        for field in records.fields.values()
+        if field.name not in (*_PLACING, *_LABELS) and not field.far_end and not field.secondary
     ]
     # Fields with the same headers are one quantity in different units.
     found = {field.headers for field in fields if records.matches.get(field.name)}

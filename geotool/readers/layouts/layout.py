@@ -35,6 +35,7 @@ class Part(BaseModel):
     gives: str = ""  # a table that has this header needs no such join
     prefix: str = ""  # put before its headers
     sites: bool = False  # `ReadOptions.sites` stands for it
+    only: dict[str, str] = {}  # header -> the code of the rows that are joined
     narrowest: str = ""  # of several rows with one key, take that with the narrowest designator in this column
 
 

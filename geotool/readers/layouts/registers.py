@@ -114,6 +114,9 @@ def _join_parts(
             lacking.append(part)
             continue
         other = _open_part(file, part, fields, options)
+        for header, code in part.only.items():
+            if (column := column_named(other, header)) is not None:
+                other.keep(other.as_written(column) == code)
         keys = _pairs(table, other, part.keys)
         if given and (options.site_key or len(keys) < len(part.keys)):
             keys = shared_key(table, other, options.site_key)
