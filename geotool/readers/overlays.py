@@ -15,6 +15,7 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.files import printable_name
 from geotool.base.options import ReadOptions
+from geotool.base.wording import counted
 from geotool.geometry.shapes import cut_at_antimeridian, layer, points
 from geotool.model.dataset import free_names
 from geotool.readers import outlines
@@ -88,9 +89,15 @@ def by_kind(given: gpd.GeoDataFrame | gpd.GeoSeries, name: str) -> dict[str, gpd
 
 
 def _sites(source: Source, title: str) -> Overlay:
-    """Read a table with coordinates, as a register is read."""
-    (data,) = read_station_files([source], ReadOptions())
-    return Overlay(title, by_kind(layer({"name": data["id"]}, points(data["lat"], data["lon"])), title))
+    """Read a table with coordinates, as a register is read. A wrong row stops nothing, since no figure rests on it."""
+    (data,) = read_station_files([source], ReadOptions(skip_invalid=True, keep_repeats=True))
+    warnings = [
+        f"The overlay {title} is drawn without {counted(len(rows), 'row')} of its table."
+        f" Row {rows['row'].iloc[0]}: {rows['reason'].iloc[0]}."
+        for name, rows in data.tables.items()
+        if name in ("rejected", "left_out")
+    ]
+    return Overlay(title, by_kind(layer({"name": data["id"]}, points(data["lat"], data["lon"])), title), warnings)
 
 
 def _layer_names(path: Path, source: str) -> list[str | None]:

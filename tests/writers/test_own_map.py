@@ -60,6 +60,16 @@ def test_an_overlay_is_named_on_every_map_and_in_the_record(cli, tmp_path):
     assert "<title>Our study</title>" in project
 
 
+def test_a_site_that_cannot_be_drawn_is_told_of(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,lat,lon\nDepot,,-4.4\nOffice,40.4,-3.7\nMast,about 42,-5.6\n")
+    (overlay,) = read_overlays(tmp_path / "sites.csv")
+    assert overlay.layers["points"]["name"].tolist() == ["Office"]
+    assert overlay.warnings == [
+        "The overlay sites is drawn without 1 row of its table. Row 2: no position.",
+        "The overlay sites is drawn without 1 row of its table. Row 4: lat 'about 42' is not an angle.",
+    ]
+
+
 def test_every_layer_of_a_geopackage_is_an_overlay(tmp_path):
     for name, shape in zip(("sites", "routes"), SHAPES, strict=False):
         gpd.GeoSeries([shape], crs=4326).to_file(tmp_path / "own.gpkg", layer=name)
