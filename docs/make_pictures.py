@@ -49,17 +49,17 @@ def show_density(page: Page) -> None:
     page.keyboard.press("Escape")
     for title in ("Hubs", "Cells", "Worst pixel"):
         page.locator("#legend label", has_text=title).locator("input").uncheck()
-    page.evaluate("geotool.map.setZoom(8.5, {animate: false}) && null")
+    page.evaluate("geotool.map.setZoom(8.5, {animate: false}).panBy([-260, -50], {animate: false}) && null")
     page.locator("#legend").get_by_text("Pixels: if each").scroll_into_view_if_needed()
 
 
 def take_pages(browser: Browser, folder: Path) -> None:
     pages = {name: opened(browser, folder / f"{stem}.html") for name, stem in MAPS.items()}
-    pages["world"] = opened(browser, folder / "world" / "run.html")
+    pages["world"] = opened(browser, folder / "world" / "run.html", 1500, 940)  # the legend then covers only sea
     pages["phone"] = opened(browser, folder / "world" / "run.html", 390, 780)
     pages["city"] = opened(browser, folder / "maps" / "run.html")
     pages["city"].locator(".pick", has_text="New York").first.click()
-    pages["density"] = opened(browser, folder / "density" / "run.html")
+    pages["density"] = opened(browser, folder / "density" / "run.html", height=800)
     show_density(pages["density"])
     pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 1160)
     for name, page in pages.items():

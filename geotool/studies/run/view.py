@@ -243,7 +243,7 @@ def view(scenario: Scenario, found: Findings, layers: dict[str, gpd.GeoDataFrame
             _city_classes(),
             MAP_COLUMN,
             "no hub, or no DRS in view",
-            note="A hot spot is over alone. Blue is the margin with all cities.",
+            note="A hot spot alone exceeds the criterion. The blues count the neighbours too.",
             names="name",
             popup=_CITY_POPUP,
         ),

@@ -71,8 +71,9 @@ def _sensor(found: SensorFindings, cities: int, where: str, scenario: Scenario) 
     limit_dbw = math.floor(10 * found.max_unwanted_dbw_200mhz + 1e-6) / 10
     # A country's limit leaves the base stations beyond its border as they are.
     abroad = ", across the border too," if where else ""
+    share = "all" if found.cities_over_sensor == cities > 1 else f"{found.cities_over_sensor:,} of"
     return [
-        f"5G would disturb {_SENSOR} over {found.cities_over_sensor:,} of {among}.",
+        f"5G would disturb {_SENSOR} above {share} {among}.",
         f"The worst is {worst}",
         f"A limit of {limit_dbw:g} dBW/200 MHz on every base station{abroad} would protect the sensor.",
     ]
