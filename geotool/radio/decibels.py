@@ -55,6 +55,11 @@ def overlap_mhz(centre_ghz: Values, bandwidth_mhz: Values, low_ghz: Values, high
     return np.asarray(np.maximum(np.round(high - low, 6), 0))
 
 
+def over_limit_db(share: Values) -> float:
+    """Return how far a share of a limit is over that limit, in dB, or NaN if it keeps it."""
+    return float(to_db(share)) if share > 1 else np.nan
+
+
 def how_many_fit(margin_db: Values) -> Array:
     """Return how many equal sources fit within a limit, if one alone keeps it by `margin_db`.
 

@@ -139,7 +139,10 @@ def deploy(
     if cities is not None:
         parts.append(CityDeployment(ServedCities(cities, scenario, ground), per_hub))
     if stations is not None:
-        parts.append(StationDeployment(StationRegister(stations, scenario, ground), may_be_none))
+        real = StationDeployment(StationRegister(stations, scenario, ground), may_be_none)
+        if real.count.unknown.any() and not real.count.used.any():  # such a band must not pass for an empty one
+            raise real.count.refusal()
+        parts.append(real)
     if not parts:
         return EmptyDeployment(scenario)
     return parts[0] if len(parts) == 1 else JointDeployment(parts)

@@ -48,19 +48,19 @@ class StationDeployment(StationSources, Deployment):
     noun = "stations"
 
     def __init__(self, register: StationRegister, may_be_none: bool = False, among: Array | bool = True) -> None:
-        """`among` says which rows may count."""
+        """`among` says which rows may count. With `may_be_none`, it is no error if none does."""
         self.names = register.data["id"]
         self.name_columns = {"stations": "id"}
         channel_ghz = register.scenario.stations.channel_ghz
         band = "25.25-27.5 GHz" if channel_ghz is None else f"{channel_ghz:g} GHz"
         count = count_stations(register, [summed_band_ghz(register.scenario)], register.lacking, among)
-        if not count.used.any() and (count.unknown.any() or not may_be_none):
+        if not count.used.any() and not may_be_none:
             raise count.refusal(f"none transmits at {band}. Check the frequencies' unit.")
         self.counted = count.used
         super().__init__(register, count.rows)
         self.description = counted(len(self.owner), "station")
         self.tables = count.tables
-        self._count = count
+        self.count = count
         self._band = band
         self._seeing = np.zeros(len(register), bool)
 
@@ -92,7 +92,7 @@ class StationDeployment(StationSources, Deployment):
 
     def warnings(self) -> list[str]:
         register = self.register
-        return self._count.warnings + register.assumptions(self.counted) + register.horizon_warnings(self.counted)
+        return self.count.warnings + register.assumptions(self.counted) + register.horizon_warnings(self.counted)
 
     def remarks(self) -> tuple[list[str], list[str]]:
         shortened = f"The layer {column('stations')} shows the {_STRONGEST:,} of highest e.i.r.p."

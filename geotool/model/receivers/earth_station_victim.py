@@ -1,23 +1,26 @@
-"""An earth station as a victim: each source alone against both criteria, and all of them in the long-term sum."""
+"""An earth station as a victim: each source alone against both criteria, and the steady levels of all in one sum."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array, filled
+from geotool.base.arrays import filled
+from geotool.base.messages import advice, column, option
+from geotool.base.wording import when
 from geotool.geometry.earth import course
 from geotool.geometry.ground import Ends
 from geotool.model.deployments.register import StationRegister
+from geotool.model.receivers.clutter import with_clutter_remark
 from geotool.model.receivers.downlink import REFERENCE_MHZ
 from geotool.model.receivers.earth_station import FARTHEST_KM, EarthStation
 from geotool.model.receivers.ledger import Candidate, Ledger, least_rise
-from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, Spectrum, StationLevels
+from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, Spectrum, StationLevels, sum_limit
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
 from geotool.model.visibility import Sightings
-from geotool.radio.decibels import from_db, overlap_mhz, to_db
+from geotool.radio.decibels import from_db, over_limit_db, overlap_mhz, to_db
 
 EARTH_STATION = "earth station"
 _TERMS = {LONG_TERM: "long term", SHORT_TERM: "short term"}
@@ -33,6 +36,16 @@ class EarthStationVictim(Victim):
         self.bands_ghz = (station.band_ghz,)
         self._named = name, EARTH_STATION, f"the earth station {name}"
         self._granted = Spectrum(*np.empty((3, 0)))
+        self._may_be_hidden = False  # whether a path from a new station ran over ground that is not known
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        hidden = (
+            f"The level at the earth station {self.name} may be higher: terrain or heights are missing on paths to it,"
+            " and an antenna that stands higher than was assumed may see it. "
+            + advice(f"Give {option('dem', ...)} for the whole path, and each station's {column('height_m')}.")
+        )
+        return when(self._may_be_hidden, hidden)
 
     @cached_property
     def _existing(self) -> Spectrum:
@@ -59,7 +72,7 @@ class EarthStationVictim(Victim):
     def _alone(self, levels: StationLevels, term: int) -> Finding:
         station = self.station
         margin_db = float(levels.margin_db[0, term])
-        return Finding(
+        finding = Finding(
             *self._named,
             margin_db,
             margin_db,
@@ -68,24 +81,31 @@ class EarthStationVictim(Victim):
             unit=_UNIT,
             budget=levels.budget(term).at(0),
             ends=(levels.register.ends(levels.rows[0]), station.end),
+            source_row=int(levels.rows[0]),
         )
+        return with_clutter_remark(finding)
 
     def _in_the_sum(self, levels: StationLevels, granted: Spectrum) -> list[Finding]:
         """The existing stations are traced only once the new ones begin to matter."""
         own = levels.spectrum
-        allowed_w = float(from_db(levels.allowed_sum_dbw))
+        limit = sum_limit(self.station)
+        allowed_w = float(from_db(limit.level_dbw))
         most = REFERENCE_MHZ * own.joined(granted).w_per_mhz.sum() / allowed_w
         if not most > _NEGLIGIBLE * least_rise(self.scenario.allot.tolerance_db):
             return []
-        starts_ghz = own.joined(granted).joined(self._existing).windows_ghz(self.station.band_ghz)
-        starts_ghz = starts_ghz[own.sums_w(starts_ghz) > 0]
-
-        def shares(spectrum: Spectrum) -> Array:
-            return spectrum.sums_w(starts_ghz) / allowed_w
-
-        fits = self.ledger.room(shares(self._existing), shares(granted)) / shares(own)
+        starts_ghz = own.joined(granted).joined(self._existing).windows_ghz(self.station.band_ghz, limit.window_mhz)
+        starts_ghz = starts_ghz[own.sums_w(starts_ghz, limit.window_mhz) > 0]
+        of_existing, of_granted, of_own = (
+            spectrum.sums_w(starts_ghz, limit.window_mhz) / allowed_w for spectrum in (self._existing, granted, own)
+        )
+        fits = self.ledger.room(of_existing, of_granted) / of_own
         headroom_db = float(to_db(fits.min(initial=np.inf)))
-        return [Finding(*self._named, headroom_db, headroom_db, remark="long term, with all other stations")]
+        remark = "long term, with all other stations"
+        if limit.term == "short-term":
+            remark += ", against the short-term criterion"
+        over_db = over_limit_db((of_existing + of_granted + of_own).max(initial=0))
+        finding = Finding(*self._named, headroom_db, headroom_db, remark=remark, over_db=over_db)
+        return [with_clutter_remark(finding, levels.budget(LONG_TERM).at(0))]
 
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
         register = candidate.register
@@ -98,6 +118,8 @@ class EarthStationVictim(Victim):
         levels = self._levels(register, [row])
         if not len(levels.rows):
             return []
+        no_terrain = register.ground.dem is None or self.station.off_terrain
+        self._may_be_hidden |= no_terrain or bool(np.isnan(register.data["height_m"][row]))
         granted = self._granted
         if beside := [other for other in candidate.beside(row) if self._shares_the_band(register, other)]:
             granted = granted.joined(self._levels(register, beside).spectrum)

@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
-from geotool.base.wording import when
+from geotool.base.wording import figure, when
+from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import arc_warnings, band_edges_ghz, caveats, clauses, own_findings
 from geotool.model.links.interference import Emissions
 from geotool.model.receivers.ledger import Candidate
+from geotool.model.receivers.sensor.rules import NOT_SHARED
+from geotool.model.receivers.sensor.sounder import NOT_SHARED_GHZ
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim, by_position, headroom_by_part
 from geotool.model.transmitters import imt_rules
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS
-from geotool.model.transmitters.regulations import POWER_RULES, power_ceiling
+from geotool.model.transmitters.regulations import POWER_RULES, RR_DENSITY, RR_EIRP, RR_POWER, power_ceiling
 from geotool.model.visibility import Sectors, Sightings
 from geotool.scenario.relay import DRS_BAND_GHZ
 
@@ -31,6 +34,36 @@ def _lowest_of_each_site(seen: Sightings) -> Array:
     least_deg = np.full(seen.site.max(initial=0) + 1, np.inf)
     np.minimum.at(least_deg, seen.site, from_level_deg)
     return np.asarray(from_level_deg == least_deg[seen.site])
+
+
+def _against(level: float, unit: str, limit: float) -> str:
+    """Spell a level that is over its limit, to a tenth, or more finely where the two would read alike."""
+    decimals = next((each for each in (1, 2) if round(level, each) > round(limit, each)), 3)
+    return f"{figure(round(level, decimals))} {unit} against a limit of {figure(round(limit, decimals))}"
+
+
+def _figures(register: StationRegister, rule: pd.Series) -> str:
+    """Return the two figures of a rule that a station fails."""
+    row = rule["station"]
+    name = rule["rule"]
+    if name == imt_rules.POINTING:
+        least_deg = register.scenario.imt.least_downtilt_deg
+        return f"a down-tilt of {figure(-register.elevation_deg[row])}° against a least of {figure(least_deg)}°"
+    if name == NOT_SHARED:
+        edge_ghz = register.frequency_ghz[row] - np.nan_to_num(register.bandwidth_mhz[row]) / 2e3
+        return f"a lower edge at {figure(edge_ghz, 9)} GHz against a least of {figure(NOT_SHARED_GHZ[1])}"
+    if name == imt_rules.UNWANTED:
+        level_dbw = register.data["unwanted_dbw_200mhz"][row]
+        return _against(level_dbw, "dBW in 200 MHz", level_dbw + rule["margin_db"])
+    limits = register.scenario.stations
+    of_power = {
+        RR_EIRP: ("dBW", limits.rr_eirp_limit_dbw),
+        RR_POWER: ("dBW into the antenna", limits.rr_power_limit_dbw),
+        RR_DENSITY: ("dBW/MHz into the antenna", limits.rr_56ghz_limit_dbw_mhz),
+    }
+    unit, limit = of_power.get(name, ("dBW/MHz", rule["limit_dbw_mhz"]))
+    figures = _against(limit - rule["margin_db"], unit, limit)
+    return f"at least {figures}" if pd.notna(rule["missing"]) else figures
 
 
 class OwnRules(Victim):
@@ -55,7 +88,7 @@ class OwnRules(Victim):
     def warnings(self) -> Sequence[str]:
         return arc_warnings(self.ledger.register, self._as_applied)
 
-    def _finding(self, rule: pd.Series) -> Finding:
+    def _finding(self, register: StationRegister, rule: pd.Series) -> Finding:
         headroom_db = rule["margin_db"]
         if np.isnan(headroom_db) or rule["rule"] == imt_rules.UNWANTED:  # the power does not matter
             headroom_db = -np.inf if rule["verdict"] == "fail" else np.inf
@@ -69,6 +102,7 @@ class OwnRules(Victim):
             missing=rule["missing"] if pd.notna(rule["missing"]) else None,
             remark=self._clauses[rule["rule"]],
             cure=rule["cure"] if own_cure else None,
+            figures=_figures(register, rule) if rule["verdict"] == "fail" else None,
         )
 
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
@@ -77,7 +111,7 @@ class OwnRules(Victim):
         if register.emission(row) != self.ledger.as_applied.emission(row):
             rules, _ = own_findings(register, np.array([row]))
         binding = rules[rules["binding"] & (rules["verdict"] != "not_applicable")]
-        return [self._finding(rule) for _, rule in binding.iterrows()]
+        return [self._finding(register, rule) for _, rule in binding.iterrows()]
 
     def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
         edges_ghz = band_edges_ghz(candidate.register)

@@ -1,4 +1,4 @@
-"""What real stations give a receiving earth station, singly and summed in its worst 10 MHz."""
+"""What real stations give a receiving earth station, singly and summed in its worst reference band."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,10 @@ from geotool.radio.decibels import from_db, overlap_mhz, to_db
 
 LONG_TERM = 0
 SHORT_TERM = 1
-_WINDOW_GHZ = REFERENCE_MHZ / 1e3
 
 
 class Spectrum(NamedTuple):
-    """Flat emissions as they arrive. Those on different channels do not add, so a sum is taken in each 10 MHz."""
+    """Flat emissions as they arrive. Those on different channels do not add, so a sum is taken in each window."""
 
     centre_ghz: Array
     width_mhz: Array
@@ -28,15 +27,38 @@ class Spectrum(NamedTuple):
     def joined(self, other: "Spectrum") -> "Spectrum":
         return Spectrum(*map(np.append, self, other))
 
-    def windows_ghz(self, band_ghz: tuple[float, float]) -> Array:
+    def windows_ghz(self, band_ghz: tuple[float, float], window_mhz: float) -> Array:
         """Return the starts of the windows that begin or end with an emission. Any sum is greatest in one of them."""
         half_ghz = self.width_mhz / 2e3
-        aligned_ghz = np.append(self.centre_ghz - half_ghz, self.centre_ghz + half_ghz - _WINDOW_GHZ)
-        return np.unique(np.clip(aligned_ghz, band_ghz[0], band_ghz[1] - _WINDOW_GHZ).round(5))
+        window_ghz = window_mhz / 1e3
+        aligned_ghz = np.append(self.centre_ghz - half_ghz, self.centre_ghz + half_ghz - window_ghz)
+        return np.unique(np.clip(aligned_ghz, band_ghz[0], band_ghz[1] - window_ghz).round(6))
 
-    def sums_w(self, starts_ghz: Array) -> Array:
-        shared_mhz = (overlap_mhz(self.centre_ghz, self.width_mhz, start, start + _WINDOW_GHZ) for start in starts_ghz)
-        return np.array([each @ self.w_per_mhz for each in shared_mhz])
+    def sums_w(self, starts_ghz: Array, window_mhz: float) -> Array:
+        """Return the power in each window, scaled to 10 MHz."""
+        windows_ghz = zip(starts_ghz, starts_ghz + window_mhz / 1e3, strict=True)
+        shared_mhz = (overlap_mhz(self.centre_ghz, self.width_mhz, *window) for window in windows_ghz)
+        return np.array([each @ self.w_per_mhz for each in shared_mhz]) * (REFERENCE_MHZ / window_mhz)
+
+
+class SumLimit(NamedTuple):
+    """What the long-term levels of all sources must keep together."""
+
+    term: str  # of the criterion from which it follows
+    level_dbw: float  # scaled to 10 MHz. NaN if the station has no criterion
+    window_mhz: float
+
+
+def sum_limit(station: EarthStation) -> SumLimit:
+    """Return the tighter of the long-term criterion for all fixed systems, and the short-term criterion.
+
+    A steady sum over the short-term level exceeds it for far more of the time than that criterion allows.
+    """
+    long_term, short_term = station.kind.terms.values()
+    for_all_dbw = long_term.level_dbw_10mhz + float(to_db(float(station.settings.fixed_systems)))
+    if short_term.exists and not for_all_dbw <= short_term.level_dbw_10mhz:
+        return SumLimit("short-term", short_term.level_dbw_10mhz, short_term.reference_mhz)
+    return SumLimit("long-term", for_all_dbw, long_term.reference_mhz)
 
 
 def _rounded_reach_km(farthest_km: float) -> float:
@@ -89,12 +111,8 @@ class StationLevels:
         w_per_mhz = from_db(self.level_dbw[:, LONG_TERM]) / self.station.counted_mhz(self.shared_mhz, LONG_TERM)
         return Spectrum(self.register.frequency_ghz[self.rows], self.register.bandwidth_mhz[self.rows], w_per_mhz)
 
-    def worst_sum_dbw(self) -> float:
-        """Return the long-term sum in the worst 10 MHz."""
+    def worst_sum_dbw(self, window_mhz: float = REFERENCE_MHZ) -> float:
+        """Return the long-term sum in the worst window, scaled to 10 MHz."""
         spectrum = self.spectrum
-        return float(to_db(spectrum.sums_w(spectrum.windows_ghz(self.station.band_ghz)).max(initial=0)))
-
-    @property
-    def allowed_sum_dbw(self) -> float:
-        """The long-term criterion of all fixed systems together; NaN if there is none."""
-        return float(self.station.levels_dbw[LONG_TERM] + to_db(float(self.station.settings.fixed_systems)))
+        starts_ghz = spectrum.windows_ghz(self.station.band_ghz, window_mhz)
+        return float(to_db(spectrum.sums_w(starts_ghz, window_mhz).max(initial=0)))

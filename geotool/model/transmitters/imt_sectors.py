@@ -63,4 +63,6 @@ class SectorGains:
     @staticmethod
     def ground_clutter(frequency_ghz: Array, distance_km: Array, below_roofs: Array) -> Term:
         loss_db = np.where(below_roofs, ground_loss_db(frequency_ghz, distance_km), 0.0)
-        return Term(CLUTTER, 0.0 - loss_db, "P.2108 section 3.2, the median at one end; none above the roofs")
+        return Term(
+            CLUTTER, 0.0 - loss_db, "P.2108 section 3.2, the median at one end, for a stated height under the roofs"
+        )

@@ -76,7 +76,7 @@ class ImtStations(StationKind):
         register.assume("eirp_dbw_mhz", no_density & np.isnan(data["eirp_dbw"]) & np.isnan(data["power_dbw"]))
 
     def below_roofs(self, index: Array) -> Array:
-        """Whether each station has clutter."""
+        """Tell whether each station has clutter toward space, as a mean over places that include the open ones."""
         settings = self.scenario.imt
         return np.asarray((self.register.height_m[index] < settings.roof_height_m) & settings.clutter)
 
@@ -128,7 +128,9 @@ class ImtStations(StationKind):
             gain = Term(GAIN_TOWARD, gain_db, "M.2101, with the beam as near the receiver as it goes")
         else:
             gain = Term(GAIN_TOWARD, self._gains.mean_db(index, aside_deg, elevation_deg), self.gain_clause)
-        clutter = self._gains.ground_clutter(register.frequency_ghz[index], distance_km, self.below_roofs(index))
+        # This loss is some 30 dB on the one path, so an assumed height must not earn it.
+        in_clutter = self.below_roofs(index) & ~np.isnan(register.data["height_m"][index])
+        clutter = self._gains.ground_clutter(register.frequency_ghz[index], distance_km, in_clutter)
         return Budget(Term(EIRP, register.eirp_dbw_mhz[index], "The station's own"), gain, clutter)
 
     def unwanted_budget(self, index: Array, frequency_ghz: float, elevation_deg: float) -> Budget:

@@ -82,9 +82,7 @@ class StationValues(ABC):
 
     def class_numbers(self, field: str) -> Array:
         """Return the envelope of each class in a field, or -1. A row with no frequency takes it in its band."""
-        rows = self.data.rows.reindex(columns=[field, "band_ghz"])
-        frequency_ghz = filled(self.frequency_ghz, rows["band_ghz"].to_numpy())
-        return envelope_numbers(rows[field].to_numpy(), frequency_ghz)
+        return envelope_numbers(self.data[field], filled(self.frequency_ghz, self.data["band_ghz"]))
 
     @cached_property
     def dishes(self) -> Dishes:
@@ -94,7 +92,7 @@ class StationValues(ABC):
     @cached_property
     def far_dishes(self) -> Dishes:
         """The antennas at the links' far ends. What the file does not say of one is as at the near end."""
-        has_own_class = self.data.rows.reindex(columns=["rx_antenna_class"])["rx_antenna_class"].notna().to_numpy()
+        has_own_class = self.data.rows["rx_antenna_class"].notna().to_numpy()
         classes = np.where(has_own_class, self.class_numbers("rx_antenna_class"), self.class_numbers("antenna_class"))
         gain_dbi = filled(self.data["rx_gain_dbi"], self.gain_dbi)
         return Dishes(gain_dbi, self.link_envelopes, np.where(has_own_class, 0, self.antenna), classes)

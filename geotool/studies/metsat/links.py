@@ -13,7 +13,7 @@ from geotool.base.wording import counted, when
 from geotool.model.deployments.register import StationRegister
 from geotool.model.receivers.earth_station import FARTHEST_KM, EarthStation
 from geotool.model.receivers.station_kinds import SCIENCE_BAND_GHZ
-from geotool.model.receivers.station_levels import StationLevels
+from geotool.model.receivers.station_levels import StationLevels, sum_limit
 from geotool.radio.p452.losses import MECHANISMS
 from geotool.studies.metsat.view import FixedLinkFindings
 
@@ -93,15 +93,16 @@ def assess_links(station: EarthStation, register: StationRegister) -> Links:
     rows = levels.rows
     links = _table(levels)
 
-    summed_dbw = levels.worst_sum_dbw()
+    limit = sum_limit(station)
     found = FixedLinkFindings(
         co_channel_links=len(count.rows),
         links_over=int((links["least_margin_db"] < 0).sum()) if station.criteria else None,
-        links_sum_dbw=number_or_none(summed_dbw),
-        links_sum_margin_db=number_or_none(levels.allowed_sum_dbw - summed_dbw),
+        links_sum_dbw=number_or_none(levels.worst_sum_dbw()),
+        links_sum_margin_db=number_or_none(limit.level_dbw - levels.worst_sum_dbw(limit.window_mhz)),
         rain_scatter_links=None if station.tracks else int(links["rain_scatter"].sum()),
         assessed=int(links["least_margin_db"].notna().sum()),
         least_margin_db=number_or_none(links["least_margin_db"].min()),
+        sum_term=limit.term,
         left_out=int(count.unknown.sum()),
     )
     none_in_band = f"No station transmits at {low_ghz:g}-{high_ghz:g} GHz. Check the frequencies."

@@ -174,8 +174,8 @@ def _site_warnings(station: EarthStation, reach_km: float | None) -> list[str]:
     cut_off = reach_km is not None and reach_km > 0.999 * station.settings.reach_km
     no_terrain = (
         "No terrain was given, so no hill shields the station. Links stand on the bundled 9 km grid, and the"
-        " ground between is as low as the lower end. A link that stands higher may exceed from outside the zones. "
-        + advice(f"{option('dem', ...)} traces the ground.")
+        " ground between is as low as the lower end. A link that stands higher may exceed from outside the zones,"
+        " and its level may be higher. " + advice(f"{option('dem', ...)} traces the ground.")
     )
     return [
         *station.warnings,
@@ -189,7 +189,7 @@ def _site_warnings(station: EarthStation, reach_km: float | None) -> list[str]:
         *when(
             station.off_terrain,
             "Where your terrain has no height, the ground is taken as smooth and low, so that it shields"
-            " nothing. A link there stands at the height of the bundled 9 km grid.",
+            " nothing. A link there stands at the height of the bundled 9 km grid, so its level may be higher.",
         ),
     ]
 

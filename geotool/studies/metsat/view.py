@@ -75,6 +75,7 @@ class FixedLinkFindings:
     rain_scatter_links: int | None  # whose main beam crosses the station's under the rain height; None if it tracks
     assessed: int = field(metadata=UNLISTED)  # that have a margin
     least_margin_db: float | None = field(metadata=UNLISTED)  # of any one link, in either term
+    sum_term: str = field(metadata=UNLISTED)  # of the criterion that their sum must keep
     left_out: int = field(metadata=UNLISTED)  # that may be in the band, but lack a value
 
 
@@ -107,7 +108,7 @@ def _of_links(links: FixedLinkFindings) -> list[str]:
     findings = [_singly(links, links.least_margin_db)]
     sum_db = links.links_sum_margin_db
     if sum_db is not None and links.assessed > 1:
-        together = f"Together the links are {over_or_under(-sum_db)} the long-term criterion for their sum."
+        together = f"Together the links are {over_or_under(-sum_db)} the {links.sum_term} criterion for their sum."
         is_worst = sum_db < min(links.least_margin_db, 0)
         findings.insert(0 if is_worst else 1, together)
     if links.links_over:

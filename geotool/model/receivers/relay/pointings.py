@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,17 @@ _SIDE_LOBE_TILES = 5.0
 _NEGLIGIBLE = 0.1  # of the least rise that any pointing allows
 
 
+class _Tile(NamedTuple):
+    pointings: Array
+    left: Array  # what may still be added at each
+    summed: Array  # of the existing stations and those admitted
+
+
+class Room(NamedTuple):
+    fits: float  # the factor by which a new station could be stronger, at the pointing that leaves it the least
+    fullest: float  # the highest sum, with that station, of the pointings whose main lobe holds it
+
+
 class Pointings:
     """One place of one satellite. All powers are shares of the criterion, with the beam on the source."""
 
@@ -35,7 +47,7 @@ class Pointings:
         self._peak_gain = float(from_db(self._drs.gain_dbi))
         self._directions = np.empty((3, 0))  # of the stations admitted
         self._shares = np.empty(0)
-        self._tiles: dict[tuple[int, int], tuple[Array, Array]] = {}  # pointings, and what may still be added at each
+        self._tiles: dict[tuple[int, int], _Tile] = {}
 
     @cached_property
     def _before(self) -> SourcesInView:
@@ -50,7 +62,7 @@ class Pointings:
     def admitted(self, pointings: Array) -> Array:
         return np.asarray(self._gains(pointings, self._directions) @ self._shares)
 
-    def _new_tile(self, column: int, row: int) -> tuple[Array, Array]:
+    def _new_tile(self, column: int, row: int) -> _Tile:
         steps = np.arange(-1, _NODES + 1) / _NODES  # with a rim of one node
         east, north = np.meshgrid((column + steps) * self._beamwidth, (row + steps) * self._beamwidth)
         before = self.before(directions(east.ravel(), north.ravel())).reshape(east.shape).astype(float)
@@ -63,13 +75,14 @@ class Pointings:
         own = before[1:-1, 1:-1]
         rise = np.where(dips, least, allowed_rise(own, own * _BETWEEN_NODES, self._tolerance_db))
         pointings = directions(east[1:-1, 1:-1].ravel(), north[1:-1, 1:-1].ravel())
-        return pointings, rise.ravel() / _BETWEEN_NODES - self.admitted(pointings)
+        admitted = self.admitted(pointings)
+        return _Tile(pointings, rise.ravel() / _BETWEEN_NODES - admitted, own.ravel() + admitted)
 
     def is_far_from_full(self, share: float) -> bool:
         return bool(self._shares.sum() + share <= _NEGLIGIBLE * least_rise(self._tolerance_db))
 
-    def headroom(self, direction: Array, share: float, beside: Sequence[tuple[Array, float]] = ()) -> float:
-        """Return the factor by which a new station could be stronger, at the pointing that leaves it the least.
+    def room(self, direction: Array, share: float, beside: Sequence[tuple[Array, float]] = ()) -> Room:
+        """Return the room for a new station.
 
         `beside` has the directions and shares of stations that would be granted with it.
         """
@@ -81,13 +94,22 @@ class Pointings:
         )
         for key in {(column, row) for column in columns for row in rows} - self._tiles.keys():
             self._tiles[key] = self._new_tile(*key)
-        pointings, left = (np.concatenate(values, axis=-1) for values in zip(*self._tiles.values(), strict=True))
+        tiles = zip(*self._tiles.values(), strict=True)
+        pointings, left, summed = (np.concatenate(values, axis=-1) for values in tiles)
         for other_direction, other_share in beside:
-            left -= other_share * self._gains(pointings, other_direction)[:, 0]
-        return float((np.maximum(left, 0) / (share * self._gains(pointings, direction)[:, 0])).min())
+            of_other = other_share * self._gains(pointings, other_direction)[:, 0]
+            left -= of_other
+            summed += of_other
+        gain = self._gains(pointings, direction)[:, 0]
+        fits = np.maximum(left, 0) / (share * gain)
+        # The side lobes start at that gain, so only what is clearly above it is main lobe.
+        in_main_lobe = gain > 1.001 * SIDE_LOBE
+        return Room(float(fits.min()), float((summed + share * gain)[in_main_lobe].max(initial=0)))
 
     def admit(self, direction: Array, share: float) -> None:
         self._directions = np.column_stack([self._directions, direction])
         self._shares = np.append(self._shares, share)
-        for pointings, left in self._tiles.values():
-            left -= share * self._gains(pointings, direction)[:, 0]
+        for pointings, left, summed in self._tiles.values():
+            added = share * self._gains(pointings, direction)[:, 0]
+            left -= added
+            summed += added

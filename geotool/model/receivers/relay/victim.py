@@ -1,6 +1,7 @@
 """The relay satellites: the sum at each, for every pointing of its beam and every place of its swing."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from geotool.model.deployments.stations import StationSources, summed_band_ghz
 from geotool.model.links.interference import Emissions
 from geotool.model.paths.earth_space import Rays
 from geotool.model.paths.uplink import Paths
+from geotool.model.receivers.clutter import with_clutter_remark
 from geotool.model.receivers.ledger import Candidate
 from geotool.model.receivers.relay.pointings import Pointings
 from geotool.model.receivers.relay.receiver import RelayReceiver
@@ -25,7 +27,7 @@ from geotool.model.receivers.relay.swing import worst_phase_deg
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Standing, Victim, by_position, headroom_by_part
 from geotool.model.transmitters.level_link import LevelLink, shared_mhz
 from geotool.model.visibility import Sightings
-from geotool.radio.decibels import from_db, to_db
+from geotool.radio.decibels import from_db, over_limit_db, to_db
 from geotool.scenario.relay import DRS_BAND_GHZ
 
 RELAY = "relay satellite"
@@ -98,14 +100,17 @@ class RelayVictims(Victim):
         criterion_dbw_mhz = self.scenario.drs.criterion_dbw_mhz
         paths, places, directions, shares = self._in_view(register, row)
         worst: dict[float, Finding] = {}
+        fullest: dict[float, float] = {}
         for rank, path in enumerate(np.argsort(-shares).tolist()):
             place = places[path]
             direction = directions[path]
             companions = beside.get(place, [])
             if rank and place.is_far_from_full(shares[path] + sum(share for _, share in companions)):
                 continue
-            headroom_db = float(to_db(place.headroom(direction, shares[path], companions)))
+            room = place.room(direction, shares[path], companions)
+            headroom_db = float(to_db(room.fits))
             lon_deg = place.satellite.lon_deg
+            fullest[lon_deg] = max(room.fullest, fullest.get(lon_deg, 0.0))
             if lon_deg not in worst or headroom_db < worst[lon_deg].headroom_db:
                 others = place.before(direction)[0] + place.admitted(direction)[0]
                 name = f"DRS at {position_name(lon_deg)}"
@@ -118,8 +123,12 @@ class RelayVictims(Victim):
                     limit=criterion_dbw_mhz,
                     budget=paths.budget.at(path),
                     others=float(criterion_dbw_mhz + to_db(others)),
+                    source_row=row,
                 )
-        return list(worst.values())
+        return [
+            with_clutter_remark(replace(finding, over_db=over_limit_db(fullest[lon_deg])))
+            for lon_deg, finding in worst.items()
+        ]
 
     def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
         at_lowest_db = headroom_by_part(self, candidate, row, ways, np.array(summed_band_ghz(self.scenario)))

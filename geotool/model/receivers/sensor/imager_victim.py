@@ -13,13 +13,15 @@ import pandas as pd
 from geotool.base.arrays import Array, filled
 from geotool.base.messages import stated_settings
 from geotool.base.wording import counted, excess, margin, when
+from geotool.model.budget import Budget
 from geotool.model.deployments.register import StationRegister
+from geotool.model.receivers.clutter import with_clutter_remark
 from geotool.model.receivers.ledger import Candidate
 from geotool.model.receivers.own_rules import LIMIT
 from geotool.model.receivers.sensor import imager
 from geotool.model.receivers.sensor.footprints import SENSOR, Footprints
 from geotool.model.receivers.victim import Finding, Standing, Victim
-from geotool.radio.decibels import from_db, to_db
+from geotool.radio.decibels import from_db, over_limit_db, to_db
 from geotool.scenario.imt import IMT_BAND_GHZ
 
 _VICTIM = "Passive sensor at 23.8 GHz"
@@ -128,12 +130,12 @@ class ImagerVictim(Victim):
     def _sensor(self, register: StationRegister, row: int, granted: Array) -> Finding:
         existing = self.ledger.existing
         fits = []  # how many times the station fits into the fullest footprint of each beam
+        fullest = 0.0
         for radius_km, shares in self._beams:
-            others, inside = Footprints(radius_km).around(
-                register.sites, row, (existing | granted) & register.emits_unwanted
-            )
-            room = self.ledger.room(inside @ (shares * existing)[others], inside @ (shares * granted)[others])
-            fits.append(room.min() / shares[row])
+            footprints = Footprints(radius_km, register.sites, row, (existing | granted) & register.emits_unwanted)
+            of_existing, of_granted = footprints.sums((shares * np.stack([existing, granted]))[:, footprints.others])
+            fits.append(self.ledger.room(of_existing, of_granted).min() / shares[row])
+            fullest = max(fullest, (of_existing + of_granted).max() + shares[row])
         margin_db = float(to_db(min(fits)))
         remark = f"alone it takes {100 * max(shares[row] for _, shares in self._beams):.3g} % of the threshold"
         cure = None
@@ -141,20 +143,30 @@ class ImagerVictim(Victim):
             stated_dbw = filled(register.data["unwanted_dbw_200mhz"][row], self.scenario.imt.unwanted_dbw_200mhz)
             cure = f"filter the unwanted emission to {np.floor(10 * (stated_dbw + margin_db)) / 10:g} dBW in 200 MHz"
         headroom_db = -np.inf if margin_db < 0 else np.inf
-        return Finding(_VICTIM, SENSOR, _SUBJECT, margin_db, headroom_db, remark=remark, cure=cure)
+        over_db = over_limit_db(fullest)
+        finding = Finding(_VICTIM, SENSOR, _SUBJECT, margin_db, headroom_db, remark=remark, cure=cure, over_db=over_db)
+        return with_clutter_remark(finding, self._radiated(row, int(np.argmin(fits))))
+
+    def _radiated(self, row: int, beam: int) -> Budget:
+        """Return the budget of one station's unwanted emission toward one of the sensor's beams."""
+        register = self.ledger.register
+        elevation_deg = imager.imagers(self.scenario)[beam].elevation_deg
+        kind = register.kinds[register.kind_number[row]]
+        return kind.unwanted_budget(np.array([row]), imager.FREQUENCY_GHZ, elevation_deg).at(0)
 
     def _cap(self, register: StationRegister, row: int, granted: Array) -> list[Finding]:
         settings = self.scenario.imt
         capped = self._capped(register)
         if settings.cap_stations is None or not capped[row]:
             return []
-        _, inside = Footprints(self._cap_radius_km).around(
-            register.sites, row, (self.ledger.existing | granted) & capped
-        )
-        count = int(inside.sum(axis=1).max()) + 1
+        circles = Footprints(self._cap_radius_km, register.sites, row, (self.ledger.existing | granted) & capped)
+        count = int(circles.sums(np.ones(len(circles.others))).max()) + 1
         remark = f"with it, {count:,} stand in {settings.cap_area_km2:g} km², and the cap is {settings.cap_stations:,}"
-        headroom_db = -np.inf if count > settings.cap_stations else np.inf
-        return [Finding(_CAP, LIMIT, f"the rule {_CAP}", headroom_db=headroom_db, remark=remark)]
+        named = _CAP, LIMIT, f"the rule {_CAP}"
+        if count <= settings.cap_stations:
+            return [Finding(*named, remark=remark)]
+        figures = f"{counted(count, 'base station')} against a limit of {settings.cap_stations:,}"
+        return [Finding(*named, headroom_db=-np.inf, remark=remark, figures=figures)]
 
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
         if not self.ledger.register.emits_unwanted[row]:

@@ -14,7 +14,7 @@ from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.sensor.footprints import SENSOR, Footprints
 from geotool.model.receivers.sensor.levels import ChannelLevels, count_in_slots
 from geotool.model.receivers.victim import Finding, Standing, Victim
-from geotool.radio.decibels import to_db
+from geotool.radio.decibels import over_limit_db, to_db
 
 _VICTIM = "Passive sensor"
 _TOO_MANY = "the sums in a sensor's pixels" + advice(", which `geotool pixels` gives region by region")
@@ -79,18 +79,23 @@ class SounderVictim(Victim):
             return [Finding(_VICTIM, SENSOR, "the passive sensor", missing=lacking)]
         existing = self.ledger.existing & count.used
         granted = self.ledger.granted_beside(candidate, row) & count.used
-        others, inside = Footprints(self.scenario.sensor.pixel_km / 2).around(register.sites, row, existing | granted)
+        pixels = Footprints(self.scenario.sensor.pixel_km / 2, register.sites, row, existing | granted)
+        others = pixels.others
 
         levels = ChannelLevels(register, np.append(others, row))
-        shares = np.zeros((len(others) + 1, len(levels.channel_ghz)))  # of the threshold, for each station and channel
-        place = np.where(levels.station == row, len(others), np.searchsorted(others, levels.station))
-        shares[place, levels.channel] = levels.worst
-        channels = np.flatnonzero(shares[-1])
-        own = shares[-1, channels]
-        sums = (inside @ (shares[:-1, channels] * marked[others, None]) for marked in (existing, granted))
-        fits = (self.ledger.room(*sums) / own).min(axis=0)
+        is_own = (levels.station == row) & (levels.worst > 0)
+        channels = levels.channel[is_own]
+        own = levels.worst[is_own, None]
+        shares = np.zeros((len(channels), len(others)))  # of the threshold, for each of its channels and each station
+        for number, channel in enumerate(channels):
+            shared = (levels.channel == channel) & (levels.station != row)
+            shares[number, np.searchsorted(others, levels.station[shared])] = levels.worst[shared]
+        of_existing, of_granted = pixels.sums(np.stack([shares * marked[others] for marked in (existing, granted)]))
+        fits = (self.ledger.room(of_existing, of_granted) / own).min(axis=1)
         worst = int(fits.argmin())
         headroom_db = float(to_db(fits[worst]))
         name = f"sensor, slot {levels.slot[channels[worst]]}"
-        remark = f"alone it takes {100 * own[worst]:.3g} % of a pixel's threshold"
-        return [Finding(f"Passive {name}", SENSOR, f"the passive {name}", headroom_db, headroom_db, remark=remark)]
+        remark = f"alone it takes {100 * own[worst, 0]:.3g} % of a pixel's threshold"
+        over_db = over_limit_db((of_existing + of_granted + own).max())
+        named = f"Passive {name}", SENSOR, f"the passive {name}"
+        return [Finding(*named, headroom_db, headroom_db, remark=remark, over_db=over_db)]
