@@ -1,12 +1,17 @@
 """The classes of antenna, and their cross-polar gains."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from geotool import ReadOptions, Scenario
+from geotool.model.deployments.register import StationRegister
 from geotool.model.transmitters.link_antenna import Dishes
 from geotool.radio.antenna_classes import class_envelopes, envelope_numbers
+from geotool.readers.stations import read_stations
+from geotool.readers.terrain import BundledGround
 
 MEASURED = ((0.0, 0.0), (10.0, -40.0), (180.0, -40.0))
 ONLY = np.zeros(1, int)
@@ -64,6 +69,23 @@ def test_a_file_comes_before_the_class_and_the_class_before_the_scenario():
     assert co_dbi(dish("etsi3", of_scenario=MEASURED), 20) == 5
     assert co_dbi(dish(None, of_scenario=MEASURED), 20) == 0
     assert co_dbi(dish("fcc-a", 26.0), 20) == co_dbi(dish(None), 20)  # the class says nothing of that band
+
+
+def test_a_register_gives_each_end_its_class_and_warns_of_one_that_it_cannot_use():
+    link = {"lat": 45.0, "lon": 9.0, "frequency_ghz": 26.0, "gain_dbi": 40, "antenna_class": "etsi3"}
+    changes = [
+        {"id": "alike"},
+        {"id": "other far end", "rx_antenna_class": "etsi4", "rx_gain_dbi": 35},
+        {"id": "only a band", "frequency_ghz": None, "band_ghz": 23},
+        {"id": "no envelope", "antenna_class": "fcc-a"},
+    ]
+    data = read_stations(pd.DataFrame([link | each for each in changes]), ReadOptions())
+    register = StationRegister(data, Scenario(), BundledGround(None, None))
+    rows = np.arange(3)
+    far = register.far_dishes
+    assert 40 + register.relative_gain_db(rows, np.full(3, 20.0)) == pytest.approx([5, 5, 7])
+    assert far.gain_dbi[rows] + far.relative_gain_db(rows, np.full(3, 20.0)) == pytest.approx([5, -4, 7])
+    assert "not used for 1 station" in register.class_warnings(np.ones(4, bool))[0]
 
 
 @given(ANY_CLASS, st.floats(15, 55))

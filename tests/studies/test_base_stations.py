@@ -92,7 +92,7 @@ def test_rounded_tilts_and_heights_stay_near_a_plain_sum_over_the_users():
 
 @pytest.mark.parametrize(("percent", "km", "level"), [(0.1, 0.1, 22.78), (20, 0.1, 11.78), (0.1, 16, 22.78 - 32.99)])
 def test_the_budget_along_the_ground(percent, km, level):
-    known = register(sectors(eirp_dbw_mhz=PEAK_DBI))
+    known = register(sectors(eirp_dbw_mhz=PEAK_DBI, height_m=6))
     budget = known.ground_budget(FIRST, np.array([100.0]), np.zeros(1), np.array([km]), percent)
     assert budget.total_db == pytest.approx(level, abs=0.1)
 

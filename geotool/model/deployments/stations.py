@@ -92,7 +92,8 @@ class StationDeployment(StationSources, Deployment):
 
     def warnings(self) -> list[str]:
         register = self.register
-        return self.count.warnings + register.assumptions(self.counted) + register.horizon_warnings(self.counted)
+        assumed = register.assumptions(self.counted) + register.class_warnings(self.counted)
+        return self.count.warnings + assumed + register.horizon_warnings(self.counted)
 
     def remarks(self) -> tuple[list[str], list[str]]:
         shortened = f"The layer {column('stations')} shows the {_STRONGEST:,} of highest e.i.r.p."

@@ -82,7 +82,9 @@ class OwnRules(Victim):
 
     @property
     def caveats(self) -> Sequence[str]:
-        return caveats(self.ledger.register, np.ones(len(self.ledger.register), bool))
+        register = self.ledger.register
+        every_row = np.ones(len(register), bool)
+        return caveats(register, every_row) + register.class_warnings(every_row)
 
     @property
     def warnings(self) -> Sequence[str]:

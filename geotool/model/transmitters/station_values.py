@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from geotool.base.arrays import Array, filled
+from geotool.base.wording import counted, when
 from geotool.geometry.earth import Sites, course
 from geotool.geometry.ground import Ground
 from geotool.geometry.horizon import Horizons, TabulatedHorizons
@@ -83,6 +84,17 @@ class StationValues(ABC):
     def class_numbers(self, field: str) -> Array:
         """Return the envelope of each class in a field, or -1. A row with no frequency takes it in its band."""
         return envelope_numbers(self.data[field], filled(self.frequency_ghz, self.data["band_ghz"]))
+
+    def class_warnings(self, used: Array) -> list[str]:
+        """Warn of the antenna classes that say nothing of their station's frequency."""
+        fields = "antenna_class", "rx_antenna_class"
+        unmet = np.any([self.data.rows[name].notna() & (self.class_numbers(name) < 0) for name in fields], axis=0)
+        count = int((unmet & used & ~np.isnan(self.frequency_ghz)).sum())
+        warning = (
+            f"The antenna class is not used for {counted(count, 'station')}, since geotool has no envelope of that"
+            " class at that frequency. The pattern is that of a dish with no class."
+        )
+        return when(count, warning)
 
     @cached_property
     def dishes(self) -> Dishes:

@@ -103,9 +103,12 @@ def test_a_hub_that_passes_by_the_tolerance_says_that_the_relay_is_over():
     assert np.isnan(findings_of(RelayVictims, rows_of("hub_one"), ONE_RELAY)[0].over_db)
 
 
-def test_a_base_station_that_passes_by_the_tolerance_says_that_the_sensor_is_over():
-    (finding,) = findings_of(ImagerVictim, rows_of("bs_one", "bs_33"))
-    assert not finding.fails
+@pytest.mark.parametrize(("unwanted_dbw", "fails"), [(-33, True), (-40, False)])
+def test_a_base_station_says_that_the_sensor_is_over(unwanted_dbw, fails):
+    rows = rows_of("bs_one", "bs_33")
+    rows.loc[0, "unwanted_dbw_200mhz"] = unwanted_dbw
+    (finding,) = findings_of(ImagerVictim, rows)
+    assert finding.fails == fails
     assert finding.over_db == pytest.approx(4.1, abs=0.05)
     assert "of clutter, the margin is" in finding.remark
     assert np.isnan(findings_of(ImagerVictim, rows_of("bs_one"))[0].over_db)
