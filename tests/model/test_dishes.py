@@ -79,7 +79,9 @@ def test_a_register_gives_each_end_its_class_and_warns_of_one_that_it_cannot_use
         {"id": "only a band", "frequency_ghz": None, "band_ghz": 23},
         {"id": "no envelope", "antenna_class": "fcc-a"},
     ]
-    data = read_stations(pd.DataFrame([link | each for each in changes]), ReadOptions())
+    given = pd.DataFrame([link | each for each in changes])
+    data = read_stations(given, ReadOptions())
+    data.rows = data.rows.assign(**given[["antenna_class", "rx_antenna_class", "band_ghz"]])
     register = StationRegister(data, Scenario(), BundledGround(None, None))
     rows = np.arange(3)
     far = register.far_dishes

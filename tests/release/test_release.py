@@ -70,6 +70,8 @@ CORRECTED_SINCE_EEF7E70 = {
     # Évora and Portimão have their accents.
     "allot": ("allotments.place",),
     "allot_imt": ("allotments.place",),
+    # With no stated height, Campus has no clutter along the ground. Sources add up at the dish for space research.
+    "assess_imt": ("decisions", "findings", "budgets", "victims", "paths", "profiles"),
 }
 CORRECTED = {"da19bc8": CORRECTED_SINCE_DA19BC8, "17fd28b": CORRECTED_SINCE_17FD28B, "eef7e70": CORRECTED_SINCE_EEF7E70}
 

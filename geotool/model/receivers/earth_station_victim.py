@@ -36,7 +36,7 @@ class EarthStationVictim(Victim):
         self.bands_ghz = (station.band_ghz,)
         self._named = name, EARTH_STATION, f"the earth station {name}"
         self._granted = Spectrum(*np.empty((3, 0)))
-        self._may_be_hidden = False  # whether a path from a new station ran over ground that is not known
+        self._traced: set[int] = set()  # the new rows whose paths were traced
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -45,7 +45,9 @@ class EarthStationVictim(Victim):
             " and an antenna that stands higher than was assumed may see it. "
             + advice(f"Give {option('dem', ...)} for the whole path, and each station's {column('height_m')}.")
         )
-        return when(self._may_be_hidden, hidden)
+        no_terrain = self.station.ground.dem is None or self.station.off_terrain
+        no_height = np.isnan(self.ledger.register.data["height_m"][list(self._traced)]).any()
+        return when(self._traced and (no_terrain or no_height), hidden)
 
     @cached_property
     def _existing(self) -> Spectrum:
@@ -118,8 +120,7 @@ class EarthStationVictim(Victim):
         levels = self._levels(register, [row])
         if not len(levels.rows):
             return []
-        no_terrain = register.ground.dem is None or self.station.off_terrain
-        self._may_be_hidden |= no_terrain or bool(np.isnan(register.data["height_m"][row]))
+        self._traced.add(row)
         granted = self._granted
         if beside := [other for other in candidate.beside(row) if self._shares_the_band(register, other)]:
             granted = granted.joined(self._levels(register, beside).spectrum)
