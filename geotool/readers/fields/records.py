@@ -250,6 +250,8 @@ class Records:
 
         Their columns are passed on too, unless they come out under the field's name anyway.
         """
+        if not self.has(name):
+            return np.broadcast_to(np.nan, len(self))
         if name in self.defaults:
             self._default(self.fields[name])  # a wrong option is still an error
         is_wrong, faults, used = self._is_wrong, self.faults, set(self.used)
