@@ -60,8 +60,8 @@ class Dataset:
 
     def keep(self, wanted: Array) -> None:
         if not wanted.all():
-            self.rows, self.extras = (frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras))
             self.file_number = self.file_numbers[wanted]
+            self.rows, self.extras = (frame[wanted].reset_index(drop=True) for frame in (self.rows, self.extras))
             self.defaulted = {name: flag[wanted] for name, flag in self.defaulted.items()}
 
 
