@@ -50,17 +50,17 @@ def _rows_not_used(part: Dataset, columns: Sequence[str]) -> Iterator[dict[str, 
     An unread station keeps all its cells in their columns, or none: with some of them it might pass for a sound row.
     """
     unread = {row.number: row for row in part.unread}
-    for name in ("rejected", "left_out"):
-        for given in part.tables[name].to_dict("records") if name in part.tables else ():
-            number = given.pop("row")
-            reason = given.pop("reason")
-            cells = {header: cell for header, cell in given.items() if cell}
-            if number not in unread:
-                yield _as_comment(cells, reason)
-            elif cells.keys() <= {*columns, NOT_READ}:
-                yield cells
-            else:
-                yield {"id": unread[number].id, NOT_READ: f"{reason} ({_spelt(cells)})"}
+    rows = [row for table in part.tables.values() for row in table.to_dict("records")]
+    for given in sorted(rows, key=lambda row: row["row"]):
+        number = given.pop("row")
+        reason = given.pop("reason")
+        cells = {str(header): cell for header, cell in given.items() if cell}
+        if number not in unread:
+            yield _as_comment(cells, reason)
+        elif cells.keys() <= {*columns, NOT_READ}:
+            yield cells
+        else:
+            yield {"id": unread[number].id, NOT_READ: f"{reason} ({_spelt(cells)})"}
 
 
 def _free_copy(path: Path) -> Path:

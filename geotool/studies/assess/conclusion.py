@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from geotool.base.messages import option
 from geotool.base.wording import counted, excess, figure, listed, when
-from geotool.model.links.receivers import limit_dbw_mhz
+from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
 from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
@@ -127,11 +127,15 @@ def assumptions(scenario: Scenario, assumes_cities: bool) -> tuple[str, ...]:
         f" {figure(limit_dbw_mhz(settings))} dBW/MHz, which may be exceeded for {figure(settings.percent)} % of the"
         " time.",
         "That limit holds for all stations together, the existing ones too. Where they exceed it already, an"
-        " application passes if all that it adds is well under the limit.",
-        "Each source alone must also keep a short-term limit, for the rare times when signals carry far.",
+        f" application passes if all that it adds is {figure(settings.negligible_db)} dB under the limit.",
+        f"Each source alone must also keep {figure(short_term_limit_dbw_mhz(settings))} dBW/MHz for all but"
+        f" {figure(settings.short_term_percent)} % of the time.",
+        f"A transmitter within {figure(settings.same_site_m)} m of another link's receiver may not overlap its"
+        " channel.",
         "Other channels count by what an emission leaks and a receiver lets in. Opposite polarizations count by the"
         " antennas' envelopes, and an unknown one earns nothing.",
-        "Hubs and base stations receive on their own channel, with the pattern with which they send.",
+        "Hubs and base stations receive on their own channel, with the pattern with which they send. Hubs, base stations"
+        " and subscribers count against each other only where their owners are known to differ.",
         "The two directions of a link are granted together or not at all.",
         "The sums at satellites count the register and this application"
         + (", and hubs that are assumed for cities." if assumes_cities else ". No hubs are assumed for cities."),

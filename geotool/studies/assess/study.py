@@ -82,9 +82,11 @@ def _warnings(assessment: Assessment, untested: pd.DataFrame) -> list[str]:
 
 
 def _notes(assessment: Assessment) -> list[str]:
+    subscribers = assessment.not_victims()
     replaced = assessment.shared_ids and assessment.application.replaces
     return [
         *(caveat for victim in assessment.victims for caveat in victim.caveats),
+        *when(subscribers, f"Subscribers are not tested as victims: there are {subscribers:,}."),
         *when(
             replaced, "A station replaces the transmitter that it restates. Where it is not granted, that one stays."
         ),

@@ -66,7 +66,10 @@ _AT_RECEIVER = (
     Sentence("With {station_label} as applied for, this receiver is {margin_db:size} dB under its limit."),
 )
 _ALONG_PATH = tuple(replace(each, text=each.text.replace("this receiver", "the receiver")) for each in _AT_RECEIVER)
-_NO_TERRAIN = "No terrain was given, so the ground is taken as level and low: no hill hides the receiver."
+_NO_TERRAIN = (
+    "No terrain was given, so the ground is taken as level. For a link's receiver it is also lowered, and the masts are"
+    " that much taller."
+)
 _SCHEDULE = Schedule(
     "Schedule of what is granted",
     "schedule",

@@ -196,13 +196,14 @@ class Grounds:
 
     def _granted(self) -> list[str]:
         decision = self.decision
-        answer = f"Granted, and {listed(_changes(decision))}." if decision.assigned else "Granted as applied for."
-        return [answer, *_channel(decision), *self._tightest("In the tightest test")]
+        answer = f"Granted: {listed(_changes(decision))}." if _changes(decision) else "Granted as applied for."
+        together = f"Its other direction, {self.partner_name}, has a condition, without which neither may be built."
+        other = when(self.partner and self.partner.decision == CONDITION, together)
+        return [answer, *_channel(decision), *other, *self._tightest("In the tightest test")]
 
     def _on_condition(self) -> list[str]:
-        changes = listed(_changes(self.decision)) or f"its other direction, {self.partner_name}, keeps its condition"
         return [
-            f"Granted on condition that {changes}.",
+            f"Granted on condition that {listed(_changes(self.decision))}.",
             *_channel(self.decision),
             *self._why(),
             "With that change it passes every test.",

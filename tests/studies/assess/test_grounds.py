@@ -98,7 +98,7 @@ def test_the_first_free_channel_is_the_one_given():
     given_ghz = result["decisions"]["new_frequency_ghz"][0]
     assert result["free_channels"]["frequency_ghz"][0] == given_ghz
     assert result["free_channels"]["margin_db"].is_monotonic_decreasing
-    assert result["decisions"]["grounds"][0].startswith(f"Granted, and it uses {given_ghz:g} GHz")
+    assert result["decisions"]["grounds"][0].startswith(f"Granted: it uses {given_ghz:g} GHz")
 
 
 def test_only_what_is_near_is_drawn_and_printed():
