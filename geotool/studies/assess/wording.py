@@ -107,7 +107,8 @@ def _as_found(finding: Finding, who: str = "it") -> str:
     if finding.victim_kind == OWN_RECEIVER:
         who = "interference from other stations"
     figures = _figures(finding) if finding.fails else None
-    return f"{who} is {standing(finding)}" + (f": {figures}" if figures else "")
+    remark = f" ({finding.remark})" if finding.ends and finding.remark and finding.margin_db < 0 else ""
+    return f"{who} is {standing(finding)}" + (f": {figures}" if figures else "") + remark
 
 
 def _ghz(frequency_ghz: float) -> str:
@@ -149,8 +150,8 @@ def _channel(decision: Decision) -> list[str]:
         return []
     if decision.plan is None:
         return ["That frequency is on no known plan, so it must be checked against the national one."]
-    doubt = "" if decision.plan_confirmed else " That plan is not confirmed, so the channel must be checked."
-    return [f"It is a channel of the plan {decision.plan}.{doubt}"]
+    doubt = "" if decision.plan_confirmed else " It is not confirmed, so the channel must be checked."
+    return [f"The plan is {decision.plan}.{doubt}"]
 
 
 def conditions(decision: Decision) -> str:
@@ -213,8 +214,8 @@ class Grounds:
     def _refused(self) -> list[str]:
         decision = self.decision
         cut = f"No cut in power of up to {figure(self.max_backoff_db)} dB passes every test"
-        channel = "no other channel" if decision.plan is None else f"no channel of the plan {decision.plan}"
-        tried = f"{cut}, and {channel} was found that does."
+        plan = f" The plan is {decision.plan}." if decision.plan else ""
+        tried = f"{cut}, and no other channel was found that does.{plan}"
         if self.partner_name and self.partner is None:
             tried = f"{cut}. It cannot move alone: its other direction, {self.partner_name}, is licensed already."
         deeper = when(decision.passing_cut_db, f"It would pass with {decision.passing_cut_db or 0:.1f} dB less.")

@@ -51,7 +51,7 @@ def test_rows_that_share_an_id_are_told_apart_everywhere():
 
 def test_a_moved_link_names_its_plan_and_whether_to_check_it():
     decisions = assess("duplex")["decisions"]
-    assert decisions["grounds"].str.contains("It is a channel of the plan .*26").all()
+    assert decisions["grounds"].str.contains("The plan is T/R 13-02, in channels of 28 MHz").all()
     off_plan = OLD | {"frequency_ghz": 42.0}
     moved = geotool.assess(table(off_plan | {"id": "new", "owner": "B", "lat": 45.002}), stations=table(off_plan))
     assert "on no known plan, so it must be checked" in moved["decisions"]["grounds"][0]
