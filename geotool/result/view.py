@@ -196,7 +196,8 @@ class Parts:
     """This lays out a report for someone else: its lists come first, and then a part for every feature of `layer`.
 
     A part has the feature's `answer` and `facts`, its first rows of `source`, and its budget and profile. Rows that
-    pass by `wide_db` or more are left out, with their budgets. A part with no row left has only its answer.
+    pass by `wide_db` or more are left out, with their budgets. Only the worst few parts have more than their
+    answer.
     """
 
     title: str

@@ -143,6 +143,15 @@ def _move_points(table: Table, rows: Array) -> None:
         table.geometry = gpd.GeoSeries(points, table.geometry.index, table.geometry.crs)
 
 
+def _unguard(table: Table, fields: Sequence[Field]) -> None:
+    """Take off the apostrophe with which a CSV file keeps a name such as "-A1" from being taken for a formula."""
+    names = {field.name for field in fields if field.kind == "text"}
+    table.cells = table.cells.copy(deep=False)
+    for column, header in enumerate(table.headers):
+        if header in names and table.cells[column].dtype.kind == "O":
+            table.cells[column] = table.cells[column].replace(r"^'([=+@-])", r"\1", regex=True)
+
+
 def _tell_of_edits(table: Table, edited: dict[str, Array], recorded: bool) -> None:
     edits = "; ".join(f"{name} in {table.name_rows(rows)}" for name, rows in sorted(edited.items()) if rows.any())
     if edits and recorded:
@@ -198,6 +207,7 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
                 unnoted = pd.isna(written[name]) if name in written else ~none
                 edited[name] = edited.get(name, none) | (noted & unnoted & _is_filled(table, name))
 
+    _unguard(table, fields)
     _tell_of_edits(table, edited, recorded)
     _move_points(table, edited.get("lat", none) | edited.get("lon", none))
     overruled = _overrule(table, edited, supplied)

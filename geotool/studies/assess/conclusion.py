@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from geotool.base.messages import option
+from geotool.base.messages import advice, option
 from geotool.base.wording import counted, excess, figure, listed, when
 from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
 from geotool.model.receivers.link_victim import OWN_RECEIVER
@@ -73,7 +73,7 @@ def _left_over(assessment: Assessment) -> list[str]:
     applied = [each for decision in assessment.decisions for each in decision.findings]
     sentences = []
     if over := already_over([*decided, *(each for each in applied if each.fails)]):
-        others = f" So it is at {counted(len(over) - 1, 'more victim')}." if len(over) > 1 else ""
+        others = f" It is also over at {counted(len(over) - 1, 'more victim')}." if len(over) > 1 else ""
         excess_db, subject = over[0]
         sentences.append(f"The sum of all stations is already {excess(excess_db)} over the limit at {subject}.{others}")
     if accepted := [each for each in decided if is_accepted(each)]:
@@ -100,8 +100,8 @@ def conclusion(found: Findings, assessment: Assessment) -> str:
     sentences += _left_over(assessment)
     if found.changed_by_accepting_own:
         changed = counted(found.changed_by_accepting_own, "decision")
-        accepting = f"conflicts inside one owner's network were accepted, by {option('accept_own')}"
-        sentences.append(f"{changed} would change if {accepting}.")
+        remedy = advice(f"{option('accept_own')} accepts them.")
+        sentences.append(f"{changed} would change if conflicts inside one owner's network were accepted. {remedy}")
     if assigned := sum(each.assigned and each.channel_ghz is not None for each in decisions):
         sentences.append(f"{counted(assigned, 'station was', 'stations were')} given a channel.")
     if assessment.withdrawn:

@@ -22,6 +22,7 @@ from geotool.writers.wording import for_page, headline_lines, made_by, page_figu
 _MOST_ROWS = 120
 _MOST_CASES = 2000
 _MOST_CHARTS = 6
+_MOST_FULL_PARTS = 12
 _ROWS_IN_A_PART = (5, 12)  # the more only for rows that fail
 _LONGEST_SETTING = 400
 _SHORT_TEXT = 14  # letters that are kept on one line
@@ -195,16 +196,22 @@ def _parts(body: Element, result: Result, parts: Parts) -> None:
     features = result[parts.layer].head(_MOST_CASES)
     close = _close_rows(result, parts)
     rows = dict(list(close.groupby(parts.key)))
+    tightest_first = close.sort_values(view.verdicts[parts.source].margin)[parts.key].drop_duplicates()
+    is_failing = tightest_first.isin(features[parts.key][failing(result, parts.layer, features)])
+    in_full = [*tightest_first[is_failing], *tightest_first[~is_failing]][:_MOST_FULL_PARTS]
     _add(body, "h2", parts.title)
+    if len(rows) > len(in_full):
+        rest = "The web map and the GeoPackage have the others' too."
+        _add(body, "p", f"The worst {len(in_full)} are given with their tests and budgets. {rest}", "small")
     if parts.wide_db is not None:
         _add(body, "p", f"Tests that pass by {parts.wide_db:g} dB or more are left out.", "small")
     for _, feature in features.iterrows():
         card = _add(body, "section", kind="case part")
         _title(card, feature[view.styles[parts.layer].names], feature)
         _add(card, "p", feature[parts.answer], "answer")
-        own = rows.get(feature[parts.key])
-        if own is None:
+        if feature[parts.key] not in in_full:
             continue
+        own = rows[feature[parts.key]]
         _facts(card, feature, parts.facts)
         _assumed(card, feature["assumed"])
         _rows_of_part(card, result, parts, own)
