@@ -134,8 +134,8 @@ def assumptions(scenario: Scenario, assumes_cities: bool) -> tuple[str, ...]:
         " channel.",
         "Other channels count by what an emission leaks and a receiver lets in. Opposite polarizations count by the"
         " antennas' envelopes, and an unknown one earns nothing.",
-        "Hubs and base stations receive on their own channel, with the pattern with which they send. Hubs, base stations"
-        " and subscribers count against each other only where their owners are known to differ.",
+        "Hubs and base stations receive on their own channel, with the pattern with which they send. Hubs, base"
+        " stations and subscribers count against each other only where their owners are known to differ.",
         "The two directions of a link are granted together or not at all.",
         "The sums at satellites count the register and this application"
         + (", and hubs that are assumed for cities." if assumes_cities else ". No hubs are assumed for cities."),

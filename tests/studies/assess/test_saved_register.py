@@ -63,7 +63,7 @@ def test_rows_that_could_not_be_read_stay_and_are_still_not_used(register):
     again = geotool.assess(table(TOO_STRONG), stations=register, save_register=register)
     assert first.summary["existing_stations"] == again.summary["existing_stations"] == 2
     assert first["not_counted"]["id"].tolist() == again["not_counted"]["id"].tolist() == ["nowhere", "typo"]
-    assert [register.read_text("utf-8").count(case) for case in ("A/1", "A/2", "A/3", "A/4", "4O")] == [2, 1, 1, 1, 1]
+    assert [register.read_text("utf-8").count(case) for case in ("A/1", "A/2", "A/3", "A/4", ": 4O")] == [2, 1, 1, 1, 1]
     pd.testing.assert_frame_equal(cells(register), once)
 
 
