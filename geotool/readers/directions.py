@@ -171,15 +171,16 @@ def _has_row_back(data: Dataset, rows: Array) -> Array:
         return np.column_stack([*places, np.nan_to_num(frequency_ghz[some]) / _SAME_FREQUENCY_GHZ, 2 * owner[some]])
 
     found = np.zeros(len(data), bool)
+    placed = np.flatnonzero(_has_far_end(data))
     is_tuned = ~np.isnan(data["return_frequency_ghz"])
     any_ghz = np.zeros(len(data))  # with no return frequency, a row on any frequency is the way back
     for some, sent_ghz in ((rows & is_tuned, data["frequency_ghz"]), (rows & ~is_tuned, any_ghz)):
         if some.any():
-            senders = KDTree(points(_has_far_end(data), _ENDS, sent_ghz))
+            senders = KDTree(points(placed, _ENDS, sent_ghz))
             wanted = points(some, [*_ENDS[2:], *_ENDS[:2]], data["return_frequency_ghz"])
-            distance, sender = senders.query(wanted, p=np.inf)
-            is_itself = np.flatnonzero(_has_far_end(data))[sender] == np.flatnonzero(some)  # on a very short hop
-            found[some] = (distance < 1) & ~is_itself
+            distance, sender = senders.query(wanted, p=np.inf, distance_upper_bound=1)
+            is_itself = sender == np.searchsorted(placed, np.flatnonzero(some))  # as on a very short hop
+            found[some] = np.isfinite(distance) & ~is_itself
     return found
 
 
