@@ -200,16 +200,17 @@ def _doubt_return_frequencies(data: Dataset, header: str, is_plain: bool) -> Non
     _put(data, "return_frequency_ghz", wild | same, np.nan)
 
 
-def _warn_of_stale_returns(data: Dataset, header: str) -> None:
+def _warn_of_stale_returns(data: Dataset, headers: dict[str, str]) -> None:
     """Warn where an output's two rows no longer agree with the user's column, which has no effect there."""
     is_first = (data["direction"] == OUT) & np.append(data["direction"][1:] == BACK, False)
     is_first &= data["id"] == np.roll(data["id"], -1)
-    stale = is_first & (np.abs(data["return_frequency_ghz"] - np.roll(data["frequency_ghz"], -1)) > 1e-6)
-    if stale.any():
-        data.warnings.append(
-            f"For {_named(data, stale)}, the way back has a row of its own, whose {column('frequency_ghz')} was used,"
-            f" and not {header!r}."
-        )
+    for far, name in {"return_frequency_ghz": "frequency_ghz", **RETURN_POWERS}.items():
+        stale = is_first & (np.abs(data[far] - np.roll(data[name], -1)) > 1e-6)
+        if far in headers and stale.any():
+            data.warnings.append(
+                f"For {_named(data, stale)}, the way back has a row of its own, whose {column(name)} was used, and not"
+                f" {headers[far]!r}."
+            )
 
 
 def _two_way_rows(data: Dataset) -> Array:
@@ -272,8 +273,9 @@ def separate_directions(data: Dataset, headers: dict[str, str], return_is_plain:
 
     `headers` are those of the fields that were read from a column. The fields of the way back leave the dataset.
     """
+    if any(name in headers for name in _RETURNS):
+        _warn_of_stale_returns(data, headers)
     if header := headers.get("return_frequency_ghz"):
-        _warn_of_stale_returns(data, header)
         _doubt_return_frequencies(data, header, return_is_plain)
     if data.rows["link_id"].notna().any():
         _turn_second_rows(data)

@@ -211,6 +211,8 @@ def test_edits_of_an_output_count():
     assert data["eirp_dbw"].tolist() == [30, 25] and data["polarization"].tolist() == ["V", "H"]
     assert register(data).layer()["assumed"].str.contains("polarization|eirp").tolist() == [True, False]
     assert "and not 'rx_frequency'" in said(data)
+    layer["return_eirp_dbw"] = [20, None]
+    assert "and not 'return_eirp_dbw'" in said(read_stations(layer, ReadOptions()))
 
 
 def test_a_changed_polarization_stands_beside_the_users():
