@@ -40,6 +40,7 @@ def keep(picture: Path, name: str) -> None:
 def opened(browser: Browser, path: Path, width: int = 1300, height: int = 720) -> Page:
     page = browser.new_page(viewport={"width": width, "height": height})
     page.goto(path.as_uri())
+    page.wait_for_function("window.geotool || !window.L")  # a report has no Leaflet
     return page
 
 
