@@ -1,6 +1,7 @@
 """The fields of a link that are words: what a cell means, and how they stand beside the user's own columns."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 
 import numpy as np
@@ -34,7 +35,8 @@ def _direction(text: str) -> str | None:
     return text.lower() if text.lower() in (OUT, BACK) else None
 
 
-def _name(text: str) -> str | None:
+def _name(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", text).split())  # what looks the same is the same
     return re.sub(r"^(\d+)\.0$", r"\1", text)  # a whole number, from a column that has gaps
 
 

@@ -50,6 +50,7 @@ def said(data):
         ("operator", "Acme", "owner", "Acme"),
         ("Licensee", "Acme", "owner", "Acme"),
         ("Betreiber", "Acme", "owner", "Acme"),
+        ("owner", "Societa\u0300\xa0Nord", "owner", "Società Nord"),
         ("Owner", 17, "owner", "17"),
         ("owner", "unknown", "owner", None),
         ("link_id", 7, "link_id", "7"),
