@@ -109,9 +109,10 @@ class Interference:
     ) -> tuple[Array, Array]:
         """Return a table of the coupling of each way with each distinct channel, and each other station's column."""
         column, channels = pd.factorize(register.frequency_ghz[others] + 1j * register.bandwidth_mhz[others])
-        widths_mhz = width_mhz(register, row), channels.imag
+        own_mhz = width_mhz(register, row)
+        source_mhz, victim_mhz = (own_mhz, channels.imag) if outward else (channels.imag, own_mhz)
         offset_mhz = 1e3 * (ways_ghz[:, None] - channels.real)
-        return channel_coupling(offset_mhz, *(widths_mhz if outward else widths_mhz[::-1]), self.settings), column
+        return channel_coupling(offset_mhz, source_mhz, victim_mhz, self.settings), column
 
     def _that_matter(
         self, register: StationRegister, row: int, ways_ghz: Array, others: Array, least_share: float | None
@@ -124,8 +125,8 @@ class Interference:
         others = others[counts]
         if not len(others):
             return others
-        pairs = (np.array([row]), others) if outward else (others, np.array([row]))
-        most_dbw_mhz = self.paths.most_dbw_mhz(register, *pairs, register.frequency_ghz[others])
+        source, victim = (np.array([row]), others) if outward else (others, np.array([row]))
+        most_dbw_mhz = self.paths.most_dbw_mhz(register, source, victim, register.frequency_ghz[others])
         shares = most[counts] * from_db(most_dbw_mhz - limit_dbw_mhz(self.settings))
         chosen = _all_but_the_weakest(shares) if least_share is None else shares > least_share
         chosen[shares.argmax()] = True
@@ -136,8 +137,8 @@ class Interference:
         if gains is None or not np.isin(others, known, assume_unique=True).all():
             known = np.union1d(known, others)
             own = np.full(len(known), row)
-            pairs = (own, known) if outward else (known, own)
-            gains = self.paths.gains(register, *pairs, register.frequency_ghz[known], row)
+            source, victim = (own, known) if outward else (known, own)
+            gains = self.paths.gains(register, source, victim, register.frequency_ghz[known], row)
             self._traced[row, outward] = known, gains
         return gains, np.searchsorted(known, others)
 

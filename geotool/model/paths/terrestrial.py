@@ -40,7 +40,8 @@ class GroundProfiles(NamedTuple):
     ground_m: Array
     cover_m: Array | None
     filled: Array  # for each profile, the points at which the terrain had no height
-    raised_m: Array  # how far the true ground of each end stands over the profile: the transmitters, then the receivers
+    # How far the true ground of each end stands over the profile: the transmitters, and then the receivers.
+    raised_m: Array = np.zeros((2, 1))
 
     def geometry(self, tx_m: Values, rx_m: Values, radius_km: float) -> Geometry:
         """Analyse the profiles for antennas so high above the ground."""

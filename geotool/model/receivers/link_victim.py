@@ -155,11 +155,11 @@ class LinkVictims(Victim):
         )
 
     def _short_term(self, register: StationRegister, row: int, exchange: Exchange) -> Iterator[Finding]:
-        """Yield the worst of the pairs that decide, and the worst of the others."""
+        """Yield the worst of the pairs that decide and of the others, if the short term is the tighter for it."""
         limit = short_term_limit_dbw_mhz(self.settings)
         binding = self._binding(exchange)
         for decides in (True, False):
-            shares = exchange.short_term[0] * (binding == decides)
+            shares = exchange.short_term[0] * (binding == decides) * (exchange.short_term[0] > exchange.long_term[0])
             pair = int(shares.argmax())
             if shares[pair] > _NEAR_SHORT_TERM:
                 about = self._about(register, row, exchange, pair)

@@ -74,18 +74,19 @@ def _free_space_db(frequency_ghz: Values, distance_km: Array) -> Array:
 
 
 @lru_cache(maxsize=8192)
-def _gases_db_km(conditions: Conditions) -> Array:
+def _gases_db_km(frequency_ghz: float, pressure_hpa: float, temperature_c: float, land_vapour_g_m3: float) -> Array:
     """Return γ at one frequency, in dB/km (P.676 Annex 1): for each of `_SEA_SHARES`, and then for troposcatter."""
-    vapour_g_m3 = np.append(conditions.water_vapour_g_m3 + 2.5 * _SEA_SHARES, _TROPOSCATTER_VAPOUR_G_M3)  # (9a)
-    kelvin = np.full(len(vapour_g_m3), conditions.temperature_c + 273.15)
-    air = AirState(np.full(len(kelvin), conditions.pressure_hpa), vapour_pressure_hpa(vapour_g_m3, kelvin), kelvin)
-    return np.add(*specific_attenuation_db_km(conditions.frequency_ghz, air))
+    vapour_g_m3 = np.append(land_vapour_g_m3 + 2.5 * _SEA_SHARES, _TROPOSCATTER_VAPOUR_G_M3)  # (9a)
+    kelvin = np.full(len(vapour_g_m3), temperature_c + 273.15)
+    air = AirState(np.full(len(kelvin), pressure_hpa), vapour_pressure_hpa(vapour_g_m3, kelvin), kelvin)
+    return np.add(*specific_attenuation_db_km(frequency_ghz, air))
 
 
 def _gas_table_db_km(conditions: Conditions) -> tuple[Array, Array]:
     """Return a line of `_gases_db_km` for each distinct frequency, and each path's line."""
     distinct_ghz, line = np.unique(conditions.frequency_ghz, return_inverse=True)
-    lines = [_gases_db_km(conditions._replace(frequency_ghz=each)) for each in distinct_ghz.tolist()]
+    air = conditions.pressure_hpa, conditions.temperature_c, conditions.water_vapour_g_m3
+    lines = [_gases_db_km(each, *air) for each in distinct_ghz.tolist()]
     return np.reshape(lines, (-1, len(_SEA_SHARES) + 1)), line
 
 

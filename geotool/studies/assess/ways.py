@@ -30,7 +30,7 @@ class Ways(NamedTuple):
     def of_row(self, column: int) -> Emissions:
         return Emissions(self.frequency_ghz[:, column], self.polarization[:, column])
 
-    def applied_to(self, candidate: Candidate, way: int) -> Candidate:
+    def applied_to(self, candidate: Candidate, way: int | np.integer) -> Candidate:
         return candidate.on_channel(self.frequency_ghz[way], self.polarization[way])
 
 

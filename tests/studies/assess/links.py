@@ -10,6 +10,7 @@ from tests.helpers import write_raster
 
 GEOD = Geod(ellps="WGS84")
 LIMIT_DBW_MHZ = -144 + 8 - 10
+COUPLING_DB = (0, -20.64, -41.53, -70)  # for channels of 28 MHz, by the steps between them
 FEW_SATELLITES = {"drs.longitudes_deg": [59]}
 
 
@@ -54,13 +55,15 @@ def _off_axis_deg(at, aim, other):
 def level_dbw_mhz(source, victim, loss_db):
     """For channels of one width on one raster. `loss_db` takes the two places."""
     steps = round(abs(source.frequency_ghz - victim.frequency_ghz) / 0.028)
-    if steps > 1:
+    if steps > 10:
         return -np.inf
     sender = source.lat, source.lon
     listener = victim.rx_lat, victim.rx_lon
     leaving_db = f699_gain_dbi(_off_axis_deg(sender, (source.rx_lat, source.rx_lon), listener), 40.0) - 40
     arriving_dbi = f699_gain_dbi(_off_axis_deg(listener, (victim.lat, victim.lon), sender), 40.0)
-    return float(source.eirp_dbw_mhz + leaving_db - 25 * steps - loss_db(sender, listener) + arriving_dbi)
+    return float(
+        source.eirp_dbw_mhz + leaving_db + COUPLING_DB[min(steps, 3)] - loss_db(sender, listener) + arriving_dbi
+    )
 
 
 def sum_db(levels_db):

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import geotool
-from geotool.model.receivers import link_victim as link_test
+from geotool.model.links import interference
+from geotool.model.links.paths import LinkPaths
+from geotool.model.receivers.link_victim import LinkVictims
 from tests.helpers import hills
 from tests.studies.assess.links import (
     FEW_SATELLITES,
@@ -38,10 +40,11 @@ def test_the_worked_case():
 @pytest.mark.parametrize(
     ("change", "gained_db"),
     [
-        ({"frequency_ghz": 26.014}, 3.01),  # half the channel
-        ({"frequency_ghz": 26.028}, 25),
-        ({"frequency_ghz": 26.05}, 25),
-        ({"bandwidth_mhz": 7}, 6.02),
+        ({"frequency_ghz": 26.014}, 2.94),  # half the channel, and what leaks into the other half
+        ({"frequency_ghz": 26.028}, 20.6),
+        ({"frequency_ghz": 26.056}, 41.5),
+        ({"frequency_ghz": 26.28}, 70),
+        ({"bandwidth_mhz": 7}, 5.95),
         ({"bandwidth_mhz": 112}, 0),
     ],
 )
@@ -50,8 +53,17 @@ def test_the_coupling_is_the_share_of_the_victim_s_channel(change, gained_db):
     assert margins_db(result, "link")["new", "old"] == pytest.approx(-70.3 + gained_db, abs=0.08)
 
 
-def test_a_channel_a_whole_width_away_is_free():
-    result = geotool.assess(table(AIMED_AT_IT | {"frequency_ghz": 26.056}), FEW_SATELLITES, stations=table(VICTIM))
+def test_a_coupling_that_the_user_sets_replaces_the_mask_next_door():
+    def margin_db(frequency_ghz):
+        new = table(AIMED_AT_IT | {"frequency_ghz": frequency_ghz})
+        result = geotool.assess(new, FEW_SATELLITES | {"assess.adjacent_db": -30}, stations=table(VICTIM))
+        return margins_db(result, "link")["new", "old"]
+
+    assert [margin_db(26.028), margin_db(26.056)] == pytest.approx([-70.3 + 30, -70.3 + 41.5], abs=0.08)
+
+
+def test_a_channel_over_ten_widths_away_is_free():
+    result = geotool.assess(table(AIMED_AT_IT | {"frequency_ghz": 26.308}), FEW_SATELLITES, stations=table(VICTIM))
     assert margins_db(result, "link").empty
 
 
@@ -80,10 +92,14 @@ def test_random_pairs_agree_with_hop_and_a_plain_sum(seed, dem):
     def loss_db(start, end):
         return hop_loss_db(start, end, dem)
 
-    harm_db = {old.id: LIMIT_DBW_MHZ - level_dbw_mhz(applied, old, loss_db) for old in existing.itertuples()}
+    harm_db = {old.id: level_dbw_mhz(applied, old, loss_db) for old in existing.itertuples()}
     listed = margins_db(result, "link")["new0"]
-    assert min(harm_db, key=harm_db.get) in listed
-    assert listed.to_dict() == pytest.approx({name: harm_db[name] for name in listed.index}, abs=0.1)
+    assert max(harm_db, key=harm_db.get) in listed
+    for old in existing[existing["id"].isin(listed.index)].itertuples():
+        levels_db = [harm_db[old.id]]
+        if harm_db[old.id] > LIMIT_DBW_MHZ - 20:
+            levels_db += [level_dbw_mhz(each, old, loss_db) for each in existing.itertuples() if each.id != old.id]
+        assert listed[old.id] == pytest.approx(LIMIT_DBW_MHZ - sum_db(levels_db), abs=0.1)
     suffered_db = sum_db(level_dbw_mhz(old, applied, loss_db) for old in existing.itertuples())
     assert margins_db(result, "own receiver").item() == pytest.approx(LIMIT_DBW_MHZ - suffered_db, abs=0.1)
 
@@ -136,14 +152,23 @@ def test_a_plain_sum_finds_no_victim_newly_over_its_limit(crowded, dem):
         return sum_db(level_dbw_mhz(each, victim, loss_db) for each in sources.itertuples() if each.id != victim.id)
 
     everyone = pd.concat([existing, granted])
-    levels_db = [received_db(old, granted) for old in existing.itertuples()]
-    levels_db += [received_db(new, everyone) for new in granted.itertuples()]
-    assert LIMIT_DBW_MHZ - 0.5 < max(levels_db) <= LIMIT_DBW_MHZ + 0.05
+    before_db = np.array([received_db(old, existing) for old in existing.itertuples()]) - LIMIT_DBW_MHZ
+    added_db = np.array([received_db(old, granted) for old in existing.itertuples()]) - LIMIT_DBW_MHZ
+    after_db = np.array([received_db(old, everyone) for old in existing.itertuples()]) - LIMIT_DBW_MHZ
+    assert (before_db > 0).any()
+    assert -0.5 < np.minimum(after_db, added_db + 10).max() <= 0.1
+    # A new receiver may be taken over by later stations only as an existing one may.
+    assert max(received_db(new, everyone) for new in granted.itertuples()) <= LIMIT_DBW_MHZ + 0.5
 
 
 def test_the_short_cut_passes_over_no_channel_that_is_free(crowded, dem, monkeypatch):
     existing, new, settings, result = crowded
-    monkeypatch.setattr(link_test, "_MOST_NEIGHBOURS", 0)
+    short_cut = LinkVictims.headroom_db
+
+    def unless_sure(self, candidate, row, ways, sure):
+        return short_cut(self, candidate, row, ways, sure) if sure else None
+
+    monkeypatch.setattr(LinkVictims, "headroom_db", unless_sure)
     every_channel = geotool.assess(new.head(12), settings, stations=existing, dem=dem)
     conditions = ["decision", "cut_db", "new_frequency_ghz"]
     assert every_channel["decisions"][conditions].equals(result["decisions"][conditions].head(12))
@@ -154,16 +179,17 @@ def test_pruning_drops_no_victim(tmp_path, monkeypatch):
     existing = random_links(3, 400, "old", spread_deg=1.0)
     new = random_links(4, 6, "new", spread_deg=0.3)
     traced = []
-    arrivals = link_test.LinkPaths.arrivals
+    arrivals = LinkPaths.gains
 
-    def counting(self, pairs, *more):
-        traced.append(len(pairs.source))
-        return arrivals(self, pairs, *more)
+    def counting(self, register, source, *more):
+        traced.append(len(source))
+        return arrivals(self, register, source, *more)
 
-    monkeypatch.setattr(link_test.LinkPaths, "arrivals", counting)
+    monkeypatch.setattr(LinkPaths, "gains", counting)
     pruned = geotool.assess(new, stations=existing, dem=tmp_path / "hills.tif")
     few = sum(traced)
-    monkeypatch.setattr(link_test, "NEGLIGIBLE_SHARE", 1e-200)
+    monkeypatch.setattr(interference, "NEGLIGIBLE_SHARE", 1e-200)
+    monkeypatch.setattr(LinkVictims, "_least_share", 1e-200)
     every_pair = geotool.assess(new, stations=existing, dem=tmp_path / "hills.tif")
     assert few < (sum(traced) - few) / 1.5
     assert pruned["decisions"]["cure"].equals(every_pair["decisions"]["cure"])

@@ -48,8 +48,8 @@ def test_a_margin_too_small_to_print_is_not_given_as_zero(at_the_limit_dbw_mhz):
 def test_beyond_ten_decibels_it_moves_to_the_nearest_free_channel():
     taken = table(OLD, OLD | {"id": "lower", "frequency_ghz": 37.972})
     result = geotool.assess(table(behind_old("new", 20)), stations=taken)
-    assert decided(result).loc["new", "cure"] == "move to 38.056 GHz"
-    assert result["granted"][["frequency_ghz", "eirp_dbw_mhz"]].to_numpy().tolist() == [[38.056, 20]]
+    assert decided(result).loc["new", "cure"] == "move to 38.084 GHz"
+    assert result["granted"][["frequency_ghz", "eirp_dbw_mhz"]].to_numpy().tolist() == [[38.084, 20]]
 
 
 def test_with_no_free_channel_it_is_refused_and_counts_against_nobody():
@@ -114,7 +114,7 @@ def test_the_two_directions_of_a_link_are_no_victims_of_each_other():
 
 
 def test_its_own_receiver_must_be_usable():
-    new = link("new", 45, 8.99, 45, 9.05, eirp_dbw_mhz=-100)
+    new = link("new", 45, 8.99, 45, 9.05, eirp_dbw_mhz=-30)
     result = geotool.assess(table(new), stations=table(behind_old("old", 20)))
     assert decided(result).loc["new", ["decision", "victim_kind"]].tolist() == ["condition", "own receiver"]
     assert decided(result).loc["new", "cure"].startswith("move to")
