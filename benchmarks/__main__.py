@@ -119,6 +119,12 @@ class Bench:
         yield self.against_run("`assess`, 20 links against 100,000 in Italy", "≤ 6 ×, 2 GB", "assess", few, *register)
         costs = side_by_side(self.command("assess", many, *register), self.command("assess", few, *register), 1)
         yield "the same, 200 links", "20 links", "≤ 10 ×", *costs
+        crowded = self.made("town_links", 20, 2, 1.0), "--stations", self.made("town_links", 50_000, 1, 0.5)
+        yield self.against_run(
+            "`assess`, 20 two-way links against 50,000, half in 20 towns", "≤ 8 ×", "assess", *crowded
+        )
+        dense = self.made("base_stations", 1, 2), "--stations", self.made("base_stations", 50_000, 1)
+        yield self.against_run("`assess`, one base station beside 50,000", "1.5 GB", "assess", *dense)
 
     def links(self) -> Iterator[Row]:
         yield self.against_run(

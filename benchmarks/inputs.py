@@ -75,6 +75,47 @@ def national_links(path: str, count: int, seed: int) -> None:
     ).to_csv(path, index=False)
 
 
+def town_links(path: str, count: int, seed: int, in_towns: float) -> None:
+    """Two-way links on the 26 GHz plan, of five owners. That share stands within 8 km of 20 Italian towns."""
+    random = np.random.default_rng(seed)
+    towns = np.random.default_rng(0).uniform((41, 11), (46, 14), (20, 2))
+    lat, lon = towns[random.integers(0, 20, count)].T
+    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, random.uniform(0, 360, count), 8000 * random.random(count) ** 0.5)
+    rural = random.random(count) >= in_towns
+    lat[rural], lon[rural] = random.uniform((38, 8), (46, 17), (rural.sum(), 2)).T
+    aims = random.uniform(0, 360, count), random.uniform(1000, 6000, count)
+    rx_lon, rx_lat, _ = Geod(ellps="WGS84").fwd(lon, lat, *aims)
+    low_ghz = 24.563 + 0.028 * random.integers(0, 32, count)
+    sends_high = random.random(count) < 0.5
+    columns = {
+        "id": [f"T{seed}-{n}" for n in range(count)],
+        "lat": lat.round(5),
+        "lon": lon.round(5),
+        "rx_lat": rx_lat.round(5),
+        "rx_lon": rx_lon.round(5),
+        "height_m": random.integers(15, 45, count),
+        "rx_height_m": random.integers(15, 45, count),
+        "frequency_ghz": (low_ghz + 1.008 * sends_high).round(3),
+        "return_frequency_ghz": (low_ghz + 1.008 * ~sends_high).round(3),
+        "bandwidth_mhz": 28,
+        "eirp_dbw": random.uniform(15, 32, count).round(1),
+        "gain_dbi": random.choice([36.5, 41.0, 46.0], count),
+        "polarization": random.choice(["H", "V"], count),
+        "owner": random.choice(list("ABCDE"), count),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def base_stations(path: str, count: int, seed: int) -> None:
+    """Within 10 km of Milan, all on one channel."""
+    random = np.random.default_rng(seed)
+    lat, lon = random.uniform((45.37, 9.06), (45.55, 9.32), (count, 2)).round(5).T
+    radio = {"kind": "imt", "frequency_ghz": 27.4, "bandwidth_mhz": 200, "eirp_dbw": 18, "unwanted_dbw_200mhz": -39}
+    pd.DataFrame({"id": [f"B{seed}-{n}" for n in range(count)], "lat": lat, "lon": lon, **radio}).to_csv(
+        path, index=False
+    )
+
+
 def even_links(path: str, count: int) -> None:
     """The same links, spread evenly over 42-51 N and 2 W-12 E, with an azimuth in place of the far end."""
     national_links(path, count, 7)

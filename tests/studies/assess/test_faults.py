@@ -135,7 +135,7 @@ def test_two_owners_hubs_disturb_each_other():
 def test_a_chain_of_changes_that_fails_at_its_end_takes_three_rounds_and_protects_every_licence(monkeypatch):
     """Each link would take the channel of the next, on one hop. The last lacks its power."""
     count = 8
-    old = table(*(link(f"L{n}", 45, 9, 45, 9.05, frequency_ghz=38 + 0.5 * n, owner=f"O{n}") for n in range(count)))
+    old = table(*(link(f"L{n}", 45, 9, 45, 9.05, frequency_ghz=38.001 + 0.5 * n, owner=f"O{n}") for n in range(count)))
     new = old.assign(frequency_ghz=old["frequency_ghz"] + 0.5)
     new.loc[count - 1, "eirp_dbw_mhz"] = np.nan
     decided = []
