@@ -56,7 +56,7 @@ def existing_links(assessment: Assessment) -> gpd.GeoDataFrame:
     rows = np.flatnonzero(assessment.existing & ~np.isnan(register.length_km))
     ends = [register.data[name][rows] for name in _FAR_ENDS]
     new_sites = KDTree(register.sites.xyz_km[:, assessment.new].T)
-    apart_km = np.minimum(*(new_sites.query(to_xyz(*end).T)[0] for end in (ends[:2], ends[2:])))
+    apart_km = np.minimum(*(new_sites.query(to_xyz(lat, lon).T)[0] for lat, lon in (ends[:2], ends[2:])))
     close = [each for decision in assessment.decisions for each in decision.findings if _is_drawn(each)]
     apart_km[np.isin(rows, [row for each in close for row in (each.source_row, each.victim_row) if row])] = 0
     nearest = np.argsort(apart_km, kind="stable")[: min(int((apart_km < _NEARBY_KM).sum()), _MOST_NEARBY)]

@@ -21,7 +21,7 @@ from geotool.result.result import plain_rows
 from geotool.studies.assess import layers, tables
 from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.conclusion import Findings, assumptions, conclusion, is_exceeded, limits
-from geotool.studies.assess.decide import CONDITION, GRANT, REFUSE, UNKNOWN
+from geotool.studies.assess.decision import CONDITION, GRANT, REFUSE, UNKNOWN
 from geotool.studies.assess.view import view
 from geotool.studies.assess.wording import some_named
 from geotool.studies.common.conclusions import summary_of
