@@ -94,12 +94,15 @@ def standing(finding: Finding) -> str:
 
 
 def _figures(finding: Finding) -> str | None:
-    """Give a failure's level and its limit, where their difference is its margin."""
+    """Give a failure's level and its limit."""
     if finding.figures or finding.budget is None:
         return finding.figures
     level_db = float(to_db(from_db(finding.budget.total_db) + np.nan_to_num(from_db(finding.others))))
+    limit = f"a limit of {figure(round(finding.limit, 1))}"
     if abs(finding.limit - level_db - finding.margin_db) < _SAME_DB:
-        return f"{level_db:.1f} {finding.unit} against a limit of {figure(round(finding.limit, 1))}"
+        return f"{level_db:.1f} {finding.unit} against {limit}"
+    if finding.over_db > 0:
+        return f"{finding.limit + finding.over_db:.1f} {finding.unit} from all stations, against {limit}"
     return None
 
 
