@@ -131,10 +131,6 @@ class StationRegister(StationValues):
         """Whether each station's unwanted emission is summed at a passive sensor."""
         return np.asarray(np.any([kind.ruled & kind.emits_out_of_band for kind in self.kinds], axis=0))
 
-    def emission(self, row: int) -> bytes:
-        """Return what a condition may change of a row, in a form that can be compared."""
-        return np.array([self.frequency_ghz[row], self.eirp_dbw_mhz[row]]).tobytes()
-
     def _with_fields(self, rows: Array, **fields: Values) -> Self:
         """Return a register that shares all with this one but some values of its file."""
         columns = {

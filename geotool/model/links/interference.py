@@ -1,5 +1,6 @@
 """What one row and the other stations do to each other, in each of many ways in which that row might send."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,10 @@ from geotool.scenario.assess import Assess
 
 # All the pairs that are passed over add at most this share of a limit: 0.004 dB.
 NEGLIGIBLE_SHARE = 1e-3
+_MANY = 400  # pairs, from which a first rough look saves time
+_FIRST = 100  # sources, that are traced to learn how high a sum is
+_MOST_KEPT = 200
+_LATEST_KEPT = 4
 _TOUCHING_MHZ = 1e-3  # channels that overlap by less only touch
 
 
@@ -54,11 +59,40 @@ def _sign(polarization: Array) -> Array:
     return np.asarray((polarization == "H").astype(np.int8) - (polarization == "V"))
 
 
-def _all_but_the_weakest(shares: Array) -> Array:
-    """Mark enough of them that those left out are negligible together."""
+def _all_but_the_weakest(shares: Array, left_out: float) -> Array:
+    """Mark enough of them that the others add up to no more than `left_out`."""
     rising = np.sort(shares)
-    first = np.searchsorted(np.cumsum(rising), NEGLIGIBLE_SHARE, "right")
+    first = np.searchsorted(np.cumsum(rising), left_out, "right")
     return np.asarray(shares >= rising[min(int(first), len(rising) - 1)])
+
+
+class _Traced:
+    """The paths of one row with others, as far as they were needed."""
+
+    def __init__(self) -> None:
+        self._batches: list[PathGains] = []
+        self._keys = pd.Index([], dtype=complex)
+        self._places = np.empty((2, 0), np.intp)  # of each path: its batch, and its place there
+        self.values = np.empty((5, 0))  # the totals of both budgets, and the other fields of `PathGains`
+
+    def find(self, others: Array, frequency_ghz: Array, trace: Callable[[Array], PathGains]) -> Array:
+        """Return where each of the others stands in `values`."""
+        keys = others + 1j * frequency_ghz
+        found = self._keys.get_indexer(keys)
+        new = np.flatnonzero(found < 0)
+        if len(new):
+            gains = trace(others[new])
+            found[new] = len(self._keys) + np.arange(len(new))
+            self._keys = self._keys.append(pd.Index(keys[new]))
+            self._places = np.hstack([self._places, [np.full(len(new), len(self._batches)), np.arange(len(new))]])
+            self.values = np.hstack([self.values, [gains.long_term.total_db, gains.short_term.total_db, *gains[2:]]])
+            self._batches.append(gains)
+        return np.asarray(found)
+
+    def budget(self, found: int, short_term: bool) -> Budget:
+        batch, place = self._places[:, found]
+        gains = self._batches[batch]
+        return (gains.short_term if short_term else gains.long_term).at(place)
 
 
 class Exchange(NamedTuple):
@@ -74,12 +108,12 @@ class Exchange(NamedTuple):
     eirp_dbw_mhz: Array
     coupling_db: Array  # a table
     polarization_db: Array  # a table
-    gains: PathGains
-    traced_as: Array  # each pair's place in `gains`
+    traced: _Traced
+    traced_as: Array
 
     def budget(self, pair: int, short_term: bool = False) -> Budget:
         """Return the terms of one pair's level in the first way, in dBW/MHz over the victim's channel."""
-        along = (self.gains.short_term if short_term else self.gains.long_term).at(self.traced_as[pair])
+        along = self.traced.budget(self.traced_as[pair], short_term)
         return (
             Budget(Term(EIRP, float(self.eirp_dbw_mhz[pair]), "The station's own"))
             + along
@@ -98,11 +132,7 @@ class Interference:
         self.network = network
         self.paths = LinkPaths(register)
         self.receivers = self.paths.receivers
-        self._traced: dict[tuple[int, bool], tuple[Array, PathGains]] = {}
-
-    def forget(self, row: int) -> None:
-        for outward in (True, False):
-            self._traced.pop((row, outward), None)
+        self._traced: dict[tuple[int, bool], _Traced] = {}
 
     def coupling(
         self, register: StationRegister, row: int, ways_ghz: Array, others: Array, outward: bool
@@ -114,78 +144,109 @@ class Interference:
         offset_mhz = 1e3 * (ways_ghz[:, None] - channels.real)
         return channel_coupling(offset_mhz, source_mhz, victim_mhz, self.settings), column
 
-    def _that_matter(
-        self, register: StationRegister, row: int, ways_ghz: Array, others: Array, least_share: float | None
-    ) -> Array:
-        """Pick the others by the most that each pair could take on any ground. The strongest is always among them."""
-        outward = least_share is not None
-        coupling, column = self.coupling(register, row, ways_ghz, others, outward)
-        most = coupling.max(axis=0)[column]
-        counts = (most > 0) & ~self.network.never_count(np.array([row]), others)
-        others = others[counts]
-        if not len(others):
-            return others
-        source, victim = (np.array([row]), others) if outward else (others, np.array([row]))
-        most_dbw_mhz = self.paths.most_dbw_mhz(register, source, victim, register.frequency_ghz[others])
-        shares = most[counts] * from_db(most_dbw_mhz - limit_dbw_mhz(self.settings))
-        chosen = _all_but_the_weakest(shares) if least_share is None else shares > least_share
-        chosen[shares.argmax()] = True
-        return np.asarray(others[chosen & (shares > 0)])
+    def _bounds(
+        self, register: StationRegister, row: int, ways: Emissions, among: Array, outward: bool, least_share: float
+    ) -> tuple[Array, Array]:
+        """Return the others that may matter, and the most share that each pair could take on any ground.
 
-    def _gains(self, register: StationRegister, row: int, others: Array, outward: bool) -> tuple[PathGains, Array]:
-        known, gains = self._traced.get((row, outward), (others[:0], None))
-        if gains is None or not np.isin(others, known, assume_unique=True).all():
-            known = np.union1d(known, others)
-            own = np.full(len(known), row)
-            source, victim = (own, known) if outward else (known, own)
-            gains = self.paths.gains(register, source, victim, register.frequency_ghz[known], row)
-            self._traced[row, outward] = known, gains
-        return gains, np.searchsorted(known, others)
+        Going outward, each of those left out takes under `least_share`. Coming inward, they do so together.
+        """
+        ways_ghz = np.unique(ways.frequency_ghz)
+        reach_ghz = self.settings.floor_widths * np.maximum(register.bandwidth_mhz, width_mhz(register, row)) / 1e3
+        near = (register.frequency_ghz + reach_ghz > ways_ghz[0] - 1e-6) & (
+            register.frequency_ghz - reach_ghz < ways_ghz[-1] + 1e-6
+        )
+        others = np.flatnonzero(among & near)
+        if not len(others):
+            return others, np.empty(0)
+        table, column = self.coupling(register, row, ways_ghz, others, outward)
+        per_dbw_mhz = table.max(axis=0)[column] * from_db(-limit_dbw_mhz(self.settings))
+        counts = (per_dbw_mhz > 0) & ~self.network.never_count(np.array([row]), others)
+        others = others[counts]
+        per_dbw_mhz = per_dbw_mhz[counts]
+        if len(others) > _MANY:
+            shares = per_dbw_mhz * from_db(self.paths.rough_dbw_mhz(register, row, others, outward))
+            kept = shares >= min(least_share, shares.max()) if outward else _all_but_the_weakest(shares, least_share)
+            others = others[kept]
+            per_dbw_mhz = per_dbw_mhz[kept]
+        if not len(others):
+            return others, np.empty(0)
+        source, victim = (np.array([row]), others) if outward else (others, np.array([row]))
+        shares = per_dbw_mhz * from_db(
+            self.paths.most_dbw_mhz(register, source, victim, register.frequency_ghz[others])
+        )
+        return others[shares > 0], shares[shares > 0]
 
     def _exchange(
-        self, register: StationRegister, row: int, ways: Emissions, among: Array, least_share: float | None
-    ) -> Exchange | None:
-        outward = least_share is not None
-        others = np.flatnonzero(among & ~np.isnan(register.frequency_ghz + register.bandwidth_mhz))
-        if len(others):
-            others = self._that_matter(register, row, np.unique(ways.frequency_ghz), others, least_share)
-        if not len(others):
-            return None
-        gains, place = self._gains(register, row, others, outward)
-        own = np.full(len(others), row)
-        source, victim = (own, others) if outward else (others, own)
+        self, register: StationRegister, row: int, ways: Emissions, others: Array, outward: bool, traced: _Traced
+    ) -> Exchange:
+        def pairs(some: Array) -> tuple[Array, Array]:
+            own = np.full(len(some), row)
+            return (own, some) if outward else (some, own)
+
+        def trace(some: Array) -> PathGains:
+            source, victim = pairs(some)
+            return self.paths.gains(register, source, victim, register.frequency_ghz[some], row)
+
+        place = traced.find(others, register.frequency_ghz[others], trace)
+        long_db, short_db, same_db, crossed_db, at_one_site = traced.values[:, place]
+        source, victim = pairs(others)
 
         table, column = self.coupling(register, row, ways.frequency_ghz, others, outward)
         coupling_db = to_db(table)[:, column]
         crossed = _sign(ways.polarization)[:, None] * _sign(register.data["polarization"][others]) < 0
-        polarization_db = np.where(crossed, gains.crossed_db[place], gains.same_db[place])
+        polarization_db = np.where(crossed, crossed_db, same_db)
         apart_mhz = 1e3 * np.abs(ways.frequency_ghz[:, None] - register.frequency_ghz[others])
         overlap = apart_mhz < (width_mhz(register, row) + register.bandwidth_mhz[others]) / 2 - _TOUCHING_MHZ
-        counts = ~self.network.one_hop(own, others) | (overlap & ~crossed)
+        counts = ~self.network.one_hop(source, victim) | (overlap & ~crossed)
         eirp_dbw_mhz = register.eirp_dbw_mhz[source]
         sent = counts * from_db(eirp_dbw_mhz + coupling_db + polarization_db)
-        same_site = gains.same_site[place]
+        same_site = at_one_site > 0
         return Exchange(
             source,
             victim,
-            long_term=sent * from_db(gains.long_term.total_db[place] - limit_dbw_mhz(self.settings)),
-            short_term=sent * from_db(gains.short_term.total_db[place] - short_term_limit_dbw_mhz(self.settings)),
+            long_term=sent * from_db(long_db - limit_dbw_mhz(self.settings)),
+            short_term=sent * from_db(short_db - short_term_limit_dbw_mhz(self.settings)),
             swamps=counts & overlap & same_site & register.point_to_point[victim],
             own_network=self.network.number[others] == self.network.number[row],
             same_site=same_site,
             eirp_dbw_mhz=eirp_dbw_mhz,
             coupling_db=coupling_db,
             polarization_db=polarization_db,
-            gains=gains,
+            traced=traced,
             traced_as=place,
         )
+
+    def _kept(self, row: int, outward: bool) -> _Traced:
+        """Keep the paths of the first rows for another round over the application, and those of the latest."""
+        if (row, outward) not in self._traced and len(self._traced) >= _MOST_KEPT:
+            del self._traced[list(self._traced)[-_LATEST_KEPT]]
+        return self._traced.setdefault((row, outward), _Traced())
 
     def sent(
         self, register: StationRegister, row: int, ways: Emissions, among: Array, least_share: float
     ) -> Exchange | None:
-        """Follow a row into the marked receivers, but for those where it is sure to take under that share."""
-        return self._exchange(register, row, ways, among & self.receivers.listening, least_share)
+        """Follow a row into the marked receivers: the likeliest, and all in which it may take more than that share."""
+        others, shares = self._bounds(register, row, ways, among & self.receivers.listening, True, least_share)
+        if not len(others):
+            return None
+        chosen = others[shares >= min(least_share, shares.max())]
+        return self._exchange(register, row, ways, chosen, True, self._kept(row, True))
 
-    def received(self, register: StationRegister, row: int, ways: Emissions, among: Array) -> Exchange | None:
-        """Follow the marked stations into a row's receiver."""
-        return self._exchange(register, row, ways, among & register.complete, None)
+    def received(
+        self, register: StationRegister, row: int, ways: Emissions, among: Array, left_out: float, keep: bool = True
+    ) -> Exchange | None:
+        """Follow the marked stations into a row's receiver. Those passed over add at most that share of its limit.
+
+        Where other owners take the sum far over the limit, it is that share of the sum.
+        """
+        others, shares = self._bounds(register, row, ways, among & register.complete, False, left_out / 2)
+        if not len(others):
+            return None
+        traced = self._kept(row, False) if keep else _Traced()
+        chosen = _all_but_the_weakest(shares, left_out / 2)
+        if chosen.sum() > _MANY:
+            first = self._exchange(register, row, ways, others[np.argsort(-shares)[:_FIRST]], False, traced)
+            least_sum = float((first.long_term @ ~first.own_network).min())
+            chosen = _all_but_the_weakest(shares, left_out * max(least_sum, 0.5))
+        return self._exchange(register, row, ways, others[chosen], False, traced)

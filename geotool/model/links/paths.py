@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotool.base.arrays import Array, Values, filled
-from geotool.geometry.earth import Sites
+from geotool.geometry.earth import Sites, wrap_deg
 from geotool.geometry.horizon import sight_elevation_deg
 from geotool.model.budget import BACKOFF, EIRP, RECEIVING_GAIN, Budget, Term
 from geotool.model.deployments.register import StationRegister
@@ -19,6 +19,7 @@ _TILE_DEG = 5.0  # stations of one tile share one map of the coasts
 _COAST_REACH_KM = 800.0
 _COAST_CELLS = 800
 _FARTHEST_KM = 1200.0
+_MOST_ENHANCEMENT_DB = 10.0  # over free space, for 1 % of the time or more
 _ONE_MAST_KM = 0.005  # antennas so close are taken to hang one above the other
 _BOTH_POLARIZATIONS_DB = 3.01  # the most that two cross-polar patterns add
 
@@ -45,6 +46,12 @@ def polarization_db(sender_db: Array, listener_db: Array, both_have_envelopes: A
     return np.minimum(same_db, most_db), np.minimum(crossed_db, most_db)
 
 
+def _toward(sites: Sites, xyz_km: Array) -> tuple[Array, Array]:
+    """Return the azimuths in degrees and the chords in km, far sooner than along geodesics."""
+    east_km, north_km, up_km = sites.local(xyz_km)
+    return np.degrees(np.arctan2(east_km, north_km)), np.sqrt(east_km**2 + north_km**2 + up_km**2)
+
+
 class LinkPaths:
     def __init__(self, register: StationRegister) -> None:
         self.scenario = register.scenario
@@ -57,20 +64,33 @@ class LinkPaths:
         air = terrestrial.conditions(self.scenario, frequency_ghz)
         return terrestrial.least_loss_db(air, distance_km, self.settings.percent)
 
+    def rough_dbw_mhz(self, register: StationRegister, row: int, others: Array, outward: bool) -> Array:
+        """Return a looser bound than `most_dbw_mhz`, and sooner: each other antenna is taken to point at the row."""
+        receivers = self.receivers
+        own, theirs = (self.senders, receivers.sites) if outward else (receivers.sites, self.senders)
+        azimuth_deg, distance_km = _toward(own[np.array([row])], theirs.xyz_km[:, others])
+        beam_deg = np.nan_to_num((register if outward else receivers).azimuth_deg[row])
+        whole_deg = np.abs(wrap_deg(azimuth_deg - beam_deg)).astype(np.intp)
+        rows = np.full(181, row)
+        if outward:
+            own_db = register.most_eirp_dbw_mhz(rows, beam_deg + np.arange(181))
+            their_db = receivers.gain_dbi[others]
+        else:
+            own_db = receivers.most_gain_dbi(rows, beam_deg + np.arange(181))
+            their_db = register.eirp_dbw_mhz[others]
+        loss_db = free_space_loss_db(distance_km + 1e-6, register.frequency_ghz[others]) - _MOST_ENHANCEMENT_DB
+        level_dbw_mhz = own_db[whole_deg] + their_db + _BOTH_POLARIZATIONS_DB - loss_db
+        return np.where(distance_km < self.settings.same_site_m / 1e3, np.inf, level_dbw_mhz)
+
     def most_dbw_mhz(self, register: StationRegister, source: Array, victim: Array, frequency_ghz: Array) -> Array:
         """Return a long-term level that no pair exceeds on one channel, whatever the ground. It traces no path.
 
         One of `source` and `victim` may hold a single row.
         """
-
-        def toward(sites: Sites, others: Sites) -> tuple[Array, Array]:
-            east_km, north_km, up_km = sites.local(others.xyz_km)
-            return np.degrees(np.arctan2(east_km, north_km)), np.sqrt(east_km**2 + north_km**2 + up_km**2)
-
         senders = self.senders[source]
         listeners = self.receivers.sites[victim]
-        outward_deg, distance_km = toward(senders, listeners)
-        inward_deg, _ = toward(listeners, senders)
+        outward_deg, distance_km = _toward(senders, listeners.xyz_km)
+        inward_deg, _ = _toward(listeners, senders.xyz_km)
         source, victim = np.broadcast_arrays(source, victim)
         level_dbw_mhz = (
             register.most_eirp_dbw_mhz(source, outward_deg)

@@ -19,7 +19,7 @@ from geotool.scenario import Scenario
 
 LOWEST_ANTENNA_M = 0.1
 LOWERED_M = 100.0
-_MOST_FLAT_STEPS = 200
+_MOST_FLAT_STEPS = 100
 _SHORTEST_KM = 0.001
 _SMOOTH_STEP_KM = 0.5
 _BUNDLED_CELL_KM = 9.0
@@ -151,13 +151,15 @@ class GroundPaths:
         """Return the lowest of the bundled cells under each of some paths."""
         steps = 2 * np.ceil(self.length_km[paths] / _BUNDLED_CELL_KM).astype(np.intp)
         path, step = expand(steps + 1)
-        lat_deg = self._lat_deg[paths][path].T
-        lon_deg = self._lon_deg[paths][path].T
         from_middle = 2 * step / steps[path] - 1
-        end = np.where(from_middle < 0, 0, 2), np.arange(len(path))
-        at_lat_deg = lat_deg[1] + np.abs(from_middle) * (lat_deg[end] - lat_deg[1])
-        at_lon_deg = wrap_deg(lon_deg[1] + np.abs(from_middle) * wrap_deg(lon_deg[end] - lon_deg[1]))
-        return np.minimum.reduceat(self.ground.height_m(at_lat_deg, at_lon_deg), np.flatnonzero(step == 0))
+
+        def along(knots_deg: Array) -> Array:
+            to_start_deg, _, to_end_deg = wrap_deg(knots_deg - knots_deg[:, [1]]).T
+            half_deg = np.where(from_middle < 0, -to_start_deg[path], to_end_deg[path])
+            return np.asarray(knots_deg[:, 1][path] + from_middle * half_deg)
+
+        heights_m = self.ground.height_m(along(self._lat_deg[paths]), wrap_deg(along(self._lon_deg[paths])))
+        return np.minimum.reduceat(heights_m, np.flatnonzero(step == 0))
 
     def _lower(self, part: slice, edges: Array, ground_m: Array) -> Array:
         """Fill the gaps with a flat Earth under both ends and the bundled cells between, but not under the sea.

@@ -4,8 +4,10 @@ There is one rule for room. No sum may pass its criterion. Where it is near or o
 tolerance.
 """
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from geotool.model.links.plans import bundled_plans
 from geotool.radio.decibels import from_db
 from geotool.scenario import Scenario
 
+T = TypeVar("T")
 _NO_RISE = 1e-9
 
 
@@ -69,6 +72,7 @@ class Ledger:
         self.withdrawn = np.zeros(len(self.existing), bool)  # existing rows that no receiver on the ground counts now
         self.accepts_own = False  # whether conflicts inside one owner's network only warn
         self.met_own_network = False  # whether any such pair has mattered
+        self.memory: dict[Hashable, tuple[Hashable, Any]] = {}  # the rounds over one application may share it
         self._first = self._register = register
 
     @property
@@ -95,6 +99,12 @@ class Ledger:
     @cached_property
     def labels(self) -> Array:
         return labels(self.as_applied)
+
+    def remembered(self, name: Hashable, state: Hashable, make: Callable[[], T]) -> T:
+        """Return what was made under that name, unless it was made in another state."""
+        if name not in self.memory or self.memory[name][0] != state:
+            self.memory[name] = state, make()
+        return self.memory[name][1]
 
     def granted_beside(self, candidate: Candidate, row: int) -> Array:
         """Mark the new stations that count against a row of a candidate."""

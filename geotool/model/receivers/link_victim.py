@@ -6,15 +6,15 @@ it adds is far under that limit. In the short term each source counts alone.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, filled
 from geotool.base.wording import counted, figure, when
 from geotool.model.deployments.register import StationRegister
 from geotool.model.links.interference import NEGLIGIBLE_SHARE, Emissions, Exchange, Interference
 from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
+from geotool.model.receivers.clutter import with_clutter_remark
 from geotool.model.receivers.ledger import Candidate, Ledger
 from geotool.model.receivers.victim import Finding, Victim
 from geotool.radio.decibels import from_db, to_db
@@ -24,6 +24,9 @@ OWN_RECEIVER = "own receiver"
 _OWN = "its own receiver"
 _SUMMED = 5  # the strongest victims, whose existing sums are found even where they decide nothing
 _SUMMED_SHARE = 0.01
+_EXISTING_LEFT_OUT = 0.005  # of an existing sum or its limit: 0.02 dB
+_STRONG_SHARE = 1.0
+_HOPEFUL_SHARE = 100.0  # of the bounds of all the sources that a first look passes over
 _MOST_LISTED = 30
 _NEAR_SHORT_TERM = 0.1  # of that limit, from which a pair is listed
 
@@ -33,34 +36,45 @@ class LinkVictims(Victim):
         super().__init__(ledger)
         self.settings = ledger.scenario.assess
         # Shares of each receiver's limit.
-        self._existing = np.full(len(ledger.existing), np.nan)  # NaN until it is needed
         self._at_grant = np.zeros(len(ledger.existing))  # of a new receiver, from the new stations granted before it
         self._added = np.zeros(len(ledger.existing))  # by the application, but for the conflicts that were accepted
         self._accepted = np.zeros(len(ledger.existing))
-        self._withdrawn = ledger.withdrawn.copy()  # when `_existing` was found
 
-    @cached_property
+    @property
     def _interference(self) -> Interference:
-        return Interference(self.ledger.register, self.ledger.network)
+        return self.ledger.remembered(
+            "interference", None, lambda: Interference(self.ledger.register, self.ledger.network)
+        )
+
+    @property
+    def _in_force(self) -> Array:
+        return np.asarray(self.ledger.existing & ~self.ledger.withdrawn)
+
+    @property
+    def _existing(self) -> Array:
+        """What the existing stations take of each receiver's limit. It is NaN until it is needed."""
+        in_force = self._in_force
+        return self.ledger.remembered("existing sums", in_force.tobytes(), lambda: np.full(len(in_force), np.nan))
 
     @property
     def _least_share(self) -> float:
         return NEGLIGIBLE_SHARE / len(self.ledger.applied)
 
     def _present(self, candidate: Candidate, row: int) -> Array:
-        if (self._withdrawn != self.ledger.withdrawn).any():
-            self._withdrawn = self.ledger.withdrawn.copy()
-            self._existing[:] = np.nan
-        return np.asarray((self.ledger.existing & ~self._withdrawn) | self.ledger.granted_beside(candidate, row))
+        return np.asarray(self._in_force | self.ledger.granted_beside(candidate, row))
 
-    def _exchanges(self, candidate: Candidate, row: int, ways: Emissions) -> tuple[Exchange | None, Exchange | None]:
+    def _exchanges(
+        self, candidate: Candidate, row: int, ways: Emissions, sure: bool = True
+    ) -> tuple[Exchange | None, Exchange | None]:
+        """Return what the row sends and what it receives. Unless that must be sure, only strong pairs are traced."""
         register = candidate.register
         present = self._present(candidate, row)
         interference = self._interference
-        sent = interference.sent(register, row, ways, present, self._least_share) if register.complete[row] else None
-        received = (
-            interference.received(register, row, ways, present) if interference.receivers.listening[row] else None
-        )
+        sent = received = None
+        if register.complete[row]:
+            sent = interference.sent(register, row, ways, present, self._least_share if sure else _STRONG_SHARE)
+        if interference.receivers.listening[row]:
+            received = interference.received(register, row, ways, present, NEGLIGIBLE_SHARE if sure else _HOPEFUL_SHARE)
         for each in filter(None, (sent, received)):
             matters = (each.long_term > NEGLIGIBLE_SHARE) | each.swamps
             self.ledger.met_own_network |= bool((matters & each.own_network).any())
@@ -72,14 +86,13 @@ class LinkVictims(Victim):
 
     def _find_existing(self, victim: int) -> None:
         register = self.ledger.register
-        sources = self.ledger.existing & ~self._withdrawn
-        found = self._interference.received(register, victim, Emissions.of(register, victim), sources)
-        self._interference.forget(victim)
+        way = Emissions.of(register, victim)
+        found = self._interference.received(register, victim, way, self._in_force, _EXISTING_LEFT_OUT, keep=False)
         self._existing[victim] = 0.0 if found is None else found.long_term.sum()
 
     def _before(self, victim: Array, unknown: float) -> Array:
         """Return all that each receiver gets already. `unknown` stands for an existing sum that was not found yet."""
-        existing = np.where(np.isnan(self._existing[victim]), unknown, self._existing[victim])
+        existing = filled(self._existing[victim], unknown)
         return np.asarray(existing + self._at_grant[victim] + self._accepted[victim] + self._added[victim])
 
     def _room(self, victim: Array, unknown: float) -> Array:
@@ -96,7 +109,7 @@ class LinkVictims(Victim):
             self._find_existing(victim[tightest])
 
     def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
-        sent, received = self._exchanges(candidate, row, ways)
+        sent, received = self._exchanges(candidate, row, ways, sure)
         headroom_db = np.full(len(ways.frequency_ghz), np.inf)
         if received is not None:
             binding = self._binding(received)
@@ -252,6 +265,7 @@ class LinkVictims(Victim):
             found.append(Finding(str(register.data["id"][row]), OWN_RECEIVER, _OWN, missing=missing))
         if sent is not None:
             found += self._harm(register, row, sent)
+        found = list(map(with_clutter_remark, found))
         if np.isnan(register.bandwidth_mhz[row]):
             # It was taken as wide as any. If it passes so, its real width does not matter.
             found = [
@@ -271,4 +285,3 @@ class LinkVictims(Victim):
             exists = self.ledger.existing[received.source]
             self._existing[row] = received.long_term[0] @ exists
             self._at_grant[row] = received.long_term[0] @ ~exists
-        self._interference.forget(row)

@@ -67,10 +67,11 @@ def _figures(register: StationRegister, rule: pd.Series) -> str:
 
 
 class OwnRules(Victim):
-    @cached_property
+    @property
     def _as_applied(self) -> pd.DataFrame:
         """The findings of all new stations. Testing them together is far quicker than one at a time."""
-        return own_findings(self.ledger.as_applied, self.ledger.applied)[0]
+        ledger = self.ledger
+        return ledger.remembered("rules", None, lambda: own_findings(ledger.as_applied, ledger.applied)[0])
 
     @cached_property
     def _by_station(self) -> dict[int, pd.DataFrame]:
@@ -107,17 +108,31 @@ class OwnRules(Victim):
             figures=_figures(register, rule) if rule["verdict"] == "fail" else None,
         )
 
+    def _emission(self, register: StationRegister, row: int) -> tuple[int, bytes]:
+        """Return all that the rules ask of a power and a channel. They are alike between the edges of their bands."""
+        half_ghz = np.nan_to_num(register.bandwidth_mhz[row], nan=1e-3) / 2e3 - 1e-9
+        parts = np.searchsorted(
+            np.sort(band_edges_ghz(register)), register.frequency_ghz[row] + np.array([-half_ghz, half_ghz])
+        )
+        return row, np.append(parts, register.eirp_dbw_mhz[row]).tobytes()
+
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
         register = candidate.register
-        rules = self._by_station[row]
-        if register.emission(row) != self.ledger.as_applied.emission(row):
-            rules, _ = own_findings(register, np.array([row]))
-        binding = rules[rules["binding"] & (rules["verdict"] != "not_applicable")]
-        return [self._finding(register, rule) for _, rule in binding.iterrows()]
+        emission = self._emission(register, row)
+
+        def test() -> list[Finding]:
+            as_applied = (
+                emission == self._emission(self.ledger.as_applied, row)
+                and self.ledger.as_applied.frequency_ghz[row] > 0
+            )
+            rules = self._by_station[row] if as_applied else own_findings(register, np.array([row]))[0]
+            binding = rules[rules["binding"] & (rules["verdict"] != "not_applicable")]
+            return [self._finding(register, rule) for _, rule in binding.iterrows()]
+
+        return self.ledger.remembered(emission, None, test)
 
     def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
-        edges_ghz = band_edges_ghz(candidate.register)
-        return headroom_by_part(self, candidate, row, ways, edges_ghz)
+        return headroom_by_part(self, candidate, row, ways, band_edges_ghz(candidate.register))
 
     def protects(self, link_ghz: float) -> str | None:
         in_band = shared_mhz(self.scenario, link_ghz, DRS_BAND_GHZ)

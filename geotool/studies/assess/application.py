@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,11 +41,14 @@ class Application:
 class _Round:
     """One pass over the application, link by link."""
 
-    def __init__(self, application: Application, network: Network, restated: Mapping[int, int]) -> None:
+    def __init__(
+        self, application: Application, network: Network, restated: Mapping[int, int], memory: dict[Any, Any]
+    ) -> None:
         self.application = application
         self.restated = restated
         self.ledger = Ledger(application.scenario, network.register, application.cities, len(application.new))
         self.ledger.network = network
+        self.ledger.memory = memory
         self.ledger.accepts_own = application.accepts_own
         self.victims = victims_for(self.ledger, application.earth_stations)
         self.decider = Decider(self.ledger, self.victims, application.plans)
@@ -85,14 +89,14 @@ class _Round:
                 self.decisions |= dict(zip(rows, refusals, strict=True))
 
 
-def _decided(application: Application, network: Network, restated: Mapping[int, int]) -> _Round:
+def _decided(application: Application, network: Network, restated: Mapping[int, int], memory: dict[Any, Any]) -> _Round:
     """A licence whose change is not granted stays, and the others are then decided again beside it.
 
     That may stop more changes, one after another. So the last round takes them in turn, which needs no other.
     """
     settled: dict[int, Decision] = {}
     for in_turn in (False, False, True):
-        current = _Round(application, network, restated)
+        current = _Round(application, network, restated, memory)
         current.run(settled, in_turn)
         if len(current.failed_changes) == len(settled):
             break
@@ -118,7 +122,7 @@ class Assessment:
         restated = restated_rows(as_applied, len(new)) if application.replaces else {}
         network = Network(as_applied, application.plans or bundled_plans(), restated)
 
-        last = _decided(application, network, restated)
+        last = _decided(application, network, restated, {})
         last.add_passing_cuts()
         ledger = last.ledger
         self.register = ledger.register
@@ -144,7 +148,7 @@ class Assessment:
             and not application.accepts_own
             and any(each.decision != GRANT for each in self.decisions)
         ):
-            lenient = _decided(replace(application, accepts_own=True), network, restated).decisions
+            lenient = _decided(replace(application, accepts_own=True), network, restated, ledger.memory).decisions
             self.changed_by_accepting_own = sum(
                 lenient[row].decision != each.decision for row, each in last.decisions.items()
             )

@@ -17,7 +17,7 @@ from geotool.radio.decibels import to_db
 from geotool.studies.assess import wording
 from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.decision import UNKNOWN, Decision
-from geotool.studies.common.budgets import term_rows
+from geotool.studies.common.budgets import shown_terms
 
 _MOST_EXPLAINED = 500  # findings with a budget and a profile, beside the worst of each station
 _FINDING_TYPES = {
@@ -139,7 +139,7 @@ def findings(found: Sequence[Entry]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(_FINDING_TYPES)).astype(_FINDING_TYPES)
 
 
-def _terms(entry: Entry) -> pd.DataFrame:
+def _terms(entry: Entry) -> list[tuple[object, ...]]:
     finding = entry.finding
     assert finding.budget is not None
     toward = finding.subject
@@ -147,16 +147,15 @@ def _terms(entry: Entry) -> pd.DataFrame:
         toward = f"the receiver of {entry.label}"
     toward += f", from the e.i.r.p. of {entry.source}"
     remark = wording.verdict_on_level(finding, float(finding.budget.total_db))
-    return term_rows(finding.budget, np.array([entry.finding_id])).assign(
-        source=entry.source, toward=toward, unit=finding.unit, limit_db=finding.limit, remark=remark
-    )
+    terms = shown_terms(finding.budget)
+    return [(entry.finding_id, entry.source, toward, *term, finding.unit, finding.limit, remark) for term in terms]
 
 
 def budgets(kept: Sequence[Entry]) -> dict[str, pd.DataFrame]:
     if not kept:
         return {}
-    terms = pd.concat(map(_terms, kept)).reset_index(names="finding_id")
-    return {"budgets": terms[["finding_id", "source", "toward", "term", "value_db", "clause", "unit", "remark"]]}
+    columns = ["finding_id", "source", "toward", "term", "value_db", "clause", "unit", "limit_db", "remark"]
+    return {"budgets": pd.DataFrame([row for entry in kept for row in _terms(entry)], columns=columns)}
 
 
 def _end(station: pd.Series, lat_deg: float, lon_deg: float, height: str) -> str:

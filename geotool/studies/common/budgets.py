@@ -5,7 +5,7 @@ import pandas as pd
 
 from geotool.base.arrays import Array
 from geotool.base.wording import position_name
-from geotool.model.budget import EIRP, GAIN_TOWARD, NUMBER, Budget
+from geotool.model.budget import EIRP, GAIN_TOWARD, NUMBER, Budget, Term
 from geotool.model.deployments.sources import Sources
 from geotool.model.receivers.relay.worst_place import Approach, approaches
 from geotool.result.view import LIMIT_COLUMN, POSITION_BUDGETS, POSITION_COLUMN, POSITION_TERMS
@@ -13,6 +13,12 @@ from geotool.result.view import LIMIT_COLUMN, POSITION_BUDGETS, POSITION_COLUMN,
 LEVEL_AT_DRS = "Level at the DRS (dBW/MHz)"
 MOST_BUDGETS = 2000  # in one result; `explain` gives any other
 _SHOWN_AT_ZERO = (EIRP, GAIN_TOWARD, NUMBER)
+
+
+def shown_terms(budget: Budget) -> list[Term]:
+    """Return the terms of one path, but for those that play no part in it."""
+    names = [term.name for term in budget]
+    return [term for term in budget if term.value_db or (term.name in _SHOWN_AT_ZERO and names.count(term.name) == 1)]
 
 
 def term_rows(budget: Budget, ids: Array, wanted: Array | bool = True) -> pd.DataFrame:
