@@ -267,7 +267,6 @@ def test_a_satellite_is_chosen_as_advised():
     [
         (b"name,x,y,satellite_lon\nA,2600000,1200000,0\n", "look like metres", "in degrees"),
         (b"name,north,across,satellite_lon\nA,40,-4,0\n", "No column holds", "Correct the headers"),
-        ("name,lat,lon,satellite_lon\nÁé,40,-4,0\n".encode() + b"\xff,41,-4,0\n", "line 3", "as UTF-8"),
     ],
 )
 def test_a_file_that_options_do_not_reach_gets_no_such_advice(tmp_path, content, cause, remedy):

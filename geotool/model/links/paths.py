@@ -19,7 +19,6 @@ _TILE_DEG = 5.0  # stations of one tile share one map of the coasts
 _COAST_REACH_KM = 800.0
 _COAST_CELLS = 800
 _FARTHEST_KM = 1200.0
-_MOST_ENHANCEMENT_DB = 10.0  # over free space, for 1 % of the time or more
 _ONE_MAST_KM = 0.005  # antennas so close are taken to hang one above the other
 _BOTH_POLARIZATIONS_DB = 3.01  # the most that two cross-polar patterns add
 
@@ -68,7 +67,7 @@ class LinkPaths:
         """Return a looser bound than `most_dbw_mhz`, and sooner: each other antenna is taken to point at the row."""
         receivers = self.receivers
         own, theirs = (self.senders, receivers.sites) if outward else (receivers.sites, self.senders)
-        azimuth_deg, distance_km = _toward(own[np.array([row])], theirs.xyz_km[:, others])
+        azimuth_deg, distance_km = _toward(own[np.array([row])], theirs.xyz_km.take(others, axis=1))
         beam_deg = np.nan_to_num((register if outward else receivers).azimuth_deg[row])
         whole_deg = np.abs(wrap_deg(azimuth_deg - beam_deg)).astype(np.intp)
         rows = np.full(181, row)
@@ -78,8 +77,12 @@ class LinkPaths:
         else:
             own_db = receivers.most_gain_dbi(rows, beam_deg + np.arange(181))
             their_db = register.eirp_dbw_mhz[others]
-        loss_db = free_space_loss_db(distance_km + 1e-6, register.frequency_ghz[others]) - _MOST_ENHANCEMENT_DB
-        level_dbw_mhz = own_db[whole_deg] + their_db + _BOTH_POLARIZATIONS_DB - loss_db
+        frequency_ghz = register.frequency_ghz[others]
+        loss_db = np.minimum(
+            *(self.least_loss_db(distance_km, ghz) for ghz in (frequency_ghz.min(), frequency_ghz.max()))
+        )
+        both_db = _BOTH_POLARIZATIONS_DB * (register.dishes if outward else register.far_dishes).has_cross_envelope[row]
+        level_dbw_mhz = own_db[whole_deg] + their_db + both_db - loss_db
         return np.where(distance_km < self.settings.same_site_m / 1e3, np.inf, level_dbw_mhz)
 
     def most_dbw_mhz(self, register: StationRegister, source: Array, victim: Array, frequency_ghz: Array) -> Array:

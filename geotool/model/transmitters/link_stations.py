@@ -33,7 +33,7 @@ class LinkStations(StationKind):
         LINK_SWING: "The limit of F.1249, toward the worst place of an inclined DRS. It does not bind",
     }
     swing_rule = LINK_SWING
-    gain_clause = "F.699, or the dish's class or own pattern"
+    gain_clause = "F.699, or the dish's own pattern"
 
     @property
     def caveats(self) -> tuple[str, ...]:
