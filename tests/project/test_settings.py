@@ -10,7 +10,7 @@ import geotool
 from geotool.scenario.scenario import all_settings
 from geotool.studies.isl import study as isl_study
 from geotool.studies.isl.links import Link
-from tests.helpers import stations, three_cities, write_raster
+from tests.helpers import ROOT, stations, three_cities, write_raster
 from tests.studies.assess.links import link, table
 
 CITIES = three_cities().rename(columns={"population": "pop 2020"}).assign(**{"pop 2000": [9e6, 4e6, 3e5]})
@@ -32,6 +32,14 @@ APPLIED = table(
     link("weak", 46, 9, 46, 9.01, frequency_ghz=26, eirp_dbw_mhz=37, bandwidth_mhz=100),
     link("no far end", 46.5, 9, None, None, azimuth_deg=0, elevation_deg=0, frequency_ghz=38.056, gain_dbi=15),
 )
+
+
+def faulty_links(side):
+    """Four cases between links, set apart in longitude."""
+    names = ("series", "duct", "cliff", "reverse")
+    cases = [pd.read_csv(ROOT / f"tests/faults/links/{name}_{side}.csv") for name in names]
+    shifted = (each.assign(lon=each["lon"] + 5 * n, rx_lon=each["rx_lon"] + 5 * n) for n, each in enumerate(cases))
+    return pd.concat(shifted, ignore_index=True).drop(columns="id")
 
 
 def isl(settings, _):
@@ -98,6 +106,7 @@ STUDIES = {
         lambda s, _: geotool.metsat(s, site=(0, 0.1), satellite_lon=0, stations=LINKS.assign(elevation_deg=19)),
         {"metsat.reach_km": 5, "metsat.frequency_ghz": 26},
     ),
+    "between links": (lambda s, _: geotool.assess(faulty_links("new"), s, stations=faulty_links("reg")), {}),
     "assess": (lambda s, _: geotool.assess(APPLIED, s, stations=LICENSED), {}),
     "base stations": (base_stations, {"imt.cap_stations": 1, "imt.later_limit_dbw_200mhz": -37}),
     "isl": (isl, {"isl.altitude_km": 300}),
@@ -115,6 +124,8 @@ BY_SECTION = {
     "p452": "hop",
 }
 ELSEWHERE = {
+    "between links": "assess.negligible_db assess.short_term_i_over_n_db assess.short_term_percent assess.floor_db"
+    " assess.floor_widths assess.same_site_m",
     "bundled": "cities.bundled",
     "raster": "cities.min_density_per_km2 cities.raster_unit",
     "run": "path.model path.earth sensor.transmitters_per_hub sensor.pixel_km",
@@ -154,6 +165,8 @@ VALUES = {
     "imt.sensor_incidence_deg": 30,
     "assess.bands_ghz": [[37.95, 38.05]],
     "assess.max_backoff_db": 0,
+    "assess.floor_db": -200,
+    "assess.same_site_m": 10,
     "imt.least_downtilt_deg": 8,
     "imt.arc_separation_deg": 1,
     "imt.arc_from_ghz": 25,

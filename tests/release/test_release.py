@@ -57,6 +57,11 @@ CORRECTED_SINCE_17FD28B = {
     "hop": ("path.basic_loss_db", "mechanisms", "percentages", "profile.height_m"),
     "metsat": ("zones", "level_toward", "level_away", "short_term_level_toward", "short_term_level_away"),
 }
+_OF_RECEIVERS = (
+    "findings", "budgets", "victims", "paths", "profiles", "decisions.grounds", "decisions.finding_id", "links.grounds",
+)  # fmt: skip
+_TIGHTEST = (*(f"decisions.{name}" for name in ("margin_db", "victim", "victim_kind", "against")), "links.margin_db")
+_MOVES = ("decisions.cure", "decisions.new_frequency_ghz", "decisions.cured_margin_db", "granted.frequency_ghz")
 # From this release on, the figures of the summary are held too. A corrected one is named as "summary.KEY".
 _WITH_CITY_ID = ("cities", "service_areas", "look_angles", "worst_pixels", "hubs", "cells", "neighbours", "budgets")
 CORRECTED_SINCE_EEF7E70 = {
@@ -70,8 +75,17 @@ CORRECTED_SINCE_EEF7E70 = {
     # Évora and Portimão have their accents.
     "allot": ("allotments.place",),
     "allot_imt": ("allotments.place",),
+    # Receivers count all sources, channels couple farther, hubs listen, and victims with a wide margin are not drawn.
+    **dict.fromkeys(("assess_replace", "assess_earth_stations", "assess_sensor", "assess_assumed"), _OF_RECEIVERS),
+    "assess_hubs": (*_OF_RECEIVERS, "not_counted", "summary.untested"),
+    "assess": (*_OF_RECEIVERS, *_TIGHTEST, *_MOVES),
+    # The release had moved a link to a channel on which it is still 20 dB over.
+    "assess_workbook": (
+        *(*_OF_RECEIVERS, *_TIGHTEST, *_MOVES, "decisions.decision", "links.decision"),
+        *(f"summary.{key}" for key in ("grant", "condition", "least_margin_db", "exceeded")),
+    ),
     # With no stated height, Campus has no clutter along the ground. Sources add up at the dish for space research.
-    "assess_imt": ("decisions", "findings", "budgets", "victims", "paths", "profiles"),
+    "assess_imt": (*_OF_RECEIVERS, *_TIGHTEST),
 }
 CORRECTED = {"da19bc8": CORRECTED_SINCE_DA19BC8, "17fd28b": CORRECTED_SINCE_17FD28B, "eef7e70": CORRECTED_SINCE_EEF7E70}
 

@@ -12,7 +12,7 @@ import numpy as np
 from geotool.base.arrays import Array, filled
 from geotool.base.wording import counted, figure, when
 from geotool.model.deployments.register import StationRegister
-from geotool.model.links.interference import NEGLIGIBLE_SHARE, Emissions, Exchange, Interference
+from geotool.model.links.interference import NEGLIGIBLE_SHARE, Emissions, Exchange, Interference, width_mhz
 from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
 from geotool.model.receivers.clutter import with_clutter_remark
 from geotool.model.receivers.ledger import Candidate, Ledger
@@ -36,9 +36,9 @@ class LinkVictims(Victim):
         super().__init__(ledger)
         self.settings = ledger.scenario.assess
         # Shares of each receiver's limit.
-        self._at_grant = np.zeros(len(ledger.existing))  # of a new receiver, from the new stations granted before it
         self._added = np.zeros(len(ledger.existing))  # by the application, but for the conflicts that were accepted
         self._accepted = np.zeros(len(ledger.existing))
+        self._beside = np.zeros(len(ledger.existing))  # by the other rows of the candidate that is being tested
 
     @property
     def _interference(self) -> Interference:
@@ -93,10 +93,10 @@ class LinkVictims(Victim):
     def _before(self, victim: Array, unknown: float) -> Array:
         """Return all that each receiver gets already. `unknown` stands for an existing sum that was not found yet."""
         existing = filled(self._existing[victim], unknown)
-        return np.asarray(existing + self._at_grant[victim] + self._accepted[victim] + self._added[victim])
+        return np.asarray(existing + self._accepted[victim] + self._added[victim] + self._beside[victim])
 
     def _room(self, victim: Array, unknown: float) -> Array:
-        if_over = from_db(-self.settings.negligible_db) - self._added[victim]
+        if_over = from_db(-self.settings.negligible_db) - self._added[victim] - self._beside[victim]
         return np.maximum(np.maximum(1 - self._before(victim, unknown), if_over), self._least_share)
 
     def _settle(self, victim: Array, shares: Array) -> None:
@@ -255,6 +255,19 @@ class LinkVictims(Victim):
         level_dbw_mhz = register.eirp_dbw_mhz[sources] + gain_dbi - loss_db
         return bool(coupling @ from_db(level_dbw_mhz - limit_dbw_mhz(self.settings)) > 1)
 
+    def _count_beside(self, candidate: Candidate, row: int) -> None:
+        """Count what a link's other direction adds, if its channel is near enough to reach the same receivers."""
+        register = candidate.register
+        for other in candidate.beside(row):
+            apart_mhz = 1e3 * abs(register.frequency_ghz[other] - register.frequency_ghz[row])
+            if apart_mhz < 2 * self.settings.floor_widths * width_mhz(register, row) and register.complete[other]:
+                present = self._present(candidate, other)
+                sent = self._interference.sent(
+                    register, other, Emissions.of(register, other), present, self._least_share
+                )
+                if sent is not None:
+                    self._beside[sent.victim] += sent.long_term[0] * self._binding(sent)
+
     def findings(self, candidate: Candidate, row: int) -> list[Finding]:
         register = candidate.register
         receivers = self._interference.receivers
@@ -264,7 +277,9 @@ class LinkVictims(Victim):
             missing = "gain_dbi" if receivers.placed[row] else "rx_lat, rx_lon"
             found.append(Finding(str(register.data["id"][row]), OWN_RECEIVER, _OWN, missing=missing))
         if sent is not None:
+            self._count_beside(candidate, row)
             found += self._harm(register, row, sent)
+            self._beside[:] = 0
         found = list(map(with_clutter_remark, found))
         if np.isnan(register.bandwidth_mhz[row]):
             # It was taken as wide as any. If it passes so, its real width does not matter.
@@ -284,4 +299,6 @@ class LinkVictims(Victim):
         if received is not None:
             exists = self.ledger.existing[received.source]
             self._existing[row] = received.long_term[0] @ exists
-            self._at_grant[row] = received.long_term[0] @ ~exists
+            binding = self._binding(received)
+            self._added[row] = received.long_term[0] @ (~exists & binding)
+            self._accepted[row] = received.long_term[0] @ (~exists & ~binding)

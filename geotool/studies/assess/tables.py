@@ -83,7 +83,8 @@ def explained(found: Sequence[Entry]) -> list[Entry]:
 def _decision_row(assessment: Assessment, decision: Decision) -> dict[str, object]:
     # The margin is that of the victim beside it, so a failure that has a figure comes before one that has none.
     failed = wording.worst_failure(each for each in decision.findings if each.margin_db < 0)
-    tightest = failed or worst(decision.findings)
+    # What a station that lacks a value has passed says nothing of its margin.
+    tightest = failed or worst(each for each in decision.findings if each.fails or decision.decision != UNKNOWN)
     return {
         "decision": decision.decision,
         "margin_db": tightest.shown_margin_db if tightest else np.nan,

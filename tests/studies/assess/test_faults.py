@@ -143,3 +143,13 @@ def test_a_chain_of_changes_that_fails_at_its_end_takes_three_rounds_and_protect
     monkeypatch.setattr(Decider, "decide", lambda self, rows: decided.append(rows) or decide(self, rows))
     result = geotool.assess(new, {"assess.bands_ghz": []}, stations=old, replace=True)
     assert result["granted"].empty and len(decided) <= 3 * count
+
+
+def test_both_directions_of_a_link_add_up_at_a_third_receiver():
+    """On one channel, and placed alike on either side of its beam, they give 3.01 dB more than one."""
+    old = table(link("old", 45, 9.2, 45, 9.0, eirp_dbw_mhz=-10))
+    out = link("new", 45.01, 9.002, 44.99, 9.002, eirp_dbw_mhz=0)
+    back = link("new", 44.99, 9.002, 45.01, 9.002, eirp_dbw_mhz=0)
+    found = (geotool.assess(table(*new), stations=old)["findings"] for new in ([out], [out, back]))
+    one_db, both_db = (each.query("victim == 'old'")["margin_db"].min() for each in found)
+    assert one_db - both_db == pytest.approx(3.01, abs=0.02)
