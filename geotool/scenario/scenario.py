@@ -20,6 +20,7 @@ from geotool.scenario.assess import Assess
 from geotool.scenario.deployment import Cities, Hubs, Stations
 from geotool.scenario.imt import Imt
 from geotool.scenario.isl import Isl
+from geotool.scenario.link import Link
 from geotool.scenario.metsat import Metsat
 from geotool.scenario.planning import Allot, Plan, Zones
 from geotool.scenario.propagation import P452, SpacePath
@@ -59,6 +60,7 @@ class Scenario(Section):
     plan: Plan = Field(default_factory=Plan)
     allot: Allot = Field(default_factory=Allot)
     assess: Assess = Field(default_factory=Assess)
+    link: Link = Field(default_factory=Link)
     packing: Packing = Field(default_factory=Packing)
     metsat: Metsat = Field(default_factory=Metsat)
     isl: Isl = Field(default_factory=Isl)
