@@ -83,8 +83,12 @@ def explained(found: Sequence[Entry]) -> list[Entry]:
 def _decision_row(assessment: Assessment, decision: Decision) -> dict[str, object]:
     # The margin is that of the victim beside it, so a failure that has a figure comes before one that has none.
     failed = wording.worst_failure(each for each in decision.findings if each.margin_db < 0)
-    # What a station that lacks a value has passed says nothing of its margin.
-    tightest = failed or worst(each for each in decision.findings if each.fails or decision.decision != UNKNOWN)
+    # That its own receiver is safe says nothing of a station that cannot be decided.
+    is_unknown = decision.decision == UNKNOWN
+    telling = (
+        each for each in decision.findings if each.fails or not (is_unknown and each.victim_kind == OWN_RECEIVER)
+    )
+    tightest = failed or worst(telling)
     return {
         "decision": decision.decision,
         "margin_db": tightest.shown_margin_db if tightest else np.nan,
