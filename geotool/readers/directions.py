@@ -23,7 +23,7 @@ _AS_NEAR_END = ("height_m", "gain_dbi", "antenna_class")  # a far end that lacks
 _SAME_PLACE_DEG = 0.001  # about 100 m
 _SAME_FREQUENCY_GHZ = 0.001
 _LEAST_DUPLEX = 0.02  # as a share of the frequency
-_MOST_DUPLEX = 0.25
+MOST_DUPLEX = 0.25
 _MOST_NAMED = 5
 
 
@@ -188,7 +188,7 @@ def _doubt_return_frequencies(data: Dataset, header: str, is_plain: bool) -> Non
     """Forget those that cannot be the far end's. `is_plain` says that the header can mean nothing else."""
     apart_ghz = np.abs(data["return_frequency_ghz"] - data["frequency_ghz"])
     is_open = pd.isna(data["direction"]) & _is_link(data)
-    if (wild := is_open & (apart_ghz > _MOST_DUPLEX * data["frequency_ghz"])).any():
+    if (wild := is_open & (apart_ghz > MOST_DUPLEX * data["frequency_ghz"])).any():
         data.warnings.append(
             f"{header!r} is in another band than the frequency, and was not used, for {_named(data, wild)}."
         )

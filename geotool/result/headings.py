@@ -254,6 +254,19 @@ _ASSESS = {
     "antenna_m": "Antenna above the ground",
 }
 
+_LINK = {
+    "tightest_km": "Tightest place, from the transmitter",
+    "least_mast_m": "Least masts, equal at both ends",
+    "least_far_mast_m": "Or the least far mast alone",
+    "level_dbm": "Received level",
+    "degradation_db": "Margin taken by interference",
+    "spare_db": "Power to spare",
+    "rain_mm_h": "Rain rate for 0.01 % of the year",
+    "rain_source": "Rain rate from",
+    "outage_minutes": "Minutes lost a year",
+    "fresnel_m": "Radius of the first Fresnel zone",
+}
+
 _OTHERS = {"crossed": "Crossed the limit", "basis": "Basis of the comparison", "counted": "Counted in the total"}
 
 HEADINGS = {
@@ -270,5 +283,6 @@ HEADINGS = {
     **_ISL,
     **_BETWEEN_ORBITS,
     **_ASSESS,
+    **_LINK,
     **_OTHERS,
 }

@@ -27,7 +27,10 @@ _UNITS = {
     "_km2": "km²",
     "_percent": "%",
     "_dbw": "dBW",
+    "_dbm": "dBm",
     "_dbi": "dBi",
+    "_mbit_s": "Mbit/s",
+    "_mm_h": "mm/h",
     "_db": "dB",
     "_deg": "°",
     "_ghz": "GHz",
@@ -56,6 +59,9 @@ _COUNTS = {
     "allowed_transmitters",
 }  # fmt: skip
 _FIELD_LISTS = ("missing", "assumed", "derived")  # these hold the names of other columns
+# What a link needs is shown rounded up, and what it has is rounded down.
+_ROUNDED_UP = ("least_mast_m", "least_far_mast_m", "least_eirp_dbw", "outage_minutes")
+_ROUNDED_DOWN = ("clearance_m", "availability_percent")
 _OWN_COPY = "_input"
 _TYPED_DECIMALS = 6  # a number with no unit and no more decimals was typed by someone, and is shown whole
 _SETTING_WORDS = {
@@ -137,8 +143,12 @@ def is_share(column: str) -> bool:
 
 def decimals(column: str) -> int:
     """Return the most decimals that are shown, unless a value would vanish."""
-    if is_position(column):
+    if is_position(column) or column == "availability_percent":
         return 3
+    if column.endswith(("_mbit_s", "_mm_h")):
+        return 0
+    if column in (*_ROUNDED_UP, "clearance_m"):
+        return 1
     if column.endswith("_ghz") or _is_coordinate(column):
         return 4
     if column.endswith(("area_km2", "day_over_percent")):
@@ -171,6 +181,10 @@ def is_over(column: str, values: Array) -> Array:
 
 def rounded(column: str, values: Array) -> Array:
     """Round values as they are shown. Only a level in decibels is rounded to zero, and never one over its limit."""
+    if column in (*_ROUNDED_UP, *_ROUNDED_DOWN):
+        scale = 10.0 ** decimals(column)
+        toward_safety = np.ceil if column in _ROUNDED_UP else np.floor
+        return np.asarray(toward_safety(np.round(values * scale, 6)) / scale + 0.0)
     shown = np.round(values, decimals(column))
     if not is_quantity(column) and not _is_coordinate(column):
         shown = np.where(np.round(values, _TYPED_DECIMALS) == values, values, shown)

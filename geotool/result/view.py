@@ -169,7 +169,8 @@ class Budgets:
 class Profiles:
     """This names the ground under the paths that features of `layers` stand for. Popups and the report draw it.
 
-    The table `source` has `key`, `distance_km`, `ground_m`, `cover_m`, `bulge_m` and, at both ends, `antenna_m`.
+    The table `source` has `key`, `distance_km`, `ground_m`, `cover_m`, `bulge_m` and, at both ends, `antenna_m`. With
+    `fresnel_m`, the first Fresnel zone is drawn, and with `clearance_m` the tightest place is marked.
     """
 
     layers: tuple[str, ...]
@@ -177,6 +178,7 @@ class Profiles:
     key: str
     note: str = ""  # where the heights come from
     named_by: str = ""  # the column of `source` that says whose path it is
+    facts: tuple[str, ...] = ()  # the feature's columns that a report gives above the profile, beside its budget
 
 
 @dataclass(frozen=True)

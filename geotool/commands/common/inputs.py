@@ -179,14 +179,18 @@ class Inputs:
             of_hubs, of_links = None, of_hubs
         self.use_patterns(of_hubs, of_links)
 
+    def take_account(self, data: Dataset) -> None:
+        """Keep what the reader of a second file has to say."""
+        self.notes += data.notes
+        self._warnings += data.warnings
+        self.also_read.append(data)
+
     def earth_stations(self, source: Source) -> "dict[str, EarthStation]":
         """Read the earth stations, and return them by their names."""
         from geotool.model.receivers.earth_station import EarthStation  # with compiled loops
 
         rows, account = read_earth_stations(source, self.scenario)
-        self.notes += account.notes
-        self._warnings += account.warnings
-        self.also_read.append(account)
+        self.take_account(account)
         stations = {}
         for row in rows:
             ground_m, _ = site_height_m(self.ground, row.site, row.ground_m)

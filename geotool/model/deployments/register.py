@@ -42,7 +42,7 @@ _CARRIED = (
     "band_ghz",
 )  # fmt: skip
 _POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
-_LONGEST_KM = 250.0
+LONGEST_KM = 250.0
 _REFERENCE_K = 290.0
 _MOST_NAMED = 5
 
@@ -102,7 +102,7 @@ class StationRegister(StationValues):
         loss_db = free_space_loss_db(self.length_km, filled(self.frequency_ghz, data["band_ghz"]))
         level_dbw_mhz = self.stated_eirp_dbw_mhz - loss_db + filled(data["rx_gain_dbi"], self.gain_dbi)
         noise_dbw_mhz = noise_dbw(_REFERENCE_K, np.fmin(self.bandwidth_mhz, 1)) + self.scenario.assess.noise_figure_db
-        return np.asarray((self.length_km > _LONGEST_KM) | (level_dbw_mhz < noise_dbw_mhz))
+        return np.asarray((self.length_km > LONGEST_KM) | (level_dbw_mhz < noise_dbw_mhz))
 
     def _far_end_warnings(self) -> list[str]:
         data = self.data
@@ -116,7 +116,7 @@ class StationRegister(StationValues):
             return []
         remedy = f"Check {column('rx_lat')} and {column('rx_lon')}, with their signs, and the power."
         return [
-            f"The far end of {counted(len(rows), 'link')} is over {_LONGEST_KM:g} km away, or gets less than its own"
+            f"The far end of {counted(len(rows), 'link')} is over {LONGEST_KM:g} km away, or gets less than its own"
             f" noise even through free space: {listed(named)}. {advice(remedy)}"
         ]
 

@@ -98,6 +98,26 @@ _DECISION_RESULTS = {
     "grounds",
     "finding_id",
 }
+_LINK_RESULTS = {
+    "station_label",
+    "cause",
+    "remedy",
+    "length_km",
+    "clearance_m",
+    "tightest_km",
+    "least_mast_m",
+    "least_far_mast_m",
+    "level_dbm",
+    "degradation_db",
+    "fade_margin_db",
+    "spare_db",
+    "rain_source",
+    "availability",
+    "availability_percent",
+    "outage_minutes",
+    "rate_mbit_s",
+    "least_eirp_dbw",
+}
 
 
 def _hub_count(radius_km: Array, count: Array) -> Array:
@@ -153,5 +173,7 @@ def station_results(headers: set[str]) -> set[str]:
     """
     if not {"kind", "eirp_dbw_mhz", "ground_m"} <= headers:
         return set()
+    if "least_eirp_dbw" in headers:
+        return STATION_RESULTS | _LINK_RESULTS
     is_decisions = "cured_margin_db" in headers
     return STATION_RESULTS | _DECISION_RESULTS if is_decisions else STATION_RESULTS

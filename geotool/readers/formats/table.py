@@ -18,7 +18,7 @@ from geotool.readers.fields.headers import recognised
 from geotool.readers.fields.words import words
 
 SEARCHED_ROWS = 60
-OUR_INPUTS = ("granted", "cities", "stations")  # so that one study's GeoPackage or workbook can feed the next
+OUR_INPUTS = ("granted", "cities", "stations", "links")  # so that one study's output can feed the next
 _HEADER_ROWS = 3
 _UNIT = r"[(\[].*[)\]]|(?i:°[NE]?|deg|degrees|m|km|ft|[kMG]Hz|dB[Wmi]?(/MHz)?|W|persons|thousands|-)"
 LISTED_ROWS = 12  # the most that one message names

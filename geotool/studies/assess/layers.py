@@ -1,7 +1,6 @@
 """The new links, their victims, the paths between them, and the ground under those paths."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
@@ -18,13 +17,13 @@ from geotool.model.receivers.earth_station_victim import EARTH_STATION
 from geotool.model.receivers.victim import Finding
 from geotool.studies.assess.application import Assessment
 from geotool.studies.assess.tables import Entry
+from geotool.studies.common.profiles import highest_points
 
 DRAWN_DB = 20.0  # a victim with more margin is left off the map, unless its whole sum is over
 _NEARBY_KM = 30.0
 _MOST_NEARBY = 1000
 _FAR_ENDS = ("lat", "lon", "rx_lat", "rx_lon")
 _VERTICES = 9  # of a line, so that a long one follows its geodesic
-_PROFILE_STRETCHES = 100  # of a longer profile, the highest point of each is kept
 
 
 def _geodesics(lat_deg: Array, lon_deg: Array, to_lat_deg: Array, to_lon_deg: Array) -> tuple[Array, Array]:
@@ -102,14 +101,6 @@ def paths_and_victims(found: Sequence[Entry], findings: pd.DataFrame) -> dict[st
     return {"victims": victims, "paths": paths}
 
 
-def _highest_points(top_m: Array) -> Array:
-    """Both ends, and the highest point of each stretch between them, so that no obstacle is lost."""
-    if len(top_m) <= _PROFILE_STRETCHES + 2:
-        return np.arange(len(top_m))
-    edges = np.linspace(1, len(top_m) - 1, _PROFILE_STRETCHES + 1).astype(int)
-    return np.array([0, *(start + top_m[start:stop].argmax() for start, stop in pairwise(edges)), len(top_m) - 1])
-
-
 def profiles(kept: Sequence[Entry], register: StationRegister) -> dict[str, pd.DataFrame]:
     """The ground by the same rule, and from the same ends, as the loss."""
     along_ground = [entry for entry in kept if entry.finding.ends is not None]
@@ -137,7 +128,7 @@ def profiles(kept: Sequence[Entry], register: StationRegister) -> dict[str, pd.D
             "bulge_m": bulge_m,
             "antenna_m": antenna_m,
         }
-        points = _highest_points(ground_m + cover_m + bulge_m)
+        points = highest_points(ground_m + cover_m + bulge_m)
         kept_points = {name: each[points] for name, each in columns.items()}
         frames.append(pd.DataFrame({"finding_id": entry.finding_id, **kept_points, "path": entry.path}))
     return {"profiles": pd.concat(frames, ignore_index=True)}

@@ -183,12 +183,12 @@ def _rows_of_part(card: Element, result: Result, parts: Parts, rows: pd.DataFram
 def _profile(card: Element, result: Result, profiles: Profiles, key: int) -> None:
     if sketch := sketches(result, np.array([key])).get(key):
         points = result[profiles.source]
-        path = "that path"
+        whose = ""
         if profiles.named_by:
-            path = f"the path from {points[profiles.named_by][points[profiles.key] == key].iloc[0]}"
+            whose = f"The profile of the path from {points[profiles.named_by][points[profiles.key] == key].iloc[0]}. "
         beside = _add(card, "div", kind="ground")
         _picture(beside, drawing(sketch), "Terrain profile", "profile", "svg+xml")
-        _add(beside, "p", f"The profile of {path}. {CAPTION} {profiles.note}", "small")
+        _add(beside, "p", f"{whose}{CAPTION} {profiles.note}", "small")
 
 
 def _parts(body: Element, result: Result, parts: Parts) -> None:
@@ -223,6 +223,19 @@ def _parts(body: Element, result: Result, parts: Parts) -> None:
         _add(body, "p", f"These are the first {_MOST_CASES:,}. The GeoPackage holds all.", "small")
 
 
+def _path(card: Element, result: Result, profiles: Profiles, feature: pd.Series) -> None:
+    """Add what a click on a path shows: its facts, its profile and its details."""
+    view = result.view
+    stated = [name for name in profiles.facts if pd.notna(feature.get(name))]
+    _pairs(card, [(labels.heading(name, view.headings), labels.cell(name, feature[name])) for name in stated])
+    _profile(card, result, profiles, feature[profiles.key])
+    if details := view.details:
+        rows = result[details.source]
+        own = rows.loc[rows[details.key] == feature[details.key], list(details.columns)]
+        _add(card, "h4", details.title)
+        _table(card, own.dropna(axis=1, how="all"), headings=view.headings)
+
+
 def _worst_budgets(body: Element, result: Result, budgets: Budgets) -> None:
     features = worst_first(result, budgets.layer)
     features = features[features[budgets.key].isin(result[budgets.source][budgets.key])].head(budgets.reported)
@@ -231,6 +244,9 @@ def _worst_budgets(body: Element, result: Result, budgets: Budgets) -> None:
     for _, feature in features.iterrows():
         card = _add(body, "section", kind="case")
         _add(card, "h3", str(feature[result.view.styles[budgets.layer].names]))
+        if (profiles := result.view.profiles) and budgets.layer in profiles.layers:
+            card.set("class", "case part path")
+            _path(card, result, profiles, feature)
         _budgets_of(card, result, budgets, feature)
 
 

@@ -131,16 +131,22 @@ class FeatureLayer {
     return rows.filter((row) => positions[row] === page.position);
   }
 
+  // A line is at the same place as its way back.
+  placeOf(row) {
+    const vertices = this.shapes[row].flat();
+    return String([String(vertices[0]), String(vertices.at(-1))].sort());
+  }
+
   // The rows that are drawn at the same place as this one.
   mastOf(row) {
-    return (this.masts.size && this.masts.get(String(this.shapes[row]))) || [row];
+    return (this.masts.size && this.masts.get(this.placeOf(row))) || [row];
   }
 
   findMasts() {
     const { kind, names, ofPosition } = this.spec;
-    if (kind !== "Point" || !names || ofPosition) return;
+    if (kind === "Polygon" || !names || ofPosition) return;
     for (const row of this.drawnRows) {
-      const place = String(this.shapes[row]);
+      const place = this.placeOf(row);
       if (!this.masts.has(place)) this.masts.set(place, []);
       this.masts.get(place).push(row);
     }
