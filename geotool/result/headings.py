@@ -58,7 +58,6 @@ _SATELLITES = {
 _RUN = {
     "eirp_excess_db": "Excess over the limit",
     "day_over_percent": "Share of the day over the limit",
-    "rain_mm_h": "Rain rate at 0.01 %",
     "rain_cut_db": "Power that its rain does not need",
     "max_hubs": "Most hubs within the limit",
     "gas_height_clamped": "Gas loss taken at 3 km, as the city is higher",

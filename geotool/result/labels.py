@@ -35,7 +35,6 @@ _UNITS = {
     "_deg": "°",
     "_ghz": "GHz",
     "_mhz": "MHz",
-    "_mm_h": "mm/h",
     "_km": "km",
     "_m": "m",
     "_s": "s",
@@ -150,7 +149,7 @@ def decimals(column: str) -> int:
         return 0
     if column in (*_ROUNDED_UP, "clearance_m"):
         return 1
-    if column.endswith(("_ghz", "availability_percent")) or _is_coordinate(column):
+    if column.endswith("_ghz") or _is_coordinate(column):
         return 4
     if column.endswith(("area_km2", "day_over_percent")):
         return 1
@@ -159,7 +158,7 @@ def decimals(column: str) -> int:
 
 def keeps_zeros(column: str) -> bool:
     """Levels, angles and lengths line up at the point. Frequencies, shares and times end at their last digit."""
-    loose = is_share(column) or column.endswith(("_ghz", "_s", "_mm_h")) or words(column).endswith("(MHz)")
+    loose = is_share(column) or column.endswith(("_ghz", "_s")) or words(column).endswith("(MHz)")
     return _is_coordinate(column) or (has_unit(column) and not loose)
 
 
