@@ -9,6 +9,7 @@ LIMITS = {
     "hubs": 1_000_000,
     "population raster cells": 2_000_000_000,
     "urban raster cells": 20_000_000,
+    "rain raster cells": 30_000_000,
     "output raster cells": 30_000_000,
     "raster cells of a scan": 350_000_000,
     "nodes of a scan": 15_000_000,

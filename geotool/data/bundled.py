@@ -21,6 +21,7 @@ CITY_CREDITS = {
     " names: Natural Earth and GeoNames (CC BY 4.0).",
     "natural-earth": "Populations: Natural Earth (about 2007).",
 }
+RAIN_CREDIT = "Rain rates of cities: worked out from ITU-R P.837-7, through ITU-Rpy."
 _PREPARED = Lock()  # GEOS builds a prepared shape's index on first use, and two threads at it can crash
 
 
@@ -97,6 +98,12 @@ def shape_at(name: str, lat_deg: Array, lon_deg: Array) -> Array:
 def places(table: str = "current") -> pd.DataFrame:
     """The populated places of a table that `cities.bundled` names, the largest first."""
     return pd.read_csv(FOLDER / _CITY_FILES[table], keep_default_na=False)
+
+
+@cache
+def city_rain() -> pd.DataFrame:
+    """Return the `name`, `lat` and `lon` of every place of either table, with its `rain_mm_h` for 0.01 % of a year."""
+    return pd.read_csv(FOLDER / "city_rain.csv", keep_default_na=False)
 
 
 @cache

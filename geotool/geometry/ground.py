@@ -21,6 +21,16 @@ class HeightMap(Protocol):
         """Return the heights around some points, with their columns and rows, or None if no window holds them."""
 
 
+class RainRates(NamedTuple):
+    mm_h: Array  # exceeded for 0.01 % of a year; NaN where it is unknown
+    source: Array  # in words that can follow "from", such as "the nearest bundled city, Pasadena"
+
+
+class Rainfall(Protocol):
+    def at(self, lat_deg: Values, lon_deg: Values, stated_mm_h: Values | None = None) -> RainRates:
+        """Return the rain at each place. A stated rate that is not NaN comes first."""
+
+
 class Ground(Protocol):
     @property
     def dem(self) -> HeightMap | None:
@@ -32,6 +42,9 @@ class Ground(Protocol):
     @property
     def cover(self) -> HeightMap | None:
         """The user's heights of trees and buildings, above the ground."""
+
+    @property
+    def rain(self) -> Rainfall: ...
 
     def sea_and_lowland(self, grid: LatLonGrid) -> tuple[Array, Array]:
         """Return which cells are sea, and which lie under 100 m, from the bundled data."""

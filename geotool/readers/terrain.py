@@ -1,6 +1,6 @@
 """Studies see the ground as bundled land and heights, with the user's terrain over them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -17,8 +17,10 @@ from geotool.base.threads import doing
 from geotool.data import bundled
 from geotool.geometry.earth import course, to_xyz, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
+from geotool.model.rain import Rain
 from geotool.readers.formats.mosaic import GAP, Mosaic
 from geotool.readers.terrain_files import TerrainFiles
+from geotool.scenario import Scenario
 
 _TILE = 512
 _WIDEST_KM = 2000
@@ -194,6 +196,7 @@ class Dem:
 class BundledGround:
     dem: Dem | None = None
     cover: Dem | None = None
+    rain: Rain = field(default_factory=lambda: Rain(Scenario()))
 
     def height_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         coarse_m = bundled.ground_m(lat_deg, lon_deg)

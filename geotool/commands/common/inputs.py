@@ -10,17 +10,19 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.errors import InputError
-from geotool.base.messages import option
+from geotool.base.messages import option, setting
 from geotool.base.options import ReadOptions
 from geotool.base.terrain import TerrainSource
 from geotool.base.wording import counted
 from geotool.commands.common.kinds import state_summed_kind
 from geotool.commands.common.shared import File, ScenarioSource, Tables
+from geotool.data.bundled import RAIN_CREDIT
 from geotool.geometry.orbits import TleOrbit
 from geotool.model.dataset import Dataset, joined, shared_id_warnings
 from geotool.model.deployments.joint import deploy
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.sources import Deployment
+from geotool.model.rain import Rain
 from geotool.model.transmitters.kinds import AssumedKind
 from geotool.model.transmitters.known import assumed_class
 from geotool.radio.measured import Pattern
@@ -30,6 +32,7 @@ from geotool.readers.earth_stations import read_earth_stations
 from geotool.readers.formats.files import Source
 from geotool.readers.hillshade import hillshade
 from geotool.readers.orbits import read_tle
+from geotool.readers.rain import RainMap
 from geotool.readers.relays import with_relays
 from geotool.readers.station_files import read_station_files
 from geotool.readers.terrain import BundledGround, Dem
@@ -133,11 +136,15 @@ class Inputs:
         drs_tle: File | None = None,
         tracked: TleOrbit | None = None,
         cover: File | None = None,
+        rain: File | None = None,
     ) -> None:
         self.scenario = as_scenario(scenario)
-        self.ground = as_ground(dem, cover)
+        rain_map = None if rain is None else RainMap(Path(rain))
+        self.ground = replace(as_ground(dem, cover), rain=Rain(self.scenario, rain_map))
         self.notes: list[str] = []
-        self._warnings = [text for dem in (self.ground.dem, self.ground.cover) if dem for text in dem.warnings]
+        self._warnings = [
+            text for raster in (self.ground.dem, self.ground.cover, rain_map) if raster for text in raster.warnings
+        ]
         self.data: Dataset | None = None
         self._shared_patterns: list[tuple[Pattern, bool]] = []  # each with whether it serves the hubs
         self.also_read: list[Dataset] = []  # beside `data`; only their sources are stated
@@ -243,9 +250,21 @@ class Inputs:
                 result.warnings.append(
                     f"{raster.name} had no effect: it covers none of the places where it was needed."
                 )
+        _state_rain(result, self.ground.rain)
         if self.ground.dem and result.layers:
             _add_hillshade(result, self.ground.dem)
         return result
+
+
+def _state_rain(result: Result, rain: Rain) -> None:
+    if rain.raster and not rain.raster_used:
+        result.warnings.append(
+            f"{rain.raster.name} had no effect: it covers no place that needed it. A row's own rain rate, and"
+            f" {setting('link.rain_mm_h')}, come before it."
+        )
+    is_shown = any("rain_mm_h" in layer or "availability_percent" in layer for layer in result.layers.values())
+    if rain.cities_used and (is_shown or "availability" in result.rasters):
+        result.view = replace(result.view, sources=(*result.view.sources, RAIN_CREDIT))
 
 
 def _add_hillshade(result: Result, dem: Dem) -> None:

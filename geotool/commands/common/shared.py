@@ -179,6 +179,15 @@ Cover = Annotated[
     File | None,
     Parameter("Trees and buildings", "A raster of the height of trees and buildings above the ground.", "raster"),
 ]
+RainFile = Annotated[
+    File | None,
+    Parameter(
+        "Rain rates",
+        "A raster of the rain rate in mm/h that is exceeded for 0.01 % of a year, or R001.TXT of ITU-R P.837-7."
+        " Unset: the rate of the nearest bundled city.",
+        "file",
+    ),
+]
 Tle = Annotated[
     File | None,
     Parameter(
