@@ -134,6 +134,8 @@ CITY_FIELDS = (
     Field("hub_count", "=hub count|=number of hubs", low=0, high=1e6),
     Field("backoff_db", "=backoff|=back off", units=_units(("db", _SAME)), low=0, high=100),
     Field("downtilt_deg", "=downtilt|=down tilt", units=_ANGLE, low=-45, high=45),
+    # A plain "rain" is mostly a year's total, and is not taken.
+    Field("rain_mm_h", "=rain mm h|=rain mm hr|=rain rate|=rain rate mm h|=r 001", low=0, high=300),
     Field("year", "=year|=ano|=annee|=jahr", low=1800, high=2200),
 )  # fmt: skip
 _AREA = _units(("km 2|km2|sq km|sqkm", _SAME), ("ha|hectares", _times(0.01)), ("m 2|m2|sq m", _times(1e-6)),
