@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from geotool.base.errors import InputError
+from geotool.base.messages import advice, setting
 from geotool.base.parameters import Parameter
 from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import CITIES_GROUP
-from geotool.commands.common.shared import DRS, Cities, Dem, DrsTle, Reading, Settings
+from geotool.commands.common.shared import DRS, Cities, Dem, DrsTle, RainFile, Reading, Settings
 
 if TYPE_CHECKING:
     from geotool.result import Result
@@ -66,6 +67,7 @@ def run(
     ] = None,
     drs_tle: DrsTle = None,
     dem: Dem = None,
+    rain: RainFile = None,
     options: Reading = None,
 ) -> "Result":
     """Find the hot-spot cities: those whose hubs alone exceed the criterion of a relay satellite (DRS).
@@ -85,7 +87,13 @@ def run(
     """
     from geotool.commands.common.inputs import Inputs, with_changes
 
-    given = Inputs(with_changes(scenario, {"cities.year": year}), dem, drs_tle)
+    given = Inputs(with_changes(scenario, {"cities.year": year}), dem, drs_tle, rain=rain)
     reported = None if country is None else _country(country)
     study = _study_for(given.scenario)
-    return given.explain(study(given.read(cities, None, options), given.scenario, given.ground, reported))
+    result = study(given.read(cities, None, options), given.scenario, given.ground, reported)
+    if rain is not None and not given.scenario.hubs.scale_eirp_with_rain:
+        follow = setting("hubs.scale_eirp_with_rain", "true")
+        result.warnings.append(
+            "The rain rates change no level here. " + advice(f"{follow} makes the hubs follow them.")
+        )
+    return given.explain(result)

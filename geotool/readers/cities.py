@@ -34,6 +34,7 @@ BUNDLED_MINIMUM = 750_000  # F.1509 Annex 1, section 2.1
 _LARGEST_IN_THOUSANDS = 60_000  # no agglomeration is larger; a table with nothing above may be in thousands
 _MOST_CHECKED = 20_000  # the largest cities, whose positions are compared with their countries
 _NO_DATA = (-99, -999, -9999)
+_OWN_MEASURES = ("backoff_db", "downtilt_deg", "rain_mm_h")
 _UN_HEADERS = {words("Urban Agglomeration"), words("Country or area")}
 _UN_2025_HEADERS = {words("PWCent_Longitude"), words("PWCent_Latitude")}
 _IN_THOUSANDS = re.compile(r"(?i)\(\s*thousands\s*\)|\b(in|en|em) (thousands|miles|milliers|tausend|milhares)\b")
@@ -154,7 +155,7 @@ def _from_table(table: Table, settings: Cities, options: ReadOptions) -> Dataset
     if not np.isnan(altitude_m).all():
         records.notes.append(f"The file's heights replace {setting('hubs.altitude_m')}.")
     hub_count = _read_hub_count(records, settings)
-    measures = {name: records.number(name, "decimal") for name in ("backoff_db", "downtilt_deg") if records.has(name)}
+    measures = {name: records.number(name, "decimal") for name in _OWN_MEASURES if records.has(name)}
     if "built_up_km2" in records.fields and records.has("built_up_km2"):
         measures["built_up_km2"] = records.number("built_up_km2")
         records.notes.append("Where the file gives a built-up area, it replaces that of equation (5).")

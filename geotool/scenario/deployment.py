@@ -40,6 +40,12 @@ class Hubs(Section):
     beta: Number = setting(0.44, "Exponent of equation (5)", 0.1, 1)
     eirp_dbw_mhz: Number = setting(8.0, "Beam-peak e.i.r.p. density of one hub", -60, 60)
     scale_eirp_with_cell: bool = setting(True, "Lower the e.i.r.p. of cells under 5 km by equation (10)")
+    scale_eirp_with_rain: bool = setting(
+        False, "Lower each city's e.i.r.p. to what its rain needs for 99.99 % (Annex 1, sections 3.1.2 and 5)"
+    )
+    max_rain_cut_db: Number = setting(
+        15.0, "The deepest such cut, since multipath takes over in a desert (unconfirmed)", 0, 60
+    )
     gain_dbi: Number = setting(15.0, "Peak gain, G0 in equation (7)", 0, 40)
     beamwidth_deg: Number | None = setting(None, "Vertical 3 dB beamwidth. Unset: equation (7c)", 0.1, 180)
     sidelobe_k: Number | None = setting(None, "Side-lobe factor k of F.1336. Unset: equation (7b)", 0, 1)

@@ -9,18 +9,21 @@ import pandas as pd
 
 from geotool.base.arrays import Array, Values, expand, filled
 from geotool.base.limits import require_within
-from geotool.base.messages import advice, setting
-from geotool.base.wording import counted
+from geotool.base.messages import advice, column, setting
+from geotool.base.wording import counted, when
 from geotool.geometry import shapes, spread
 from geotool.geometry.earth import Sites
-from geotool.geometry.ground import Ground
+from geotool.geometry.ground import Ground, RainRates
 from geotool.model.dataset import Dataset, flag_names, with_extras
 from geotool.model.deployments.assumed import AssumedSources
 from geotool.model.deployments.nesting import nesting_warnings
 from geotool.model.deployments.sources import Deployment, SensorLoad
+from geotool.model.rain import FROM_CITY, FROM_SETTING
+from geotool.model.transmitters import hub_rain
 from geotool.model.transmitters.kinds import AssumedKind
 from geotool.model.transmitters.known import assumed_kind
 from geotool.model.written import AS_WRITTEN, as_written
+from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 
 
@@ -68,6 +71,14 @@ class ServedCities:
         self.backoff_db = np.nan_to_num(self.own.get("backoff_db", unset))
         self.downtilt_deg = np.nan_to_num(self.own.get("downtilt_deg", unset), nan=self.kind.downtilt_deg)
         self.warnings = nesting_warnings(cities, self.radius_km, self.count, self.kind.noun)
+        self._own_rain_mm_h = cities["rain_mm_h"] if "rain_mm_h" in cities.rows else unset
+        self.rain: RainRates | None = None  # unless the hubs follow it
+        self.rain_cut_db = np.zeros(len(cities))
+        if self.kind.follows_rain:
+            self.rain = self.rain_at(np.arange(len(cities)))
+            self.rain_cut_db = hub_rain.rain_cut_db(scenario, self.rain.mm_h)
+            self.warnings += self._rain_warnings(self.rain.mm_h)
+        self.cut_db = self.backoff_db + self.rain_cut_db
         if not self.count.any():
             self.warnings.append(
                 f"No city is large enough for a {self.kind.noun}:"
@@ -78,6 +89,39 @@ class ServedCities:
     def _sites(self, lat_deg: Array, lon_deg: Array, given_m: Array) -> Sites:
         assumed_m = self.kind.altitude_m(lat_deg, lon_deg, self.ground)
         return Sites(lat_deg, lon_deg, filled(given_m, assumed_m) / 1e3, self.scenario.path.earth)
+
+    def rain_at(self, city: Array) -> RainRates:
+        return self.ground.rain.at(self.cities["lat"][city], self.cities["lon"][city], self._own_rain_mm_h[city])
+
+    def _rain_warnings(self, rain_mm_h: Array) -> list[str]:
+        unknown = self.cities["name"][np.isnan(rain_mm_h) & (self.count > 0)]
+        warnings = [
+            f"No rain rate is known for {counted(len(unknown), 'city', 'cities')}, such as {name}, so the hubs there"
+            f" keep their full power. " + advice(f"Give it in a column {column('rain_mm_h')}.")
+            for name in unknown[:1]
+        ]
+        needed_dbw_mhz = hub_rain.REFERENCE_DBW_MHZ + 2 * to_db(self.kind.cell_radius_km / hub_rain.REFERENCE_CELL_KM)
+        surplus_db = float(self.kind.peak_eirp_dbw_mhz - needed_dbw_mhz)
+        other_edge = (
+            "The cuts for rain and the availabilities suppose the level that +8 dBW/MHz gives at 5 km. These hubs give"
+            f" {abs(surplus_db):.1f} dB {'more' if surplus_db > 0 else 'less'} at the edge of their cells, which was"
+            " not counted."
+        )
+        return warnings + when(round(surplus_db, 1), other_edge)
+
+    def arguments_of(self, city: Array) -> tuple[Array, Array, Array | None]:
+        """Return the back-off, the down-tilt and the cut for rain of these cities, as `AssumedSources` takes them."""
+        return self.backoff_db[city], self.downtilt_deg[city], None if self.rain is None else self.rain_cut_db[city]
+
+    def sources(self, count: Array) -> AssumedSources:
+        """Return a source for every city, with these numbers of transmitters."""
+        return AssumedSources(self.kind, self.sites, count, *self.arguments_of(np.arange(len(count))))
+
+    def _rain_columns(self, backoff_db: Array) -> dict[str, Array]:
+        if self.rain is None:
+            return {"rain_mm_h": self._own_rain_mm_h} if "rain_mm_h" in self.cities.rows else {}
+        availability = hub_rain.availability_percent(self.scenario, self.rain.mm_h, self.rain_cut_db + backoff_db)
+        return {"rain_mm_h": self.rain.mm_h, "rain_cut_db": self.rain_cut_db, "availability_percent": availability}
 
     @cached_property
     def city_of_hub(self) -> Array:
@@ -99,6 +143,11 @@ class ServedCities:
         cities = self.cities
         no_altitude = np.isnan(cities["altitude_m"]) | cities.defaulted.get("altitude_m", False)
         assumed = cities.defaulted | {"altitude_m": no_altitude}
+        supplied = {"hub_count": self.computed, "altitude_m": no_altitude}
+        if self.rain is not None:
+            # A raster's rate becomes the city's own, so that it reaches the commands that take no raster.
+            supplied["rain_mm_h"] = np.array([each.startswith((FROM_CITY, FROM_SETTING)) for each in self.rain.source])
+            assumed["rain_mm_h"] = supplied["rain_mm_h"] | cities.defaulted.get("rain_mm_h", False)
         frame = pd.DataFrame(
             {
                 "city_id": np.arange(1, len(cities) + 1),
@@ -109,14 +158,16 @@ class ServedCities:
                 "hub_count": self.count,
                 "altitude_m": np.round(self.sites.altitude_km * 1e3, 3),
                 **self.own,
+                **self._rain_columns(columns.get("backoff_db", self.backoff_db)),
                 **columns,
                 "assumed": pd.array(flag_names(assumed), "str"),
             }
         )
-        numbers = {name: frame[name].to_numpy() for name in ("population", "hub_count", "altitude_m", *self.own)}
+        fields = ("population", "hub_count", "altitude_m", *self.own, "rain_mm_h")
+        numbers = {name: frame[name].to_numpy() for name in fields if name in frame}
         # A study's own back-off stands in the place of the default's, and is read again as the city's own.
         defaulted = {name: rows for name, rows in cities.defaulted.items() if name not in columns}
-        frame[AS_WRITTEN] = as_written(numbers, {"hub_count": self.computed, "altitude_m": no_altitude}, defaulted)
+        frame[AS_WRITTEN] = as_written(numbers, supplied, defaulted)
         return shapes.layer(with_extras(frame, cities.extras), shapes.points(cities["lat"], cities["lon"]))
 
 
@@ -140,7 +191,7 @@ class CityDeployment(AssumedSources, Deployment):
             self.owner = np.flatnonzero(served.count)
             sites = served.sites[self.owner]
             count = served.count[self.owner]
-        super().__init__(served.kind, sites, count, served.backoff_db[self.owner], served.downtilt_deg[self.owner])
+        super().__init__(served.kind, sites, count, *served.arguments_of(self.owner))
         hubs = counted(int(served.count.sum()), f"assumed {served.kind.noun}")
         self.description = f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
         if served.own:

@@ -9,13 +9,13 @@ from geotool.base.messages import setting
 from geotool.geometry.ground import Ground
 from geotool.model.budget import EIRP, GAIN_TOWARD, Budget, Term
 from geotool.model.transmitters import hub_antenna
+from geotool.model.transmitters.hub_rain import REFERENCE_CELL_KM
 from geotool.model.transmitters.hub_stations import HUB_ANY, HUB_DRS
 from geotool.model.transmitters.kinds import TILT_STEP_DEG, AssumedKind, WhatIf
 from geotool.radio import masks
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 
-_REFERENCE_CELL_KM = 5.0
 _WIDE_BEAM_DEG = 15.0  # with which the totals of F.1509 Table 1 come out
 
 
@@ -32,7 +32,7 @@ class Hub(AssumedKind):
         super().__init__(scenario)
         self.settings = settings = scenario.hubs
         # Γ = 20 log(r / r0), in dB, for cells smaller than r0 (F.1509 Annex 1, equation 10).
-        ratio = min(settings.cell_radius_km / _REFERENCE_CELL_KM, 1) if settings.scale_eirp_with_cell else 1
+        ratio = min(settings.cell_radius_km / REFERENCE_CELL_KM, 1) if settings.scale_eirp_with_cell else 1
         self.peak_eirp_dbw_mhz = float(settings.eirp_dbw_mhz + 2 * to_db(ratio))
         self.downtilt_deg = settings.downtilt_deg
         self.height_m = scenario.stations.height_m
@@ -41,6 +41,9 @@ class Hub(AssumedKind):
         self.smooth = not settings.pattern
         tilt = f", {self.downtilt_deg:g}° down-tilt" if self.downtilt_deg else ""
         self.description = f"{self.peak_eirp_dbw_mhz:+.3g} dBW/MHz, {self.cell_radius_km:g} km cells{tilt}"
+        self.follows_rain = settings.scale_eirp_with_rain
+        if self.follows_rain:
+            self.description += "; a city's hubs use only what its rain needs"
         self._beamwidth_deg = hub_antenna.usual_beamwidth_deg(settings)
 
     def relative_gain_db(self, off_beam_deg: Values) -> Array:
@@ -91,6 +94,10 @@ class Hub(AssumedKind):
         width_deg = _WIDE_BEAM_DEG if self._beamwidth_deg < _WIDE_BEAM_DEG else round(float(self._beamwidth_deg) / 2, 1)
         return WhatIf("Hub antenna", f"a hub beam {width_deg:g}° high", width_deg, "hubs.beamwidth_deg")
 
+    def _other_power(self) -> WhatIf:
+        words = "hubs at full power in any rain" if self.follows_rain else "hubs that follow the rain"
+        return WhatIf("Rain", words, not self.follows_rain, "hubs.scale_eirp_with_rain")
+
     def what_ifs(self, altitude_m: float, downtilt_deg: float) -> list[WhatIf]:
         radii_km = (self.cell_radius_km / 2, self.cell_radius_km * 2)
         tilt_deg = round(downtilt_deg + TILT_STEP_DEG, 2)
@@ -98,6 +105,7 @@ class Hub(AssumedKind):
         return [
             *(WhatIf("Cell radius", f"cells of {km:g} km", km, "hubs.cell_radius_km") for km in radii_km),
             self._other_antenna(),
+            self._other_power(),
             WhatIf("Down-tilt", f"{tilt_deg:g}° of down-tilt", tilt_deg, "hubs.downtilt_deg", "downtilt_deg"),
             WhatIf("Height", f"antennas {higher_m:,.0f} m above the sea", higher_m, "hubs.altitude_m", "altitude_m"),
             *super().what_ifs(altitude_m, downtilt_deg),

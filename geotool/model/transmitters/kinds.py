@@ -71,6 +71,7 @@ class AssumedKind(ABC):
     cell_radius_km: float
     smooth: bool  # whether its e.i.r.p. changes so slowly with the elevation that a coarse search finds its peak
     description: str
+    follows_rain = False  # whether a city's power is cut to what its rain needs
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

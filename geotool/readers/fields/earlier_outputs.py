@@ -84,6 +84,8 @@ CITY_RESULTS = {
     "high_sum_excess_db",
     "high_excess_db",
     "high_drs_lon_deg",
+    "rain_cut_db",
+    "availability_percent",
 }
 _DECISION_RESULTS = {
     "decision",

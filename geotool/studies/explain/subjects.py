@@ -13,7 +13,6 @@ from geotool.base.messages import column
 from geotool.base.wording import counted, when
 from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset
-from geotool.model.deployments.assumed import AssumedSources
 from geotool.model.deployments.cities import CityDeployment, ServedCities, least_population
 from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.rules import caveats, clauses, deciding, own_findings, ruled
@@ -164,7 +163,16 @@ class City(Subject):
             ("People", f"{data['population'][0]:,.0f}"),
             ("Service radius", f"{served.radius_km[0]:.1f} km (F.1509 equation (5))"),
             ("Assumed", f"{counted(served.count[0], served.kind.noun)} ({basis}); {served.kind.description}"),
+            *self._rain(),
         ]
+
+    def _rain(self) -> list[tuple[str, str]]:
+        rain = self.served.rain
+        if rain is None:
+            return []
+        if np.isnan(rain.mm_h[0]):
+            return [("Rain", "not known, so its hubs keep their full power")]
+        return [("Rain", f"{rain.mm_h[0]:.3g} mm/h for 0.01 % of the year, from {rain.source[0]}")]
 
     def what_ifs(self) -> list[WhatIf]:
         served = self.served
@@ -173,7 +181,7 @@ class City(Subject):
     def worst_sum(self, everyone: Everyone) -> tuple[float, float]:
         """Take each satellite at the place where this city gives it the most, as `run` does."""
         served = self.served
-        one_hub = AssumedSources(served.kind, served.sites, np.ones(1), served.backoff_db, served.downtilt_deg)
+        one_hub = served.sources(np.ones(1))
         sums = []
         for satellite, phase_deg, paths in self.approaches or approaches(one_hub, _ONLY):
             own_dbw_mhz = paths.level_dbw_mhz[0] if served.count[0] else -np.inf

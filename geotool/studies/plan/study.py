@@ -21,7 +21,7 @@ from geotool.studies.plan.view import BACKOFF_COLUMNS, Findings, OtherPlan, Outc
 
 def _outcome(served: ServedCities, share: Array) -> Outcome:
     """Return the cost of a plan in which each city keeps that share of its present power."""
-    hubs = served.count * from_db(-served.backoff_db)
+    hubs = served.count * from_db(-served.cut_db)
     return Outcome(
         kept_percent=number_or_none(100 * np.average(share, weights=hubs) if hubs.any() else 100.0),
         deepest_backoff_db=number_or_none(0.0 - to_db(share.min())),
@@ -55,7 +55,7 @@ def plan(served: ServedCities, per_hub: bool = False, cautious: bool = False) ->
     share = tilt_deg = np.full(len(served.count), np.nan)
     other = None
     if planning.feasible:
-        solver = planning.solver(served.count * from_db(-served.backoff_db))
+        solver = planning.solver(served.count * from_db(-served.cut_db))
         share = solver.solve(objective)
         tilt_deg = np.where(share < 1, np.nan, served.downtilt_deg)
         if has_tilts:

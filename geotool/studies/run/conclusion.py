@@ -4,11 +4,17 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from geotool.base.messages import advice
-from geotool.base.wording import counted, excess, margin
+from geotool.base.wording import counted, excess, margin, when
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import RELAY_CRITERION, SPREAD, UNLISTED, Rows, excesses_first, headline
 from geotool.studies.common.limits import SENSOR, toward_relays
+from geotool.studies.run.rain import RainFindings, followed_line, offer_line
+
+_RAIN = (
+    "That hubs follow the rain is a supposition, which F.1509 suggests and does not require. Their availability counts"
+    " rain alone: no multipath, wet snow or wet radome."
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,8 @@ class Findings:
     nearest_the_limit: Rows  # the first of the other cities
     worst: WorstCity | None = field(metadata=UNLISTED)  # None if no hub is in view of a relay satellite
     country: CountryFindings | None = field(metadata=SPREAD)  # None unless one country was studied
+    rain: RainFindings | None = field(default=None, metadata=SPREAD)  # None unless the hubs follow the rain
+    hot_spots_with_rain: int | None = field(default=None, metadata=UNLISTED)  # that would remain if they did
 
     @property
     def exceeded(self) -> bool:
@@ -112,12 +120,18 @@ def _between_cities(found: Findings) -> str:
     return "A satellite that points between the cities was not tested. " + advice("`geotool scan` tests that.")
 
 
+def _rain(found: Findings) -> str:
+    if found.rain:
+        return followed_line(found.rain)
+    return "" if found.hot_spots_with_rain is None else offer_line(found.hot_spot_count, found.hot_spots_with_rain)
+
+
 def conclusion(found: Findings) -> str:
     """Return the headline, in which what is over a limit comes first."""
     where = f" in {found.country.name}" if found.country else ""
     said = [(found.hot_spot_count > 0, _alone(found, where)), _together(found, where), _sensor(found)]
-    return headline(*excesses_first(said), _between_cities(found))
+    return headline(*excesses_first(said), _rain(found), _between_cities(found))
 
 
 def limits(scenario: Scenario, layers: Collection[str]) -> StatedLimits:
-    return toward_relays(scenario, layers, SENSOR)
+    return toward_relays(scenario, layers, SENSOR, *when(scenario.hubs.scale_eirp_with_rain, _RAIN))

@@ -33,6 +33,8 @@ from geotool.studies.run.budgets import add_budgets
 from geotool.studies.run.conclusion import CountryFindings, Findings, WorstCity, conclusion, limits
 from geotool.studies.run.country import Country, country_layers
 from geotool.studies.run.pixels import pixel_layers
+from geotool.studies.run.rain import hot_spots_with_rain, rain_findings, wet_layers
+from geotool.studies.run.rain_view import with_wet_cities
 from geotool.studies.run.view import HOT_SPOT_COLUMNS, MAP_COLUMN, map_excess_db, view
 
 _NEAREST = 10
@@ -129,7 +131,7 @@ def _hub_layers(served: ServedCities) -> dict[str, gpd.GeoDataFrame]:
     ids = {"hub_id": np.arange(1, len(hubs) + 1), "city_id": served.city_of_hub + 1}
     own = {
         "city": pd.array(served.cities["name"][served.city_of_hub], "str"),
-        "eirp_dbw_mhz": served.kind.peak_eirp_dbw_mhz - served.backoff_db[served.city_of_hub],
+        "eirp_dbw_mhz": served.kind.peak_eirp_dbw_mhz - served.cut_db[served.city_of_hub],
     }
     return {
         "hubs": shapes.layer(ids | own, shapes.points(hubs.lat_deg, hubs.lon_deg)),
@@ -195,7 +197,7 @@ class RelayStudy:
         _require_city(cities, country)
         self.country = country
         self.served = served = ServedCities(cities, scenario, ground)
-        self.sources = AssumedSources(served.kind, served.sites, served.count, served.backoff_db, served.downtilt_deg)
+        self.sources = served.sources(served.count)
         angles = pd.concat(parallel(partial(look_angles, self.sources), scenario.drs.relays, "Look angles"))
         self.angles = angles.sort_values("city_id", kind="stable", ignore_index=True)
         self.angles.insert(1, "name", pd.array(cities["name"][self.angles["city_id"].to_numpy() - 1], "str"))
@@ -239,13 +241,15 @@ def run(cities: Dataset, scenario: Scenario, ground: Ground, country: Country | 
     layers = relays.layers(relays.angles, _hub_layers(served), pixel_layers(served), reserved)
     _fill_map_columns(layers, scenario)
     found = relays.findings(layers)
+    shown = view(scenario, found, layers)
+    if served.kind.follows_rain:
+        layers |= wet_layers(layers["cities"])
+        found = replace(found, rain=rain_findings(layers))
+        shown = with_wet_cities(shown)
+    else:
+        found = replace(found, hot_spots_with_rain=hot_spots_with_rain(served, layers["cities"]))
     warnings = served.warnings + uplink_warnings(scenario, served.sites)
-    shown = replace(
-        view(scenario, found, layers),
-        conclusion=conclusion(found),
-        exceeded=found.exceeded,
-        limits=limits(scenario, layers),
-    )
+    shown = replace(shown, conclusion=conclusion(found), exceeded=found.exceeded, limits=limits(scenario, layers))
     result = Result(
         command="run", scenario=scenario, view=shown, summary=summary_of(found), layers=layers, warnings=warnings
     )
