@@ -62,6 +62,8 @@ def take_pages(browser: Browser, folder: Path) -> None:
     pages["city"].locator(".pick", has_text="New York").first.click()
     pages["density"] = opened(browser, folder / "density" / "run.html", height=800)
     show_density(pages["density"])
+    pages["rain"] = opened(browser, folder / "rain" / "run.html", 1500, 940)
+    pages["rain"].locator("#legend label", has_text="Cities: e.i.r.p. excess").locator("input").uncheck()
     pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 1160)
     for name, page in pages.items():
         page.wait_for_timeout(1000)

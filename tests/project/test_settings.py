@@ -67,6 +67,7 @@ def base_stations(settings, _):
 
 STUDIES = {
     "run": (lambda s, _: geotool.run(CITIES, s), {}),
+    "dry": (lambda s, _: geotool.run(CITIES.assign(rain_mm_h=5), s), {"hubs.scale_eirp_with_rain": True}),
     "imt": (lambda s, _: geotool.run(CITIES, s), {"cities.transmitter": "imt"}),
     "bundled": (lambda s, _: geotool.read_cities(None, s), {}),
     "raster": (lambda s, files: geotool.read_cities(files / "people.tif", s), {"cities.raster_unit": "count"}),
@@ -127,6 +128,7 @@ ELSEWHERE = {
     "between links": "assess.negligible_db assess.short_term_i_over_n_db assess.short_term_percent assess.floor_db"
     " assess.floor_widths assess.same_site_m",
     "bundled": "cities.bundled",
+    "dry": "hubs.max_rain_cut_db",
     "raster": "cities.min_density_per_km2 cities.raster_unit",
     "run": "path.model path.earth sensor.transmitters_per_hub sensor.pixel_km",
     "check": "drs.protected_from",
@@ -179,6 +181,7 @@ VALUES = {
     "cities.raster_unit": "density",
     "cities.min_density_per_km2": 5000,
     "hubs.scale_eirp_with_cell": False,
+    "hubs.scale_eirp_with_rain": True,
     "hubs.beamwidth_deg": 15,
     "hubs.sidelobe_k": 1,
     "hubs.pattern": [[0, 0], [90, -30]],
