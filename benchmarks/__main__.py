@@ -145,6 +145,10 @@ class Bench:
 
             for name, own, other in pairs():
                 yield f"`{name}`, a million values", "pycraf", "faster", *side_by_side(own, other, 2)
+        if find_spec("itur"):
+            from benchmarks.formulas import availability
+
+            yield "the availability of 1,000 links", "`itur`", "≥ 100 × faster", *side_by_side(*availability())
 
     def p619(self) -> Iterator[Row]:
         if find_spec("pycraf"):

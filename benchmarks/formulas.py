@@ -1,4 +1,4 @@
-"""Each formula of `geotool.itu` that pycraf has too, on the same million values."""
+"""The formulas of `geotool.itu` against those of pycraf and ITU-Rpy, on the same values."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -98,6 +98,25 @@ def _paths() -> Iterator[tuple[str, Work, Work]]:
             pathprof.loss_complete(path, 0 * c.dBi, 0 * c.dBi)
 
     yield "p452_loss_db", lambda: itu.p452_loss_db(26, percent, at_km, ground_m, 30, 30), ground
+
+
+def availability() -> tuple[Callable[[], Cost], Callable[[], Cost]]:
+    """Time the outage of 1,000 links. Ours counts rain and multipath, and `itur`'s only rain, a link at a time."""
+    from itur.models import itu530
+
+    ghz, km, mm_h = (_values(*span)[:1000] for span in ((15, 38), (1, 15), (20, 100)))
+    margin_db = itu.p530_rain_fade_db(ghz, km, mm_h, 90, _values(0.005, 0.5)[:1000])  # `itur` fails on a large margin
+
+    def own() -> np.ndarray:
+        p0 = itu.p530_multipath_occurrence_percent(ghz, km, 100, 130, 20)
+        return itu.p530_rain_percent(ghz, km, mm_h, 90, margin_db) + itu.p530_multipath_year_percent(p0, margin_db)
+
+    def other() -> list[float]:
+        links = zip(km, ghz, margin_db, mm_h, strict=True)
+        return [itu530.inverse_rain_attenuation(45, 9, d, f, 0, fade, 90, rate).value for d, f, fade, rate in links]
+
+    np.testing.assert_allclose(itu.p530_rain_percent(ghz, km, mm_h, 90, margin_db), other(), rtol=1e-3)
+    return timed(own), timed(other)
 
 
 def pairs() -> Iterator[tuple[str, Callable[[], Cost], Callable[[], Cost]]]:

@@ -35,7 +35,8 @@ def verify() -> "Result":
     -------
     Result
         The table `rows`, with each published figure beside the computed one, and the table `reasons`. The table
-        `imt_rows` has the test values for 5G, which are from other programs.
+        `imt_rows` has the test values for 5G, which are from other programs, and `link_rows` those for rain and
+        links.
 
     Examples
     --------

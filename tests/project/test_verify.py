@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import geotool
 from geotool import verification
 from geotool.model.receivers import downlink as metsat_budget
-from geotool.radio import gases
+from geotool.radio import gases, rain
 from geotool.radio.imt import clutter
 from geotool.studies.isl import links as isl_links
 from geotool.verification.rows import BASES
@@ -64,6 +65,21 @@ def test_the_values_for_5g_match_and_are_not_called_printed_figures(verified):
         assert f"| {origin} | {count} |" in manual
 
 
+def test_the_values_for_links_match_and_name_their_origin(verified):
+    rows = verified["link_rows"]
+    assert rows[rows["status"] != "match"].to_dict("records") == []
+    assert rows["item"].str.startswith("P.838").equals(rows["expected_from"] == "ITU's published examples")
+    manual = (ROOT / "docs" / "validation.md").read_text("utf-8")
+    for origin, count in rows["expected_from"].value_counts().items():
+        assert f"| {origin} | {count} |" in manual
+
+
+def test_the_values_for_p838_are_those_of_all_64_examples(verified, shared):
+    examples = pd.read_csv(shared / "validation" / "ITURP838-3_rain_specific_attenuation.csv", skiprows=[1])
+    ours = verified["link_rows"].query("item.str.startswith('P.838')")
+    assert sorted([*ours["expected"]] * 4) == sorted(examples["gamma_r"].round(4))
+
+
 def test_the_totals_of_table_1_are_those_of_its_preset(verified):
     printed = verified["rows"].set_index("item").loc["Table 1, 139° W: total of all cities"]
     table, stated = (
@@ -103,6 +119,15 @@ def test_a_broken_formula_fails(cli, monkeypatch, name, module, formula, item):
     monkeypatch.setattr(verification, "RECOMMENDATIONS", {name: verification.RECOMMENDATIONS[name]})
     outcome = cli("verify", "--json")
     assert outcome.status == 1 and item in [row["item"] for row in outcome.json["rows"] if row["status"] == "fail"]
+
+
+def test_a_broken_formula_of_rain_fails(cli, monkeypatch):
+    right = rain.rain_fade_db
+    monkeypatch.setattr(rain, "rain_fade_db", lambda *arguments: right(*arguments) + 0.02)
+    monkeypatch.setattr(verification.imt, "_cities", lambda _: ())
+    monkeypatch.setattr(verification, "RECOMMENDATIONS", {"P.619": verification.RECOMMENDATIONS["P.619"]})
+    outcome = cli("verify", "--json")
+    assert (outcome.status, outcome.json["fail"], outcome.json["exceeded"]) == (1, 24, True)
 
 
 def test_a_broken_formula_of_5g_fails(cli, monkeypatch):

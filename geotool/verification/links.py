@@ -1,0 +1,67 @@
+"""Test values for a link's own signal. Only those of P.838 are ITU's: it publishes none for P.530."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geotool.radio import multipath, rain
+from geotool.verification.rows import Row
+
+PUBLISHED = "ITU's published examples"
+_ITU_RPY = "ITU-Rpy"
+_SCRIPT = "a separate script"
+# The 64 validation examples of ITU-R Study Group 3 for P.838-3 are 16 cases, each four times.
+# By the rain in mm/h, the elevation and the tilt: dB/km at each of the frequencies.
+_P838_GHZ = (14.25, 29)
+_P838 = {
+    (26.4805, 31.08, 0): (1.5813, 5.0218),
+    (27.1359, 46.36, 0): (1.5921, 5.0314),
+    (33.9362, 40.23, 0): (2.0617, 6.2785),
+    (42.9101, 20.14, 90): (2.3503, 6.8336),
+    (50.6393, 22.28, 0): (3.3214, 9.4243),
+    (63.6267, 48.24, 90): (3.7290, 10.2870),
+    (78.2995, 52.68, 0): (5.1150, 13.5929),
+    (99.1356, 85.80, 90): (6.3406, 16.3184),
+}
+_PERCENTS = (1, 0.1, 0.01, 0.001)
+# GHz, km, mm/h and the tilt; the fades at those percentages; and where they are from.
+_RAIN_FADES = (
+    ((26, 5, 42, 90), (2.11, 7.84, 20.80, 39.32), (_ITU_RPY,) * 4),
+    ((26, 5, 42, 0), (2.53, 9.41, 24.95, 47.18), (_ITU_RPY,) * 4),
+    ((18, 15, 30, 90), (2.22, 8.01, 21.17, 41.05), (_ITU_RPY,) * 4),
+    ((8, 25, 42, 0), (0.98, 3.31, 8.70, 17.79), (_ITU_RPY,) * 4),
+    ((38, 0.2, 42, 90), (0.64, 2.44, 6.48, 11.96), (_SCRIPT, _SCRIPT, "CRC's covlib", _SCRIPT)),
+    ((11, 50, 42, 90), (3.43, 11.77, 30.97, 62.53), ("ITU-Rpy at 30 km, scaled",) * 4),
+)
+# By the margin in dB: the percentage of the worst month, and one unit of its last digit.
+_MULTIPATH = {5: (4.691, 1e-3), 10: (1.296, 1e-3), 20: (0.1905, 1e-4), 35: (0.007230, 1e-6)}
+
+
+def _specific_attenuations() -> Iterator[tuple[str, Row]]:
+    for path, published in _P838.items():
+        for frequency_ghz, expected in zip(_P838_GHZ, published, strict=True):
+            item = "P.838, {} GHz, {:.1f} mm/h, elevation {:.1f}°, tilt {}° (dB/km)".format(frequency_ghz, *path)
+            yield PUBLISHED, Row(item, expected, float(rain.specific_attenuation_db_km(frequency_ghz, *path)), 1e-4)
+
+
+def _rain_fades() -> Iterator[tuple[str, Row]]:
+    for path, expected_db, origins in _RAIN_FADES:
+        case = "Rain fade, {} GHz, {} km, {} mm/h, tilt {}°".format(*path)
+        found_db = rain.rain_fade_db(*path, np.array(_PERCENTS))
+        for percent, expected, found, origin in zip(_PERCENTS, expected_db, found_db, origins, strict=True):
+            yield origin, Row(f"{case}, at {percent} % (dB)", expected, found, 0.01)
+
+
+def _multipath() -> Iterator[tuple[str, Row]]:
+    """The antennas stand at 100 and 130 m, the ground's roughness is 20 m, and the gradient is -400 N-units/km."""
+    p0 = multipath.occurrence_percent(8, 30, 100, 130, 20, -400)
+    yield _ITU_RPY, Row("Multipath, 8 GHz, 30 km: p0 (%)", 22.864, float(p0), 1e-3)
+    for margin_db, (expected, tolerance) in _MULTIPATH.items():
+        item = f"Multipath, 8 GHz, 30 km: over {margin_db} dB (% of the worst month)"
+        yield _ITU_RPY, Row(item, expected, float(multipath.worst_month_percent(p0, margin_db)), tolerance)
+
+
+def rows() -> Iterator[tuple[str, Row]]:
+    """Yield each value with the origin of what is expected."""
+    for group in (_specific_attenuations, _rain_fades, _multipath):
+        yield from group()
