@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 import geotool
 from geotool.model.transmitters import hub_rain
-from tests.helpers import scenario, three_cities, write_raster
+from tests.helpers import scenario, stations, three_cities, write_raster
 
 FOLLOWING = scenario(hubs__scale_eirp_with_rain=True, drs__longitudes_deg=[-41, 59])
 FULL = FOLLOWING.replace({"hubs.scale_eirp_with_rain": False})
+HUB = stations(lat=34.2, lon=-118.0, kind="hub", eirp_dbw_mhz=5.0, height_m=20, bandwidth_mhz=28)
 RAIN_TERM = "Power that its rain does not need"
 
 
@@ -77,8 +78,13 @@ def test_the_default_runs_line_comes_true():
         lambda cities, s: geotool.scan(cities, s, per_hub=True)["drs"]["excess_db"].max(),
         lambda cities, s: geotool.explain("Los Angeles", cities, s).summary["sum_excess_db"],
         lambda cities, s: geotool.plan(cities, s).summary["kept_percent"],
+        lambda cities, s: geotool.track(cities, s.replace({"track.days": 1})).summary["peak_dbw_mhz"],
+        lambda cities, s: geotool.zones(cities, s, bbox=(-118.2, 34, -118.1, 34.02)).summary["present_excess_db"],
+        lambda cities, s: geotool.check(HUB, s, cities=cities, assume="all").summary["worst_sum"]["excess_db"],
+        lambda cities, s: geotool.assess(HUB, s, cities=cities, assume="all").summary["least_margin_db"],
+        lambda cities, s: geotool.sweep("scan", {"hubs.downtilt_deg": [3]}, cities, s)["worst"]["excess_db"],
     ],
-    ids=["hubs", "country", "scan", "explain", "plan"],
+    ids=["hubs", "country", "scan", "explain", "plan", "track", "zones", "check", "assess", "sweep"],
 )
 def test_every_command_takes_the_cut_as_it_takes_a_back_off(figures):
     cities = pd.concat([los_angeles(), los_angeles(name="Near", lat=35.0)]).assign(rain_mm_h=[35, 60])

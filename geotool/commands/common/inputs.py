@@ -263,7 +263,7 @@ def _state_rain(result: Result, rain: Rain) -> None:
             f" {setting('link.rain_mm_h')}, come before it."
         )
     is_shown = any("rain_mm_h" in layer or "availability_percent" in layer for layer in result.layers.values())
-    if rain.cities_used and (is_shown or "availability" in result.rasters):
+    if rain.cities_used and (is_shown or "availability" in result.rasters or result.scenario.hubs.scale_eirp_with_rain):
         result.view = replace(result.view, sources=(*result.view.sources, RAIN_CREDIT))
 
 

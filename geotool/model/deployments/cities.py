@@ -194,6 +194,8 @@ class CityDeployment(AssumedSources, Deployment):
         super().__init__(served.kind, sites, count, *served.arguments_of(self.owner))
         hubs = counted(int(served.count.sum()), f"assumed {served.kind.noun}")
         self.description = f"{hubs} of {counted(len(self.names), 'city', 'cities')}, equation ({3 if per_hub else 4})"
+        if served.rain is not None:
+            self.description += ", each with only the power that its rain needs"
         if served.own:
             self.description += f", with their own {' and '.join(served.own)}"
 
