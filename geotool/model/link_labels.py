@@ -12,6 +12,9 @@ from geotool.base.arrays import Array
 OUT = "out"
 BACK = "back"
 _POLARIZATION = r"(?:linear)?(?:(h)(?:or|oriz|orizontale?)?|(v)(?:er|ert|erti[ck]ale?)?)(?:pol)?"
+_SCHEME = "qam|maq|tcm|qpsk|bpsk|psk"
+_CODING = "(?:s|l|strong|light|std)?"
+_STATES = {2**bits for bits in range(1, 15)}
 _CLASS = r"(?:class|classe|clase|klasse|cat|category)?"
 
 
@@ -31,6 +34,26 @@ def _antenna_class(text: str) -> str | None:
     return f"fcc-{found[1]}" if found else None
 
 
+def _modulation(text: str) -> str | None:
+    """Name a modulation by its number of states. QPSK is 4QAM. A coding rate, or a word for it, is passed over."""
+    plain = _plain(re.sub(r"\.0$|\s\d+/\d+$", "", text.lower()))
+    found = re.fullmatch(rf"(?:(\d*)({_SCHEME})|({_SCHEME})?(\d+)){_CODING}", plain)
+    if not found:
+        return None
+    scheme = found[2] or found[3] or "qam"
+    states = int(found[1] or found[4] or {"qpsk": 4, "bpsk": 2}.get(scheme, 0))
+    if states not in _STATES:
+        return None
+    return "BPSK" if states == 2 else f"{states}{'PSK' if 'psk' in scheme and states > 4 else 'QAM'}"
+
+
+def modulation_states(modulation: Array | str) -> Array:
+    """Return the number of states of each of the field's values, or NaN. A PSK is as frail as the next QAM."""
+    which, names = pd.factorize(np.ravel(np.asarray(modulation, object)))
+    states = [2 if name == "BPSK" else int(name[:-3]) * (1.5 if "PSK" in name else 1) for name in names]
+    return np.asarray(np.array([*states, np.nan])[which].reshape(np.shape(modulation)))
+
+
 def _direction(text: str) -> str | None:
     return text.lower() if text.lower() in (OUT, BACK) else None
 
@@ -45,6 +68,7 @@ MEANINGS: dict[str, Callable[[str], str | None]] = {
     "link_id": _name,
     "owner": _name,
     "polarization": _polarization,
+    "modulation": _modulation,
     "antenna_class": _antenna_class,
     "rx_antenna_class": _antenna_class,
 }

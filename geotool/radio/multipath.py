@@ -65,3 +65,10 @@ def year_percent(p0: Values, margin_db: Values) -> Array:
     month_percent = worst_month_percent(p0, margin_db)
     percent = np.maximum((month_percent / 2.85) ** (1 / 0.87), month_percent / 12)
     return np.where(np.less_equal(margin_db, 0), 100.0, percent)
+
+
+def ample_margin_db(p0: Array, percent: float) -> Array:
+    """Return a margin among the deep fades that multipath exceeds for no more than this percentage of a year."""
+    month_percent = min(2.85 * percent**0.87, 12 * percent)
+    deep_db = 10 * np.log10(np.maximum(p0 / MOST_OCCURRENCE_PERCENT, 1)) + 25 + 1.2 * np.log10(MOST_OCCURRENCE_PERCENT)
+    return np.asarray(np.maximum(deep_db, 10 * np.log10(np.maximum(p0 / month_percent, 1))))

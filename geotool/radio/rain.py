@@ -1,6 +1,6 @@
 """The fade by rain on a path along the ground: P.838-3, and P.530-19 section 2.4.1."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -90,33 +90,50 @@ def _time_coefficients(frequency_ghz: Values) -> tuple[Array, Array, Array]:
     return 0.07**c * 0.12 ** (1 - c), 0.546 + 0.309 * c, 0.043 + 0.096 * c
 
 
+class RainCurve(NamedTuple):
+    """The fade of each path against the percentage of a year (P.530 section 2.4.1).
+
+    Outside 0.001-1 % the curve goes on along its tangent, in logarithms.
+    """
+
+    one_percent_db: Array  # A c1
+    c2: Array
+    c3: Array
+
+    @classmethod
+    def of(cls, frequency_ghz: Values, length_km: Values, rain_mm_h: Values, tilt_deg: Values) -> Self:
+        c1, c2, c3 = _time_coefficients(frequency_ghz)
+        return cls(_path_fade_db(frequency_ghz, length_km, rain_mm_h, tilt_deg) * c1, c2, c3)
+
+    def fade_db(self, percent: Values) -> Array:
+        """Return the fade A c1 p^-(c2 + c3 log p), in dB, that is exceeded for p % of a year."""
+        one_percent_db, c2, c3 = self
+        log_percent = np.log10(percent)
+        inside = np.clip(log_percent, *_LOG_PERCENT_RANGE)
+        fall = (c2 + c3 * inside) * inside + (c2 + 2 * c3 * inside) * (log_percent - inside)
+        return np.asarray(one_percent_db * 10**-fall)
+
+    def percent(self, margin_db: Values) -> Array:
+        """Undo `fade_db`: log p = (sqrt(c2² - 4 c3 log(M/(A c1))) - c2)/(2 c3). No margin gives 100, and no rain 0."""
+        one_percent_db, c2, c3 = self
+        least, most = _LOG_PERCENT_RANGE
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            fall = np.log10(one_percent_db / margin_db)
+            fall_inside = np.clip(fall, (c2 + c3 * least) * least, (c2 + c3 * most) * most)
+            inside = (np.sqrt(c2**2 + 4 * c3 * fall_inside) - c2) / (2 * c3)
+            log_percent = inside + (fall - fall_inside) / (c2 + 2 * c3 * inside)
+        return np.where(np.less_equal(margin_db, 0), 100.0, 10 ** np.minimum(log_percent, 2))
+
+
 def rain_fade_db(
     frequency_ghz: Values, length_km: Values, rain_mm_h: Values, tilt_deg: Values, percent: Values
 ) -> Array:
-    """Return the fade A c1 p^-(c2 + c3 log p), in dB, that is exceeded for p % of a year (P.530 section 2.4.1).
-
-    The rain rate is that of 0.01 %. Outside 0.001-1 % the curve goes on along its tangent, in logarithms.
-    """
-    c1, c2, c3 = _time_coefficients(frequency_ghz)
-    log_percent = np.log10(percent)
-    inside = np.clip(log_percent, *_LOG_PERCENT_RANGE)
-    fall = (c2 + c3 * inside) * inside + (c2 + 2 * c3 * inside) * (log_percent - inside)
-    return np.asarray(_path_fade_db(frequency_ghz, length_km, rain_mm_h, tilt_deg) * c1 * 10**-fall)
+    """Return the fade in dB that is exceeded for a percentage of a year. The rain rate is that of 0.01 %."""
+    return RainCurve.of(frequency_ghz, length_km, rain_mm_h, tilt_deg).fade_db(percent)
 
 
 def rain_percent(
     frequency_ghz: Values, length_km: Values, rain_mm_h: Values, tilt_deg: Values, margin_db: Values
 ) -> Array:
-    """Return the percentage of a year for which rain takes more than a margin M. It undoes `rain_fade_db`.
-
-    From 0.001 to 1 %, log p = (sqrt(c2² - 4 c3 log(M/(A c1))) - c2)/(2 c3). No margin gives 100, and no rain 0.
-    """
-    c1, c2, c3 = _time_coefficients(frequency_ghz)
-    fade_db = _path_fade_db(frequency_ghz, length_km, rain_mm_h, tilt_deg)
-    least, most = _LOG_PERCENT_RANGE
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        fall = np.log10(fade_db * c1 / margin_db)
-        fall_inside = np.clip(fall, (c2 + c3 * least) * least, (c2 + c3 * most) * most)
-        inside = (np.sqrt(c2**2 + 4 * c3 * fall_inside) - c2) / (2 * c3)
-        log_percent = inside + (fall - fall_inside) / (c2 + 2 * c3 * inside)
-    return np.where(np.less_equal(margin_db, 0), 100.0, 10 ** np.minimum(log_percent, 2))
+    """Return the percentage of a year for which rain takes more than a margin. It undoes `rain_fade_db`."""
+    return RainCurve.of(frequency_ghz, length_km, rain_mm_h, tilt_deg).percent(margin_db)

@@ -241,7 +241,7 @@ def _read_band(records: Records, frequency_ghz: Array) -> Array:
 def _read_link(records: Records, columns: dict[str, Array]) -> None:
     columns |= read_labels(records, columns["id"])
     columns["band_ghz"] = _read_band(records, columns["frequency_ghz"])
-    for name in ("return_frequency_ghz", *RETURN_POWERS):
+    for name in ("return_frequency_ghz", *RETURN_POWERS, "threshold_dbm", "rain_mm_h"):
         columns[name] = records.forgiving(name, partial(_read_number, records, name))
 
 

@@ -39,7 +39,7 @@ _SHOWN = (
 _CARRIED = (
     "eirp_dbw", "power_dbw", "downtilt_deg", "beamwidth_deg", "sector_deg", "horizon_deg", "duty", "atpc_db", "rx_lat",
     "rx_lon", "rx_ground_m", "rx_height_m", "rx_gain_dbi", "backoff_db", "unwanted_dbw_200mhz", "installed",
-    "band_ghz",
+    "band_ghz", "threshold_dbm", "rain_mm_h",
 )  # fmt: skip
 _POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
 LONGEST_KM = 250.0
@@ -97,12 +97,18 @@ class StationRegister(StationValues):
 
     @cached_property
     def impossible(self) -> Array:
-        """Whether each far end is over 250 km away, or gets less than its own noise even through free space."""
+        return self.impossible_among(slice(None))
+
+    def impossible_among(self, rows: Array | slice) -> Array:
+        """Tell whether each far end is over 250 km away, or gets less than its own noise even through free space."""
         data = self.data
-        loss_db = free_space_loss_db(self.length_km, filled(self.frequency_ghz, data["band_ghz"]))
-        level_dbw_mhz = self.stated_eirp_dbw_mhz - loss_db + filled(data["rx_gain_dbi"], self.gain_dbi)
-        noise_dbw_mhz = noise_dbw(_REFERENCE_K, np.fmin(self.bandwidth_mhz, 1)) + self.scenario.assess.noise_figure_db
-        return np.asarray((self.length_km > LONGEST_KM) | (level_dbw_mhz < noise_dbw_mhz))
+        length_km = self.length_km[rows]
+        loss_db = free_space_loss_db(length_km, filled(self.frequency_ghz[rows], data["band_ghz"][rows]))
+        gain_dbi = filled(data["rx_gain_dbi"][rows], self.gain_dbi[rows])
+        level_dbw_mhz = self.stated_eirp_dbw_mhz[rows] - loss_db + gain_dbi
+        thermal_dbw_mhz = noise_dbw(_REFERENCE_K, np.fmin(self.bandwidth_mhz[rows], 1))
+        noise_dbw_mhz = thermal_dbw_mhz + self.scenario.assess.noise_figure_db
+        return np.asarray((length_km > LONGEST_KM) | (level_dbw_mhz < noise_dbw_mhz))
 
     def _far_end_warnings(self) -> list[str]:
         data = self.data

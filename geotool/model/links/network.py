@@ -11,7 +11,7 @@ from geotool.model.deployments.register import StationRegister
 from geotool.model.links.plans import ChannelPlan
 
 _DUPLEX_SLACK_MHZ = 0.5
-_ONE_BAND_RATIO = 1.2  # the two directions of a link are no farther apart in frequency
+ONE_BAND_RATIO = 1.2  # the two directions of a link are no farther apart in frequency
 
 
 def own_ids(register: StationRegister) -> pd.Series:
@@ -120,7 +120,7 @@ class Network:
         named = (ids[0] == ids[1]) & (ids[0] >= 0)
         named_apart = (ids[0] != ids[1]) & (np.minimum(*ids) >= 0) & (self._id[first] != self._id[second])
         channels_ghz = register.frequency_ghz[first], register.frequency_ghz[second]
-        other_bands = np.maximum(*channels_ghz) > _ONE_BAND_RATIO * np.minimum(*channels_ghz)
+        other_bands = np.maximum(*channels_ghz) > ONE_BAND_RATIO * np.minimum(*channels_ghz)
         strangers = self.has_owner[first] & self.has_owner[second] & (self.number[first] != self.number[second])
         possible = np.where(named, ~strangers, self.one_owner(first, second) & ~other_bands)
         first, second, named, named_apart = (each[possible] for each in (first, second, named, named_apart))

@@ -13,12 +13,21 @@ from geotool.geometry.grid import LatLonGrid
 from geotool.geometry.ground import Ends, Ground
 from geotool.geometry.sampling import classes_along, even_distances, fill_gaps
 from geotool.model.budget import Budget, Term
-from geotool.radio.p452.losses import ClearAir, Conditions, Losses, effective_radius_km, least_basic_db
+from geotool.radio.decibels import free_space_loss_db
+from geotool.radio.p452.losses import (
+    ClearAir,
+    Conditions,
+    Losses,
+    effective_radius_km,
+    land_gases_db_km,
+    least_basic_db,
+)
 from geotool.radio.p452.profiles import AT_SEA, COAST, INLAND, Geometry, analyse, climate
 from geotool.scenario import Scenario
 
 LOWEST_ANTENNA_M = 0.1
 LOWERED_M = 100.0
+_BASIC_LOSS = "Basic transmission loss"
 _MOST_FLAT_STEPS = 100
 _SHORTEST_KM = 0.001
 _SMOOTH_STEP_KM = 0.5
@@ -67,7 +76,21 @@ def conditions(scenario: Scenario, frequency_ghz: Values, empirical: bool = True
 
 def path_budget(losses: Losses) -> Budget:
     """Return the one list of the terms of a path along the ground."""
-    return Budget(Term("Basic transmission loss", -losses.basic_db, "P.452-18 equation (64)"))
+    return Budget(Term(_BASIC_LOSS, -losses.basic_db, "P.452-18 equation (64)"))
+
+
+def _plain(basic_db: Array) -> Losses:
+    return Losses(basic_db, basic_db, basic_db, basic_db, basic_db, np.zeros(basic_db.shape, int))
+
+
+def median_budget(air: Conditions, distance_km: Array, diffraction_db: Values = 0.0) -> Budget:
+    """Return the terms of a link's own path. They are those of `path_budget`, with the basic loss in its parts."""
+    parts = Budget(
+        Term("Free space", -free_space_loss_db(distance_km, air.frequency_ghz), "P.525"),
+        Term("Gases", -land_gases_db_km(air) * distance_km, "P.676-13 Annex 1"),
+        Term("Diffraction", 0.0 - diffraction_db, "P.452-18 equation (40), the median"),
+    )
+    return parts + path_budget(_plain(parts.loss_db)).without(_BASIC_LOSS)
 
 
 def path_loss_db(losses: Losses) -> Array:
@@ -78,7 +101,7 @@ def path_loss_db(losses: Losses) -> Array:
 def least_loss_db(air: Conditions, distance_km: Array, percent: float) -> Array:
     """Return a loss in dB that no path of that length falls under, whatever its ground."""
     basic_db = least_basic_db(air, np.maximum(distance_km, _SHORTEST_KM), percent)
-    return path_loss_db(Losses(basic_db, basic_db, basic_db, basic_db, basic_db, np.zeros(basic_db.shape, int)))
+    return path_loss_db(_plain(basic_db))
 
 
 class Coasts:

@@ -54,6 +54,19 @@ def power_ceiling(scenario: Scenario, frequency_ghz: float) -> tuple[float, str]
     return min(ceilings)
 
 
+def most_eirp_dbw(scenario: Scenario, frequency_ghz: Array, bandwidth_mhz: Array, gain_dbi: Array) -> Array:
+    """Return the highest e.i.r.p. to advise, in dBW: the least of E, P + G and, in its band, p + G + 10 log B.
+
+    The terms are those of `power_ceiling`. The first two are kept in every band, so that no advice rests on a gap.
+    """
+    limits = scenario.stations
+    width_mhz = filled(bandwidth_mhz, 1.0)
+    by_density_dbw = limits.rr_56ghz_limit_dbw_mhz + to_db(np.maximum(width_mhz, 1))
+    near_sensors = overlap_mhz(frequency_ghz, width_mhz, *_SENSORS_GHZ) > 0
+    input_dbw = np.minimum(limits.rr_power_limit_dbw, np.where(near_sensors, by_density_dbw, np.inf))
+    return np.asarray(np.fmin(limits.rr_eirp_limit_dbw, input_dbw + gain_dbi))
+
+
 class Powers(NamedTuple):
     """What the rules limit, after any back-off and at the top of any power control."""
 

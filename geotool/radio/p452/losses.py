@@ -90,6 +90,15 @@ def _gas_table_db_km(conditions: Conditions) -> tuple[Array, Array]:
     return np.reshape(lines, (-1, len(_SEA_SHARES) + 1)), line
 
 
+def land_gases_db_km(conditions: Conditions) -> Array:
+    """Return γ over land, in dB/km (P.676 Annex 1). Frequencies are taken to the MHz, so that many share one sum."""
+    distinct_ghz, which = np.unique(np.round(conditions.frequency_ghz, 3), return_inverse=True)
+    kelvin = np.array(conditions.temperature_c + 273.15)
+    vapour_hpa = vapour_pressure_hpa(np.array(conditions.water_vapour_g_m3), kelvin)
+    air = AirState(np.array(conditions.pressure_hpa), vapour_hpa, kelvin)
+    return np.asarray(np.add(*specific_attenuation_db_km(distinct_ghz, air))[which])
+
+
 def least_basic_db(conditions: Conditions, distance_km: Array, percent: float) -> Array:
     """Return a bound in dB under every mechanism's loss.
 

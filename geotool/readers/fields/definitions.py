@@ -107,6 +107,8 @@ _OTHER_POSITIONS = (
 )
 _ALTITUDE = "altitude|altitud|elevation|elev|alt|hohe|hoehe|elevacion|elevacao"
 
+# A plain "rain" is mostly a year's total, and is not taken.
+_RAIN = Field("rain_mm_h", "=rain mm h|=rain mm hr|=rain rate|=rain rate mm h|=r 001", low=0, high=300)
 CITY_FIELDS = (
     Field(
         "name",
@@ -134,8 +136,7 @@ CITY_FIELDS = (
     Field("hub_count", "=hub count|=number of hubs", low=0, high=1e6),
     Field("backoff_db", "=backoff|=back off", units=_units(("db", _SAME)), low=0, high=100),
     Field("downtilt_deg", "=downtilt|=down tilt", units=_ANGLE, low=-45, high=45),
-    # A plain "rain" is mostly a year's total, and is not taken.
-    Field("rain_mm_h", "=rain mm h|=rain mm hr|=rain rate|=rain rate mm h|=r 001", low=0, high=300),
+    _RAIN,
     Field("year", "=year|=ano|=annee|=jahr", low=1800, high=2200),
 )  # fmt: skip
 _AREA = _units(("km 2|km2|sq km|sqkm", _SAME), ("ha|hectares", _times(0.01)), ("m 2|m2|sq m", _times(1e-6)),
@@ -208,6 +209,20 @@ _LINK_FIELDS = (
         "text",
     ),
     Field("direction", "=direction", "text"),
+    Field(
+        "modulation",
+        "=modulation|=modulation type|=modulation scheme|=reference modulation|=modulacion|=modulacao|=modulationsart",
+        "text",
+    ),
+    Field(
+        "threshold_dbm",
+        "=threshold|=rx threshold|=receiver threshold|=receive threshold|=threshold level|=sensitivity|=rx sensitivity"
+        "|=receiver sensitivity|=umbral|=sensibilidad|=seuil|=sensibilite|=empfindlichkeit|=limiar|=sensibilidade",
+        units=_units(("dbm", _SAME), ("dbw", _plus(30))),
+        low=-130,
+        high=-20,
+    ),
+    _RAIN,
     replace(
         _FREQUENCY,
         name="band_ghz",

@@ -14,8 +14,10 @@ from geotool.readers.fields.records import Records
 _CHOICES = {
     "direction": "out or back",
     "polarization": "H or V",
+    "modulation": "one modulation, such as QPSK or 64QAM",
     "antenna_class": "etsi2, etsi3, etsi4, fcc-a, fcc-b1 or fcc-b2",
 }
+_OFTEN_OTHERS = ("polarization", "modulation")  # as dual polarizations and analogue radios are
 _LIKE = {"return_polarization": "polarization", "rx_antenna_class": "antenna_class", "rx_call_sign": "owner"}
 
 
@@ -36,7 +38,7 @@ def _tell_of_unknown(records: Records, name: str, cells: Array, values: Array) -
     unknown = pd.isna(values) & pd.notna(meant("owner", cells)) & records.usable
     if unknown.any():
         like = _LIKE.get(name, name)
-        said = records.notes if like == "polarization" else records.warnings  # dual and circular ones are usual
+        said = records.notes if like in _OFTEN_OTHERS else records.warnings
         said.append(
             f"In {records.name_rows(unknown)}, {name} counts as unknown: {cells[unknown][0]!r} is not {_CHOICES[like]}."
         )
