@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array, chunks_by_cost, expand
+from geotool.geometry.clearance import bulge_m, fresnel_radius_m, room_m
 from geotool.geometry.earth import course, travel
 from geotool.geometry.ground import Ends, Ground
 from geotool.geometry.sampling import fill_gaps
 from geotool.model.paths.terrestrial import LOWEST_ANTENNA_M, GroundProfiles
-from geotool.radio.clearance import bulge_m, fresnel_radius_m, room_m
 from geotool.radio.p452.losses import ClearAir, Conditions
 from geotool.radio.p452.profiles import NO_COAST_KM, Climate
 
