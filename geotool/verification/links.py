@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotool.base.arrays import Array
+from geotool.geometry.clearance import bulge_m, fresnel_radius_m, least_k
+from geotool.model.links.availability import VERTICAL_DEG, Hops, outage_percent, threshold_dbm
+from geotool.model.links.clearance import clearances
+from geotool.model.links.degradation import taken_db
+from geotool.model.paths.terrestrial import GroundProfiles, conditions, median_budget
 from geotool.radio import multipath, rain
+from geotool.scenario import Scenario
 from geotool.verification.rows import Row
 
 PUBLISHED = "ITU's published examples"
@@ -61,7 +68,58 @@ def _multipath() -> Iterator[tuple[str, Row]]:
         yield _ITU_RPY, Row(item, expected, float(multipath.worst_month_percent(p0, margin_db)), tolerance)
 
 
+def _level_dbm(length_km: Array) -> Array:
+    """The link sends 18 dBm at 26 GHz between two dishes of 38 dBi, through 0.125 dB/km of gas."""
+    path = median_budget(conditions(Scenario(), 26.0), length_km).without("Gases")
+    return np.asarray(18 + 2 * 38 + path.total_db - 0.125 * length_km)
+
+
+def _link() -> Iterator[tuple[str, Row]]:
+    """It uses 64QAM in 28 MHz. Its outage is that of 42 mm/h alone, in vertical polarization."""
+    length_km = np.linspace(5, 7, 201)
+    level_dbm = _level_dbm(length_km)
+    margin_db = level_dbm - threshold_dbm("64QAM", 26.0, 28.0)
+    hops = Hops(26, length_km, 42, VERTICAL_DEG, 0.0)
+    percent = outage_percent(hops, margin_db)
+    interfered_db = margin_db - taken_db(np.array(1.0), Scenario().replace({"assess.i_over_n_db": -6}).assess)
+    for item, expected, found, tolerance in (
+        ("of 5 km: level (dBm)", -41.35, level_dbm[0], 0.01),
+        ("of 5 km: fade margin (dB)", 24.65, margin_db[0], 0.01),
+        ("of 5 km: outage (%)", 0.00601, percent[0], 1e-5),
+        ("of 5 km: outage at an I/N of -6 dB (%)", 0.00682, outage_percent(hops, interfered_db)[0], 1e-5),
+        ("for 99.99 %: reach (km)", 5.887, np.interp(0.01, percent, length_km), 0.001),
+    ):
+        yield _SCRIPT, Row(f"A 26 GHz link {item}", expected, float(found), tolerance)
+
+
+def _masts() -> Iterator[tuple[str, Row]]:
+    """The paths are 20 km long, at 18 GHz. With no share of the zone at the least k, the whole zone at 4/3 binds."""
+    at_km = np.linspace(0, 20, 2001)
+
+    def masts_m(ground_m: Array, near_m: float, fresnel_share: float) -> tuple[float, float]:
+        profile = GroundProfiles(np.array([0, len(at_km)]), at_km, ground_m, None, np.zeros(1, int))
+        found = clearances(profile, np.array([18.0]), np.array([near_m]), np.zeros(1), fresnel_share)
+        return found.least_mast_m.item(), found.least_far_mast_m.item()
+
+    peak_m = np.interp(at_km, [7, 8, 9], [100, 160, 100])
+    for case, share, expected_m in (("the whole zone", 0, (74.59, 141.48)), ("0.3 of it, least k", 0.3, (76, 145))):
+        for item, expected, found in zip(("equal", "far"), expected_m, masts_m(peak_m, 30, share), strict=True):
+            yield _SCRIPT, Row(f"Masts over a peak, {case}: {item} (m)", expected, found, 0.05)
+    yield _SCRIPT, Row("The least k of 20 km", 0.566, float(least_k(20.0)), 1e-3)
+
+    # No command asks for 0.6 of the zone at k = 4/3, so that case checks the two formulas alone.
+    along = at_km[1:] / 20
+    need_m = bulge_m(20, at_km[1:]) + 0.6 * fresnel_radius_m(18, 20, at_km[1:])
+    over_sea = (
+        ("the whole zone", masts_m(0 * at_km, 10, 0)[1], 21.63, 21.76),
+        ("0.6 of it", float(((need_m - (1 - along) * 10) / along).max()), 12.84, 12.92),
+    )
+    for case, found, by_script, by_splat in over_sea:
+        yield _SCRIPT, Row(f"The far mast over the sea, {case} (m)", by_script, found, 0.05)
+        yield "SPLAT", Row(f"The far mast over the sea, {case} (m)", by_splat, found, 0.2)
+
+
 def rows() -> Iterator[tuple[str, Row]]:
     """Yield each value with the origin of what is expected."""
-    for group in (_specific_attenuations, _rain_fades, _multipath):
+    for group in (_specific_attenuations, _rain_fades, _multipath, _link, _masts):
         yield from group()
