@@ -11,6 +11,8 @@ from geotool.itu.air import (
 )
 from geotool.itu.antennas import f699_gain_dbi, f1509_hub_gain_dbi, m2101_gain_dbi, s580_gain_dbi, s672_gain_dbi
 from geotool.itu.fading import (
+    p530_clearance_m,
+    p530_fresnel_radius_m,
     p530_multipath_month_percent,
     p530_multipath_occurrence_percent,
     p530_multipath_year_percent,
@@ -33,6 +35,8 @@ __all__ = [
     "m2101_gain_dbi",
     "p452_loss_db",
     "p525_free_space_loss_db",
+    "p530_clearance_m",
+    "p530_fresnel_radius_m",
     "p530_multipath_month_percent",
     "p530_multipath_occurrence_percent",
     "p530_multipath_year_percent",

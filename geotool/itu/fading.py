@@ -1,12 +1,14 @@
-"""How deep and how often a link along the ground fades, in rain and by multipath."""
+"""The room that a link along the ground needs, and how deep and how often it fades, in rain and by multipath."""
 
 from numpy.typing import ArrayLike
 
 from geotool.base.arrays import Array
+from geotool.geometry import clearance
 from geotool.itu.arguments import evaluated, within
 from geotool.radio import multipath, rain
 
 _LENGTH_RANGE_KM = (0, 250)
+_SHORTEST_KM = 0.001
 _MARGIN_RANGE_DB = (-200, 200)
 _ALTITUDE_RANGE_M = (-500, 9000)
 
@@ -30,6 +32,41 @@ def _margin(margin_db: ArrayLike) -> Array:
 
 def _occurrence(occurrence_percent: ArrayLike) -> Array:
     return within("occurrence_percent", occurrence_percent, 0, 1e9)
+
+
+def _point(frequency_ghz: ArrayLike, length_km: ArrayLike, share: ArrayLike) -> tuple[Array, Array, Array]:
+    lengths_km = within("length_km", length_km, _SHORTEST_KM, _LENGTH_RANGE_KM[1])
+    return within("frequency_ghz", frequency_ghz, 0.1, 1000), lengths_km, within("along", share, 0, 1)
+
+
+def p530_fresnel_radius_m(frequency_ghz: ArrayLike, length_km: ArrayLike, along: ArrayLike = 0.5) -> Array:
+    """The radius of the first Fresnel zone, by P.530 section 2.2.1. `along` is the share of the way, from 0 to 1.
+
+    >>> print(f"{p530_fresnel_radius_m(18, 20, 0.4):.2f}")  # 17.3 √(8 × 12/(18 × 20))
+    8.93
+    """
+
+    def radius_m(ghz: Array, km: Array, share: Array) -> Array:
+        return clearance.fresnel_radius_m(ghz, km, share * km)
+
+    return evaluated(radius_m, *_point(frequency_ghz, length_km, along))
+
+
+def p530_clearance_m(
+    frequency_ghz: ArrayLike, length_km: ArrayLike, along: ArrayLike = 0.5, fresnel_share: ArrayLike = 0.3
+) -> Array:
+    """How far a ray must pass over the ground of a flat profile, with the Earth's bulge, by P.530 section 2.2.2.
+
+    It is the whole first Fresnel zone at k = 4/3, or `fresnel_share` of it at the path's least k, if that is more.
+
+    >>> print(f"{p530_clearance_m(18, 20, 0.4):.1f}")  # so a peak 60 m over both ends needs masts of 76 m
+    16.0
+    """
+
+    def room_m(ghz: Array, km: Array, share: Array, of_zone: Array) -> Array:
+        return clearance.room_m(ghz, km, share * km, of_zone)
+
+    return evaluated(room_m, *_point(frequency_ghz, length_km, along), within("fresnel_share", fresnel_share, 0, 1))
 
 
 def p838_specific_attenuation_db_km(

@@ -12,7 +12,7 @@ from geotool.base.arrays import Array
 OUT = "out"
 BACK = "back"
 _POLARIZATION = r"(?:linear)?(?:(h)(?:or|oriz|orizontale?)?|(v)(?:er|ert|erti[ck]ale?)?)(?:pol)?"
-_SCHEME = "qam|maq|tcm|qpsk|bpsk|psk"
+_SCHEME = "qam?|maq|tcm|[0o]?qpsk|bpsk|a?psk"  # the FCC cuts 1024QAM short, and has a zero in OQPSK
 _CODING = "(?:s|l|strong|light|std)?"
 _STATES = {2**bits for bits in range(1, 15)}
 _CLASS = r"(?:class|classe|clase|klasse|cat|category)?"
@@ -35,16 +35,16 @@ def _antenna_class(text: str) -> str | None:
 
 
 def _modulation(text: str) -> str | None:
-    """Name a modulation by its number of states. QPSK is 4QAM. A coding rate, or a word for it, is passed over."""
+    """Name a modulation by its number of states. QPSK, APSK and TCM count as QAM, and any coding is passed over."""
     plain = _plain(re.sub(r"\.0$|\s\d+/\d+$", "", text.lower()))
-    found = re.fullmatch(rf"(?:(\d*)({_SCHEME})|({_SCHEME})?(\d+)){_CODING}", plain)
+    found = re.fullmatch(rf"(?:([1-9]\d*)?({_SCHEME})|({_SCHEME})?(\d+)){_CODING}", plain)
     if not found:
         return None
     scheme = found[2] or found[3] or "qam"
-    states = int(found[1] or found[4] or {"qpsk": 4, "bpsk": 2}.get(scheme, 0))
+    states = int(found[1] or found[4] or {"qpsk": 4, "bpsk": 2}.get(scheme[-4:], 0))
     if states not in _STATES:
         return None
-    return "BPSK" if states == 2 else f"{states}{'PSK' if 'psk' in scheme and states > 4 else 'QAM'}"
+    return "BPSK" if states == 2 else f"{states}{'PSK' if scheme == 'psk' and states > 4 else 'QAM'}"
 
 
 def modulation_states(modulation: Array | str) -> Array:

@@ -89,6 +89,7 @@ def _turn_round(data: Dataset, rows: Array) -> None:
             far_assumed = far_assumed | borrows
         _put(data, name, rows, np.where(borrows, near, far), far_assumed)
         _put(data, f"rx_{name}", rows, near, near_assumed)
+    _put(data, "rx_feeder_loss_db", rows, filled(data["feeder_loss_db"], data["rx_feeder_loss_db"]))
     _put(data, "direction", rows, BACK)
 
 

@@ -13,7 +13,7 @@ from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
-from geotool.model.link_labels import MEANINGS
+from geotool.model.link_labels import MEANINGS, modulation_states
 from geotool.radio.decibels import to_db
 from geotool.readers.directions import RETURN_POWERS, separate_directions
 from geotool.readers.fields import emissions
@@ -64,6 +64,8 @@ _BY_SIZE = {
     "power_dbw": (),
 }
 _SECONDARY_BY_SIZE = {"band_ghz": _FREQUENCY_SIZES, "return_frequency_ghz": _FREQUENCY_SIZES, "return_eirp_dbw": ()}
+_AS_DENSE_DB = 0.5
+_SIGNAL_FIELDS = ("threshold_dbm", "rx_threshold_dbm", "rain_mm_h", "rx_feeder_loss_db")
 _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
 
 
@@ -77,7 +79,7 @@ def _turn_downward_tilts(records: Records, columns: dict[str, Array], kinds: Seq
 def _keep_densest_steps(records: Records, columns: dict[str, Array], steps: Steps) -> None:
     """Keep a radio's row with the highest density, and give it the highest e.i.r.p.
 
-    A radio uses one modulation at a time.
+    A radio uses one modulation at a time. It gets the lowest among its rows that are about as dense.
     """
     named = column_named(records.table, steps.named_in)
     keys = [column for header in steps.same if (column := column_named(records.table, header)) is not None]
@@ -85,13 +87,18 @@ def _keep_densest_steps(records: Records, columns: dict[str, Array], steps: Step
         return
     eirp_dbw = filled(columns["eirp_dbw"], columns["power_dbw"] + columns["gain_dbi"])
     density_dbw_mhz = eirp_dbw - to_db(np.maximum(columns["bandwidth_mhz"], 1))
-    rows = pd.DataFrame(
-        {"radio": row_keys(records.table, keys).to_numpy(), "density": density_dbw_mhz, "eirp": eirp_dbw}
-    )
+    radio = row_keys(records.table, keys).to_numpy()
+    states = modulation_states(columns["modulation"])
+    rows = pd.DataFrame({"radio": radio, "density": density_dbw_mhz, "eirp": eirp_dbw, "states": states})
     rows = rows[records.usable & records.table.cells[named].notna().to_numpy()]
     rows = rows.sort_values(["density", "eirp"], ascending=False, kind="stable")
     lesser = rows["radio"].duplicated()
     records.leave_out(np.isin(np.arange(len(records)), rows.index[lesser]), "another modulation of the same radio")
+
+    as_dense = rows[rows["density"] >= rows.groupby("radio")["density"].transform("max") - _AS_DENSE_DB]
+    lowest = as_dense.sort_values("states", kind="stable").drop_duplicates("radio")
+    kept = rows[~lesser].reset_index().set_index("radio")["index"]
+    columns["modulation"][kept[lowest["radio"]]] = columns["modulation"][lowest.index]
 
     # A wider step may have more power in all, which the Radio Regulations limit too.
     highest_dbw = rows.groupby("radio")["eirp"].transform("max")
@@ -241,8 +248,12 @@ def _read_band(records: Records, frequency_ghz: Array) -> Array:
 def _read_link(records: Records, columns: dict[str, Array]) -> None:
     columns |= read_labels(records, columns["id"])
     columns["band_ghz"] = _read_band(records, columns["frequency_ghz"])
-    for name in ("return_frequency_ghz", *RETURN_POWERS, "threshold_dbm", "rain_mm_h"):
+    for name in ("return_frequency_ghz", *RETURN_POWERS, *_SIGNAL_FIELDS):
         columns[name] = records.forgiving(name, partial(_read_number, records, name))
+    columns["threshold_dbm"] = filled(columns["threshold_dbm"], columns.pop("rx_threshold_dbm"))
+    columns["feeder_loss_db"] = emissions.stated_feeder_loss_db(records)
+    near_db = np.where(np.isnan(columns["rx_lat"]), np.nan, columns["feeder_loss_db"])
+    columns["rx_feeder_loss_db"] = filled(columns["rx_feeder_loss_db"], near_db)
 
 
 def _separate_directions(records: Records, data: Dataset) -> None:
@@ -262,8 +273,6 @@ def _complete(records: Records, columns: dict[str, Array], layout: Layout, optio
         downward = layout.tilt_is_downward_for
         also = ["imt"] if "hub" in downward and options.base_stations == "imt" else []
         _turn_downward_tilts(records, columns, [*downward, *also])
-    if layout.steps:
-        _keep_densest_steps(records, columns, layout.steps)
 
 
 @doing("Reading the stations")
@@ -298,6 +307,8 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     _complete(records, columns, layout or Layout(), options)
     columns["pattern"] = records.text("pattern")
     _read_link(records, columns)
+    if layout and layout.steps:
+        _keep_densest_steps(records, columns, layout.steps)
     # These are kept as they are: pandas would copy them into its own text type.
     for name in ("id", "kind", "pattern", "return_polarization", *MEANINGS):
         columns[name] = pd.Series(columns[name], dtype=object, copy=False)

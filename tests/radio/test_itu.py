@@ -26,6 +26,8 @@ USUAL = {
     "p530_multipath_month_percent": (20, 26),
     "p530_multipath_occurrence_percent": (8, 30, 100, 130, 20, -400),
     "p530_multipath_year_percent": (20, 26),
+    "p530_fresnel_radius_m": (18, 20, 0.4),
+    "p530_clearance_m": (18, 20, 0.4, 0.3),
     "p530_rain_fade_db": (26, 5, 42, 90, 0.01),
     "p530_rain_percent": (26, 5, 42, 90, 20),
     "p618_scintillation_fade_db": (26, 20, 1, 1, 50, 0.5),

@@ -39,7 +39,7 @@ _SHOWN = (
 _CARRIED = (
     "eirp_dbw", "power_dbw", "downtilt_deg", "beamwidth_deg", "sector_deg", "horizon_deg", "duty", "atpc_db", "rx_lat",
     "rx_lon", "rx_ground_m", "rx_height_m", "rx_gain_dbi", "backoff_db", "unwanted_dbw_200mhz", "installed",
-    "band_ghz", "threshold_dbm", "rain_mm_h",
+    "band_ghz", "rx_feeder_loss_db", "threshold_dbm", "rain_mm_h",
 )  # fmt: skip
 _POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
 LONGEST_KM = 250.0

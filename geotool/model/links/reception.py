@@ -37,6 +37,8 @@ class Reception:
         self._ground = register.ground
         self.degradation_db = np.broadcast_to(degradation_db, len(rows))
         self.frequency_ghz = register.frequency_ghz[rows]
+        lowest_ghz, highest_ghz = FREQUENCY_RANGE_GHZ
+        self.in_range = (self.frequency_ghz >= lowest_ghz) & (self.frequency_ghz <= highest_ghz)
         self.bandwidth_mhz = register.bandwidth_mhz[rows]
         self.length_km = register.length_km[rows]
         self.assumed: dict[str, Array] = {}  # by field, the rows whose value is not the file's
@@ -79,6 +81,7 @@ class Reception:
         whole_dbw = filled(data["eirp_dbw"][rows], data["power_dbw"][rows] + self.gain_dbi)
         by_density_dbw = register.stated_eirp_dbw_mhz[rows] + to_db(np.maximum(self.bandwidth_mhz, 1))
         self.eirp_dbw = np.fmin(whole_dbw, by_density_dbw)  # where a file has both, they may disagree
+        self._feeder_db = np.nan_to_num(data["rx_feeder_loss_db"][rows])
         self.backoff_db = register.backoff_db[rows]
         self.atpc_db = np.nan_to_num(data["atpc_db"][rows])
 
@@ -87,7 +90,7 @@ class Reception:
         own_dbm = self._given(register, rows, "threshold_dbm")
         self.has_own_threshold = ~np.isnan(own_dbm)
         usual_dbm = availability.threshold_dbm(self.modulation, self.frequency_ghz, self.bandwidth_mhz)
-        is_listed = self.frequency_ghz <= availability.HIGHEST_THRESHOLD_GHZ
+        is_listed = self.in_range & (self.frequency_ghz <= availability.HIGHEST_THRESHOLD_GHZ)
         self.threshold_dbm = filled(own_dbm, np.where(is_listed, usual_dbm, np.nan))
 
     def _lower_of_pair_ghz(self, among: Array) -> Array:
@@ -131,7 +134,10 @@ class Reception:
                 Term("Power control at its top", self.atpc_db, "The station's own"),
             )
             + terrestrial.median_budget(air, slant_km, self.diffraction_db)
-            + Budget(Term(RECEIVING_GAIN, self.rx_gain_dbi, "The peak of the far end's antenna"))
+            + Budget(
+                Term(RECEIVING_GAIN, self.rx_gain_dbi, "The peak of the far end's antenna"),
+                Term("The receiver's feeder", -self._feeder_db, "The station's own"),
+            )
         )
         self.budget = Budget(Term("Beam-peak e.i.r.p.", self.eirp_dbw, "The station's own, in dBW")) + onward
         self.level_dbm = self.budget.total_db
@@ -139,8 +145,6 @@ class Reception:
         self._marginless_eirp_dbw = self.threshold_dbm + self.degradation_db - onward.total_db
 
     def _find_fades(self, register: StationRegister, rows: Array) -> None:
-        lowest_ghz, highest_ghz = FREQUENCY_RANGE_GHZ
-        self.in_range = (self.frequency_ghz >= lowest_ghz) & (self.frequency_ghz <= highest_ghz)
         self.rain_mm_h, self.rain_source = self._ground.rain.at(
             *self._middle_deg, self._given(register, rows, "rain_mm_h")
         )

@@ -189,6 +189,23 @@ _ANTENNA_CLASS = Field(
     "|=classe antenne|=antennenklasse|=classe de antena|=classe da antena|=classe antena",
     "text",
 )
+_FEEDER_LOSS = Field(
+    "feeder_loss_db",
+    "feeder loss|feeder losses|feed loss|line loss|cable loss|waveguide loss|pertes feeder|perte feeder"
+    "|perdidas de linea|perda no cabo|kabeldampfung|zuleitungsdampfung",
+    units=_units(("db", _SAME)),
+    low=0,
+    high=100,
+    vetoes="100 length",
+)
+_THRESHOLD = Field(
+    "threshold_dbm",
+    "=threshold|=threshold level|=sensitivity"
+    "|=umbral|=sensibilidad|=seuil|=sensibilite|=empfindlichkeit|=limiar|=sensibilidade",
+    units=_units(("dbm", _SAME), ("dbw", _plus(30))),
+    low=-130,
+    high=-20,
+)
 _NOT_SENT = "min max low high lower upper start end stop if offset range band spacing"
 _LINK_FIELDS = (
     _POLARIZATION,
@@ -214,15 +231,10 @@ _LINK_FIELDS = (
         "=modulation|=modulation type|=modulation scheme|=reference modulation|=modulacion|=modulacao|=modulationsart",
         "text",
     ),
-    Field(
-        "threshold_dbm",
-        "=threshold|=rx threshold|=receiver threshold|=receive threshold|=threshold level|=sensitivity|=rx sensitivity"
-        "|=receiver sensitivity|=umbral|=sensibilidad|=seuil|=sensibilite|=empfindlichkeit|=limiar|=sensibilidade",
-        units=_units(("dbm", _SAME), ("dbw", _plus(30))),
-        low=-130,
-        high=-20,
-    ),
+    _THRESHOLD,
+    replace(_THRESHOLD, name="rx_threshold_dbm", far_end=True),  # the same, under a header that names the receiver
     _RAIN,
+    replace(_FEEDER_LOSS, name="rx_feeder_loss_db", far_end=True),
     replace(
         _FREQUENCY,
         name="band_ghz",
@@ -272,15 +284,7 @@ STATION_FIELDS = (
         high=60,
         vetoes="erp eirp pire radiated",
     ),
-    Field(
-        "feeder_loss_db",
-        "feeder loss|feeder losses|feed loss|line loss|cable loss|waveguide loss|pertes feeder|perte feeder"
-        "|perdidas de linea|perda no cabo|kabeldampfung|zuleitungsdampfung",
-        units=_units(("db", _SAME)),
-        low=0,
-        high=100,
-        vetoes="100 length",
-    ),
+    _FEEDER_LOSS,
     _GAIN,
     replace(_GAIN, name="rx_gain_dbi", far_end=True),
     Field("azimuth_deg", "azimuth|azimut|acimut|azimute|az|bearing", units=_ANGLE, low=-360, high=360),

@@ -177,6 +177,15 @@ def take_feeder_loss(records: Records, columns: dict[str, Array]) -> None:
         records.notes.append("The feeder loss was taken from the power: power_dbw is the power into the antenna.")
 
 
+def stated_feeder_loss_db(records: Records) -> Array:
+    """Return the feeder's loss where it can be read. Its column stays the user's, and no cell of it is wrong."""
+    if (match := records.match("feeder_loss_db")) is None:
+        return np.full(len(records), np.nan)
+    field = records.fields["feeder_loss_db"]
+    loss_db = records.parse(field.name, match, "decimal").values
+    return np.where((loss_db >= field.low) & (loss_db <= field.high), loss_db, np.nan)
+
+
 def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
     """Fill a missing e.i.r.p. from the ERP, in dBW.
 

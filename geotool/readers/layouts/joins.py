@@ -10,6 +10,7 @@ from geotool.base.arrays import Array
 from geotool.base.errors import MisfitError
 from geotool.base.messages import option
 from geotool.base.wording import counted, when
+from geotool.model.link_labels import meant, modulation_states
 from geotool.readers.fields.emissions import designator_mhz
 from geotool.readers.fields.headers import find_column
 from geotool.readers.fields.numbers import for_each_row
@@ -75,10 +76,12 @@ def join(
     prefix: str = "",
     narrowest: str = "",
     finer_keys: Mapping[int, int] | None = None,
+    modulation: str = "",
 ) -> list[str]:
     """Add the other table's columns, and return warnings. Where its rows of one key differ, the cell stays empty.
 
-    A row that finds a match by `keys` and `finer_keys` together takes that. Any other goes by `keys` alone.
+    A row that finds a match by `keys` and `finer_keys` together takes that. Any other goes by `keys` alone. Of
+    emissions that are equally narrow, that with the lowest modulation under the header `modulation` is taken.
     """
     own_keys = row_keys(table, keys.keys())
     other_keys = row_keys(other, keys.values())
@@ -99,6 +102,8 @@ def join(
         rows = pd.concat([rows, rows.set_axis(other_finer)])
         rows = rows[rows.index.isin(own_keys)]
     rows = rows[rows.index.str.strip() != ""]
+    if narrowest and modulation and (column := column_named(other, modulation)) is not None:
+        rows = rows.iloc[np.argsort(modulation_states(meant("modulation", rows[column])), kind="stable")]
     if narrowest and (column := column_named(other, narrowest)) is not None:
         which, distinct = pd.factorize(rows[column])
         widths_mhz = for_each_row((designator_mhz(cell_text(cell)) for cell in distinct), which, np.nan, float)

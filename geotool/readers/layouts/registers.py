@@ -132,7 +132,9 @@ def _join_parts(
         else:
             keys |= _pairs(table, other, part.optional_keys)
         warnings += [warning for warning in other.warnings if warning not in warnings]
-        warnings += join(table, other, keys, part.prefix, part.narrowest, _pairs(table, other, part.finer_keys))
+        finer_keys = _pairs(table, other, part.finer_keys)
+        modulation = layout.steps.named_in if layout.steps else ""
+        warnings += join(table, other, keys, part.prefix, part.narrowest, finer_keys, modulation)
     for part in lacking:
         if part.sites and not _is_placed(table, options):
             raise InputError(
