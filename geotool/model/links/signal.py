@@ -105,9 +105,8 @@ class Signals(Reception):
         masts = [name for name in ("height_m", "rx_height_m") if self.assumed[name][row]]
         heights = listed(list(dict.fromkeys(figure(getattr(self, name)[row], 4) for name in masts)))
         assumed = f", with {'masts' if len(masts) > 1 else 'a mast'} assumed at {heights} m" if masts else ""
-        return (
-            f"its path lacks {_up(-self.clearance_m[row])} m of clearance, {self.tightest_km[row]:.2f} km out{assumed}"
-        )
+        place = f"{self.tightest_km[row]:.2f} km from the transmitter"
+        return f"its path lacks {_up(-self.clearance_m[row])} m of clearance, {place}{assumed}"
 
     def _weakness(self, row: int) -> str:
         taken_db = self.degradation_db[row]
@@ -185,7 +184,7 @@ class Signals(Reception):
             return "give terrain for the whole path, to find the least masts"
         if equal_m > _TALLEST_MAST_M:
             return f"use a repeater or another site, since it would take masts of {_up(equal_m)} m at both ends"
-        alone = f", or one of {_up(far_m)} m at the far end alone" if far_m <= _TALLEST_MAST_M else ""
+        alone = f", or one of {_up(far_m)} m at the receiver alone" if far_m <= _TALLEST_MAST_M else ""
         least_dbw = self._least_eirp_once_clear_dbw[row]
         too_weak = not math.isnan(least_dbw) and not self.eirp_dbw[row] >= least_dbw
         then = f"; then {self._more_margin(row, least_dbw)}" if too_weak else ""
