@@ -20,6 +20,7 @@ from geotool.commands.common.shared import (
     Cover,
     Dem,
     DrsTle,
+    RainFile,
     Reading,
     Settings,
     Table,
@@ -102,6 +103,7 @@ def assess(
     drs_tle: DrsTle = None,
     cover: Cover = None,
     dem: Dem = None,
+    rain: RainFile = None,
     options: Reading = None,
 ) -> "Result":
     """Decide each new station in turn: grant it, grant it on a condition, refuse it, or name the value that it lacks.
@@ -134,7 +136,7 @@ def assess(
         others = _files(new, earth_stations, channels, cities)
         check_register_file(Path(save_register), _files(*station_files(stations)), others, overwrite)
     plans = None if channels is None else read_plans(channels, options)
-    given = Inputs(scenario, dem, drs_tle, cover=cover)
+    given = Inputs(scenario, dem, drs_tle, cover=cover, rain=rain)
     applied, *registers = station_parts([new, *station_files(stations)], options)
     if not len(applied):
         raise InputError(f"{applied.source} holds no new station. Give the application's own file.")

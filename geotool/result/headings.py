@@ -245,6 +245,7 @@ _ASSESS = {
     "cut_db": "Power cut required",
     "new_frequency_ghz": "Frequency granted instead",
     "new_polarization": "Polarization granted instead",
+    "link_verdict": "Will it work?",
     "station_label": "ID",
     "over_db": "Excess of all stations together",
     "sends_from": "Transmitter",

@@ -289,6 +289,9 @@ class LinkVictims(Victim):
             ]
         return found
 
+    def suffered_shares(self, rows: Array) -> Array:
+        return self._before(rows, 0.0)
+
     def admit(self, candidate: Candidate, row: int) -> None:
         sent, received = self._exchanges(candidate, row, Emissions.of(candidate.register, row))
         if sent is not None:

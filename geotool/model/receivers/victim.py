@@ -143,6 +143,10 @@ class Victim(ABC):  # noqa: B024
     def admit(self, candidate: Candidate, row: int) -> None:  # noqa: B027
         """Count a row against later ones. Only a victim that keeps sums of its own needs this."""
 
+    def suffered_shares(self, rows: Array) -> Array:
+        """Return what the receivers of granted rows get from all that is in force, as shares of their limit."""
+        return np.zeros(len(rows))
+
     def protects(self, link_ghz: float) -> str | None:
         """Name what it protects from a supposed link on this channel, if anything."""
         return None

@@ -97,6 +97,8 @@ _DECISION_RESULTS = {
     "new_polarization",
     "station_label",
     "cured_margin_db",
+    "link_verdict",
+    "availability_percent",
     "grounds",
     "finding_id",
 }

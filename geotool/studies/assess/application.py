@@ -23,6 +23,7 @@ from geotool.studies.assess.decide import Decider
 from geotool.studies.assess.decision import GRANT, REFUSE, Decision
 from geotool.studies.assess.gaps import Gaps
 from geotool.studies.assess.replacing import restated_rows
+from geotool.studies.assess.working import Working, suffered_share
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,7 @@ class Assessment:
         self.decisions = [
             replace(last.decisions[row], untested_nearby=self._gaps.near(row)) for row in self.new.tolist()
         ]
+        self.working = self._working()
         self.changed_by_accepting_own = 0  # how many decisions would be others
         if (
             ledger.met_own_network
@@ -152,6 +154,12 @@ class Assessment:
             self.changed_by_accepting_own = sum(
                 lenient[row].decision != each.decision for row, each in last.decisions.items()
             )
+
+    def _working(self) -> Working:
+        """A granted link also suffers from those that were granted after it."""
+        when_decided = [suffered_share(each.cured or each.findings) for each in self.decisions]
+        in_the_end = np.sum([victim.suffered_shares(self.new) for victim in self.victims], axis=0)
+        return Working(self.register, self.decisions, np.maximum(when_decided, in_the_end))
 
     @property
     def is_granted(self) -> Array:

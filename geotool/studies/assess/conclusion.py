@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from geotool.base.messages import advice, option
 from geotool.base.wording import counted, excess, figure, listed, when
 from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
+from geotool.model.links.signal import FAILS
 from geotool.model.receivers.link_victim import OWN_RECEIVER
 from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
 from geotool.studies.assess.application import Assessment
-from geotool.studies.assess.wording import already_over, as_decided, is_accepted, standing
+from geotool.studies.assess.wording import already_over, as_decided, is_accepted, some_named, standing
 from geotool.studies.common.conclusions import Rows, headline
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
 
@@ -83,6 +84,19 @@ def _left_over(assessment: Assessment) -> list[str]:
     return sentences
 
 
+def _not_working(assessment: Assessment) -> list[str]:
+    """Tell of the links that may be built, but that will not work."""
+    working = assessment.working
+    failing = assessment.is_granted & (working.verdict == FAILS)
+    if not failing.any():
+        return []
+    named = some_named([str(label) for label in assessment.labels[assessment.new[failing]]])
+    by_cut = int((failing & working.fails_by_cut).sum())
+    cause = f" For {by_cut:,}, the cut in power is the cause." if by_cut else ""
+    granted = counted(int(failing.sum()), "station that is", "stations that are")
+    return [f"{granted} granted will not work: {named}.{cause} " + advice("`geotool link` gives remedies.")]
+
+
 def is_exceeded(assessment: Assessment) -> bool:
     fails = any(each.fails for decision in assessment.decisions for each in decision.findings)
     return fails or bool(_left_over(assessment))
@@ -97,7 +111,7 @@ def conclusion(found: Findings, assessment: Assessment) -> str:
     sentences = [f"{_counts(found)}.", *when(only_granted, "Only what an earlier assessment granted was tested.")]
     if failing := [(name, finding) for name, finding in tested if finding.fails]:
         sentences.append(_the_worst(*min(failing, key=lambda named: named[1].rank)))
-    sentences += _left_over(assessment)
+    sentences += _left_over(assessment) + _not_working(assessment)
     if found.changed_by_accepting_own:
         changed = counted(found.changed_by_accepting_own, "decision")
         remedy = advice(f"{option('accept_own')} accepts them.")
@@ -137,6 +151,8 @@ def assumptions(scenario: Scenario, assumes_cities: bool) -> tuple[str, ...]:
         "Hubs and base stations receive on their own channel, with the pattern with which they send. Hubs, base"
         " stations and subscribers count against each other only where their owners are known to differ.",
         "The two directions of a link are granted together or not at all.",
+        f"A link works if its path is clear, and it is available for {figure(scenario.link.availability_percent)} % of"
+        f" the year (P.530), at {scenario.link.modulation} where it states no modulation. No grant depends on that.",
         "The sums at satellites count the register and this application"
         + (", and hubs that are assumed for cities." if assumes_cities else ". No hubs are assumed for cities."),
         "Stations are decided in the order of the application. Each that is granted counts against the later ones.",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +25,13 @@ from geotool.studies.assess.decision import (
     FreeChannel,
 )
 from geotool.studies.assess.ways import Ways, plan_channels_ghz, plan_of, stepped_channels_ghz, with_polarizations
+from geotool.studies.assess.working import spare_db
 
 _STEP_DB = 0.1  # of a cut, which is rounded up
 _WAYS_AT_ONCE = 8
 _ALONG_BAND_DB = 1.0  # a sure answer may be that of the worst channel of a band, and so this much too low
 _MOST_WAYS_WITH_CUT = 16  # that are looked at closely
+_MOST_HARMFUL = 12  # ways that pass, but with which the link would not work, before one of them is taken
 
 Found = list[list[Finding]]  # for each row of a candidate
 
@@ -54,6 +57,13 @@ def _joined(missing: Sequence[str | None]) -> str | None:
 def _needed_cuts_db(found: Found) -> Array:
     least_db = np.array([min((finding.headroom_db for finding in own), default=np.inf) for own in found])
     return np.where(least_db < 0, np.round(np.ceil(-least_db / _STEP_DB + 1e-6) * _STEP_DB, 6), 0.0)
+
+
+def _shortfall_db(trial: _Trial, counted: Array) -> float:
+    """Return how far the worst of some rows is known to miss its target for availability, or 0."""
+    if not counted.any():
+        return 0.0
+    return float(np.fmax.reduce(-spare_db(*trial)[counted], initial=0.0))
 
 
 class Decider:
@@ -153,11 +163,23 @@ class Decider:
     def _conditions(self, applied: _Trial, plan: ChannelPlan | None) -> Iterator[_Trial]:
         candidate = applied.candidate
         most_db = self.settings.max_backoff_db
+        harmful: list[tuple[float, _Trial]] = []  # those that take the link under its target, with how far
         if cut := self._with_cut(applied, most_db):
-            yield cut
+            if shortfall_db := _shortfall_db(cut, cut.cuts_db > 0):
+                harmful.append((shortfall_db, cut))
+            else:
+                yield cut
         ways = self._other_ways(candidate, plan)
         hoped_db = self._headroom_db(candidate, ways, False, -most_db)
-        yield from self._at_full_power(candidate, ways, hoped_db)
+        worked = spare_db(candidate) >= 0
+        for trial in self._at_full_power(candidate, ways, hoped_db):
+            if trial.fails or not (shortfall_db := _shortfall_db(trial, worked)):
+                yield trial
+                continue
+            harmful.append((shortfall_db, trial))
+            if sum(not each.missing for _, each in harmful) >= _MOST_HARMFUL:
+                break
+        yield from (trial for _, trial in sorted(harmful, key=itemgetter(0)))
         yield from self._moved_and_cut(candidate, ways, hoped_db)
 
     def _ways_in_band(self, candidate: Candidate, plan: ChannelPlan) -> list[Ways]:

@@ -29,6 +29,9 @@ _FREE_TYPES = {
     "station_id": "int64", "id": "str", "station_label": "str", "frequency_ghz": "float64",
     "return_frequency_ghz": "float64", "polarization": "str", "margin_db": "float64",
 }  # fmt: skip
+_DECISION_TEXTS = (
+    "decision", "victim", "victim_kind", "against", "cure", "new_polarization", "missing", "link_verdict", "grounds",
+)  # fmt: skip
 SCHEDULE_COLUMNS = ("station_label", "sends_from", "sends_to", "channel", "polarization", "eirp_dbw", "conditions")
 
 
@@ -80,7 +83,9 @@ def explained(found: Sequence[Entry]) -> list[Entry]:
     return [entry for entry in found if entry.finding_id in kept]
 
 
-def _decision_row(assessment: Assessment, decision: Decision) -> dict[str, object]:
+def _decision_row(assessment: Assessment, row: int, decision: Decision) -> dict[str, object]:
+    working = assessment.working
+    is_read = row < len(assessment.new)
     # The margin is that of the victim beside it, so a failure that has a figure comes before one that has none.
     failed = wording.worst_failure(each for each in decision.findings if each.margin_db < 0)
     # That its own receiver is safe says nothing of a station that cannot be decided.
@@ -101,7 +106,9 @@ def _decision_row(assessment: Assessment, decision: Decision) -> dict[str, objec
         "new_polarization": decision.polarization,
         "cured_margin_db": pd.Series([each.shown_margin_db for each in decision.cured], dtype=float).min(),
         "missing": decision.missing,
-        "grounds": str(wording.Grounds(assessment, decision)),
+        "link_verdict": working.verdict[row] if is_read else None,
+        "availability_percent": working.availability_percent[row] if is_read else np.nan,
+        "grounds": str(wording.Grounds(assessment, decision, working.sentences(row) if is_read else [])),
     }
 
 
@@ -109,8 +116,8 @@ def decisions(assessment: Assessment, found: Sequence[Entry]) -> gpd.GeoDataFram
     """In the order of the file, but indexed by the rows of the register. A row that could not be read has no shape."""
     unread = assessment.application.new.unread
     every = [*assessment.decisions, *(Decision(UNKNOWN, [], missing=row.missing) for row in unread)]
-    texts = ("decision", "victim", "victim_kind", "against", "cure", "new_polarization", "missing", "grounds")
-    decided = pd.DataFrame(_decision_row(assessment, each) for each in every).astype(dict.fromkeys(texts, "str"))
+    decided = pd.DataFrame(_decision_row(assessment, row, each) for row, each in enumerate(every))
+    decided = decided.astype(dict.fromkeys(_DECISION_TEXTS, "str"))
     decided["station_label"] = pd.array([*assessment.labels[assessment.new], *(row.id for row in unread)], "str")
     applied = assessment.applied.reindex(decided.index)
     applied.loc[len(assessment.new) :, "id"] = [row.id for row in unread]

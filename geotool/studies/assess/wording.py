@@ -173,8 +173,9 @@ def conditions(decision: Decision) -> str:
 class Grounds:
     """The decision on one row, and why."""
 
-    def __init__(self, assessment: Assessment, decision: Decision) -> None:
+    def __init__(self, assessment: Assessment, decision: Decision, working: Sequence[str]) -> None:
         self.decision = decision
+        self.working = working
         self.labels = assessment.labels
         self.max_backoff_db = assessment.application.scenario.assess.max_backoff_db
         partner = decision.partner
@@ -259,7 +260,7 @@ class Grounds:
     def __str__(self) -> str:
         answers = {GRANT: self._granted, CONDITION: self._on_condition, REFUSE: self._refused}
         answer = answers.get(self.decision.decision, self._undecided)
-        return " ".join([*answer(), *self._remarks()])
+        return " ".join([*answer(), *self.working, *self._remarks()])
 
 
 def verdict_on_level(finding: Finding, level_db: float) -> str:

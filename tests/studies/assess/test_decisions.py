@@ -76,7 +76,7 @@ def test_a_refused_station_is_told_the_cut_that_would_pass(at_the_limit_dbw_mhz)
     applied_dbw_mhz = at_the_limit_dbw_mhz + 14.23
     refused = assessed(applied_dbw_mhz)
     assert refused[["decision", "cure"]].tolist() == ["refuse", "apply again with 14.3 dB less"]
-    assert refused["grounds"].endswith("It would pass with 14.3 dB less.") and np.isnan(refused["cut_db"])
+    assert "It would pass with 14.3 dB less." in refused["grounds"] and np.isnan(refused["cut_db"])
     assert assessed(applied_dbw_mhz - 14.3)["decision"] == "grant"
     assert assessed(applied_dbw_mhz - 14.2)["decision"] == "condition"
 
