@@ -54,7 +54,7 @@ def _specific_attenuations() -> Iterator[tuple[str, Row]]:
 def _rain_fades() -> Iterator[tuple[str, Row]]:
     for path, expected_db, origins in _RAIN_FADES:
         case = "Rain fade, {} GHz, {} km, {} mm/h, tilt {}°".format(*path)
-        found_db = rain.rain_fade_db(*path, np.array(_PERCENTS))
+        found_db = rain.RainCurve.of(*path).fade_db(np.array(_PERCENTS))
         for percent, expected, found, origin in zip(_PERCENTS, expected_db, found_db, origins, strict=True):
             yield origin, Row(f"{case}, at {percent} % (dB)", expected, found, 0.01)
 

@@ -58,7 +58,7 @@ def _pattern(path):
 
 
 def _profile(path):
-    return np.concatenate(read_profile(path)[0])
+    return np.concatenate(read_profile(path)[0], axis=None)
 
 
 def _area(path):

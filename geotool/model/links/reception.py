@@ -77,7 +77,8 @@ class Reception:
         data = register.data
         self.gain_dbi = register.gain_dbi[rows]
         self.rx_gain_dbi = filled(self._given(register, rows, "rx_gain_dbi"), self.gain_dbi)
-        self.has_power = ~np.isnan([data[name][rows] for name in ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")]).all(axis=0)
+        powers = [data[name][rows] for name in ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")]
+        self.has_power = np.asarray(~np.isnan(powers).all(axis=0))
         whole_dbw = filled(data["eirp_dbw"][rows], data["power_dbw"][rows] + self.gain_dbi)
         by_density_dbw = register.stated_eirp_dbw_mhz[rows] + to_db(np.maximum(self.bandwidth_mhz, 1))
         self.eirp_dbw = np.fmin(whole_dbw, by_density_dbw)  # where a file has both, they may disagree

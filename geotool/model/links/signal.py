@@ -57,7 +57,7 @@ class Signals(Reception):
         super().__init__(register, rows, degradation_db)
         self._target = f"{figure(self.scenario.link.availability_percent)} %"
         self._too_long = self.length_km > LONGEST_KM
-        self._under_noise: Array = register.impossible_among(rows) & ~self._too_long
+        self._under_noise = register.impossible_among(rows) & ~self._too_long
         self.blocked = self.clearance_m < 0
         self.weak = self.fade_margin_db < np.fmax(self.needed_margin_db, 0)
         allowed_dbw = most_eirp_dbw(self.scenario, self.frequency_ghz, self.bandwidth_mhz, self.gain_dbi)
