@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from geotool.commands.allot import allot
     from geotool.commands.assess import assess
     from geotool.commands.check import check
+    from geotool.commands.common.files import load, read_cities, read_stations
     from geotool.commands.common.public_result import Result
     from geotool.commands.compare import compare
     from geotool.commands.explain import explain
-    from geotool.commands.files import load, read_cities, read_stations
     from geotool.commands.hop import hop
     from geotool.commands.isl import isl
     from geotool.commands.metsat import metsat
@@ -72,9 +72,9 @@ __all__ = [
 _MODULES = {
     "Result": "commands.common.public_result",
     "Scenario": "scenario",
-    "load": "commands.files",
-    "read_cities": "commands.files",
-    "read_stations": "commands.files",
+    "load": "commands.common.files",
+    "read_cities": "commands.common.files",
+    "read_stations": "commands.common.files",
 }
 
 

@@ -47,8 +47,8 @@ def compare(
     >>> geotool.compare(level, tilted).summary["worse"]
     0
     """
+    from geotool.commands.common.files import load
     from geotool.commands.common.kinds import state_summed_kind
-    from geotool.commands.files import load
     from geotool.model.transmitters.known import assumed_class
     from geotool.result import Result
     from geotool.studies.compare import study
