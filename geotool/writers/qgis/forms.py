@@ -57,6 +57,8 @@ def _phrase(column: str) -> str:
     if has_unit(column):
         unit = heading(column).rpartition("(")[2].removesuffix(")")
         return f"round({value}, {decimals(column)}) || {quoted_text(' ' + unit)}"
+    if column.endswith("_minutes"):
+        return f"round({value}, {decimals(column)}) || ' min'"
     return value
 
 

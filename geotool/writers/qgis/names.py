@@ -100,6 +100,7 @@ def _settings(style: Style, kind: str, beyond: list[int], failing: bool) -> Elem
         settings,
         "placement",
         placement=_PLACEMENTS[kind],
+        placementFlags="14",  # above a line or below it, and never upon it
         predefinedPositionOrder=_SIDES,
         offsetType="0",  # from the point itself
         distUnits="MM",

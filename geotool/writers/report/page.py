@@ -229,7 +229,7 @@ def _path(card: Element, result: Result, profiles: Profiles, feature: pd.Series)
     stated = [name for name in profiles.facts if pd.notna(feature.get(name))]
     _pairs(card, [(labels.heading(name, view.headings), labels.cell(name, feature[name])) for name in stated])
     _profile(card, result, profiles, feature[profiles.key])
-    if details := view.details:
+    if (details := view.details) and all(listing.source != details.source for listing in view.listings):
         rows = result[details.source]
         own = rows.loc[rows[details.key] == feature[details.key], list(details.columns)]
         _add(card, "h4", details.title)
@@ -237,17 +237,23 @@ def _path(card: Element, result: Result, profiles: Profiles, feature: pd.Series)
 
 
 def _worst_budgets(body: Element, result: Result, budgets: Budgets) -> None:
+    profiles = result.view.profiles
+    is_path = profiles is not None and budgets.layer in profiles.layers
+    source = profiles.source if profiles and is_path else budgets.source  # a path with no power has no budget
+    if source not in result.tables:
+        return
     features = worst_first(result, budgets.layer)
-    features = features[features[budgets.key].isin(result[budgets.source][budgets.key])].head(budgets.reported)
+    features = features[features[budgets.key].isin(result[source][budgets.key])].head(budgets.reported)
     if len(features):
         _add(body, "h2", f"The worst {labels.words(budgets.layer)}, term by term")
     for _, feature in features.iterrows():
         card = _add(body, "section", kind="case")
         _add(card, "h3", str(feature[result.view.styles[budgets.layer].names]))
-        if (profiles := result.view.profiles) and budgets.layer in profiles.layers:
+        if profiles and is_path:
             card.set("class", "case part path")
             _path(card, result, profiles, feature)
-        _budgets_of(card, result, budgets, feature)
+        if budgets.source in result.tables:
+            _budgets_of(card, result, budgets, feature)
 
 
 def _cases(body: Element, result: Result, cases: Cases) -> None:

@@ -24,6 +24,7 @@ from geotool.writers.still.window import Window, height_to_width
 Symbol = Literal["dot", "line", "area", "arrow"]
 _MOST_FEATURES = 20_000  # of a layer
 _MOST_NAMES = 60
+_OFF_LINE_PT = 7.0  # a name upon a line would hide what is marked there
 _FEW_DOTS = 30  # where there are few, all are named
 _COORDINATES = r"[\d.]+°( [NS])?, [\d.]+°( [EW])?"
 _MOST_ARROWS = 200
@@ -187,7 +188,8 @@ def _name_features(window: Window, result: Result, name: str, layer: gpd.GeoData
     texts = seen[style.names]
     failed = failing(result, name, seen)
     are_dots = seen.geom_type.iloc[0] == "Point"
-    clear_pt = _radii_pt(window, style, style.classes_of(seen)) + 1.5 if are_dots else np.zeros(len(seen))
+    off_shape_pt = _OFF_LINE_PT if "LineString" in seen.geom_type.iloc[0] else 0.0
+    clear_pt = _radii_pt(window, style, style.classes_of(seen)) + 1.5 if are_dots else np.full(len(seen), off_shape_pt)
     repeated = seen.duplicated([style.names, "geometry"]).to_numpy()
     # The name of a grid's cell is its coordinates, which the map shows already.
     has_name = (texts.notna() & ~texts.astype(str).str.fullmatch(_COORDINATES)).to_numpy(bool)

@@ -100,7 +100,8 @@ function budgetTables(page, layer, row) {
   return own.map((budget) => {
     const isOther = page.position !== null && ![null, page.position].includes(positions[budget]);
     const node = isOther && budgets.byPosition ? budgetTowardPosition(page, key) : storedBudget(budgets, budget);
-    node.open = layer.spec.kind === "LineString"; // a path is clicked for its budget
+    // A path is clicked for its budget, unless it has more to tell.
+    node.open = layer.spec.kind === "LineString" && page.data.details?.layer !== layer.spec.name;
     return node;
   });
 }
@@ -118,7 +119,8 @@ function mastButtons(page, layer, row) {
     };
     const repeats = names.indexOf(names[rank]) !== names.lastIndexOf(names[rank]);
     const name = repeats && figure ? `${names[rank]}, ${cellText(figure, other)} GHz` : names[rank];
-    const colour = layer.look(page.classOf(layer, other)).fillColor;
+    const look = layer.look(page.classOf(layer, other));
+    const colour = look.fillColor ?? look.color;
     return el("button", { onclick, ariaPressed: String(other === row) }, swatch(layer.spec, colour), name);
   });
   const which = rows.length > buttons.length ? `, the worst ${buttons.length}` : "";

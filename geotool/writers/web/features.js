@@ -97,7 +97,8 @@ class FeatureLayer {
   anchorOf(row) {
     if (this.spec.anchors) return L.latLng(besideSeam([this.spec.anchors[row]], this.page.seam)[0]);
     const [line] = this.shapes[row];
-    return L.latLng(line[Math.floor(line.length / 2)]);
+    const middle = (line.length - 1) / 2;
+    return L.latLngBounds([line[Math.floor(middle)], line[Math.ceil(middle)]]).getCenter();
   }
 
   look(number) {
