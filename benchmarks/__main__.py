@@ -24,6 +24,7 @@ GROUPS = (
     "scan",
     "planning",
     "assess",
+    "link",
     "links",
     "formulas",
     "p619",
@@ -125,6 +126,11 @@ class Bench:
         )
         dense = self.made("base_stations", 1, 2), "--stations", self.made("base_stations", 50_000, 1)
         yield self.against_run("`assess`, one base station beside 50,000", "1.5 GB", "assess", *dense)
+
+    def link(self) -> Iterator[Row]:
+        yield self.against_run(
+            "`link`, 100,000 links in Italy", "≤ 5 ×", "link", self.made("national_links", 100_000, 5)
+        )
 
     def links(self) -> Iterator[Row]:
         yield self.against_run(

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from geotool.commands.explain import explain
     from geotool.commands.hop import hop
     from geotool.commands.isl import isl
+    from geotool.commands.link import link
     from geotool.commands.metsat import metsat
     from geotool.commands.path import path
     from geotool.commands.pixels import pixels
@@ -51,6 +52,7 @@ __all__ = [
     "explain",
     "hop",
     "isl",
+    "link",
     "load",
     "metsat",
     "path",

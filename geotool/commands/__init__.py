@@ -9,8 +9,8 @@ from geotool.commands.common.declaration import DECLARED, Command
 
 # In the order of the manual. `sweep` is a function of its own in Python, and an option of two commands elsewhere.
 NAMES = (
-    "run", "plan", "scan", "track", "pocs", "assess", "check", "zones", "allot", "pixels", "path", "hop", "metsat",
-    "isl", "explain", "compare", "verify",
+    "run", "plan", "scan", "track", "pocs", "assess", "link", "check", "zones", "allot", "pixels", "path", "hop",
+    "metsat", "isl", "explain", "compare", "verify",
 )  # fmt: skip
 
 

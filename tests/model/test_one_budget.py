@@ -131,7 +131,16 @@ def _base_station_at_an_earth_station():
     return _assessed(BASE_STATION, "earth station", earth_stations=DATA / "earth_stations_26ghz.csv")
 
 
+def _interference_in_link():
+    """Return I/N, from the margin that it takes. The link's own signal is no interference, and has its own terms."""
+    own = _first("planned_links.csv")
+    behind = own.assign(id="Other", lat=45.015, lon=9.0, rx_lat=45.04, rx_lon=9.1, eirp_dbw=0)
+    taken_db = geotool.link(own, stations=behind)["links"]["degradation_db"]
+    return 10 * np.log10(10 ** (taken_db / 10) - 1)
+
+
 ALONG_THE_GROUND = [
+    _interference_in_link,
     _metsat,
     _link_zones,
     _hop,

@@ -86,6 +86,7 @@ STATIONS, LINKS_55, LINKS_18 = (ROOT / "data" / f"{name}.csv" for name in ("stat
 BASE_STATIONS, APPLICATION, REGISTER = (
     ROOT / "data" / f"{name}.csv" for name in ("base_stations", "application", "register")
 )
+PLANNED, HILLS = ROOT / "data" / "planned_links.csv", ROOT / "data" / "hills.tif"
 EARTH_STATION = pd.DataFrame({"name": ["Dish"], "lat": 45.0, "lon": 5.0, "satellite_lon": 0.0})
 BOX = (-120, 32, -116, 36)
 _SITE = st.tuples(between(-90, 90), between(-180, 180))
@@ -117,6 +118,19 @@ COMMANDS = {
     "run imt": Command(_run_imt, "imt drs path"),
     "check imt": Command(partial(geotool.check, BASE_STATIONS, assume="none"), "imt stations path"),
     "assess": Command(partial(geotool.assess, APPLICATION, stations=REGISTER), "assess p452 stations"),
+    "link": Command(partial(geotool.link, PLANNED, dem=HILLS), "link p452 stations"),
+    "link places": Command(
+        partial(geotool.link, from_site=(45, 5), to_site=(45.03, 5.03), frequency_ghz=23),
+        "link stations",
+        {
+            "to_site": st.tuples(between(45, 46.5), between(5, 6.5)),
+            **dict.fromkeys(("height_m", "rx_height_m"), between(0, 1500)),
+            **dict.fromkeys(("gain_dbi", "rx_gain_dbi"), between(0, 75)),
+            "frequency_ghz": between(1, 100),
+            "bandwidth_mhz": between(0.1, 5000),
+            "eirp_dbw": between(-100, 100),
+        },
+    ),
     "check site": Command(
         partial(geotool.check, cities=CITIES, site=(34, -118)), f"{_UPLINK} stations zones sensor", {"site": _SITE}
     ),

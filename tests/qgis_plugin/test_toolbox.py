@@ -106,7 +106,7 @@ def test_every_command_is_there_with_all_its_parameters(found):
 
 def test_the_toolbox_starts_with_the_hot_spots_and_finds_fixed_links(found):
     assert found["toolbox"][0] == "run"
-    assert {"assess", "check", "zones", "pixels", "hop"} <= set(found["search"])
+    assert {"assess", "link", "check", "zones", "pixels", "hop"} <= set(found["search"])
     assert "isl" not in found["search"]
 
 

@@ -45,6 +45,7 @@ REFUSALS = {
 }
 LOSSES = {
     "hop": lambda scenario: geotool.hop(scenario, from_site=(45, 20), to_site=(45.1, 20)),
+    "link": lambda scenario: geotool.link(None, scenario, from_site=(45, 20), to_site=(45.1, 20), frequency_ghz=23),
     "path": lambda scenario: geotool.path(scenario, site=(45, 20), satellite_lon=10),
 }
 

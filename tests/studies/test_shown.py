@@ -41,6 +41,7 @@ CASES = {
     "check site": ({}, [("site", "hub_room == 0", "no room")]),
     "allot": ({}, [("allotments", "hub_budget == 0", "no room .* {} areas")]),
     "pixels": ({}, [("stations", "barred", "{} links use a band"), ("stations", "roof_margin_db < 0", "from a roof")]),
+    "link": ({}, [("links", "verdict == 'fails'", "{} will not work"), ("obstacles", "clearance_m < 0", "Ridge")]),
     "assess": (
         {},
         [("decisions", "decision == 'refuse'", "{} is refused"), ("victims", "margin_db < 0", "at the receiver")],

@@ -30,6 +30,9 @@ CALLS = {
         None, scenario(**FEW, zones__resolution_deg=1), bbox=(-9, 36, -1, 43), stations=at / "stations.csv"
     ),
     "hop": lambda _: geotool.hop(from_site=(37.9, -74.3), to_site=(37.94, -75.46), percent=0.01),
+    "link": lambda at: geotool.link(
+        from_site=(40.4, -3.7), to_site=(40.45, -3.65), frequency_ghz=26.5, eirp_dbw=-5, stations=at / "stations.csv"
+    ),
     "scan": lambda at: geotool.sweep(
         "scan", {"hubs.duty": [0.5, 1]}, at / "my cities.csv", scenario(**FEW, scan__step_deg=1)
     ),

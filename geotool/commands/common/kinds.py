@@ -39,15 +39,16 @@ def refuse_chosen_kind(command: str, scenario: Scenario, reason: str, instead: s
         raise refusal(command, kind, reason, kind.answered_by[instead])
 
 
-def as_loss_only(result: Result) -> Result:
-    """Warn that a chosen kind plays no part in the loss on one path."""
+def warn_of_idle_kind(result: Result, reason: str) -> Result:
+    """Warn that a chosen kind plays no part in a result. In `reason`, {} stands for the kind's noun."""
     kind = assumed_class(result.scenario)
     if kind.preset:
-        result.warnings.append(
-            f"The preset {kind.preset} has no effect here: the loss is for the heights and the frequency shown, without"
-            f" a {kind.noun}'s clutter."
-        )
+        result.warnings.append(f"The preset {kind.preset} has no effect here: {reason.format(kind.noun)}.")
     return result
+
+
+def as_loss_only(result: Result) -> Result:
+    return warn_of_idle_kind(result, "the loss is for the heights and the frequency shown, without a {}'s clutter")
 
 
 def state_summed_kind(result: Result, kind: type[AssumedKind]) -> None:

@@ -121,6 +121,9 @@ _LINK_RESULTS = {
     "outage_minutes",
     "rate_mbit_s",
     "least_eirp_dbw",
+    "wkt",  # this and the next two stand for the line in a CSV file or a workbook
+    "label_x_deg",
+    "label_y_deg",
 }
 
 
