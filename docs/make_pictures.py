@@ -64,6 +64,8 @@ def take_pages(browser: Browser, folder: Path) -> None:
     show_density(pages["density"])
     pages["rain"] = opened(browser, folder / "rain" / "run.html", 1500, 940)
     pages["rain"].locator("#legend label", has_text="Cities: e.i.r.p. excess").locator("input").uncheck()
+    pages["profile"] = opened(browser, folder / "planned" / "link.html", height=800)
+    pages["profile"].locator(".pick", has_text="Ridge (out)").first.click()
     pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 1160)
     for name, page in pages.items():
         page.wait_for_timeout(1000)

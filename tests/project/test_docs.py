@@ -51,7 +51,7 @@ def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, bloc
         command, _, target = line.partition(" > ")
         program, *words = shlex.split(command, comments=True)
         outcome = cli(*words)
-        finds_failures = words[0] in ("check", "assess") and "--site" not in words
+        finds_failures = words[0] in ("check", "assess", "link") and not {"--site", "--from"} & set(words)
         assert (program, outcome.status) == ("geotool", int(finds_failures)), outcome.err
         if target:
             Path(target).write_text(outcome.out, "utf-8")
@@ -62,6 +62,7 @@ def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, bloc
         "key",
         "value",
         "operator",
+        "return_frequency_mhz",
         "hubs_downtilt_deg",
         "hubs_cell_radius_km",
     }
