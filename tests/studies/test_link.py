@@ -109,6 +109,22 @@ def test_other_stations_take_from_the_margin_but_the_link_itself_does_not():
     np.testing.assert_allclose(result["links"]["fade_margin_db"], alone["fade_margin_db"] - taken_db)
 
 
+def test_a_link_that_only_interference_stops_works_on_the_other_channel_that_is_advised():
+    own = pd.read_csv(PLANNED).head(1)
+    behind = own.assign(id="Other", lat=45.015, lon=9.0, rx_lat=45.04, rx_lon=9.1, eirp_dbw=30)
+    assert "Remedy: move it to a channel" in geotool.link(own, stations=behind, dem=HILLS).view.conclusion
+    moved = own.assign(frequency_mhz=22022 + 15 * 28, return_frequency_mhz=23030 + 15 * 28)
+    assert geotool.link(moved, stations=behind, dem=HILLS).summary["works"] == 2
+
+
+def test_an_end_that_is_edited_in_the_table_but_not_in_the_line_is_warned_of(planned):
+    def warned(links):
+        return ["rx_lat" in each for each in geotool.link(links).warnings if "move the line" in each]
+
+    assert warned(planned["links"]) == []
+    assert warned(planned["links"].assign(rx_lat=45.04)) == [True]
+
+
 def test_the_rain_is_the_nearest_city_s_or_the_raster_s(tmp_path):
     assert "the nearest bundled city" in dict(geotool.link(PLANNED).view.figures)["Rain"]
     rain = write_raster(tmp_path / "rain.tif", np.full((4, 4), 77.0), 8, 46, 0.5)

@@ -80,6 +80,16 @@ def _lacking(links: pd.DataFrame) -> list[str]:
     return [f"Some links lack a value that their availability needs: {fields}. {advice(remedy)}"]
 
 
+def _overruled(links: pd.DataFrame) -> list[str]:
+    """Warn of a column that puts an end elsewhere than the line, as after an edit of an output's table."""
+    return [
+        f"The column {column(name)} differs from the place that was used. In a layer of lines, the line counts: to"
+        " move an end, move the line."
+        for name in ("lat", "lon", "rx_lat", "rx_lon")
+        if f"{name}_input" in links
+    ]
+
+
 def link(data: Dataset, others: Dataset | None, scenario: Scenario, ground: Ground, is_file: bool) -> Result:
     """Judge the links of `data`, which is a file or two places. Interference counts only where `others` are given."""
     own = _links_of(data)
@@ -119,5 +129,5 @@ def link(data: Dataset, others: Dataset | None, scenario: Scenario, ground: Grou
         layers=layers,
         tables=listed,
         notes=[*notes, *when(not_links, f"Left out, as no point-to-point link: {counted(not_links, 'station')}.")],
-        warnings=[*when(not has_terrain, _NO_TERRAIN), *of_file],
+        warnings=[*when(not has_terrain, _NO_TERRAIN), *_overruled(links), *of_file],
     )

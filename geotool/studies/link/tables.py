@@ -82,6 +82,14 @@ def _said(words_of: Callable[[int], str], wanted: Array) -> Array:
     return texts
 
 
+def _remedies(signals: Signals, in_doubt: Array) -> Array:
+    """Return each remedy. A link that fails only through interference is first offered another channel."""
+    remedies = _said(signals.remedy, in_doubt)
+    disturbed = signals.weak & ~signals.blocked & (signals.spare_db + signals.degradation_db >= 0)
+    remedies[disturbed] = "move it to a channel that is free of interference, or " + remedies[disturbed]
+    return remedies
+
+
 def _repeats(frame: pd.DataFrame) -> list[str]:
     """Name the user's columns that have the name and the values of one of ours, as in an output that is read again."""
 
@@ -101,7 +109,7 @@ def links(register: StationRegister, signals: Signals, degradation_db: Array) ->
         "station_label": labels(register),
         "verdict": signals.verdict,
         "cause": _said(signals.cause, in_doubt),
-        "remedy": _said(signals.remedy, in_doubt),
+        "remedy": _remedies(signals, in_doubt),
         "missing": pd.array(signals.missing, "str"),
         "length_km": register.length_km,
         "clearance_m": signals.clearance_m,
