@@ -35,6 +35,13 @@ class Marks:
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
 
 
+def _is_ods(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return "content.xml" in archive.namelist()
+
+
 def _read_marks(path: Path, sheet: str, height: int, width: int) -> Marks | None:
     """Read what calamine does not tell: percentages, errors, and merges in ods.
 
@@ -43,7 +50,7 @@ def _read_marks(path: Path, sheet: str, height: int, width: int) -> Marks | None
     if not zipfile.is_zipfile(path):
         return None
     with zipfile.ZipFile(path) as archive:
-        if "content.xml" in archive.namelist():
+        if _is_ods(path):
             return _ods_marks(archive, sheet, height, width)
         return _xlsx_marks(archive, sheet) if "xl/workbook.xml" in archive.namelist() else None
 
@@ -157,7 +164,8 @@ def _open_sheets(path: Path, source: str) -> tuple[dict[str, Any], set[str]]:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        sheets = {name: sheet for name in names if (sheet := book.get_sheet_by_name(name)).height}
+        every = (book.get_sheet_by_name(name, load_merged_cells=not _is_ods(path)) for name in names)
+        sheets = {sheet.name: sheet for sheet in every if sheet.height}
     except BaseException as error:
         # A panic in calamine is no Exception, and its class cannot be imported.
         if isinstance(error, CalamineError | OSError) or type(error).__name__ == "PanicException":
@@ -198,7 +206,7 @@ def read_workbook(path: Path, source: str, fields: Sequence[Field], options: Rea
         notes.append("In this format a cell with an error, such as #REF!, reads as empty. In xlsx it is told apart.")
         marks = Marks()
     _apply(marks, rows, first, {match.column for each in matches.values() for match in each})
-    merged = [*marks.merged, *(sheets[name].merged_cell_ranges or ())]
+    merged = marks.merged if _is_ods(path) else sheets[name].merged_cell_ranges
     # People in a merged cell are the total of its rows, and must count once.
     if filled := _fill_merged(merged, rows, first, {match.column for match in matches.get("population", ())}):
         notes.append(f"Filled {counted(filled, 'cell')} with the value of the merged cell that covers them.")
