@@ -85,7 +85,13 @@ STUDIES = {
     "56 GHz": (lambda s, _: geotool.check(LINKS.assign(frequency_ghz=56), s), {}),
     "zones": (lambda s, _: geotool.zones(CITIES, s, bbox=(20, 0, 60, 80)), {"zones.resolution_deg": 2}),
     "swing": (lambda s, _: geotool.track(CITIES, s), {"track.days": 0.05, "drs.inclination_deg": 2}),
-    "link": (lambda s, _: geotool.zones(None, s, bbox=(0, 0, 1, 1), link=55.792), {"zones.resolution_deg": 1}),
+    "link": (
+        lambda s, files: geotool.link(
+            table(link("long", 0, -0.09, 0, 0.09, frequency_ghz=8)), s, dem=files / "hill.tif"
+        ),
+        {"link.rain_mm_h": 30},
+    ),
+    "55 GHz link": (lambda s, _: geotool.zones(None, s, bbox=(0, 0, 1, 1), link=55.792), {"zones.resolution_deg": 1}),
     "26 GHz link": (lambda s, _: geotool.zones(None, s, bbox=(0, 76, 2, 78), link=26), {"zones.resolution_deg": 1}),
     "allot": (lambda s, _: geotool.allot(CITIES, s, bbox=(-118, 38, -116, 40)), {"zones.resolution_deg": 2}),
     "plan": (lambda s, _: geotool.plan(pd.concat([CITIES, CITIES.assign(lat=CITIES["lat"] + 0.5)]), s), {}),
@@ -134,7 +140,7 @@ ELSEWHERE = {
     "check": "drs.protected_from",
     "56 GHz": "stations.rr_56ghz_limit_dbw_mhz",
     "swing": "drs.phase_deg",
-    "link": "zones.link_bandwidth_mhz",
+    "55 GHz link": "zones.link_bandwidth_mhz",
     "26 GHz link": "zones.link_max_elevation_deg",
     "stations": "stations.channel_ghz",
     "site": (
@@ -156,6 +162,9 @@ ELSEWHERE = {
 VALUES = {
     "cities.bundled": "natural-earth",
     "cities.transmitter": "imt",
+    "link.availability_percent": 99.9,
+    "link.modulation": "4QAM",
+    "link.fresnel_share": 1,
     "imt.normalised": True,
     "imt.clutter": False,
     "imt.above_roofs_share": 0.1,

@@ -306,7 +306,7 @@ def manuals_task():
     harmed = [to_canvas.transform(each.geometry().asPoint()) for each in victims.getFeatures("margin_db < 0")]
     return {
         "outputs": outputs,
-        "overlaid": [layer.featureCount() for layer in canvas.layers() if "register" in layer.name().lower()],
+        "overlaid": [layer.featureCount() for layer in canvas.layers() if layer.name().lower() == "register"],
         "has_title": "File 12" in Path(outputs["REPORT"]).read_text("utf-8"),
         "tree": [node.name() for node in PROJECT.layerTreeRoot().children()],
         "drawn": [layer.name() for layer in canvas.layers()],

@@ -54,4 +54,4 @@ def test_a_garbled_profile_is_read_or_refused(tmp_path_factory, at, cut, put):
     except InputError as error:
         assert path.name in str(error)
     else:
-        assert np.isfinite(np.concatenate(profile)).all() and (np.diff(profile.at_km) > 0).all()
+        assert np.isfinite(np.concatenate(profile, axis=None)).all() and (np.diff(profile.at_km) > 0).all()

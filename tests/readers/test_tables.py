@@ -102,7 +102,9 @@ def test_any_spelling_reads_the_same(
     )
     content = text.getvalue().replace("′", "'").replace("″", "''") if encoding == "cp1252" else text.getvalue()
     (tmp_path / "c.csv").write_bytes(content.encode(encoding))
-    same(geotool.read_cities(tmp_path / "c.csv"))
+    # Four names are too few to tell the Windows pages apart, so the warning's advice is followed.
+    options = ReadOptions(encoding=encoding if encoding == "cp1252" else None)
+    same(geotool.read_cities(tmp_path / "c.csv", options=options))
 
 
 @pytest.mark.parametrize("zipped", [False, True])

@@ -87,6 +87,8 @@ CORRECTED_SINCE_EEF7E70 = {
     # With no stated height, Campus has no clutter along the ground. Sources add up at the dish for space research.
     "assess_imt": (*_OF_RECEIVERS, *_TIGHTEST),
 }
+# For a table that has gained rows, those that the releases had.
+RELEASED_ROWS = {"what_if": "setting != 'hubs.scale_eirp_with_rain=true'"}
 CORRECTED = {"da19bc8": CORRECTED_SINCE_DA19BC8, "17fd28b": CORRECTED_SINCE_17FD28B, "eef7e70": CORRECTED_SINCE_EEF7E70}
 
 
@@ -107,7 +109,8 @@ def assert_holds(new, old, corrected=(), tolerance=2e-3):
         if name in corrected:
             continue
         columns = [column for column in frame if column != "geometry" and f"{name}.{column}" not in corrected]
-        pd.testing.assert_frame_equal(new[name][columns], frame[columns], check_dtype=False, atol=tolerance, obj=name)
+        rows = new[name].query(RELEASED_ROWS[name]).reset_index(drop=True) if name in RELEASED_ROWS else new[name]
+        pd.testing.assert_frame_equal(rows[columns], frame[columns], check_dtype=False, atol=tolerance, obj=name)
         if name in old.layers:
             assert shapely.hausdorff_distance(new[name].geometry.array, frame.geometry.array).max(initial=0) < 1e-3
     for name, raster in old.rasters.items():

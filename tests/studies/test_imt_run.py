@@ -90,7 +90,7 @@ def test_delhi_is_the_worst_and_its_neighbours_are_told_that_all_must_cut():
         result.summary["sensor_excess_db"], abs=0.02
     )
     assert cities["sensor_neighbours"]["Ghaziabad"] == "Delhi and Faridabad"
-    assert "({sensor_neighbours}) all cut" in result.view.styles["cities"].popup.answers[0].text
+    assert "({sensor_neighbours}) all cut" in " ".join(each.text for each in result.view.styles["cities"].popup.answers)
     assert not geotool.run(table.assign(hub_count=cities["allowed_transmitters"].array), FEW).view.exceeded
     its_limit = {"imt.unwanted_dbw_200mhz": cities["max_unwanted_dbw_200mhz"]["Ghaziabad"]}
     assert geotool.run(table, FEW | its_limit)["cities"]["sensor_excess_db"][1] <= 0

@@ -79,7 +79,7 @@ def test_hop_agrees_just_inside_and_just_outside(flat, system, lowest_deg, perce
         loss_db = geotool.hop(**ends, frequency_ghz=26, percent=percent, dem=flat).summary["basic_loss_db"]
         assert zone_at(result, *site) == zone
         assert (loss_db > needed_db) == (zone == "open")
-    assert f"{edge_km:g} km from Dish" in result.summary["conclusion"]
+    assert f"{edge_km:g} km away from the earth station Dish" in result.summary["conclusion"]
     sheltered_km = result.summary["separation_in_clutter_km"]
     assert zone_at(result, *place(200, 0.98 * (sheltered_km - 0.01))) == "closed"  # it is rounded up to 10 m
     assert zone_at(result, *place(200, 1.01 * sheltered_km)) == "constrained"

@@ -26,7 +26,7 @@ def assert_shown(result, layer, over, said):
 
 
 CASES = {
-    "run imt": ({}, [("cities", "sensor_excess_db > 0", "over {} of 3 cities")]),
+    "run imt": ({}, [("cities", "sensor_excess_db > 0", "above all {} cities")]),
     "plan": ({}, [("cities", "backoff_db > 0", "turning down {} cit")]),
     "zones": ({}, [("zones", "zone == 'closed'", "No more hub fits")]),
     "zones link": ({}, [("zones", "zone == 'constrained'", "must avoid")]),
