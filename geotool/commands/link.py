@@ -28,7 +28,7 @@ def _number(label: str, text: str, placeholder: str, limits: tuple[float, float]
     title="Find whether a link will work",
     question="Will this link work: is its path clear, and does its signal outlast the rain?",
     group=STATIONS_GROUP,
-    also_main=("dem", "formats"),
+    also_main=("dem",),
     examples=(
         "--from 34.2686 -118.2381 --to 34.2463 -118.1049 --frequency-ghz 23 --dem terrain.tif",
         "links.csv --stations register.csv --format report",
