@@ -142,6 +142,11 @@ def test_an_output_reads_back_and_what_was_assumed_is_found_anew(planned, tmp_pa
     assert set(wetter["links"]["rain_mm_h"]) == {90}
 
 
+def test_headers_in_capitals_give_the_same_answer():
+    rows = pd.read_csv(PLANNED).head(1)
+    assert geotool.link(rows.rename(columns=str.upper)).view.conclusion == geotool.link(rows).view.conclusion
+
+
 def test_an_edited_modulation_brings_its_own_threshold(planned):
     edited = planned["links"].assign(modulation="4QAM")
     assert geotool.link(edited, dem=HILLS)["links"]["threshold_dbm"].to_numpy() == pytest.approx(-80, abs=0.5)

@@ -130,6 +130,8 @@ def links(register: StationRegister, signals: Signals, degradation_db: Array) ->
     # A register leaves out a field that no row has, and this layer always has these.
     columns |= {name: getattr(signals, name) for name in _ALWAYS if np.isnan(getattr(signals, name)).all()}
     frame = _as_studied(register, signals).layer(**columns).drop(columns="geometry")
+    # The user's own column may stand for a field, in any case of letters.
+    frame = frame.rename(columns={name: name.lower() for name in frame if name.lower() in ("modulation", "direction")})
     return shapes.layer(frame.drop(columns=_repeats(frame)), _lines(register))
 
 
