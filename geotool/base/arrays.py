@@ -147,3 +147,11 @@ def number_rows(*keys: Array) -> tuple[Array, Array]:
     number = np.empty(len(order), np.intp)
     number[order] = np.cumsum(new) - 1
     return number, order[new]
+
+
+def whole_shares(values: Array, total: float) -> Array:
+    """Return whole numbers in proportion to the values, which add up to the total. The largest remainders go up."""
+    exact = values * (total / values.sum()) if values.any() else values
+    whole = np.floor(exact).astype(np.int64)
+    whole[np.argsort(whole - exact, kind="stable")[: round(exact.sum() - whole.sum())]] += 1
+    return np.asarray(whole)

@@ -9,6 +9,7 @@ from geotool.base.options import ReadOptions
 from geotool.base.parameters import Parameter
 from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import ROOM_GROUP
+from geotool.commands.common.own_figures import Exclude, ExcludeLayer, Population, read_own
 from geotool.commands.common.shared import (
     CITIES,
     DRS,
@@ -34,7 +35,9 @@ if TYPE_CHECKING:
     from geotool.result import Result
 
 
-def _link_zones(given: "Inputs", shape: Any, place: str, link_ghz: float, earth_stations: "Table | None") -> "Result":
+def _link_zones(
+    given: "Inputs", shape: Any, place: str, link_ghz: float, earth_stations: "Table | None", excluded: Any
+) -> "Result":
     """Map the area or, without one, the earth stations' surroundings."""
     import numpy as np
     import shapely
@@ -48,7 +51,7 @@ def _link_zones(given: "Inputs", shape: Any, place: str, link_ghz: float, earth_
             [(each.lat_deg, each.lon_deg, each.settings.reach_km) for each in stations.values()]
         ).T
         shape = shapely.union_all(shapes.circles(lat, lon, reach_km))
-    return link_zones(given.scenario, given.ground, shape, place, link_ghz, stations)
+    return link_zones(given.scenario, given.ground, shape, place, link_ghz, stations, excluded)
 
 
 def _require_earth_stations_alone(
@@ -105,6 +108,9 @@ def zones(
             "Earth stations", "Earth stations that the link or the base station must protect.", "layer", main=True
         ),
     ] = None,
+    exclude: Exclude = None,
+    exclude_layer: ExcludeLayer = None,
+    population: Population = None,
     cover: Cover = None,
     dem: Dem = None,
     options: Reading = None,
@@ -114,7 +120,7 @@ def zones(
     Returns
     -------
     Result
-        The layer `zones`, and the rasters of the figures behind it.
+        The layer `zones`, and the rasters of the figures behind it. For a country, the table `provinces`.
 
     Examples
     --------
@@ -130,6 +136,7 @@ def zones(
     from geotool.readers.areas import countries_in_words, read_areas
     from geotool.studies.zones import links
     from geotool.studies.zones import study as zones_study
+    from geotool.studies.zones.own import with_own_figures
 
     given = Inputs(scenario, dem, drs_tle, cover=cover)
     kind = assumed_class(given.scenario)
@@ -137,6 +144,7 @@ def zones(
         _require_earth_stations_alone(
             kind, link, earth_stations, cities=cities, stations=stations, assume=assume, drs_tle=drs_tle
         )
+    own = read_own(given.scenario, exclude, exclude_layer, population, country)
     around_stations = earth_stations is not None and bbox is None and area is None and country is None
     alone = cities is None and stations is None
     areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
@@ -149,7 +157,9 @@ def zones(
         from geotool.studies.zones.base_stations import base_station_zones
 
         dishes = given.earth_stations(earth_stations)
-        result = base_station_zones(given.scenario, given.ground, None if around_stations else shape, dishes)
+        result = base_station_zones(
+            given.scenario, given.ground, None if around_stations else shape, dishes, own.excluded
+        )
     elif link is None:
         if earth_stations is not None or cover is not None:
             raise InputError(
@@ -157,17 +167,19 @@ def zones(
                 f"Give its frequency with {option('link', ...)}, or choose the preset imt for a 5G base station."
             )
         result = zones_study.zones(
-            deployed(given, cities, stations, options, areas, assume), given.ground, shape, place
+            deployed(given, cities, stations, options, areas, assume), given.ground, shape, place, own.excluded
         )
     elif links.in_sensor_band(given.scenario, link):
         given.scenario = with_changes(given.scenario, {"sensor.slot": links.touched_slot(given.scenario, link)})
         sources = deployed(given, cities, stations, options, areas, assume)
-        result = links.sensor_zones(sources, given.ground, shape, place, link)
+        result = links.sensor_zones(sources, given.ground, shape, place, link, own.excluded)
     else:
-        result = _link_zones(given, None if around_stations else shape, place, float(link), earth_stations)
+        result = _link_zones(
+            given, None if around_stations else shape, place, float(link), earth_stations, own.excluded
+        )
         if cities is not None or stations is not None or assume is not None:
             result.warnings.append(
                 "The cities or stations have no effect here: in this band each link is limited alone."
             )
     result.warnings += areas.attrs.get("warnings", [])
-    return given.explain(result)
+    return given.explain(with_own_figures(result, own))

@@ -54,6 +54,16 @@ def valid_area(shape: Any) -> Any:
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
+def areas_only(shapes: Array) -> Array:
+    """Return each shape as a multipolygon, without the lines and points that an intersection may leave."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    kept = shapely.area(parts) > 0
+    found = np.full(len(shapes), shapely.MultiPolygon(), object)
+    if kept.any():
+        shapely.multipolygons(parts[kept], indices=owner[kept], out=found)
+    return found
+
+
 def _awkward_polygon(lat_deg: Array, lon_deg: Array) -> Any:
     lat = np.append(lat_deg, lat_deg[0])
     lon = np.unwrap(np.append(lon_deg, lon_deg[0]), period=360)

@@ -15,6 +15,7 @@ import shapely
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError, require_range
+from geotool.base.files import printable_name
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.threads import doing
@@ -25,8 +26,10 @@ from geotool.geometry.shapes import cut_at_antimeridian, layer
 from geotool.readers import outlines
 from geotool.readers.fields import countries
 from geotool.readers.formats.files import Source, unpacked
+from geotool.readers.formats.geojson import FEATURE_ID
 from geotool.readers.formats.rasters import parse_crs
 from geotool.readers.formats.vectors import read_layer
+from geotool.readers.no_options import ASSIGN_CRS, taking_no_options
 
 _NAME_HEADER = re.compile("(?i)name|nom")
 _MOST_NAMED = 10
@@ -50,7 +53,7 @@ def _box(bbox: Sequence[float]) -> Any:
     return cut_at_antimeridian(shapely.box(west, south, east, north))
 
 
-def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
+def _features(source: Source, options: ReadOptions, parameter: str) -> tuple[pd.DataFrame, str]:
     """Return the layer as it was drawn, and its name for messages."""
     if isinstance(source, shapely.Geometry):
         return gpd.GeoDataFrame(geometry=[source], crs=options.crs or 4326), "The area"
@@ -60,15 +63,15 @@ def _features(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, str]:
         return source, "The area"
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"{option('area')} is a {type(source).__name__}. Give a path, a GeoDataFrame, a GeoSeries or a polygon."
+            f"{option(parameter)} is a {type(source).__name__}. Give a path, a GeoDataFrame, a GeoSeries or a polygon."
         )
     try:
         with unpacked(Path(source), options) as (path, name, left):
             frame, _ = read_layer(path, name, (), left)
             return frame, name
     except InputError as error:  # the formats advise `layer`, which here is for the cities or stations
-        message = error.template.replace(option("layer"), option("area_layer"))
-        raise InputError(message.replace(option("layer", ...), option("area_layer", ...))) from None
+        message = error.template.replace(option("layer"), option(f"{parameter}_layer"))
+        raise InputError(message.replace(option("layer", ...), option(f"{parameter}_layer", ...))) from None
 
 
 def name_header(frame: pd.DataFrame) -> Any:
@@ -153,14 +156,25 @@ def _long_edges(name: str, labels: list[str], drawn: Array) -> list[str]:
     )
 
 
-def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataFrame:
+def _no_polygon(name: str, given: Array) -> InputError:
+    dimensions = shapely.get_dimensions(given)
+    held = [word for dimension, word in enumerate(("points", "lines")) if dimension in dimensions]
+    if not held:
+        return InputError(f"{name} holds no polygon. Give a GeoPackage, GeoJSON, KML or shapefile of the area.")
+    return InputError(
+        f"{name} holds no polygon, only {listed(held)}, which enclose no area. Make polygons round them, as with"
+        " Buffer in QGIS."
+    )
+
+
+def _polygons(source: Source, options: ReadOptions, alone: bool, parameter: str = "area") -> gpd.GeoDataFrame:
     """Return the features that have an area, with their columns. The others are named in attrs["warnings"]."""
-    frame, name = _features(source, options)
+    frame, name = _features(source, options, parameter)
     has_shapes = isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name
     given = np.asarray(frame.geometry.array) if has_shapes else np.empty(0, object)
     polygons = np.array([outlines.polygonal(shape) for shape in given], object)
     if shapely.is_missing(polygons).all():
-        raise InputError(f"{name} holds no polygon. Give a GeoPackage, GeoJSON, KML or shapefile of the area.")
+        raise _no_polygon(name, given)
     shapes, needed_crs = _with_crs(gpd.GeoSeries(polygons, crs=frame.crs), name, options, alone)
     is_projected = shapes.crs.is_projected
     kept = outlines.has_area(polygons)
@@ -179,6 +193,25 @@ def _polygons(source: Source, options: ReadOptions, alone: bool) -> gpd.GeoDataF
     areas = layer(columns[kept].reset_index(drop=True), placed[survives])
     areas.attrs = {"needed_crs": needed_crs and is_projected, "warnings": warnings}
     return areas
+
+
+@doing("Reading the exclusions")
+def read_exclusions(sources: Sequence[Source], layer_name: str | None) -> tuple[gpd.GeoDataFrame, list[str]]:
+    """Read the polygons of these files, and the warnings. Each has a `name`: its own, or else that of its file."""
+    names: list[str] = []
+    shapes = []
+    warnings = []
+    for source in sources:
+        with taking_no_options(crs=ASSIGN_CRS):
+            areas = _polygons(source, ReadOptions(layer=layer_name), True, "exclude")
+        title = printable_name(Path(source).stem) if isinstance(source, str | os.PathLike) else "Exclusion"
+        header = name_header(areas.drop(columns=FEATURE_ID, errors="ignore"))
+        for number, own in enumerate([None] * len(areas) if header is None else areas[header], 1):
+            text = " ".join(own.split()) if isinstance(own, str) else ""
+            names.append(text or (f"{title} {number}" if len(areas) > 1 else title))
+        shapes += list(areas.geometry)
+        warnings += areas.attrs["warnings"]
+    return layer({"name": names}, np.array(shapes, object)), warnings
 
 
 def overlap_warnings(areas: gpd.GeoDataFrame) -> list[str]:
@@ -244,12 +277,12 @@ def read_areas(
 
 
 @doing("Reading the provinces")
-def read_provinces(country: str | Sequence[str]) -> gpd.GeoDataFrame:
+def read_provinces(country: str | Sequence[str], required: bool = True) -> gpd.GeoDataFrame:
     """Read the bundled provinces of these countries. Among several, one that has none is an area of its own."""
     codes = list(dict.fromkeys(map(countries.require_code, _each(country))))
     table = bundled.provinces()
     for code in codes:
-        if (table["country"] == code).sum() < (2 if len(codes) == 1 else 1):
+        if required and (table["country"] == code).sum() < (2 if len(codes) == 1 else 1):
             raise InputError(
                 f"The bundled outlines show no provinces of {bundled.country_names()[code][0]}. Give your own with"
                 f" {option('area', ...)}, or leave out {option('provinces')} to share over a grid."

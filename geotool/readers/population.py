@@ -1,12 +1,14 @@
-"""Find the agglomerations of a population raster: cells above a density that share a side."""
+"""Read a population raster: its agglomerations (dense cells that share a side), or its people in any polygons."""
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 from rasterio.windows import Window
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -17,22 +19,29 @@ from geotool.base.limits import require_within
 from geotool.base.messages import advice, setting
 from geotool.base.options import ReadOptions
 from geotool.base.threads import with_progress
-from geotool.base.wording import when
+from geotool.base.wording import figure, when
 from geotool.data import bundled
+from geotool.geometry.coverage import Coverage
 from geotool.geometry.earth import to_lat_lon, to_xyz, wrap_deg
+from geotool.geometry.shapes import areas_only, cut_at_antimeridian
 from geotool.geometry.spread import over_people
 from geotool.model.dataset import Dataset
 from geotool.readers.fields.words import words
+from geotool.readers.formats.files import unpacked
 from geotool.readers.formats.rasters import Grid
+from geotool.readers.no_options import ASSIGN_CRS, taking_no_options
 from geotool.scenario.deployment import Cities
 
 _WINDOW_ROWS = 512
 _WINDOW_COLUMNS = 8192
 _AREA_STRIDE = 64  # columns that share one measured cell area
+_LONGEST_EDGE_DEG = 0.02  # a longer edge of a polygon bends in a projection
+_BESIDE_SEAM_DEG = 1e-8
 _DENSEST_PER_KM2 = 5e6
 _MOST_PEOPLE = 15e9  # above the world's population, with room for projections
 _DENSEST_USUAL_PER_KM2 = 100_000
 _SAME_TOTAL = 0.02  # cells of about 1 km2: it matters little which reading is meant
+_SMALLER = "Clip it, or take the 1 km edition."
 _READINGS = {"count": "people per cell", "density": "people per km2"}
 _SQUARE = r"(?:sq(?:uare)? ?(?:{0})|(?:{0}) ?(?:2|sq(?:uared?)?|carres?|cuadrados?))"
 _AREAS_KM2 = {
@@ -137,13 +146,17 @@ def _cell_areas_km2(grid: Grid, window: Window) -> Array:
     return np.repeat(np.where(np.isfinite(area_km2), area_km2, nominal_km2), _AREA_STRIDE, axis=1)[:, : window.width]
 
 
+def _blocks(rows: range, columns: range) -> list[Window]:
+    return [
+        Window(left, top, min(_WINDOW_COLUMNS, columns.stop - left), min(_WINDOW_ROWS, rows.stop - top))
+        for top in rows[::_WINDOW_ROWS]
+        for left in columns[::_WINDOW_COLUMNS]
+    ]
+
+
 def _windows(grid: Grid) -> Iterator[tuple[Window, Array, Array]]:
     """Yield each inhabited window, with its values and the areas of its cells in km2."""
-    windows = [
-        Window(left, top, min(_WINDOW_COLUMNS, grid.width - left), min(_WINDOW_ROWS, grid.height - top))
-        for top in range(0, grid.height, _WINDOW_ROWS)
-        for left in range(0, grid.width, _WINDOW_COLUMNS)
-    ]
+    windows = _blocks(range(grid.height), range(grid.width))
     for window in with_progress(windows, len(windows), "Reading the raster"):
         values = grid.read(window)
         values[~((values > 0) & (values < 1e30))] = 0  # voids, declared or not
@@ -219,6 +232,12 @@ def _settle(grid: Grid, settings: Cities) -> tuple[Unit, list[str]]:
     ]
 
 
+def _require_possible(grid: Grid, unit: Unit, total: float, people: Array, area_km2: Array) -> None:
+    if total > _MOST_PEOPLE or (people > _DENSEST_PER_KM2 * area_km2).any():
+        excess = "more people than the world" if total > _MOST_PEOPLE else "over 5 million people per km2"
+        raise _ask(f"Read as a {unit.kind}, {grid.name} would hold {excess}", *_readings(grid, unit))
+
+
 def _urban_cells(grid: Grid, source: str, settings: Cities, unit: Unit) -> tuple[Array, Array, float]:
     """Return the sorted numbers and people of the urban cells, and the people of the whole raster."""
     numbers = [np.empty(0, int)]
@@ -227,9 +246,7 @@ def _urban_cells(grid: Grid, source: str, settings: Cities, unit: Unit) -> tuple
     for window, values, area_km2 in _windows(grid):
         people = _people(values, area_km2, unit)
         total += people.sum()
-        if total > _MOST_PEOPLE or (people > _DENSEST_PER_KM2 * area_km2).any():
-            excess = "more people than the world" if total > _MOST_PEOPLE else "over 5 million people per km2"
-            raise _ask(f"Read as a {unit.kind}, {source} would hold {excess}", *_readings(grid, unit))
+        _require_possible(grid, unit, total, people, area_km2)
         row, column = np.nonzero(people >= settings.min_density_per_km2 * area_km2)
         numbers.append((row + window.row_off) * grid.width + column + window.col_off)
         counts.append(people[row, column])
@@ -263,9 +280,7 @@ def _names(grid: Grid, number: Array, label: Array, lat_deg: Array, lon_deg: Arr
 def read_population(path: Path, source: str, settings: Cities, options: ReadOptions) -> Dataset:
     grid = Grid(path, source, options.crs, options.layer)
     with grid.file:
-        require_within(
-            "population raster cells", grid.width * grid.height, source, "Clip it, or take the 1 km edition."
-        )
+        require_within("population raster cells", grid.width * grid.height, source, _SMALLER)
         unit, warnings = _settle(grid, settings)
         read_as = _READINGS[unit.kind or "count"]
         if unit.people != 1 or (unit.kind == "density" and unit.area_km2 != 1):
@@ -297,3 +312,64 @@ def read_population(path: Path, source: str, settings: Cities, options: ReadOpti
     )
     data.warnings += warnings
     return data
+
+
+def _in_cells(grid: Grid, shapes: Array) -> Array:
+    """Return shapes in the raster's columns and rows.
+
+    They are first cut to its surroundings, beyond which a projection may fail, and slit on the meridian opposite its
+    middle, where a map of the world ends.
+    """
+    lat, lon = grid.lat_lon(*np.meshgrid(np.linspace(0, grid.width, 65), np.linspace(0, grid.height, 65)))
+    middle_deg = lon[32, 32] if np.isfinite(lon[32, 32]) else 0.0
+    half_deg = 180 - _BESIDE_SEAM_DEG
+    south, north, reach_deg = -90.0, 90.0, half_deg
+    if np.isfinite([lat, lon]).all():
+        spare_deg = np.ptp(lat) / 10
+        south, north = lat.min() - spare_deg, lat.max() + spare_deg
+        reach_deg = min(1.1 * np.abs(wrap_deg(lon - middle_deg)).max(), half_deg)
+    around = cut_at_antimeridian(shapely.box(middle_deg - reach_deg, south, middle_deg + reach_deg, north))
+    near = shapely.segmentize(areas_only(shapely.intersection(shapes, around)), _LONGEST_EDGE_DEG)
+    cells = shapely.transform(near, lambda xy: np.column_stack(grid.column_row(xy[:, 1], xy[:, 0])))
+    if not np.isfinite(shapely.get_coordinates(cells)).all():
+        raise InputError(f"The projection of {grid.name} cannot show all of the area. Reproject it to EPSG:4326.")
+    return np.asarray(cells)
+
+
+class PeopleMap:
+    """This counts the people in polygons. Those of a cell are spread evenly over it, so none is lost or made."""
+
+    def __init__(self, path: Path, settings: Cities) -> None:
+        self._path = path
+        self.name = path.name
+        with self._opened() as grid:
+            require_within("population raster cells", grid.width * grid.height, self.name, _SMALLER)
+            self._unit, self.warnings = _settle(grid, settings)
+            self._cell_km = grid.row_step_km(grid.width / 2, grid.height / 2)
+
+    @contextmanager
+    def _opened(self) -> Iterator[Grid]:
+        with taking_no_options(crs=ASSIGN_CRS), unpacked(self._path, ReadOptions(), self.name) as (path, name, _):
+            grid = Grid(path, name)
+            with grid.file:
+                yield grid
+
+    def description(self) -> str:
+        size = f" of about {figure(self._cell_km, 2)} km" if np.isfinite(self._cell_km) else ""
+        return f"{self.name}, read as {_READINGS[self._unit.kind or 'count']}, and spread evenly over its cells{size}"
+
+    def within(self, shapes: Array) -> tuple[Array, Array]:
+        """Return the people of each shape, and the part of it that has values, in km²."""
+        found = np.zeros((2, len(shapes)))
+        with self._opened() as grid:
+            coverage = Coverage(_in_cells(grid, shapes), grid.width, grid.height)
+            windows = _blocks(*coverage.window)
+            for window in with_progress(windows, len(windows), "Counting the people"):
+                values = grid.read(window)
+                known = (values >= 0) & (values < 1e30)  # not a void, declared or not
+                area_km2 = _cell_areas_km2(grid, window)
+                people = _people(np.where(known, values, 0), area_km2, self._unit)
+                _require_possible(grid, self._unit, people.sum(), people, area_km2)
+                found += [coverage.sums(each, window.row_off, window.col_off) for each in (people, known * area_km2)]
+        people, covered_km2 = np.maximum(found, 0)
+        return people, covered_km2

@@ -134,7 +134,7 @@ def heading(column: str, own: Mapping[str, str] | None = None) -> str:
 
 def is_quantity(column: str) -> bool:
     """Return whether a column gets thousands separators. Any other number may be a user's id, code or year."""
-    return has_unit(column) or column in _COUNTS
+    return has_unit(column) or column in _COUNTS or column.endswith("people")
 
 
 def is_share(column: str) -> bool:

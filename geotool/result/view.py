@@ -96,6 +96,7 @@ class Style:
     close_up: bool = False  # readers zoom in on its points, so the base map is detailed around them
     arrows: Arrows | None = None
     labelled: bool = True  # whether the maps write its names beside it
+    overrules: bool = False  # its areas are named however small, and answer for the places in them before any zone
 
     @property
     def categorical(self) -> bool:

@@ -34,7 +34,7 @@ class BaseStationFindings:
 
     @property
     def exceeded(self) -> bool:
-        return bool(self.areas.area_km2["constrained"] or self.areas.area_km2["closed"])
+        return bool(self.areas.area_km2["constrained"] or self.areas.radio_closed_percent)
 
 
 def distance(km: float) -> str:

@@ -26,6 +26,7 @@ from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.view import path_note
 from geotool.studies.zones.base_station_conclusion import BaseStationFindings, conclusion, limits
 from geotool.studies.zones.base_station_view import view
+from geotool.studies.zones.exclusions import with_exclusions
 from geotool.studies.zones.links import station_layer
 from geotool.studies.zones.mapping import areas_of
 
@@ -104,7 +105,13 @@ def _warnings(scenario: Scenario, given: Mapping[str, EarthStation], found: Base
     ]
 
 
-def base_station_zones(scenario: Scenario, ground: Ground, area: Any, given: Mapping[str, EarthStation]) -> Result:
+def base_station_zones(
+    scenario: Scenario,
+    ground: Ground,
+    area: Any,
+    given: Mapping[str, EarthStation],
+    excluded: gpd.GeoDataFrame | None = None,
+) -> Result:
     """Without an area, the surroundings of each earth station are mapped."""
     settings = scenario.imt
     stations = {name: each for name, each in given.items() if shared_mhz(settings, each) and each.criteria}
@@ -125,6 +132,7 @@ def base_station_zones(scenario: Scenario, ground: Ground, area: Any, given: Map
             f"The zone of {listed(cut_short)} goes on beyond the search, and the area lies out there. Raise"
             f" {setting('metsat.reach_km')}."
         )
+    zones = with_exclusions(zones, excluded)
     found = BaseStationFindings(
         areas=areas_of(zones, sum(each.places for each in keep_outs.values())),
         separation_km=float(separations["separation_km"].max()),

@@ -7,10 +7,12 @@ from geotool.base.wording import share, when
 from geotool.model.capacity.present import PresentSum
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
-from geotool.studies.common.conclusions import SPREAD, headline
+from geotool.studies.common.conclusions import SPREAD, UNLISTED, headline
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
 from geotool.studies.common.promise import with_present
 
+ZONES = ("open", "constrained", "closed")
+EXCLUDED = "excluded"  # the rule of what the user closed
 _CENTRES = "Each figure holds at the centre of its square, for one new station."
 
 
@@ -19,6 +21,8 @@ class Areas:
     cells: int
     area_km2: dict[str, float]  # of each zone: open, constrained and closed
     area_percent: dict[str, float]
+    excluded_percent: float = field(default=0.0, metadata=UNLISTED)  # the part of the closed zone that the user closed
+    radio_closed_percent: float = field(default=0.0, metadata=UNLISTED)  # the rest of it
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Findings:
 
     @property
     def exceeded(self) -> bool:
-        return self.present.exceeded or self.areas.area_km2["closed"] > 0
+        return self.present.exceeded or self.areas.radio_closed_percent > 0
 
 
 def part_of(percent: float, place: str) -> str:
@@ -45,8 +49,9 @@ def conclusion(found: Findings, place: str, elsewhere: bool) -> str:
     constrained = (
         f"In {part_of(percent['constrained'], place)} it has little room, less power or many directions to avoid."
     )
-    closed = f"In {share(percent['closed'])}, it would take a relay satellite over its criterion."
-    lines = headline(answer, *when(percent["constrained"], constrained), *when(0 < percent["closed"] < 100, closed))
+    full_percent = found.areas.radio_closed_percent
+    closed = f"In {share(full_percent)}, it would take a relay satellite over its criterion."
+    lines = headline(answer, *when(percent["constrained"], constrained), *when(0 < full_percent < 100, closed))
     return with_present(lines, found.present, elsewhere)
 
 

@@ -37,10 +37,10 @@ from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.view import path_note
-from geotool.studies.zones.conclusion import limits
+from geotool.studies.zones.conclusion import ZONES, limits
 from geotool.studies.zones.link_conclusion import SENSOR_THRESHOLD, LinkFindings, conclusion
 from geotool.studies.zones.link_view import answers, raster_styles, view
-from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, coarse_grid_warnings, ground_remarks
+from geotool.studies.zones.mapping import Kind, ZoneMap, coarse_grid_warnings, ground_remarks
 from geotool.studies.zones.probe import probe
 
 _CELLS_AT_ONCE = 40_000
@@ -181,13 +181,20 @@ def in_sensor_band(scenario: Scenario, link_ghz: float) -> bool:
     return shared_mhz(scenario, link_ghz, sounder.BAND_GHZ) > 0
 
 
-def sensor_zones(sources: Deployment, ground: Ground, area: Any, place: str, link_ghz: float) -> Result:
+def sensor_zones(
+    sources: Deployment,
+    ground: Ground,
+    area: Any,
+    place: str,
+    link_ghz: float,
+    excluded: gpd.GeoDataFrame | None = None,
+) -> Result:
     """At 50-60 GHz. The scenario's slot is the one that the link touches."""
     scenario = sources.scenario
     slot = touched_slot(sources.scenario, link_ghz)
     barred = shared_mhz(scenario, link_ghz, sounder.NOT_SHARED_GHZ) > 0
     full = Kind("closed", NOT_SHARED if barred else SENSOR_THRESHOLD)
-    mapped = ZoneMap(area, scenario, [Kind("open"), full], when(slot, "sensor_room"))
+    mapped = ZoneMap(area, scenario, [Kind("open"), full], when(slot, "sensor_room"), excluded=excluded)
     room = SensorRoom(sources)
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
@@ -213,7 +220,13 @@ def sensor_zones(sources: Deployment, ground: Ground, area: Any, place: str, lin
 
 
 def link_zones(
-    scenario: Scenario, ground: Ground, area: Any, place: str, link_ghz: float, given: Mapping[str, EarthStation]
+    scenario: Scenario,
+    ground: Ground,
+    area: Any,
+    place: str,
+    link_ghz: float,
+    given: Mapping[str, EarthStation],
+    excluded: gpd.GeoDataFrame | None = None,
 ) -> Result:
     """Toward the relay satellites, and around the earth stations that share the channel."""
     toward_drs = shared_mhz(scenario, link_ghz, DRS_BAND_GHZ) > 0
@@ -227,7 +240,9 @@ def link_zones(
     causes = [cause for victim in victims for cause in victim.causes(link_ghz)]
     causes.sort(key=lambda cause: cause.earth_station is not None)
     kinds = [Kind("open"), *(Kind(zone, *cause) for cause in causes for zone in ZONES[1:])]
-    mapped = ZoneMap(area, scenario, kinds, ("safe_eirp", "closed_azimuths", *when(toward_drs, "alone_excess")))
+    mapped = ZoneMap(
+        area, scenario, kinds, ("safe_eirp", "closed_azimuths", *when(toward_drs, "alone_excess")), excluded=excluded
+    )
     terrain = set[str]()
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:

@@ -23,9 +23,10 @@ from geotool.geometry.lattice import area_km2
 from geotool.result.result import Raster
 from geotool.result.view import Style
 from geotool.scenario import Scenario
-from geotool.studies.zones.conclusion import Areas
+from geotool.studies.zones.conclusion import EXCLUDED, ZONES, Areas
+from geotool.studies.zones.exclusions import with_exclusions
 
-ZONES = ("open", "constrained", "closed")
+_VICTIMS = ("earth_station", "receiver")  # columns that a layer has only if it needs them
 _CELL_SIZES_DEG = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 _COARSE_SIZES_DEG = (1.0, 0.5, 0.25)  # inclined satellites take some fifty times the work for each cell
 
@@ -37,6 +38,7 @@ class Kind(NamedTuple):
     rule: str | None = None
     drs_lon_deg: float | None = None
     earth_station: str | None = None
+    receiver: str | None = None
 
 
 def _usual_cell_deg(bounds: tuple[float, float, float, float], scenario: Scenario) -> float:
@@ -48,15 +50,29 @@ def _usual_cell_deg(bounds: tuple[float, float, float, float], scenario: Scenari
 def areas_of(layer: gpd.GeoDataFrame, cells: int) -> Areas:
     totals_km2 = {zone: float(layer["area_km2"][layer["zone"] == zone].sum()) for zone in ZONES}
     percent = {zone: 100 * own / sum(totals_km2.values()) for zone, own in totals_km2.items()}
-    return Areas(cells, totals_km2, percent)
+    excluded = layer["rule"] == EXCLUDED
+    by_radio = (layer["zone"] == "closed") & ~excluded
+    parts = (float(100 * (layer["area_km2"][rows].sum() / layer["area_km2"].sum())) for rows in (excluded, by_radio))
+    return Areas(cells, totals_km2, percent, *parts)
 
 
 class ZoneMap:
-    def __init__(self, area: Any, scenario: Scenario, kinds: Iterable[Kind], raster_names: Iterable[str]) -> None:
+    def __init__(
+        self,
+        area: Any,
+        scenario: Scenario,
+        kinds: Iterable[Kind],
+        raster_names: Iterable[str],
+        grid: LatLonGrid | None = None,
+        excluded: gpd.GeoDataFrame | None = None,
+    ) -> None:
+        """The polygons `excluded` close their part of `layer`. The cells keep what the radio allows."""
         self.area = area
+        self.excluded = excluded
         bounds = shapes.shortest_bounds(area)
-        self.cell_deg = scenario.zones.resolution_deg or _usual_cell_deg(bounds, scenario)
-        self.grid = LatLonGrid.over(bounds, self.cell_deg)
+        usual_deg = scenario.zones.resolution_deg or _usual_cell_deg(bounds, scenario)
+        self.cell_deg = grid.transform[0] if grid else usual_deg
+        self.grid = grid or LatLonGrid.over(bounds, self.cell_deg)
         both_turns = [area, shapely.transform(area, lambda xy: xy + np.array([360, 0]))]
         shape = (self.grid.rows, self.grid.columns)
         self.inside = features.geometry_mask(
@@ -90,8 +106,8 @@ class ZoneMap:
                 shapely.Polygon(outline["coordinates"][0], outline["coordinates"][1:])
             )
         found = sorted(parts)
-        columns = pd.DataFrame(self.kinds).astype({"rule": "str", "drs_lon_deg": float, "earth_station": "str"})
-        columns = columns.drop(columns=when(columns["earth_station"].isna().all(), "earth_station")).assign(**by_kind)
+        columns = pd.DataFrame(self.kinds).astype(dict.fromkeys(("rule", *_VICTIMS), "str") | {"drs_lon_deg": "float"})
+        columns = columns.drop(columns=[name for name in _VICTIMS if columns[name].isna().all()]).assign(**by_kind)
         scale = np.array(self.grid.transform)[[0, 4]]
         origin = np.array(self.grid.transform)[[2, 5]]
         is_box = self.inside.all() and self.area.area >= shapely.box(*self.grid.bounds).area * (1 - 1e-9)
@@ -106,7 +122,7 @@ class ZoneMap:
 
         areas = np.array(parallel(placed, found), object)
         layer = shapes.layer(columns.iloc[found].reset_index(drop=True).assign(area_km2=area_km2(areas)), areas)
-        return layer[layer["area_km2"] > 0].reset_index(drop=True)
+        return with_exclusions(layer[layer["area_km2"] > 0].reset_index(drop=True), self.excluded)
 
     def areas(self, layer: gpd.GeoDataFrame) -> Areas:
         return areas_of(layer, int(self.inside.sum()))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 
 from geotool.base.arrays import Array, best_of_each
@@ -22,8 +23,8 @@ from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.positions import position_layers
 from geotool.studies.common.promise import is_elsewhere
 from geotool.studies.common.view import lone_room
-from geotool.studies.zones.conclusion import Findings, conclusion, limits
-from geotool.studies.zones.mapping import ZONES, Kind, ZoneMap, ground_remarks
+from geotool.studies.zones.conclusion import ZONES, Findings, conclusion, limits
+from geotool.studies.zones.mapping import Kind, ZoneMap, ground_remarks
 from geotool.studies.zones.probe import probe, room_users
 from geotool.studies.zones.view import HUB_ANSWERS, raster_styles, view
 
@@ -71,13 +72,17 @@ def _drs_lat_deg(mapped: ZoneMap) -> Array:
     return lat_deg
 
 
-def zones(sources: Deployment, ground: Ground, area: Any, place: str) -> Result:
+def zones(
+    sources: Deployment, ground: Ground, area: Any, place: str, excluded: gpd.GeoDataFrame | None = None
+) -> Result:
     scenario = sources.scenario
     styles = raster_styles(sources.scenario)
     transmitter = assumed_kind(scenario)
     rules = (None, _CRITERION, transmitter.position_rule, transmitter.elevation_rule, LINK_DRS, LINK_ARC)
     kinds = (Kind(zone, rule, lon) for zone in ZONES for lon in (None, *scenario.drs.longitudes_deg) for rule in rules)
-    mapped = ZoneMap(area, scenario, kinds, [*styles, "position", *when(scenario.drs.inclined, "phase")])
+    mapped = ZoneMap(
+        area, scenario, kinds, [*styles, "position", *when(scenario.drs.inclined, "phase")], excluded=excluded
+    )
     assessor = CellAssessor(sources, ground)
     terrain = set[str]()
 

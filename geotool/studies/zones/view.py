@@ -93,7 +93,11 @@ def map_extent(grid: LatLonGrid) -> tuple[float, float, float, float]:
 
 
 def largest_zones(zones: pd.DataFrame) -> Listing:
-    causes = [name for name in ("rule", "drs_lon_deg", "earth_station") if name in zones and zones[name].notna().any()]
+    causes = [
+        name
+        for name in ("rule", "exclusion", "drs_lon_deg", "earth_station", "receiver")
+        if name in zones and zones[name].notna().any()
+    ]
     return Listing("Largest zones", "zones", ("zone", *causes, "area_km2"), "area_km2", most=10)
 
 

@@ -105,7 +105,7 @@ def _settings(style: Style, kind: str, beyond: list[int], failing: bool) -> Elem
         offsetType="0",  # from the point itself
         distUnits="MM",
         centroidInside="1",
-        fitInPolygonOnly="1",
+        fitInPolygonOnly=str(int(not style.overrules)),
     )
     # Only a name of the worst class may cover a failing dot. Other dots are avoided where that is possible.
     is_obstacle = str(int(kind == "Point"))

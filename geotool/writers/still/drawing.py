@@ -190,10 +190,12 @@ def _name_features(window: Window, result: Result, name: str, layer: gpd.GeoData
     are_dots = seen.geom_type.iloc[0] == "Point"
     off_shape_pt = _OFF_LINE_PT if "LineString" in seen.geom_type.iloc[0] else 0.0
     clear_pt = _radii_pt(window, style, style.classes_of(seen)) + 1.5 if are_dots else np.full(len(seen), off_shape_pt)
+    if style.overrules:
+        clear_pt += 6  # a name must not hide a small area
     repeated = seen.duplicated([style.names, "geometry"]).to_numpy()
     # The name of a grid's cell is its coordinates, which the map shows already.
     has_name = (texts.notna() & ~texts.astype(str).str.fullmatch(_COORDINATES)).to_numpy(bool)
-    few = texts.nunique() <= (_FEW_DOTS if are_dots else _MOST_NAMES)
+    few = style.overrules or texts.nunique() <= (_FEW_DOTS if are_dots else _MOST_NAMES)
     wanted = np.flatnonzero((failed | few) & has_name & ~repeated)[:_MOST_NAMES]
     size = 8 if window.zoom > _REGIONAL_ZOOM else 7
     for at in wanted:

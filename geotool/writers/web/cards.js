@@ -172,6 +172,12 @@ function featureCard(page, layer, row) {
 
 // The zone or the area in which a place lies. `within` is its row and whether it is truly inside, if Python found them.
 async function areaCard(page, place, within) {
+  for (const layer of page.features.filter(({ spec }) => spec.overrules)) {
+    const row = layer.shapes.findIndex((rings) => shapeHolds(rings, place));
+    if (row < 0) continue;
+    const card = featureCard(page, layer, row);
+    return { ...card, answer: `It lies in the area “${card.title}”. ${card.answer}` };
+  }
   if (page.probe) {
     const card = await page.probe.card(place);
     return card && { ...card, remark: page.position !== null && ALL_POSITIONS };

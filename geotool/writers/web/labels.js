@@ -19,7 +19,7 @@ function boxOf(node, map) {
 
 // The worst first.
 function pointsToName(layers) {
-  const named = layers.filter(({ spec }) => spec.names && spec.kind === "Point");
+  const named = layers.filter(({ spec }) => spec.names && (spec.kind === "Point" || spec.overrules));
   const failing = named.flatMap((layer) => layer.failing.map((row) => ({ layer, row, kind: "failing" })));
   const others = named.filter(({ spec }) => spec.namesAll).flatMap((layer) => {
     const rows = layer.drawnRows.filter((row) => !layer.failing.includes(row));

@@ -22,7 +22,7 @@ def area_layer(result: Result) -> str | None:
     if result.probe:
         return result.probe.layer
     for name, style in result.view.styles.items():
-        if name not in result.layers or not style.on_map:
+        if name not in result.layers or not style.on_map or style.overrules:
             continue
         if (style.names or style.popup.for_places) and shape_kind(result.layers[name], style) == "Polygon":
             return name

@@ -1,0 +1,167 @@
+"""A planner's own constraints and figures. The result of every kind of zone passes through this step."""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geotool.base.arrays import Array, whole_shares
+from geotool.base.wording import figure, listed, share, when
+from geotool.result import Result
+from geotool.result.result import plain_rows
+from geotool.result.view import Listing, Popup, Sentence, Style, plain
+from geotool.studies.common.conclusions import headline
+from geotool.studies.zones.conclusion import EXCLUDED, ZONES
+from geotool.studies.zones.exclusions import cut_out
+from geotool.studies.zones.provinces import province_table
+
+_MOST_NAMED = 3
+_LEAST_TOLD_PERCENT = 1  # of the area, without a value; less is the raster's own drawing of the coast
+_UNTESTED = "\nNot tested"
+_EXCLUSION_STYLE = Style(
+    "Your exclusions",
+    plain("closed: excluded", "#9a9ea6"),
+    opacity=0.9,
+    names="name",
+    popup=Popup((Sentence("This place is closed: you excluded it."),), ("area_km2", "people")),
+    overrules=True,
+)
+
+
+class People(Protocol):
+    """This is a raster of people."""
+
+    name: str
+    warnings: list[str]
+
+    def within(self, shapes: Array) -> tuple[Array, Array]:
+        """Return the people of each shape, and the part of it that has values, in km²."""
+
+    def description(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Own:
+    excluded: gpd.GeoDataFrame | None = None  # polygons, each with a `name`
+    people: People | None = None
+    provinces: gpd.GeoDataFrame | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def about(people: float) -> str:
+    """Spell a number of people to no more figures than a raster can bear: three of millions, and else two."""
+    if people >= 995_000:
+        return f"{figure(people / 1e6, 3)} million"
+    return f"{float(figure(people, 2)):,.0f}"
+
+
+def _say(result: Result, *lines: str) -> None:
+    """Add lines to the headline, before what was not tested."""
+    found, mark, untested = result.view.conclusion.partition(_UNTESTED)
+    result.view = replace(result.view, conclusion=headline(found, *lines) + mark + untested)
+
+
+def _show_exclusions(result: Result, excluded: gpd.GeoDataFrame) -> None:
+    zones = result.layers["zones"]
+    closed = zones[zones["rule"] == EXCLUDED]
+    result.summary["excluded_km2"] = float(closed["area_km2"].sum())
+    if closed.empty:
+        result.warnings.append(
+            "None of your exclusions lies in the area mapped, so they close nothing. Check their coordinate system."
+        )
+        return
+    for name, layer in result.layers.items():
+        if name != "zones" and "zone" in layer and "area_km2" in layer:
+            result.layers[name] = cut_out(layer, excluded)
+    columns = ["exclusion", "area_km2", *when("people" in closed, "people"), "geometry"]
+    result.layers["exclusions"] = closed[columns].rename(columns={"exclusion": "name"}).reset_index(drop=True)
+
+    styles = result.view.styles
+    flat = [name for name, layer in result.layers.items() if not shapely.area(layer.geometry.array).any()]
+    above = {name: style for name, style in styles.items() if name in flat}  # points and lines stay on top
+    listing = Listing(_EXCLUSION_STYLE.title, "exclusions", ("name", *columns[1:-1]), "area_km2", most=10)
+    result.view = replace(
+        result.view, styles=above | {"exclusions": _EXCLUSION_STYLE} | styles, listings=(*result.view.listings, listing)
+    )
+    names = list(dict.fromkeys(closed.sort_values("area_km2", ascending=False)["exclusion"]))
+    named = names[:_MOST_NAMED] + when(names[_MOST_NAMED:], f"{len(names) - _MOST_NAMED:,} more")
+    percent = 100 * closed["area_km2"].sum() / zones["area_km2"].sum()
+    _say(result, f"Your exclusions close {share(percent)} of the area: {listed(named)}.")
+
+
+def _people_line(by_zone: dict[str, int]) -> str:
+    total = sum(by_zone.values())
+    if not total:
+        return "The population raster has nobody in the area."
+    lived_in = {zone: people for zone, people in by_zone.items() if people}
+    parts = [f"{about(people)} where it is {zone}" for zone, people in lived_in.items()]
+    split = f": {listed(parts)}" if len(parts) > 1 else f", all where it is {next(iter(lived_in))}"
+    return f"About {about(total)} people live in the area{split}."
+
+
+def _count_people(result: Result, raster: People) -> list[str]:
+    """Give the zones their people, and return the headline's lines."""
+    zones = result.layers["zones"]
+    people, covered_km2 = raster.within(np.asarray(zones.geometry.array))
+    zones.insert(list(zones).index("area_km2") + 1, "people", whole_shares(people, round(people.sum())))
+    by_zone = {zone: int(zones["people"][zones["zone"] == zone].sum()) for zone in ZONES}
+    lacking_percent = max(round(100 * (1 - covered_km2.sum() / zones["area_km2"].sum()), 1), 0.0)
+    result.summary |= {"people": by_zone, "no_population_percent": lacking_percent}
+
+    def with_people(columns: tuple[str, ...]) -> tuple[str, ...]:
+        return (*columns, "people")
+
+    view = result.view
+    popup = view.styles["zones"].popup
+    style = replace(view.styles["zones"], popup=replace(popup, figures=with_people(popup.figures)))
+    result.view = replace(
+        view,
+        figures=(*view.figures, ("People", raster.description())),
+        styles=view.styles | {"zones": style},
+        listings=tuple(
+            replace(each, columns=with_people(each.columns)) if each.source == "zones" else each
+            for each in view.listings
+        ),
+    )
+    result.warnings += raster.warnings
+    lacking = f"{raster.name} has no value for {share(lacking_percent)} of the area, and nobody is counted there."
+    if lacking_percent < _LEAST_TOLD_PERCENT:
+        result.notes += when(lacking_percent, lacking)
+        return [_people_line(by_zone)]
+    if not covered_km2.any():
+        result.warnings.append(f"{raster.name} covers none of the area. Check its extent and its coordinate system.")
+        zones["people"] = zones["people"].astype("Int64").mask(zones["people"] == 0)
+        return [f"No people were counted, since {raster.name} covers none of the area."]
+    return [_people_line(by_zone), lacking]
+
+
+def _add_provinces(result: Result, provinces: gpd.GeoDataFrame, raster: People | None) -> None:
+    table = province_table(result.layers["zones"], provinces, raster and (lambda pieces: raster.within(pieces)[0]))
+    result.tables["provinces"] = table
+    result.summary["provinces"] = plain_rows(table)
+    kinds = ("area_km2", *when(raster, "people"))
+    listings = [
+        Listing(
+            f"{'People' if kind == 'people' else 'Area'} by province",
+            "provinces",
+            ("province", kind, *(f"{zone}_{kind}" for zone in ZONES)),
+            kind,
+        )
+        for kind in kinds
+    ]
+    result.view = replace(result.view, listings=(*result.view.listings, *listings))
+    result.notes.append("The bundled outlines of provinces may be 2 km off, so a small one's figures are rough.")
+
+
+def with_own_figures(result: Result, own: Own) -> Result:
+    """The layer `zones` must have `zone`, `rule` and `area_km2`, and have passed through `with_exclusions`."""
+    people_lines = _count_people(result, own.people) if own.people else []
+    if own.excluded is not None:
+        _show_exclusions(result, own.excluded)
+    _say(result, *people_lines)
+    if own.provinces is not None:
+        _add_provinces(result, own.provinces, own.people)
+    result.warnings += own.warnings
+    return result
