@@ -19,7 +19,7 @@ def process(*words: object) -> Cost:
     child = subprocess.Popen([sys.executable, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode not in (0, 1) or (child.returncode and not {"check", "assess"} & set(words)):
+    if child.returncode not in (0, 1) or (child.returncode and not {"check", "link", "assess"} & set(words)):
         raise RuntimeError(f"{words} ended with status {child.returncode}")
     seconds = time.perf_counter() - start
     return Cost(seconds, usage.ru_maxrss / 1024, (usage.ru_utime + usage.ru_stime) / seconds)
