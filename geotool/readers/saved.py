@@ -21,6 +21,7 @@ from geotool.readers.formats.guarded import literal, require_format
 from geotool.readers.formats.vectors import read_features
 from geotool.result import Raster, Result
 from geotool.result.chart import Chart
+from geotool.result.probe import Probe
 from geotool.result.result import Record
 from geotool.result.templates import restore_templates
 from geotool.result.view import Arrows, Cases, Style, Verdicts, View
@@ -148,6 +149,8 @@ def read_result(path: Path) -> Result:
         warnings=stored["warnings"],
         record=TypeAdapter(Record | None).validate_json(record.get("record", "null")),
     )
+    if "probe" in record and len(result.rasters) == len(json.loads(record["rasters"])):  # it quotes the rasters
+        result.probe = TypeAdapter(Probe).validate_json(record["probe"])
     result.deleted_columns = deleted_columns(path, record)
     result.warnings += deleted_warnings(path, result.deleted_columns)
     restore_templates(result, json.loads(record.get("templates", "{}")))

@@ -102,6 +102,11 @@ class Style:
     def categorical(self) -> bool:
         return self.classes[0].category is not None
 
+    @property
+    def outlined(self) -> bool:
+        """Zones need no outlines, which would show the seams between features of one colour."""
+        return bool(self.names or not self.opacity or not self.popup.for_places)
+
     def classes_of(self, frame: Any) -> Array:
         """Return the index of the class of each row of a layer, or -1 for NULL."""
         if self.column is None:

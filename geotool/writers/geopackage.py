@@ -7,7 +7,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,13 +15,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
+from pydantic import TypeAdapter
 
 from geotool.base.files import is_literal
 from geotool.base.version import FORMAT_VERSION, METADATA_TABLE, __version__
 from geotool.result import Result
+from geotool.result.probe import Probe
 from geotool.result.templates import templates_of
 from geotool.result.view import Style
 from geotool.writers.qgis.qml import shape_kind, table_qml, vector_qml
+from geotool.writers.wording import for_page
 
 _DATABASE_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error)
 _FEWEST_ROWS_FOR_ARROW = 2_000
@@ -149,5 +152,7 @@ def write_metadata(path: Path, result: Result, files: Mapping[str, int]) -> None
         "scenario": result.scenario.to_toml(),
     }
     record |= {key: json.dumps(value, allow_nan=False) for key, value in as_json.items()}
+    if result.probe:
+        record["probe"] = TypeAdapter(Probe).dump_json(replace(result.probe, note=for_page(result.probe.note))).decode()
     with _as_system_error(path), closing(sqlite3.connect(path)) as database, database:
         _add_table(database, METADATA_TABLE, "key TEXT, value TEXT", list(record.items()))

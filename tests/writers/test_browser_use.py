@@ -13,6 +13,7 @@ import shapely
 from PIL import Image, ImageColor
 
 import geotool
+from geotool.result.probe import CellText, Figure
 from geotool.result.view import Popup
 from tests.helpers import need, raster_at, scenario, stations, three_cities
 from tests.writers.conftest import PHONE, PHONE_ON_ITS_SIDE
@@ -355,3 +356,32 @@ def test_a_phone_reads_a_report_without_scrolling_sideways(browser, tmp_path):
         assert page.evaluate("[innerWidth, document.documentElement.scrollWidth]") == [390, 390]
         sizes = "cells => cells.map(cell => parseFloat(getComputedStyle(cell).fontSize))"
         assert min(page.locator("td, p, li, dd").evaluate_all(sizes)) >= 14
+
+
+def test_a_cell_gives_its_fine_figures_and_a_line_to_copy_after_loading(show, zones, tmp_path, screen):
+    cells = np.zeros(zones.probe.kind.shape, int)
+    raster = replace(zones.rasters["hub_room"], values=(cells + 99.9946).astype(np.float32))
+    command = "geotool link --to {lat} {lon} --wanted {share} --name {id}"
+    probe = replace(
+        zones.probe,
+        kind=cells + 40_000,  # more kinds than 16 bits can number
+        kinds=[zones.probe.kinds[0]._replace(command=command)] * 40_001,
+        figures=[Figure("share", "Availability (%)", "none", 3)],
+        texts=[CellText("id", "Whose", cells, ["<b>{{7*7}}</b>"]), CellText("absent", "Left out", cells - 1, [])],
+    )
+    replace(zones, probe=probe, rasters={"share": raster}).save(tmp_path / "saved")
+    page = show(geotool.load(tmp_path / "saved" / "zones.gpkg"), screen)
+    west, south, east, north = probe.bounds
+    row, column = (count * 2 // 5 for count in cells.shape)
+    lat_deg = north - (row + 0.5) * (north - south) / cells.shape[0]
+    lon_deg = west + (column + 0.5) * (east - west) / cells.shape[1]
+    page.evaluate("place => geotool.map.setView(place, 13, {animate: false}) && null", [lat_deg, lon_deg])
+    click_at(page, lat_deg, lon_deg)
+    page.get_by_role("button", name="Copy").click()
+    text = page.locator(".card").inner_text()
+    assert "Availability (%)\t99.994" in text and "Whose\t<b>{{7*7}}</b>" in text and "Left out" not in text
+    page.click("#find")
+    page.keyboard.press("Control+V")
+    _, _, _, lat, lon, *rest = page.input_value("#find").split()
+    assert (float(lat), float(lon)) == pytest.approx((lat_deg, lon_deg), abs=1e-3)
+    assert rest == ["--wanted", "99.994", "--name", "<b>{{7*7}}</b>"]

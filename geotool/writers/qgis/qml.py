@@ -27,7 +27,8 @@ def _rgba(colour: str, opacity: float = 1.0) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(255 * opacity)]))
 
 
-def _symbol(parent: Element, name: int, kind: str, item: Class, opacity: float) -> None:
+def _symbol(parent: Element, name: int, kind: str, item: Class, style: Style) -> None:
+    opacity = style.opacity
     colour = _rgba(item.colour)
     if kind == "Point":
         types = "marker", "SimpleMarker"
@@ -50,6 +51,7 @@ def _symbol(parent: Element, name: int, kind: str, item: Class, opacity: float) 
             "style": "solid" if opacity else "no",
             "outline_color": colour,
             "outline_width": "0.1" if opacity else "0.35",
+            "outline_style": "solid" if style.outlined else "no",
         }
     symbol = SubElement(parent, "symbol", name=str(name), type=types[0], alpha="1", clip_to_extent="1")
     add_options(SubElement(symbol, "layer", {"class": types[1], "enabled": "1"}), **options)
@@ -85,7 +87,7 @@ def _renderer(style: Style, kind: str) -> Element:
         _draw_in_order(renderer, quoted_field(style.column), rising=style.worst == "high")
     symbols = SubElement(renderer, "symbols")
     for number, item in enumerate(style.classes):
-        _symbol(symbols, number, kind, item, style.opacity)
+        _symbol(symbols, number, kind, item, style)
     return renderer
 
 

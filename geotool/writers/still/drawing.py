@@ -100,7 +100,11 @@ def _draw_layer(window: Window, layer: gpd.GeoDataFrame, style: Style) -> list[L
         window.lines(parts, colors=colours, linewidths=1.1)
         return [_group_of(style, "line", has_null)]
     width_pt = 0.5 if style.opacity or len(parts) > _FEW_DOTS else 1.1
-    window.polygons(parts, facecolors=colours * [1, 1, 1, style.opacity], edgecolors=colours, linewidths=width_pt)
+    fills = colours * [1, 1, 1, style.opacity]
+    if style.outlined:
+        window.polygons(parts, facecolors=fills, edgecolors=colours, linewidths=width_pt)
+    else:  # smoothed edges would leave a pale seam between neighbours
+        window.polygons(parts, facecolors=fills, linewidths=0, antialiaseds=False)
     return [_group_of(style, "area" if style.opacity else "line", has_null)]
 
 

@@ -4,7 +4,7 @@ const MOST_DETAIL_ROWS = 5;
 const MOST_MAST_BUTTONS = 100;
 const ALL_POSITIONS = "This is for all DRS positions together, not only the chosen one.";
 
-function cardNode({ title, answer, remark, mast, figures = [], more = [] }) {
+function cardNode({ title, answer, remark, mast, rose, figures = [], more = [] }) {
   return el(
     "div",
     { className: "card", tabIndex: -1, role: "dialog", ariaLabel: title },
@@ -12,6 +12,7 @@ function cardNode({ title, answer, remark, mast, figures = [], more = [] }) {
     answer && el("p", { className: "answer" }, answer),
     remark && note(remark),
     mast,
+    rose,
     factsTable(figures),
     ...more,
   );

@@ -4,8 +4,8 @@ const PICTURE_MARGIN = 0.25; // painted beyond each side of the window, as a sha
 const inflatedCells = new Map();
 
 // Undoes _pack_cells of encoding.py.
-async function inflateCells(packed, columns) {
-  const values = await inflate(packed, Int16Array);
+async function inflateCells(packed, rows, columns) {
+  const values = await inflate(packed, rows * columns);
   for (let at = columns; at < values.length; at++) values[at] += values[at - columns];
   return values;
 }
@@ -19,7 +19,7 @@ class Grid {
   }
 
   values(packed) {
-    if (!inflatedCells.has(packed)) inflatedCells.set(packed, inflateCells(packed, this.columns));
+    if (!inflatedCells.has(packed)) inflatedCells.set(packed, inflateCells(packed, this.rows, this.columns));
     return inflatedCells.get(packed);
   }
 
@@ -41,6 +41,8 @@ class Grid {
     if (row < 0 || column < 0) return null;
     const lon = this.west + (column + 0.5) * this.widthDeg;
     return {
+      row,
+      column,
       index: row * this.columns + column,
       lat: this.north - (row + 0.5) * this.heightDeg,
       lon: lon > 180 ? lon - 360 : lon,

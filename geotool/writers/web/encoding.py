@@ -11,7 +11,7 @@ from PIL import Image
 
 from geotool.base.arrays import Array
 from geotool.result import Raster, Result
-from geotool.result.probe import Figure, RoomUsers
+from geotool.result.probe import Directions, Figure, RoomUsers
 from geotool.writers.wording import for_page
 
 _MERCATOR_EDGE_DEG = 85.0511
@@ -33,8 +33,8 @@ def _deflated(numbers: Array) -> str:
 
 
 def _pack_cells(values: Array) -> str:
-    """Pack whole numbers of 16 bits, each as the step from the cell above."""
-    steps = values.astype("<i2", order="C")
+    """Pack whole numbers of 16 bits, or of 32 if they need it, each as the step from the cell above."""
+    steps = values.astype("<i2" if values.max() < 2**15 else "<i4", order="C")
     steps[1:] -= steps[:-1].copy()
     return _deflated(steps)
 
@@ -82,9 +82,10 @@ def pack_picture(raster: Raster) -> dict[str, object]:
 
 
 def _figure(figure: Figure, values: Array) -> dict[str, Any]:
-    steps = values * np.float32(10**figure.decimals)
+    # Single precision is too coarse for a figure such as 99.999.
+    steps = values * (np.float32 if figure.decimals < 2 else np.float64)(10**figure.decimals)
     steps = np.ceil(steps - 1e-3) if figure.rounding == "up" else np.floor(steps + 1e-3)
-    greatest = _GREATEST if figure.decimals else _MOST_COUNTED
+    greatest = _GREATEST * 10 ** (figure.decimals - 1) if figure.decimals else _MOST_COUNTED
     cells = np.nan_to_num(np.clip(steps, -_GREATEST, greatest), copy=False, nan=_BLANK)
     return figure._asdict() | {"greatest": greatest, "cells": _pack_cells(cells)}
 
@@ -106,9 +107,7 @@ def _users(users: RoomUsers) -> dict[str, Any]:
     ]
     return {
         "kind": users.kind,
-        "cells": [_pack_cells(part) for part in np.divmod(users.moment.astype(np.int32), 1 << 15)]
-        if len(moments) >= 1 << 15
-        else [_pack_cells(users.moment)],
+        "cells": _pack_cells(users.moment),
         "moments": moments,
         "names": [str(name) for name in users.names[needed]],
         "owners": users.owner[needed].tolist(),
@@ -116,6 +115,18 @@ def _users(users: RoomUsers) -> dict[str, Any]:
         "earth": users.earth_km,
         "angles": _rounded(np.radians(users.off_axis_deg), 5),
         "gains": _rounded(users.relative_gain, 4),
+    }
+
+
+def _directions(directions: Directions) -> dict[str, Any]:
+    """Pack each column as steps. One victim's sectors change little from one block to the next."""
+    columns = np.stack([directions.block, directions.from_deg, directions.to_deg, directions.victim])
+    steps = np.diff(columns, axis=1, prepend=0)
+    folded = (steps << 1) ^ (steps >> 31)  # the sign is the lowest bit, so a small step has one byte that is not zero
+    return {
+        "blockCells": directions.block_cells,
+        "sectors": _deflated(folded.astype("<i4").ravel()),
+        "victims": directions.victims,
     }
 
 
@@ -132,6 +143,8 @@ def packed_probe(result: Result) -> dict[str, Any] | None:
         "cells": _pack_cells(probe.kind),
         "kinds": [kind._asdict() | {"class": number} for kind, number in zip(probe.kinds, classes, strict=True)],
         "figures": [_figure(figure, result.rasters[figure.raster].values) for figure in probe.figures],
+        "texts": [text._asdict() | {"cells": _pack_cells(text.cells)} for text in probe.texts],
+        "directions": probe.directions and _directions(probe.directions),
         "note": for_page(probe.note),
         "users": probe.users and _users(probe.users),
     }

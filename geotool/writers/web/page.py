@@ -21,8 +21,8 @@ _NAMED_TILES = {
 }
 CARTO_NOTE = "CARTO is reported to watermark its tiles now. The map's own land and borders need no tiles."
 _SCRIPTS = (
-    "tables", "shapes", "basemap", "features", "labels", "cells", "probe", "cards", "popups", "names", "search",
-    "legend", "controls", "panel", "page",
+    "tables", "shapes", "basemap", "features", "labels", "cells", "rose", "probe", "cards", "popups", "names",
+    "search", "legend", "controls", "panel", "page",
 )  # fmt: skip
 
 

@@ -1,4 +1,4 @@
-// A question to a map of cells (see encoding.py): the cell's zone, its figures, and who uses its room.
+// A question to a map of cells (see encoding.py): the cell's zone, its figures and directions, and who uses its room.
 
 const MOST_USERS = 5;
 const LEAST_SHARE_PERCENT = 0.5;
@@ -8,10 +8,22 @@ function placeText(lat, lon, decimals) {
   return `${angle(lat, "NS")}, ${angle(lon, "EW")}`;
 }
 
+// The older way to copy also works in a notebook's frame, which may not use the clipboard's own interface.
+function commandToCopy(line) {
+  const code = el("code", {}, line);
+  const button = el("button", { ariaLive: "polite" }, "Copy");
+  button.addEventListener("click", () => {
+    getSelection().selectAllChildren(code);
+    button.textContent = document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
+  });
+  return el("div", { className: "command" }, code, button);
+}
+
 class CellProbe {
   constructor(spec) {
     this.spec = spec;
     this.grid = new Grid(spec);
+    this.roses = spec.directions && new Roses(spec.directions, this.grid);
   }
 
   async valueOf(packed, cell) {
@@ -24,6 +36,20 @@ class CellProbe {
     if (steps === this.spec.blank) return [spec.label, spec.blank];
     const text = (steps / 10 ** spec.decimals).toLocaleString("en-US", { minimumFractionDigits: spec.decimals });
     return [spec.label, steps === spec.greatest ? `${text} or more` : text];
+  }
+
+  async text(spec, cell) {
+    return [spec.label, spec.texts[await this.valueOf(spec.cells, cell)]];
+  }
+
+  async command(template, cell) {
+    const values = new Map([["lat", cell.lat.toFixed(6)], ["lon", cell.lon.toFixed(6)]]);
+    for (const spec of this.spec.figures) {
+      const steps = await this.valueOf(spec.cells, cell);
+      if (steps !== this.spec.blank) values.set(spec.raster, String(steps / 10 ** spec.decimals));
+    }
+    for (const spec of this.spec.texts) values.set(spec.name, (await this.text(spec, cell))[1] ?? "");
+    return commandToCopy(template.replace(/\{(\w+)\}/g, (whole, name) => values.get(name) ?? whole));
   }
 
   relativeGain(angle) {
@@ -64,8 +90,7 @@ class CellProbe {
   async users(cell) {
     const { users } = this.spec;
     if (!users) return null;
-    const digits = await Promise.all(users.cells.map((packed) => this.valueOf(packed, cell)));
-    const moment = users.moments[digits.reduce((number, digit) => number * 2 ** 15 + digit)];
+    const moment = users.moments[await this.valueOf(users.cells, cell)];
     if (!moment) return null;
     const largest = this.shares(moment, cell).filter((user) => user.percent >= LEAST_SHARE_PERCENT);
     const pairs = largest.slice(0, MOST_USERS).map(({ name, percent }) => {
@@ -84,11 +109,17 @@ class CellProbe {
     const decimals = Math.max(2, Math.ceil(-Math.log10(this.grid.heightDeg)) + 1);
     const centre = ["Centre of the square", placeText(cell.lat, cell.lon, decimals)];
     const figures = await Promise.all(this.spec.figures.map((spec) => this.figure(spec, cell)));
+    const texts = await Promise.all(this.spec.texts.map((spec) => this.text(spec, cell)));
     return {
       title: kind.heading,
       answer: kind.answer,
-      figures: [...figures, ...kind.facts, centre],
-      more: [await this.users(cell), this.spec.note && folded("How to read this", note(this.spec.note))],
+      rose: kind.has_rose && (await this.roses?.node(cell)),
+      figures: [...figures, ...texts.filter(([label, text]) => label && text), ...kind.facts, centre],
+      more: [
+        kind.command && (await this.command(kind.command, cell)),
+        await this.users(cell),
+        this.spec.note && folded("How to read this", note(this.spec.note)),
+      ],
     };
   }
 }

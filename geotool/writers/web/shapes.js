@@ -1,11 +1,12 @@
 // Unpacks the shapes of encoding.py.
 
-// Undoes _deflated of encoding.py. `Numbers` is Int16Array or Int32Array.
-async function inflate(text, Numbers) {
+// Undoes _deflated of encoding.py. The numbers have 32 bits, unless their `count` shows that they have 16.
+async function inflate(text, count) {
   const characters = atob(text);
   const deflated = new Uint8Array(characters.length).map((_, at) => characters.charCodeAt(at));
   const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const Numbers = bytes.length === 2 * count ? Int16Array : Int32Array;
   const numbers = new Numbers(bytes.length / Numbers.BYTES_PER_ELEMENT);
   for (let plane = 0; plane < Numbers.BYTES_PER_ELEMENT; plane++) {
     const start = plane * numbers.length;
@@ -17,7 +18,7 @@ async function inflate(text, Numbers) {
 async function inflateNumbers({ layers, base, budgets }) {
   const all = [...layers.map((layer) => layer.shapes), ...Object.values(base ?? {}), budgets?.byPosition?.values];
   for (const packed of all.filter(Boolean)) {
-    packed.numbers = await inflate(packed.deflated, Int32Array);
+    packed.numbers = await inflate(packed.deflated);
   }
 }
 
