@@ -55,6 +55,11 @@ def channel_coupling(offset_mhz: Values, source_mhz: Values, victim_mhz: Values,
     return np.where(gap_mhz < np.maximum(source_mhz, victim_mhz) - _TOUCHING_MHZ, own, share * per_share)
 
 
+def overlapping(offset_mhz: Values, source_mhz: Values, victim_mhz: Values) -> Array:
+    """Tell whether two channels share more than an edge."""
+    return np.asarray(np.abs(offset_mhz) < (source_mhz + victim_mhz) / 2 - _TOUCHING_MHZ)
+
+
 def _sign(polarization: Array) -> Array:
     return np.asarray((polarization == "H").astype(np.int8) - (polarization == "V"))
 
@@ -196,8 +201,8 @@ class Interference:
         coupling_db = to_db(table)[:, column]
         crossed = _sign(ways.polarization)[:, None] * _sign(register.data["polarization"][others]) < 0
         polarization_db = np.where(crossed, crossed_db, same_db)
-        apart_mhz = 1e3 * np.abs(ways.frequency_ghz[:, None] - register.frequency_ghz[others])
-        overlap = apart_mhz < (width_mhz(register, row) + register.bandwidth_mhz[others]) / 2 - _TOUCHING_MHZ
+        offset_mhz = 1e3 * (ways.frequency_ghz[:, None] - register.frequency_ghz[others])
+        overlap = overlapping(offset_mhz, width_mhz(register, row), register.bandwidth_mhz[others])
         counts = ~self.network.one_hop(source, victim) | (overlap & ~crossed)
         eirp_dbw_mhz = register.eirp_dbw_mhz[source]
         sent = counts * from_db(eirp_dbw_mhz + coupling_db + polarization_db)
@@ -216,6 +221,19 @@ class Interference:
             traced=traced,
             traced_as=place,
         )
+
+    def shares(self, register: StationRegister, source: Array, victim: Array) -> Array:
+        """Return the share of the long-term limit that each pair takes as it stands. The victims lie in one tile."""
+        gains = self.paths.gains(register, source, victim, register.frequency_ghz[source], victim[0])
+        offset_mhz = 1e3 * (register.frequency_ghz[source] - register.frequency_ghz[victim])
+        channels = offset_mhz, register.bandwidth_mhz[source], register.bandwidth_mhz[victim]
+        sign = _sign(register.data["polarization"])
+        crossed = sign[source] * sign[victim] < 0
+        counts = ~self.network.one_hop(source, victim) | (overlapping(*channels) & ~crossed)
+        level_dbw_mhz = register.eirp_dbw_mhz[source] + gains.long_term.total_db
+        level_dbw_mhz += np.where(crossed, gains.crossed_db, gains.same_db)
+        coupling = channel_coupling(*channels, self.settings)
+        return np.asarray(counts * coupling * from_db(level_dbw_mhz - limit_dbw_mhz(self.settings)))
 
     def _kept(self, row: int, outward: bool) -> _Traced:
         """Keep the paths of the first rows for another round over the application, and those of the latest."""

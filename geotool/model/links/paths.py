@@ -1,11 +1,13 @@
 """The paths from the stations of a register into its receivers. Nothing here depends on a power or on a channel."""
 
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 
 from geotool.base.arrays import Array, Values, filled
 from geotool.geometry.earth import Sites, wrap_deg
+from geotool.geometry.ground import Ends
 from geotool.geometry.horizon import sight_elevation_deg
 from geotool.model.budget import BACKOFF, EIRP, RECEIVING_GAIN, Budget, Term
 from geotool.model.deployments.register import StationRegister
@@ -13,14 +15,14 @@ from geotool.model.links.receivers import Receivers
 from geotool.model.paths import terrestrial
 from geotool.model.paths.terrestrial import Coasts, GroundPaths
 from geotool.radio.decibels import free_space_loss_db, from_db, to_db
-from geotool.radio.p452.losses import ClearAir
+from geotool.scenario import Scenario
 
 _TILE_DEG = 5.0  # stations of one tile share one map of the coasts
 _COAST_REACH_KM = 800.0
 _COAST_CELLS = 800
-_FARTHEST_KM = 1200.0
+FARTHEST_KM = 1200.0
 _ONE_MAST_KM = 0.005  # antennas so close are taken to hang one above the other
-_BOTH_POLARIZATIONS_DB = 3.01  # the most that two cross-polar patterns add
+BOTH_POLARIZATIONS_DB = 3.01  # the most that two cross-polar patterns add
 
 
 class PathGains(NamedTuple):
@@ -51,13 +53,60 @@ def _toward(sites: Sites, xyz_km: Array) -> tuple[Array, Array]:
     return np.degrees(np.arctan2(east_km, north_km)), np.sqrt(east_km**2 + north_km**2 + up_km**2)
 
 
+def by_tile(sites: Sites) -> list[Array]:
+    """Return the indices of the sites in each tile."""
+    _, tile = np.unique(sites.lat_deg // _TILE_DEG + 1j * (sites.lon_deg // _TILE_DEG), return_inverse=True)
+    return [np.flatnonzero(tile == number) for number in range(tile.max(initial=-1) + 1)]
+
+
+class TracedPaths:
+    """Paths along the ground between any antennas.
+
+    Where a height is assumed, a path is taken at the elevation of the beam, so the angle off it is in azimuth alone.
+    """
+
+    def __init__(self, paths: GroundPaths, scenario: Scenario, frequency_ghz: Values) -> None:
+        self._paths = paths
+        self._k_factor = scenario.stations.k_factor
+        self._clear = paths.clear_air(terrestrial.conditions(scenario, frequency_ghz))
+        self._rise_m = self._clear.geometry.rx_m - self._clear.geometry.tx_m
+        self.length_km = paths.length_km
+        self.same_site = self.length_km < scenario.assess.same_site_m / 1e3
+        self._free_space_db = free_space_loss_db(np.hypot(self.length_km, self._rise_m / 1e3), frequency_ghz)
+
+    def _elevation_deg(self, up_m: Array, horizon_mrad: Array, known: Array, beam_deg: Values) -> Array:
+        # Over a few metres, P.452's small angles do not hold.
+        straight_deg = sight_elevation_deg(up_m, self.length_km, self._k_factor)
+        traced_deg = np.clip(np.degrees(horizon_mrad / 1e3), -90, 90)
+        taken_deg = np.where(known, np.where(self.same_site, straight_deg, traced_deg), beam_deg)
+        return np.where(self.length_km < _ONE_MAST_KM, np.copysign(90, up_m), taken_deg)
+
+    def leaving(self, known: Array, beam_deg: Values) -> tuple[Array, Array]:
+        """Return the azimuth and elevation at the sender. `known` marks the paths that assume no height and no aim."""
+        horizon_mrad = self._clear.geometry.tx_horizon_mrad
+        return self._paths.inward_deg, self._elevation_deg(self._rise_m, horizon_mrad, known, beam_deg)
+
+    def arriving(self, known: Array, beam_deg: Values) -> tuple[Array, Array]:
+        """Return the same at the receiver."""
+        horizon_mrad = self._clear.geometry.rx_horizon_mrad
+        return self._paths.outward_deg, self._elevation_deg(-self._rise_m, horizon_mrad, known, beam_deg)
+
+    def budget(self, percent: float, gains_dbi: Values) -> Budget:
+        """Return the terms of the path, given the sum of both antennas' gains along it. One site is free space."""
+        losses = self._clear.losses(percent, gains_dbi)
+        basic_db = np.where(self.same_site, self._free_space_db, losses.basic_db)
+        return terrestrial.path_budget(losses._replace(basic_db=basic_db))
+
+
 class LinkPaths:
     def __init__(self, register: StationRegister) -> None:
         self.scenario = register.scenario
         self.settings = register.scenario.assess
         self.receivers = Receivers(register)
         self.senders = register.sites.at_altitude(0.0, "wgs84")
+        self._ground = register.ground
         self._coasts: dict[tuple[float, float], Coasts] = {}
+        self._mapping_coasts = Lock()
 
     def least_loss_db(self, distance_km: Array, frequency_ghz: Values) -> Array:
         air = terrestrial.conditions(self.scenario, frequency_ghz)
@@ -81,7 +130,7 @@ class LinkPaths:
         loss_db = np.minimum(
             *(self.least_loss_db(distance_km, ghz) for ghz in (frequency_ghz.min(), frequency_ghz.max()))
         )
-        both_db = _BOTH_POLARIZATIONS_DB * (register.dishes if outward else register.far_dishes).has_cross_envelope[row]
+        both_db = BOTH_POLARIZATIONS_DB * (register.dishes if outward else register.far_dishes).has_cross_envelope[row]
         level_dbw_mhz = own_db[whole_deg] + their_db + both_db - loss_db
         return np.where(distance_km < self.settings.same_site_m / 1e3, np.inf, level_dbw_mhz)
 
@@ -98,72 +147,50 @@ class LinkPaths:
         level_dbw_mhz = (
             register.most_eirp_dbw_mhz(source, outward_deg)
             + self.receivers.most_gain_dbi(victim, inward_deg)
-            + _BOTH_POLARIZATIONS_DB * register.dishes.has_cross_envelope[source]
+            + BOTH_POLARIZATIONS_DB * register.dishes.has_cross_envelope[source]
             - self.least_loss_db(distance_km, frequency_ghz)
         )
-        level_dbw_mhz[distance_km > _FARTHEST_KM] = -np.inf
+        level_dbw_mhz[distance_km > FARTHEST_KM] = -np.inf
         return np.where(distance_km < self.settings.same_site_m / 1e3, np.inf, level_dbw_mhz)
 
-    def _ground_paths(self, register: StationRegister, source: Array, victim: Array, near: int) -> GroundPaths:
-        sites = register.sites
-        lat_deg, lon_deg = (
-            (float(axis[near]) // _TILE_DEG + 0.5) * _TILE_DEG for axis in (sites.lat_deg, sites.lon_deg)
-        )
-        if (lat_deg, lon_deg) not in self._coasts:
-            centre_deg = min(lat_deg, 89.0), lon_deg
-            self._coasts[lat_deg, lon_deg] = Coasts(register.ground, *centre_deg, _COAST_REACH_KM, _COAST_CELLS)
-        ends = register.ends(source), self.receivers.ends(victim)
-        return GroundPaths(register.ground, self._coasts[lat_deg, lon_deg], *ends, lowered=True)
+    def traced(self, sending: Ends, listening: Ends, frequency_ghz: Values, near: Sites) -> TracedPaths:
+        """Trace paths that all have an end in or near the tile of the first of some sites."""
+        lat_deg, lon_deg = ((float(axis[0]) // _TILE_DEG + 0.5) * _TILE_DEG for axis in (near.lat_deg, near.lon_deg))
+        with self._mapping_coasts:
+            if (lat_deg, lon_deg) not in self._coasts:
+                centre_deg = min(lat_deg, 89.0), lon_deg
+                self._coasts[lat_deg, lon_deg] = Coasts(self._ground, *centre_deg, _COAST_REACH_KM, _COAST_CELLS)
+        paths = GroundPaths(self._ground, self._coasts[lat_deg, lon_deg], sending, listening, lowered=True)
+        return TracedPaths(paths, self.scenario, frequency_ghz)
 
-    def _elevations_deg(
-        self, register: StationRegister, source: Array, victim: Array, length_km: Array, clear: ClearAir
-    ) -> tuple[Array, Array]:
-        """Return the elevations at which each path is taken to leave its source and to arrive.
-
-        Where a height is assumed, it is that of the beam itself, so that the angle off the beam is in azimuth alone.
-        """
+    def _arriving(self, paths: TracedPaths, sender_known: Array, victim: Array) -> tuple[Array, Array]:
         receivers = self.receivers
-        geometry = clear.geometry
-        ends_known = receivers.sender_known[source] & receivers.known[victim]
-        rise_m = geometry.rx_m - geometry.tx_m
+        known = sender_known & receivers.known[victim] & receivers.aim_known[victim]
+        return paths.arriving(known, receivers.elevation_deg[victim])
 
-        def elevation_deg(up_m: Array, horizon_mrad: Array, aim_known: Array, beam_deg: Array) -> Array:
-            # Over a few metres, P.452's small angles do not hold.
-            straight_deg = sight_elevation_deg(up_m, length_km, self.scenario.stations.k_factor)
-            traced_deg = np.clip(np.degrees(horizon_mrad / 1e3), -90, 90)
-            true_deg = np.where(length_km < self.settings.same_site_m / 1e3, straight_deg, traced_deg)
-            taken_deg = np.where(ends_known & aim_known, true_deg, beam_deg)
-            return np.where(length_km < _ONE_MAST_KM, np.copysign(90, up_m), taken_deg)
-
-        sender = receivers.sender_aim_known[source], register.elevation_deg[source]
-        listener = receivers.aim_known[victim], receivers.elevation_deg[victim]
-        return (
-            elevation_deg(rise_m, geometry.tx_horizon_mrad, *sender),
-            elevation_deg(-rise_m, geometry.rx_horizon_mrad, *listener),
-        )
+    def into(
+        self, paths: TracedPaths, sender_known: Array, victim: Array, percent: float, sending_dbi: Values
+    ) -> Budget:
+        """Return the terms from the e.i.r.p. along each path to its receiver's input, given the sender's gain there."""
+        arriving = self._arriving(paths, sender_known, victim)
+        receiving_dbi = self.receivers.gain_toward_dbi(victim, *arriving, paths.length_km, percent)
+        receiving = Term(RECEIVING_GAIN, receiving_dbi, "The antenna's own pattern or class, or F.699")
+        return paths.budget(percent, sending_dbi + receiving_dbi) + Budget(receiving)
 
     def gains(
         self, register: StationRegister, source: Array, victim: Array, frequency_ghz: Array, near: int
     ) -> PathGains:
-        """Trace each pair at its own frequency. Every pair has an end at or near the station `near`."""
+        """Trace each pair at its own frequency. Every pair has an end in or near the tile of the station `near`."""
         receivers = self.receivers
-        paths = self._ground_paths(register, source, victim, near)
-        length_km = paths.length_km
-        clear = paths.clear_air(terrestrial.conditions(self.scenario, frequency_ghz))
-        leaving_deg, arriving_deg = self._elevations_deg(register, source, victim, length_km, clear)
-        leaving = paths.inward_deg, leaving_deg
-        arriving = paths.outward_deg, arriving_deg
-        same_site = length_km < self.settings.same_site_m / 1e3
-        rise_km = (clear.geometry.rx_m - clear.geometry.tx_m) / 1e3
-        free_space_db = free_space_loss_db(np.hypot(length_km, rise_km), frequency_ghz)
+        paths = self.traced(register.ends(source), receivers.ends(victim), frequency_ghz, self.senders[near : near + 1])
+        known = receivers.sender_known[source]
+        aimed = known & receivers.known[victim] & receivers.sender_aim_known[source]
+        leaving = paths.leaving(aimed, register.elevation_deg[source])
+        arriving = self._arriving(paths, known, victim)
 
         def budget(percent: float) -> Budget:
-            sent = register.ground_budget(source, *leaving, length_km, percent).without(EIRP, BACKOFF)
-            receiving_dbi = receivers.gain_toward_dbi(victim, *arriving, length_km, percent)
-            losses = clear.losses(percent, register.gain_dbi[source] + sent.total_db + receiving_dbi)
-            losses = losses._replace(basic_db=np.where(same_site, free_space_db, losses.basic_db))
-            receiving = Term(RECEIVING_GAIN, receiving_dbi, "The antenna's own pattern or class, or F.699")
-            return sent + terrestrial.path_budget(losses) + Budget(receiving)
+            sent = register.ground_budget(source, *leaving, paths.length_km, percent).without(EIRP, BACKOFF)
+            return sent + self.into(paths, known, victim, percent, register.gain_dbi[source] + sent.total_db)
 
         # Only a dish tells one polarization from the other.
         sender_db = register.dishes.cross_polar_db(source, np.abs(register.off_axis_deg(source, *leaving)))
@@ -173,5 +200,5 @@ class LinkPaths:
         same_db, crossed_db = polarization_db(
             filled(dishes * sender_db, 0.0), filled(dishes * listener_db, 0.0), envelopes
         )
-        settings = self.settings
-        return PathGains(budget(settings.percent), budget(settings.short_term_percent), same_db, crossed_db, same_site)
+        budgets = budget(self.settings.percent), budget(self.settings.short_term_percent)
+        return PathGains(*budgets, same_db, crossed_db, paths.same_site)

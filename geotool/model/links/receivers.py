@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from geotool.base.arrays import Array, by_group, filled
+from geotool.base.arrays import Array, Values, by_group, filled
 from geotool.geometry.earth import Sites, course, separation_deg
 from geotool.geometry.ground import Ends
 from geotool.geometry.horizon import sight_elevation_deg
 from geotool.model.budget import BACKOFF, EIRP
 from geotool.model.deployments.register import StationRegister
 from geotool.model.transmitters import link_antenna
+from geotool.radio.decibels import from_db
 from geotool.scenario.assess import Assess
 
 _THERMAL_NOISE_DBW_MHZ = -144.0  # at 290 K
@@ -27,6 +28,11 @@ def limit_dbw_mhz(settings: Assess) -> float:
 def short_term_limit_dbw_mhz(settings: Assess) -> float:
     """Return N + I/N in dBW/MHz, which each source alone must keep in the short term."""
     return noise_dbw_mhz(settings) + settings.short_term_i_over_n_db
+
+
+def room(existing_share: Values, settings: Assess) -> Array:
+    """Return the share of a receiver's limit that one application may take: what is left, or a negligible share."""
+    return np.asarray(np.maximum(1 - existing_share, from_db(-settings.negligible_db)))
 
 
 class Receivers:

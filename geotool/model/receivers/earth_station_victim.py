@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geotool.base.arrays import filled
+from geotool.base.arrays import Array, filled
 from geotool.base.messages import advice, column, option
 from geotool.base.wording import when
 from geotool.geometry.earth import course
@@ -17,15 +17,15 @@ from geotool.model.receivers.earth_station import FARTHEST_KM, EarthStation
 from geotool.model.receivers.ledger import Candidate, Ledger, least_rise
 from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, Spectrum, StationLevels, sum_limit
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim
-from geotool.model.transmitters.level_link import LevelLink, shared_mhz
+from geotool.model.transmitters.level_link import LevelLink, Targets, shared_mhz
 from geotool.model.transmitters.regulations import WIDEST_CHANNEL_MHZ
-from geotool.model.visibility import Sightings
 from geotool.radio.decibels import from_db, over_limit_db, overlap_mhz, to_db
 
 EARTH_STATION = "earth station"
 _TERMS = {LONG_TERM: "long term", SHORT_TERM: "short term"}
 _UNIT = "dBW/10 MHz"
 _NEGLIGIBLE = 0.1  # of the least rise that any sum allows
+_SILENCE = Spectrum(*np.empty((3, 0)))
 
 
 class EarthStationVictim(Victim):
@@ -51,6 +51,8 @@ class EarthStationVictim(Victim):
 
     @cached_property
     def _existing(self) -> Spectrum:
+        if not self.ledger.existing.any():
+            return _SILENCE
         return StationLevels(self.station, self.ledger.register, self.ledger.existing).spectrum
 
     def _levels(self, register: StationRegister, rows: list[int]) -> StationLevels:
@@ -87,6 +89,14 @@ class EarthStationVictim(Victim):
         )
         return with_clutter_remark(finding)
 
+    def _shares(self, own: Spectrum, granted: Spectrum) -> list[Array]:
+        """Return what the existing stations, those granted and a new one take of the limit, in its windows."""
+        limit = sum_limit(self.station)
+        starts_ghz = own.joined(granted).joined(self._existing).windows_ghz(self.station.band_ghz, limit.window_mhz)
+        starts_ghz = starts_ghz[own.sums_w(starts_ghz, limit.window_mhz) > 0]
+        spectra = self._existing, granted, own
+        return [each.sums_w(starts_ghz, limit.window_mhz) / from_db(limit.level_dbw) for each in spectra]
+
     def _in_the_sum(self, levels: StationLevels, granted: Spectrum) -> list[Finding]:
         """The existing stations are traced only once the new ones begin to matter."""
         own = levels.spectrum
@@ -95,11 +105,7 @@ class EarthStationVictim(Victim):
         most = REFERENCE_MHZ * own.joined(granted).w_per_mhz.sum() / allowed_w
         if not most > _NEGLIGIBLE * least_rise(self.scenario.allot.tolerance_db):
             return []
-        starts_ghz = own.joined(granted).joined(self._existing).windows_ghz(self.station.band_ghz, limit.window_mhz)
-        starts_ghz = starts_ghz[own.sums_w(starts_ghz, limit.window_mhz) > 0]
-        of_existing, of_granted, of_own = (
-            spectrum.sums_w(starts_ghz, limit.window_mhz) / allowed_w for spectrum in (self._existing, granted, own)
-        )
+        of_existing, of_granted, of_own = self._shares(own, granted)
         fits = self.ledger.room(of_existing, of_granted) / of_own
         headroom_db = float(to_db(fits.min(initial=np.inf)))
         remark = "long term, with all other stations"
@@ -138,6 +144,12 @@ class EarthStationVictim(Victim):
     def causes(self, link_ghz: float) -> list[Cause]:
         return [Cause(EARTH_STATION, earth_station=self.name)]
 
+    def _steady_dbw_mhz(self, link_ghz: float) -> float:
+        """Return the long-term density at the dish for which the sum has room, over the supposed link's channel."""
+        unit = Spectrum(np.array([link_ghz]), np.array([self.scenario.zones.link_bandwidth_mhz]), np.ones(1))
+        of_existing, of_granted, of_unit = self._shares(unit, _SILENCE)
+        return float(to_db((self.ledger.room(of_existing, of_granted) / of_unit).min(initial=np.inf)))
+
     def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
         """Make the same sum as for a real link."""
         scenario = self.scenario
@@ -155,10 +167,11 @@ class EarthStationVictim(Victim):
         coupling_db = [
             paths.coupling_db(station.counted_mhz(in_band_mhz, term) / filled_mhz)[:, term] for term in _TERMS
         ]
-        toward_dbw_mhz = np.nanmin(station.levels_dbw - np.column_stack(coupling_db), axis=1)
+        alone_dbw_mhz = np.nanmin(station.levels_dbw - np.column_stack(coupling_db), axis=1)
+        to_density_db = coupling_db[LONG_TERM] - to_db(station.counted_mhz(in_band_mhz, LONG_TERM))
+        limit_dbw_mhz = np.minimum(alone_dbw_mhz, self._steady_dbw_mhz(link_ghz) - to_density_db)
+        targets = Targets(near, paths.azimuth_deg, paths.elevation_deg, limit_dbw_mhz)
         safe_dbw_mhz = np.full(len(sites), np.inf)
-        safe_dbw_mhz[near] = link.allowed_dbw_mhz(toward_dbw_mhz, link.least_off_axis_deg(paths.elevation_deg))
-        unused = np.zeros(len(near))
-        seen = Sightings(near, unused, paths.azimuth_deg, paths.elevation_deg, unused)
-        closed = link.closed_by(seen, link.needed_deg(toward_dbw_mhz))
-        return [Restriction(Cause(EARTH_STATION, earth_station=self.name), safe_dbw_mhz, [closed])]
+        safe_dbw_mhz[near] = link.safe_toward(targets)
+        closed, _ = link.closed_toward(targets)
+        return [Restriction(Cause(EARTH_STATION, earth_station=self.name), safe_dbw_mhz, [closed], [targets])]

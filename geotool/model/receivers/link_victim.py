@@ -4,19 +4,22 @@ All sources together must keep a receiver's long-term limit. Where they do not, 
 it adds is far under that limit. In the short term each source counts alone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from geotool.base.arrays import Array, filled
 from geotool.base.wording import counted, figure, when
+from geotool.geometry.earth import Sites
 from geotool.model.deployments.register import StationRegister
 from geotool.model.links.interference import NEGLIGIBLE_SHARE, Emissions, Exchange, Interference, width_mhz
 from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
 from geotool.model.receivers.clutter import with_clutter_remark
 from geotool.model.receivers.ledger import Candidate, Ledger
-from geotool.model.receivers.victim import Finding, Victim
+from geotool.model.receivers.link_directions import LinkDirections
+from geotool.model.receivers.victim import LINK_RECEIVER, Cause, Finding, Restriction, Victim
+from geotool.model.transmitters.level_link import LevelLink
 from geotool.radio.decibels import from_db, to_db
 
 LINK = "link"
@@ -305,3 +308,38 @@ class LinkVictims(Victim):
             binding = self._binding(received)
             self._added[row] = received.long_term[0] @ (~exists & binding)
             self._accepted[row] = received.long_term[0] @ (~exists & ~binding)
+
+    def _directions(self, link_ghz: float) -> LinkDirections | None:
+        """Return the receivers that hear a supposed link, or None if there are none."""
+        if not self._in_force.any():
+            return None
+        found = self.ledger.remembered(
+            "directions",
+            link_ghz,
+            lambda: LinkDirections(self.ledger.register, self._interference, self._in_force, link_ghz),
+        )
+        return found if len(found.rows) else None
+
+    def protects(self, link_ghz: float) -> str | None:
+        """A channel that no receiver hears counts as tested, if its band has any receiver."""
+        if not self._in_force.any():
+            return None
+        register = self.ledger.register
+        known = self._in_force & self._interference.receivers.listening & ~np.isnan(register.bandwidth_mhz)
+        bands_ghz = [(low, high) for low, high in self.settings.bands_ghz if low <= link_ghz <= high]
+        in_band = any(register.overlaps(*band)[known].any() for band in bands_ghz)
+        return "the receivers of the register (F.758)" if in_band or self._directions(link_ghz) else None
+
+    def causes(self, link_ghz: float) -> list[Cause]:
+        if not (directions := self._directions(link_ghz)):
+            return []
+        labels = self.ledger.labels[directions.rows]
+        return [Cause(LINK_RECEIVER), *(Cause(LINK_RECEIVER, receiver=label) for label in labels)]
+
+    def work(self, sites: Sites, link_ghz: float) -> float:
+        directions = self._directions(link_ghz)
+        return directions.work(sites) if directions else 0.0
+
+    def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
+        directions = self._directions(link_ghz)
+        return [directions.restriction(link)] if directions else []

@@ -19,7 +19,7 @@ from geotool.model.receivers.sensor.rules import NOT_SHARED
 from geotool.model.receivers.sensor.sounder import NOT_SHARED_GHZ
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Victim, by_position, headroom_by_part
 from geotool.model.transmitters import imt_rules
-from geotool.model.transmitters.level_link import LevelLink, shared_mhz
+from geotool.model.transmitters.level_link import SWING_SPARE_DEG, LevelLink, Targets, shared_mhz
 from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS
 from geotool.model.transmitters.regulations import POWER_RULES, RR_DENSITY, RR_EIRP, RR_POWER, power_ceiling
 from geotool.model.visibility import Sectors, Sightings
@@ -142,19 +142,27 @@ class OwnRules(Victim):
         positions = (Cause(LINK_DRS, lon_deg) for lon_deg in self.scenario.drs.longitudes_deg)
         return [Cause(LINK_ARC), *map(Cause, POWER_RULES), *positions]
 
+    def _toward_positions(self, link: LevelLink) -> Iterable[Restriction]:
+        """The powers are for the nominal positions, which bind. The azimuths to avoid also hold for any swing."""
+        limit_dbw_mhz = self.scenario.stations.link_drs_limit_dbw_mhz
+        seen = link.in_view
+        safe_dbw_mhz, binding_deg = link.safe_toward_positions(seen.some(_lowest_of_each_site(seen)))
+        near = seen.some(link.least_off_axis_deg(seen.elevation_deg) < link.needed_from_positions_deg)
+        places = Sightings(*map(np.append, near, link.in_swing))
+        spare_deg = SWING_SPARE_DEG * (np.arange(len(places.site)) >= len(near.site))
+        closed, place = link.closed_toward(Targets.of(places, limit_dbw_mhz), spare_deg)
+        whole = Restriction(Cause(LINK_DRS), safe_dbw_mhz, [closed], [Targets.of(seen, limit_dbw_mhz)])
+        return by_position(whole, binding_deg, places.lon_deg[place])
+
     def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
         if self.protects(link_ghz):
-            seen = link.in_view
-            needed_deg = link.needed_from_positions_deg
-            closed = link.closed_by(seen.some(link.least_off_axis_deg(seen.elevation_deg) < needed_deg), needed_deg)
-            yield Restriction(Cause(LINK_ARC), link.safe_toward_arc(), link.closed_by_arc())
-            yield from by_position(
-                LINK_DRS, *link.safe_toward_positions(seen.some(_lowest_of_each_site(seen))), [closed]
-            )
+            yield Restriction(Cause(LINK_ARC), link.safe_toward_arc(), link.closed_by_arc(), [link.arc()])
+            yield from self._toward_positions(link)
 
         # A link that is too strong for the Radio Regulations may point nowhere.
         count = len(link.sky.sites)
         ceiling_dbw_mhz, rule = power_ceiling(self.scenario, link_ghz)
         everywhere = Sectors(np.arange(count), np.zeros(count), np.full(count, 360.0))
         too_strong = self.scenario.zones.link_eirp_dbw_mhz > ceiling_dbw_mhz
-        yield Restriction(Cause(rule), np.full(count, ceiling_dbw_mhz), when(too_strong, everywhere))
+        closed = when(too_strong, everywhere)
+        yield Restriction(Cause(rule), np.full(count, ceiling_dbw_mhz), closed, ceiling_dbw_mhz=ceiling_dbw_mhz)

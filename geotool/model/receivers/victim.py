@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from geotool.base.arrays import Array
+from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ends
 from geotool.model.budget import Budget
 from geotool.model.links.interference import Emissions
 from geotool.model.receivers.ledger import Candidate, Ledger
-from geotool.model.transmitters.level_link import LevelLink
+from geotool.model.transmitters.level_link import LevelLink, Targets
 from geotool.model.visibility import Sectors
 
+LINK_RECEIVER = "link receiver"  # the rule of any receiver of a register
 _NO_ROOM_DB = -99.0  # the margin shown for a victim that has no room left at all
 
 
@@ -87,6 +89,7 @@ class Cause(NamedTuple):
     rule: str
     drs_lon_deg: float | None = None
     earth_station: str | None = None
+    receiver: str | None = None  # the id of its station
 
 
 class Restriction(NamedTuple):
@@ -95,6 +98,12 @@ class Restriction(NamedTuple):
     cause: Cause
     safe_dbw_mhz: Array  # in any azimuth; infinite where the cause does not reach
     closed: Sequence[Sectors] = ()
+    # With the ceiling, which holds in any direction, the targets of all restrictions give the power in each azimuth.
+    targets: Sequence[Targets] = ()
+    ceiling_dbw_mhz: float = np.inf
+    # Where a cause stands for many: how far after it each sector's own cause comes in `Victim.causes`.
+    parts: Array | int = 0
+    alone_dbw_mhz: Array | None = None  # what would keep a satellite's criterion if nothing else were built
 
 
 class Victim(ABC):  # noqa: B024
@@ -155,6 +164,10 @@ class Victim(ABC):  # noqa: B024
         """List all that `restrictions` may name."""
         return []
 
+    def work(self, sites: Sites, link_ghz: float) -> float:
+        """Return about how many paths `restrictions` would trace from these places, if they may be very many."""
+        return 0.0
+
     def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
         """Find where a supposed link may point, and with what power."""
         return ()
@@ -175,8 +188,14 @@ def headroom_by_part(victim: Victim, candidate: Candidate, row: int, ways: Emiss
     return headroom_db
 
 
-def by_position(rule: str, safe_dbw_mhz: Array, lon_deg: Array, closed: Sequence[Sectors]) -> Iterable[Restriction]:
-    """Give each place to the satellite that binds there. The first also carries the sectors of them all."""
-    for position_deg in np.unique(lon_deg[~np.isnan(lon_deg)]).tolist():
-        yield Restriction(Cause(rule, position_deg), np.where(lon_deg == position_deg, safe_dbw_mhz, np.inf), closed)
-        closed = ()
+def by_position(whole: Restriction, binding_deg: Array, closing_deg: Array) -> Iterable[Restriction]:
+    """Split a restriction by the satellite that binds at each place, and by that which closes each sector."""
+    (closed,) = whole.closed
+    positions_deg = np.union1d(binding_deg[~np.isnan(binding_deg)], closing_deg)
+    for position_deg in positions_deg.tolist():
+        yield whole._replace(
+            cause=Cause(whole.cause.rule, position_deg),
+            safe_dbw_mhz=np.where(binding_deg == position_deg, whole.safe_dbw_mhz, np.inf),
+            closed=[Sectors(*(values[closing_deg == position_deg] for values in closed))],
+        )
+        whole = whole._replace(targets=(), alone_dbw_mhz=None)  # the first carries these for all

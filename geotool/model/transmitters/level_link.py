@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,10 +12,30 @@ from geotool.model.visibility import Sectors, Sightings, Sky, merged_sectors, se
 from geotool.radio.decibels import overlap_mhz
 from geotool.scenario import Scenario
 
+_SWEEP_DEG = 0.1  # between the places of an inclined satellite
+SWING_SPARE_DEG = 1.2 * _SWEEP_DEG  # for what may lie between two of them, or beyond the last one in view
+
 
 def shared_mhz(scenario: Scenario, link_ghz: float, band_ghz: tuple[float, float]) -> float:
     """Return how much of a band the channel of the supposed link covers."""
     return float(overlap_mhz(link_ghz, scenario.zones.link_bandwidth_mhz, *band_ghz))
+
+
+class Targets(NamedTuple):
+    """Directions from some sites, each with the most e.i.r.p. density that a link may send that way."""
+
+    site: Array
+    azimuth_deg: Array
+    elevation_deg: Array
+    limit_dbw_mhz: Values  # one for all, or one for each
+
+    @classmethod
+    def of(cls, seen: Sightings, limit_dbw_mhz: Values) -> "Targets":
+        return cls(seen.site, seen.azimuth_deg, seen.elevation_deg, limit_dbw_mhz)
+
+    @classmethod
+    def none(cls) -> "Targets":
+        return cls(np.empty(0, np.intp), *np.empty((3, 0)))
 
 
 @dataclass(frozen=True)
@@ -25,19 +45,42 @@ class LevelLink:
     scenario: Scenario
     sky: Sky  # of a level beam
     tilt_deg: float = 0.0  # every figure holds for any beam up to this far above or below level
+    in_detail: bool = False  # for one site: also follow the satellites' swing, and list the points of the arc
 
     @classmethod
     def on_masts(cls, scenario: Scenario, masts: Sky, tilt_deg: float = 0.0) -> Self:
         return cls(scenario, Sky(masts.sites, np.zeros(len(masts.sites)), masts.horizons), tilt_deg)
 
+    @property
+    def _raised(self) -> Sky:
+        """The sky of the highest beam. No other has a satellite nearer, or behind less air."""
+        return Sky(self.sky.sites, self.sky.beam_deg + self.tilt_deg, self.sky.horizons)
+
     def positions(self, highest_deg: float = 90.0) -> Sightings:
-        """Return the positions as the highest beam sees them. No other has them nearer, or behind less air."""
-        raised = Sky(self.sky.sites, self.sky.beam_deg + self.tilt_deg, self.sky.horizons)
-        return raised.positions(slice(None), self.scenario.drs.longitudes_deg, highest_deg)
+        return self._raised.positions(slice(None), self.scenario.drs.longitudes_deg, highest_deg)
 
     @cached_property
     def in_view(self) -> Sightings:
         return self.positions()
+
+    @cached_property
+    def in_swing(self) -> Sightings:
+        """The places in view of the inclined satellites. There are none unless they are asked for."""
+        found = [self.in_view.some(np.empty(0, np.intp))]
+        for satellite in self.scenario.drs.swinging if self.in_detail else ():
+            phase_deg = satellite.phases_deg(_SWEEP_DEG)
+            seen = self._raised.swinging(np.zeros(len(phase_deg), np.intp), satellite, phase_deg)
+            found.append(seen.some(~np.isnan(seen.elevation_deg)))
+        return Sightings(*map(np.concatenate, zip(*found, strict=True)))
+
+    def arc(self) -> Targets:
+        """Return the points of the arc in view, 0.05° apart. There are none unless they are asked for."""
+        if not self.in_detail:
+            return Targets.none()
+        lon_deg = self.sky.sites.lon_deg[0] + np.linspace(-87, 87, 3481)
+        site = np.zeros(len(lon_deg), np.intp)
+        seen = Sightings(site, lon_deg, *self.sky.toward(site, lon_deg), np.zeros(len(site)))
+        return Targets.of(seen.some(~np.isnan(seen.elevation_deg)), self.scenario.stations.link_arc_limit_dbw_mhz)
 
     def least_off_axis_deg(self, elevation_deg: Array) -> Array:
         return np.asarray(np.maximum(np.abs(elevation_deg) - self.tilt_deg, 0))
@@ -49,6 +92,21 @@ class LevelLink:
         widest_deg = np.degrees(np.arcsin(np.clip(sine, -1, 1)))
         beam_deg = np.clip(widest_deg, -self.tilt_deg, self.tilt_deg)
         return sectors_around(seen, beam_deg, needed_deg)
+
+    def safe_toward(self, targets: Targets) -> Array:
+        """Return the density that keeps each target's limit, whichever way the link points."""
+        return self.allowed_dbw_mhz(targets.limit_dbw_mhz, self.least_off_axis_deg(targets.elevation_deg))
+
+    def closed_toward(self, targets: Targets, spare_deg: Values = 0.0) -> tuple[Sectors, Array]:
+        """Return the azimuths in which the link is over a target's limit, and the target of each sector."""
+        count = len(targets.site)
+        limit_dbw_mhz = np.broadcast_to(targets.limit_dbw_mhz, count)
+        over = np.flatnonzero(limit_dbw_mhz < self.scenario.zones.link_eirp_dbw_mhz)
+        needed_deg = np.minimum(self.needed_deg(limit_dbw_mhz[over]) + np.broadcast_to(spare_deg, count)[over], 180)
+        unused = np.zeros(len(over))
+        seen = Sightings(over, unused, targets.azimuth_deg[over], targets.elevation_deg[over], unused)
+        closed = self.closed_by(seen, needed_deg)
+        return closed._replace(site=targets.site[closed.site]), closed.site
 
     def needed_deg(self, limit_dbw_mhz: Values) -> Array:
         """How far off its axis the link keeps a limit."""

@@ -14,19 +14,23 @@ from geotool.geometry.earth import geostationary_xyz
 from geotool.model.deployments.counting import count_stations
 from geotool.model.deployments.joint import JointDeployment
 from geotool.model.deployments.register import StationRegister
+from geotool.model.deployments.sources import Sources
 from geotool.model.deployments.stations import StationSources, summed_band_ghz
 from geotool.model.links.interference import Emissions
 from geotool.model.paths.earth_space import Rays
-from geotool.model.paths.uplink import Paths
+from geotool.model.paths.uplink import Paths, Uplink
 from geotool.model.receivers.clutter import with_clutter_remark
-from geotool.model.receivers.ledger import Candidate
+from geotool.model.receivers.ledger import Candidate, Ledger, least_rise
+from geotool.model.receivers.relay.allowance import Allowance
 from geotool.model.receivers.relay.pointings import Pointings
 from geotool.model.receivers.relay.receiver import RelayReceiver
 from geotool.model.receivers.relay.standing import relay_standing
 from geotool.model.receivers.relay.swing import worst_phase_deg
 from geotool.model.receivers.victim import Cause, Finding, Restriction, Standing, Victim, by_position, headroom_by_part
-from geotool.model.transmitters.level_link import LevelLink, shared_mhz
+from geotool.model.transmitters.level_link import SWING_SPARE_DEG, LevelLink, Targets, shared_mhz
+from geotool.model.transmitters.regulations import power_ceiling
 from geotool.model.visibility import Sightings
+from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import from_db, over_limit_db, to_db
 from geotool.scenario.relay import DRS_BAND_GHZ
 
@@ -45,8 +49,19 @@ class _InView(NamedTuple):
     shares: Array  # of the criterion, with the beam on the station
 
 
+def _least_of_each(link: LevelLink, seen: Sightings, values: Array) -> Array:
+    """Return the least value of each site's sightings, or infinity where it has none."""
+    least = np.full(len(link.sky.sites), np.inf)
+    np.minimum.at(least, seen.site, values)
+    return least
+
+
 class RelayVictims(Victim):
     bands_ghz = (DRS_BAND_GHZ,)
+
+    def __init__(self, ledger: Ledger) -> None:
+        super().__init__(ledger)
+        self._present: dict[tuple[float, float], SourcesInView] = {}  # by a satellite's longitude and latitude
 
     def standing(self) -> list[Standing]:
         ledger = self.ledger
@@ -56,11 +71,17 @@ class RelayVictims(Victim):
         return [relay_standing(count, ledger.stations if count.used.any() else None, ledger.cities)]
 
     @cached_property
-    def _places(self) -> list[list[Pointings]]:
-        """The places of each satellite's swing."""
+    def _existing(self) -> Sources | None:
         cities = self.ledger.cities
-        stations = self.ledger.stations
-        existing = stations if cities is None else JointDeployment([cities, stations])
+        if not len(self.ledger.existing):  # there is no register
+            return cities
+        return self.ledger.stations if cities is None else JointDeployment([cities, self.ledger.stations])
+
+    @cached_property
+    def places(self) -> list[list[Pointings]]:
+        """The places of each satellite's swing."""
+        existing = self._existing
+        assert existing is not None
         return [
             [Pointings(existing, satellite, at_deg) for at_deg in satellite.phases_deg(_PLACE_STEP_DEG).tolist()]
             for satellite in self.scenario.drs.relays
@@ -72,10 +93,10 @@ class RelayVictims(Victim):
     def _in_view(self, register: StationRegister, row: int) -> _InView:
         station = StationSources(register, np.array([row]))
         only = np.zeros(1, np.intp)
-        places = [place for swing in self._places for place in swing]
+        places = [place for swing in self.places for place in swing]
         places_km = geostationary_xyz(*np.array([(place.lon_deg, place.lat_deg) for place in places]).T)
         first = 0
-        for satellite, swing in zip(self.scenario.drs.relays, self._places, strict=True):
+        for satellite, swing in zip(self.scenario.drs.relays, self.places, strict=True):
             if satellite.swings:
                 # A narrow beam may meet the satellite between two places. The nearest stands for that moment.
                 worst_deg = worst_phase_deg(station, satellite, only)[0]
@@ -153,24 +174,49 @@ class RelayVictims(Victim):
         drs = self.scenario.drs
         sites = link.sky.sites[seen.site]
         positions_deg = np.sort(drs.longitudes_deg)
-        look = sites.look(geostationary_xyz(positions_deg).take(np.searchsorted(positions_deg, seen.lon_deg), axis=1))
+        places_km = geostationary_xyz(positions_deg).take(np.searchsorted(positions_deg, seen.lon_deg), axis=1)
+        swung = np.flatnonzero(seen.lat_deg)
+        places_km[:, swung] = geostationary_xyz(seen.lon_deg[swung], seen.lat_deg[swung])
+        look = sites.look(places_km)
         rays = Rays(look.range_km, link_ghz, look.elevation_deg, seen.elevation_deg, sites.altitude_km, sites.lat_deg)
         return np.asarray(drs.criterion_dbw_mhz - RelayReceiver(self.scenario).coupling(rays).total_db)
+
+    def _allowance_db(self, existing: Sources, link: LevelLink, seen: Sightings) -> Array:
+        """Return what the existing sum leaves toward each sighting, over the criterion."""
+        allowance_db = np.zeros(len(seen.site))
+        places = seen.lon_deg + 1j * _PLACE_STEP_DEG * np.round(seen.lat_deg / _PLACE_STEP_DEG)
+        for each in np.unique(places).tolist():
+            place = each.real, each.imag
+            if place not in self._present:
+                self._present[place] = Uplink(existing, *place).field()
+            if len(self._present[place].power):
+                own = np.flatnonzero(places == each)
+                toward = relay.direction(link.sky.sites.xyz_km[:, seen.site[own]], *place)
+                allowance_db[own] = to_db(Allowance(self._present[place], self.scenario, toward, 0.0).at(toward))
+        return allowance_db
 
     def restrictions(self, link: LevelLink, link_ghz: float) -> Iterable[Restriction]:
         if not self.protects(link_ghz):
             return ()
-        seen = link.in_view
-        criterion_dbw_mhz = self._criterion_dbw_mhz(link, link_ghz, seen)
-        off_axis_deg = link.least_off_axis_deg(seen.elevation_deg)
-        allowed_dbw_mhz = link.allowed_dbw_mhz(criterion_dbw_mhz, off_axis_deg)
+        scenario = self.scenario
+        seen = Sightings(*map(np.append, link.in_view, link.in_swing))
+        limit_dbw_mhz = self._criterion_dbw_mhz(link, link_ghz, seen)
+        allowed_dbw_mhz = link.safe_toward(Targets.of(seen, limit_dbw_mhz))
+        alone_dbw_mhz = safe_dbw_mhz = _least_of_each(link, seen, allowed_dbw_mhz)
+        if self._existing is not None:
+            highest_dbw_mhz = max(scenario.zones.link_eirp_dbw_mhz, power_ceiling(scenario, link_ghz)[0])
+            may_bind = allowed_dbw_mhz + to_db(least_rise(scenario.allot.tolerance_db)) < highest_dbw_mhz
+            allowance_db = self._allowance_db(self._existing, link, seen.some(may_bind))
+            limit_dbw_mhz[may_bind] += allowance_db
+            allowed_dbw_mhz[may_bind] += allowance_db
+            safe_dbw_mhz = _least_of_each(link, seen, allowed_dbw_mhz)
 
-        safe_dbw_mhz = np.full(len(link.sky.sites), np.inf)
-        np.minimum.at(safe_dbw_mhz, seen.site, allowed_dbw_mhz)
         binding = seen.some(allowed_dbw_mhz == safe_dbw_mhz[seen.site])
-        lon_deg = np.full(len(safe_dbw_mhz), np.nan)
-        lon_deg[binding.site] = binding.lon_deg
-
-        near = allowed_dbw_mhz < self.scenario.zones.link_eirp_dbw_mhz
-        closed = link.closed_by(seen.some(near), link.needed_deg(criterion_dbw_mhz[near]))
-        return by_position(CRITERION, safe_dbw_mhz, lon_deg, [closed])
+        binding_deg = np.full(len(safe_dbw_mhz), np.nan)
+        binding_deg[binding.site] = binding.lon_deg
+        near = np.flatnonzero(allowed_dbw_mhz < scenario.zones.link_eirp_dbw_mhz)
+        spare_deg = SWING_SPARE_DEG * (near >= len(link.in_view.site))
+        closed, place = link.closed_toward(Targets.of(seen.some(near), limit_dbw_mhz[near]), spare_deg)
+        targets = [Targets.of(seen, limit_dbw_mhz)]
+        whole = Restriction(Cause(CRITERION), safe_dbw_mhz, [closed], targets, alone_dbw_mhz=alone_dbw_mhz)
+        return by_position(whole, binding_deg, seen.lon_deg[near[place]])
