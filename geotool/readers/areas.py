@@ -250,6 +250,10 @@ def countries_in_words(country: str | Sequence[str]) -> str:
     return listed([bundled.country_names()[code][0] for code in codes])
 
 
+def country_outline(country: str | Sequence[str]) -> Any:
+    return shapely.union_all([countries.outline(name) for name in _each(country)])
+
+
 @doing("Reading the area")
 def read_areas(
     bbox: Sequence[float] | None,
@@ -272,7 +276,7 @@ def read_areas(
     if country is None:
         whole = _box((-180, -90, 180, 90) if bbox is None else bbox)
     else:
-        whole = shapely.union_all([countries.outline(name) for name in _each(country)])
+        whole = country_outline(country)
     return layer({}, np.array([whole], object))
 
 

@@ -41,7 +41,7 @@ def read_own(
     country: str | Sequence[str] | None,
 ) -> "Own":
     """Read them before the study begins, so that a fault in a file costs no wait."""
-    from geotool.readers.areas import read_exclusions, read_provinces
+    from geotool.readers.areas import country_outline, read_exclusions, read_provinces
     from geotool.studies.zones.own import Own
 
     if exclude is None and exclude_layer is not None:
@@ -53,5 +53,6 @@ def read_own(
         from geotool.readers.population import PeopleMap  # late, since SciPy is slow to load
 
         people = PeopleMap(Path(population), scenario.cities)
-    provinces = None if country is None else read_provinces(country, required=False)
-    return Own(excluded, people, provinces if provinces is not None and len(provinces) > 1 else None, warnings)
+    if country is None or len(provinces := read_provinces(country, required=False)) < 2:
+        return Own(excluded, people, warnings=warnings)
+    return Own(excluded, people, provinces, country_outline(country), warnings)

@@ -1,13 +1,14 @@
 """A planner's own constraints and figures. The result of every kind of zone passes through this step."""
 
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from geotool.base.arrays import Array, whole_shares
+from geotool.base.errors import InputError
 from geotool.base.wording import figure, listed, share, when
 from geotool.result import Result
 from geotool.result.result import plain_rows
@@ -21,9 +22,9 @@ _MOST_NAMED = 3
 _LEAST_TOLD_PERCENT = 1  # of the area, without a value; less is the raster's own drawing of the coast
 _UNTESTED = "\nNot tested"
 _EXCLUSION_STYLE = Style(
-    "Your exclusions",
-    plain("closed: excluded", "#9a9ea6"),
-    opacity=0.9,
+    "Closed by your exclusions",
+    plain("excluded", "#9a9ea6"),
+    opacity=0.85,
     names="name",
     popup=Popup((Sentence("This place is closed: you excluded it."),), ("area_km2", "people")),
     overrules=True,
@@ -39,7 +40,8 @@ class People(Protocol):
     def within(self, shapes: Array) -> tuple[Array, Array]:
         """Return the people of each shape, and the part of it that has values, in km²."""
 
-    def description(self) -> str: ...
+    def description(self) -> str:
+        """Say how it was read."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,14 @@ class Own:
     excluded: gpd.GeoDataFrame | None = None  # polygons, each with a `name`
     people: People | None = None
     provinces: gpd.GeoDataFrame | None = None
+    country: Any = None  # the outline that the provinces fill
     warnings: list[str] = field(default_factory=list)
 
 
 def about(people: float) -> str:
     """Spell a number of people to no more figures than a raster can bear: three of millions, and else two."""
     if people >= 995_000:
-        return f"{figure(people / 1e6, 3)} million"
+        return f"{figure(max(people / 1e6, 1), 3)} million"
     return f"{float(figure(people, 2)):,.0f}"
 
 
@@ -91,23 +94,28 @@ def _show_exclusions(result: Result, excluded: gpd.GeoDataFrame) -> None:
     _say(result, f"Your exclusions close {share(percent)} of the area: {listed(named)}.")
 
 
-def _people_line(by_zone: dict[str, int]) -> str:
+def _people_line(by_zone: dict[str, int], is_whole: bool) -> str:
     total = sum(by_zone.values())
     if not total:
         return "The population raster has nobody in the area."
     lived_in = {zone: people for zone, people in by_zone.items() if people}
     parts = [f"{about(people)} where it is {zone}" for zone, people in lived_in.items()]
     split = f": {listed(parts)}" if len(parts) > 1 else f", all where it is {next(iter(lived_in))}"
-    return f"About {about(total)} people live in the area{split}."
+    where = "the area" if is_whole else "the part of the area that has values"
+    return f"About {about(total)} people live in {where}{split}."
 
 
 def _count_people(result: Result, raster: People) -> list[str]:
     """Give the zones their people, and return the headline's lines."""
     zones = result.layers["zones"]
     people, covered_km2 = raster.within(np.asarray(zones.geometry.array))
+    if not covered_km2.any():
+        raise InputError(
+            f"{raster.name} has no value anywhere in the area. Check its extent and its coordinate system."
+        )
     zones.insert(list(zones).index("area_km2") + 1, "people", whole_shares(people, round(people.sum())))
     by_zone = {zone: int(zones["people"][zones["zone"] == zone].sum()) for zone in ZONES}
-    lacking_percent = max(round(100 * (1 - covered_km2.sum() / zones["area_km2"].sum()), 1), 0.0)
+    lacking_percent = max(0.0, round(float(100 * (1 - covered_km2.sum() / zones["area_km2"].sum())), 1))
     result.summary |= {"people": by_zone, "no_population_percent": lacking_percent}
 
     def with_people(columns: tuple[str, ...]) -> tuple[str, ...]:
@@ -129,16 +137,13 @@ def _count_people(result: Result, raster: People) -> list[str]:
     lacking = f"{raster.name} has no value for {share(lacking_percent)} of the area, and nobody is counted there."
     if lacking_percent < _LEAST_TOLD_PERCENT:
         result.notes += when(lacking_percent, lacking)
-        return [_people_line(by_zone)]
-    if not covered_km2.any():
-        result.warnings.append(f"{raster.name} covers none of the area. Check its extent and its coordinate system.")
-        zones["people"] = zones["people"].astype("Int64").mask(zones["people"] == 0)
-        return [f"No people were counted, since {raster.name} covers none of the area."]
-    return [_people_line(by_zone), lacking]
+        return [_people_line(by_zone, True)]
+    return [lacking, _people_line(by_zone, False)]
 
 
-def _add_provinces(result: Result, provinces: gpd.GeoDataFrame, raster: People | None) -> None:
-    table = province_table(result.layers["zones"], provinces, raster and (lambda pieces: raster.within(pieces)[0]))
+def _add_provinces(result: Result, provinces: gpd.GeoDataFrame, country: Any, raster: People | None) -> None:
+    people_in = (lambda pieces: raster.within(pieces)[0]) if raster else None
+    table = province_table(result.layers["zones"], provinces, country, people_in)
     result.tables["provinces"] = table
     result.summary["provinces"] = plain_rows(table)
     kinds = ("area_km2", *when(raster, "people"))
@@ -151,7 +156,9 @@ def _add_provinces(result: Result, provinces: gpd.GeoDataFrame, raster: People |
         )
         for kind in kinds
     ]
-    result.view = replace(result.view, listings=(*result.view.listings, *listings))
+    headings = {f"{zone}_people": f"People where it is {zone}" for zone in ZONES}
+    view = result.view
+    result.view = replace(view, listings=(*view.listings, *listings), headings=view.headings | headings)
     result.notes.append("The bundled outlines of provinces may be 2 km off, so a small one's figures are rough.")
 
 
@@ -162,6 +169,6 @@ def with_own_figures(result: Result, own: Own) -> Result:
         _show_exclusions(result, own.excluded)
     _say(result, *people_lines)
     if own.provinces is not None:
-        _add_provinces(result, own.provinces, own.people)
+        _add_provinces(result, own.provinces, own.country, own.people)
     result.warnings += own.warnings
     return result

@@ -1,6 +1,7 @@
 """The area and the people of each zone, province by province."""
 
 from collections.abc import Callable
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -14,38 +15,38 @@ from geotool.studies.zones.conclusion import ZONES
 
 _ELSEWHERE = "In no province"
 _FARTHEST_DEG = 0.5
+_STEP_DEG = 0.05  # between the points of an outline, among which the nearest is sought
 
 
-def _filling(provinces: gpd.GeoDataFrame, area: Array) -> tuple[Array, Array]:
-    """Return polygons that cover the area, and each one's province, or one past the last.
+def _filled(provinces: Array, area: Any) -> Array:
+    """Return the provinces, grown so as to cover the area, and then what is far from them all.
 
-    Provinces are drawn more simply than countries. A sliver or an islet that they miss goes to the nearest.
+    They are drawn more simply than countries. A sliver or an islet that they miss goes to the nearest.
     """
-    parts, province = shapely.get_parts(provinces.geometry.array, return_index=True)
-    missed = shapely.get_parts(shapely.difference(shapely.union_all(area), shapely.union_all(parts)))
-    missed = missed[shapely.area(missed) > 0]
-    sliver, part = shapely.STRtree(parts).query_nearest(
-        shapely.point_on_surface(missed), _FARTHEST_DEG, all_matches=False
-    )
+    missed = shapely.get_parts(shapely.difference(area, shapely.union_all(provinces)))
+    corners, province = shapely.get_coordinates(shapely.segmentize(provinces, _STEP_DEG), return_index=True)
+    tree = shapely.STRtree(shapely.points(corners))
+    sliver, corner = tree.query_nearest(shapely.point_on_surface(missed), _FARTHEST_DEG, all_matches=False)
     nearest = np.full(len(missed), len(provinces))
-    nearest[sliver] = province[part]
-    return np.append(parts, missed), np.append(province, nearest)
+    nearest[sliver] = province[corner]
+    added = [shapely.multipolygons(missed[nearest == number]) for number in range(len(provinces) + 1)]
+    return np.asarray(shapely.union(np.append(provinces, shapely.Polygon()), added))
 
 
 def province_table(
-    zones: gpd.GeoDataFrame, provinces: gpd.GeoDataFrame, people_in: Callable[[Array], Array] | None
+    zones: gpd.GeoDataFrame, provinces: gpd.GeoDataFrame, country: Any, people_in: Callable[[Array], Array] | None
 ) -> pd.DataFrame:
     """Return a row for each province. The rows add up to the figures of the zones."""
-    parts, row = shapely.get_parts(zones.geometry.array, return_index=True)
-    lands, province = _filling(provinces, np.asarray(zones.geometry.array))
-    land, part = shapely.STRtree(parts).query(lands, "intersects")
-    pieces = shapes.areas_only(shapely.intersection(lands[land], parts[part]))
+    outlines = np.asarray(zones.geometry.array)
+    lands = _filled(np.asarray(provinces.geometry.array), country)
+    province, row = shapely.STRtree(outlines).query(lands, "intersects")
+    pieces = shapes.areas_only(shapely.intersection(lands[province], outlines[row]))
     zone = pd.Index(ZONES).get_indexer(zones["zone"])
     count = len(provinces) + 1
 
     def by_zone(values: Array) -> Array:
         sums = np.zeros((len(ZONES), count))
-        np.add.at(sums, (zone[row[part]], province[land]), values)
+        np.add.at(sums, (zone[row], province), values)
         return sums
 
     areas_km2 = by_zone(area_km2(pieces))
