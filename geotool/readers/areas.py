@@ -273,10 +273,8 @@ def read_areas(
         raise InputError(f"Give only one of {listed(choices)}.")
     if area is not None:
         return _polygons(area, replace(options, layer=name), alone)
-    if country is None:
-        whole = _box((-180, -90, 180, 90) if bbox is None else bbox)
-    else:
-        whole = country_outline(country)
+    box = (-180, -90, 180, 90) if bbox is None else bbox
+    whole = _box(box) if country is None else country_outline(country)
     return layer({}, np.array([whole], object))
 
 

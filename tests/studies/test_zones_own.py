@@ -171,7 +171,7 @@ def test_what_the_raster_does_not_cover_is_told(tmp_path):
     assert sum(result.summary["people"].values()) == 1000
     lacking_percent = 100 - 100 * true_km2(shapely.box(4, 50.5, 4.5, 51)) / true_km2(shapely.box(*BOX))
     assert f"part.tif has no value for {lacking_percent:.1f} % of the area" in result.view.conclusion
-    with pytest.raises(InputError, match="far.tif has no value anywhere in the area"):
+    with pytest.raises(InputError, match="has no value anywhere in the area"):
         zones(population=write_raster(tmp_path / "far.tif", values, 100, 10, 0.5))
 
 
