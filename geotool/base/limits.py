@@ -14,6 +14,7 @@ LIMITS = {
     "raster cells of a scan": 350_000_000,
     "nodes of a scan": 15_000_000,
     "link channels": 10_000_000,
+    "paths to receivers": 20_000_000,
     "time steps": 200_000_000,
     "allotted areas": 5_000,
     "sweep combinations": 1_000,

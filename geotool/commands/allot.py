@@ -80,7 +80,7 @@ def allot(
     >>> len(result["allotments"])
     2
     """
-    from geotool.commands.common.assumed import deployed
+    from geotool.commands.common.assumed import existing_in
     from geotool.commands.common.inputs import Inputs
     from geotool.commands.common.kinds import require_masks
     from geotool.readers.areas import countries_in_words, overlap_warnings, read_areas, read_provinces
@@ -107,7 +107,7 @@ def allot(
         areas = read_areas(bbox, area, country, options or ReadOptions(), area_layer, alone)
     if is_grid:
         areas = grid_over(areas.geometry[0], given.scenario.zones.resolution_deg)
-    sources = deployed(given, cities, stations, options, areas, assume)
+    sources = existing_in(given, cities, stations, options, areas, assume).sources()
     place = None if country is None else countries_in_words(country)
     result = study.allot(sources, given.ground, areas, weight, is_grid, cautious, place)
     if country is not None:

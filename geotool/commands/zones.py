@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from geotool.base.errors import InputError
-from geotool.base.messages import option
+from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.parameters import Parameter
 from geotool.commands.common.decorators import command
@@ -30,28 +30,38 @@ from geotool.commands.common.shared import (
 )
 
 if TYPE_CHECKING:
-    from geotool.commands.common.inputs import Inputs
+    from geotool.commands.common.assumed import Existing
     from geotool.model.transmitters.kinds import AssumedKind
     from geotool.result import Result
 
+_AROUND_DEG = 0.5  # of a register, where no area is given
+
 
 def _link_zones(
-    given: "Inputs", shape: Any, place: str, link_ghz: float, earth_stations: "Table | None", excluded: Any
+    existing: "Existing", shape: Any, place: str, link_ghz: float, earth_stations: "Table | None", excluded: Any
 ) -> "Result":
-    """Map the area or, without one, the earth stations' surroundings."""
-    import numpy as np
+    """Map the area or, without one, the surroundings of the earth stations and of the register."""
     import shapely
 
     from geotool.geometry import shapes
-    from geotool.studies.zones.links import link_zones
+    from geotool.studies.zones.links import link_zones, surroundings_of
 
-    stations = {} if earth_stations is None else given.earth_stations(earth_stations)
+    given = existing.given
+    dishes = {} if earth_stations is None else given.earth_stations(earth_stations)
     if shape is None:
-        lat, lon, reach_km = np.array(
-            [(each.lat_deg, each.lon_deg, each.settings.reach_km) for each in stations.values()]
-        ).T
-        shape = shapely.union_all(shapes.circles(lat, lon, reach_km))
-    return link_zones(given.scenario, given.ground, shape, place, link_ghz, stations, excluded)
+        parts = list(surroundings_of(dishes).values())
+        if existing.stations is not None:
+            places = shapes.points(existing.stations["lat"], existing.stations["lon"])
+            west, south, east, north = shapes.shortest_bounds(shapely.multipoints(places))
+            around = (
+                west - _AROUND_DEG,
+                max(south - _AROUND_DEG, -90),
+                east + _AROUND_DEG,
+                min(north + _AROUND_DEG, 90),
+            )
+            parts.append(shapes.cut_at_antimeridian(shapely.box(*around)))
+        shape = shapely.union_all(parts)
+    return link_zones(existing.ledger(with_cities=True), given.ground, shape, place, link_ghz, dishes, excluded)
 
 
 def _require_earth_stations_alone(
@@ -130,7 +140,7 @@ def zones(
     """
     import shapely
 
-    from geotool.commands.common.assumed import deployed
+    from geotool.commands.common.assumed import Existing, existing_in
     from geotool.commands.common.inputs import Inputs, read_sources, with_changes
     from geotool.model.transmitters.known import assumed_class
     from geotool.readers.areas import countries_in_words, read_areas
@@ -166,20 +176,24 @@ def zones(
                 f"{option('earth_stations')} and {option('cover')} are for a link. "
                 f"Give its frequency with {option('link', ...)}, or choose the preset imt for a 5G base station."
             )
-        result = zones_study.zones(
-            deployed(given, cities, stations, options, areas, assume), given.ground, shape, place, own.excluded
-        )
+        sources = existing_in(given, cities, stations, options, areas, assume).sources()
+        result = zones_study.zones(sources, given.ground, shape, place, own.excluded)
     elif links.in_sensor_band(given.scenario, link):
         given.scenario = with_changes(given.scenario, {"sensor.slot": links.touched_slot(given.scenario, link)})
-        sources = deployed(given, cities, stations, options, areas, assume)
-        result = links.sensor_zones(sources, given.ground, shape, place, link, own.excluded)
+        existing = existing_in(given, cities, stations, options, areas, assume)
+        ledger = existing.ledger(with_cities=False)
+        result = links.sensor_zones(existing.sources(), ledger, given.ground, shape, place, link, own.excluded)
     else:
-        result = _link_zones(
-            given, None if around_stations else shape, place, float(link), earth_stations, own.excluded
-        )
-        if cities is not None or stations is not None or assume is not None:
-            result.warnings.append(
-                "The cities or stations have no effect here: in this band each link is limited alone."
-            )
+        existing = Existing(given, None, None)
+        if stations is not None or assume is not None:  # as in `assess`, cities count only if that is asked for
+            existing = existing_in(given, cities if assume else None, stations, options, areas, assume)
+        if is_world and stations is not None:
+            around_stations = True
+            place = "the area"
+        mapped = None if around_stations else shape
+        result = _link_zones(existing, mapped, place, float(link), earth_stations, own.excluded)
+        if cities is not None and assume is None:
+            counting = advice(f"{option('assume', 'all')} counts their hubs at the satellites.")
+            result.warnings.append(f"The cities have no effect here. {counting}")
     result.warnings += areas.attrs.get("warnings", [])
     return given.explain(with_own_figures(result, own))

@@ -64,7 +64,7 @@ def test_toward_the_satellites(tmp_path, lat, lon, eirp, hilly):
     )
     assert -0.02 < checked["max_eirp_dbw_mhz"].min() - found["safe_eirp"] < 0.3
 
-    site = geotool.check(None, scenario(zones__link_eirp_dbw_mhz=eirp), site=(lat, lon), dem=dem)
+    site = geotool.check(None, scenario(**changes), site=(lat, lon), dem=dem)
     azimuth_deg = checked["azimuth_deg"].to_numpy()[:, None]
     closed = (azimuth_deg > site["keep_clear"]["from_azimuth_deg"].to_numpy()) & (
         azimuth_deg < site["keep_clear"]["to_azimuth_deg"].to_numpy()

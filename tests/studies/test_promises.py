@@ -235,6 +235,7 @@ def test_the_headline_of_a_site_gives_its_room_and_rounds_limits_down():
     assert (full["hub_room"], full["exceeded"]) == (0, True)
     assert full["conclusion"].startswith("This site has no room for another hub.\nA level link")
 
-    found = geotool.check(None, {"stations.link_drs_limit_dbw_mhz": 23.99}, site=(39.47, -0.38), assume="none").summary
+    changes = {"stations.link_drs_limit_dbw_mhz": 23.99, "drs.criterion_dbw_mhz": -130}
+    found = geotool.check(None, changes, site=(39.47, -0.38), assume="none").summary
     assert f"room for {found['hub_room']} more hubs" in found["conclusion"]
     assert "up to 23.9 dBW/MHz in any azimuth" in found["conclusion"]

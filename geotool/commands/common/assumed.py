@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -17,7 +17,9 @@ from geotool.commands.common.shared import ASSUME, Tables
 from geotool.data import bundled
 from geotool.model.dataset import Dataset
 from geotool.model.deployments.joint import deploy
+from geotool.model.deployments.register import StationRegister
 from geotool.model.deployments.sources import Deployment
+from geotool.model.receivers.ledger import Ledger
 from geotool.model.transmitters.known import assumed_class
 from geotool.readers.fields import countries
 from geotool.readers.formats.files import Source
@@ -112,14 +114,33 @@ def assumed_cities(
     return kept if len(kept) else None
 
 
-def counted_sources(
+class Existing(NamedTuple):
+    """What counts as there already."""
+
+    given: Inputs
+    cities: Dataset | None
+    stations: Dataset | None
+
+    def sources(self) -> Deployment:
+        return deploy(self.given.scenario, self.given.ground, self.cities, self.stations, may_be_none=True)
+
+    def ledger(self, with_cities: bool) -> Ledger:
+        """Return what a supposed link is added to."""
+        scenario = self.given.scenario
+        ground = self.given.ground
+        register = None if self.stations is None else StationRegister(self.stations, scenario, ground)
+        hubs = deploy(scenario, ground, self.cities) if with_cities and self.cities is not None else None
+        return Ledger(scenario, register, hubs)
+
+
+def existing_at(
     given: Inputs,
     assume: str | None,
     cities: Source | None,
     stations: "Tables | None",
     options: ReadOptions | None,
     place: Any,
-) -> Deployment:
+) -> Existing:
     """Return what takes room at a place. Unless `assume` is given, stations take the place of the cities."""
     if assume is None and cities is not None and stations is not None:
         raise InputError(
@@ -128,26 +149,25 @@ def counted_sources(
         )
     real = None if stations is None else given.read(None, stations, options)
     assume = assume or ("all" if real is None else "none")
-    assumed = assumed_cities(given, assume, cities, real, place, options if real is None else None)
-    return deploy(given.scenario, given.ground, assumed, real, may_be_none=True)
+    return Existing(given, assumed_cities(given, assume, cities, real, place, options if real is None else None), real)
 
 
-def deployed(
+def existing_in(
     given: Inputs,
     cities: Source | None,
     stations: "Tables | None",
     options: ReadOptions | None,
     areas: gpd.GeoDataFrame,
     assume: str | None = None,
-) -> Deployment:
+) -> Existing:
     """Return what counts as there already in an area. With no file of sources, the options are for the area's file."""
     place = shapely.union_all(areas.geometry.array) if assume == "abroad" else None
     if options and areas.attrs.get("needed_crs"):
         with suppress(InputError):  # the CRS was for the area; this file may not need it
-            return counted_sources(given, assume, cities, stations, replace(options, crs=None), place)
+            return existing_at(given, assume, cities, stations, replace(options, crs=None), place)
     try:
         has_file = cities is not None or stations is not None
-        return counted_sources(given, assume, cities, stations, options if has_file else None, place)
+        return existing_at(given, assume, cities, stations, options if has_file else None, place)
     except MissingFieldError as error:
         if "population" not in error.fields:
             raise

@@ -1,5 +1,6 @@
 """Where the receivers of a register let a supposed link point. The rules are those of `LinkVictims.findings`."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from threading import Lock
 
@@ -12,10 +13,10 @@ from geotool.geometry.ground import Ends
 from geotool.model.deployments.register import StationRegister
 from geotool.model.links.interference import Interference, channel_coupling, overlapping, width_mhz
 from geotool.model.links.pairs import Antennas, path_gains, strong_pairs
-from geotool.model.links.paths import by_tile
+from geotool.model.links.paths import FARTHEST_KM, by_tile
 from geotool.model.links.receivers import limit_dbw_mhz, room, short_term_limit_dbw_mhz
 from geotool.model.links.sums import ExistingSums
-from geotool.model.receivers.victim import LINK_RECEIVER, Cause, Restriction
+from geotool.model.receivers.victim import LINK_RECEIVER, NO_POWER_DBW_MHZ, Cause, Restriction
 from geotool.model.transmitters.level_link import LevelLink, Targets
 from geotool.model.transmitters.regulations import power_ceiling
 from geotool.radio.decibels import from_db, to_db
@@ -58,17 +59,24 @@ class LinkDirections:
     def _sums(self) -> ExistingSums:
         return ExistingSums(self._register, self._interference, self._among)
 
+    @cached_property
+    def _path_gains(self) -> Array:
+        return path_gains(self._interference.paths, self._register.frequency_ghz[self.rows])
+
     def _pairs(self, sites: Sites) -> tuple[Array, Array, Array]:
         """Return the receiver, the site and the most share of its limit, of each pair that could be short of room."""
+        listeners_km = self._antennas.frame[:, :3]
+        outside_km = listeners_km - np.clip(listeners_km, sites.xyz_km.min(axis=1), sites.xyz_km.max(axis=1))
+        near = np.flatnonzero(np.linalg.norm(outside_km, axis=1) < FARTHEST_KM)
         pairs = strong_pairs(
-            self._antennas,
+            self._antennas.some(near),
             Antennas.turning(sites.at_altitude(0.0, "wgs84"), self._sought_dbw_mhz),
             np.zeros(len(sites), np.intp),
-            self._coupling[:, None] * from_db(-limit_dbw_mhz(self._settings)),
-            path_gains(self._interference.paths, self._register.frequency_ghz[self.rows]),
+            self._coupling[near, None] * from_db(-limit_dbw_mhz(self._settings)),
+            self._path_gains,
             self._least_room,
         )
-        return pairs.receiver, pairs.sender, pairs.most_share
+        return near[pairs.receiver], pairs.sender, pairs.most_share
 
     def work(self, sites: Sites) -> float:
         """Return about how many paths these places need at most. One over terrain counts for several."""
@@ -115,21 +123,26 @@ class LinkDirections:
         # Where the elevation is not known, the steepest beam is the worst.
         return Targets(site, *paths.leaving(known[site] & receivers.known[victim], link.tilt_deg), limit)
 
+    def _batches(self, sites: Sites) -> Iterator[tuple[Array, Array]]:
+        """Yield the sites and the receivers of the pairs that must be traced. Each batch's sites lie in one tile."""
+        for tile in by_tile(sites):
+            receiver, site, most_share = self._pairs(sites[tile])
+            self._find_room(receiver)
+            short_of_room = np.flatnonzero(most_share >= self._room[receiver])
+            for part in chunks(len(short_of_room), _PATHS_AT_ONCE):
+                yield tile[site[short_of_room[part]]], receiver[short_of_room[part]]
+
     def restriction(self, link: LevelLink) -> Restriction:
         sites = link.sky.sites
         dem = self._register.ground.dem
         known = np.zeros(len(sites), bool) if dem is None else ~np.isnan(dem.height_m(sites.lat_deg, sites.lon_deg))
-        receiver, site, most_share = self._pairs(sites)
-        self._find_room(receiver)
-        short_of_room = most_share >= self._room[receiver]
-        tiles = (np.flatnonzero(short_of_room & np.isin(site, tile)) for tile in by_tile(sites))
-        batches = [pairs[part] for pairs in tiles for part in chunks(len(pairs), _PATHS_AT_ONCE)]
-        found = parallel(lambda some: self._targets(link, known, site[some], receiver[some]), batches)
+        batches = list(self._batches(sites))
+        found = parallel(lambda batch: self._targets(link, known, *batch), batches)
         targets = Targets(*map(np.concatenate, zip(Targets.none(), *found, strict=True)))
-        receiver = receiver[np.concatenate([site[:0], *batches])]
+        receiver = np.concatenate([self.rows[:0], *(some for _, some in batches)])
 
         safe_dbw_mhz = np.full(len(sites), self._sought_dbw_mhz)
-        np.minimum.at(safe_dbw_mhz, targets.site, link.safe_toward(targets))
+        np.minimum.at(safe_dbw_mhz, targets.site, np.maximum(link.safe_toward(targets), NO_POWER_DBW_MHZ))
         closed, target = link.closed_toward(targets)
         parts = 1 + receiver[target]
         return Restriction(Cause(LINK_RECEIVER), safe_dbw_mhz, [closed], [targets], self._sought_dbw_mhz, parts)

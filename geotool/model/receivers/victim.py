@@ -18,6 +18,7 @@ from geotool.model.transmitters.level_link import LevelLink, Targets
 from geotool.model.visibility import Sectors
 
 LINK_RECEIVER = "link receiver"  # the rule of any receiver of a register
+NO_POWER_DBW_MHZ = -99.0  # the safe density that is shown where no power would do
 _NO_ROOM_DB = -99.0  # the margin shown for a victim that has no room left at all
 
 

@@ -23,11 +23,11 @@ from geotool.result import Result
 from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.studies.common.conclusions import summary_of
+from geotool.studies.common.surroundings import station_layer
 from geotool.studies.common.view import path_note
 from geotool.studies.zones.base_station_conclusion import BaseStationFindings, conclusion, limits
 from geotool.studies.zones.base_station_view import view
 from geotool.studies.zones.exclusions import with_exclusions
-from geotool.studies.zones.links import station_layer
 from geotool.studies.zones.mapping import areas_of
 
 _AROUND = 1.25  # without an area, the map goes this many times as far as a station's zone

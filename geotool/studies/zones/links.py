@@ -1,26 +1,26 @@
 """Where may a point-to-point link go? Its band decides which rules apply."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from geotool.base.arrays import Array, finite_or_nan, number_or_none
-from geotool.base.errors import InputError
-from geotool.base.messages import advice, column, option, setting
-from geotool.base.wording import counted, when
+from geotool.base.limits import LIMITS, require_within
+from geotool.base.messages import advice, option, setting
+from geotool.base.wording import when
 from geotool.geometry import shapes
-from geotool.geometry.earth import Sites
+from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, wrap_deg
 from geotool.geometry.ground import Ground
 from geotool.model.deployments.assumed import Newcomers
 from geotool.model.deployments.sources import Deployment
-from geotool.model.receivers.earth_station import EarthStation, no_system_warning, stated_limits
+from geotool.model.receivers.closures import Closures, SupposedLink
+from geotool.model.receivers.earth_station import EarthStation
 from geotool.model.receivers.known import victims_for
 from geotool.model.receivers.ledger import Ledger
-from geotool.model.receivers.relay.victim import CRITERION
 from geotool.model.receivers.sensor import sounder
 from geotool.model.receivers.sensor.room import SensorRoom
 from geotool.model.receivers.sensor.rules import NOT_SHARED
@@ -36,7 +36,7 @@ from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
 from geotool.studies.common.conclusions import summary_of
-from geotool.studies.common.view import path_note
+from geotool.studies.common.surroundings import Surroundings
 from geotool.studies.zones.conclusion import ZONES, limits
 from geotool.studies.zones.link_conclusion import SENSOR_THRESHOLD, LinkFindings, conclusion
 from geotool.studies.zones.link_view import answers, raster_styles, view
@@ -45,6 +45,8 @@ from geotool.studies.zones.probe import probe
 
 _CELLS_AT_ONCE = 40_000
 _TRACED_CELLS_AT_ONCE = 2_000
+_SAMPLED_CELLS = 1_000  # from which the work is estimated
+_PATHS_AT_ONCE = 400_000
 _WHOLE_PERCENT = 100 - 1e-6
 
 
@@ -67,14 +69,14 @@ def _by_azimuth(
     widest_kind = np.full(count, -1)
     for limit in limits:
         if limit.closed and limit.cause.drs_lon_deg is None:
-            width_deg = sum(np.bincount(each.site, each.width_deg, count) for each in limit.closed)
+            width_deg = 3.6 * closed_percent(count, *limit.closed)
             widest_kind[width_deg > widest_deg] = index_of[Kind("closed", *limit.cause)]
             widest_deg = np.maximum(widest_deg, width_deg)
         lower = limit.safe_dbw_mhz < safe_dbw_mhz
         safe_dbw_mhz[lower] = limit.safe_dbw_mhz[lower]
         sectors += limit.closed
-        if limit.cause.rule == CRITERION:
-            np.minimum(by_criterion_dbw_mhz, limit.safe_dbw_mhz, out=by_criterion_dbw_mhz)
+        if limit.alone_dbw_mhz is not None:
+            by_criterion_dbw_mhz = limit.alone_dbw_mhz
         for zone, kind in kinds.items():
             kind[lower] = index_of[Kind(zone, *limit.cause)]
     percent = closed_percent(count, *sectors) if sectors else np.zeros(count)
@@ -89,33 +91,64 @@ def _by_azimuth(
     }
 
 
-def _no_rule(link_ghz: float, earth_stations: Mapping[str, EarthStation]) -> InputError:
-    bands = ", ".join(sorted({"{:g}-{:g}".format(*station.band_ghz) for station in earth_stations.values()}))
-    others = (
-        f" Your earth stations receive at {bands} GHz, by their {column('system')} or {column('frequency_ghz')}."
-        if earth_stations
-        else ""
-    )
-    return InputError(
-        f"No rule is known for a link at {link_ghz:g} GHz. geotool has rules for 25.25-27.5 GHz, for 50-60 GHz,"
-        " and from"
-        f" 10 to 40 GHz around the stations of {option('earth_stations', ...)}.{others}"
-    )
+class _Directions:
+    """The directions that the victims close, at the centre of each cell of a map."""
+
+    def __init__(self, supposed: SupposedLink, scenario: Scenario, ground: Ground) -> None:
+        self.supposed = supposed
+        self.scenario = scenario
+        self.ground = ground
+        causes = sorted(supposed.general_causes, key=lambda cause: cause.earth_station is not None)
+        self.kinds = [Kind(zone, *cause) for cause in causes for zone in ZONES[1:]]
+        self.terrain = set[str]()  # the states of the horizons
+        self._strips: list[tuple[Array, float]] = []  # the closed degrees of each cause, and all, by area
+
+    def cells_at_once(self, mapped: ZoneMap) -> int:
+        """Estimate the paths from a sample of the cells, and refuse a map that needs too many."""
+        cells = np.flatnonzero(mapped.inside)
+        sample = np.random.default_rng(0).choice(cells, min(len(cells), _SAMPLED_CELLS), replace=False)
+        row, column = np.divmod(sample, mapped.grid.columns)
+        sites = Sites(mapped.grid.lat_deg[row], wrap_deg(mapped.grid.lon_deg[column]), 0.0)
+        paths_of_one = self.supposed.work(sites) / len(sample)
+        paths = paths_of_one * len(cells)
+        # With room for the error of the sample, and for the cells along the area's edge.
+        fitting_deg = mapped.cell_deg * math.sqrt(2 * paths / LIMITS["paths to receivers"])
+        remedy = f"Give {setting('zones.resolution_deg', float(f'{fitting_deg:.2g}'))} or more, or map a smaller area."
+        require_within("paths to receivers", paths, f"Squares of {mapped.cell_deg:g}°", remedy)
+        most = _TRACED_CELLS_AT_ONCE if self.ground.dem else _CELLS_AT_ONCE
+        return min(most, int(_PATHS_AT_ONCE / max(paths_of_one, 1)))
+
+    def at(self, lat_deg: Array, lon_deg: Array) -> tuple[LevelLink, Closures]:
+        masts = Newcomers(assumed_kind(self.scenario), self.ground, lat_deg, lon_deg)
+        link = LevelLink.on_masts(self.scenario, masts.sky, self.scenario.zones.link_max_elevation_deg)
+        found = self.supposed.closures(link)
+        if self.ground.dem and shared_mhz(self.scenario, self.supposed.link_ghz, DRS_BAND_GHZ):
+            self.terrain.update(masts.sky.horizons.state)
+        area = np.cos(np.radians(lat_deg))
+        closed = np.bincount(found.cause, found.sectors.width_deg * area[found.sectors.site], len(self.supposed.causes))
+        self._strips.append((closed, 360 * area.sum()))
+        return link, found
+
+    def layers(self, around: Surroundings, mapped: ZoneMap) -> dict[str, gpd.GeoDataFrame]:
+        closed, whole = map(sum, zip(*self._strips, strict=True))
+        return around.layers(self.supposed.causes, 100 * closed / whole, mapped.grid.bounds)
 
 
-def station_layer(earth_stations: Mapping[str, EarthStation]) -> gpd.GeoDataFrame:
-    rows = [
-        (name, each.kind.frequency_ghz, each.azimuth_deg, each.elevation_deg, each.ground_m, each.lat_deg, each.lon_deg)
-        for name, each in earth_stations.items()
-    ]
-    table = pd.DataFrame(
-        rows, columns=["name", "frequency_ghz", "azimuth_deg", "elevation_deg", "ground_m", "lat", "lon"]
-    )
-    places = shapes.points(table.pop("lat").to_numpy(), table.pop("lon").to_numpy())
-    return shapes.layer(table, places)
+def _between_centres(around: Surroundings, mapped: ZoneMap) -> list[str]:
+    """A receiver's beam is far narrower than a cell, so it may pass between two centres."""
+    width_km = np.radians(mapped.cell_deg) * MEAN_RADIUS_KM
+    return when(around.has_register, f"places between the centres of the squares, which are {width_km:.2g} km apart")
 
 
-def _surroundings(earth_stations: Mapping[str, EarthStation]) -> dict[str, Any]:
+def _state(result: Result, around: Surroundings) -> None:
+    between = "A receiver's beam is narrower than a square, and closes more where it passes between their centres. "
+    one_site = advice(f"`check` with {option('site')} and {option('link')} tests the very place of a mast.")
+    result.notes += around.notes + when(around.has_register, between + one_site)
+    result.warnings += around.warnings
+    result.tables |= around.tables
+
+
+def surroundings_of(earth_stations: Mapping[str, EarthStation]) -> dict[str, Any]:
     return {
         name: shapes.circles(np.array([each.lat_deg]), np.array([each.lon_deg]), each.settings.reach_km)[0]
         for name, each in earth_stations.items()
@@ -183,6 +216,7 @@ def in_sensor_band(scenario: Scenario, link_ghz: float) -> bool:
 
 def sensor_zones(
     sources: Deployment,
+    ledger: Ledger,
     ground: Ground,
     area: Any,
     place: str,
@@ -194,22 +228,35 @@ def sensor_zones(
     slot = touched_slot(sources.scenario, link_ghz)
     barred = shared_mhz(scenario, link_ghz, sounder.NOT_SHARED_GHZ) > 0
     full = Kind("closed", NOT_SHARED if barred else SENSOR_THRESHOLD)
-    mapped = ZoneMap(area, scenario, [Kind("open"), full], when(slot, "sensor_room"), excluded=excluded)
+    around = Surroundings(ledger, {}, link_ghz)
+    supposed = SupposedLink([each for each in victims_for(ledger) if each.protects(link_ghz)], link_ghz)
+    directions = _Directions(supposed, scenario, ground)
+    rasters = when(slot, "sensor_room") + when(supposed.rules, "safe_eirp", "closed_azimuths")
+    mapped = ZoneMap(area, scenario, [Kind("open"), full, *directions.kinds], rasters, excluded=excluded)
     room = SensorRoom(sources)
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
         sites = Sites(lat_deg, lon_deg, 0.0)
         links = room.at(sites, ground.height_m(lat_deg, lon_deg)) if slot else np.ones(len(lat_deg))
-        return np.where(barred | (links < 1), mapped.index_of[full], mapped.index_of[Kind("open")]), {
-            "sensor_room": links
-        }
+        kind = np.full(len(sites), mapped.index_of[Kind("open")])
+        values: dict[str, Array] = {}
+        if supposed.rules:
+            link, found = directions.at(lat_deg, lon_deg)
+            kind, values = _by_azimuth(found.restrictions, link, mapped.index_of)
+        return np.where(barred | (links < 1), mapped.index_of[full], kind), values | {"sensor_room": links}
 
-    mapped.fill(assess, _CELLS_AT_ONCE)
+    mapped.fill(assess, directions.cells_at_once(mapped))
     verdict = "recommends 2 bars 50-55.78 GHz" if barred else "recommends 1 allows 55.78-60 GHz"
     touched = f"the room in sensor slot {slot}" if slot else "the channel touches no sensor slot"
     untested = when(slot, "reflections from roofs")
-    tested = _Tested([f"SA.1259 {verdict}", touched], untested, room.left_out if slot else 0)
-    result = _result(scenario, link_ghz, mapped, place, tested, {})
+    untested += when(supposed.rules, *around.untested, *_between_centres(around, mapped))
+    left_out = max(room.left_out if slot else 0, around.left_out)
+    tested = _Tested([f"SA.1259 {verdict}", touched, *supposed.rules], untested, left_out)
+    result = _result(
+        scenario, link_ghz, mapped, place, tested, directions.layers(around, mapped) if supposed.rules else {}
+    )
+    if supposed.rules or around.left_out:
+        _state(result, around)
     result.notes += when(
         slot,
         f"The room counts SA.1259's reference links, given {sources.description}. "
@@ -220,7 +267,7 @@ def sensor_zones(
 
 
 def link_zones(
-    scenario: Scenario,
+    ledger: Ledger,
     ground: Ground,
     area: Any,
     place: str,
@@ -228,51 +275,30 @@ def link_zones(
     given: Mapping[str, EarthStation],
     excluded: gpd.GeoDataFrame | None = None,
 ) -> Result:
-    """Toward the relay satellites, and around the earth stations that share the channel."""
-    toward_drs = shared_mhz(scenario, link_ghz, DRS_BAND_GHZ) > 0
-    stations = {
-        name: each for name, each in given.items() if shared_mhz(scenario, link_ghz, each.band_ghz) and each.criteria
-    }
-    victims = victims_for(Ledger(scenario), stations)
-    rules = list(dict.fromkeys(filter(None, (victim.protects(link_ghz) for victim in victims))))
-    if not rules:
-        raise _no_rule(link_ghz, given)
-    causes = [cause for victim in victims for cause in victim.causes(link_ghz)]
-    causes.sort(key=lambda cause: cause.earth_station is not None)
-    kinds = [Kind("open"), *(Kind(zone, *cause) for cause in causes for zone in ZONES[1:])]
-    mapped = ZoneMap(
-        area, scenario, kinds, ("safe_eirp", "closed_azimuths", *when(toward_drs, "alone_excess")), excluded=excluded
-    )
-    terrain = set[str]()
+    """Toward the relay satellites, and around the earth stations and the register's receivers that hear the channel."""
+    scenario = ledger.scenario
+    around = Surroundings(ledger, given, link_ghz)
+    supposed = SupposedLink(victims_for(ledger, around.earth_stations), link_ghz)
+    if not supposed.rules:
+        raise around.no_rule()
+    directions = _Directions(supposed, scenario, ground)
+    rasters = ("safe_eirp", "closed_azimuths", *when(around.toward_drs, "alone_excess"))
+    mapped = ZoneMap(area, scenario, [Kind("open"), *directions.kinds], rasters, excluded=excluded)
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
-        masts = Newcomers(assumed_kind(scenario), ground, lat_deg, lon_deg)
-        link = LevelLink.on_masts(scenario, masts.sky, scenario.zones.link_max_elevation_deg)
-        restrictions = (each for victim in victims for each in victim.restrictions(link, link_ghz))
-        found = _by_azimuth(restrictions, link, mapped.index_of)
-        terrain.update(masts.sky.horizons.state if toward_drs and ground.dem else ())
-        return found
+        link, found = directions.at(lat_deg, lon_deg)
+        return _by_azimuth(found.restrictions, link, mapped.index_of)
 
-    mapped.fill(assess, _TRACED_CELLS_AT_ONCE if ground.dem else _CELLS_AT_ONCE)
-    untested = ["its sum with other transmitters", *when(toward_drs and scenario.drs.inclined, "the satellites' swing")]
-    no_system = [name for name, each in given.items() if each.may_receive(link_ghz, scenario.zones.link_bandwidth_mhz)]
-    untested += when(no_system, f"{counted(len(no_system), 'earth station')} with no system")
-    layers = {"earth_stations": station_layer(stations)} if stations else {}
-    tested = _Tested(rules, untested, limits=stated_limits(stations.values()))
-    result = _result(scenario, link_ghz, mapped, place, tested, layers)
-    notes, warnings = ground_remarks(scenario, ground, terrain)
+    mapped.fill(assess, directions.cells_at_once(mapped))
+    swings = around.toward_drs and scenario.drs.inclined
+    untested = [*around.untested, *when(swings, "the satellites' swing"), *_between_centres(around, mapped)]
+    tested = _Tested(supposed.rules, untested, around.left_out, around.limits)
+    result = _result(scenario, link_ghz, mapped, place, tested, directions.layers(around, mapped))
+    notes, warnings = ground_remarks(scenario, ground, directions.terrain)
     nominal = "The limits bind for the nominal positions. " + advice(
         f"`check` with {option('site')} gives the directions to avoid for the swing."
     )
-    each_alone = f"Each link is held to the criteria alone, out to {setting('metsat.reach_km')}. " + advice(
-        "`geotool metsat` sums real links."
-    )
-    passed_over = [name for name in given if name not in stations and name not in no_system]
-    result.notes += notes + when(toward_drs, UNCONFIRMED, *when(scenario.drs.inclined, nominal))
-    result.notes += when(stations, path_note(scenario), each_alone)
-    result.warnings += coarse_grid_warnings(mapped, scenario, _surroundings(stations))
-    result.warnings += warnings + when(no_system, no_system_warning(no_system))
-    result.warnings += when(
-        passed_over, f"Not on this channel, or with no criterion, and so not protected: {', '.join(passed_over)}."
-    )
+    result.notes += notes + when(around.toward_drs, UNCONFIRMED) + when(swings, nominal)
+    result.warnings += coarse_grid_warnings(mapped, scenario, surroundings_of(around.earth_stations)) + warnings
+    _state(result, around)
     return result
