@@ -127,6 +127,7 @@ _TRACK = {
     "level_20_dbw_mhz": "Level exceeded for 20 % of the orbit",
     "level_99_dbw_mhz": "Level exceeded for 99 % of the orbit",
     "level_99_in_view_dbw_mhz": "Level exceeded for 99 % of the time in view",
+    "grade": "Directions closed",
     "most_closed_percent": "Most azimuths to avoid",
     "exceeded_percent": "Time for which it is exceeded",
     "user": "User satellite",

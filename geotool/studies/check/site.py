@@ -160,7 +160,7 @@ def check_site(sources: Deployment, ground: Ground, site: tuple[float, float], a
         command="check",
         scenario=scenario,
         view=replace(
-            site_view(sources, found),
+            site_view(sources, found, layers),
             conclusion=site_conclusion(found, is_elsewhere(found.present, sources, layers["site"].geometry[0])),
             exceeded=found.exceeded,
             limits=replace(stated, always=stated.always + around.limits),

@@ -1,15 +1,17 @@
 """How the check of one site looks."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from geotool.base.wording import counted
 from geotool.model.deployments.sources import Deployment
 from geotool.result.chart import Chart, Panel, Series
-from geotool.result.view import BEYOND, Listing, Popup, Sentence, Style, View, plain
+from geotool.result.view import BEYOND, GREY, Listing, Popup, Sentence, Style, View, plain
 from geotool.scenario import Scenario
 from geotool.studies.check.site_conclusion import SiteFindings
-from geotool.studies.check.view import SECTOR_POPUP
+from geotool.studies.common.cause_view import rule_classes, victim_styles
 from geotool.studies.common.view import lone_room
 
 _SITE_POPUP = Popup(
@@ -19,6 +21,16 @@ _SITE_POPUP = Popup(
         Sentence("No DRS is in view from here."),
     ),
     ("max_hub_eirp_dbw_mhz", "safe_eirp_dbw_mhz", "drs_lon_deg"),
+)
+_AVOID = "The link must not point between {from_azimuth_deg}° and {to_azimuth_deg}°"
+_WEDGE_POPUP = Popup(
+    (
+        Sentence(_AVOID + ", to protect the receiver of {receiver}."),
+        Sentence(_AVOID + ", to protect the earth station {earth_station}."),
+        Sentence(_AVOID + ", to protect the relay satellite at {drs_lon_deg}."),
+        Sentence(_AVOID + "."),
+    ),
+    ("rule",),
 )
 
 
@@ -39,7 +51,19 @@ def azimuth_chart(scenario: Scenario, azimuths: pd.DataFrame) -> Chart:
     return Chart("What a level link may radiate, by azimuth", (panel,))
 
 
-def site_view(sources: Deployment, found: SiteFindings) -> View:
+def _wedge_styles(scenario: Scenario, layers: Mapping[str, pd.DataFrame]) -> dict[str, Style]:
+    """A level beam's wedges have the colour of their cause. The wider ones of a tilted beam lie beneath."""
+    title = "Directions closed to a level link"
+    classes = rule_classes(layers["keep_clear"]["rule"])
+    by_cause = Style(f"{title}, by", classes, "rule", opacity=0.55, popup=_WEDGE_POPUP)
+    styles = {"keep_clear": by_cause if classes else Style(f"{title}: none", plain("none", BEYOND[1]))}
+    if "keep_clear_tilted" in layers:
+        title = f"Closed if its beam tilts by up to {scenario.zones.link_max_elevation_deg:g}°"
+        styles["keep_clear_tilted"] = Style(title, plain("closed", GREY), opacity=0.25, popup=_WEDGE_POPUP)
+    return styles
+
+
+def site_view(sources: Deployment, found: SiteFindings, layers: Mapping[str, pd.DataFrame]) -> View:
     scenario = sources.scenario
     room = found.hub_room
     safe = found.safe_eirp_dbw_mhz
@@ -56,17 +80,13 @@ def site_view(sources: Deployment, found: SiteFindings) -> View:
         ("Counted", sources.description),
     )
     site = plain("site, with no room for a hub", BEYOND[3], 5) if room == 0 else plain("site", "#222222", 5)
-    sector_columns = ("from_azimuth_deg", "to_azimuth_deg", "drs_lon_deg")
+    causes = [name for name in ("drs_lon_deg", "earth_station", "receiver") if layers["keep_clear"][name].notna().any()]
+    sector_columns = ("from_azimuth_deg", "to_azimuth_deg", "rule", *causes)
     position_columns = ("drs_lon_deg", "azimuth_deg", "apparent_elevation_deg")
     return View(
         "What may be built here (F.1509)",
         figures,
-        {
-            "site": Style("Site", site, popup=_SITE_POPUP),
-            "keep_clear": Style(
-                "Azimuths to avoid", plain("azimuths to avoid", BEYOND[1]), opacity=0.5, popup=SECTOR_POPUP
-            ),
-        },
+        {"site": Style("Site", site, popup=_SITE_POPUP), **victim_styles(layers), **_wedge_styles(scenario, layers)},
         (
             Listing(f"Azimuths to avoid, for {link}", "keep_clear", sector_columns, most=40),
             Listing("Positions in view", "positions", position_columns, "azimuth_deg", False, most=40),

@@ -4,19 +4,23 @@ import math
 from dataclasses import dataclass, field
 
 from geotool.base.wording import excess, listed, share, when
+from geotool.model.receivers.earth_station_victim import EARTH_STATION
 from geotool.model.receivers.relay.victim import CRITERION
 from geotool.model.receivers.sensor.rules import NOT_SHARED
+from geotool.model.receivers.victim import LINK_RECEIVER, Cause
+from geotool.model.transmitters.link_stations import LINK_ARC, LINK_DRS
 from geotool.studies.common.conclusions import RELAY_CRITERION, SPREAD, UNLISTED, headline
 from geotool.studies.common.left_out import left_out_sentence
 from geotool.studies.zones.conclusion import Areas, part_of
-from geotool.studies.zones.mapping import Kind
 
 SENSOR_THRESHOLD = "sensor threshold"
-_CLOSED_BY: dict[str | None, str] = {
+_CLOSED_BY: dict[str, str] = {
     CRITERION: "too well seen by a relay satellite",
     NOT_SHARED: "closed, since the band is kept for passive sensors",
     SENSOR_THRESHOLD: "full, for a passive sensor",
 }
+_PROTECTED = {CRITERION: "the relay satellites", LINK_DRS: "the relay satellites", LINK_ARC: "the geostationary arc"}
+_ON_THE_GROUND = (EARTH_STATION, LINK_RECEIVER)
 _MOST_NAMED = 3
 
 
@@ -30,13 +34,14 @@ class LinkFindings:
     alone_excess_db: float | None  # of the link alone at a relay satellite, at its worst place and pointing
     untested: list[str] = field(metadata=UNLISTED)
     left_out: int = field(metadata=UNLISTED)  # deployed stations that lack a value
-    closed_by: list[Kind] = field(metadata=UNLISTED)  # the largest closed zone first
+    closed_by: list[Cause] = field(metadata=UNLISTED)  # that of the largest closed zone first
+    constrained_by: list[Cause] = field(metadata=UNLISTED)  # as `Roses.widest` lists them
     max_hub_eirp_dbw_mhz: None = None  # a key of every summary of `zones`
 
     @property
     def exceeded(self) -> bool:
         """Whether the link breaks a rule at some place and pointing."""
-        return bool(self.areas.area_km2["constrained"] or self.areas.area_km2["closed"])
+        return bool(self.areas.area_km2["constrained"] or self.areas.radio_closed_percent)
 
 
 def beam_range(max_elevation_deg: float) -> str:
@@ -48,12 +53,45 @@ def closed_share(percent: float) -> str:
     return f"up to {share(math.ceil(10 * percent) / 10)} of directions"
 
 
-def _why_closed(kinds: list[Kind]) -> str:
-    stations = list(dict.fromkeys(kind.earth_station for kind in kinds if kind.earth_station))
-    rules = dict.fromkeys(kind.rule for kind in kinds if not kind.earth_station)
-    named = stations[:_MOST_NAMED] + when(len(stations) > _MOST_NAMED, f"{len(stations) - _MOST_NAMED:,} more")
-    near = f"too near the earth station{'s' if len(stations) > 1 else ''} {listed(named)}"
-    return listed([*when(stations, near), *(_CLOSED_BY.get(rule, f"closed by {rule}") for rule in rules)], "or")
+def _victims(rule: str, causes: list[Cause]) -> str:
+    """Name the first few victims that one rule protects."""
+    if rule not in _ON_THE_GROUND:
+        return _PROTECTED.get(rule, f"the limit of {rule}")
+    own = (cause.earth_station or cause.receiver for cause in causes if cause.rule == rule)
+    names = list(dict.fromkeys(filter(None, own)))
+    more = len(names) - _MOST_NAMED
+    named = listed([*names[:_MOST_NAMED], f"{more:,} more"] if more > 1 else names)
+    plural = "" if len(names) == 1 else "s"
+    if rule == EARTH_STATION:
+        return f"the earth station{plural} {named}"
+    return f"the receiver{plural} of {named or 'existing links'}"
+
+
+def _why_closed(causes: list[Cause]) -> str:
+    reasons = [
+        f"too near {_victims(rule, causes)}" if rule in _ON_THE_GROUND else _CLOSED_BY.get(rule, f"closed by {rule}")
+        for rule in dict.fromkeys(cause.rule for cause in causes)
+    ]
+    return ", or ".join(reasons)
+
+
+def _about_closed(found: LinkFindings, place: str) -> str:
+    areas = found.areas
+    if areas.excluded_percent:
+        part = f"In {share(areas.radio_closed_percent)} of {place}, it is"
+    else:
+        part = "The rest is" if areas.area_km2["open"] or areas.area_km2["constrained"] else "All of it is"
+    return f"{part} {_why_closed(found.closed_by)}."
+
+
+def _about_constrained(found: LinkFindings, place: str) -> list[str]:
+    if not found.areas.area_km2["constrained"]:
+        return []
+    part = part_of(found.areas.area_percent["constrained"], place)
+    beam = beam_range(found.link_max_elevation_deg)
+    avoided = f"In {part} it must avoid {closed_share(found.most_closed_percent or 0)}, with its beam {beam}."
+    causes = found.constrained_by
+    return [avoided, *(f"That is mainly to protect {_victims(cause.rule, causes)}." for cause in causes[:1])]
 
 
 def conclusion(found: LinkFindings, place: str) -> str:
@@ -63,20 +101,14 @@ def conclusion(found: LinkFindings, place: str) -> str:
     if percent["open"] or percent["constrained"]:
         proviso = ", if it avoids some directions" if percent["constrained"] else ""
         answer = f"{link} may be built in {part_of(100 - percent['closed'], place)}{proviso}."
-        closed = f"The rest is {_why_closed(found.closed_by)}."
     else:
         answer = f"{link} may not be built anywhere in {place}."
-        closed = f"All of it is {_why_closed(found.closed_by)}."
-    avoided = (
-        f"In {part_of(percent['constrained'], place)} it must avoid {closed_share(found.most_closed_percent or 0)},"
-        f" with its beam {beam_range(found.link_max_elevation_deg)}."
-    )
     excess_db = found.alone_excess_db or 0.0
     alone = f"In its worst direction, it would alone exceed {RELAY_CRITERION} by up to {excess(excess_db)}."
     return headline(
         answer,
-        *when(percent["closed"], closed),
-        *when(percent["constrained"], avoided),
+        *when(found.closed_by, _about_closed(found, place)),
+        *_about_constrained(found, place),
         *when(excess_db > 0, alone),
         *when(found.untested, f"Not tested: {listed(found.untested)}."),
         *left_out_sentence(found.left_out),

@@ -1,15 +1,24 @@
 """How the zones for a link look."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
-from geotool.base.wording import span
+from geotool.base.wording import span, when
 from geotool.geometry.grid import LatLonGrid
-from geotool.result.view import BEYOND, OPEN, WITHIN, Class, Popup, Sentence, Style, View, around_limit, graded, plain
+from geotool.model.receivers.victim import NO_POWER_DBW_MHZ
+from geotool.result.view import BEYOND, OPEN, Class, Listing, Popup, Sentence, Style, View, around_limit, graded
 from geotool.scenario import Scenario
-from geotool.studies.zones.link_conclusion import LinkFindings, beam_range, closed_share
+from geotool.studies.common.cause_view import victim_styles
+from geotool.studies.zones.grades import SHARES
+from geotool.studies.zones.link_conclusion import LinkFindings, beam_range
 from geotool.studies.zones.view import area_figures, hidden, largest_zones, map_extent, sensor_room_style
+
+_OPEN = Class("open: may point in any direction", OPEN, category="open")
+_CLOSED = Class("closed: no link may stand here", BEYOND[2], category="closed")
+_SHARE_COLOURS = ("#fff3b0", "#fedb7c", "#fdb44e", "#f58a2a", "#dd5a12", "#b23008")
 
 
 def _link(scenario: Scenario) -> str:
@@ -40,39 +49,55 @@ def raster_styles(scenario: Scenario) -> dict[str, tuple[str, Style]]:
     }
 
 
-def _zone_style(scenario: Scenario, found: LinkFindings) -> Style:
-    """Where few azimuths are closed, the colour gives no alarm."""
-    most_percent = found.most_closed_percent
-    few = (most_percent or 0) <= scenario.zones.open_closed_percent
-    avoided = "some directions" if most_percent is None else closed_share(most_percent)
-    classes = (
-        Class("open: may point in any direction", OPEN, category="open"),
-        Class(f"constrained: must avoid {avoided}", WITHIN[0] if few else BEYOND[0], category="constrained"),
-        Class("closed: no link may stand here", BEYOND[2], category="closed"),
-    )
+def _popup(found: LinkFindings, *figures: str) -> Popup:
     sentences = tuple(Sentence(text, "zone", equals=zone) for zone, text in answers(found).items())
-    figures = ("most_closed_percent", "rule", "drs_lon_deg", "earth_station", "area_km2")
-    return Style("Zones", classes, "zone", opacity=0.45, popup=Popup(sentences, figures, for_places=True))
+    return Popup(sentences, figures, for_places=True)
 
 
-def view(scenario: Scenario, grid: LatLonGrid, zones: pd.DataFrame, found: LinkFindings, rules: list[str]) -> View:
+def _zone_styles(found: LinkFindings, graded: bool) -> dict[str, Style]:
+    """Where directions count, the map shows the grades, and only QGIS offers the zones by rule."""
+    popup = _popup(found, "most_closed_percent", "rule", "drs_lon_deg", "earth_station", "area_km2")
+    constrained = Class("constrained: must avoid some directions", BEYOND[0], category="constrained")
+    zones = Style("Zones", (_OPEN, *when(graded, constrained), _CLOSED), "zone", opacity=0.45, popup=popup)
+    if not graded:
+        return {"zones": zones}
+    shares = (
+        Class(f"constrained: {share}", colour, category=share)
+        for share, colour in zip(SHARES, _SHARE_COLOURS, strict=True)
+    )
+    classes = (replace(_OPEN, label="open: none"), *shares, Class("closed: all", BEYOND[3], category="closed"))
+    title = "Share of directions closed"
+    return {
+        "grades": Style(title, classes, "grade", opacity=0.7, popup=_popup(found, "grade", "area_km2")),
+        "zones": replace(zones, title="Zones by rule", visible=False, on_map=False),
+    }
+
+
+def view(
+    scenario: Scenario, grid: LatLonGrid, layers: Mapping[str, pd.DataFrame], found: LinkFindings, rules: list[str]
+) -> View:
     channel = f"{found.link_ghz:g} GHz, {scenario.zones.link_bandwidth_mhz:g} MHz wide"
     figures = [*area_figures(grid, found.areas), ("Rules", "; ".join(rules))]
     if found.safe_eirp_dbw_mhz:
         least, most = found.safe_eirp_dbw_mhz
+        lowest = str(math.floor(least)) if least > NO_POWER_DBW_MHZ else "nothing"
         figures += [
             ("Link", f"a {_link(scenario)}, at {channel}"),
-            ("Safe in any direction", f"{span(str(math.floor(least)), str(math.floor(most)))} dBW/MHz, by place"),
+            ("Safe in any direction", f"{span(lowest, str(math.floor(most)))} dBW/MHz, by place"),
         ]
     else:
         figures.append(("Link", channel))
-    stations = Style("Earth stations", plain("earth station", "#222222", 4), names="name")
     beam = beam_range(found.link_max_elevation_deg)
+    shares = Listing("Area by the share of directions closed", "grades", ("zone", "grade", "area_km2"))
+    receivers = Listing(
+        "Receivers that close the most", "receivers", ("id", "frequency_ghz", "closed_percent"), "closed_percent",
+        above=0, most=10,
+    )  # fmt: skip
     return View(
         "Zones for a point-to-point link",
         tuple(figures),
-        {"earth_stations": stations, "zones": _zone_style(scenario, found)},
-        (largest_zones(zones),),
+        {**victim_styles(layers), **_zone_styles(found, "grades" in layers)},
+        (*(each for each in (shares, receivers) if each.source in layers), largest_zones(layers["zones"])),
         extent=map_extent(grid),
         terms=(
             ("Open", f"alone, and with its beam {beam}, the link keeps the rules tested in any direction."),

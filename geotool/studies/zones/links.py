@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
-from geotool.base.arrays import Array, finite_or_nan, number_or_none
+from geotool.base.arrays import Array, finite_or_nan
 from geotool.base.limits import LIMITS, require_within
 from geotool.base.messages import advice, option, setting
 from geotool.base.wording import when
@@ -32,16 +31,14 @@ from geotool.model.visibility import Sectors
 from geotool.radio.decibels import rounded_down_db
 from geotool.radio.gases import zenith_loss_db
 from geotool.result import Result
-from geotool.result.result import plain_rows
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
-from geotool.studies.common.conclusions import summary_of
 from geotool.studies.common.surroundings import Surroundings
-from geotool.studies.zones.conclusion import ZONES, limits
-from geotool.studies.zones.link_conclusion import SENSOR_THRESHOLD, LinkFindings, conclusion
-from geotool.studies.zones.link_view import answers, raster_styles, view
+from geotool.studies.zones.conclusion import ZONES
+from geotool.studies.zones.link_conclusion import SENSOR_THRESHOLD
+from geotool.studies.zones.link_result import Tested, link_result
 from geotool.studies.zones.mapping import Kind, ZoneMap, coarse_grid_warnings, ground_remarks
-from geotool.studies.zones.probe import probe
+from geotool.studies.zones.roses import Roses
 
 _CELLS_AT_ONCE = 40_000
 _TRACED_CELLS_AT_ONCE = 2_000
@@ -118,10 +115,11 @@ class _Directions:
         most = _TRACED_CELLS_AT_ONCE if self.ground.dem else _CELLS_AT_ONCE
         return min(most, int(_PATHS_AT_ONCE / max(paths_of_one, 1)))
 
-    def at(self, lat_deg: Array, lon_deg: Array) -> tuple[LevelLink, Closures]:
+    def at(self, lat_deg: Array, lon_deg: Array, roses: Roses) -> tuple[LevelLink, Closures]:
         masts = Newcomers(assumed_kind(self.scenario), self.ground, lat_deg, lon_deg)
         link = LevelLink.on_masts(self.scenario, masts.sky, self.scenario.zones.link_max_elevation_deg)
         found = self.supposed.closures(link)
+        roses.add(lat_deg, lon_deg, found.sectors, found.cause)
         if self.ground.dem and shared_mhz(self.scenario, self.supposed.link_ghz, DRS_BAND_GHZ):
             self.terrain.update(masts.sky.horizons.state)
         area = np.cos(np.radians(lat_deg))
@@ -155,61 +153,6 @@ def surroundings_of(earth_stations: Mapping[str, EarthStation]) -> dict[str, Any
     }
 
 
-def _most_closed_percent(mapped: ZoneMap) -> Array:
-    """For each kind of cell; NaN where the band's rules know no azimuth."""
-    percent = np.full(len(mapped.kinds), np.nan)
-    if "closed_azimuths" in mapped.values:
-        np.fmax.at(percent, mapped.kind[mapped.inside], mapped.values["closed_azimuths"][mapped.inside])
-    return percent
-
-
-class _Tested(NamedTuple):
-    rules: list[str]
-    untested: list[str]
-    left_out: int = 0  # deployed stations that lack a value
-    limits: tuple[str, ...] = ()  # that the earth stations add to the stated ones
-
-
-def _result(
-    scenario: Scenario,
-    link_ghz: float,
-    mapped: ZoneMap,
-    place: str,
-    tested: _Tested,
-    layers: dict[str, gpd.GeoDataFrame],
-) -> Result:
-    layer = mapped.layer(most_closed_percent=_most_closed_percent(mapped))
-    closed = layer[layer["zone"] == "closed"].sort_values("area_km2", ascending=False)
-    alone_db = mapped.extremes("alone_excess")
-    found = LinkFindings(
-        areas=mapped.areas(layer),
-        link_ghz=link_ghz,
-        link_max_elevation_deg=scenario.zones.link_max_elevation_deg,
-        safe_eirp_dbw_mhz=mapped.extremes("safe_eirp"),
-        most_closed_percent=number_or_none(layer["most_closed_percent"][layer["zone"] == "constrained"].max()),
-        alone_excess_db=alone_db[1] if alone_db else None,
-        untested=tested.untested,
-        left_out=tested.left_out,
-        closed_by=[Kind("closed", row["rule"], None, row.get("earth_station")) for row in plain_rows(closed)],
-    )
-    layers = {"zones": layer} | layers
-    stated = limits(scenario, layers)
-    return Result(
-        command="zones",
-        scenario=scenario,
-        view=replace(
-            view(scenario, mapped.grid, layer, found, tested.rules),
-            conclusion=conclusion(found, place),
-            exceeded=found.exceeded,
-            limits=replace(stated, always=stated.always + tested.limits),
-        ),
-        summary=summary_of(found),
-        layers=layers,
-        rasters=mapped.rasters({name: raster_styles(scenario)[name] for name in mapped.values}),
-        probe=probe(mapped, answers(found)),
-    )
-
-
 def in_sensor_band(scenario: Scenario, link_ghz: float) -> bool:
     return shared_mhz(scenario, link_ghz, sounder.BAND_GHZ) > 0
 
@@ -233,6 +176,7 @@ def sensor_zones(
     directions = _Directions(supposed, scenario, ground)
     rasters = when(slot, "sensor_room") + when(supposed.rules, "safe_eirp", "closed_azimuths")
     mapped = ZoneMap(area, scenario, [Kind("open"), full, *directions.kinds], rasters, excluded=excluded)
+    roses = Roses(mapped, supposed.causes)
     room = SensorRoom(sources)
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
@@ -241,7 +185,7 @@ def sensor_zones(
         kind = np.full(len(sites), mapped.index_of[Kind("open")])
         values: dict[str, Array] = {}
         if supposed.rules:
-            link, found = directions.at(lat_deg, lon_deg)
+            link, found = directions.at(lat_deg, lon_deg, roses)
             kind, values = _by_azimuth(found.restrictions, link, mapped.index_of)
         return np.where(barred | (links < 1), mapped.index_of[full], kind), values | {"sensor_room": links}
 
@@ -251,10 +195,9 @@ def sensor_zones(
     untested = when(slot, "reflections from roofs")
     untested += when(supposed.rules, *around.untested, *_between_centres(around, mapped))
     left_out = max(room.left_out if slot else 0, around.left_out)
-    tested = _Tested([f"SA.1259 {verdict}", touched, *supposed.rules], untested, left_out)
-    result = _result(
-        scenario, link_ghz, mapped, place, tested, directions.layers(around, mapped) if supposed.rules else {}
-    )
+    tested = Tested([f"SA.1259 {verdict}", touched, *supposed.rules], untested, left_out)
+    layers = directions.layers(around, mapped) if supposed.rules else {}
+    result = link_result(scenario, link_ghz, mapped, place, tested, layers, roses if supposed.rules else None)
     if supposed.rules or around.left_out:
         _state(result, around)
     result.notes += when(
@@ -284,16 +227,17 @@ def link_zones(
     directions = _Directions(supposed, scenario, ground)
     rasters = ("safe_eirp", "closed_azimuths", *when(around.toward_drs, "alone_excess"))
     mapped = ZoneMap(area, scenario, [Kind("open"), *directions.kinds], rasters, excluded=excluded)
+    roses = Roses(mapped, supposed.causes)
 
     def assess(lat_deg: Array, lon_deg: Array) -> tuple[Array, dict[str, Array]]:
-        link, found = directions.at(lat_deg, lon_deg)
+        link, found = directions.at(lat_deg, lon_deg, roses)
         return _by_azimuth(found.restrictions, link, mapped.index_of)
 
     mapped.fill(assess, directions.cells_at_once(mapped))
     swings = around.toward_drs and scenario.drs.inclined
     untested = [*around.untested, *when(swings, "the satellites' swing"), *_between_centres(around, mapped)]
-    tested = _Tested(supposed.rules, untested, around.left_out, around.limits)
-    result = _result(scenario, link_ghz, mapped, place, tested, directions.layers(around, mapped))
+    tested = Tested(supposed.rules, untested, around.left_out, around.limits)
+    result = link_result(scenario, link_ghz, mapped, place, tested, directions.layers(around, mapped), roses)
     notes, warnings = ground_remarks(scenario, ground, directions.terrain)
     nominal = "The limits bind for the nominal positions. " + advice(
         f"`check` with {option('site')} gives the directions to avoid for the swing."

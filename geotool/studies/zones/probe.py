@@ -13,7 +13,8 @@ from geotool.model.transmitters.known import assumed_kind
 from geotool.radio.aggregation import gains
 from geotool.radio.antennas import s672_beamwidth_deg, s672_gain_dbi
 from geotool.radio.decibels import from_db
-from geotool.result.probe import CellKind, Figure, Moment, Probe, RoomUsers
+from geotool.result.probe import CellKind, Directions, Figure, Moment, Probe, RoomUsers
+from geotool.studies.zones.grades import GRADES, zone_of
 from geotool.studies.zones.mapping import Kind, ZoneMap
 
 _FIGURES = (
@@ -31,16 +32,27 @@ _MOST_PAIRS = 2_000_000
 
 def _cell_kind(kind: Kind, answers: dict[str, str]) -> CellKind:
     toward = "" if kind.drs_lon_deg is None else f", toward {position_name(kind.drs_lon_deg)}"
-    station = f" {kind.earth_station}" if kind.earth_station else ""
-    facts = when(kind.rule, ("Limited by", f"{kind.rule}{station}{toward}"))
+    facts = when(kind.rule, ("Limited by", f"{kind.rule}{toward}"))
     return CellKind(kind.zone, kind.zone.capitalize(), answers[kind.zone], facts)
 
 
+def _figures(mapped: ZoneMap) -> list[Figure]:
+    return [figure for figure in _FIGURES if figure.raster in mapped.values]
+
+
 def probe(mapped: ZoneMap, answers: dict[str, str], note: str = "", users: RoomUsers | None = None) -> Probe:
-    figures = [figure for figure in _FIGURES if figure.raster in mapped.values]
     kind = np.where(mapped.inside, mapped.kind, -1)
     kinds = [_cell_kind(each, answers) for each in mapped.kinds]
-    return Probe("zones", mapped.grid.bounds, kind, kinds, figures, note, users)
+    return Probe("zones", mapped.grid.bounds, kind, kinds, _figures(mapped), note, users)
+
+
+def graded_probe(mapped: ZoneMap, answers: dict[str, str], grade: Array, directions: Directions) -> Probe:
+    """The rose names what limits a cell, so its kind is its grade alone."""
+    kinds = [
+        CellKind(name, zone.capitalize(), answers[zone], [], has_rose=zone != "open")
+        for name, zone in zip(GRADES, map(zone_of, GRADES), strict=True)
+    ]
+    return Probe("grades", mapped.grid.bounds, grade, kinds, _figures(mapped), directions=directions)
 
 
 def _strongest(link: Uplink, mapped: ZoneMap, cells: Array, most: int) -> Array:

@@ -80,7 +80,7 @@ class Roses {
     const sectors = [];
     for (let at = blocks.indexOf(block); at >= 0; at = blocks.indexOf(block, at + 1)) {
       const [name, colour] = victims[victim[at]];
-      sectors.push({ from: from[at], to: to[at], name, colour });
+      sectors.push({ from: from[at], to: to[at], name, colour, victim: victim[at] });
     }
     return sectors.sort((one, other) => one.from - other.from);
   }
@@ -88,7 +88,8 @@ class Roses {
   async node(cell) {
     const sectors = await this.sectorsAt(cell);
     if (!sectors.length) return null;
-    const lines = [...new Set(sectors.map(({ name }) => name))].map((name) => {
+    const byVictim = [...sectors].sort((one, other) => one.victim - other.victim);
+    const lines = [...new Set(byVictim.map(({ name }) => name))].map((name) => {
       const own = sectors.filter((sector) => sector.name === name);
       const mark = el("i");
       mark.style.color = own[0].colour;
