@@ -43,7 +43,7 @@ from geotool.studies.zones.roses import Roses
 _CELLS_AT_ONCE = 40_000
 _TRACED_CELLS_AT_ONCE = 2_000
 _SAMPLED_CELLS = 1_000  # from which the work is estimated
-_PATHS_AT_ONCE = 400_000
+_PATHS_AT_ONCE = 1_000_000
 _WHOLE_PERCENT = 100 - 1e-6
 
 
