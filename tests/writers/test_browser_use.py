@@ -385,3 +385,43 @@ def test_a_cell_gives_its_fine_figures_and_a_line_to_copy_after_loading(show, zo
     _, _, _, lat, lon, *rest = page.input_value("#find").split()
     assert (float(lat), float(lon)) == pytest.approx((lat_deg, lon_deg), abs=1e-3)
     assert rest == ["--wanted", "99.994", "--name", "<b>{{7*7}}</b>"]
+
+
+AWKWARD_ID = "<i>{{7*7}}"
+
+
+@pytest.fixture(scope="module")
+def north_of_us(tmp_path_factory):
+    """A link's zones as they are loaded, and the check of one square's centre. A receiver stands due north of it."""
+    register = stations(
+        id=[AWKWARD_ID], lat=40.1, lon=-2.96, rx_lat=40.1, rx_lon=-3.0, height_m=30, rx_height_m=30,
+        frequency_ghz=23.0, bandwidth_mhz=28, eirp_dbw=30, gain_dbi=40,
+    )  # fmt: skip
+    folder = tmp_path_factory.mktemp("rose")
+    coarse = {"zones.resolution_deg": 0.02}
+    geotool.zones(None, coarse, bbox=(-3.05, 39.95, -2.95, 40.05), link=23, stations=register).save(folder)
+    return geotool.load(folder / "zones.gpkg"), geotool.check(register, site=(40.0, -3.0), link=23)
+
+
+def test_a_click_gives_the_closed_directions_of_the_site_rounded_outward(show, north_of_us, screen):
+    zones, site = north_of_us
+    east, west = site["keep_clear_tilted"][["from_azimuth_deg", "to_azimuth_deg"]].to_numpy()
+    assert east[1] == pytest.approx(360 - west[0], abs=0.01)  # as much on each side of north
+    page = show(zones, screen)
+    click_at(page, 40.0, -3.0)
+    ranges = f"{np.floor(west[0]):.0f}°\xa0to\xa0{np.ceil(east[1]):.0f}°"
+    assert page.locator(".avoid").text_content() == f"Avoid {ranges}"
+    assert page.locator(".rose .facts tr > *").all_text_contents() == [f"Receiver of {AWKWARD_ID}", ranges]
+    assert f"mainly to protect the receiver of {AWKWARD_ID}." in page.locator("#conclusion").inner_text()
+    assert_uncovered(page)
+    rose = Image.open(io.BytesIO(page.locator(".rose svg").screenshot())).convert("RGB")
+    (wedges,) = site.view.styles["keep_clear"].classes
+    north, *others = (rose.getpixel(place) for place in [(57, 22), (92, 57), (57, 92), (22, 57)])
+    assert min(north) < 150 and north[2] > north[0] and all(min(colour) > 230 for colour in others)
+    assert page.locator(".rose svg > path").first.get_attribute("fill") == wedges.colour
+
+
+def test_a_wedge_says_whom_it_protects(show, north_of_us):
+    page = show(north_of_us[1])
+    click_at(page, 40.02, -2.9999)
+    assert answer(page).endswith(f"to protect the receiver of {AWKWARD_ID}.")

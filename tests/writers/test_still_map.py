@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 from itertools import combinations
 
 import matplotlib
@@ -100,3 +101,18 @@ def test_a_result_with_no_map_is_saved_and_says_why_it_has_none(tmp_path):
     names = [path.name for path in result.save(tmp_path, formats=["pdf"])]
     assert "path.gpkg" in names and "path_map.pdf" not in names
     assert "no still map was written" in result.warnings[-1]
+
+
+def test_no_line_parts_two_zones_of_one_colour():
+    result = geotool.zones(None, {"zones.resolution_deg": 0.5}, bbox=(-40, 27, -20, 37), link=26)
+    result.layers["zones"]["zone"] = "constrained"
+    assert len(result["zones"].cx[:, 30.1:30.1]) > 1  # at sea, where the basemap has no line either
+    by_rule = replace(result.view.styles["zones"], visible=True, on_map=True, opacity=0.5)
+    result.view = replace(result.view, styles={"zones": by_rule})
+    with own_settings():
+        figure = sheet(result, basemap(result))
+        (axes,) = figure.axes
+        figure.canvas.draw()
+    (left, y), (right, _) = axes.transData.transform([(-39.9, 30.1), (-20.1, 30.1)]).astype(int)
+    row = np.asarray(figure.canvas.buffer_rgba())[-y, left:right]
+    assert len(np.unique(row, axis=0)) == 1

@@ -13,11 +13,11 @@ from geotool.result.view import BEYOND, ONE_HUE, WITHIN, Class, Popup, Sentence,
 _CLASSES = {
     str(item.category): item
     for item in (
+        Class("the receiver of an existing link", WITHIN[2], category=LINK_RECEIVER),
+        Class("an earth station", ONE_HUE[3], category=EARTH_STATION),
         Class("the geostationary arc (F.1249)", BEYOND[0], category=LINK_ARC),
         Class("a relay satellite's criterion (F.1509)", BEYOND[1], category=CRITERION),
         Class("a relay satellite's position (F.1249)", BEYOND[2], category=LINK_DRS),
-        Class("an earth station", ONE_HUE[3], category=EARTH_STATION),
-        Class("the receiver of an existing link", WITHIN[2], category=LINK_RECEIVER),
     )
 }
 _OF_A_LINK = Popup((Sentence("Its receiver closes {closed_percent} % of all directions."),), ("frequency_ghz",))
@@ -37,11 +37,10 @@ def victim_styles(layers: Mapping[str, Sized]) -> dict[str, Style]:
 
 
 def rule_classes(rules: Iterable[str]) -> tuple[Class, ...]:
-    """Return a class for each of these rules, always in one order."""
+    """Return a class for each of these rules. Those whose sectors tend to be narrow come last, and lie on top."""
     present = set(rules)
-    return tuple(
-        rule_class(rule) for rule in dict.fromkeys([*sorted(present - set(_CLASSES)), *_CLASSES]) if rule in present
-    )
+    ordered = [*sorted(present - set(_CLASSES)), *_CLASSES]
+    return tuple(rule_class(rule) for rule in ordered if rule in present)
 
 
 def rule_class(rule: str) -> Class:

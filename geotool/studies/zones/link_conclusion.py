@@ -91,7 +91,8 @@ def _about_constrained(found: LinkFindings, place: str) -> list[str]:
     beam = beam_range(found.link_max_elevation_deg)
     avoided = f"In {part} it must avoid {closed_share(found.most_closed_percent or 0)}, with its beam {beam}."
     causes = found.constrained_by
-    return [avoided, *(f"That is mainly to protect {_victims(cause.rule, causes)}." for cause in causes[:1])]
+    victims = dict.fromkeys(_victims(rule, causes) for rule in dict.fromkeys(cause.rule for cause in causes))
+    return [avoided, *when(victims, f"That is mainly to protect {', and '.join(victims)}.")]
 
 
 def conclusion(found: LinkFindings, place: str) -> str:
