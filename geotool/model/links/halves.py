@@ -19,6 +19,7 @@ class Halves:
     def __init__(self, network: Network) -> None:
         from scipy.spatial import KDTree  # late, since it is slow to load
 
+        self._register = network.register
         self._count = len(network.number)
         self._site_km = network.site_km
         self._ends_km = np.hstack([network.near_km, network.far_km]).T
@@ -34,6 +35,15 @@ class Halves:
     def _colours(self, register: StationRegister, plan: ChannelPlan, ends: Array) -> Array:
         half = plan.half_of(register.frequency_ghz[ends % self._count])
         return np.where((half >= 0) & (ends >= self._count), 1 - half, half)
+
+    def in_use(self, places_km: Array, plan: ChannelPlan, among: Array) -> Array:
+        """Return a row for each half, which tells whether the marked rows' ends at each place have that colour."""
+        from scipy.spatial import KDTree
+
+        ends = self._placed[among[self._placed % self._count]]
+        colours = self._colours(self._register, plan, ends)
+        trees = (KDTree(self._ends_km[ends[colours == half]]) for half in (0, 1))
+        return np.isfinite([tree.query(places_km.T, distance_upper_bound=self._site_km)[0] for tree in trees])
 
     def clashes(self, register: StationRegister, plan: ChannelPlan, row: int, half: int, among: Array) -> list[Array]:
         """Return, for each site of a row that sends in that half, the marked rows that use it the other way."""
