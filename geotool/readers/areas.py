@@ -32,6 +32,7 @@ from geotool.readers.formats.vectors import read_layer
 from geotool.readers.no_options import ASSIGN_CRS, taking_no_options
 
 _NAME_HEADER = re.compile("(?i)name|nom")
+_BLANKS = re.compile(r"[\s\x00-\x1f]+")
 _MOST_NAMED = 10
 _LEAST_OVERLAP = 0.01  # of the smaller area; less is a border that was drawn twice
 _FARTHEST_COORDINATE = 1e9  # beyond any map of the Earth, in metres or feet
@@ -207,7 +208,7 @@ def read_exclusions(sources: Sequence[Source], layer_name: str | None) -> tuple[
         title = printable_name(Path(source).stem) if isinstance(source, str | os.PathLike) else "Exclusion"
         header = name_header(areas.drop(columns=FEATURE_ID, errors="ignore"))
         for number, own in enumerate([None] * len(areas) if header is None else areas[header], 1):
-            text = " ".join(own.split()) if isinstance(own, str) else ""
+            text = _BLANKS.sub(" ", own).strip() if isinstance(own, str) else ""
             names.append(text or (f"{title} {number}" if len(areas) > 1 else title))
         shapes += list(areas.geometry)
         warnings += areas.attrs["warnings"]

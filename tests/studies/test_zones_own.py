@@ -114,6 +114,14 @@ def test_points_and_lines_are_refused_or_named(shape, held):
     assert any("'Mast'" in text for text in zones(exclude=named(Park=PARK, Mast=shape)).warnings)
 
 
+def test_a_name_is_one_line_and_a_polygon_with_none_is_named_after_its_file(tmp_path):
+    shapes = [PARK, shapely.box(4.6, 50.6, 4.7, 50.7)]
+    gpd.GeoDataFrame({"name": ["Forêt\n d'Anlier\x1b", None]}, geometry=shapes, crs=4326).to_file(
+        tmp_path / "parks.gpkg"
+    )
+    assert zones(exclude=tmp_path / "parks.gpkg")["exclusions"]["name"].tolist() == ["Forêt d'Anlier", "parks 2"]
+
+
 def test_the_advice_for_several_layers_works(tmp_path):
     named(Park=PARK).to_file(tmp_path / "own.gpkg", layer="parks")
     named(All=shapely.box(*BOX)).to_file(tmp_path / "own.gpkg", layer="region")
