@@ -1,5 +1,6 @@
 """Speed and memory as ratios, each measured side by side: python -m benchmarks [GROUP ...]. Linux only."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,7 @@ GROUPS = (
     "assess",
     "link",
     "links",
+    "mast",
     "formulas",
     "p619",
     "p452",
@@ -144,6 +146,17 @@ class Bench:
         if SHARED.is_dir():
             yield self.against_run("`metsat` over 30 m terrain", "≤ 4 ×", *site, "--dem", TERRAIN)
         yield self.against_run("`isl`", "≤ 4 ×", "isl")
+
+    def mast(self) -> Iterator[Row]:
+        if not SHARED.is_dir():
+            return
+        mast = ("zones", "--link", 25.599, "--from", 34.2686, -118.2381, "--height-m", 25, "--dem", TERRAIN)
+        yield self.against_run("`zones` from a mast, over 30 m terrain", "≤ 4 ×", *mast)
+        register = self.made("links_around", 1000, 34.2686, -118.2381)
+        yield self.against_run("the same, with 1,000 links around it", "≤ 8 ×", *mast, "--stations", register)
+        if shutil.which("gdal_viewshed"):
+            costs = side_by_side(peer("sight_lines", TERRAIN), peer("gdal_viewshed", TERRAIN, self.folder))
+            yield "its sight lines alone", "`gdal_viewshed`", "", *costs
 
     def formulas(self) -> Iterator[Row]:
         if find_spec("pycraf"):

@@ -106,6 +106,18 @@ def town_links(path: str, count: int, seed: int, in_towns: float) -> None:
     pd.DataFrame(columns).to_csv(path, index=False)
 
 
+def links_around(path: str, count: int, lat_deg: float, lon_deg: float) -> None:
+    """The same two-way links, all within 20 km of one place."""
+    town_links(path, count, 8, 1.0)
+    random = np.random.default_rng(8)
+    geod = Geod(ellps="WGS84")
+    centres = np.full(count, lon_deg), np.full(count, lat_deg)
+    lon, lat, _ = geod.fwd(*centres, random.uniform(0, 360, count), 20_000 * random.random(count) ** 0.5)
+    rx_lon, rx_lat, _ = geod.fwd(lon, lat, random.uniform(0, 360, count), random.uniform(1000, 6000, count))
+    places = {"lat": lat, "lon": lon, "rx_lat": rx_lat, "rx_lon": rx_lon}
+    pd.read_csv(path).assign(**places).round(dict.fromkeys(places, 5)).to_csv(path, index=False)
+
+
 def base_stations(path: str, count: int, seed: int) -> None:
     """Within 10 km of Milan, all on one channel."""
     random = np.random.default_rng(seed)

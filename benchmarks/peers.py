@@ -125,6 +125,20 @@ def loss_map(maker: str, folder: str) -> Callable[[], object]:
     return lambda: getattr(loss_map, maker)(folder)
 
 
+def sight_lines(terrain: str) -> Callable[[], object]:
+    """It is warmed up on a few cells, so that it does not pay for imports or compiling."""
+    from benchmarks import mast
+
+    mast.own(terrain, radius_km=0.2)
+    return lambda: mast.own(terrain)
+
+
+def gdal_viewshed(terrain: str, folder: str) -> Callable[[], object]:
+    from benchmarks import mast
+
+    return lambda: mast.viewshed(terrain, folder)
+
+
 if __name__ == "__main__":
     prepared = globals()[sys.argv[1]](*sys.argv[2:])
     start = time.perf_counter()

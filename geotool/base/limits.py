@@ -11,6 +11,7 @@ LIMITS = {
     "urban raster cells": 20_000_000,
     "rain raster cells": 30_000_000,
     "output raster cells": 30_000_000,
+    "squares around a mast": 6_000_000,
     "raster cells of a scan": 350_000_000,
     "nodes of a scan": 15_000_000,
     "link channels": 10_000_000,

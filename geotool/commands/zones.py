@@ -1,5 +1,6 @@
 """Where hubs, a link or a 5G base station may go."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,6 +8,7 @@ from geotool.base.errors import InputError
 from geotool.base.messages import advice, option
 from geotool.base.options import ReadOptions
 from geotool.base.parameters import Parameter
+from geotool.base.wording import listed
 from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import ROOM_GROUP
 from geotool.commands.common.own_figures import Exclude, ExcludeLayer, Population, read_own
@@ -23,6 +25,7 @@ from geotool.commands.common.shared import (
     Cover,
     Dem,
     DrsTle,
+    RainFile,
     Reading,
     Settings,
     Table,
@@ -81,14 +84,27 @@ def _require_earth_stations_alone(
             raise refusal("zones", kind, f"{alone}, so {option(name)} would have no effect", kind.answered_by["run"])
 
 
+def _of_mast(label: str, text: str, placeholder: str, limits: tuple[float, float]) -> Parameter:
+    return Parameter(label, f"From a mast: {text}", "number", placeholder, limits)
+
+
+def _refuse_given(cause: str, **unused: Any) -> None:
+    if given := [option(name) for name, value in unused.items() if value is not None]:
+        raise InputError(f"{listed(given)} would have no effect {cause}")
+
+
 @command(
     title="Map where more may be built",
     question="Where may a hub, a link or a 5G base station go?",
     group=ROOM_GROUP,
     also_main=("preset", "dem"),
-    examples=("--link 26 --country Portugal", "--preset imt --earth-stations dishes.csv --dem terrain.tif"),
+    examples=(
+        "--link 26 --country Portugal",
+        "--link 25.599 --from 34.2686 -118.2381 --height-m 25 --dem terrain.tif --stations register.csv",
+        "--preset imt --earth-stations dishes.csv --dem terrain.tif",
+    ),
     layers=("zones",),
-    shortcuts=(RESOLUTION, DRS),
+    shortcuts=(replace(RESOLUTION, main=False), DRS),
 )
 def zones(
     cities: Annotated["Table | None", replace(CITIES, main=False)] = None,
@@ -112,6 +128,26 @@ def zones(
             main=True,
         ),
     ] = None,
+    from_site: Annotated[
+        Sequence[float] | None,
+        Parameter(
+            "Mast", "Map where that link can go from a mast at this place.", "place", flags=("--from",), main=True
+        ),
+    ] = None,
+    height_m: Annotated[
+        float | None, _of_mast("Near mast (m)", "its antenna's height. Unset: `stations.height_m`.", "H", (0, 1500))
+    ] = None,
+    rx_height_m: Annotated[
+        float | None, _of_mast("Far mast (m)", "the far antenna's height. Unset: the same.", "H", (0, 1500))
+    ] = None,
+    eirp_dbw: Annotated[
+        float | None,
+        _of_mast("e.i.r.p. (dBW)", "the e.i.r.p. of each end. Unset: by `zones.link_eirp_dbw_mhz`.", "E", (-20, 80)),
+    ] = None,
+    gain_dbi: Annotated[
+        float | None,
+        _of_mast("Antenna gain (dBi)", "the gain of each antenna. Unset: `zones.link_gain_dbi`.", "G", (15, 70)),
+    ] = None,
     earth_stations: Annotated[
         "Table | None",
         Parameter(
@@ -121,6 +157,7 @@ def zones(
     exclude: Exclude = None,
     exclude_layer: ExcludeLayer = None,
     population: Population = None,
+    rain: RainFile = None,
     cover: Cover = None,
     dem: Dem = None,
     options: Reading = None,
@@ -148,7 +185,12 @@ def zones(
     from geotool.studies.zones import study as zones_study
     from geotool.studies.zones.own import with_own_figures
 
-    given = Inputs(scenario, dem, drs_tle, cover=cover)
+    link_values = {"height_m": height_m, "rx_height_m": rx_height_m, "eirp_dbw": eirp_dbw, "gain_dbi": gain_dbi}
+    if from_site is None:
+        _refuse_given(f"without a mast. Give its place with {option('from_site', ...)}.", rain=rain, **link_values)
+    else:
+        _refuse_given("from a mast, where only real stations count.", cities=cities, assume=assume)
+    given = Inputs(scenario, dem, drs_tle, cover=cover, rain=rain)
     kind = assumed_class(given.scenario)
     if not kind.has_masks:
         _require_earth_stations_alone(
@@ -163,7 +205,13 @@ def zones(
     place = "the world" if is_world else "the area" if country is None else countries_in_words(country)
     if cities is None and stations is None and area is None:
         read_sources(None, None, given.scenario, options)  # refuses options that have no file to read
-    if earth_stations is not None and not kind.has_masks:
+    if from_site is not None:
+        from geotool.commands.common.from_mast import zones_from_mast
+
+        files = {"stations": stations, "rain": rain, "cover": cover, "dem": dem, "options": options}
+        within = None if bbox is None and area is None and country is None else shape
+        result = zones_from_mast(given, from_site, link, link_values, within, own.excluded, earth_stations, files)
+    elif earth_stations is not None and not kind.has_masks:
         from geotool.studies.zones.base_stations import base_station_zones
 
         dishes = given.earth_stations(earth_stations)

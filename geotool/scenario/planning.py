@@ -22,6 +22,7 @@ class Zones(Section):
     link_max_elevation_deg: Number = setting(
         5.0, "The zones of a link, and the room at 55 GHz, hold for a beam up to this far above or below level", 0, 45
     )
+    highest_mast_m: Number = setting(60.0, "From a mast: a place that needs a higher far mast is closed", 0, 1500)
 
 
 class Plan(Section):

@@ -91,6 +91,10 @@ STUDIES = {
         ),
         {"link.rain_mm_h": 30},
     ),
+    "mast": (
+        lambda s, files: geotool.zones(None, s, link=8, from_site=(0, -0.09), dem=files / "hill.tif"),
+        {"link.rain_mm_h": 30, "zones.resolution_deg": 0.01},
+    ),
     "55 GHz link": (lambda s, _: geotool.zones(None, s, bbox=(0, 0, 1, 1), link=55.792), {"zones.resolution_deg": 1}),
     "26 GHz link": (lambda s, _: geotool.zones(None, s, bbox=(0, 76, 2, 78), link=26), {"zones.resolution_deg": 1}),
     "allot": (lambda s, _: geotool.allot(CITIES, s, bbox=(-118, 38, -116, 40)), {"zones.resolution_deg": 2}),
@@ -141,6 +145,7 @@ ELSEWHERE = {
     "56 GHz": "stations.rr_56ghz_limit_dbw_mhz",
     "swing": "drs.phase_deg",
     "55 GHz link": "zones.link_bandwidth_mhz",
+    "mast": "zones.highest_mast_m",
     "26 GHz link": "zones.link_max_elevation_deg",
     "stations": "stations.channel_ghz",
     "site": (

@@ -74,6 +74,13 @@ def clearances(
     return Clearances(np.where(told, least_m, np.nan), np.where(told, tightest_km, np.nan), equal_m, far_m)
 
 
+def point_counts(ground: Ground, length_km: Array) -> Array:
+    """Return at how many even points each path is tested, its ends included."""
+    cell_km = min((raster.resolution_km for raster in (ground.dem, ground.cover) if raster), default=np.inf)
+    steps = np.ceil(_STEPS_A_CELL * length_km / cell_km).astype(np.intp)
+    return np.asarray(np.clip(steps + 1, _FEWEST_POINTS, _MOST_POINTS))
+
+
 class Sightlines:
     """These straight rays run over the user's terrain. The ends are arrays, whose ground is known."""
 
@@ -84,9 +91,7 @@ class Sightlines:
         azimuth_deg, self._length_km = course(lat, lon, rx_lat, rx_lon)
         middle_lat, middle_lon = travel(lat, lon, azimuth_deg, self._length_km / 2)
         self._knots_deg = np.column_stack([lat, middle_lat, rx_lat]), np.column_stack([lon, middle_lon, rx_lon])
-        cell_km = min((raster.resolution_km for raster in (ground.dem, ground.cover) if raster), default=np.inf)
-        steps = np.ceil(_STEPS_A_CELL * self._length_km / cell_km).astype(np.intp)
-        self._points = np.clip(steps + 1, _FEWEST_POINTS, _MOST_POINTS)
+        self._points = point_counts(ground, self._length_km)
 
     def profiles(self, part: slice) -> GroundProfiles:
         """Return the profiles of some paths, with NaN where the terrain has no height."""

@@ -1,0 +1,89 @@
+"""From the arguments of `zones` with a mast, to the question that its study takes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from geotool.base.errors import InputError
+from geotool.base.messages import option
+from geotool.base.options import ReadOptions
+from geotool.base.wording import place_name
+from geotool.commands.common.declaration import DECLARED
+from geotool.commands.common.inputs import Inputs, as_site, with_changes
+from geotool.commands.common.recorded import command_line
+from geotool.geometry.ground import Ends
+from geotool.model.fan import fan
+from geotool.model.links.availability import HIGHEST_THRESHOLD_GHZ
+from geotool.radio.decibels import to_db
+from geotool.radio.rain import FREQUENCY_RANGE_GHZ
+from geotool.readers.stations import read_stations
+from geotool.result import Result
+from geotool.scenario import Scenario
+from geotool.studies.zones.mast.study import Question, mast_zones
+
+
+def _mast(given: Inputs, site: tuple[float, float], height_m: float) -> Ends:
+    lat_deg, lon_deg = np.array(site)[:, None]
+    ground_m = float((given.ground.dem or given.ground).height_m(lat_deg, lon_deg)[0])
+    if np.isnan(ground_m):
+        raise InputError(
+            f"The terrain has no height at the mast, {place_name(*site)}. Give {option('from_site')} as latitude, then"
+            " longitude; south and west are negative. Or give terrain that covers it."
+        )
+    return Ends(*site, ground_m, height_m)
+
+
+def _with_radio(scenario: Scenario, eirp_dbw: float | None, gain_dbi: float | None) -> Scenario:
+    width_db = float(to_db(max(scenario.zones.link_bandwidth_mhz, 1)))
+    density_dbw_mhz = None if eirp_dbw is None else eirp_dbw - width_db
+    return with_changes(scenario, {"zones.link_eirp_dbw_mhz": density_dbw_mhz, "zones.link_gain_dbi": gain_dbi})
+
+
+def _command_end(scenario: Scenario, files: Mapping[str, Any]) -> str:
+    """Return the words that give `link` the same files and settings. `zones` names those files as `link` does."""
+    own = scenario.model_copy(update={"zones": Scenario().zones})
+    return command_line("link", DECLARED["zones"].given(files), own).removeprefix("geotool link")
+
+
+def zones_from_mast(
+    given: Inputs,
+    site: Sequence[float],
+    link_ghz: float | None,
+    link_values: Mapping[str, float | None],
+    area: Any,
+    excluded: gpd.GeoDataFrame | None,
+    earth_stations: Any,
+    files: Mapping[str, Any],
+) -> Result:
+    """`files` are the arguments that `link` takes too: stations, options, dem, cover and rain."""
+    lowest_ghz = FREQUENCY_RANGE_GHZ[0]
+    if link_ghz is None:
+        raise InputError(f"{option('from_site')} is the mast of a link. Give its frequency with {option('link', ...)}.")
+    if not lowest_ghz <= link_ghz <= HIGHEST_THRESHOLD_GHZ:
+        raise InputError(
+            f"From a mast, {option('link')} is from {lowest_ghz:g} to {HIGHEST_THRESHOLD_GHZ:g} GHz, where the fade by"
+            f" rain and a radio's threshold are known. Leave out {option('from_site')} to map an area."
+        )
+    given.scenario = _with_radio(given.scenario, link_values["eirp_dbw"], link_values["gain_dbi"])
+    height_m, rx_height_m = link_values["height_m"], link_values["rx_height_m"]
+    height_m = float(given.scenario.stations.height_m if height_m is None else height_m)
+    mast = _mast(given, as_site(site), height_m)
+    has_register = files["stations"] is not None
+    question = Question(
+        scenario=given.scenario,
+        ground=given.ground,
+        mast=mast,
+        rx_height_m=height_m if rx_height_m is None else float(rx_height_m),
+        link_ghz=float(link_ghz),
+        sample=read_stations(
+            fan.sample_table(given.scenario, float(link_ghz), mast._replace(ground_m=np.nan)), ReadOptions()
+        ),
+        existing=given.read(None, files["stations"], files["options"]) if has_register else None,
+        earth_stations={} if earth_stations is None else given.earth_stations(earth_stations),
+        area=area,
+        excluded=excluded,
+        command_end=_command_end(given.scenario, files if has_register else {**files, "options": None}),
+    )
+    return mast_zones(question)

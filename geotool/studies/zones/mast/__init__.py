@@ -1,0 +1,1 @@
+"""From one mast, where can a link go?"""
