@@ -12,8 +12,8 @@ from geotool.base.errors import InputError
 from geotool.base.wording import figure, listed, share, when
 from geotool.result import Result
 from geotool.result.result import plain_rows
-from geotool.result.view import Listing, Popup, Sentence, Style, plain
 from geotool.studies.common.conclusions import headline
+from geotool.studies.zones import own_view
 from geotool.studies.zones.conclusion import EXCLUDED, ZONES
 from geotool.studies.zones.exclusions import cut_out
 from geotool.studies.zones.provinces import province_table
@@ -21,14 +21,6 @@ from geotool.studies.zones.provinces import province_table
 _MOST_NAMED = 3
 _LEAST_TOLD_PERCENT = 1  # of the area, without a value; less is the raster's own drawing of the coast
 _UNTESTED = "\nNot tested"
-_EXCLUSION_STYLE = Style(
-    "Closed by your exclusions",
-    plain("excluded", "#9a9ea6"),
-    opacity=0.85,
-    names="name",
-    popup=Popup((Sentence("This place is closed: you excluded it."),), ("area_km2", "people")),
-    overrules=True,
-)
 
 
 class People(Protocol):
@@ -80,14 +72,8 @@ def _show_exclusions(result: Result, excluded: gpd.GeoDataFrame) -> None:
             result.layers[name] = cut_out(layer, excluded)
     columns = ["exclusion", "area_km2", *when("people" in closed, "people"), "geometry"]
     result.layers["exclusions"] = closed[columns].rename(columns={"exclusion": "name"}).reset_index(drop=True)
-
-    styles = result.view.styles
     flat = [name for name, layer in result.layers.items() if not shapely.area(layer.geometry.array).any()]
-    above = {name: style for name, style in styles.items() if name in flat}  # points and lines stay on top
-    listing = Listing(_EXCLUSION_STYLE.title, "exclusions", ("name", *columns[1:-1]), "area_km2", most=10)
-    result.view = replace(
-        result.view, styles=above | {"exclusions": _EXCLUSION_STYLE} | styles, listings=(*result.view.listings, listing)
-    )
+    result.view = own_view.with_exclusions(result.view, flat, "people" in closed)
     names = list(dict.fromkeys(closed.sort_values("area_km2", ascending=False)["exclusion"]))
     named = names[:_MOST_NAMED] + when(names[_MOST_NAMED:], f"{len(names) - _MOST_NAMED:,} more")
     percent = 100 * closed["area_km2"].sum() / zones["area_km2"].sum()
@@ -117,22 +103,7 @@ def _count_people(result: Result, raster: People) -> list[str]:
     by_zone = {zone: int(zones["people"][zones["zone"] == zone].sum()) for zone in ZONES}
     lacking_percent = max(0.0, round(float(100 * (1 - covered_km2.sum() / zones["area_km2"].sum())), 1))
     result.summary |= {"people": by_zone, "no_population_percent": lacking_percent}
-
-    def with_people(columns: tuple[str, ...]) -> tuple[str, ...]:
-        return (*columns, "people")
-
-    view = result.view
-    popup = view.styles["zones"].popup
-    style = replace(view.styles["zones"], popup=replace(popup, figures=with_people(popup.figures)))
-    result.view = replace(
-        view,
-        figures=(*view.figures, ("People", raster.description())),
-        styles=view.styles | {"zones": style},
-        listings=tuple(
-            replace(each, columns=with_people(each.columns)) if each.source == "zones" else each
-            for each in view.listings
-        ),
-    )
+    result.view = own_view.with_people(result.view, raster.description())
     result.warnings += raster.warnings
     lacking = f"{raster.name} has no value for {share(lacking_percent)} of the area, and nobody is counted there."
     if lacking_percent < _LEAST_TOLD_PERCENT:
@@ -146,19 +117,7 @@ def _add_provinces(result: Result, provinces: gpd.GeoDataFrame, country: Any, ra
     table = province_table(result.layers["zones"], provinces, country, people_in)
     result.tables["provinces"] = table
     result.summary["provinces"] = plain_rows(table)
-    kinds = ("area_km2", *when(raster, "people"))
-    listings = [
-        Listing(
-            f"{'People' if kind == 'people' else 'Area'} by province",
-            "provinces",
-            ("province", kind, *(f"{zone}_{kind}" for zone in ZONES)),
-            kind,
-        )
-        for kind in kinds
-    ]
-    headings = {f"{zone}_people": f"People where it is {zone}" for zone in ZONES}
-    view = result.view
-    result.view = replace(view, listings=(*view.listings, *listings), headings=view.headings | headings)
+    result.view = own_view.with_provinces(result.view, raster is not None)
     result.notes.append("The bundled outlines of provinces may be 2 km off, so a small one's figures are rough.")
 
 
