@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from geotool.base.wording import when
-from geotool.result.view import Listing, Popup, Sentence, Style, View, plain
+from geotool.result.view import ONE_HUE, Listing, Popup, Sentence, Style, View, plain
 from geotool.studies.zones.conclusion import ZONES
 
 _EXCLUSION_STYLE = Style(
     "Closed by your exclusions",
-    plain("excluded", "#9a9ea6"),
+    plain("excluded", ONE_HUE[3]),
     opacity=0.85,
     names="name",
     popup=Popup((Sentence("This place is closed: you excluded it."),), ("area_km2", "people")),
