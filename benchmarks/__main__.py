@@ -126,6 +126,12 @@ class Bench:
         yield self.against_run(
             "`assess`, 20 two-way links against 50,000, half in 20 towns", "≤ 8 ×", "assess", *crowded
         )
+        for register, what in (
+            (self.made("town_links", 10_000, 1, 0.5), "two-way links, half in 20 towns"),
+            (self.made("national_links", 10_000, 5), "links around its cities, on 32 channels"),
+        ):
+            zones = "zones", "--link", 25.571, "--country", "Italy", "--stations", register
+            yield self.against_run(f"`zones` for a link in Italy, beside 10,000 {what}", "≤ 10 ×", *zones)
         dense = self.made("base_stations", 1, 2), "--stations", self.made("base_stations", 50_000, 1)
         yield self.against_run("`assess`, one base station beside 50,000", "1.5 GB", "assess", *dense)
 
