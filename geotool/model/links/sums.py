@@ -50,7 +50,7 @@ class ExistingSums:
         offset_mhz = 1e3 * (register.frequency_ghz[victims, None] - self._channels.real)
         widths_mhz = self._channels.imag, register.bandwidth_mhz[victims, None]
         coupling = channel_coupling(offset_mhz, *widths_mhz, interference.settings)
-        coupled = coupling.any(axis=0)
+        coupled = coupling.max(axis=0) > 0
         some = np.flatnonzero(coupled[self._channel])
         pairs = strong_pairs(
             Antennas.of(receivers.sites, victims, receivers.azimuth_deg, receivers.most_gain_dbi),

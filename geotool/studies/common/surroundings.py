@@ -148,7 +148,9 @@ class Surroundings:
         if self.has_register:
             register = self.ledger.register
             count = self._count
-            left_out = f"The stations in the table {column('not_counted')} are left out, as receivers or from the sums: "
+            left_out = (
+                f"The stations in the table {column('not_counted')} are left out, as receivers or from the sums: "
+            )
             warnings += when(self.left_out, left_out + count.reasons)
             warnings += register.assumptions(count.used, links_only=True) + register.class_warnings(count.used)
         return warnings
