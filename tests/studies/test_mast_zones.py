@@ -154,7 +154,7 @@ def test_a_smooth_sea_needs_the_mast_of_a_hand_calculation(tmp_path):
     lon, lat, _ = WGS84.fwd(179.9, -18, 90, 20_000)
     box = (lon - 0.001, lat - 0.001, lon + 0.001, lat + 0.001)
     result = from_mast(
-        0.002, settings, from_site=(-18, 179.9), link=18.003, height_m=10, eirp_dbw=50, dem=sea, bbox=box
+        0.002, settings, from_site=(-18, 179.9), link=18.009, height_m=10, eirp_dbw=50, dem=sea, bbox=box
     )
     assert cells_of(result)["least_mast"].min() == pytest.approx(21.7, abs=0.11)
     assert result.summary["return_ghz"] is None and set(result["zones"]["reason"]) == {"higher mast"}
