@@ -174,7 +174,7 @@ def test_no_cell_behind_a_void_or_beyond_the_terrain_is_mapped(tmp_path):
     result = from_mast(None, dem=dem)
     west, south, east, north = result["zones"].total_bounds
     assert 9.053 < east < 9.0555 and west > 9.029 and south > 44.969 and north < 45.011
-    assert result.summary["square_m"] == pytest.approx(111, abs=1) and "not mapped" in dict(result.view.figures)["Grid"]
+    assert result.summary["square_m"] == pytest.approx(111, abs=1) and "(outside the terrain)" in result.view.conclusion
 
 
 def test_without_terrain_clearance_is_said_to_be_untested_and_the_rain_sets_the_reach():

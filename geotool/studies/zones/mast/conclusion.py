@@ -15,6 +15,8 @@ from geotool.studies.zones.conclusion import Areas
 from geotool.studies.zones.mast.far_ends import FarEnds, Outcome
 from geotool.studies.zones.mast.reasons import REASONS
 
+_LEAST_TOLD_PERCENT = 2  # less is the squares' own drawing of the circle
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -33,7 +35,7 @@ class Findings:
     radius_km: float
     square_m: float
     clearance_tested: bool
-    unmapped_percent: float  # of the circle of that radius, where no area was given
+    unmapped_percent: float  # of the circle of that radius
     channels: int = field(metadata=UNLISTED)
 
     @classmethod
@@ -81,7 +83,7 @@ def _victims(zones: pd.DataFrame, *outcomes: Outcome) -> str:
     return f"because of {first}" if len(by_victim_km2) == 1 else f"above all because of {first}"
 
 
-def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool) -> str:
+def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool, has_area: bool) -> str:
     area_km2, percent = found.areas.area_km2, found.areas.area_percent
     link = f"a {found.link_ghz:g} GHz link"
     mapped = f"the {square_km(sum(area_km2.values()))} mapped"
@@ -97,8 +99,13 @@ def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool) -> str:
     closers = {"terrain": Outcome.TERRAIN, "rain": Outcome.RAIN}
     closed = [f"{name} closes {share(found.percent(each))}" for name, each in closers.items() if found.percent(each)]
     barred = found.percent(Outcome.VICTIM)
+    edge = " or ".join([*when(found.clearance_tested, "terrain"), *when(has_area, "area")]) or "known rain"
+    beyond = (
+        f"{share(found.unmapped_percent)} of the ground within {figure(found.radius_km, 2)} km (outside the {edge})"
+    )
     untested = [
         *when(not found.clearance_tested, "clearance (no terrain was given)"),
+        *when(found.unmapped_percent >= _LEAST_TOLD_PERCENT, beyond),
         *when(not has_register, "existing links (no stations were given)"),
     ]
     return headline(
@@ -108,7 +115,9 @@ def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool) -> str:
             found.percent(*moved),
             f"{share(found.percent(*moved)).capitalize()} needs another channel, {_victims(zones, *moved)}{both}.",
         ),
-        *when(barred, f"In {share(barred)}, no channel would be granted, {_victims(zones, Outcome.VICTIM)}."),
+        *when(
+            barred, f"In {share(barred)}, no channel would be granted at this power, {_victims(zones, Outcome.VICTIM)}."
+        ),
         *(f"{listed(closed).capitalize()}." for _ in closed[:1]),
         f"With {found.eirp_dbw:.1f} dBW, the rain lets it reach about {figure(found.reach_km, 2)} km at"
         f" {figure(found.availability_percent)} %.",

@@ -198,7 +198,7 @@ def mast_zones(asked: Question) -> Result:
         scenario=scenario,
         view=replace(
             view(ends, found, layers),
-            conclusion=conclusion(found, zones, has_register=asked.existing is not None),
+            conclusion=conclusion(found, zones, asked.existing is not None, asked.area is not None),
             exceeded=bool((ends.cause >= 0).any()),
             limits=limits(),
         ),

@@ -87,7 +87,6 @@ def _figures(ends: FarEnds, found: Findings) -> tuple[tuple[str, str], ...]:
     rain = ends.ground.rain.at(mast.lat_deg, mast.lon_deg)
     place = place_name(float(mast.lat_deg), float(mast.lon_deg))
     radio = f"{found.eirp_dbw:.1f} dBW and {found.gain_dbi:g} dBi at each end"
-    left_out = f"; {share(found.unmapped_percent)} of that circle is not mapped" if found.unmapped_percent >= 1 else ""
     return (
         (
             "Area",
@@ -100,7 +99,7 @@ def _figures(ends: FarEnds, found: Findings) -> tuple[tuple[str, str], ...]:
         (
             "Grid",
             f"{grid.columns:,} by {grid.rows:,} squares of {figure(found.square_m, 2)} m, out to"
-            f" {figure(found.radius_km, 3)} km{left_out}",
+            f" {figure(found.radius_km, 3)} km",
         ),
     )
 
