@@ -170,6 +170,13 @@ def _draw_basemap(window: Window, base: Basemap, hillshade: Raster | None) -> No
     window.lines(window.in_view(base.borders)[0], colors=BORDER, linewidths=1 if window.zoom > _REGIONAL_ZOOM else 0.5)
 
 
+def _draw_borders_again(window: Window, base: Basemap) -> None:
+    """Zones hide the basemap, so its borders go over them too."""
+    if window.zoom > _REGIONAL_ZOOM:
+        window.lines(window.in_view(base.provinces)[0], colors=_INK, linewidths=0.3, alpha=0.2)
+    window.lines(window.in_view(base.borders)[0], colors=_INK, linewidths=0.5, alpha=0.3)
+
+
 def _shown_layers(result: Result, zoom: float) -> dict[str, gpd.GeoDataFrame]:
     """Return the layers that show at this zoom, the top one first, each with its worst rows first."""
     shown = {}
@@ -228,6 +235,8 @@ def draw_map(axes: Any, result: Result, base: Basemap) -> list[LegendGroup]:
         if name in result.view.by_position and result.view.position is not None:
             style = replace(style, title=f"{style.title} ({position_name(result.view.position)})")
         groups = _draw_layer(window, layer.head(_MOST_FEATURES).iloc[::-1], style)
+        if not style.outlined:
+            _draw_borders_again(window, base)
         if style.arrows:
             groups += _draw_arrows(window, layer, style.arrows)
         legend = groups + legend

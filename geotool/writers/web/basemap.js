@@ -17,7 +17,7 @@ function coastsOf(shapes) {
   return lines.filter((line) => line.length > 1);
 }
 
-// Over a raster, which hides the land.
+// Over cells, which hide the land.
 function outlines({ map, data, seam }) {
   map.createPane("outlines").style.zIndex = 250;
   const land = [data.base.coarse_elsewhere, data.base.fine].flatMap((packed) => unpackShapes(packed, seam));

@@ -72,7 +72,7 @@ class Page {
     this.drawnState = this.zoomState();
     for (const layer of [...this.layers].reverse()) layer.draw();
     drawLabels(this.map, this.features, this.labels);
-    if (this.rasters.some((layer) => layer.covers && layer.wanted)) {
+    if (this.layers.some((layer) => layer.covers && layer.wanted)) {
       this.outlines ??= outlines(this);
       this.outlines.addTo(this.map);
     } else {

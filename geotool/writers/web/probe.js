@@ -10,7 +10,8 @@ function placeText(lat, lon, decimals) {
 
 // The older way to copy also works in a notebook's frame, which may not use the clipboard's own interface.
 function commandToCopy(line) {
-  const code = el("code", {}, line);
+  const words = line.split(" ").flatMap((word) => [" ", el("span", {}, word)]); // so that no option breaks at a hyphen
+  const code = el("code", {}, ...words.slice(1));
   const button = el("button", { ariaLive: "polite" }, "Copy");
   button.addEventListener("click", () => {
     getSelection().selectAllChildren(code);
