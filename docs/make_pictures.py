@@ -15,7 +15,8 @@ ROOT = Path(__file__).parents[1]
 MAPS = {
     "country": "spain/run",
     "allot": "spain/allot",
-    "link": "links18/zones",
+    "link": "pavia/zones",
+    "mast": "mast/zones",
     "plan": "fair/plan",
     "dishes": "dishes/zones",
     "assess": "decided/assess",
@@ -54,8 +55,15 @@ def show_density(page: Page) -> None:
     page.locator("#legend").get_by_text("Pixels: if each").scroll_into_view_if_needed()
 
 
+def click_at(page: Page, lat_deg: float, lon_deg: float) -> None:
+    point = page.evaluate("place => geotool.map.latLngToContainerPoint(place)", [lat_deg, lon_deg])
+    page.locator(".folium-map").click(position=point)
+
+
 def take_pages(browser: Browser, folder: Path) -> None:
     pages = {name: opened(browser, folder / f"{stem}.html") for name, stem in MAPS.items()}
+    click_at(pages["link"], 45.04, 8.99)
+    click_at(pages["mast"], 45.0, 9.2)
     pages["world"] = opened(browser, folder / "world" / "run.html", 1500, 940)  # the legend then covers only sea
     pages["phone"] = opened(browser, folder / "world" / "run.html", 390, 780)
     pages["city"] = opened(browser, folder / "maps" / "run.html")

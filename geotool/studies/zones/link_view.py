@@ -12,7 +12,7 @@ from geotool.model.receivers.victim import NO_POWER_DBW_MHZ
 from geotool.result.view import BEYOND, OPEN, Class, Listing, Popup, Sentence, Style, View, around_limit, graded
 from geotool.scenario import Scenario
 from geotool.studies.common.cause_view import victim_styles
-from geotool.studies.zones.grades import SHARES
+from geotool.studies.zones.grades import GRADES, SHARES
 from geotool.studies.zones.link_conclusion import LinkFindings, beam_range
 from geotool.studies.zones.view import area_figures, hidden, largest_zones, map_extent, sensor_room_style
 
@@ -30,7 +30,7 @@ def _link(scenario: Scenario) -> str:
 def answers(found: LinkFindings) -> dict[str, str]:
     beam = beam_range(found.link_max_elevation_deg)
     return {
-        "open": f"This place is open: alone, and with its beam {beam}, the link may point in any direction.",
+        "open": f"This place is open: with its beam {beam}, the link may point in any direction.",
         "constrained": "Here the link must avoid some directions, or use less power.",
         "closed": "This place is closed: the link breaks a rule in every direction.",
     }
@@ -54,21 +54,22 @@ def _popup(found: LinkFindings, *figures: str) -> Popup:
     return Popup(sentences, figures, for_places=True)
 
 
-def _zone_styles(found: LinkFindings, graded: bool) -> dict[str, Style]:
+def _zone_styles(found: LinkFindings, grades: pd.DataFrame | None) -> dict[str, Style]:
     """Where directions count, the map shows the grades, and only QGIS offers the zones by rule."""
     popup = _popup(found, "most_closed_percent", "rule", "drs_lon_deg", "earth_station", "area_km2")
     constrained = Class("constrained: must avoid some directions", BEYOND[0], category="constrained")
-    zones = Style("Zones", (_OPEN, *when(graded, constrained), _CLOSED), "zone", opacity=0.45, popup=popup)
-    if not graded:
+    zones = Style("Zones", (_OPEN, *when(grades is not None, constrained), _CLOSED), "zone", opacity=0.45, popup=popup)
+    if grades is None:
         return {"zones": zones}
     shares = (
         Class(f"constrained: {share}", colour, category=share)
         for share, colour in zip(SHARES, _SHARE_COLOURS, strict=True)
     )
     classes = (replace(_OPEN, label="open: none"), *shares, Class("closed: all", BEYOND[3], category="closed"))
+    highest = max(map(GRADES.index, grades["grade"]), default=0)  # colours that are not on the map would confuse
     title = "Share of directions closed"
     return {
-        "grades": Style(title, classes, "grade", opacity=0.7, popup=_popup(found, "grade", "area_km2")),
+        "grades": Style(title, classes[: highest + 1], "grade", opacity=0.7, popup=_popup(found, "grade", "area_km2")),
         "zones": replace(zones, title="Zones by rule", visible=False, on_map=False),
     }
 
@@ -88,7 +89,7 @@ def view(
     else:
         figures.append(("Link", channel))
     beam = beam_range(found.link_max_elevation_deg)
-    shares = Listing("Area by the share of directions closed", "grades", ("zone", "grade", "area_km2"))
+    shares = Listing("Area by the share of directions closed", "grades", ("grade", "area_km2"))
     receivers = Listing(
         "Receivers that close the most", "receivers", ("id", "frequency_ghz", "closed_percent"), "closed_percent",
         above=0, most=10,
@@ -96,11 +97,11 @@ def view(
     return View(
         "Zones for a point-to-point link",
         tuple(figures),
-        {**victim_styles(layers), **_zone_styles(found, "grades" in layers)},
+        {**victim_styles(layers), **_zone_styles(found, layers.get("grades"))},
         (*(each for each in (shares, receivers) if each.source in layers), largest_zones(layers["zones"])),
         extent=map_extent(grid),
         terms=(
-            ("Open", f"alone, and with its beam {beam}, the link keeps the rules tested in any direction."),
+            ("Open", f"with its beam {beam}, the link keeps the rules tested in any direction."),
             ("Constrained", "the link breaks a rule in some directions, and must point elsewhere or use less power."),
             ("Closed", "the link breaks a rule in every direction."),
         ),

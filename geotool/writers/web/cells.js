@@ -147,7 +147,7 @@ class CellFeatureLayer extends FeatureLayer {
 
   draw() {
     const { map, data } = this.page;
-    const colours = data.probe.kinds.map((kind) => this.spec.classes[kind.class].colour);
+    const colours = data.probe.kinds.map((kind) => this.spec.classes[kind.class]?.colour ?? data.colours.null);
     this.picture ??= new CellPicture(map, data.probe, colours, this.spec.opacity);
     this.picture.show(this.showing);
   }
