@@ -20,7 +20,6 @@ Exclude = Annotated[
         "Your own polygons, such as parks or airfields. They are closed, and the maps name them.",
         "layer",
         repeatable=True,
-        main=True,
     ),
 ]
 ExcludeLayer = Annotated[
