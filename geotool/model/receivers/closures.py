@@ -1,4 +1,4 @@
-"""The directions that all victims together close to a supposed link. `zones` and `check --site` both ask here."""
+"""The directions that all victims together close to a supposed link. The zones and a site both ask here."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

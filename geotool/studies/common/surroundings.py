@@ -1,4 +1,4 @@
-"""What `zones` and `check --site` both say and draw of the surroundings of a supposed link."""
+"""What the zones and the check of a site both say and draw of the surroundings of a supposed link."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
