@@ -180,7 +180,7 @@ def test_no_cell_behind_a_void_or_beyond_the_terrain_is_mapped(tmp_path):
 def test_without_terrain_clearance_is_said_to_be_untested_and_the_rain_sets_the_reach():
     """18 dBm and 38 dBi in 42 mm/h: the reach is where `link` finds 99.99 %."""
     result = from_mast(0.002, {"link.rain_mm_h": 42}, dem=None, eirp_dbw=26, gain_dbi=38)
-    assert "Not tested: clearance" in result.view.conclusion and "if no hill" in result.view.conclusion
+    assert "Not tested: clearance" in result.view.conclusion and "if its path is clear" in result.view.conclusion
     cells = cells_of(result)
     assert cells["least_mast"].isna().all()
     length_km = WGS84.inv(*np.broadcast_arrays(SITE[1], SITE[0], cells["lon"], cells["lat"]))[2] / 1e3
@@ -234,6 +234,7 @@ def test_too_many_squares_are_refused_with_a_size_that_works(monkeypatch):
         ({"from_site": (9.05, 44.99)}, "no height at the mast"),
         ({"link": None}, "Give its frequency"),
         ({"link": 60}, "from 1 to 43.5 GHz"),
+        ({"eirp_dbw": -10}, "eirp_dbw.* -5"),
         ({"from_site": None}, "no effect without a mast"),
         ({"assume": "all"}, "only real stations count"),
         ({"bbox": (12, 41, 13, 42)}, "does not reach so far"),

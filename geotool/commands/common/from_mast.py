@@ -1,12 +1,13 @@
 """From the arguments of `zones` with a mast, to the question that its study takes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
-from geotool.base.errors import InputError
+from geotool.base.errors import InputError, require_range
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.wording import place_name
@@ -23,6 +24,9 @@ from geotool.result import Result
 from geotool.scenario import Scenario
 from geotool.studies.zones.mast.study import Question, mast_zones
 
+_LEAST_DBW_MHZ = -20  # that `zones.link_eirp_dbw_mhz` takes
+_MOST_DBW = 80
+
 
 def _mast(given: Inputs, site: tuple[float, float], height_m: float) -> Ends:
     lat_deg, lon_deg = np.array(site)[:, None]
@@ -37,6 +41,8 @@ def _mast(given: Inputs, site: tuple[float, float], height_m: float) -> Ends:
 
 def _with_radio(scenario: Scenario, eirp_dbw: float | None, gain_dbi: float | None) -> Scenario:
     width_db = float(to_db(max(scenario.zones.link_bandwidth_mhz, 1)))
+    if eirp_dbw is not None:
+        require_range(option("eirp_dbw"), eirp_dbw, math.ceil(_LEAST_DBW_MHZ + width_db), _MOST_DBW)
     density_dbw_mhz = None if eirp_dbw is None else eirp_dbw - width_db
     return with_changes(scenario, {"zones.link_eirp_dbw_mhz": density_dbw_mhz, "zones.link_gain_dbi": gain_dbi})
 

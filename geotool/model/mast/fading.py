@@ -37,7 +37,8 @@ def availability_percent(
     The polarization is horizontal, which fades more. Where a far end's ground is NaN, the path is level.
     """
     link = scenario.zones
-    middle_deg = (mast.lat_deg + far.lat_deg) / 2, wrap_deg(mast.lon_deg + wrap_deg(far.lon_deg - mast.lon_deg) / 2)
+    middle_lon_deg = wrap_deg(mast.lon_deg + wrap_deg(far.lon_deg - mast.lon_deg) / 2)
+    middle_deg = np.asarray((mast.lat_deg + far.lat_deg) / 2), middle_lon_deg
     rain_mm_h = ground.rain.at(*middle_deg).mm_h
     rough_m = roughness_m(*middle_deg)
     ground_m, far_ground_m = np.broadcast_arrays(mast.ground_m, far.ground_m)

@@ -87,7 +87,7 @@ def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool, has_are
     area_km2, percent = found.areas.area_km2, found.areas.area_percent
     link = f"a {found.link_ghz:g} GHz link"
     mapped = f"the {square_km(sum(area_km2.values()))} mapped"
-    if_clear = "" if found.clearance_tested else ", if no hill is in the way"
+    if_clear = "" if found.clearance_tested else ", if its path is clear"
     if percent["open"]:
         opened = f"{square_km(area_km2['open'])}{if_clear}: {share(percent['open'])} of {mapped}"
         answer = f"From this mast, {link} can go to {opened}."
@@ -119,7 +119,7 @@ def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool, has_are
             barred, f"In {share(barred)}, no channel would be granted at this power, {_victims(zones, Outcome.VICTIM)}."
         ),
         *(f"{listed(closed).capitalize()}." for _ in closed[:1]),
-        f"With {found.eirp_dbw:.1f} dBW, the rain lets it reach about {figure(found.reach_km, 2)} km at"
+        f"With {found.eirp_dbw:.1f} dBW, rain and multipath let it reach about {figure(found.reach_km, 2)} km at"
         f" {figure(found.availability_percent)} %.",
         f"Not tested: {listed(untested)}." if untested else "",
     )

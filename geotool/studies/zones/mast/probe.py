@@ -27,8 +27,8 @@ def _command(ends: FarEnds, outcome: Outcome, command_end: str) -> str:
 
 
 def _texts(ends: FarEnds, shape: tuple[int, ...]) -> list[CellText]:
-    percent = np.clip(np.searchsorted(_PERCENTS, ends.availability_percent, "right") - 1, 0, None)
-    percent[np.isnan(ends.availability_percent)] = -1
+    step = np.searchsorted(_PERCENTS[1:], ends.availability_percent, "right")
+    percent = np.where(np.isnan(ends.availability_percent), -1, step)
     words = [availability_words(each) for each in _PERCENTS.tolist()]
     words[-2] = words[-1]
     ways = [[f"{each:.9g}" for each in way] for way in ends.channels_ghz.tolist()]

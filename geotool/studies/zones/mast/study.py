@@ -145,7 +145,9 @@ def _remarks(ends: FarEnds, found: Findings) -> tuple[list[str], list[str]]:
     coarse = dem is not None and not ends.scenario.zones.resolution_deg and found.square_m > 1.05e3 * dem.resolution_km
     warnings = [
         *when(
-            dem is None, "No terrain was given, so a hill may block any path. " + advice(f"Give {option('dem', ...)}.")
+            dem is None,
+            "No terrain was given, so a hill or the Earth's bulge may block any path. "
+            + advice(f"Give {option('dem', ...)}."),
         ),
         *when(
             coarse,
