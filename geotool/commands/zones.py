@@ -101,7 +101,6 @@ def _refuse_given(cause: str, **unused: Any) -> None:
     examples=(
         "--link 26 --country Portugal",
         "--link 25.599 --from 34.2686 -118.2381 --height-m 25 --dem terrain.tif --stations register.csv",
-        "--preset imt --earth-stations dishes.csv --dem terrain.tif",
     ),
     layers=("zones",),
     shortcuts=(replace(RESOLUTION, main=False), DRS),

@@ -209,6 +209,7 @@ VALUES = {
     "path.frequency_ghz": 26,
     "pocs.high_gain_dbi": 30,
     "zones.open_hubs": 100,
+    "zones.highest_mast_m": 500,
     "path.earth": "sphere",
     "sensor.slot": 5,
     "sensor.link_feeder_loss_db": 3,

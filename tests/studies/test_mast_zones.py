@@ -206,10 +206,17 @@ def test_the_command_of_a_click_runs_and_the_link_works(hills, cli, tmp_path, mo
     at = cell["row"], cell["column"]
     texts = {text.name: text.texts[text.cells[at]] for text in hills.probe.texts}
     template = hills.probe.kinds[hills.probe.kind[at]].command
-    command = template.format(lat=cell["lat"], lon=cell["lon"], least_mast=f"{cell['least_mast']:.1f}", **texts)
+    command = template.format(lat=cell["lat"], lon=cell["lon"], **texts)
     said = cli(*shlex.split(command)[1:], "-o", tmp_path)
     assert set(geotool.load(next(tmp_path.glob("*.gpkg")))["links"]["verdict"]) == {"works"}
     assert texts["availability_words"] in said.out
+
+
+def test_the_headline_says_what_is_possible_where_nothing_is_open(tmp_path):
+    plain = write_raster(tmp_path / "plain.tif", np.zeros((20, 20)), 8.9, 45.1, 0.01)
+    blocked = from_mast(dem=plain, from_site=(45, 9), rx_height_m=0, bbox=(9.02, 44.99, 9.04, 45.01))
+    assert "open" not in set(blocked["zones"]["zone"])
+    assert "but only with a higher far mast." in blocked.view.conclusion.splitlines()[0]
 
 
 def test_exclusions_close_their_part(hills):

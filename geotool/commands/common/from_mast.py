@@ -7,16 +7,17 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
+from geotool import commands
 from geotool.base.errors import InputError, require_range
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
-from geotool.base.wording import place_name
-from geotool.commands.common.declaration import DECLARED
+from geotool.base.wording import figure, place_name
 from geotool.commands.common.inputs import Inputs, as_site, with_changes
 from geotool.commands.common.recorded import command_line
 from geotool.geometry.ground import Ends
 from geotool.model.fan import fan
 from geotool.model.links.availability import HIGHEST_THRESHOLD_GHZ
+from geotool.model.mast.fading import whole_eirp_dbw
 from geotool.radio.decibels import to_db
 from geotool.radio.rain import FREQUENCY_RANGE_GHZ
 from geotool.readers.stations import read_stations
@@ -47,10 +48,26 @@ def _with_radio(scenario: Scenario, eirp_dbw: float | None, gain_dbi: float | No
     return with_changes(scenario, {"zones.link_eirp_dbw_mhz": density_dbw_mhz, "zones.link_gain_dbi": gain_dbi})
 
 
-def _command_end(scenario: Scenario, files: Mapping[str, Any]) -> str:
-    """Return the words that give `link` the same files and settings. `zones` names those files as `link` does."""
+def _link_command(scenario: Scenario, mast: Ends, files: Mapping[str, Any]) -> str:
+    """Return the command that tries one far end, with the same files and settings, and with blanks for a click."""
+    link = commands.declared("link")
+    values = {
+        "from_site": f"{mast.lat_deg} {mast.lon_deg}",
+        "to_site": "{lat} {lon}",
+        "frequency_ghz": "{out}",
+        "return_frequency_ghz": "{back}",
+        "height_m": figure(float(mast.height_m)),
+        "rx_height_m": "{far_mast}",
+        "eirp_dbw": figure(whole_eirp_dbw(scenario)),
+        "gain_dbi": figure(scenario.zones.link_gain_dbi),
+        "bandwidth_mhz": figure(scenario.zones.link_bandwidth_mhz),
+        "polarization": "H",
+    }
+    flags = {parameter.name: parameter.flag for parameter in link.parameters}
     own = scenario.model_copy(update={"zones": Scenario().zones})
-    return command_line("link", DECLARED["zones"].given(files), own).removeprefix("geotool link")
+    start = command_line("link", (), Scenario())
+    end = command_line("link", link.given(files), own).removeprefix(start)
+    return " ".join([start, *(f"{flags[name]} {value}" for name, value in values.items())]) + end
 
 
 def zones_from_mast(
@@ -90,6 +107,6 @@ def zones_from_mast(
         earth_stations={} if earth_stations is None else given.earth_stations(earth_stations),
         area=area,
         excluded=excluded,
-        command_end=_command_end(given.scenario, files if has_register else {**files, "options": None}),
+        command=_link_command(given.scenario, mast, files if has_register else {**files, "options": None}),
     )
     return mast_zones(question)

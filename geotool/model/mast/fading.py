@@ -18,7 +18,7 @@ _TRIED_KM = np.geomspace(SHORTEST_KM, LONGEST_KM, 1000)
 _TRIED_DEG = np.arange(0, 360, 30.0)
 
 
-def eirp_dbw(scenario: Scenario) -> float:
+def whole_eirp_dbw(scenario: Scenario) -> float:
     """Return the whole e.i.r.p. of the link of the `zones.link_` settings."""
     return float(scenario.zones.link_eirp_dbw_mhz + to_db(max(scenario.zones.link_bandwidth_mhz, 1)))
 
@@ -48,7 +48,7 @@ def availability_percent(
         )
     altitudes_m = ground_m + mast.height_m, far_ground_m + far.height_m
     slant_km = np.hypot(length_km, (altitudes_m[1] - altitudes_m[0]) / 1e3)
-    sent_dbm = eirp_dbw(scenario) + _MILLIWATTS_DB + link.link_gain_dbi - degradation_db
+    sent_dbm = whole_eirp_dbw(scenario) + _MILLIWATTS_DB + link.link_gain_dbi - degradation_db
 
     def outage(frequency_ghz: float) -> Array:
         path = terrestrial.median_budget(terrestrial.conditions(scenario, frequency_ghz), slant_km)

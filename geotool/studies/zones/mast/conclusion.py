@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from geotool.base.wording import counted, figure, listed, share, when
+from geotool.base.wording import counted, figure, listed, share, span, when
 from geotool.geometry.earth import MEAN_RADIUS_KM
 from geotool.result.view import StatedLimits
 from geotool.studies.common.conclusions import SPREAD, UNLISTED, headline
@@ -15,6 +15,7 @@ from geotool.studies.zones.conclusion import Areas
 from geotool.studies.zones.mast.far_ends import FarEnds, Outcome
 from geotool.studies.zones.mast.reasons import REASONS
 
+_MOVED = Outcome.OTHER_CHANNEL, Outcome.MAST_AND_CHANNEL
 _LEAST_TOLD_PERCENT = 2  # less is the squares' own drawing of the circle
 
 
@@ -32,6 +33,8 @@ class Findings:
     highest_mast_m: float
     availability_percent: float
     reach_km: float  # of a level path that is clear
+    least_reach_km: float  # to the nearest square that the rain closes
+    other_ghz: float | None  # the other frequency that is advised in the most squares
     radius_km: float
     square_m: float
     clearance_tested: bool
@@ -45,6 +48,8 @@ class Findings:
         link = ends.scenario.zones
         by_reason_km2 = zones.groupby("reason")["area_km2"].sum()
         link_ghz, *return_ghz = ends.channels_ghz[0].tolist()
+        nearest_km = ends.length_km[ends.outcome == Outcome.RAIN].min(initial=reach_km)
+        moved = ends.way[np.isin(ends.outcome, _MOVED)]
         return cls(
             areas=areas,
             reason_percent=(100 * by_reason_km2 / by_reason_km2.sum()).to_dict(),
@@ -58,6 +63,8 @@ class Findings:
             highest_mast_m=ends.highest_m,
             availability_percent=ends.scenario.link.availability_percent,
             reach_km=float(np.floor(100 * reach_km) / 100),
+            least_reach_km=float(np.floor(100 * nearest_km) / 100),
+            other_ghz=float(ends.channels_ghz[np.bincount(moved).argmax(), 0]) if len(moved) else None,
             radius_km=round(radius_km, 2),
             square_m=round(-1e3 * MEAN_RADIUS_KM * float(np.radians(ends.around.grid.transform[4])), 1),
             clearance_tested=ends.ground.dem is not None,
@@ -83,45 +90,61 @@ def _victims(zones: pd.DataFrame, *outcomes: Outcome) -> str:
     return f"because of {first}" if len(by_victim_km2) == 1 else f"above all because of {first}"
 
 
-def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool, has_area: bool) -> str:
+def _answer(found: Findings) -> str:
     area_km2, percent = found.areas.area_km2, found.areas.area_percent
     link = f"a {found.link_ghz:g} GHz link"
     mapped = f"the {square_km(sum(area_km2.values()))} mapped"
     if_clear = "" if found.clearance_tested else ", if its path is clear"
     if percent["open"]:
         opened = f"{square_km(area_km2['open'])}{if_clear}: {share(percent['open'])} of {mapped}"
-        answer = f"From this mast, {link} can go to {opened}."
-    else:
-        answer = f"From this mast, {link} can go nowhere in {mapped}{' as it is' if percent['constrained'] else ''}."
-    higher = found.percent(Outcome.HIGHER_MAST)
-    moved = Outcome.OTHER_CHANNEL, Outcome.MAST_AND_CHANNEL
-    both = ", and some of it a higher mast too" if found.percent(Outcome.MAST_AND_CHANNEL) else ""
-    closers = {"terrain": Outcome.TERRAIN, "rain": Outcome.RAIN}
-    closed = [f"{name} closes {share(found.percent(each))}" for name, each in closers.items() if found.percent(each)]
-    barred = found.percent(Outcome.VICTIM)
+        return f"From this mast, {link} can go to {opened}."
+    if not percent["constrained"]:
+        return f"From this mast, {link} can go nowhere in {mapped}."
+    changes = [
+        *when(found.percent(*_MOVED), f"on another channel than {found.link_ghz:g} GHz"),
+        *when(found.percent(Outcome.HIGHER_MAST), "with a higher far mast"),
+    ]
+    reached = f"{share(percent['constrained'])} of {mapped}{if_clear}"
+    return f"From this mast, a link can go to {reached}, but only {listed(changes, 'or')}."
+
+
+def _untested(found: Findings, has_register: bool, has_area: bool) -> str:
     edge = " or ".join([*when(found.clearance_tested, "terrain"), *when(has_area, "area")]) or "known rain"
-    beyond = (
-        f"{share(found.unmapped_percent)} of the ground within {figure(found.radius_km, 2)} km (outside the {edge})"
-    )
-    untested = [
+    unmapped = f"{share(found.unmapped_percent)} of the ground within {figure(found.radius_km, 2)} km"
+    parts = [
         *when(not found.clearance_tested, "clearance (no terrain was given)"),
-        *when(found.unmapped_percent >= _LEAST_TOLD_PERCENT, beyond),
+        *when(found.unmapped_percent >= _LEAST_TOLD_PERCENT, f"{unmapped} (outside the {edge})"),
         *when(not has_register, "existing links (no stations were given)"),
     ]
+    return f"Not tested: {listed(parts)}." if parts else ""
+
+
+def _other_channel(found: Findings, zones: pd.DataFrame) -> str:
+    if found.other_ghz is None:
+        return ""
+    both = found.percent(Outcome.MAST_AND_CHANNEL)
+    higher = f" In {share(both)} it needs a higher mast too." if both else ""
+    needing = share(found.percent(*_MOVED)).capitalize()
+    return f"{needing} needs another channel, most often {found.other_ghz:.9g} GHz, {_victims(zones, *_MOVED)}.{higher}"
+
+
+def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool, has_area: bool) -> str:
+    higher = found.percent(Outcome.HIGHER_MAST)
+    more = " more" if found.percent(Outcome.OPEN) else ""
+    barred = found.percent(Outcome.VICTIM)
+    refused = f"In {share(barred)}, no channel would be granted at this power, {_victims(zones, Outcome.VICTIM)}."
+    closers = {"terrain": Outcome.TERRAIN, "rain": Outcome.RAIN}
+    closed = [f"{name} closes {share(found.percent(each))}" for name, each in closers.items() if found.percent(each)]
+    reach = span(figure(found.least_reach_km, 2), figure(found.reach_km, 2))
     return headline(
-        answer,
-        *when(higher, f"A far mast of up to {found.highest_mast_m:g} m opens {share(higher)} more."),
-        *when(
-            found.percent(*moved),
-            f"{share(found.percent(*moved)).capitalize()} needs another channel, {_victims(zones, *moved)}{both}.",
-        ),
-        *when(
-            barred, f"In {share(barred)}, no channel would be granted at this power, {_victims(zones, Outcome.VICTIM)}."
-        ),
-        *(f"{listed(closed).capitalize()}." for _ in closed[:1]),
-        f"With {found.eirp_dbw:.1f} dBW, rain and multipath let it reach about {figure(found.reach_km, 2)} km at"
+        _answer(found),
+        *when(higher, f"A far mast of up to {found.highest_mast_m:g} m opens {share(higher)}{more}."),
+        _other_channel(found, zones),
+        *when(barred, refused),
+        f"{listed(closed).capitalize()}." if closed else "",
+        f"With {found.eirp_dbw:.1f} dBW, rain and multipath let it reach {reach} km at"
         f" {figure(found.availability_percent)} %.",
-        f"Not tested: {listed(untested)}." if untested else "",
+        _untested(found, has_register, has_area),
     )
 
 

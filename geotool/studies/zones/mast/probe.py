@@ -5,25 +5,12 @@ import pandas as pd
 
 from geotool.base.wording import when
 from geotool.model.links.availability import availability_words
-from geotool.model.mast.fading import eirp_dbw
 from geotool.result.probe import CellKind, CellText, Figure, Probe
 from geotool.studies.zones.mapping import ZoneMap
 from geotool.studies.zones.mast.far_ends import FarEnds, Outcome
 from geotool.studies.zones.mast.view import meaning
 
 _PERCENTS = np.arange(98_999, 100_001) / 1e3  # the first and the last stand for all beyond them
-
-
-def _command(ends: FarEnds, outcome: Outcome, command_end: str) -> str:
-    mast = ends.around.mast
-    link = ends.scenario.zones
-    is_raised = outcome in (Outcome.HIGHER_MAST, Outcome.MAST_AND_CHANNEL)
-    far = "{least_mast}" if is_raised else "{far_mast}" if outcome > Outcome.TERRAIN else f"{ends.rx_height_m:g}"
-    return (
-        f"geotool link --from {mast.lat_deg} {mast.lon_deg} --to {{lat}} {{lon}} {{frequencies}} --height-m"
-        f" {mast.height_m:g} --rx-height-m {far} --eirp-dbw {eirp_dbw(ends.scenario):.3f} --gain-dbi"
-        f" {link.link_gain_dbi:g} --bandwidth-mhz {link.link_bandwidth_mhz:g} --polarization H{command_end}"
-    )
 
 
 def _texts(ends: FarEnds, shape: tuple[int, ...]) -> list[CellText]:
@@ -33,19 +20,19 @@ def _texts(ends: FarEnds, shape: tuple[int, ...]) -> list[CellText]:
     words[-2] = words[-1]
     ways = [[f"{each:.9g}" for each in way] for way in ends.channels_ghz.tolist()]
     said = [f"{way[0]} GHz out, {way[1]} GHz back" if way[1:] else f"{way[0]} GHz" for way in ways]
-    options = [f"--frequency-ghz {way[0]} --return-frequency-ghz {way[-1]}" for way in ways]
     usable = (ends.outcome >= Outcome.OPEN) & (ends.outcome <= Outcome.MAST_AND_CHANNEL)
-    tried = np.isin(ends.outcome, (Outcome.RAIN, Outcome.VICTIM))
-    mast_number, masts_m = pd.factorize(np.where(tried, ends.mast_m(slice(None)), ends.rx_height_m), sort=True)
+    far_m = np.where(ends.outcome == Outcome.TERRAIN, ends.rx_height_m, ends.mast_m(slice(None)))
+    mast_number, masts_m = pd.factorize(np.where(ends.outcome == Outcome.UNKNOWN, 0, far_m), sort=True)
     return [
         CellText("availability_words", "Availability", percent.reshape(shape), words),
         CellText("channel_words", "Channel to use", np.where(usable, ends.way, -1).reshape(shape), said),
-        CellText("frequencies", "", ends.way.reshape(shape), options),
+        CellText("out", "", ends.way.reshape(shape), [way[0] for way in ways]),
+        CellText("back", "", ends.way.reshape(shape), [way[-1] for way in ways]),
         CellText("far_mast", "", mast_number.reshape(shape), [f"{each:g}" for each in masts_m.tolist()]),
     ]
 
 
-def probe(ends: FarEnds, mapped: ZoneMap, kinds: pd.DataFrame, command_end: str) -> Probe:
+def probe(ends: FarEnds, mapped: ZoneMap, kinds: pd.DataFrame, command: str) -> Probe:
     """`kinds` has a row for each kind of `mapped`."""
     cell_kinds = [
         CellKind(
@@ -53,13 +40,17 @@ def probe(ends: FarEnds, mapped: ZoneMap, kinds: pd.DataFrame, command_end: str)
             zone.capitalize(),
             f"This place is {zone}: {meaning(ends, outcome)}.",
             when(victim, ("The channel asked for is stopped by", victim)),
-            _command(ends, outcome, command_end),
+            command,
         )
         for outcome, zone, reason, victim in kinds[["outcome", "zone", "reason", "victim"]].itertuples(index=False)
     ]
     figures = [
         Figure("least_mast", "Least far mast (m)", "not tested", 1, "up"),
-        Figure("free_channels", "Free channels", "not tested"),
+        Figure(
+            "free_channels",
+            "Free channels, either way round" if ends.channels_ghz.shape[1] > 1 else "Free channels",
+            "not tested",
+        ),
     ]
     kind = np.where(mapped.inside, mapped.kind, -1)
     note = "Run the command in a folder that holds the files which it names."

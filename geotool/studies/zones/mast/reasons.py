@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from geotool.result.view import BEYOND, ONE_HUE, OPEN
+from geotool.result.view import BEYOND, OPEN
 from geotool.studies.zones.mast.far_ends import Outcome
 
 
@@ -15,8 +15,8 @@ class Reason(NamedTuple):
 
 REASONS = {
     Outcome.OPEN: Reason("open", "open", "the link works, and would be granted", OPEN),
-    Outcome.HIGHER_MAST: Reason("constrained", "higher mast", "needs a far mast of {far} to {highest} m", BEYOND[0]),
-    Outcome.OTHER_CHANNEL: Reason("constrained", "other channel", "needs another channel", ONE_HUE[2]),
+    Outcome.HIGHER_MAST: Reason("constrained", "higher mast", "needs a far mast of {far} to {highest} m", "#f08c2e"),
+    Outcome.OTHER_CHANNEL: Reason("constrained", "other channel", "needs another channel", "#f0e442"),
     Outcome.MAST_AND_CHANNEL: Reason(
         "constrained", "higher mast and other channel", "needs a higher mast and another channel", "#e377a8"
     ),

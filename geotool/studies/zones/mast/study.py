@@ -22,7 +22,7 @@ from geotool.model.fan import fan
 from geotool.model.fan.grants import grants
 from geotool.model.mast import extent
 from geotool.model.mast.cells import Cells
-from geotool.model.mast.fading import SHORTEST_KM, eirp_dbw, reach_km
+from geotool.model.mast.fading import SHORTEST_KM, reach_km, whole_eirp_dbw
 from geotool.model.rain import FARTHEST_CITY_KM
 from geotool.model.receivers.earth_station import EarthStation
 from geotool.result import Result
@@ -52,7 +52,7 @@ class Question:
     earth_stations: Mapping[str, EarthStation]
     area: Any  # None for all that the link can reach
     excluded: gpd.GeoDataFrame | None
-    command_end: str  # the files and settings that a `link` command must repeat
+    command: str  # of `link`, with {lat}, {lon}, {out}, {back} and {far_mast} for a click to fill in
 
 
 def _reach_km(asked: Question, frequencies_ghz: Array) -> float:
@@ -192,7 +192,7 @@ def mast_zones(asked: Question) -> Result:
     zones = mapped.layer(reason=kinds["reason"].to_numpy(), victim=kinds["victim"].to_numpy())
     zones = zones.drop(columns="drs_lon_deg").fillna({"reason": EXCLUDED})
 
-    found = Findings.of(ends, zones, mapped.areas(zones), reach, radius_km, eirp_dbw(scenario))
+    found = Findings.of(ends, zones, mapped.areas(zones), reach, radius_km, whole_eirp_dbw(scenario))
     layers = {"zones": zones, **_site_layers(asked), **_existing_layers(asked.existing, grid)}
     notes, warnings = _remarks(ends, found)
     return Result(
@@ -207,7 +207,7 @@ def mast_zones(asked: Question) -> Result:
         summary=summary_of(found),
         layers=layers,
         rasters=mapped.rasters(styles),
-        probe=probe(ends, mapped, kinds, asked.command_end),
+        probe=probe(ends, mapped, kinds, asked.command),
         notes=notes,
         warnings=warnings,
     )

@@ -74,7 +74,7 @@ def _zone_style(ends: FarEnds, zones: pd.DataFrame) -> Style:
     }
     classes = (
         *(Class(label, reason.colour, category=reason.name) for reason, label in said.items()),
-        *when(EXCLUDED in present, Class("closed: excluded", GREY, category=EXCLUDED)),
+        *when(EXCLUDED in present, Class("closed: excluded", ONE_HUE[3], category=EXCLUDED)),
     )
     sentences = tuple(Sentence(f"This place is {text}.", "reason", equals=reason.name) for reason, text in said.items())
     popup = Popup(sentences, ("rule", "victim", "area_km2"), for_places=True)
@@ -113,7 +113,12 @@ def view(ends: FarEnds, found: Findings, layers: Mapping[str, pd.DataFrame]) -> 
         "links": Style("Existing links", plain("link", "#444444"), names="id", shape="LineString", labelled=False),
         "zones": _zone_style(ends, zones),
     }
-    columns = ("zone", "reason", *when(zones["victim"].notna().any(), "victim"), "area_km2")
+    columns = (
+        "zone",
+        "reason",
+        *(name for name in ("victim", "exclusion") if name in zones and zones[name].notna().any()),
+        "area_km2",
+    )
     return View(
         "Where a link from this mast can go",
         _figures(ends, found),
