@@ -107,7 +107,8 @@ class Roses:
         named = pd.DataFrame(closed._asdict())[closed.cause != _OTHERS]
         widths = named.groupby(["block", "cause"], as_index=False)["width_deg"].sum()
         best = widths.iloc[best_of_each(widths["block"].to_numpy(), widths["width_deg"].to_numpy())]
-        blocks = self._block(*np.nonzero(cells), block_cells=block_cells)
+        row, column = np.nonzero(cells)
+        blocks = self._block(row, column, block_cells)
         counts = best.set_index("block")["cause"].reindex(blocks).value_counts()
         causes = [self._causes[int(number)] for number in counts.index]
         of_rule = counts.groupby(np.array([cause.rule for cause in causes])).sum()
