@@ -1,6 +1,6 @@
 """What a fan of links exchanges with stations along the ground.
 
-The paths from the mast are traced once. Those from the far ends are first taken as clear, for groups of neighbours, and
+The paths from the mast are traced once. Those from the far ends are first bounded, for groups of neighbours, and
 then traced where that decides. A *level* is a share of what is allowed, before the channels are weighed.
 """
 
@@ -12,29 +12,33 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array, chunks
+from geotool.base.arrays import Array, chunks, filled, number_rows
 from geotool.base.threads import parallel
-from geotool.geometry.earth import Sites, travel
+from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, travel
 from geotool.geometry.ground import Ends
 from geotool.model.fan import loops
 from geotool.model.fan.fan import FAR, MAST, Barrier, Fan, off_axis_deg
+from geotool.model.paths.terrestrial import LOWEST_ANTENNA_M
 from geotool.model.receivers.victim import Finding
 from geotool.radio.decibels import from_db
+from geotool.radio.p452.losses import Conditions
 
 PATTERN_DEG = np.degrees(np.arcsin(np.linspace(0, 1, 512) ** 2))  # at which a pattern is tabulated
 LOW_GAIN_DBI = -20.0  # gives troposcatter its least loss, so that a path's loss holds for any beam
 _HALF_ANGLES_DEG = np.degrees(np.arcsin(np.linspace(0, 1, 4096) ** 2))
 _SPARE = 1.01  # of each level, for rounding and for the stations that are passed over
 _LEFT_OUT = 0.005  # of a sum
-_MOST_PAIRS = 3e7  # of groups and stations, at each end
+_MOST_PAIRS = 1.5e7  # of groups and stations, at each end
 _MOST_GROUPS = 60_000
-PAIRS_AT_ONCE = 4_000_000
+_PAIRS_AT_ONCE = 4_000_000
 _FINEST_RAD = 2e-4
 _MAP_ERROR_RAD = 5e-4  # of the plane that touches the Earth at the mast
 _PATH_STEP_KM = 1.0
 _PATH_STEPS = 1200
-_ROUNDS = (0, 1, 3, 8, 20, 48)  # how many of a far end's paths are traced by each round, the strongest first
-_TRACE_COST = 300  # what a path costs beside its profile, in points of a profile
+_ROUNDS = (0, 1, 2, 4, 7, 12, 24)  # how many of a far end's paths are traced by each round, the strongest first
+_LEAST_SHIELDED = 0.005  # the least part of a sum for which an obstacle is sought
+_OTHER_WAYS = 0.1  # how much they count in that, beside the asked one
+_TRACE_COST = 500  # what a path costs beside its profile, in points of a profile
 
 
 class Traced(NamedTuple):
@@ -55,12 +59,15 @@ class Others:
     rows: Array  # by which `trace` and `name` know them
     lat_deg: Array
     lon_deg: Array
+    ground_m: Array
+    height_m: Array
     azimuth_deg: Array
     elevation_deg: Array
     pattern_db: Array  # the gain less its peak, at `PATTERN_DEG`
     peak: Array  # the level from peak to peak, without any loss
     weights: Array  # a column for each way: what the channels couple
     swamped: Array  # and whether they may not share a site
+    air: Conditions  # at the lowest frequency of any path
     least_loss_db: Callable[[Array], Array]  # of a path of so many km
     trace: Callable[[Ends, Array, Array], Traced]  # from ends whose heights are known or not, to these rows
     name: Callable[[int], Finding]
@@ -107,7 +114,7 @@ def _middle(group: Array, count: int, values: Array) -> tuple[Array, Array]:
 
 def _barrier(others: Others, group: Array, count: int, levels: Callable[[slice], Array]) -> Barrier:
     weights = _single(others.weights)
-    parts = chunks(count, max(PAIRS_AT_ONCE // len(weights), 1))
+    parts = chunks(count, max(_PAIRS_AT_ONCE // len(weights), 1))
     found = parallel(lambda part: loops.loads(levels(part), weights, others.heard), parts)
     load, culprit = map(np.concatenate, zip(*found, strict=True))
     return Barrier(group, load, others.rows[culprit], others.name, others.heard)
@@ -125,7 +132,8 @@ def _mattering(others: Others, most_level: Array) -> Array:
 class _ClearPaths:
     def __init__(self, fan: Fan, others: Others) -> None:
         self._site_km = fan.scenario.assess.same_site_m / 1e3 * others.swamped.any()
-        east_km, north_km, _ = fan.origin.local(Sites(others.lat_deg, others.lon_deg, 0.0).xyz_km)
+        self.place_km = fan.origin.local(Sites(others.lat_deg, others.lon_deg, 0.0).xyz_km)[:2]
+        east_km, north_km = self.place_km
         ahead = fan.origin.local(Sites(*travel(others.lat_deg, others.lon_deg, others.azimuth_deg, 0.1), 0.0).xyz_km)
         azimuth = np.arctan2(ahead[0] - east_km, ahead[1] - north_km)
         level = np.cos(np.radians(others.elevation_deg))
@@ -133,6 +141,7 @@ class _ClearPaths:
         path = from_db(-others.least_loss_db(distance_km)) * distance_km**2
         # The first step's gain goes with the peaks, which keeps both within single precision.
         peak = _SPARE * others.peak * path[0]
+        self.every = np.arange(len(peak))[None]
         self._others = _table(east_km, north_km, np.sin(azimuth), np.cos(azimuth), level, peak)
         self._tables = _falling(others.pattern_db), _falling(fan.relative_gain_db(PATTERN_DEG)), _single(path / path[0])
 
@@ -142,13 +151,13 @@ class _ClearPaths:
         beam = np.sin(back), np.cos(back), np.cos(np.radians(elevation_deg))
         return _table(east_km, north_km, *beam, radius_km + 1e-4, spread + _MAP_ERROR_RAD, self._site_km)
 
-    def levels(self, groups: Array) -> Array:
-        return loops.far_levels(_single(groups), self._others, *self._tables, _PATH_STEP_KM)
+    def levels(self, groups: Array, which: Array) -> Array:
+        return loops.far_levels(_single(groups), self._others, which, *self._tables, _PATH_STEP_KM)
 
     def most_level(self, reach_km: float) -> Array:
         """Return a level for each station that no beam exceeds from within that distance of the mast."""
         zero = np.zeros(1)
-        return np.asarray(self.levels(self.groups(zero, zero, zero, zero + reach_km, zero + np.pi))[0])
+        return np.asarray(self.levels(self.groups(zero, zero, zero, zero + reach_km, zero + np.pi), self.every)[0])
 
 
 def within_reach(fan: Fan, end: int, others: Others) -> Others:
@@ -189,8 +198,17 @@ def at_mast(fan: Fan, others: Others) -> list[Barrier]:
     return [_barrier(others.some(kept), group, count, levels)]
 
 
+def _altitudes_m(fan: Fan, others: Others) -> tuple[Array, Array]:
+    """Return the highest that a path may take each antenna to stand: above the sea, or else over its other end."""
+    assert fan.ground.dem
+    ground_m = np.fmax(others.ground_m, fan.ground.dem.height_m(others.lat_deg, others.lon_deg))
+    height_m = others.height_m + LOWEST_ANTENNA_M
+    altitude_m = filled(ground_m, fan.ground.height_m(others.lat_deg, others.lon_deg)) + height_m
+    return altitude_m, np.where(np.isnan(ground_m), height_m, -np.inf)
+
+
 class AtFarEnds:
-    """Its barrier holds over clear paths. `trace` lowers it for some links."""
+    """Its barrier holds for any path that the terrain leaves possible. `trace` lowers it for some links."""
 
     def __init__(self, fan: Fan, others: Others) -> None:
         self._fan = fan
@@ -204,9 +222,35 @@ class AtFarEnds:
         steepest_deg = np.add(*_middle(group, count, np.abs(fan.elevation_deg[FAR])))
         centre_km = np.exp(log_km)
         place_km = centre_km * np.sin(azimuth), centre_km * np.cos(azimuth)
-        radius_km = centre_km * (np.hypot(np.expm1(along), aside * np.exp(along)) + (centre_km / 6371) ** 2)
-        groups = self._clear.groups(*place_km, steepest_deg, radius_km, aside)
-        self.barrier = _barrier(others, group, count, lambda part: self._clear.levels(groups[:, part]))
+        radius_km = centre_km * (np.hypot(np.expm1(along), aside * np.exp(along)) + (centre_km / MEAN_RADIUS_KM) ** 2)
+        self._groups = self._clear.groups(*place_km, steepest_deg, radius_km, aside)
+        self._group = group
+        if fan.terrain:
+            top_m = np.add(*_middle(group, count, filled(fan.altitude_m, 1e5)))
+            self._tops = _table(*place_km, top_m, radius_km)
+            self._obstacles = _table(*self._clear.place_km, *_altitudes_m(fan, others)), fan.terrain.gains(others.air)
+            weights = np.maximum(others.weights[:, 0], _OTHER_WAYS * others.weights.max(axis=1))
+            self._least = _single(_LEAST_SHIELDED / weights if others.heard else 1 / others.weights.max(axis=1))
+        self.barrier = _barrier(others, group.copy(), count, self._bounds)
+
+    def _bounds(self, groups: Array | slice) -> Array:
+        every = self._clear.every
+        levels = self._clear.levels(self._groups[:, groups], every)
+        if self._fan.terrain:
+            self._fan.terrain.shield(levels, every, self._least, _single(self._tops[:, groups]), *self._obstacles)
+        return levels
+
+    def _own_bounds(self, links: Array, stations: Array) -> Array:
+        """Bound the levels of single links, each with a line of stations."""
+        fan = self._fan
+        place_km = fan.east_km[links], fan.north_km[links]
+        radius_km = fan.length_km[links] * (fan.length_km[links] / MEAN_RADIUS_KM) ** 2
+        singly = self._clear.groups(*place_km, fan.elevation_deg[FAR][links], radius_km, 0 * radius_km)
+        levels = self._clear.levels(singly, stations)
+        if fan.terrain:
+            tops = _table(*place_km, fan.altitude_m[links], radius_km)
+            fan.terrain.shield(levels, stations, self._least, tops, *self._obstacles)
+        return levels
 
     def _traced_levels(self, links: Array, stations: Array) -> tuple[Array, float]:
         """Return the level of each pair, and the work that this took."""
@@ -221,42 +265,48 @@ class AtFarEnds:
         swamps = traced.same_site & self._others.swamped[stations].any(axis=1)
         return np.where(swamps, np.maximum(level, loops.SWAMPED), level), float(work)
 
-    def trace(self, links: Array, way: Array) -> tuple[Array, float]:
+    def trace(self, links: Array, way: Array, tracing: bool) -> tuple[Array, float]:
         """Trace the strongest paths of each link, until it is known whether it passes in its own way.
 
-        Return whether each surely fails, and the work done, in points of a profile.
+        Without `tracing`, each link only gets bounds of its own. Return whether each surely fails, and the work done, in points of a profile.
         """
-        fan = self._fan
         heard = self._others.heard
-        zero = np.zeros(len(links))
-        singly = self._clear.groups(fan.east_km[links], fan.north_km[links], fan.elevation_deg[FAR][links], zero, zero)
-        levels = self._clear.levels(singly)
+        line, first_link = number_rows(self._group[links], way)
+        bounds = self._bounds(self._group[links[first_link]])
         count = min(_ROUNDS[-1], self.stations)
-        stations, shares, rest = loops.strongest(levels, _single(self._weights.T), way, count)
+        strongest = loops.take_strongest(bounds, _single(self._weights.T), way[first_link], count)
+        stations, levels, load = (each[line] for each in (*strongest, loops.loads(bounds, self._weights, heard)[0]))
+        rest = load[np.arange(len(links)), way]
+        levels = np.minimum(levels, self._own_bounds(links, stations))
+        order = np.argsort(-levels * self._weights[stations, way[:, None]], axis=1)
+        stations, levels = (np.take_along_axis(each, order, axis=1) for each in (stations, levels))
+        weights = self._weights[stations, way[:, None]]
         combined = np.sum if heard else np.max
         fails = np.zeros(len(links), bool)
-        work = float(levels.size)
-        for first, last in pairwise(_ROUNDS):
-            is_open = ~fails & (combined(shares, axis=1) + heard * rest > 1)
+        is_traced = np.zeros(levels.shape, bool)
+        work = 2.0 * bounds.size + 4.0 * levels.size
+        for first, last in pairwise(_ROUNDS if tracing else _ROUNDS[:1]):
+            shares = levels * weights
+            is_open = ~fails & (combined(shares, axis=1) + heard * rest > 1) & (rest < 1)
             link, rank = np.nonzero(is_open[:, None] & (shares[:, first:last] > (0 if heard else 1)))
             if not len(link):
                 break
-            station = stations[link, first + rank]
-            levels[link, station], spent = self._traced_levels(links[link], station)
-            shares[link, first + rank] = levels[link, station] * self._weights[station, way[link]]
-            fails = combined(shares[:, :last], axis=1) > 1
+            levels[link, first + rank], spent = self._traced_levels(links[link], stations[link, first + rank])
+            is_traced[link, first + rank] = True
+            fails = combined(levels * weights * is_traced, axis=1) > 1
             work += spent
-        self._keep(links, *loops.loads(levels, self._weights, heard))
+        loops.add_loads(load, levels, stations, self._weights, heard)
+        worst = stations[np.arange(len(links)), (levels * weights * is_traced).argmax(axis=1)]
+        self._keep(links, load, np.where(fails & (way == 0), self._others.rows[worst], -1))
         return fails, work
 
     def _keep(self, links: Array, load: Array, culprit: Array) -> None:
-        """Give each of these links a group of its own."""
+        """Give each of these links a group of its own. A culprit of -1 leaves the one that it had."""
         barrier = self.barrier
-        before = barrier.load[barrier.group[links]]
-        culprit = np.where(load[:, 0] < before[:, 0], self._others.rows[culprit], barrier.culprit[barrier.group[links]])
+        before = barrier.group[links]
         barrier.group[links] = len(barrier.load) + np.arange(len(links))
-        barrier.load = np.vstack([barrier.load, np.minimum(load, before)])
-        barrier.culprit = np.append(barrier.culprit, culprit)
+        barrier.load = np.vstack([barrier.load, np.minimum(load, barrier.load[before])])
+        barrier.culprit = np.append(barrier.culprit, np.where(culprit < 0, barrier.culprit[before], culprit))
 
 
 Tests = list[Barrier | AtFarEnds]

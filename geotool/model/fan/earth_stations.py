@@ -42,7 +42,7 @@ def _as_other(victim: EarthStationVictim, shares: Array, reach_km: float, name: 
     station = victim.station
     reference = shares[shares.any(axis=1).argmax()]
     weights = (shares[:, reference > 0] / reference[reference > 0]).max(axis=1)
-    air = terrestrial.conditions(station.scenario, station.kind.frequency_ghz)
+    air = terrestrial.conditions(station.scenario, station.kind.frequency_ghz, empirical=False)
     gain_dbi = station.kind.dish.off_axis_gain_dbi(PATTERN_DEG * (not station.tracks))
 
     def least_loss_db(distance_km: Array) -> Array:
@@ -56,21 +56,14 @@ def _as_other(victim: EarthStationVictim, shares: Array, reach_km: float, name: 
         level = (from_db(paths.coupling_db(1.0)) * reference).max(axis=1)
         return Traced(paths.azimuth_deg, paths.elevation_deg, level, paths.distance_km, exact_angles=True)
 
-    place = 0, station.lat_deg, station.lon_deg, np.nan_to_num(station.azimuth_deg), station.elevation_deg
-    antenna = gain_dbi - gain_dbi[0], reference.max() * from_db(gain_dbi[0])
-    rows, lat_deg, lon_deg, azimuth_deg, elevation_deg, pattern_db, peak = (
-        np.array([each]) for each in (*place, *antenna)
-    )
     return Others(
-        rows,
-        lat_deg,
-        lon_deg,
-        azimuth_deg,
-        elevation_deg,
-        pattern_db,
-        peak,
+        np.zeros(1, np.intp),
+        *(np.array([each]) for each in (*station.end, np.nan_to_num(station.azimuth_deg), station.elevation_deg)),
+        pattern_db=gain_dbi[None] - gain_dbi[0],
+        peak=reference.max() * from_db(gain_dbi[:1]),
         weights=weights[None],
         swamped=np.zeros((1, len(weights)), bool),
+        air=air,
         least_loss_db=least_loss_db,
         trace=trace,
         name=lambda _: name,

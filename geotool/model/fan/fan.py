@@ -13,7 +13,9 @@ from geotool.geometry.earth import Sites, separation_deg, travel
 from geotool.geometry.ground import Ends
 from geotool.geometry.horizon import sight_elevation_deg
 from geotool.model.deployments.register import StationRegister
+from geotool.model.fan.terrain import Terrain
 from geotool.model.links.plans import ChannelPlan, bundled_plans, plan_on_raster
+from geotool.model.paths.terrestrial import LOWEST_ANTENNA_M
 from geotool.model.receivers.victim import Finding
 from geotool.model.transmitters import link_antenna
 from geotool.scenario import Scenario
@@ -112,6 +114,7 @@ class Fan:
 
         self.mast = register.ends(np.asarray(MAST))
         lat_deg, lon_deg, ground_m, height_m = np.broadcast_arrays(*far)
+        self._has_stated_ground = not np.isnan(ground_m).all()
         if self.ground.dem and np.isnan(ground_m).any():
             ground_m = filled(ground_m, self.ground.dem.height_m(lat_deg, lon_deg))
         self.far = Ends(lat_deg, lon_deg, ground_m, height_m)
@@ -153,6 +156,19 @@ class Fan:
         angles = np.radians(np.arange(0, 360, 45))
         farthest = [int((self.east_km * np.sin(each) + self.north_km * np.cos(each)).argmax()) for each in angles]
         return np.hstack([self.origin.xyz_km, self.sites.xyz_km[:, farthest]])
+
+    @cached_property
+    def terrain(self) -> Terrain | None:
+        return Terrain.around(self.ground.dem, self.origin, self.reach_km) if self.ground.dem else None
+
+    @cached_property
+    def altitude_m(self) -> Array:
+        """The highest that a path over the terrain takes each far antenna to stand. NaN where that is not known."""
+        far = self.far
+        ground_m = far.ground_m
+        if self.ground.dem and self._has_stated_ground:
+            ground_m = np.fmax(ground_m, self.ground.dem.height_m(self.sites.lat_deg, self.sites.lon_deg))
+        return np.asarray(ground_m + far.height_m + LOWEST_ANTENNA_M)
 
     def relative_gain_db(self, off_axis_deg: Values) -> Array:
         return link_antenna.relative_gain_db(self.scenario.stations.link_pattern, off_axis_deg, self.link.link_gain_dbi)

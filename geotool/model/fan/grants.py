@@ -13,7 +13,7 @@ from geotool.geometry.ground import Ends, Ground
 from geotool.model.dataset import Dataset, joined
 from geotool.model.deployments.register import StationRegister
 from geotool.model.fan import earth_stations, links, satellites
-from geotool.model.fan.along_ground import PAIRS_AT_ONCE, AtFarEnds, Tests
+from geotool.model.fan.along_ground import AtFarEnds, Tests
 from geotool.model.fan.fan import MAST, Barrier, Fan, channels_ghz
 from geotool.model.links.degradation import taken_db
 from geotool.model.receivers.earth_station import EarthStation
@@ -31,8 +31,9 @@ from geotool.model.transmitters.regulations import power_ceiling
 from geotool.radio.decibels import overlap_mhz
 from geotool.scenario import Scenario
 
-_MOST_WORK = 2e8  # in points of a profile, for all the paths that are traced from far ends
+_MOST_WORK = 1.2e8  # in points of a profile, for all the paths that are traced from far ends
 _LINKS_AT_ONCE = 20_000
+_TRACED_AT_ONCE = 3000
 _STEEPEST_DEG = np.array([0, 1, 2, 5, 10, 20, 35, 50, 90])  # of the classes of beams for which a sample stands
 
 
@@ -45,7 +46,7 @@ class Grants:
     free_channels: Array  # a channel counts once, whichever end sends in the upper half
     degradation_db: Array  # the most that others take from either direction's fade margin, in that way
     cause: Array  # what stops the asked way, as an index into `causes`, or -1
-    cautious: Array  # whether only a path that was taken as clear stops it
+    cautious: Array  # whether only a bound on a far end's path stops it, which was not traced
     causes: Sequence[Finding]
     warnings: Sequence[str]
 
@@ -118,27 +119,32 @@ class _Tracing:
 
     def __init__(self, fan: Fan, far: Sequence[AtFarEnds]) -> None:
         self._far = far
-        self._size = min(PAIRS_AT_ONCE // max(each.stations for each in far) + 1, _LINKS_AT_ONCE)
         self._work = 0.0
         self.fails = np.zeros(len(fan), bool)  # surely, in the asked way
 
     def load(self, some: Array, way: Array | slice) -> Array:
         return np.asarray(sum(each.barrier.load[each.barrier.group[some], way] for each in self._far))
 
-    def settle(self, some: Array, way: Array) -> None:
+    def _refine(self, some: Array, way: Array, tracing: bool, most_work: float) -> None:
         order = np.argsort(self.load(some, way), kind="stable")
-        for part in chunks(len(some), self._size):
+        for part in chunks(len(some), _TRACED_AT_ONCE if tracing else _LINKS_AT_ONCE):
             links, ways = some[order[part]], way[order[part]]
+            if self._work > most_work:
+                return
             for each in self._far:
                 doubtful = np.flatnonzero(each.barrier.load[each.barrier.group[links], ways] > 1)
-                if self._work > _MOST_WORK:
-                    return
                 if len(doubtful):
-                    fails, work = each.trace(links[doubtful], ways[doubtful])
+                    fails, work = each.trace(links[doubtful], ways[doubtful], tracing)
                     self._work += work
                     self.fails[links[doubtful]] |= fails & (ways[doubtful] == 0)
                     links, ways = (np.delete(values, doubtful[fails]) for values in (links, ways))
             tell_progress("Tracing paths", int(min(self._work, _MOST_WORK)), int(_MOST_WORK))
+
+    def settle(self, some: Array, way: Array) -> None:
+        """Give the links bounds of their own, which is cheap, and then trace those that are still stopped."""
+        self._refine(some, way, False, (self._work + _MOST_WORK) / 2)
+        stopped = np.any([each.barrier.load[each.barrier.group[some], way] > 1 for each in self._far], axis=0)
+        self._refine(some[stopped], way[stopped], True, _MOST_WORK)
 
 
 def _trace_far_ends(fan: Fan, sure: Sequence[Barrier], far: Sequence[AtFarEnds]) -> Array:

@@ -23,6 +23,7 @@ from geotool.model.receivers.link_victim import LINK, OWN_RECEIVER, LinkVictims
 from geotool.model.receivers.victim import Finding
 from geotool.model.transmitters.link_antenna import Dishes
 from geotool.radio.decibels import from_db, to_db
+from geotool.radio.p452.losses import Conditions
 
 _MOST_SUMMED = 400  # receivers whose existing sums are found. The others are taken to be full
 
@@ -67,6 +68,11 @@ class _Stations:
         found_db = dishes.relative_gain_db(index, np.tile(PATTERN_DEG, is_dish.sum()))
         gain_db[is_dish] = found_db.reshape(-1, len(PATTERN_DEG))
         return gain_db
+
+    def _air(self, rows: Array) -> Conditions:
+        return terrestrial.conditions(
+            self.ledger.scenario, float(self.register.frequency_ghz[rows].min(initial=np.inf))
+        )
 
     def _least_loss_db(self, rows: Array) -> Callable[[Array], Array]:
         """Bound the loss plus the limit, in the tighter term."""
@@ -141,14 +147,14 @@ class _Stations:
         at_ends = [
             Others(
                 rows,
-                receivers.sites.lat_deg[rows],
-                receivers.sites.lon_deg[rows],
+                *map(np.asarray, receivers.ends(rows)),
                 np.nan_to_num(receivers.azimuth_deg[rows]),
                 np.nan_to_num(receivers.elevation_deg[rows]),
                 pattern_db,
                 peak=from_db(fan.link.link_eirp_dbw_mhz + receivers.gain_dbi[rows]) / self.room[rows],
                 weights=weights[end],
                 swamped=self._overlap(fan.channels_ghz[:, end], rows) & self.register.point_to_point[rows, None],
+                air=self._air(rows),
                 least_loss_db=self._least_loss_db(rows),
                 trace=self._into_receivers,
                 name=lambda row: self._named(row, LINK, "the receiver of"),
@@ -168,14 +174,14 @@ class _Stations:
         for end, ways_ghz in zip((FAR, MAST), fan.channels_ghz.T, strict=False):
             others = Others(
                 rows,
-                register.sites.lat_deg[rows],
-                register.sites.lon_deg[rows],
+                *map(np.asarray, register.ends(rows)),
                 np.nan_to_num(register.azimuth_deg[rows]),
                 register.elevation_deg[rows],
                 pattern_db,
                 peak=from_db(register.eirp_dbw_mhz[rows] + fan.link.link_gain_dbi),
                 weights=self._coupling(ways_ghz, rows, False),
                 swamped=self._overlap(ways_ghz, rows),
+                air=self._air(rows),
                 least_loss_db=self._least_loss_db(rows),
                 trace=self._from_transmitters,
                 name=lambda row: self._named(row, OWN_RECEIVER, "interference from"),

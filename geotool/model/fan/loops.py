@@ -12,6 +12,8 @@ _ZERO = np.float32(0)
 _HALF = np.float32(0.5)
 _ONE = np.float32(1)
 _NEAREST_KM = np.float32(1e-3)
+NU_STEP = 0.01  # of a table over ν, for a wavelength of 1 m
+NU_STEPS = 512
 SWAMPED = np.float32(1e12)  # a share that no coupling of channels brings under 1
 
 
@@ -43,22 +45,27 @@ def mast_levels(groups: Array, paths: Array, pattern: Array) -> Array:
 
 
 @compiled
-def far_levels(groups: Array, others: Array, patterns: Array, own: Array, path: Array, step_km: float) -> Array:
-    """Return the level over a clear path, at any elevation, for each group of far ends and each station.
+def far_levels(
+    groups: Array, others: Array, which: Array, patterns: Array, own: Array, path: Array, step_km: float
+) -> Array:
+    """Return the level over a clear path, at any elevation, for each group of far ends and some stations.
+
+    `which` lists them, in one line for all groups or in a line for each.
 
     The rows of both tables are the km east and north, the beam's sine and cosine of azimuth, and its cosine of
     elevation. `groups` goes on with its radius in km, the spread of its azimuths in radians, and the distance within
     which a station may share a site; `others` with the level between two peaks, without loss. `path` has the gain of a
     path times the square of its length, every `step_km`. The patterns run over sin ψ = sin Δ cos ε.
     """
-    count = others.shape[1]
+    count = which.shape[1]
     levels = np.empty((groups.shape[1], count), np.float32)
     steps = np.empty((3, count), np.int32)
     nearest = np.empty(count, np.float32)
     per_km = np.float32(1 / step_km)
     for g in range(groups.shape[1]):
         east, north, sine, cosine, level, radius, spread, site_km = groups[:, g]
-        for s in range(count):
+        chosen = which[g % len(which)]
+        for n, s in enumerate(chosen):
             x = others[0, s] - east
             y = others[1, s] - north
             distance = max(np.sqrt(x * x + y * y), _NEAREST_KM)
@@ -67,17 +74,83 @@ def far_levels(groups: Array, others: Array, patterns: Array, own: Array, path: 
             blur = np.float32(1.571) * radius * per_distance if distance > radius else np.float32(4)
             behind = (x * sine + y * cosine) * per_distance < -blur - spread
             aside = _ONE if behind else abs(x * cosine - y * sine) * per_distance - blur - spread
-            steps[0, s] = _step(aside * level, len(own))
+            steps[0, n] = _step(aside * level, len(own))
             behind = (x * others[2, s] + y * others[3, s]) * per_distance > blur
             aside = _ONE if behind else abs(x * others[3, s] - y * others[2, s]) * per_distance - blur
-            steps[1, s] = _step(aside * others[4, s], patterns.shape[1])
-            nearest[s] = max(distance - radius, _NEAREST_KM)
-            steps[2, s] = min(int(nearest[s] * per_km), len(path) - 1)
-        for s in range(count):
-            peak = others[5, s] * path[steps[2, s]] / (nearest[s] * nearest[s])
-            aimed = peak * own[steps[0, s]] * patterns[s, steps[1, s]]
-            levels[g, s] = max(peak, SWAMPED) if nearest[s] < site_km else aimed
+            steps[1, n] = _step(aside * others[4, s], patterns.shape[1])
+            nearest[n] = max(distance - radius, _NEAREST_KM)
+            steps[2, n] = min(int(nearest[n] * per_km), len(path) - 1)
+        for n, s in enumerate(chosen):
+            peak = others[5, s] * path[steps[2, n]] / (nearest[n] * nearest[n])
+            aimed = peak * own[steps[0, n]] * patterns[s, steps[1, n]]
+            levels[g, n] = max(peak, SWAMPED) if nearest[n] < site_km else aimed
     return levels
+
+
+@compiled
+def _along(frame: Array, x: float, y: float, dx: float, dy: float) -> tuple[float, float, float]:
+    """Return a quadratic in x and y as one in t, along the line from (x, y) to (x + dx, y + dy)."""
+    a, b, c, xx, xy, yy = frame[0], frame[1], frame[2], frame[3], frame[4], frame[5]
+    slope = dx * (b + xx * (x + x) + xy * y) + dy * (c + xy * x + yy * (y + y))
+    return a + x * (b + xx * x + xy * y) + y * (c + yy * y), slope, dx * (xx * dx + xy * dy) + yy * dy * dy
+
+
+@compiled
+def shield(
+    levels: Array,
+    which: Array,
+    least: Array,
+    groups: Array,
+    others: Array,
+    gains: Array,
+    shares: Array,
+    lowest_m: Array,
+    frame: Array,
+    radii_km: Array,
+    reach_km: float,
+    step_km: float,
+) -> None:
+    """Multiply levels by `gains`, at a ν that every path from the group to the station reaches over a flat Earth.
+
+    The rows of both tables are the km east and north, and the highest that an antenna stands above the sea, in m.
+    `groups` goes on with its radius in km, and `others` with how far each may stand over the group, if that is more.
+    `lowest_m` has for each cell the lowest ground within each of `radii_km`.
+    """
+    _, rows, columns = lowest_m.shape
+    for g in range(groups.shape[1]):
+        east, north, top_m, radius = groups[:, g]
+        width = np.searchsorted(radii_km, radius)
+        if width == len(radii_km) or not np.isfinite(top_m):
+            continue
+        ground_m = lowest_m[width]
+        beyond_km = np.float32(reach_km - np.hypot(east, north))
+        for n, s in enumerate(which[g % len(which)]):
+            if levels[g, n] <= least[s]:
+                continue
+            to_east = others[0, s] - east
+            to_north = others[1, s] - north
+            distance = np.sqrt(to_east**2 + to_north**2)
+            longest = distance + radius
+            if longest >= len(gains) or distance < radius + 1:
+                continue
+            rise_m = max(others[2, s] - top_m, others[3, s])
+            blur = np.float32(step_km / 2 / (distance - radius))  # a profile has a point within this share of any place
+            eye_m = top_m + blur * abs(rise_m)
+            c0, c1, c2 = _along(frame[0], east, north, to_east, to_north)
+            r0, r1, r2 = _along(frame[1], east, north, to_east, to_north)
+            last = min(_ONE - blur, beyond_km / distance)
+            from_group = from_station = _ZERO
+            for t in shares:
+                column = c0 + t * (c1 + t * c2)
+                row = r0 + t * (r1 + t * r2)
+                if t >= last or not (0 <= column < columns and 0 <= row < rows):
+                    break
+                above_m = ground_m[np.uint32(row), np.uint32(column)] - eye_m - t * rise_m if t > blur else _ZERO
+                from_group = max(from_group, above_m / (t + blur))
+                from_station = max(from_station, above_m / (_ONE - t + blur))
+            if min(from_group, from_station) > longest / 2:  # it is blocked by 0.5 mrad, whichever way it runs
+                nu = np.sqrt(0.002 * from_group * from_station / longest)
+                levels[g, n] *= gains[int(longest), min(int(nu / NU_STEP), NU_STEPS - 1)]
 
 
 @compiled
@@ -108,22 +181,34 @@ def loads(levels: Array, weights: Array, summed: bool) -> tuple[Array, Array]:
 
 
 @compiled
-def strongest(levels: Array, by_way: Array, way: Array, count: int) -> tuple[Array, Array, Array]:
-    """Return so many of the strongest stations for each link in its own way, their shares, and the sum of the rest."""
+def take_strongest(levels: Array, by_way: Array, way: Array, count: int) -> tuple[Array, Array]:
+    """Return so many of the strongest stations of each line in its own way, and their levels. Set those to 0."""
     stations = np.zeros((len(levels), count), np.intp)
-    shares = np.zeros((len(levels), count))
-    rest = np.zeros(len(levels))
+    taken = np.zeros((len(levels), count), np.float32)
     for g in range(len(levels)):
         weights = by_way[way[g]]
+        shares = np.zeros(count, np.float32)
         for s in range(len(weights)):
             share = levels[g, s] * weights[s]
             place = count - 1
-            rest[g] += min(share, shares[g, place])
-            if share > shares[g, place]:
-                while place and share > shares[g, place - 1]:
-                    shares[g, place] = shares[g, place - 1]
+            if share > shares[place]:
+                while place and share > shares[place - 1]:
+                    shares[place] = shares[place - 1]
                     stations[g, place] = stations[g, place - 1]
                     place -= 1
-                shares[g, place] = share
+                shares[place] = share
                 stations[g, place] = s
-    return stations, shares, rest
+        for place in range(np.count_nonzero(shares)):
+            taken[g, place] = levels[g, stations[g, place]]
+            levels[g, stations[g, place]] = 0
+    return stations, taken
+
+
+@compiled
+def add_loads(load: Array, levels: Array, stations: Array, weights: Array, summed: bool) -> None:
+    """Add to each line's load that of some stations of its own."""
+    for g in range(len(load)):
+        for place in range(stations.shape[1]):
+            for way in range(load.shape[1]):
+                share = levels[g, place] * weights[stations[g, place], way]
+                load[g, way] = load[g, way] + share if summed else max(load[g, way], share)

@@ -18,7 +18,8 @@ FREQUENCY_RANGE_GHZ = (0.1, 50.0)
 MECHANISMS = ("line of sight", "diffraction", "troposcatter", "ducting")
 _TROPOSCATTER_VAPOUR_G_M3 = 3.0
 _SEA_SHARES = np.linspace(0, 1, 41)
-_BLENDING_DB = 5.0  # more than equations (60) to (64) can take from the line of sight
+_BLENDING_DB = 1.5  # more than equations (60) to (64) can take from the line of sight, which is under 1 dB
+_MOST_OBSTACLE_DB = 31.0  # from 1 GHz up, troposcatter loses more than this beyond `least_basic_db`
 _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and conductivity in S/m
 
 
@@ -110,6 +111,35 @@ def least_basic_db(conditions: Conditions, distance_km: Array, percent: float) -
     return np.asarray(free_space_db + gas_db + 2.6 * np.log10(percent / 50) - _BLENDING_DB)
 
 
+def _bullington_db(nu: Array, length_km: Array, empirical: bool) -> Array:
+    """Return the Bullington loss J + (1 - exp(-J/6)) (10 + 0.02 d), in dB (equation 22).
+
+    A knife edge loses J = 6.9 + 20 log(√((ν - 0.1)² + 1) + ν - 0.1) where ν > -0.78 (equation 13).
+    """
+    edge_db = np.where(nu > -0.78, 6.9 + 20 / np.log(10) * np.arcsinh(nu - 0.1), 0.0)  # (13), as ln(√(x² + 1) + x)
+    empirical_db = (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * length_km)
+    return np.asarray(edge_db + (empirical_db if empirical else 0.0))  # (22)
+
+
+def _shortness(length_km: Array) -> Array:
+    """Return F_k = (1 - tanh(0.075 (d - 20)))/2, the weight of diffraction against ducting (equation 59)."""
+    return np.asarray((1 - np.tanh(0.075 * (length_km - 20))) / 2)
+
+
+def least_obstacle_db(conditions: Conditions, unit_nu: Array, length_km: Array) -> Array:
+    """Return what a path of at most that length loses beyond `least_basic_db`, if it is blocked by 0.5 mrad or more.
+
+    `unit_nu` is its least Bullington ν, for a wavelength of 1 m. No duct beats the line of sight, so equation (62) keeps
+    at least the share F_k of the diffraction. The result is cut off well before troposcatter could take over.
+    """
+    nu = unit_nu / np.sqrt(0.2998 / conditions.frequency_ghz)
+    kept_db = _shortness(length_km) * _bullington_db(nu, np.zeros(1), conditions.empirical)
+    most_db = (
+        _MOST_OBSTACLE_DB - 0.15 * max(conditions.n0 - 325, 0) + 10 * np.log10(np.minimum(conditions.frequency_ghz, 1))
+    )
+    return np.asarray(np.clip(kept_db, 0, np.maximum(most_db, 0)))
+
+
 class ClearAir:
     """The losses of many paths, in dB. What does not depend on the percentage of time is computed once."""
 
@@ -146,14 +176,7 @@ class ClearAir:
         )
 
     def _bullington_db(self, unit_nu: Array) -> Array:
-        """Return the Bullington loss J + (1 - exp(-J/6)) (10 + 0.02 d), in dB (equation 22).
-
-        A knife edge loses J = 6.9 + 20 log(√((ν - 0.1)² + 1) + ν - 0.1) where ν > -0.78 (equation 13).
-        """
-        nu = unit_nu / np.sqrt(self.wavelength_m)
-        edge_db = np.where(nu > -0.78, 6.9 + 20 / np.log(10) * np.arcsinh(nu - 0.1), 0.0)  # (13), as ln(√(x² + 1) + x)
-        empirical_db = (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * self.geometry.length_km)
-        return np.asarray(edge_db + (empirical_db if self.conditions.empirical else 0.0))  # (22)
+        return _bullington_db(unit_nu / np.sqrt(self.wavelength_m), self.geometry.length_km, self.conditions.empirical)
 
     def _first_term_db(self, rows: Array, radius_km: Array, surface: tuple[float, float]) -> Array:
         """Return the first term of diffraction round a sphere, -F(X) - G(h_t) - G(h_r), in dB (equations 30 to 37).
@@ -307,7 +330,7 @@ class ClearAir:
         toward_median_db = median_db + weight * (self.line_of_sight_db(beta0) + land_share * obstacle_db - median_db)
         within_sight_db = np.where(percent < beta0, sight_db + land_share * obstacle_db, toward_median_db)  # (60)
         enhanced_db = _soft_least_db(duct_db, sight_db, -2.5)  # (61)
-        short = (1 - np.tanh(0.075 * (self.geometry.length_km - 20))) / 2  # (59)
+        short = _shortness(self.geometry.length_km)
         beyond_db = np.minimum(diffraction_db, enhanced_db + short * (diffraction_db - enhanced_db))  # (62)
         in_sight = (1 - np.tanh(8 * self.geometry.blocking_mrad)) / 2  # (58)
         blended_db = beyond_db + in_sight * (within_sight_db - beyond_db)  # (63)
