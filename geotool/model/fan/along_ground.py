@@ -57,10 +57,7 @@ class Others:
     """Stations that one end of the links must reckon with. Each array has a line for each."""
 
     rows: Array  # by which `trace` and `name` know them
-    lat_deg: Array
-    lon_deg: Array
-    ground_m: Array
-    height_m: Array
+    ends: Array  # a column for each field of `Ends`
     azimuth_deg: Array
     elevation_deg: Array
     pattern_db: Array  # the gain less its peak, at `PATTERN_DEG`
@@ -75,7 +72,7 @@ class Others:
 
     def some(self, which: Array) -> "Others":
         arrays = {name: values[which] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
-        return replace(self, **arrays)
+        return replace(self, **arrays)  # type: ignore[arg-type]
 
 
 def _falling(gain_db: Array) -> Array:
@@ -132,9 +129,10 @@ def _mattering(others: Others, most_level: Array) -> Array:
 class _ClearPaths:
     def __init__(self, fan: Fan, others: Others) -> None:
         self._site_km = fan.scenario.assess.same_site_m / 1e3 * others.swamped.any()
-        self.place_km = fan.origin.local(Sites(others.lat_deg, others.lon_deg, 0.0).xyz_km)[:2]
+        lat_deg, lon_deg, _, _ = others.ends.T
+        self.place_km = fan.origin.local(Sites(lat_deg, lon_deg, 0.0).xyz_km)[:2]
         east_km, north_km = self.place_km
-        ahead = fan.origin.local(Sites(*travel(others.lat_deg, others.lon_deg, others.azimuth_deg, 0.1), 0.0).xyz_km)
+        ahead = fan.origin.local(Sites(*travel(lat_deg, lon_deg, others.azimuth_deg, 0.1), 0.0).xyz_km)
         azimuth = np.arctan2(ahead[0] - east_km, ahead[1] - north_km)
         level = np.cos(np.radians(others.elevation_deg))
         distance_km = np.maximum(_PATH_STEP_KM * np.arange(_PATH_STEPS), 1e-3)
@@ -162,7 +160,7 @@ class _ClearPaths:
 
 def within_reach(fan: Fan, end: int, others: Others) -> Others:
     """Keep the stations that may matter to that end of some link, whatever the ground."""
-    others = others.some(others.weights.any(axis=1))
+    others = others.some(others.weights.max(axis=1) > 0)
     if not len(others.rows):
         return others
     return others.some(_mattering(others, _ClearPaths(fan, others).most_level(fan.reach_km * (end == FAR))))
@@ -201,9 +199,10 @@ def at_mast(fan: Fan, others: Others) -> list[Barrier]:
 def _altitudes_m(fan: Fan, others: Others) -> tuple[Array, Array]:
     """Return the highest that a path may take each antenna to stand: above the sea, or else over its other end."""
     assert fan.ground.dem
-    ground_m = np.fmax(others.ground_m, fan.ground.dem.height_m(others.lat_deg, others.lon_deg))
-    height_m = others.height_m + LOWEST_ANTENNA_M
-    altitude_m = filled(ground_m, fan.ground.height_m(others.lat_deg, others.lon_deg)) + height_m
+    lat_deg, lon_deg, stated_m, height_m = others.ends.T
+    ground_m = np.fmax(stated_m, fan.ground.dem.height_m(lat_deg, lon_deg))
+    height_m = height_m + LOWEST_ANTENNA_M
+    altitude_m = filled(ground_m, fan.ground.height_m(lat_deg, lon_deg)) + height_m
     return altitude_m, np.where(np.isnan(ground_m), height_m, -np.inf)
 
 
@@ -228,7 +227,10 @@ class AtFarEnds:
         if fan.terrain:
             top_m = np.add(*_middle(group, count, filled(fan.altitude_m, 1e5)))
             self._tops = _table(*place_km, top_m, radius_km)
-            self._obstacles = _table(*self._clear.place_km, *_altitudes_m(fan, others)), fan.terrain.gains(others.air)
+            self._obstacles = (
+                _table(*self._clear.place_km, *_altitudes_m(fan, others)),
+                fan.terrain.obstacles(others.air, fan.ground),
+            )
             weights = np.maximum(others.weights[:, 0], _OTHER_WAYS * others.weights.max(axis=1))
             self._least = _single(_LEAST_SHIELDED / weights if others.heard else 1 / others.weights.max(axis=1))
         self.barrier = _barrier(others, group.copy(), count, self._bounds)
@@ -268,7 +270,8 @@ class AtFarEnds:
     def trace(self, links: Array, way: Array, tracing: bool) -> tuple[Array, float]:
         """Trace the strongest paths of each link, until it is known whether it passes in its own way.
 
-        Without `tracing`, each link only gets bounds of its own. Return whether each surely fails, and the work done, in points of a profile.
+        Without `tracing`, each link only gets bounds of its own.
+        Return whether each surely fails, and the work done, in points of a profile.
         """
         heard = self._others.heard
         line, first_link = number_rows(self._group[links], way)
@@ -309,10 +312,10 @@ class AtFarEnds:
         barrier.culprit = np.append(barrier.culprit, np.where(culprit < 0, barrier.culprit[before], culprit))
 
 
-Tests = list[Barrier | AtFarEnds]
+Tests = Sequence[Barrier | AtFarEnds]
 
 
 def at_end(fan: Fan, end: int, others: Others) -> Tests:
     if end == MAST:
-        return [*at_mast(fan, others)]
+        return at_mast(fan, others)
     return [AtFarEnds(fan, others)] if len(others.rows) else []

@@ -5,7 +5,16 @@ import numpy as np
 from geotool.base.arrays import Array
 from geotool.geometry.earth import course
 from geotool.geometry.ground import Ends
-from geotool.model.fan.along_ground import LOW_GAIN_DBI, PATTERN_DEG, Others, Tests, Traced, at_end, within_reach
+from geotool.model.fan.along_ground import (
+    LOW_GAIN_DBI,
+    PATTERN_DEG,
+    AtFarEnds,
+    Others,
+    Tests,
+    Traced,
+    at_end,
+    within_reach,
+)
 from geotool.model.fan.fan import Barrier, Fan
 from geotool.model.paths import terrestrial
 from geotool.model.receivers.earth_station import FARTHEST_KM
@@ -58,7 +67,9 @@ def _as_other(victim: EarthStationVictim, shares: Array, reach_km: float, name: 
 
     return Others(
         np.zeros(1, np.intp),
-        *(np.array([each]) for each in (*station.end, np.nan_to_num(station.azimuth_deg), station.elevation_deg)),
+        np.array([station.end]),
+        np.nan_to_num([station.azimuth_deg]),
+        np.array([station.elevation_deg]),
         pattern_db=gain_dbi[None] - gain_dbi[0],
         peak=reference.max() * from_db(gain_dbi[:1]),
         weights=weights[None],
@@ -79,7 +90,9 @@ def earth_station(victim: EarthStationVictim, fan: Fan) -> Tests:
     named = victim.name, EARTH_STATION, f"the earth station {victim.name}"
     lacking = Finding(*named, missing=f"system of earth station {victim.name}")
     undecided = np.array([station.may_receive(way_ghz, width_mhz) for way_ghz in fan.channels_ghz])
-    tests: Tests = [Barrier.on_ways(undecided, np.zeros(len(fan), int), lambda _: lacking)] if undecided.any() else []
+    tests: list[Barrier | AtFarEnds] = (
+        [Barrier.on_ways(undecided, np.zeros(len(fan), int), lambda _: lacking)] if undecided.any() else []
+    )
     if not (overlap_mhz(fan.channels_ghz, width_mhz, *station.band_ghz) > 0).any():
         return tests
     existing = StationLevels(station, fan.register, victim.ledger.existing).spectrum

@@ -174,7 +174,7 @@ def _causes(tests: Sequence[Barrier], count: int) -> tuple[Array, list[Finding]]
     """Name the first of the tests that stops each link in the asked way."""
     cause = np.full(count, -1)
     numbers: dict[tuple[str, str, str], int] = {}
-    causes = []
+    causes: list[Finding] = []
     for test in tests:
         stopped = np.flatnonzero((test.load[:, 0] > 1)[test.group] & (cause < 0))
         which, culprits = pd.factorize(test.culprit[test.group[stopped]])

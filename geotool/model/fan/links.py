@@ -10,7 +10,16 @@ from geotool.base.messages import advice, option
 from geotool.base.wording import counted, when
 from geotool.geometry.earth import Sites
 from geotool.geometry.ground import Ends
-from geotool.model.fan.along_ground import LOW_GAIN_DBI, PATTERN_DEG, Others, Tests, Traced, at_end, within_reach
+from geotool.model.fan.along_ground import (
+    LOW_GAIN_DBI,
+    PATTERN_DEG,
+    AtFarEnds,
+    Others,
+    Tests,
+    Traced,
+    at_end,
+    within_reach,
+)
 from geotool.model.fan.fan import FAR, MAST, Barrier, Fan
 from geotool.model.links.halves import Halves
 from geotool.model.links.interference import Interference, overlapping
@@ -147,7 +156,7 @@ class _Stations:
         at_ends = [
             Others(
                 rows,
-                *map(np.asarray, receivers.ends(rows)),
+                np.column_stack(receivers.ends(rows)),
                 np.nan_to_num(receivers.azimuth_deg[rows]),
                 np.nan_to_num(receivers.elevation_deg[rows]),
                 pattern_db,
@@ -170,11 +179,11 @@ class _Stations:
         register = self.register
         rows = self._rows(register.complete, self.paths.senders)
         pattern_db = self._pattern_db(register.dishes, rows)
-        tests: Tests = []
+        tests: list[Barrier | AtFarEnds] = []
         for end, ways_ghz in zip((FAR, MAST), fan.channels_ghz.T, strict=False):
             others = Others(
                 rows,
-                *map(np.asarray, register.ends(rows)),
+                np.column_stack(register.ends(rows)),
                 np.nan_to_num(register.azimuth_deg[rows]),
                 register.elevation_deg[rows],
                 pattern_db,

@@ -7,6 +7,7 @@ import numpy as np
 
 from geotool.base.arrays import Array
 from geotool.base.compiled import compiled
+from geotool.radio.p452.losses import Obstacles
 
 _ZERO = np.float32(0)
 _HALF = np.float32(0.5)
@@ -14,12 +15,13 @@ _ONE = np.float32(1)
 _NEAREST_KM = np.float32(1e-3)
 NU_STEP = 0.01  # of a table over ν, for a wavelength of 1 m
 NU_STEPS = 512
+STEEPEST_MRAD = 512  # of a table over the slope to the horizon, up or down
 SWAMPED = np.float32(1e12)  # a share that no coupling of channels brings under 1
 
 
 @compiled
 def _step(sine: float, steps: int) -> int:
-    return int(np.sqrt(min(max(sine, _ZERO), _ONE)) * np.float32(steps - 1))
+    return int(np.sqrt(np.minimum(np.maximum(np.float32(sine), _ZERO), _ONE)) * np.float32(steps - 1))
 
 
 @compiled
@@ -102,7 +104,8 @@ def shield(
     least: Array,
     groups: Array,
     others: Array,
-    gains: Array,
+    obstacles: Obstacles,
+    radius_km: float,
     shares: Array,
     lowest_m: Array,
     frame: Array,
@@ -110,7 +113,7 @@ def shield(
     reach_km: float,
     step_km: float,
 ) -> None:
-    """Multiply levels by `gains`, at a ν that every path from the group to the station reaches over a flat Earth.
+    """Take from levels what every path from the group to the station surely loses, by its ν over a flat Earth.
 
     The rows of both tables are the km east and north, and the highest that an antenna stands above the sea, in m.
     `groups` goes on with its radius in km, and `others` with how far each may stand over the group, if that is more.
@@ -131,7 +134,7 @@ def shield(
             to_north = others[1, s] - north
             distance = np.sqrt(to_east**2 + to_north**2)
             longest = distance + radius
-            if longest >= len(gains) or distance < radius + 1:
+            if longest >= len(obstacles.duct_db) or distance < radius + 1:
                 continue
             rise_m = max(others[2, s] - top_m, others[3, s])
             blur = np.float32(step_km / 2 / (distance - radius))  # a profile has a point within this share of any place
@@ -150,7 +153,15 @@ def shield(
                 from_station = max(from_station, above_m / (_ONE - t + blur))
             if min(from_group, from_station) > longest / 2:  # it is blocked by 0.5 mrad, whichever way it runs
                 nu = np.sqrt(0.002 * from_group * from_station / longest)
-                levels[g, n] *= gains[int(longest), min(int(nu / NU_STEP), NU_STEPS - 1)]
+                diffraction_db = obstacles.diffraction_db[min(int(nu / NU_STEP), NU_STEPS - 1)]
+                duct_db = obstacles.duct_db[int(longest)]
+                for above_m in (from_group + rise_m, from_station - rise_m):
+                    slope = min(above_m / longest, above_m / (distance - radius)) - 500 * longest / radius_km
+                    step = min(int(np.floor(slope)) + STEEPEST_MRAD, 2 * STEEPEST_MRAD)
+                    duct_db += obstacles.horizon_db[step] if step >= 0 else -np.inf
+                duct_db = min(max(duct_db, 0.0), diffraction_db)
+                loss_db = duct_db + obstacles.shortness[int(longest)] * (diffraction_db - duct_db)
+                levels[g, n] *= np.exp(-min(loss_db, obstacles.most_db) * (np.log(10) / 10))
 
 
 @compiled

@@ -191,7 +191,7 @@ def criterion(victim: RelayVictims, fan: Fan) -> list[Barrier]:
     # Any sum leaves the least room. The true one is found only for the places that some beam might then harm.
     room = np.full(len(places), 0.99 * least_rise(scenario.allot.tolerance_db))
     if len(victim.ledger.stations.sites) or victim.ledger.cities is not None:
-        ends = np.flatnonzero(in_band.any(axis=0))
+        ends = np.flatnonzero(in_band.any(axis=0)).tolist()
         for number in {target for end in ends for target, links in _near(fan, end, targets(room)) if len(links)}:
             place = places[number]
             seen = relay.direction(fan.outline_km, place.lon_deg, place.lat_deg)

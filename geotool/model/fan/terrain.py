@@ -6,19 +6,19 @@ import numpy as np
 
 from geotool.base.arrays import Array
 from geotool.geometry.earth import MEAN_RADIUS_KM, Sites
-from geotool.geometry.ground import HeightMap
+from geotool.geometry.ground import Ground, HeightMap
 from geotool.geometry.horizon import one_patch
 from geotool.model.fan import loops
-from geotool.radio.decibels import from_db
-from geotool.radio.p452.losses import Conditions, least_obstacle_db
+from geotool.radio.p452.losses import Conditions, Obstacles, least_obstacles
 
-_BEYOND_KM = 15.0  # how far the terrain is read round the far ends
+_BEYOND_KM = 25.0  # how far the terrain is read round the far ends
 _MOST_SIDE = 1500  # cells
 _WIDTHS = np.array([2, 3, 4, 6, 9, 14])  # in cells to each side, over which the lowest ground is taken
-_LEAST_STEP_KM = 0.02  # of a long profile
+_LEAST_STEP_KM = 0.04  # of the longest profile
+_COARSEST_STEP_KM = 0.06  # of the shortest
 _POINTS = 18  # of a path, at which the ground is read
 _CLOSE_POINTS = 80
-_LONGEST_KM = 40  # on a longer path, a duct may pass any obstacle
+_LONGEST_KM = 80  # of a path on which an obstacle is sought
 
 
 class Terrain:
@@ -49,12 +49,22 @@ class Terrain:
         return cls(patch.heights_m, patch.frames[0], reach_km, step_km, reach_km * (turn**2 + 1e-4))
 
     @staticmethod
-    def gains(air: Conditions) -> Array:
-        """Tabulate the most that an obstacle lets pass, by the path's length in km and by its ν."""
+    def obstacles(air: Conditions, ground: Ground) -> tuple[Obstacles, float]:
+        """Return the tables of P.452's bounds, and the Earth's effective radius in km."""
         nu = np.arange(loops.NU_STEPS) * loops.NU_STEP
-        return from_db(-least_obstacle_db(air, nu, np.arange(1, _LONGEST_KM + 1)[:, None])).astype(np.float32)
+        horizon_mrad = 1e3 * np.arctan(np.arange(-loops.STEEPEST_MRAD, loops.STEEPEST_MRAD + 1) / 1e3)
+        step_km = 0.9 * min(_COARSEST_STEP_KM, *(each.resolution_km for each in (ground.dem, ground.cover) if each))
+        return least_obstacles(air, nu, np.arange(1.0, _LONGEST_KM + 1), horizon_mrad, step_km), air.radius_km
 
-    def shield(self, levels: Array, which: Array, least: Array, groups: Array, others: Array, gains: Array) -> None:
+    def shield(
+        self,
+        levels: Array,
+        which: Array,
+        least: Array,
+        groups: Array,
+        others: Array,
+        obstacles: tuple[Obstacles, float],
+    ) -> None:
         """Lower the levels that are over each station's `least`. The tables are those of `loops.shield`.
 
         Where each group has stations of its own, they are few, and the ground is read more closely.
@@ -63,4 +73,4 @@ class Terrain:
         # An obstacle near an end counts the most.
         shares = np.sin(np.linspace(0, np.pi / 2, count + 2, dtype=np.float32)[1:-1]) ** 2
         grid = self._lowest_m, self._frame, self._radii_km, self._reach_km, self._step_km
-        loops.shield(levels, which, least, groups, others, gains, shares, *grid)
+        loops.shield(levels, which, least, groups, others, obstacles[0], obstacles[1], shares, *grid)

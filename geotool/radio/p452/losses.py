@@ -20,6 +20,7 @@ _TROPOSCATTER_VAPOUR_G_M3 = 3.0
 _SEA_SHARES = np.linspace(0, 1, 41)
 _BLENDING_DB = 1.5  # more than equations (60) to (64) can take from the line of sight, which is under 1 dB
 _MOST_OBSTACLE_DB = 31.0  # from 1 GHz up, troposcatter loses more than this beyond `least_basic_db`
+_WIDEST_BAND = 1.5  # its highest frequency over its lowest
 _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and conductivity in S/m
 
 
@@ -126,18 +127,39 @@ def _shortness(length_km: Array) -> Array:
     return np.asarray((1 - np.tanh(0.075 * (length_km - 20))) / 2)
 
 
-def least_obstacle_db(conditions: Conditions, unit_nu: Array, length_km: Array) -> Array:
-    """Return what a path of at most that length loses beyond `least_basic_db`, if it is blocked by 0.5 mrad or more.
+def _shielding_db(frequency_ghz: Values, shield_mrad: Array, horizon_km: Values) -> Array:
+    """Return 20 log(1 + 0.361 s √(f d_l)) + 0.264 s f^(1/3), in dB, by which a horizon shields from a duct (48)."""
+    near_db = 20 * np.log10(1 + 0.361 * shield_mrad * np.sqrt(frequency_ghz * horizon_km))
+    return np.asarray(near_db + 0.264 * shield_mrad * np.cbrt(frequency_ghz))
 
-    `unit_nu` is its least Bullington ν, for a wavelength of 1 m. No duct beats the line of sight, so equation (62) keeps
-    at least the share F_k of the diffraction. The result is cut off well before troposcatter could take over.
+
+class Obstacles(NamedTuple):
+    """What a path surely loses beyond `least_basic_db`, if it is blocked by 0.5 mrad or more. Each field is a table.
+
+    By equation (62) that is min(B, E + F_k (B - E), most), in dB. B is the diffraction, and E the duct's loss: that of
+    the path plus those of both horizons, and 0 at least.
     """
-    nu = unit_nu / np.sqrt(0.2998 / conditions.frequency_ghz)
-    kept_db = _shortness(length_km) * _bullington_db(nu, np.zeros(1), conditions.empirical)
-    most_db = (
-        _MOST_OBSTACLE_DB - 0.15 * max(conditions.n0 - 325, 0) + 10 * np.log10(np.minimum(conditions.frequency_ghz, 1))
-    )
-    return np.asarray(np.clip(kept_db, 0, np.maximum(most_db, 0)))
+
+    diffraction_db: Array  # by ν, for a wavelength of 1 m
+    shortness: Array  # by the length
+    duct_db: Array  # by the length
+    horizon_db: Array  # by an end's horizon
+    most_db: float  # before troposcatter could take over
+
+
+def least_obstacles(
+    air: Conditions, unit_nu: Array, length_km: Array, horizon_mrad: Array, step_km: float
+) -> Obstacles:
+    """Tabulate the bounds for a band's lowest frequency, and for profiles whose points are at least so far apart."""
+    f = air.frequency_ghz
+    diffraction_db = _bullington_db(unit_nu / np.sqrt(0.2998 / f), np.zeros(1), air.empirical)
+    # Both horizons may be one step away. The time percentage takes 12 dB at most, and so do two coasts.
+    duct_db = 102.45 - 92.4 + 20 * np.log10(2 * step_km / length_km) - 24
+    shield_mrad = np.maximum(horizon_mrad - 0.1 * length_km.max(), 0)
+    downward_db = 5e-5 * air.radius_km * np.cbrt(_WIDEST_BAND * f) * np.minimum(horizon_mrad, 0)
+    most_db = _MOST_OBSTACLE_DB - 0.15 * max(air.n0 - 325, 0) + 10 * np.log10(min(float(f), 1))
+    horizon_db = _shielding_db(f, shield_mrad, step_km) + downward_db
+    return Obstacles(diffraction_db, _shortness(length_km), duct_db, horizon_db, max(float(most_db), 0))
 
 
 class ClearAir:
@@ -270,12 +292,11 @@ class ClearAir:
     def _end_db(self, horizon_mrad: Array, horizon_km: Array, coast_km: Array, antenna_m: Array) -> Array:
         """Return one end's shielding (equation 48) plus its coupling into a duct over the sea (equation 49), in dB.
 
-        With s = θ - 0.1 d_l, the first is 20 log(1 + 0.361 s √(f d_l)) + 0.264 s f^(1/3). The second is
-        -3 exp(-0.25 d_c²) (1 + tanh(0.07 (50 - h_s))), near the coast of a path that is mostly sea.
+        The first is for s = θ - 0.1 d_l. The second is -3 exp(-0.25 d_c²) (1 + tanh(0.07 (50 - h_s))),
+        near the coast of a path that is mostly sea.
         """
-        f = self.conditions.frequency_ghz
         shield_mrad = np.maximum(horizon_mrad - 0.1 * horizon_km, 0)
-        shield_db = 20 * np.log10(1 + 0.361 * shield_mrad * np.sqrt(f * horizon_km)) + 0.264 * shield_mrad * np.cbrt(f)
+        shield_db = _shielding_db(self.conditions.frequency_ghz, shield_mrad, horizon_km)
         coastal = (self.climate.sea_share >= 0.75) & (coast_km <= np.minimum(horizon_km, 5))
         sea_db = -3 * np.exp(-0.25 * np.minimum(coast_km, 5) ** 2) * (1 + np.tanh(0.07 * (50 - antenna_m)))
         return np.asarray(shield_db + np.where(coastal, sea_db, 0.0))
