@@ -39,6 +39,7 @@ class Findings:
     square_m: float
     clearance_tested: bool
     unmapped_percent: float  # of the circle of that radius
+    cautious_percent: float  # of the squares, where `assess` may grant what the map does not
     channels: int = field(metadata=UNLISTED)
 
     @classmethod
@@ -69,6 +70,7 @@ class Findings:
             square_m=round(-1e3 * MEAN_RADIUS_KM * float(np.radians(ends.around.grid.transform[4])), 1),
             clearance_tested=ends.ground.dem is not None,
             unmapped_percent=max(round(100 - 100 * by_reason_km2.sum() / (np.pi * radius_km**2), 1), 0.0),
+            cautious_percent=round(100 * float(ends.cautious[ends.outcome != Outcome.UNKNOWN].mean()), 2),
             channels=len(np.unique(np.sort(ends.channels_ghz, axis=1), axis=0)),
         )
 
@@ -111,9 +113,11 @@ def _answer(found: Findings) -> str:
 def _untested(found: Findings, has_register: bool, has_area: bool) -> str:
     edge = " or ".join([*when(found.clearance_tested, "terrain"), *when(has_area, "area")]) or "known rain"
     unmapped = f"{share(found.unmapped_percent)} of the ground within {figure(found.radius_km, 2)} km"
+    doubtful = f"{share(found.cautious_percent)} of the map (taken as unshielded)"
     parts = [
         *when(not found.clearance_tested, "clearance (no terrain was given)"),
         *when(found.unmapped_percent >= _LEAST_TOLD_PERCENT, f"{unmapped} (outside the {edge})"),
+        *when(found.cautious_percent >= _LEAST_TOLD_PERCENT, f"whether hills shield the far end in {doubtful}"),
         *when(not has_register, "existing links (no stations were given)"),
     ]
     return f"Not tested: {listed(parts)}." if parts else ""

@@ -50,7 +50,8 @@ class FarEnds:
         self.cause = np.full(count, -1, np.int32)  # of `causes`: what stops the asked channel
         self.causes: list[Finding] = []
         self.outcome = np.full(count, Outcome.UNKNOWN, np.int8)
-        self.remarks: Grants | None = None
+        self.cautious = np.zeros(count, bool)  # whether only a path that was not traced stops the asked channel
+        self.warnings: list[str] = []
 
     def mast_m(self, cells: Array | slice) -> Array:
         """Return the far mast to build: the given one, or else the least."""
@@ -100,7 +101,9 @@ class FarEnds:
         cells = np.flatnonzero((self.outcome == Outcome.OPEN) | (self.outcome == Outcome.HIGHER_MAST))
         if not len(cells):
             return
-        self.remarks = granted = decide(self._ends(cells))
+        granted = decide(self._ends(cells))
+        self.cautious[cells] = granted.cautious
+        self.warnings = list(granted.warnings)
         self.free_channels[cells] = granted.free_channels
         self.cause[cells] = granted.cause
         self.causes = list(granted.causes)

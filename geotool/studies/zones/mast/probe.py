@@ -10,6 +10,7 @@ from geotool.studies.zones.mapping import ZoneMap
 from geotool.studies.zones.mast.far_ends import FarEnds, Outcome
 from geotool.studies.zones.mast.view import meaning
 
+_CAUTION = "Not all paths to this end were traced, so the channel asked for may yet be granted"
 _PERCENTS = np.arange(98_999, 100_001) / 1e3  # the first and the last stand for all beyond them
 
 
@@ -26,6 +27,7 @@ def _texts(ends: FarEnds, shape: tuple[int, ...]) -> list[CellText]:
     return [
         CellText("availability_words", "Availability", percent.reshape(shape), words),
         CellText("channel_words", "Channel to use", np.where(usable, ends.way, -1).reshape(shape), said),
+        CellText("caution", "Caution", ends.cautious.reshape(shape) - 1, [_CAUTION]),
         CellText("out", "", ends.way.reshape(shape), [way[0] for way in ways]),
         CellText("back", "", ends.way.reshape(shape), [way[-1] for way in ways]),
         CellText("far_mast", "", mast_number.reshape(shape), [f"{each:g}" for each in masts_m.tolist()]),

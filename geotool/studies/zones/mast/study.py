@@ -12,7 +12,7 @@ import shapely
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.base.messages import advice, option, setting
-from geotool.base.wording import place_name, when
+from geotool.base.wording import place_name, share, when
 from geotool.geometry import shapes
 from geotool.geometry.grid import LatLonGrid
 from geotool.geometry.ground import Ends, Ground
@@ -37,6 +37,7 @@ from geotool.studies.zones.mast.reasons import REASONS
 from geotool.studies.zones.mast.view import raster_styles, view
 
 _BEYOND_REACH = 1.15  # so that the map shows where the rain closes it
+_LEAST_TOLD_PERCENT = 0.1
 _LEAST_RADIUS_KM = 20 * SHORTEST_KM
 
 
@@ -133,14 +134,9 @@ def _site_layers(asked: Question) -> dict[str, gpd.GeoDataFrame]:
 def _remarks(ends: FarEnds, found: Findings) -> tuple[list[str], list[str]]:
     """Return the notes and the warnings."""
     dem = ends.ground.dem
-    granted = ends.remarks
     notes = [
         "Each figure holds at the centre of its square. A few metres away the least mast may differ, so try the very"
-        " site with `geotool link`.",
-        *when(
-            granted is not None and granted.cautious.any(),
-            "Some interference at the far end is taken over a clear path. So `assess` may grant more than the map.",
-        ),
+        " site with `geotool link`."
     ]
     coarse = dem is not None and not ends.scenario.zones.resolution_deg and found.square_m > 1.05e3 * dem.resolution_km
     warnings = [
@@ -154,7 +150,13 @@ def _remarks(ends: FarEnds, found: Findings) -> tuple[list[str], list[str]]:
             f"The squares are {found.square_m:.0f} m wide, and the terrain's are finer. Each path is still traced in"
             " full. " + advice(f"A smaller area, by {option('bbox', ...)}, gets smaller squares."),
         ),
-        *(granted.warnings if granted else ()),
+        *when(
+            found.cautious_percent >= _LEAST_TOLD_PERCENT,
+            f"In {share(found.cautious_percent)} of the map, the channel is stopped by paths to the far end that were"
+            " too many to trace. They were taken at their worst, so an application may yet be granted there. "
+            + advice(f"A smaller area, or a larger {setting('zones.resolution_deg')}, has more of them traced."),
+        ),
+        *ends.warnings,
     ]
     return notes, warnings
 
