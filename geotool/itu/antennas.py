@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
-from geotool.itu.arguments import evaluated, within
+from geotool.itu.arguments import evaluated, one_within, within
 from geotool.radio import antennas
 from geotool.radio.decibels import to_db
 from geotool.radio.imt.panel import AntennaPanel
@@ -61,6 +61,13 @@ def f1509_hub_gain_dbi(off_beam_deg: ArrayLike, gain_dbi: ArrayLike, sector_deg:
     return evaluated(gain, angle_deg, within("gain_dbi", gain_dbi, 0, 40), within("sector_deg", sector_deg, 1, 360))
 
 
+def _elements(name: str, count: int) -> int:
+    number = one_within(name, count, 1, 256)
+    if number % 1:
+        raise InputError(f"{name} is {count}. Give a whole number.")
+    return int(number)
+
+
 def m2101_gain_dbi(
     azimuth_deg: ArrayLike,
     elevation_deg: ArrayLike,
@@ -82,16 +89,13 @@ def m2101_gain_dbi(
     >>> m2101_gain_dbi(0, [-10, 0], 0, -10).round(2).tolist()
     [23.06, 14.37]
     """
-    for name, count in (("columns", columns), ("rows", rows)):
-        if within(name, count, 1, 256) % 1:
-            raise InputError(f"{name} is {count}. Give a whole number.")
     panel = AntennaPanel(
-        columns,
-        rows,
-        float(within("spacing_wavelengths", spacing_wavelengths, 0.1, 5)),
-        float(within("element_gain_dbi", element_gain_dbi, -10, 20)),
-        float(within("element_beamwidth_deg", element_beamwidth_deg, 10, 180)),
-        float(within("front_to_back_db", front_to_back_db, 0, 60)),
+        _elements("columns", columns),
+        _elements("rows", rows),
+        one_within("spacing_wavelengths", spacing_wavelengths, 0.1, 5),
+        one_within("element_gain_dbi", element_gain_dbi, -10, 20),
+        one_within("element_beamwidth_deg", element_beamwidth_deg, 10, 180),
+        one_within("front_to_back_db", front_to_back_db, 0, 60),
     )
 
     def gain(tilt_deg: Array, *angles_deg: Array) -> Array:

@@ -12,17 +12,45 @@ from geotool.base.threads import parallel
 _PIECE = 32_768  # values; the arrays of one step then stay in the processor's cache
 
 
+def require_unmasked(name: str, values: ArrayLike) -> None:
+    """NumPy's conversions drop a mask, and would leave the voids' fill values."""
+    is_list = isinstance(values, list | tuple)
+    if any(map(np.ma.is_masked, values)) if is_list else np.ma.is_masked(values):  # type: ignore[arg-type]
+        raise InputError(f"{name} is masked in places. Fill those values, or leave them out.")
+
+
+def _at_the_limits(given: Array, low: float, high: float) -> Array:
+    """Return floats. A short float that stands for a limit, such as `np.float32(0.01)`, becomes that limit."""
+    numbers = given.astype(float, copy=False)
+    if given.dtype in (np.float16, np.float32):
+        with np.errstate(over="ignore"):
+            for limit in (low, high):
+                numbers[np.isfinite(given) & (given == given.dtype.type(limit))] = limit
+    return numbers
+
+
 def within(name: str, values: ArrayLike, low: float, high: float) -> Array:
     if hasattr(values, "unit"):
         raise InputError(f"{name} carries a unit. Give plain numbers, in the unit that the name states.")
+    require_unmasked(name, values)
     try:
-        numbers = np.asarray(values, float)
+        given = np.asarray(values)
+        if given.dtype.kind in "cmM":  # complex numbers and times, which NumPy would turn into floats
+            raise TypeError
+        numbers = _at_the_limits(given, low, high)
     except (TypeError, ValueError):
         raise InputError(f"{name} is not a number, or an array of numbers.") from None
     if numbers.size:
         require_range(name, numbers.min(), low, high)
         require_range(name, numbers.max(), low, high)
     return numbers
+
+
+def one_within(name: str, value: ArrayLike, low: float, high: float) -> float:
+    numbers = within(name, value, low, high)
+    if numbers.size != 1:
+        raise InputError(f"{name} is {numbers.size} values. Give one number.")
+    return float(numbers.item())
 
 
 def common_shape(*values: Array) -> tuple[int, ...]:

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
 from geotool.geometry.earth import Look, Sites, geostationary_xyz
-from geotool.itu.arguments import alike, common_shape, evaluated, within
+from geotool.itu.arguments import alike, common_shape, evaluated, one_within, require_unmasked, within
 from geotool.radio.decibels import free_space_loss_db
 from geotool.radio.imt import clutter
 from geotool.radio.p452 import losses, profiles
@@ -62,6 +62,7 @@ def _distances_km(distance_km: ArrayLike) -> Array:
 
 
 def _zone_codes(zone: ArrayLike) -> Array:
+    require_unmasked("zone", zone)
     names = np.asarray(zone)
     if unknown := set(names.ravel().tolist()) - set(_ZONES):
         raise InputError(f"zone holds {unknown.pop()!r}. Give {', '.join(map(repr, _ZONES))}.")
@@ -101,13 +102,14 @@ def p452_loss_db(
     cover = _along("cover_m", within("cover_m", cover_m, 0, 1000), at_km)
     edges = np.array([0, len(at_km)])
     climate = profiles.climate(edges, at_km, _along("zone", _zone_codes(zone), at_km))
-    centre_deg = within("lat_deg", lat_deg, -90, 90)
-    radius_km = losses.effective_radius_km(float(within("delta_n", delta_n, 0, 150)))
+    centre_deg = np.asarray(one_within("lat_deg", lat_deg, -90, 90))
+    radius_km = losses.effective_radius_km(one_within("delta_n", delta_n, 0, 150))
     air = (
-        float(within("n0", n0, 200, 500)),
-        float(within("dry_pressure_hpa", dry_pressure_hpa, 300, 1200)),
-        float(within("temperature_c", temperature_c, -70, 60)),
+        one_within("n0", n0, 200, 500),
+        one_within("dry_pressure_hpa", dry_pressure_hpa, 300, 1200),
+        one_within("temperature_c", temperature_c, -70, 60),
     )
+    is_vertical = bool(one_within("vertical", vertical, 0, 1))
     keys = (
         within("frequency_ghz", frequency_ghz, *losses.FREQUENCY_RANGE_GHZ),
         within("height_m", height_m, 0.1, 10_000),
@@ -124,7 +126,7 @@ def p452_loss_db(
     loss_db = np.empty(len(share))
     for rows, (ghz, mast_m, rx_mast_m) in alike(shape, *keys):
         geometry = profiles.analyse(edges, at_km, ground, cover, mast_m, rx_mast_m, radius_km)
-        clear = losses.ClearAir(geometry, climate, centre_deg, losses.Conditions(ghz, radius_km, *air, vertical))
+        clear = losses.ClearAir(geometry, climate, centre_deg, losses.Conditions(ghz, radius_km, *air, is_vertical))
         loss_db[rows] = clear.losses(share[rows], sending_dbi[rows] + receiving_dbi[rows]).basic_db
     return loss_db.reshape(shape)[()]
 

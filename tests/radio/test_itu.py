@@ -75,6 +75,48 @@ def test_a_value_out_of_range_is_refused_by_name(name, number, wrong):
         called(name, number, [USUAL[name][number], wrong])
 
 
+@pytest.mark.parametrize(("name", "number"), EACH_ARGUMENT)
+def test_a_masked_value_is_refused_and_an_empty_mask_changes_nothing(name, number):
+    usual = USUAL[name][number]
+    masked = np.ma.array([usual, usual], mask=[False, True])
+    for wrong in (masked, [masked, masked], np.ma.masked):
+        with pytest.raises(geotool.InputError, match="is masked"):
+            called(name, number, wrong)
+    assert called(name, number, masked[:1]) == called(name, number, usual)
+
+
+def test_a_profile_with_a_masked_void_is_refused():
+    with pytest.raises(geotool.InputError, match=r"^ground_m is masked"):
+        itu.p452_loss_db(26, 20, [0, 2, 4], np.ma.masked_equal([100, 9000, 100], 9000), 30, 30)
+
+
+SINGLE = [
+    (function, given, parameter)
+    for function, given in (
+        (itu.p452_loss_db, (26, 20, [0, 2, 4], 100, 30, 30)),
+        (itu.m2101_gain_dbi, USUAL["m2101_gain_dbi"]),
+    )
+    for parameter in inspect.signature(function).parameters.values()
+    if parameter.annotation in (float, int, bool)
+]
+
+
+@pytest.mark.parametrize(("function", "given", "parameter"), SINGLE, ids=[each[2].name for each in SINGLE])
+def test_a_list_for_a_single_number_is_refused_by_name(function, given, parameter):
+    with pytest.raises(geotool.InputError, match=f"^{parameter.name} is 2 values"):
+        function(*given, **{parameter.name: [parameter.default] * 2})
+    assert function(*given, **{parameter.name: [parameter.default]}) == function(*given)
+
+
+def test_a_short_float_may_stand_at_a_limit_but_not_beyond():
+    limit = np.float32(0.01)
+    at_limit_db = itu.p618_scintillation_fade_db(26, 20, 0.01, 1, 50)
+    assert itu.p618_scintillation_fade_db(26, 20, limit, 1, 50) == at_limit_db
+    assert itu.p618_scintillation_fade_db(26, 20, np.array([limit]), 1, 50) == at_limit_db
+    with pytest.raises(geotool.InputError, match=r"^percent is"):
+        itu.p618_scintillation_fade_db(26, 20, np.nextafter(limit, np.float32(0)), 1, 50)
+
+
 @given(st.floats(-75, 75), st.floats(-180, 180), st.floats(0, 4000), st.floats(-60, 60))
 def test_look_angles_agree_with_plain_vectors(lat_deg, lon_deg, altitude_m, gap_deg):
     found = itu.look_angles([lat_deg], lon_deg, altitude_m, [[lon_deg + gap_deg]] * 2)
