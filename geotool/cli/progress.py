@@ -22,6 +22,7 @@ from geotool.base.threads import compiling, listener
 from geotool.cli.terminal import complain
 
 _TICK_S = 0.2
+_MOST_PERCENT = 99  # while the work goes on
 _NEW_TASK_SHARE = 0.05
 _COUNTED_TASK_SHARE = 0.7
 # The least time between two lines of a log.
@@ -93,7 +94,7 @@ class _JsonLines:
         self._status = status
         self._last: dict[str, object] = {}
         self._percent = 0.0
-        self._task_began_percent = 0.0
+        self._began_percent: dict[str, float] = {}  # of each task, when it was first seen
 
     def show(self) -> None:
         task = self._status.task
@@ -101,11 +102,10 @@ class _JsonLines:
         if state == self._last:
             return
         # It is not known how many tasks will follow, so each takes a share of what is left.
-        if task.description != self._last.get("task"):
-            self._percent += (100 - self._percent) * _NEW_TASK_SHARE
-            self._task_began_percent = self._percent
-        within = (100 - self._task_began_percent) * _COUNTED_TASK_SHARE * task.percentage / 100
-        self._percent = max(self._percent, self._task_began_percent + within)
+        if_new_percent = self._percent + (_MOST_PERCENT - self._percent) * _NEW_TASK_SHARE
+        began_percent = self._began_percent.setdefault(task.description, if_new_percent)
+        within = (_MOST_PERCENT - began_percent) * _COUNTED_TASK_SHARE * task.percentage / 100
+        self._percent = max(self._percent, began_percent + within)
         self._last = state
         complain(json.dumps(state | {"percent": round(self._percent, 1)}))
 

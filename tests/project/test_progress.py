@@ -1,6 +1,7 @@
 """No long step is silent. The clock is a stand-in, so nothing waits."""
 
 import io
+import json
 import sys
 import threading
 
@@ -64,6 +65,17 @@ def test_a_task_that_ends_early_gives_way_to_the_one_around_it(status):
             assert status.task.description == "Planning"
             break
         assert status.task.description == "Saving"
+
+
+@pytest.mark.parametrize(("names", "most_percent"), [(2, 95), (200, 99)])
+def test_the_percent_never_falls_nor_reaches_100_however_many_tasks_follow(status, capsys, names, most_percent):
+    lines = progress._JsonLines(status)
+    for number in range(200):
+        for _ in with_progress(range(4), 4, f"Step {number % names}"):
+            lines.show()
+    percents = [json.loads(line)["percent"] for line in capsys.readouterr().err.splitlines()]
+    assert percents == sorted(percents)
+    assert 50 < percents[-1] <= most_percent
 
 
 def test_compiling_is_named_while_it_lasts(status):
