@@ -37,6 +37,21 @@ def _files(*sources: object) -> list[Path]:
     return [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
 
 
+def _read(new: "Table", stations: "Tables | None", options: "Reading") -> list["Dataset"]:
+    """Return the application and the registers. An application is decided even if no row of it has a position."""
+    from geotool.commands.common.inputs import station_files, station_parts
+    from geotool.readers.fields.records import NoUsableRowError
+
+    registers = station_files(stations)
+    try:
+        return station_parts([new, *registers], options)
+    except NoUsableRowError as error:
+        if error.data is None or not error.data.unread:
+            raise
+        # If the fault is a register's, it is raised again here.
+        return [error.data, *(station_parts(registers, options) if registers else [])]
+
+
 def _save_register(path: Path, assessment: "Assessment", registers: Sequence["Dataset"], result: "Result") -> None:
     from geotool.readers.fields.earlier_outputs import STATION_RESULTS
     from geotool.studies.assess.study import register_after
@@ -120,7 +135,7 @@ def assess(
     ['grant', 'condition', 'condition', 'refuse', 'unknown']
     """
     from geotool.commands.common.assumed import assumed_cities
-    from geotool.commands.common.inputs import Inputs, as_register, station_files, station_parts
+    from geotool.commands.common.inputs import Inputs, as_register, station_files
     from geotool.model.dataset import joined
     from geotool.model.deployments.joint import deploy
     from geotool.readers.channels import read_plans
@@ -137,8 +152,8 @@ def assess(
         check_register_file(Path(save_register), _files(*station_files(stations)), others, overwrite)
     plans = None if channels is None else read_plans(channels, options)
     given = Inputs(scenario, dem, drs_tle, cover=cover, rain=rain)
-    applied, *registers = station_parts([new, *station_files(stations)], options)
-    if not len(applied):
+    applied, *registers = _read(new, stations, options)
+    if not len(applied) and not applied.unread:
         raise InputError(f"{applied.source} holds no new station. Give the application's own file.")
     existing = as_register(registers) if registers else None
     given.data = joined([applied] if existing is None else [applied, existing])

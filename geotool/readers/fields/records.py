@@ -26,6 +26,14 @@ _HASH_FACTOR = 1000 * np.pi  # irrational, so that the places of a regular grid 
 _GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "einwohner", "frequenz"}
 
 
+class NoUsableRowError(InputError):
+    """Every row was left out. `data` has no rows, but the account of those."""
+
+    def __init__(self, message: str, data: Dataset | None = None) -> None:
+        super().__init__(message)
+        self.data = data
+
+
 class Records:
     def __init__(self, table: Table, fields: Sequence[Field], options: ReadOptions) -> None:
         table.keep(table.cells.notna().any(axis=1).to_numpy() | (table.geometry is not None))
@@ -321,13 +329,8 @@ class Records:
         used = ~wrong & ~omitted
         counts = pd.Series(self.omissions[omitted]).value_counts()
         reasons = "; ".join(f"{count:,}: {reason}" for reason, count in counts.items())
-        if not used.any():
-            raise InputError(
-                self._list_faults(wrong)
-                if wrong.any()
-                else f"{self.source}: no row can be used ({reasons})."
-                f" Check the columns, or name them with {option('columns')}."
-            )
+        if not used.any() and wrong.any():
+            raise InputError(self._list_faults(wrong))
         others = [
             c
             for c, header in enumerate(self.table.headers)
@@ -368,6 +371,9 @@ class Records:
             data.warnings.append(
                 f"Skipped {counted(wrong.sum(), 'wrong row')}, into the table {messages.column('rejected')}."
             )
+        if not used.any():
+            remedy = f"Check the columns, or name them with {option('columns')}."
+            raise NoUsableRowError(f"{self.source}: no row can be used ({reasons}). {remedy}", data)
         return data
 
     def _unread(self, ids: Any, used: Array, wrong: Array) -> list[UnreadRow]:

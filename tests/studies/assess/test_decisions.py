@@ -214,3 +214,16 @@ def test_the_exit_status_is_one_unless_all_are_granted_as_applied_for(cli, tmp_p
         table(new).to_csv(tmp_path / "new.csv", index=False)
         arguments = "assess", tmp_path / "new.csv", "--stations", tmp_path / "old.csv", "--format", "csv"
         assert cli(*arguments, "--out", tmp_path / f"out{status}").status == status
+
+
+@pytest.mark.parametrize("register", [None, table(OLD)])
+def test_an_application_whose_only_row_has_no_position_is_undecided(register, tmp_path):
+    result = geotool.assess(table(link("new", None, None, 45, 9)), FEW_SATELLITES, stations=register)
+    assert decided(result).loc["new", ["decision", "cure"]].tolist() == ["unknown", "give its position"]
+    result.save(tmp_path)
+    assert geotool.load(tmp_path / "assess.gpkg")["decisions"]["decision"].tolist() == ["unknown"]
+
+
+def test_a_register_with_no_position_is_an_error():
+    with pytest.raises(geotool.InputError, match="no row can be used"):
+        geotool.assess(table(OLD), stations=table(link("lost", None, None, 45, 9)))
