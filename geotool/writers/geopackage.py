@@ -39,6 +39,9 @@ _STYLE_COLUMNS = (
 @contextmanager
 def _as_system_error(path: Path) -> Iterator[None]:
     """Find the system's reason for a failure by a write of our own. GDAL and SQLite hide it, and quote their SQL."""
+    # pyogrio handles GDAL's errors in one thread only. In any other, GDAL would also print them.
+    if pyogrio.get_gdal_config_option("CPL_LOG") is None:
+        pyogrio.set_gdal_config_options({"CPL_LOG": os.devnull})
     try:
         yield
     except _DATABASE_ERRORS as error:

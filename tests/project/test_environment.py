@@ -199,3 +199,19 @@ def test_a_crash_is_status_70_and_its_advice_gives_the_traceback(cli, monkeypatc
     monkeypatch.setenv("GEOTOOL_TRACEBACK", "1")
     status, _, message = cli("metsat")
     assert status == 70 and "in broken" in message
+
+
+def test_a_full_disk_prints_no_sql(tmp_path):
+    """GDAL prints to the process's own standard error, so this takes a process."""
+    resource = pytest.importorskip("resource")
+    words = [sys.executable, "-B", "-m", "geotool", "run", ROOT / "data/cities.csv", "--drs", "-41", "-o", tmp_path]
+    done = subprocess.run(
+        words,
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000)),
+    )
+    assert done.returncode == 2
+    assert "Free some space" in done.stderr
+    assert "sqlite" not in done.stderr
