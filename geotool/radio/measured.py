@@ -8,6 +8,7 @@ from geotool.base.arrays import Array, Values
 
 Rows = tuple[tuple[float, float], ...]  # of degrees and dB, by rising angle
 LEAST_REACH_DEG = 89  # a pattern must reach 90° off its beam, but may stop a step short
+DEEPEST_NULL_DB = 300  # models give nulls of any depth, and a deeper one is read as this
 _JUST_BEYOND_DEG = 1e-6
 
 

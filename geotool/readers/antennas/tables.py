@@ -9,11 +9,12 @@ from geotool.base.errors import InputError
 from geotool.base.options import ReadOptions
 from geotool.radio.antennas import DIPOLE_DBI
 from geotool.radio.decibels import to_db
-from geotool.radio.measured import Pattern
+from geotool.radio.measured import DEEPEST_NULL_DB, Pattern
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
 from geotool.readers.formats.files import Source, open_table
+from geotool.readers.formats.table import cell_text
 
 _FIELDS = (
     Field(
@@ -28,12 +29,14 @@ _FIELDS = (
         "gain|relative gain|ganancia|gewinn|ganho|loss|attenuation|discrimination|power ratio|field"
         " ratio|relative field|relative power",
         units=dict.fromkeys(("db", "dbi", "dbd"), np.positive),
-        low=-150,
-        high=150,
     ),
 )
 _MOST_TILT_DEG = 30  # how far from the stated beam a peak may lie
 _LEAST_RATIO = 1e-10
+_MOST_GAIN_DB = 150
+_NULLS = {
+    sign + word: float(f"{sign}{DEEPEST_NULL_DB}") for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")
+}
 
 
 def _as_gain_db(values: Array, angle_deg: Array, header: set[str], source: str) -> tuple[Array, str]:
@@ -79,7 +82,9 @@ def _above_beam_deg(angle_deg: Array, gain_db: Array, header: set[str], source: 
 
 
 def read_pattern_table(source: Source) -> Pattern:
-    records = Records(open_table(source, _FIELDS, ReadOptions()), _FIELDS, ReadOptions())
+    table = open_table(source, _FIELDS, ReadOptions())
+    table.cells = table.cells.map(lambda cell: _NULLS.get(cell_text(cell).lower(), cell))
+    records = Records(table, _FIELDS, ReadOptions())
     name = records.source
     matches = [match for field in _FIELDS if (match := records.match(field.name))]
     if len(matches) < 2:
@@ -94,6 +99,9 @@ def read_pattern_table(source: Source) -> Pattern:
     records.wrong(np.isnan(angle_deg) | np.isnan(values), lambda _: "it needs both an angle and a gain")
     records.refuse_wrong_rows()
     gain_db, of_gains = _as_gain_db(values, angle_deg, gain_words, name)
+    gain_db = np.maximum(gain_db, -DEEPEST_NULL_DB)
+    records.wrong(gain_db > _MOST_GAIN_DB, lambda row: f"a gain of {gain_db[row]:g} dB is beyond any antenna's")
+    records.refuse_wrong_rows()
     angle_deg, of_angles = _above_beam_deg(angle_deg, gain_db, angle_words, name)
     peak_deg = min(angle_deg[gain_db == gain_db.max()], key=abs)
     if abs(peak_deg) > _MOST_TILT_DEG:

@@ -8,7 +8,7 @@ import numpy as np
 
 from geotool.base.errors import InputError
 from geotool.radio.antennas import DIPOLE_DBI
-from geotool.radio.measured import LEAST_REACH_DEG, Pattern, Rows, highest_of
+from geotool.radio.measured import DEEPEST_NULL_DB, LEAST_REACH_DEG, Pattern, Rows, highest_of
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _ANY_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"  # with a decimal point or comma
@@ -17,6 +17,9 @@ _OLD_NSMA_CUT = re.compile(r"(EL)?([HV])([HV])[\s,;]+(\d{1,9})$")
 _NO_GAIN = ("", "NA", "N/A", "NONE", "UNKNOWN", "-")
 _PEAKS_DBI = (-30, 90)
 _LEAST_FIELD = 1e-5
+_FARTHEST_DEG = 400
+_MOST_GAIN_DB = 150
+_INFINITE = re.compile(r"(?i)(?<![a-z\d])(?:1\.#)?(?:inf(?:inity)?|∞)0*(?![a-z])")
 
 
 @dataclass
@@ -30,6 +33,7 @@ class _Cut:
 def _plain(line: str) -> str:
     """Return a line in capitals, without its comment, or the quotes and empty cells that a spreadsheet adds."""
     line = re.sub(r'"([-+]?\d+),(\d+)"', r"\1.\2", line)
+    line = _INFINITE.sub(str(DEEPEST_NULL_DB), line)  # a model's null
     return re.split("[!#]|//", line.replace('"', ""))[0].strip(" \t\xa0,;\x1a").upper()
 
 
@@ -90,15 +94,21 @@ def _by_angle(points: list[tuple[float, float]]) -> Rows:
 
 
 def _pattern(source: str, cuts: list[_Cut], peak_dbi: float, remark: str) -> Pattern:
+    cuts = [cut for cut in cuts if cut.points or cut.stated != 0]
     for cut in cuts:
-        if cut.stated not in (None, len(cut.points)) or len(cut.points) < 2:
+        is_closed = len(cut.points) - 1 == cut.stated and abs(cut.points[-1][0] - cut.points[0][0]) == 360
+        if (cut.stated not in (None, len(cut.points)) and not is_closed) or len(cut.points) < 2:
             announced = "needs at least 2" if cut.stated is None else f"announces {cut.stated}"
             raise InputError(
-                f"{source}: a cut {announced} points, and {len(cut.points)} can be read. The file is"
-                " cut short or damaged: fetch it again."
+                f"{source}: a cut {announced} points, and {len(cut.points)} can be read. Correct the count or the"
+                " points, or fetch the file again if it is cut short."
             )
-        if np.abs(cut.points).max() > 400:
-            raise InputError(f"{source}: an angle or a gain is beyond any antenna's. Fetch the file again.")
+        for angle, gain in cut.points:
+            if abs(angle) > _FARTHEST_DEG or gain > _MOST_GAIN_DB:
+                raise InputError(
+                    f"{source}: {gain:g} dB at {abs(angle):g}° is beyond any antenna's. Correct that line."
+                )
+        cut.points = [(angle, max(gain, -DEEPEST_NULL_DB)) for angle, gain in cut.points]
     vertical, horizontal = (
         [_by_angle(cut.points) for cut in cuts if cut.co_polar and cut.vertical == wanted] for wanted in (True, False)
     )
@@ -130,8 +140,12 @@ def _msi(lines: list[str], source: str) -> Pattern:
             _add_point(cuts, line, source)
     for cut in cuts:
         # Losses are positive, and vertical angles run downward. Some tools write gains instead.
-        sign = 1 if all(loss <= 0 for _, loss in cut.points) else -1
-        cut.points = [(-angle if cut.vertical else angle, sign * loss) for angle, loss in cut.points]
+        values = [value for _, value in cut.points if abs(value) < DEEPEST_NULL_DB] or [0]
+        sign = 1 if -min(values) > max(values) else -1
+        cut.points = [
+            (-angle if cut.vertical else angle, sign * value if abs(value) < DEEPEST_NULL_DB else -DEEPEST_NULL_DB)
+            for angle, value in cut.points
+        ]
     return _pattern(source, cuts, peak_dbi, remark)
 
 
