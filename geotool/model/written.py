@@ -1,5 +1,6 @@
 """The column `as_written`: the values that geotool put into a row, by which it later tells an edit."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,6 +12,7 @@ AS_WRITTEN = "as_written"
 FROM_DEFAULT = " (default)"
 # The fields of each group say the same thing in different ways. Of those that are given, the first is used.
 RIVALS = (("eirp_dbw_mhz", "eirp_dbw", "power_dbw"), ("elevation_deg", "downtilt_deg"))
+_FORMULA = re.compile(r"'*+(?![+-][\d.,]+\Z)(?:[\t\r\n]|\s*[=+\-@])")  # a plain number is none
 
 
 def _items(name: str, values: Array, suffix: str) -> Array:
@@ -38,3 +40,13 @@ def rivalling(values: Mapping[str, Array]) -> dict[str, Array]:
         names = [name for name in group if name in values]
         found |= dict.fromkeys(names, np.sum([~np.isnan(values[name]) for name in names], axis=0) > 1)
     return found
+
+
+def guarded(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would take for a formula, or that looks guarded already."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def unguarded(value: object) -> object:
+    """Undo `guarded`."""
+    return value[1:] if isinstance(value, str) and value.startswith("'") and _FORMULA.match(value) else value

@@ -18,6 +18,7 @@ from geotool.radio.decibels import to_db
 from geotool.readers.directions import RETURN_POWERS, separate_directions
 from geotool.readers.fields import emissions
 from geotool.readers.fields.definitions import STATION_FIELDS
+from geotool.readers.fields.drawn_heights import take_drawn_heights
 from geotool.readers.fields.headers import RETURN_WORDS, named_field
 from geotool.readers.fields.links import read_labels
 from geotool.readers.fields.numbers import for_each_row
@@ -304,6 +305,7 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
         raise questions[0]
     if questions:
         raise InputError("\n".join(question.template for question in questions))
+    take_drawn_heights(records, columns)
     _complete(records, columns, layout or Layout(), options)
     columns["pattern"] = records.text("pattern")
     _read_link(records, columns)

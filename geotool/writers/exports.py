@@ -1,7 +1,6 @@
 """Layers and tables as CSV, GeoJSON or KML, and rasters as compressed GeoTIFFs with a QGIS style beside them."""
 
 import io
-import re
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
@@ -16,21 +15,14 @@ import shapely
 from geotool.base.arrays import Array
 from geotool.base.environment import require_proj_database
 from geotool.model.dataset import free_names
+from geotool.model.written import guarded
 from geotool.result import Raster
 from geotool.result.view import GREY, Style
 from geotool.writers.qgis.markup import to_xml
 from geotool.writers.qgis.qml import raster_qml
 
 FORMATS = ("csv", "geojson", "kml")
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
-_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+")
 _NO_DATA = -9999.0
-
-
-def _as_text(value: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    risky = isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value)
-    return f"'{value}" if risky else value
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
@@ -46,8 +38,8 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
         )
         table = table.set_axis(free_names(table.columns, added), axis=1).assign(**added)
     for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].map(_as_text)
-    table.rename(columns=_as_text).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+        table[name] = table[name].map(guarded)
+    table.rename(columns=guarded).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
 
 
 def write_geojson(path: Path, layer: gpd.GeoDataFrame) -> None:

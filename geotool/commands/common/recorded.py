@@ -20,19 +20,11 @@ from geotool.base.version import __version__
 from geotool.commands.common.declaration import Command
 from geotool.commands.common.inputs import as_scenario
 from geotool.commands.common.shared import SCENARIO
+from geotool.readers.formats.kinds import parts_of
 from geotool.result import Result
 from geotool.result.result import InputFile, Record
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import differences, shown_value, toml_value
-
-# The files that are read along with the one named.
-_SIDECARS = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
-    ".tab": (".dat", ".map", ".id"),
-    ".mif": (".mid",),
-    ".asc": (".prj",),
-    ".bil": (".hdr", ".prj"),
-}
 
 
 def file_name(path: str | os.PathLike[str]) -> str:
@@ -91,14 +83,6 @@ def command_line(name: str, given: Iterable[tuple[Parameter, Any]], scenario: Sc
     return " ".join(map(_quoted, words))
 
 
-def _files_of(path: Path) -> list[Path]:
-    if path.suffix.lower() == ".gdb" and path.is_dir():
-        return sorted(file for file in path.iterdir() if file.is_file())
-    endings = _SIDECARS.get(path.suffix.lower(), ())
-    beside = [path.with_suffix(ending.upper() if path.suffix.isupper() else ending) for ending in endings]
-    return [file for file in (path, *beside) if file.is_file()]
-
-
 def _sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -111,10 +95,11 @@ def _inputs(given: list[tuple[str, Any]], others: list[Path]) -> Iterator[tuple[
         if not isinstance(value, str | os.PathLike):
             yield role, None
         else:
-            files = _files_of(Path(value))
-            named |= set(files)
+            files = parts_of(Path(value))
+            named |= {file.resolve() for file in files}
             yield from ((role, file) for file in files)
-    yield from (("read with them", file) for file in dict.fromkeys(others) if file not in named and file.is_file())
+    found = {file.resolve(): file for other in dict.fromkeys(others) for file in parts_of(other)}
+    yield from (("read with them", file) for place, file in found.items() if place not in named)
 
 
 def _without_folders(value: Any, names: Mapping[str, str]) -> Any:

@@ -12,7 +12,7 @@ import shapely
 from geotool.base import messages
 from geotool.base.arrays import Array
 from geotool.model.link_labels import MEANINGS, NAMES
-from geotool.model.written import AS_WRITTEN, FROM_DEFAULT, RIVALS
+from geotool.model.written import AS_WRITTEN, FROM_DEFAULT, RIVALS, unguarded
 from geotool.readers.fields import earlier_outputs
 from geotool.readers.fields.definitions import Field
 from geotool.readers.formats.table import Table, cell_text
@@ -143,13 +143,13 @@ def _move_points(table: Table, rows: Array) -> None:
         table.geometry = gpd.GeoSeries(points, table.geometry.index, table.geometry.crs)
 
 
-def _unguard(table: Table, fields: Sequence[Field]) -> None:
-    """Take off the apostrophe with which a CSV file keeps a name such as "-A1" from being taken for a formula."""
-    names = {field.name for field in fields if field.kind == "text"}
+def _unguard(table: Table) -> None:
+    """Take off the apostrophe with which a CSV file keeps text such as "-A1" from being taken for a formula."""
+    table.headers = [str(unguarded(header)) for header in table.headers]
     table.cells = table.cells.copy(deep=False)
-    for column, header in enumerate(table.headers):
-        if header in names and table.cells[column].dtype.kind == "O":
-            table.cells[column] = table.cells[column].replace(r"^'([=+@-])", r"\1", regex=True)
+    for column, cells in table.cells.items():
+        if cells.dtype.kind == "O" and any(cell != unguarded(cell) for cell in cells.dropna().unique()):
+            table.cells[column] = cells.map(unguarded)
 
 
 def _tell_of_edits(table: Table, edited: dict[str, Array], recorded: bool) -> None:
@@ -174,6 +174,8 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
     recorded = AS_WRITTEN in headers
     if not cities and not recorded and listed is None:
         return {}
+    if table.geometry is None and not table.is_our_workbook:  # only a CSV is written with guards
+        _unguard(table)
     spelt = table.headers  # a user's "Owner" stands for the field in an output
     table.headers = [header.lower() if header.lower() in MEANINGS else header for header in spelt]
     headers = set(table.headers)
@@ -207,7 +209,6 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
                 unnoted = pd.isna(written[name]) if name in written else ~none
                 edited[name] = edited.get(name, none) | (noted & unnoted & _is_filled(table, name))
 
-    _unguard(table, fields)
     _tell_of_edits(table, edited, recorded)
     _move_points(table, edited.get("lat", none) | edited.get("lon", none))
     overruled = _overrule(table, edited, supplied)

@@ -36,7 +36,8 @@ class NoUsableRowError(InputError):
 
 class Records:
     def __init__(self, table: Table, fields: Sequence[Field], options: ReadOptions) -> None:
-        table.keep(table.cells.notna().any(axis=1).to_numpy() | (table.geometry is not None))
+        is_filled = table.cells.notna().any(axis=1).to_numpy() | table.cells.index.isin(table.faults)
+        table.keep(is_filled | (table.geometry is not None))
         self.defaults: dict[str, tuple[str, str | None]] = {}
         for name, value in options.defaults.items():
             field, unit = named_field(name, fields, "defaults")
@@ -62,11 +63,10 @@ class Records:
         self.aside = np.zeros(len(self), bool)  # rows that are not data: notes, repeated headers
         if not len(self):
             raise InputError(f"{self.source} has no rows of data. It needs a header and a row for each place.")
-        if table.overflow is not None:
-            self.wrong(
-                table.overflow,
-                lambda _: "it has more cells than the header; put quotes around text with a separator in it",
-            )
+        numbers = table.cells.index
+        self.wrong(numbers.isin(table.faults), lambda row: table.faults[numbers[row]])
+        for reason in dict.fromkeys(table.asides.values()):
+            self.set_aside(numbers.isin([row for row, why in table.asides.items() if why == reason]), reason)
 
     def __len__(self) -> int:
         return len(self.table.cells)

@@ -18,11 +18,13 @@ from geotool.base.files import note_read
 from geotool.base.limits import require_within
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
+from geotool.base.wording import when
 from geotool.readers.fields.definitions import Field
+from geotool.readers.formats.drawings import read_drawings
 from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.rasters import require_file
 from geotool.readers.formats.sheets import read_workbook
-from geotool.readers.formats.table import Table, choose
+from geotool.readers.formats.table import LISTED_ROWS, Table, choose
 from geotool.readers.formats.text import read_text
 from geotool.readers.formats.vectors import from_frame, read_vector
 
@@ -34,8 +36,8 @@ _TEXTS = (".csv", ".tsv", ".txt", ".tab", ".dat")
 _SMALLER = "Keep only the rows and columns that you need."
 
 
-def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tuple[str, ReadOptions]:
-    """Return the archive's one table. Its notes, licences and metadata are passed over."""
+def _scores(archive: zipfile.ZipFile) -> dict[str, int]:
+    """Tell how likely each of an archive's files is to be its table. Notes, licences and metadata get 0."""
     scores = {}
     names = {name.lower() for name in archive.namelist()}
     for name in archive.namelist():
@@ -49,6 +51,12 @@ def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tupl
         elif file.suffix in (*RASTERS, *LAYER_FORMATS, *_WORKBOOKS, *_TEXTS, ".kmz") and not hidden:
             # The reference tables that come with a raster are not what is meant.
             scores[name] = 0 if aside else 1 if file.suffix in (".txt", ".json") else 3 if file.suffix in RASTERS else 2
+    return scores
+
+
+def _member(archive: zipfile.ZipFile, source: str, options: ReadOptions) -> tuple[str, ReadOptions]:
+    """Return the archive's one table."""
+    scores = _scores(archive)
     for name in scores:
         if options.layer in (name, PurePosixPath(name).name) or (
             options.layer == PurePosixPath(name).stem and len(scores) > 1
@@ -127,10 +135,15 @@ def read_table(path: Path, source: str, fields: Sequence[Field], options: ReadOp
 
 def open_table(source: Source, fields: Sequence[Field], options: ReadOptions) -> Table:
     if isinstance(source, pd.DataFrame):
-        return from_frame(
-            source.reset_index() if source.index.name and source.index.name not in source else source,
-            "The table",
-            options,
-        )
+        frame = source.reset_index() if source.index.name and source.index.name not in source else source
+        table = from_frame(frame, "The table", options)
+        read_drawings(table, fields, options)
+        return table
     with unpacked(Path(source), options) as (path, name, left):
-        return read_table(path, name, fields, left)
+        table = read_table(path, name, fields, left)
+    if options.layer is None and Path(source).suffix.lower() == ".zip":
+        with zipfile.ZipFile(source) as archive:
+            others = [other for other, score in _scores(archive).items() if score and name != f"{source}/{other}"]
+        others = [other for other in others if not name.startswith(f"{source}/{other}/")]
+        table.notes += when(others, f"Not read, in the same archive: {', '.join(others[:LISTED_ROWS])}.")
+    return table

@@ -21,6 +21,7 @@ import shapely
 from geotool.base.errors import InputError, MisfitError
 from geotool.base.limits import require_within
 from geotool.base.messages import option
+from geotool.base.wording import when
 from geotool.readers.formats.decoding import decode
 from geotool.readers.formats.kinds import first_bytes, refuse_unread_format
 from geotool.readers.formats.table import choose
@@ -181,14 +182,22 @@ def _parse(path: Path, source: str, encoding: str | None) -> tuple[Any, list[str
             documents.append(document)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not sound GeoJSON ({error}). Correct it, or export it again.") from None
-    return documents[0] if len(documents) == 1 else {"features": documents}, guess_warnings
+    if len(documents) == 1:
+        return documents[0], guess_warnings
+    features = []
+    for document in documents:  # whole collections, too, may follow one another
+        inner = document.get("features") if isinstance(document, dict) else None
+        features += inner if isinstance(inner, list) else [document]
+    return {"features": features}, guess_warnings
 
 
 def read_geojson(path: Path, source: str, encoding: str | None, layer: str | None) -> tuple[pd.DataFrame, str]:
     """Read the features, and the layer's name."""
     document, guess_warnings = _parse(path, source, encoding)
     frame, name = _layer(document if isinstance(document, dict) else {}, path.stem, source, layer)
-    frame.attrs["warnings"] = guess_warnings
+    is_cut = isinstance(document, dict) and document.get("exceededTransferLimit")
+    cut = f"{source} says that its server sent only some of the features. Download the rest too."
+    frame.attrs["warnings"] = guess_warnings + when(is_cut, cut)
     return frame, name
 
 

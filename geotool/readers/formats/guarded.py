@@ -12,16 +12,11 @@ from xml.parsers import expat
 from geotool.base.errors import InputError
 from geotool.base.files import NOT_LITERAL, is_literal
 from geotool.readers.formats.decoding import Decoded, decode
-from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, refuse_unread_format
+from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, beside, first_bytes, refuse_unread_format
 
 # What makes the drivers that follow links claim a file, wherever it stands in the first bytes.
 _LINKING = re.compile(rb"(?i)<OGR\w+DataSource|<VRTDataset|WFS_Capabilities|<GDAL_\w+>|gdal_streamed_alg")
 _PARTS = {".shp": (".shx", ".dbf"), ".tab": (), ".mif": (".mid",)}
-
-
-def beside(path: Path, suffix: str) -> Path | None:
-    """Return the file of the same name with another suffix."""
-    return next((file for end in (suffix, suffix.upper()) if (file := path.with_suffix(end)).is_file()), None)
 
 
 @contextmanager
@@ -94,28 +89,33 @@ def _plain_xml(text: str, suffix: str, source: str) -> bytes:
     mark = rb"<(\w+:)?kml\b" if suffix == ".kml" else rb"opengis\.net/gml"
     if not re.search(mark, plain[:16_384]):
         raise InputError(f"{source} is not a {stated} file, whatever its name says. Export it again from QGIS.")
-    try:
-        expat.ParserCreate().Parse(plain, True)
-    except expat.ExpatError as error:
-        if suffix == ".gml" or not plain.lstrip().startswith(b"<"):  # Google Earth forgives much, and so does GDAL
-            raise InputError(f"{source} is not sound {stated} ({error}). Export it again from QGIS.") from None
     return b'<?xml version="1.0" encoding="UTF-8"?>' + plain
+
+
+def read_xml(path: Path, suffix: str, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
+    """Return KML or GML that refers to no other source, and the warning that shows any guess of its encoding."""
+    decoded = _decode_xml(path, source, encoding)
+    return _plain_xml(decoded.text, suffix, source), decoded.warnings
 
 
 @contextmanager
 def for_gdal(path: Path, suffix: str, source: str, encoding: str | None) -> Iterator[tuple[Path, list[str]]]:
     """Yield a path that is safe for GDAL, and the warning that shows any guess of an XML file's encoding."""
-    if suffix not in (".kml", ".gml"):
+    if suffix != ".gml":
         require_format(path, suffix, source)
         with literal(path) as plain:
             yield plain, []
         return
-    decoded = _decode_xml(path, source, encoding)
+    xml, guess_warnings = read_xml(path, suffix, source, encoding)
+    try:
+        expat.ParserCreate().Parse(xml, True)
+    except expat.ExpatError as error:
+        raise InputError(f"{source} is not sound GML ({error}). Export it again from QGIS.") from None
     # A copy also keeps GDAL from leaving a .gfs file beside the user's.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         plain = Path(folder, NOT_LITERAL.sub("_", path.stem) + suffix)
-        plain.write_bytes(_plain_xml(decoded.text, suffix, source))
+        plain.write_bytes(xml)
         schema = beside(path, ".xsd")
         if schema and not re.search(rb"(?i)<[\w.:-]*include\b", types := schema.read_bytes()):
             plain.with_suffix(".xsd").write_bytes(types)
-        yield plain, decoded.warnings
+        yield plain, guess_warnings

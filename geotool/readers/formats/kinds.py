@@ -21,7 +21,7 @@ LAYER_FORMATS = {
     ".gdb": LayerFormat("File Geodatabase", ("OpenFileGDB",)),
     ".tab": LayerFormat("MapInfo TAB", ("MapInfo File",), rb"(?i)\s*!table"),
     ".mif": LayerFormat("MapInfo MIF", ("MapInfo File",), rb"(?i)(\xef\xbb\xbf)?\s*version\s"),
-    ".kml": LayerFormat("KML", ("LIBKML", "KML")),
+    ".kml": LayerFormat("KML"),
     ".gml": LayerFormat("GML", ("GML",)),
     ".geojson": LayerFormat("GeoJSON"),
     ".json": LayerFormat("GeoJSON"),
@@ -30,6 +30,17 @@ LAYER_FORMATS = {
     ".geoparquet": LayerFormat("Parquet", start=b"PAR1"),
 }
 GDB_CATALOGUE = "a00000001.gdbtable"
+# The endings of the files that are read along with the one named. A raster's reader tells those of its own.
+_SIDECARS = {
+    ".gpkg": (".gpkg-wal",),  # edits wait there while QGIS has the file open
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd",),
+    ".xml": (".xsd",),
+    ".asc": (".prj",),
+    ".bil": (".hdr", ".prj"),
+}
 
 _EXPORT = "Export the table as CSV, Excel or GeoPackage."
 _UNPACK = "Unpack it, and name the file in it."
@@ -57,6 +68,22 @@ _NOT_READ = (
     ("XML", ".xml", rb"(\xef\xbb\xbf)?<\?xml", _EXPORT),
     ("an image's", ".png .jpg .jpeg .gif .tif .tiff", rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*", _EXPORT),
 )
+
+
+def beside(path: Path, suffix: str) -> Path | None:
+    """Return the file of the same name with another suffix."""
+    spellings = (suffix, suffix.upper(), suffix.replace(path.suffix.lower(), path.suffix) if path.suffix else suffix)
+    return next((file for end in spellings if (file := path.with_suffix(end)).is_file()), None)
+
+
+def parts_of(path: Path) -> list[Path]:
+    """Return the files that hold a file's data: itself, and those beside it that are not empty."""
+    if path.suffix.lower() == ".gdb" and path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file())
+    if not path.is_file():
+        return []
+    sidecars = (beside(path, ending) for ending in _SIDECARS.get(path.suffix.lower(), ()))
+    return [path, *(file for file in sidecars if file and file.stat().st_size)]
 
 
 def first_bytes(path: Path) -> bytes:

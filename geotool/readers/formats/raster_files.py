@@ -17,6 +17,7 @@ import rasterio
 
 from geotool.base.environment import require_proj_database
 from geotool.base.errors import InputError, refuse_full_disk
+from geotool.base.files import note_read
 from geotool.base.limits import require_within
 
 # GDAL picks a driver by a file's content, and some drivers follow links. None of these does.
@@ -55,7 +56,7 @@ def _open(address: str, name: str) -> rasterio.DatasetReader:
         raise InputError(f"{name} is not a raster that can be read ({_FORMATS}). Export it as a GeoTIFF.") from None
 
 
-def open_raster(path: Path, name: str) -> rasterio.DatasetReader:
+def _open_file(path: Path, name: str) -> rasterio.DatasetReader:
     with _reading(name):
         for other in path.parent.iterdir():
             if other.name.lower() == f"{path.name.lower()}.msk":
@@ -63,6 +64,13 @@ def open_raster(path: Path, name: str) -> rasterio.DatasetReader:
                     if mask.read(4) not in _TIFF_STARTS:
                         raise _refuse_mask(other.name)
     return _open(str(path.absolute()), name)  # an absolute path is never taken for a URL or an archive
+
+
+def open_raster(path: Path, name: str) -> rasterio.DatasetReader:
+    """Open a user's raster, and note the files that GDAL reads with it, such as a world file or a mask."""
+    raster = _open_file(path, name)
+    note_read(*map(Path, raster.files))
+    return raster
 
 
 class Unzipped:
@@ -75,6 +83,7 @@ class Unzipped:
             self.path = Path(folder, packed.stem)
             for suffix in (".prj", ".hdr", ".tfw"):
                 if (beside := packed.with_name(self.path.stem + suffix)).is_file():
+                    note_read(beside)
                     shutil.copyfile(beside, self.path.with_suffix(suffix))
             with packed.open("rb") as file, self.path.open("wb") as plain:
                 file.seek(max(packed.stat().st_size - 4, 0))
@@ -104,7 +113,7 @@ class RasterFile:
     def open(self, unzipped: Unzipped | None) -> rasterio.DatasetReader:
         if self.member:
             return _open(f"/vsizip/{self.path.as_posix()}/{self.member}", self.name)
-        return open_raster(unzipped.path if unzipped else self.path, self.name)
+        return _open_file(unzipped.path, self.name) if unzipped else open_raster(self.path, self.name)
 
 
 def _tiles_among(names: Iterable[str], also: tuple[str, ...] = ()) -> list[str]:

@@ -20,7 +20,16 @@ from geotool.base.options import ReadOptions
 from geotool.base.wording import counted
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers
-from geotool.readers.formats.table import OUR_INPUTS, SEARCHED_ROWS, Table, choose, find_header, header_and_title
+from geotool.readers.formats.table import (
+    OUR_INPUTS,
+    SEARCHED_ROWS,
+    Table,
+    choose,
+    data_above,
+    find_header,
+    header_and_title,
+    is_like_data,
+)
 
 Rows = list[list[Any]]
 Cell = tuple[int, int]  # row and column, from 0
@@ -217,7 +226,22 @@ def read_workbook(path: Path, source: str, fields: Sequence[Field], options: Rea
         if pd.api.types.infer_dtype(cells[column]) == "boolean":
             cells[column] = cells[column].astype("boolean")
     about = "\n".join(_text_of(sheets[other]) for other, score in visible.items() if other != name and score < 2)
-    return Table(source, headers, cells, title, options.decimal, notes=notes, about=about)
+    table = Table(source, headers, cells, title, options.decimal, notes=notes, about=about, is_our_workbook=bool(ours))
+    table.warnings += data_above(rows, at, headers)
+    if wanted is None:
+        _name_other_sheets(table, {other: sheets[other] for other in visible if other != name})
+    return table
+
+
+def _name_other_sheets(table: Table, sheets: dict[str, Any]) -> None:
+    """Name the sheets that were passed over. One with rows like the table's may be the rest of it."""
+    for name, sheet in sheets.items():
+        is_alike = any(is_like_data(row, table.headers) for row in sheet.to_python(nrows=SEARCHED_ROWS))
+        said = f"The sheet {name!r}, of {counted(sheet.height, 'row')}, was not read."
+        if is_alike:
+            table.warnings.append(f"{said} If it holds more of the table, put its rows under the others.")
+        else:
+            table.notes.append(said)
 
 
 def _text_of(sheet: Any) -> str:

@@ -13,6 +13,7 @@ from geotool.base.arrays import Array
 from geotool.base.errors import InputError, MisfitError
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
+from geotool.base.wording import counted, when
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import recognised
 from geotool.readers.fields.words import words
@@ -22,6 +23,9 @@ OUR_INPUTS = ("granted", "cities", "stations", "links")  # so that one study's o
 _HEADER_ROWS = 3
 _UNIT = r"[(\[].*[)\]]|(?i:°[NE]?|deg|degrees|m|km|ft|[kMG]Hz|dB[Wmi]?(/MHz)?|W|persons|thousands|-)"
 LISTED_ROWS = 12  # the most that one message names
+ALTITUDE_MODE = "altitudeMode"  # the column that says what the heights of a KML's shapes are above
+_MOST_CHOICES = 50
+_FRACTION = re.compile(r"[-+]?\d+[.,]\d+")
 
 
 @dataclass
@@ -33,13 +37,16 @@ class Table:
     decimal: str | None = None  # the mark that the file's other numbers use
     geometry: Any = None  # a GeoSeries, row for row
     notes: list[str] = field(default_factory=list)
-    overflow: Array | None = None  # rows with more cells than the header
+    faults: dict[int, str] = field(default_factory=dict)  # by row number, why a row is wrong
+    asides: dict[int, str] = field(default_factory=dict)  # by row number, why a row is not data
+    drawn: pd.DataFrame | None = None  # by row number, the heights `near` and `far` of the shapes, and their `mode`
     reread: Callable[[int], pd.Series] | None = None
 
     dropped: set[int] = field(default_factory=set)  # columns that are neither read nor carried through
     warnings: list[str] = field(default_factory=list)
     typed: bool = False  # the format states each column's type, so none is guessed
     about: str = ""  # the text of a workbook's sheets that hold no table, such as its cover
+    is_our_workbook: bool = False
 
     def name_rows(self, rows: Array) -> str:
         """Name some rows, as in "row 3" or "rows 3, 8 and 12 more"."""
@@ -63,7 +70,6 @@ class Table:
         if not wanted.all():
             self.cells = self.cells[wanted]
             self.geometry = None if self.geometry is None else self.geometry[wanted]
-            self.overflow = None if self.overflow is None else self.overflow[wanted]
 
 
 def cell_text(cell: Any) -> str:
@@ -83,7 +89,7 @@ def find_header(rows: Sequence[Sequence[Any]], fields: Sequence[Field], options:
     return max(scores), int(np.argmax(scores))
 
 
-def _is_units(row: list[str]) -> bool:
+def is_units(row: list[str]) -> bool:
     return any(row) and all(re.fullmatch(_UNIT, cell) for cell in row if cell)
 
 
@@ -124,13 +130,13 @@ def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str],
         top -= 1
         headers = _stacked(texts[top : at + 1])
     for row in texts[at + 1 : at + _HEADER_ROWS]:
-        if _is_units(row) or not (_completes(row, headers) or (at > top and _is_labels(row))):
+        if is_units(row) or not (_completes(row, headers) or (at > top and _is_labels(row))):
             break
         at += 1
         if not any(re.search(r"\d\.\d+\.\d", cell) for cell in row):  # a row of reference dates names nothing
             headers = _stacked(texts[top : at + 1])
     below = [cell for row in texts[at + 1 : at + 2] for cell in row]
-    has_units = _is_units(below)
+    has_units = is_units(below)
     if has_units:
         headers = [
             header if set(words(unit)) <= set(words(header)) else f"{header} {unit}".strip()
@@ -140,9 +146,25 @@ def header_and_title(rows: Sequence[Sequence[Any]], at: int) -> tuple[list[str],
     return headers, title, at + 1 + has_units
 
 
+def is_like_data(row: Sequence[Any], headers: Sequence[str]) -> bool:
+    """Tell whether a row fills half of a table's width, and has two fractions, as a position does."""
+    cells = [text for text in map(cell_text, row) if text]
+    return 2 * len(cells) >= sum(map(bool, headers)) and sum(bool(_FRACTION.fullmatch(cell)) for cell in cells) > 1
+
+
+def data_above(rows: Sequence[Sequence[Any]], at: int, headers: Sequence[str]) -> list[str]:
+    """Return a warning if what stands above the header is more than a title."""
+    numbers = [str(number) for number, row in enumerate(rows[:at], 1) if is_like_data(row, headers)]
+    return when(
+        numbers,
+        f"Not read: {counted(len(numbers), 'row')} of numbers above the header in row {at + 1}"
+        f" ({', '.join(numbers[:LISTED_ROWS])}). If they are data, put them under that header.",
+    )
+
+
 def choose(source: str, what: str, scores: dict[str, int], wanted: str | None) -> str:
     """Return the sheet, layer or file asked for, or the only one that looks like the table."""
-    names = ", ".join(map(repr, scores))
+    names = ", ".join(map(repr, list(scores)[:_MOST_CHOICES])) + (", ..." if len(scores) > _MOST_CHOICES else "")
     if wanted is not None:
         for name in scores:
             if wanted.casefold() in (name.casefold(), name.casefold().rpartition("/")[2]):

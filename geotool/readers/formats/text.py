@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from operator import itemgetter
 from typing import Any
@@ -18,10 +19,13 @@ from geotool.base.options import ReadOptions
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers
 from geotool.readers.formats.decoding import decode
-from geotool.readers.formats.table import Table, find_header, header_and_title
+from geotool.readers.formats.quotes import without_stray_quotes
+from geotool.readers.formats.table import Table, data_above, find_header, header_and_title
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ":": "colons"}
 _SAMPLE_ROWS = 400
+_SAMPLE_LETTERS = 500_000
+_TOO_MANY = "it has more cells than the header; put quotes around text with a separator in it"
 # The dump has no header. Its heights are not an antenna's, so they are named to stay extra columns.
 _GEONAMES = (
     "geonameid,name,asciiname,alternatenames,latitude,longitude,feature_class,feature_code,country_code,cc2,"
@@ -31,6 +35,14 @@ _GEONAMES = (
 
 def _records(text: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> Any:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t", quoting=quoting)
+
+
+def _sample(text: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> list[list[str]]:
+    """Return the first rows, up to any with a cell that is too long for Python's reader."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        rows.extend(islice(_records(text[:_SAMPLE_LETTERS], separator, quoting), _SAMPLE_ROWS))
+    return rows or [[]]
 
 
 def _decimal_mark(rows: list[list[str]]) -> str | None:
@@ -49,27 +61,39 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
         require_within("rows", text.count("\n"), source, "Split the file, or keep only the rows that you need.")
     if not text or text.isspace():
         raise InputError(f"{source} is empty. It needs a header and a row for each place.")
-    start = text[:500_000]
+    start = text[:_SAMPLE_LETTERS]
+    stray_lines: dict[int, int] = {}
+    if re.match(r"\d+(\t[^\t\n]*){3}(\t-?[\d.]+){2}\t[A-Z]?(\t[^\t\n]*){12}(\n|$)", start):
+        separator = "\t"
+        quoting = csv.QUOTE_NONE
+        layout = "a GeoNames dump"
+        sample = _sample(start, separator, quoting)
+        headers = _GEONAMES.split(",")
+        title = ""
+        at = first = 0
+    else:
+        separator, sample, at = _find_separator(start, fields, options)
+        text, stray_lines = without_stray_quotes(text, separator, len(sample[at]))
+        if stray_lines:
+            sample = _sample(text, separator)
+            _, at = find_header(sample, fields, options)
+        quoting = csv.QUOTE_MINIMAL
+        layout = f"set off by {_SEPARATORS[separator]}, header in row {at + 1}"
+        headers, title, first = header_and_title(sample, at)
+    table = Table(source, headers, None, title, options.decimal or _decimal_mark(sample[first:]))
     try:
-        if re.match(r"\d+(\t[^\t\n]*){3}(\t-?[\d.]+){2}\t[A-Z]?(\t[^\t\n]*){12}(\n|$)", start):
-            separator = "\t"
-            quoting = csv.QUOTE_NONE
-            layout = "a GeoNames dump"
-            sample = list(islice(_records(start, separator, quoting), _SAMPLE_ROWS))
-            headers = _GEONAMES.split(",")
-            title = ""
-            first = 0
-        else:
-            separator, sample, at = _find_separator(start, fields, options)
-            quoting = csv.QUOTE_MINIMAL
-            layout = f"set off by {_SEPARATORS[separator]}, header in row {at + 1}"
-            headers, title, first = header_and_title(sample, at)
-        table = Table(source, headers, None, title, options.decimal or _decimal_mark(sample[first:]))
         _read_body(table, text, separator, quoting, first, sample, fields, options)
     except csv.Error:
-        raise InputError(f'{source} has a quotation mark (") that is never closed. Close or remove it.') from None
+        raise InputError(
+            f"{source} has a cell of over {csv.field_size_limit():,} letters. Remove its column, or look for a"
+            ' quotation mark (") that is not closed.'
+        ) from None
+    table.faults |= {
+        row: f'a quotation mark (") opens in line {line} and is not closed; close or remove it'
+        for row, line in stray_lines.items()
+    }
     table.notes.append(f"Text in {encoding}, {layout}.")
-    table.warnings += guess_warnings
+    table.warnings += guess_warnings + data_above(sample, at, headers)
     return table
 
 
@@ -77,11 +101,10 @@ def _find_separator(start: str, fields: Sequence[Field], options: ReadOptions) -
     """Return the separator, the first rows, and the header's place among them."""
     tried = []
     for separator in _SEPARATORS:
-        if separator in start or separator == ",":
-            try:
-                rows = list(islice(_records(start, separator), _SAMPLE_ROWS))
-            except csv.Error:
-                continue
+        # A stray quotation mark may hide the header, or the rows that show the separator.
+        readings = dict.fromkeys([start, without_stray_quotes(start, separator, 0).text])
+        for reading in readings if separator in start or separator == "," else ():
+            rows = _sample(reading, separator)
             score, at = find_header(rows, fields, options)
             # Splitting at spaces also cuts a header's words apart; the rows beneath must agree with it.
             widths = [len(row) for row in rows[at + 1 :] if row]
@@ -89,8 +112,6 @@ def _find_separator(start: str, fields: Sequence[Field], options: ReadOptions) -
             likely = separator not in " :"
             merit = (score >= 2 and likely, score >= 2 and even, score, even and likely)
             tried.append((merit, separator, rows, at))
-    if not tried:
-        raise csv.Error
     _, separator, rows, at = max(tried, key=itemgetter(0))
     return separator, rows, at
 
@@ -100,7 +121,7 @@ def _read_body(
     fields: Sequence[Field], options: ReadOptions,
 ) -> None:  # fmt: skip
     """Read the rows. The C parser reads the numeric fields as numbers where it can, and everything else stays text."""
-    skipped = _records(text[:500_000], separator, quoting)
+    skipped = _records(text[:_SAMPLE_LETTERS], separator, quoting)
     list(islice(skipped, first))
     body = io.BytesIO(text.encode())
     start = sum(len(body.readline()) for _ in range(skipped.line_num))
@@ -138,24 +159,33 @@ def _read_body(
     try:
         table.cells = parse(numeric)
         table.reread = reread
-    except pd.errors.ParserError:  # a row longer than any in the sample, or an open quotation
+    except pd.errors.ParserError:  # a row longer than any in the sample
         rows = [
             [cell or None for cell in row] for row in _records(body.getvalue()[start:].decode(), separator, quoting)
         ]
         table.cells = pd.DataFrame(rows, index=range(first + 1, first + 1 + len(rows)), dtype=object)
         table.cells = table.cells.reindex(columns=range(max(width, table.cells.shape[1])))
-    if '"' in text and len(table.cells) < text.count("\n") - skipped.line_num:
-        _refuse_swallowed_rows(table, separator)
-    table.overflow = table.cells.iloc[:, len(table.headers) :].notna().any(axis=1).to_numpy()
+    too_long = table.cells.iloc[:, len(table.headers) :].notna().any(axis=1)
+    table.faults = dict.fromkeys(table.cells.index[too_long], _TOO_MANY)
     table.cells = table.cells.iloc[:, : len(table.headers)]
+    _warn_of_short_rows(table, text, separator, quoting, first)
 
 
-def _refuse_swallowed_rows(table: Table, separator: str) -> None:
-    """Refuse a stray quotation mark, which makes one cell of the rows that follow it."""
-    for _, cells in table.cells.select_dtypes(object, exclude="str").items():
-        for row, cell in cells.items():
-            if isinstance(cell, str) and "\n" in cell and cell.count(separator) >= max(len(table.headers) - 1, 1):
-                raise InputError(
-                    f'{table.source}, row {row}: a quotation mark (") opens here and swallows the rows after it. '
-                    "Close or remove it."
-                )
+def _warn_of_short_rows(table: Table, text: str, separator: str, quoting: Any, first: int) -> None:
+    """Warn of rows with fewer cells than others. Some programs drop empty last cells, but a lost one shifts values."""
+    width = max((number for number, header in enumerate(table.headers, 1) if header), default=0)
+    if width < 2 or table.cells[width - 1].notna().all():
+        return
+    if '"' not in text and text.count(separator) == (width - 1) * (len(table.cells) + first):
+        return
+    widths = np.zeros(0, int)
+    with suppress(csv.Error):
+        widths = np.fromiter(map(len, islice(_records(text, separator, quoting), first, None)), int)
+    if len(widths) != len(table.cells):
+        return
+    is_data = table.cells.notna().sum(axis=1).to_numpy() >= max(width / 2, 3)
+    if (short := is_data & (widths < min(width, widths.max()))).any():
+        table.warnings.append(
+            f"There are fewer cells in {table.name_rows(short)} than in the others, so the last columns were taken as"
+            " empty. If an earlier cell is lost, the values after it stand under the wrong headers."
+        )

@@ -12,6 +12,7 @@ from rasterio import Affine
 from rasterio.windows import Window
 
 from geotool.base.errors import InputError
+from geotool.base.files import note_read
 from geotool.readers.formats.raster_files import RasterFile, Unzipped, rasters_in
 from geotool.readers.formats.rasters import chained, choose_band, moved
 
@@ -39,6 +40,7 @@ class Tile:
 
 def tiles_of(path: Path, band: int | None, band_parameter: str, depth: int = 0) -> list[Tile]:
     """Return the tiles of a raster, an archive or a VRT. Where they overlap, the earlier one takes precedence."""
+    note_read(path)
     if path.suffix.lower() != ".vrt":
         return [_whole(file, band, band_parameter) for file in rasters_in(path)]
     if depth > _DEEPEST_VRT:

@@ -1,6 +1,7 @@
 """Read GIS layers, and frames handed over in Python."""
 
 import re
+import struct
 import warnings
 from collections.abc import Sequence
 from decimal import Decimal
@@ -19,16 +20,19 @@ from geotool.base.limits import require_within
 from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.version import METADATA_TABLE
+from geotool.base.wording import counted
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.headers import match_headers, recognised
 from geotool.readers.formats.decoding import guess_encoding, guess_warnings
+from geotool.readers.formats.descriptions import add_described
+from geotool.readers.formats.drawings import read_drawings
 from geotool.readers.formats.geojson import FEATURE_ID, as_text, read_geojson
-from geotool.readers.formats.guarded import beside, for_gdal, require_format
-from geotool.readers.formats.kinds import LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
+from geotool.readers.formats.guarded import for_gdal, read_xml, require_format
+from geotool.readers.formats.kinds import LAYER_FORMATS, beside, first_bytes, layer_suffix, refuse_unread_format
+from geotool.readers.formats.kml import read_kml
 from geotool.readers.formats.parquet import read_parquet
-from geotool.readers.formats.table import OUR_INPUTS, Table, cell_text, choose
+from geotool.readers.formats.table import ALTITUDE_MODE, OUR_INPUTS, Table, cell_text, choose
 
-_KML_OWN = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 _NULLABLE = {"bool": "boolean", "int64": "Int64", "int32": "Int32", "int16": "Int16"}
 _MAPINFO_CHARSET = re.compile(rb'(?i)charset\s+"?(?!neutral)\w')
 _ZONE = r"T.*[-+Z]"
@@ -54,8 +58,12 @@ def read_layer(path: Path, source: str, fields: Sequence[Field], options: ReadOp
             if stated == "Parquet":
                 require_format(path, suffix, source)
                 return read_parquet(path, source), path.stem
-            with for_gdal(path, suffix, source, options.encoding) as (plain, xml_warnings):
-                frame, name = _read_layer(plain, suffix, source, fields, options)
+            if stated == "KML":
+                xml, xml_warnings = read_xml(path, suffix, source, options.encoding)
+                frame, name = read_kml(xml, path.stem, source, options.layer, fields)
+            else:
+                with for_gdal(path, suffix, source, options.encoding) as (plain, xml_warnings):
+                    frame, name = _read_layer(plain, suffix, source, fields, options)
             frame.attrs.setdefault("warnings", []).extend(xml_warnings)
             return frame, name
     except InputError:
@@ -106,7 +114,7 @@ def _layer_encoding(path: Path, suffix: str, given: str | None) -> tuple[str | N
     GDAL would take a shapefile that states none for Latin-1, and would pass on MapInfo's "Neutral" text as it is.
     """
     is_mapinfo = suffix in (".tab", ".mif")
-    if suffix in (".kml", ".gml") or (is_mapinfo and _MAPINFO_CHARSET.search(first_bytes(path))):
+    if suffix == ".gml" or (is_mapinfo and _MAPINFO_CHARSET.search(first_bytes(path))):
         return None, []
     if given or not (is_mapinfo or suffix == ".shp"):
         return given, []
@@ -120,7 +128,7 @@ def _layer_encoding(path: Path, suffix: str, given: str | None) -> tuple[str | N
 def _read_layer(
     path: Path, suffix: str, source: str, fields: Sequence[Field], options: ReadOptions
 ) -> tuple[pd.DataFrame, str]:
-    """Read the chosen layer through GDAL. The folders of a KML file are read as one."""
+    """Read the chosen layer through GDAL."""
     encoding, encoding_warnings = _layer_encoding(path, suffix, options.encoding)
     names = [name for name, _ in pyogrio.list_layers(path)]
     infos = {name: pyogrio.read_info(path, layer=name, encoding=encoding, force_feature_count=True) for name in names}
@@ -128,12 +136,6 @@ def _read_layer(
     if any(info["driver"] not in LAYER_FORMATS[suffix].drivers for info in infos.values()):
         raise InputError(f"{source} is not a {LAYER_FORMATS[suffix].name} file. Export it again from QGIS.")
     require_within("rows", sum(info["features"] for info in infos.values()), source, "Export fewer features.")
-    if suffix == ".kml" and infos:
-        wanted = options.layer and choose(source, "layer", dict.fromkeys(infos, 0), options.layer)
-        chosen = [index for index, name in enumerate(names) if wanted in (None, name)]
-        folders = [read_features(path, index, keep_text=True) for index in chosen]
-        frame = pd.concat(folders, ignore_index=True).drop(columns=list(_KML_OWN), errors="ignore")
-        return frame.replace("", None).dropna(axis=1, how="all"), wanted or ", ".join(infos)
     scores = {
         name: recognised([*info["fields"], *(["lat", "lon"] if info["geometry_type"] else [])], fields, options.columns)
         for name, info in infos.items()
@@ -145,8 +147,25 @@ def _read_layer(
     only_counts = key in ("fid", "objectid") and (frame.index == np.arange(len(frame)) + 1).all()
     if suffix in (".gpkg", ".gdb") and key and not only_counts and FEATURE_ID not in frame:
         frame[FEATURE_ID] = frame.index
+    _require_whole(len(frame), path, infos[name]["features"], source)
     frame.attrs["warnings"] = encoding_warnings
+    for other, info in infos.items() if not options.layer and not ours else ():
+        if other != name and info["features"]:
+            said = f"The layer {other!r}, of {counted(info['features'], 'row')}, was not read."
+            is_alike = info["geometry_type"] and "Polygon" not in info["geometry_type"]
+            frame.attrs.setdefault("warnings" if is_alike else "notes", []).append(said)
     return frame.reset_index(drop=True), name
+
+
+def _require_whole(rows: int, path: Path, stated: int, source: str) -> None:
+    """Refuse a layer that ends early, which GDAL reads as far as it goes. A shapefile counts its deleted rows too."""
+    if path.suffix.lower() == ".shp" and (table := beside(path, ".dbf")):
+        start = first_bytes(table)
+        listed, header_bytes, row_bytes = struct.unpack("<IHH", start[4:12].ljust(8, b"\0"))
+        is_whole = listed == stated and table.stat().st_size >= header_bytes + listed * row_bytes
+        stated = rows if is_whole else max(listed, stated)
+    if rows < stated:
+        raise InputError(f"{source} has {stated:,} rows, of which only {rows:,} can be read. Copy or export it again.")
 
 
 def read_features(path: Path, layer: str | int, encoding: str | None = None, keep_text: bool = False) -> pd.DataFrame:
@@ -186,9 +205,17 @@ def _named_ids(frame: pd.DataFrame, source: str, fields: Sequence[Field], option
 def read_vector(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
     frame, name = read_layer(path, source, fields, options)
     table = from_frame(_named_ids(frame, source, fields, options), source, options)
-    table.notes.append(f"Layer {name!r}.")
+    table.notes += [f"Layer {name!r}.", *frame.attrs.get("notes", [])]
     table.warnings += frame.attrs.get("warnings", [])
-    table.typed = path.suffix.lower() != ".kml"  # whose values are mostly untyped text
+    is_kml = path.suffix.lower() == ".kml"
+    table.typed = not is_kml  # whose values are mostly untyped text
+    if is_kml:
+        add_described(table, fields, options)
+    read_drawings(table, fields, options)
+    if is_kml and ALTITUDE_MODE in table.headers:
+        kept = [column for column, header in enumerate(table.headers) if header != ALTITUDE_MODE]
+        table.headers = [table.headers[column] for column in kept]
+        table.cells = table.cells[kept].set_axis(range(len(kept)), axis=1)
     return table
 
 
@@ -207,7 +234,7 @@ def from_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> Table:
     frame = frame.set_axis(range(1, len(frame) + 1))
     geometry = None
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name:
-        geometry = frame.geometry if frame.geometry.notna().any() else None
+        geometry = None if frame.geometry.isna().all() else frame.geometry
         frame = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
     cells = frame.set_axis(range(frame.shape[1]), axis=1)
     for column in cells.columns[cells.dtypes == np.dtype(object)]:
