@@ -15,6 +15,7 @@ from typing import Any
 from geotool.base.environment import use_own_environment
 from geotool.base.errors import STOPPED
 from geotool.base.files import FileUse, tracking_files
+from geotool.base.shell import restored
 from geotool.cli.commands import app
 from geotool.cli.running import BAD_INPUT
 from geotool.cli.terminal import complain
@@ -26,7 +27,8 @@ class _Forgiving:
     def __init__(self, stream: Any) -> None:
         self.stream = stream
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # For a file or a pipe, Windows would take a code page that lacks most letters.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.stream, name)
@@ -68,7 +70,8 @@ def _status(files: FileUse) -> int:
         try:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, stop)
-            app(prog_name="geotool")
+            # Left to fetch the words itself, Typer would expand $NAME, %NAME% and [a] in any of them on Windows.
+            app([restored(word) for word in sys.argv[1:]], prog_name="geotool")
         finally:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_IGN)

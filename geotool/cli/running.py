@@ -1,5 +1,7 @@
 """From the values of a command line to the call of a public function, and on to its files and its report."""
 
+import glob
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
@@ -12,13 +14,14 @@ import typer
 from geotool import qgis_plugin
 from geotool.base.errors import GeotoolError, InputError, ScenarioError
 from geotool.base.messages import Speller, advice, option
-from geotool.base.parameters import Parameter
+from geotool.base.parameters import READ_KINDS, Parameter
 from geotool.base.threads import doing
 from geotool.cli import terminal
 from geotool.cli.spelling import speller_for
 from geotool.commands.common.declaration import Bundle, Command
 from geotool.commands.common.presets import over_preset
 from geotool.commands.common.shared import DRS, SCENARIO
+from geotool.writers.names import require_valid_name
 
 if TYPE_CHECKING:
     from geotool.commands.common.public_result import Result
@@ -42,10 +45,34 @@ def _as_chosen(parameter: Parameter, value: Any) -> Any:
     return next((choice for choice in parameter.choices if choice.lower() == value.lower()), value)
 
 
+def _expanded(parameter: Parameter, path: Path) -> list[Path]:
+    """Return the files that ~, * and ? stand for, or else the path itself. A bracket is part of a name."""
+    if path.parts[:1] == ("~",):
+        path = path.expanduser()
+    if parameter.kind in ("folder", "new file") or not {"*", "?"} & set(str(path)):
+        return [path]
+    found = sorted(map(Path, glob.glob(str(path).replace("[", "[[]"), recursive=True)))  # noqa: PTH207 (any drive)
+    if len(found) > 1 and not parameter.repeatable:
+        raise InputError(f"{option(parameter.name)} takes one file, but {len(found)} match {path}. Name one of them.")
+    return found or [path]
+
+
+def _as_files(parameter: Parameter, value: Any) -> Any:
+    """The shells of Windows leave it to the program to expand a file's name."""
+    if sys.platform != "win32" or not value:
+        return value
+    if parameter.repeatable:
+        return [file for path in value for file in _expanded(parameter, path)]
+    return _expanded(parameter, value)[0]
+
+
+_PARSERS = {"pair": _pairs, **dict.fromkeys((*READ_KINDS, "new file"), _as_files)}
+
+
 def _parsed(parameters: Iterable[Parameter], typed: Mapping[str, Any]) -> dict[str, Any]:
     given = {}
     for parameter in parameters:
-        parse = _pairs if parameter.kind == "pair" else _as_chosen
+        parse = _PARSERS.get(parameter.kind, _as_chosen)
         given[parameter.name] = parse(parameter, typed[parameter.name])
     return given
 
@@ -139,6 +166,7 @@ def _install_plugin(given: Mapping[str, Any], _: Speller) -> None:
     if given["zip"] and given["profile_dir"]:
         raise InputError(f"{option('zip')} installs nothing. Leave out {option('profile_dir')}.")
     if given["zip"]:
+        require_valid_name(given["zip"], "zip")
         install.write_zip(given["zip"])
         print(f"Wrote {given['zip']}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
         return

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from geotool import commands
 from geotool.base.messages import ANY_VALUE, Speller
 from geotool.base.parameters import Parameter
+from geotool.base.shell import in_quotes
 from geotool.base.wording import listed
 from geotool.cli.options import argument_name
 from geotool.commands.common.shared import OUTPUT
@@ -19,8 +20,7 @@ def _typed(parameter: Parameter, value: str) -> str:
         return parameter.shown_value
     is_header = parameter.name == "columns" and not value.endswith(("=HEADER", f"={ANY_VALUE}"))
     has_spaces = parameter.kind not in ("place", "box") and re.search(r"\s", value)
-    escaped = value.replace('"', r"\"")
-    return f'"{escaped}"' if is_header or has_spaces else value
+    return in_quotes(value) if is_header or has_spaces else value
 
 
 class FlagSpeller(Speller):

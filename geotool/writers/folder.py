@@ -21,6 +21,7 @@ from geotool.writers import exports
 from geotool.writers.basemap import basemap
 from geotool.writers.charts import chart_pngs
 from geotool.writers.geopackage import write_frames, write_metadata
+from geotool.writers.names import require_valid_name
 from geotool.writers.qgis.base import write_basemap
 from geotool.writers.qgis.project import write_project
 from geotool.writers.staging import refuse_existing, require_folder, staged
@@ -89,6 +90,7 @@ def check_destination(out: Path, command: str, overwrite: bool, formats: Sequenc
         raise InputError(
             f"{option('out')} names a folder, not a file like {out.name}. The files in it are named after the command."
         )
+    require_valid_name(out, "out")
     require_folder(out)
     for ending in (".gpkg", "_basemap.gpkg"):
         _refuse_foreign(out / f"{command}{ending}", command)

@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-import re
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -16,6 +14,7 @@ from geotool.base.errors import InputError
 from geotool.base.files import note_read, printable_name, tracking_files
 from geotool.base.messages import Message, template_of
 from geotool.base.parameters import READ_KINDS, Parameter
+from geotool.base.shell import spelt
 from geotool.base.version import __version__
 from geotool.commands.common.declaration import Command
 from geotool.commands.common.inputs import as_scenario
@@ -25,6 +24,7 @@ from geotool.result import Result
 from geotool.result.result import InputFile, Record
 from geotool.scenario import Scenario
 from geotool.scenario.scenario import differences, shown_value, toml_value
+from geotool.writers.names import require_valid_name
 
 
 def file_name(path: str | os.PathLike[str]) -> str:
@@ -39,13 +39,6 @@ def _told_apart(path: str | os.PathLike[str], others: Iterable[Path]) -> str:
     while any(rival[-count:] == parts[-count:] for rival in rivals):
         count += 1
     return file_name(path) if count == 1 else printable_name(Path(*parts[-count:]).as_posix())
-
-
-def _quoted(word: str) -> str:
-    """Double quotes serve every shell, Windows' too, unless the word holds something that they expand."""
-    if re.fullmatch(r"[\w.=+:/-]+", word):
-        return word
-    return shlex.quote(word) if re.search(r'["$`\\!%]', word) else f'"{word}"'
 
 
 def _setting(value: Any) -> str:
@@ -80,7 +73,7 @@ def command_line(name: str, given: Iterable[tuple[Parameter, Any]], scenario: Sc
             words += _words(parameter, value, files)
     for key, (_, value) in differences(Scenario(), scenario).items():
         words += [SCENARIO.members["changes"].flag, f"{key}={_setting(value)}"]
-    return " ".join(map(_quoted, words))
+    return " ".join(map(spelt, words))
 
 
 def _sha256(path: Path) -> str:
@@ -132,6 +125,10 @@ def _finish_messages(result: Result) -> None:
 
 
 def recorded(command: Command, arguments: Mapping[str, Any], study: Callable[[], Result]) -> Result:
+    values = list(command.given(arguments))
+    for parameter, value in values:
+        if parameter.kind == "new file":
+            require_valid_name(value, parameter.name)
     try:
         with tracking_files() as used:
             result = study()
@@ -139,7 +136,6 @@ def recorded(command: Command, arguments: Mapping[str, Any], study: Callable[[],
         if error.filename is None:
             raise
         raise InputError(f"{error.filename}: {error.strerror}. Check the name and folder.") from None
-    values = list(command.given(arguments))
     given = [(parameter.name, value) for parameter, value in values if parameter.kind in READ_KINDS]
     inputs = list(_inputs(given, used.read))
     files = [file for _, file in inputs if file]
