@@ -1,6 +1,7 @@
 """Small inputs, and geometry worked out apart from the product's."""
 
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,18 @@ def need(present, what):
     if os.environ.get("GEOTOOL_REQUIRE_ALL") or os.environ.get("CI", "").lower() in ("true", "1"):
         pytest.fail(f"{what} is required, and is absent")
     pytest.skip(f"{what} is absent")
+
+
+@contextmanager
+def files_of_at_most(most_bytes):
+    """Act as a full disk. The test is skipped on Windows, which cannot limit a file's size."""
+    resource = pytest.importorskip("resource", reason="Windows cannot limit a file's size")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def scenario(**changes):

@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import resource
 import shutil
 import sqlite3
 import subprocess
@@ -20,7 +19,7 @@ import rasterio
 import geotool
 from geotool.base import compiled, environment
 from geotool.writers.charts import chart_pngs
-from tests.helpers import ROOT, write_raster
+from tests.helpers import ROOT, files_of_at_most, write_raster
 
 ZONES = ["zones", "--link", "26", "--country", "Portugal", "--resolution", "0.5"]
 CITIES = str(ROOT / "data" / "cities.csv")
@@ -177,13 +176,9 @@ def test_code_is_compiled_where_no_cache_can_be_written(fresh_double, monkeypatc
 def test_a_full_temporary_folder_is_not_blamed_on_the_input(tmp_path):
     packed = tmp_path / "cities.csv.gz"
     packed.write_bytes(gzip.compress(Path(CITIES).read_bytes()))
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (20, limits[1]))
-    try:
-        with pytest.raises(geotool.InputError, match=r"temporary folder: File too large\. Free some space"):
-            geotool.read_cities(packed)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    cause = r"temporary folder: File too large\. Free some space"
+    with files_of_at_most(20), pytest.raises(geotool.InputError, match=cause):
+        geotool.read_cities(packed)
 
 
 @pytest.mark.parametrize("kind", [EOFError, KeyError, ZeroDivisionError])

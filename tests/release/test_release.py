@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import shutil
+import sys
 import tomllib
 import zipfile
 from pathlib import Path
@@ -141,7 +142,8 @@ def test_the_version_is_not_that_of_a_pinned_release(tmp_path, release):
 
 
 def test_no_name_of_the_plugin_is_missing(tmp_path):
-    need((QGIS_PLUGINS / "processing").is_dir(), "QGIS with Processing (apt install python3-qgis)")
+    has_qgis = sys.platform == "linux" and (QGIS_PLUGINS / "processing").is_dir()  # Wine would see Linux's
+    need(has_qgis, "QGIS with Processing (apt install python3-qgis)")
     pinned = {line for lines in OFFERED.values() for line in lines if line.startswith("plugin ")}
     assert len(pinned) > 500
     assert pinned - set(plugin_names(tmp_path)) == set()

@@ -3,7 +3,6 @@
 import errno
 import os
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,11 +14,10 @@ from filelock import FileLock
 import geotool
 from geotool import GeotoolError, OutputError
 from geotool.writers import staging
-from tests.helpers import scenario
+from tests.helpers import files_of_at_most, scenario
 
 DATA = Path(__file__).parents[2] / "data"
 TRACK = ("track", "--drs", -41, "--days", 0.05)
-resource = pytest.importorskip("resource")
 
 
 def contents(folder):
@@ -36,14 +34,10 @@ def scanned():
 def test_a_file_that_is_cut_short_replaces_nothing(scanned, tmp_path):
     formats = ["geojson", "xlsx"]
     sizes = {path.stat().st_size for path in scanned.save(tmp_path, formats=formats)}
-    before, limits = contents(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    before = contents(tmp_path)
     for size in sorted(sizes)[-4:]:
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size - 600, limits[1]))
-        try:
-            with pytest.raises(OutputError, match="Free some space"):
-                scanned.save(tmp_path, overwrite=True, formats=formats)
-        finally:
-            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        with files_of_at_most(size - 600), pytest.raises(OutputError, match="Free some space"):
+            scanned.save(tmp_path, overwrite=True, formats=formats)
         assert contents(tmp_path) == before
 
 
@@ -51,13 +45,8 @@ def test_a_file_that_is_cut_short_replaces_nothing(scanned, tmp_path):
 def test_a_full_disk_is_named_in_plain_words(scanned, tmp_path, most_bytes):
     scanned.save(tmp_path)
     before = contents(tmp_path)
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, limits[1]))
-    try:
-        with pytest.raises(OutputError) as refused:
-            scanned.save(tmp_path, overwrite=True)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    with files_of_at_most(most_bytes), pytest.raises(OutputError) as refused:
+        scanned.save(tmp_path, overwrite=True)
     cause = f"Cannot write in {tmp_path}: File too large. Earlier outputs are as they were. Free some space"
     assert str(refused.value).startswith(cause)
     assert contents(tmp_path) == before
@@ -141,6 +130,7 @@ def test_the_next_run_clears_what_a_killed_one_left_but_not_a_live_one(tmp_path)
     assert not dead.exists() and (tmp_path / "a.txt").read_text() == "old" and (live / "new" / "b.txt").exists()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock")
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
 def test_a_drive_that_has_no_locks_is_written(tmp_path, monkeypatch, code):
     def refused(*_):
@@ -185,7 +175,7 @@ def test_paths_that_cannot_be_are_refused(cli, monkeypatch, tmp_path):
 
 
 def child(tmp_path, before, *words, **streams):
-    code = f"import os, sys\n{before}\nfrom geotool.cli import main\nmain()"
+    code = f"import signal, sys\n{before}\nfrom geotool.cli import main\nmain()"
     environment = os.environ | {"PYTHONPATH": str(DATA.parent)}
     return subprocess.run([sys.executable, "-c", code, *words], cwd=tmp_path, env=environment, text=True, **streams)
 
@@ -199,7 +189,7 @@ def child(tmp_path, before, *words, **streams):
     ],
 )
 def test_the_message_after_ctrl_c_is_true(tmp_path, event, detail, said, written):
-    stop = f"os.kill(os.getpid(), {signal.SIGINT:d})"
+    stop = "signal.raise_signal(signal.SIGINT)"
     hook = f"sys.addaudithook(lambda name, about: name == {event!r} and str(about[0]).endswith({detail!r}) and {stop})"
     done = child(tmp_path, hook, "isl", "--gain-dbi", "55", capture_output=True)
     assert done.returncode == 130 and said in done.stderr and "Traceback" not in done.stderr
