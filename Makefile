@@ -3,7 +3,7 @@ BIN := .venv/bin
 CORE := tests/radio tests/readers tests/release tests/writers/test_outputs.py tests/writers/test_report.py \
 	tests/writers/test_workbook.py tests/project/test_cli.py tests/properties/test_scenarios.py tests/studies/test_cluster.py
 
-.PHONY: run test lowest lint notebooks bench
+.PHONY: run test lowest windows lint notebooks bench
 
 run: .venv/.run
 	$(BIN)/geotool run -o maps --overwrite
@@ -19,6 +19,10 @@ test: .venv/.dev
 # The core of the tests, with the lowest versions that pyproject.toml allows.
 lowest: .venv/lowest/.done
 	.venv/lowest/bin/pytest -q -n 2 --arrow-strings $(CORE)
+
+# Windows Python under Wine: the README's commands, and the tests that need no browser or QGIS. TESTS chooses among them.
+windows:
+	PYTHON=$(PYTHON) .ci/windows/run $(TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
