@@ -49,7 +49,7 @@ def test_each_front_end_names_a_parameter_that_is_out_of_range_in_its_own_way(cl
             'ReadOptions(columns={"x": "2020", "y": "N"})',
             '--column "x=2020" --column "y=N"',
         ),
-        (option("columns", 'lat=Sec"\ufdd2'), """ReadOptions(columns={"lat": 'Sec"'})""", r'--column "lat=Sec\""'),
+        (option("columns", 'lat=Sec"\ufdd2'), """ReadOptions(columns={"lat": 'Sec"'})""", '--column "lat=Sec{U+0022}"'),
         (option("decimal", "."), 'ReadOptions(decimal=".")', "--decimal ."),
         (option("skip_invalid"), "ReadOptions(skip_invalid=True)", "--skip-invalid"),
         (option("cities"), "cities=", "CITIES"),
