@@ -22,5 +22,5 @@ REASONS = {
     ),
     Outcome.TERRAIN: Reason("closed", "terrain", "blocked even with a far mast of {highest} m", "#8a8178"),
     Outcome.RAIN: Reason("closed", "rain", "too far for {target} % in rain and multipath", "#33518a"),
-    Outcome.VICTIM: Reason("closed", "victim", "no channel would be granted at this power", BEYOND[2]),
+    Outcome.VICTIM: Reason("closed", "victim", "no free channel was found at this power", BEYOND[2]),
 }

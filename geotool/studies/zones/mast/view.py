@@ -27,6 +27,7 @@ from geotool.studies.zones.mast.reasons import REASONS
 from geotool.studies.zones.view import hidden
 
 _INK = "#222222"
+_FEW_LINKS = 300  # more would hide the zones
 
 
 def meaning(ends: FarEnds, outcome: Outcome) -> str:
@@ -110,7 +111,14 @@ def view(ends: FarEnds, found: Findings, layers: Mapping[str, pd.DataFrame]) -> 
         "mast": Style("The mast", plain("mast", _INK, 6), names="name", close_up=True),
         "earth_stations": Style("Earth stations", plain("earth station", ONE_HUE[4], 4), names="name"),
         "stations": Style("Existing stations", plain("station", GREY, 2), names="id", labelled=False),
-        "links": Style("Existing links", plain("link", "#444444"), names="id", shape="LineString", labelled=False),
+        "links": Style(
+            "Existing links",
+            plain("link", "#444444"),
+            names="id",
+            shape="LineString",
+            labelled=False,
+            visible=len(layers.get("links", ())) <= _FEW_LINKS,
+        ),
         "zones": _zone_style(ends, zones),
     }
     columns = (
