@@ -21,6 +21,7 @@ GROUPS = (
     "everyday",
     "scale",
     "read",
+    "kml",
     "track",
     "scan",
     "planning",
@@ -89,6 +90,11 @@ class Bench:
         path = self.made("stations", 1_000_000, True)
         costs = side_by_side(peer("own_read", path), peer("pandas_read", path))
         yield "reading a million stations", "`pandas.read_csv`", "", *costs
+
+    def kml(self) -> Iterator[Row]:
+        many, fewer = (self.made("links_in_folders", *size, suffix="kml") for size in ((37_000, 1680), (3700, 168)))
+        costs = side_by_side(peer("own_read", many), peer("own_read", fewer), 2)
+        yield "reading a KML of 37,000 links in 1,680 folders", "a tenth of it", "≤ 12 ×", *costs
 
     def track(self) -> Iterator[Row]:
         own, plain = around(self.command("track"), peer("plain_track"))

@@ -1,5 +1,7 @@
 """Seeded input files of any size."""
 
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -73,6 +75,25 @@ def national_links(path: str, count: int, seed: int) -> None:
         eirp_dbw=random.uniform(20, 38, count).round(1),
         gain_dbi=random.choice([36.5, 41.0, 46.0], count),
     ).to_csv(path, index=False)
+
+
+def links_in_folders(path: str, count: int, folders: int) -> None:
+    """A KML as regulators publish it: a folder for each owner, and lines with a label, heights and a description."""
+    random = np.random.default_rng(0)
+    starts = random.uniform((14, 49), (24, 54), (count, 2))
+    ends = starts + random.uniform(-0.05, 0.05, (count, 2))
+    marks = []
+    for number, ((lon, lat), (rx_lon, rx_lat)) in enumerate(zip(starts.round(5), ends.round(5), strict=True)):
+        values = {"Permit": number, "Frequency (MHz)": 25_571 + 28 * (number % 32), "EIRP (dBW)": 20 + number % 18}
+        rows = "".join(f"<tr><td>{label}</td><td>{value}</td></tr>" for label, value in values.items())
+        marks.append(
+            f"<Placemark><name>L{number}</name><description><![CDATA[<table>{rows}</table>]]></description>"
+            f"<MultiGeometry><Point><coordinates>{lon},{lat}</coordinates></Point>"
+            "<LineString><altitudeMode>relativeToGround</altitudeMode>"
+            f"<coordinates>{lon},{lat},40 {rx_lon},{rx_lat},25</coordinates></LineString></MultiGeometry></Placemark>"
+        )
+    owners = (f"<Folder><name>Owner {n}</name>{''.join(marks[n::folders])}</Folder>" for n in range(folders))
+    Path(path).write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(owners)}</Document></kml>')
 
 
 def town_links(path: str, count: int, seed: int, in_towns: float) -> None:

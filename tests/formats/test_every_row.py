@@ -162,6 +162,13 @@ def test_an_open_mark_in_a_long_file(tmp_path):
     assert len(data) == 1999 and data.tables["rejected"]["row"].tolist() == [3]
 
 
+def test_an_open_mark_in_a_table_of_sites(tmp_path):
+    (tmp_path / "s.csv").write_text("id,site_id,eirp_dbw\nA,1,30\nB,2,30\n")
+    (tmp_path / "sites.csv").write_text('site_id,lat,lon,town\n1,45.5,7.5,"Ivrea\n2,45.1,7.7,"Turin"\n')
+    data = read_stations(tmp_path / "s.csv", ReadOptions(sites=tmp_path / "sites.csv"))
+    assert data["lat"].tolist() == [45.5, 45.1] and "sites.csv, row 2: a quotation mark" in data.warnings[0]
+
+
 def three_points():
     return gpd.GeoDataFrame({"id": list("ABC"), "eirp_dbw": 30}, geometry=shapely.points([7, 8, 9], 45), crs=4326)
 

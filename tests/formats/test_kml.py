@@ -157,7 +157,7 @@ def test_a_shape_that_may_be_several_stations(read, shape, said):
         table(("Name", "Frequency (GHz)", "EIRP (dBW)"), ("x", "26.1", "38")),
         table(("Hop",), (table(("FREQ_MHZ", "26100"), ("EIRP_DBW", "38")),)),  # as ArcGIS nests them
         "<b>Frequency:</b> 26.1 GHz<br/>EIRP = 38 dBW",
-        "Frequency: 26.1 GHz\nEIRP: 38 dBW\nSee http://example.org",
+        "Frequency: 26.100 GHz\nEIRP: 38 dBW\nSee http://example.org",
     ],
 )
 def test_values_in_a_description(read, description):

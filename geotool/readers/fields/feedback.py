@@ -172,10 +172,11 @@ def forget_own_values(table: Table, fields: Sequence[Field], new_defaults: Colle
     listed = _listed_fields(table, {field.name for field in fields})
     cities = {"city_id", "radius_km", "hub_count"} <= headers
     recorded = AS_WRITTEN in headers
-    if not cities and not recorded and listed is None:
-        return {}
-    if table.geometry is None and not table.is_our_workbook:  # only a CSV is written with guards
+    is_ours = cities or recorded or listed is not None
+    if table.is_our_csv or (is_ours and table.geometry is None and not table.is_our_workbook):
         _unguard(table)
+    if not is_ours:
+        return {}
     spelt = table.headers  # a user's "Owner" stands for the field in an output
     table.headers = [header.lower() if header.lower() in MEANINGS else header for header in spelt]
     headers = set(table.headers)

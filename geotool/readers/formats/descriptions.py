@@ -20,6 +20,8 @@ _LINE_END = re.compile(r"(?i)</?(?:tr|br|p|li|div|table|h\d)\b[^<>]*>")
 _TAG = re.compile(r"<[^<>]*>")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d")
 _RADIO_UNIT = re.compile(r"(?i)(?<![a-z])(?:[kMG]Hz|dB[Wmid]?)(?![a-z])")
+# A last zero shows that the mark in 26.125 GHz is a decimal one.
+_NO_THOUSANDS = re.compile(r"(?<=\d[.,]\d{3})(?=\s*(?:GHz|dB|°))")
 _PLACES = ("lat", "lon", "x", "y", "position")  # the shape gives these
 _SAFE_WORDS = ("polarization", "return_polarization", "modulation", "owner", "emission", "antenna_class")
 _NEED_A_UNIT = ("_ghz", "_mhz", "_dbw", "_dbm", "elevation_deg")
@@ -70,7 +72,7 @@ def _labelled(descriptions: pd.Series) -> tuple[dict[str, dict[int, str]], list[
                 while row in columns.setdefault(free, {}):  # as when each end has a section
                     count += 1
                     free = f"{label} ({count})"
-                columns[free][row] = value
+                columns[free][row] = _NO_THOUSANDS.sub("0", value)
         if any(len(line) == 1 and _RADIO_UNIT.search(line[0]) for line in lines):
             loose.append(row)
     commonest = sorted(columns, key=lambda label: -len(columns[label]))[:_MOST_LABELS]
@@ -84,7 +86,7 @@ def _is_plain(field: Field, match: Match, values: dict[int, str]) -> bool:
     if field.kind != "number":
         return field.name in _SAFE_WORDS
     try:
-        doubt = "decimal" if match.unit == "ghz" else "ask"
+        doubt = "decimal" if match.unit in ("ghz", "dbw", "dbm", "dbi", "deg") else "ask"
         parsed = parse_numbers(np.array(list({*values.values()}), object), field.units, doubt, None)  # type: ignore[arg-type]
     except AmbiguousError:
         return False
@@ -136,7 +138,8 @@ def add_described(table: Table, fields: Sequence[Field], options: ReadOptions) -
             f"These values in the descriptions were not used: {', '.join(unused[:LISTED_ROWS])}{more}. "
             + advice(f"To use one, name it as a column, with {option('columns', 'FIELD=HEADER')}.")
         )
-    if loose and not any(field.name.startswith(("eirp", "power")) for field in fields if field.name in matches):
+    is_complete = "frequency_ghz" in matches and any(name.startswith(("eirp", "power")) for name in matches)
+    if loose and not is_complete and any(field.name == "frequency_ghz" for field in fields):
         table.warnings.append(
             f"In {table.name_rows(table.cells.index.isin(loose))} the description speaks of a frequency or of decibels"
             " in running text, which is not read. Give each value a line, as in 'Frequency: 26 GHz'."

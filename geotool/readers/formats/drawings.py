@@ -18,7 +18,9 @@ _NEAR_M = 50
 _METRES_PER_DEG = 111_000
 _STRAIGHT = 1.01  # a line's length over the distance between its ends
 # A label of a site may have these too, so they do not show that a shape transmits.
-_OF_ANY_SITE = ("id", "lat", "lon", "x", "y", "position", "ground_m", "height_m", "owner", "link_id", "installed")
+_OF_ANY_SITE = (
+    "id", "lat", "lon", "x", "y", "position", "ground_m", "height_m", "antenna_amsl_m", "owner", "link_id", "installed",
+)  # fmt: skip
 
 
 def _is_line(shapes: Array) -> Array:

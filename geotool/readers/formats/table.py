@@ -47,6 +47,7 @@ class Table:
     typed: bool = False  # the format states each column's type, so none is guessed
     about: str = ""  # the text of a workbook's sheets that hold no table, such as its cover
     is_our_workbook: bool = False
+    is_our_csv: bool = False  # by its looks, for the layers that have no column of our own
 
     def name_rows(self, rows: Array) -> str:
         """Name some rows, as in "row 3" or "rows 3, 8 and 12 more"."""

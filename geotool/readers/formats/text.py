@@ -25,6 +25,7 @@ from geotool.readers.formats.table import Table, data_above, find_header, header
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ":": "colons"}
 _SAMPLE_ROWS = 400
 _SAMPLE_LETTERS = 500_000
+_OUR_HEADER = re.compile(rb"\xef\xbb\xbf[^\n]*,[^\n,]*,(?:wkt|lat,lon)\r\n")  # a layer's shape comes last
 _TOO_MANY = "it has more cells than the header; put quotes around text with a separator in it"
 # The dump has no header. Its heights are not an antenna's, so they are named to stay extra columns.
 _GEONAMES = (
@@ -92,6 +93,7 @@ def read_text(raw: bytes, source: str, fields: Sequence[Field], options: ReadOpt
         row: f'a quotation mark (") opens in line {line} and is not closed; close or remove it'
         for row, line in stray_lines.items()
     }
+    table.is_our_csv = bool(_OUR_HEADER.match(raw))
     table.notes.append(f"Text in {encoding}, {layout}.")
     table.warnings += guess_warnings + data_above(sample, at, headers)
     return table

@@ -15,7 +15,7 @@ from geotool.readers.fields.emissions import designator_mhz
 from geotool.readers.fields.headers import find_column
 from geotool.readers.fields.numbers import for_each_row
 from geotool.readers.fields.words import run_together, words
-from geotool.readers.formats.table import Table, cell_text
+from geotool.readers.formats.table import LISTED_ROWS, Table, cell_text
 
 _KEY_WORDS = {"id", "siteid", "site", "code", "key", "ref", "no", "number", "station", "location", "sitio", "standort"}
 _PLACE_WORDS = {"siteid", "site", "location", "sitio", "standort", "tower", "mast"}
@@ -133,8 +133,15 @@ def join(
     absent = int((named & ~own_keys.isin(rows.index)).sum())
     unclear = int(own_keys.isin(differ.index[differ.any(axis=1)]).sum())
     table.notes.append(f"Joined {other.source} by {names}.")
-    return when(absent, f"{other.source} has nothing for {counted(absent, 'row')} (by {names}).") + when(
+    lost = when(absent, f"{other.source} has nothing for {counted(absent, 'row')} (by {names}).")
+    faulty = [
+        f"{other.source}, row {row}: {fault}. It was joined as it stands, and its values may be wrong."
+        for row, fault in other.faults.items()
+    ]
+    faulty[LISTED_ROWS:] = when(faulty[LISTED_ROWS:], f"{other.source} has {len(faulty):,} such rows in all.")
+    doubled = when(
         unclear,
         f"{other.source} has several rows for each of {counted(unclear, 'row')} (by {names}). What differs between them"
         " was left empty.",
     )
+    return lost + faulty + doubled
