@@ -14,11 +14,12 @@ import pandas as pd
 
 from geotool.base.arrays import Array, chunks, filled, number_rows
 from geotool.base.threads import parallel
-from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, travel
+from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, separation_deg, travel
 from geotool.geometry.ground import Ends
 from geotool.model.fan import loops
 from geotool.model.fan.fan import FAR, MAST, Barrier, Fan, off_axis_deg
 from geotool.model.paths.terrestrial import LOWEST_ANTENNA_M
+from geotool.model.receivers.earth_station import Gain
 from geotool.model.receivers.victim import Finding
 from geotool.radio.decibels import from_db
 from geotool.radio.p452.losses import Conditions
@@ -66,7 +67,8 @@ class Others:
     swamped: Array  # and whether they may not share a site
     air: Conditions  # at the lowest frequency of any path
     least_loss_db: Callable[[Array], Array]  # of a path of so many km
-    trace: Callable[[Ends, Array, Array], Traced]  # from ends whose heights are known or not, to these rows
+    # From ends whose heights are known or not, to these rows. The ends' gain only serves the loss by troposcatter.
+    trace: Callable[[Ends, Array, Array, Gain], Traced]
     name: Callable[[int], Finding]
     heard: bool = False  # whether they send, and add up at the link's own receiver
 
@@ -171,7 +173,7 @@ def at_mast(fan: Fan, others: Others) -> list[Barrier]:
     if not len(others.rows):
         return []
     beams = fan.beams(MAST, np.zeros(len(others.rows), np.intp))
-    traced = others.trace(beams.ends, beams.known, others.rows)
+    traced = others.trace(beams.ends, beams.known, others.rows, lambda *_: LOW_GAIN_DBI)
     swamps = others.swamped & np.reshape(traced.same_site, (-1, 1))
     others = replace(others, weights=np.where(swamps, float(loops.SWAMPED) ** 2, others.weights))
     kept = _mattering(others, _SPARE * traced.level)
@@ -258,14 +260,20 @@ class AtFarEnds:
         """Return the level of each pair, and the work that this took."""
         fan = self._fan
         beams = fan.beams(FAR, links)
-        traced = self._others.trace(beams.ends, beams.known, self._others.rows[stations])
+
+        def gain_dbi(part: slice, azimuth_deg: Array, elevation_deg: Array) -> Array:
+            angle_deg = separation_deg(azimuth_deg - beams.azimuth_deg[part], elevation_deg, beams.elevation_deg[part])
+            return np.asarray(fan.link.link_gain_dbi + fan.relative_gain_db(angle_deg))
+
+        traced = self._others.trace(beams.ends, beams.known, self._others.rows[stations], gain_dbi)
         elevation_deg = np.where(beams.aim_known | traced.exact_angles, traced.elevation_deg, np.nan)
         gain_db = fan.relative_gain_db(off_axis_deg(beams, traced.azimuth_deg, elevation_deg))
         level = _SPARE * traced.level * from_db(gain_db)
         step_km = fan.ground.dem.resolution_km if fan.ground.dem else 1.0
         work = np.minimum(traced.length_km / step_km, 2000).sum() + _TRACE_COST * len(links)
-        swamps = traced.same_site & self._others.swamped[stations].any(axis=1)
-        return np.where(swamps, np.maximum(level, loops.SWAMPED), level), float(work)
+        # On one site, the level is at least such that it stops every way whose channel overlaps.
+        least_weight = np.where(self._others.swamped[stations], self._weights[stations], np.inf).min(axis=1)
+        return np.maximum(level, traced.same_site * _SPARE / least_weight), float(work)
 
     def trace(self, links: Array, way: Array, tracing: bool) -> tuple[Array, float]:
         """Trace the strongest paths of each link, until it is known whether it passes in its own way.

@@ -5,19 +5,10 @@ import numpy as np
 from geotool.base.arrays import Array
 from geotool.geometry.earth import course
 from geotool.geometry.ground import Ends
-from geotool.model.fan.along_ground import (
-    LOW_GAIN_DBI,
-    PATTERN_DEG,
-    AtFarEnds,
-    Others,
-    Tests,
-    Traced,
-    at_end,
-    within_reach,
-)
+from geotool.model.fan.along_ground import PATTERN_DEG, AtFarEnds, Others, Tests, Traced, at_end, within_reach
 from geotool.model.fan.fan import Barrier, Fan
 from geotool.model.paths import terrestrial
-from geotool.model.receivers.earth_station import FARTHEST_KM
+from geotool.model.receivers.earth_station import FARTHEST_KM, Gain
 from geotool.model.receivers.earth_station_victim import EARTH_STATION, EarthStationVictim
 from geotool.model.receivers.station_levels import LONG_TERM, SHORT_TERM, Spectrum, StationLevels, sum_limit
 from geotool.model.receivers.victim import Finding
@@ -60,8 +51,8 @@ def _as_other(victim: EarthStationVictim, shares: Array, reach_km: float, name: 
             [terrestrial.least_loss_db(air, distance_km, p) - 10 * np.log10(r) for p, r in terms if r], axis=0
         )
 
-    def trace(ends: Ends, *_: Array) -> Traced:
-        paths = station.arrivals(ends, reach_km, lambda *_: LOW_GAIN_DBI)
+    def trace(ends: Ends, _known: Array, _rows: Array, link_dbi: Gain) -> Traced:
+        paths = station.arrivals(ends, reach_km, link_dbi)
         level = (from_db(paths.coupling_db(1.0)) * reference).max(axis=1)
         return Traced(paths.azimuth_deg, paths.elevation_deg, level, paths.distance_km, exact_angles=True)
 

@@ -138,7 +138,7 @@ class _Tracing:
                     self._work += work
                     self.fails[links[doubtful]] |= fails & (ways[doubtful] == 0)
                     links, ways = (np.delete(values, doubtful[fails]) for values in (links, ways))
-            tell_progress("Tracing paths", int(min(self._work, _MOST_WORK)), int(_MOST_WORK))
+            tell_progress("Tracing paths", int(100 * min(self._work / _MOST_WORK, 1)), 100)
 
     def settle(self, some: Array, way: Array) -> None:
         """Give the links bounds of their own, which is cheap, and then trace those that are still stopped."""

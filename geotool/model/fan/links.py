@@ -27,6 +27,7 @@ from geotool.model.links.paths import FARTHEST_KM
 from geotool.model.links.receivers import limit_dbw_mhz, room, short_term_limit_dbw_mhz
 from geotool.model.links.sums import ExistingSums
 from geotool.model.paths import terrestrial
+from geotool.model.receivers.earth_station import Gain
 from geotool.model.receivers.ledger import Ledger
 from geotool.model.receivers.link_victim import LINK, OWN_RECEIVER, LinkVictims
 from geotool.model.receivers.victim import Finding
@@ -94,7 +95,7 @@ class _Stations:
 
         return least_db
 
-    def _into_receivers(self, ends: Ends, known: Array, rows: Array) -> Traced:
+    def _into_receivers(self, ends: Ends, known: Array, rows: Array, _: Gain) -> Traced:
         receivers = self.receivers
         paths = self.paths.traced(ends, receivers.ends(rows), self.register.frequency_ghz[rows], self.fan.origin)
         eirp_dbw_mhz = self.fan.link.link_eirp_dbw_mhz
@@ -105,7 +106,7 @@ class _Stations:
         level = from_db(np.maximum(long_db - to_db(self.room[rows]), short_db))
         return Traced(*paths.leaving(known & receivers.known[rows], np.nan), level, paths.length_km, paths.same_site)
 
-    def _from_transmitters(self, ends: Ends, known: Array, rows: Array) -> Traced:
+    def _from_transmitters(self, ends: Ends, known: Array, rows: Array, _: Gain) -> Traced:
         register = self.register
         paths = self.paths.traced(register.ends(rows), ends, register.frequency_ghz[rows], self.fan.origin)
         known = known & self.receivers.sender_known[rows]
