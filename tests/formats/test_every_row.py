@@ -150,6 +150,20 @@ def test_a_table_above_the_one_that_is_read(tmp_path, suffix):
     assert "2 rows of numbers above the header" in read_stations(tmp_path / f"s.{suffix}", SKIP).warnings[0]
 
 
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_rows_under_another_header_are_not_read_by_the_first(tmp_path, suffix):
+    rows = [HEADER, cells(0), [], [*HEADER[:5], "eirp_dbm"], cells(61), HEADER, cells(2)]
+    (tmp_path / "s.csv").write_text("\n".join(map(",".join, rows)))
+    workbook(tmp_path / "s.xlsx", Links=rows)
+    data = read_stations(tmp_path / f"s.{suffix}", SKIP)
+    assert data["id"].tolist() == ["S0", "S2"] and data.tables["rejected"]["row"].tolist() == [4, 5]
+
+
+def test_a_pair_of_marks_round_short_rows(tmp_path):
+    (tmp_path / "s.csv").write_text('id,lat,lon,eirp_dbw,a,b,c\nS0,45,7,0,"x\nS1,46,7,1,y"\nS2,47,7,2\n')
+    assert_accounted(read_stations(tmp_path / "s.csv", SKIP), 3, [1, 2])
+
+
 def test_a_lost_cell_is_named(tmp_path):
     (tmp_path / "s.csv").write_text("id,lat,lon,eirp_dbw,gain_dbi\nA,45,7,30,41\nB,46,7,41\nC,47,7,30,\n")
     assert "fewer cells in row 3 " in read_stations(tmp_path / "s.csv", ReadOptions()).warnings[0]

@@ -125,9 +125,10 @@ def test_labels_are_counted_and_stations_are_kept(read):
         mark(point("8.51,47.305"), "The balloon again", eirp_dbw=40),
         mark(point("8.5,47.3"), "Hub", eirp_dbw=20),
         mark(point("9,47"), "Elsewhere"),
+        mark(point("8.51,47.308"), "Hop"),
     )
     assert data["id"].tolist() == ["Hop", "Hub", "Elsewhere"]
-    assert data.tables["left_out"]["row"].tolist() == [1, 3, 4] and data.unread == []
+    assert data.tables["left_out"]["row"].tolist() == [1, 3, 4, 7] and data.unread == []
 
 
 def test_a_line_takes_the_values_of_the_label_at_its_middle(read):

@@ -81,6 +81,11 @@ def _set_labels_aside(table: Table, shapes: Array, columns: list[int], near: flo
     tree = shapely.STRtree(shapes[lines])
     bare = others[~has_values[others]]
     labels = bare[tree.query_nearest(shapes[bare], near, all_matches=False)[0]].tolist()
+    if "Name" in table.headers:  # a KML's label may stand aside, under the name of its line
+        names = table.cells[table.headers.index("Name")].reset_index(drop=True)
+        line_named = {name: line for line, name in names[lines].dropna().items()}
+        namesakes = [(label, line_named[name]) for label, name in names[bare].items() if name in line_named]
+        labels += [own for own, its in namesakes if shapes[own].distance(shapes[its]) < shapes[its].length / 2]
 
     others = others[has_values[others]]
     label, line = tree.query(shapes[others], "dwithin", near)

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
@@ -20,11 +21,13 @@ from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.wording import when
 from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.headers import match_headers, recognised
+from geotool.readers.fields.words import words
 from geotool.readers.formats.drawings import read_drawings
 from geotool.readers.formats.kinds import GDB_CATALOGUE, LAYER_FORMATS, first_bytes, layer_suffix, refuse_unread_format
 from geotool.readers.formats.rasters import require_file
 from geotool.readers.formats.sheets import read_workbook
-from geotool.readers.formats.table import LISTED_ROWS, Table, choose
+from geotool.readers.formats.table import LISTED_ROWS, Table, cell_text, choose
 from geotool.readers.formats.text import read_text
 from geotool.readers.formats.vectors import from_frame, read_vector
 
@@ -33,6 +36,7 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 RASTERS = (".tif", ".tiff", ".asc", ".img", ".bil")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _TEXTS = (".csv", ".tsv", ".txt", ".tab", ".dat")
+_MOST_HEADERS = 2000
 _SMALLER = "Keep only the rows and columns that you need."
 
 
@@ -120,17 +124,38 @@ def unpacked(path: Path, options: ReadOptions, source: str = "") -> Iterator[tup
             yield inner or path, source, options
 
 
+def _mark_later_tables(table: Table, fields: Sequence[Field]) -> Table:
+    """Make the rows under a different header wrong, since their columns may have another order or unit."""
+    matches = match_headers(table.headers, fields, {}, table.source, lambda *_: True)
+    northings = [match.column for name in ("lat", "y") for match in matches.get(name, [])]
+    if not northings or table.cells.empty or table.cells[northings[0]].dtype.kind != "O":
+        return table
+    is_word = [isinstance(cell, str) and cell.lstrip()[:2].isalpha() for cell in table.cells[northings[0]].tolist()]
+    own = [words(header) for header in table.headers]
+    headers = {}  # for each later header's row, whether it differs
+    for row, cells in table.cells[is_word][:_MOST_HEADERS].iterrows():
+        texts = list(map(cell_text, cells))
+        is_labels = not any(text.lstrip("+-")[:1].isdigit() for text in texts)
+        if is_labels and recognised([texts[northings[0]]], fields, {}) and recognised(texts, fields, {}) > 2:
+            headers[row] = any(not set(words(text)) <= set(label) for text, label in zip(texts, own, strict=True))
+    for start, end in pairwise([*headers, table.cells.index[-1] + 1]):
+        if headers[start]:
+            fault = f"row {start} starts a table with other headers; give that a file of its own"
+            table.faults |= dict.fromkeys(range(start, end), fault)
+    return table
+
+
 def read_table(path: Path, source: str, fields: Sequence[Field], options: ReadOptions) -> Table:
     """Read a file that is not packed. Its first bytes decide the format, and its name only where they do not."""
     start = b"" if path.is_dir() else first_bytes(path)
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         refuse_unread_format(path, source)
-        return read_workbook(path, source, fields, options)
+        return _mark_later_tables(read_workbook(path, source, fields, options), fields)
     if layer_suffix(path):
         return read_vector(path, source, fields, options)
     refuse_unread_format(path, source, start)
     require_within("unpacked bytes", path.stat().st_size, source, _SMALLER)
-    return read_text(path.read_bytes(), source, fields, options)
+    return _mark_later_tables(read_text(path.read_bytes(), source, fields, options), fields)
 
 
 def open_table(source: Source, fields: Sequence[Field], options: ReadOptions) -> Table:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 _INSIDE = r'(?:[^"\n]++|"")*+'
 _QUOTED = re.compile(r'"((?:[^"]++|"")*+)"( *)')
 _DIGIT = re.compile(r"\d")
-_FRACTION = re.compile(r"\s*[-+]?\d+[.,]\d+\s*")
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 
 
 class Mended(NamedTuple):
@@ -24,9 +24,10 @@ def _is_stray(text: str, quoted: re.Match[str], separator: str, width: int) -> b
     is_row = [
         full and sum(map(bool, map(_DIGIT.search, cells))) > 1 for full, cells in zip(is_full, lines, strict=True)
     ]
-    held = quoted[1].replace("\n", separator).split(separator)
-    holds_a_row = len(held) >= width and sum(map(bool, map(_FRACTION.fullmatch, held))) > 1
-    return holds_a_row or any(is_row[1:-1]) or (is_full[0] and is_row[-1])
+    # Rows that lack their last cells are told by having numbers in the same columns.
+    first, *later = ({at for at, cell in enumerate(cells) if _NUMBER.fullmatch(cell)} for cells in lines)
+    is_aligned = any(len(first & numbers) > 1 for numbers in later)
+    return is_aligned or any(is_row[1:-1]) or (is_full[0] and is_row[-1])
 
 
 def without_stray_quotes(text: str, separator: str, width: int) -> Mended:
