@@ -1,5 +1,6 @@
 """The manual runs, and agrees with the code."""
 
+import os
 import re
 import runpy
 import shlex
@@ -55,7 +56,7 @@ def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, bloc
         assert (program, outcome.status) == ("geotool", int(finds_failures)), outcome.err
         if target:
             Path(target).write_text(outcome.out, "utf-8")
-        printed |= lines(outcome.out + outcome.err)
+        printed |= lines((outcome.out + outcome.err).replace(os.sep, "/"))
     assert lines(shown) - printed == set()
     known = quoted(text("layers.md")) | {
         "layer_styles",
