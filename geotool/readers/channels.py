@@ -1,5 +1,6 @@
 """Read a user's channel plans, from a table with a row for each band and width."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,12 @@ _SHAPE = (
 )
 
 
+def _band_name(cell: str | None) -> str:
+    """Undo what a spreadsheet does to a name that is a number: 7,5 is 7.5, and not the bands 7 and 5."""
+    name = " ".join((cell or "").split())
+    return f"{float(name.replace(',', '.')):g}" if re.fullmatch(r"\d+(,\d|[.,]0+|\.\d+)", name) else name
+
+
 @taking_no_options()
 def read_plans(source: Source, options: ReadOptions | None = None) -> list[ChannelPlan]:
     """Read the plans. Of the options, which are meant for the stations, only the decimal mark and encoding count."""
@@ -59,8 +66,8 @@ def read_plans(source: Source, options: ReadOptions | None = None) -> list[Chann
     bases = records.text("basis")
     return [
         ChannelPlan(
-            bands[row] or "",
-            names[row] or Path(records.source).name,
+            _band_name(bands[row]),
+            " ".join((names[row] or Path(records.source).name).split()),
             float(width_mhz[row]),
             float(first_mhz[row]),
             float(step_mhz[row]),
