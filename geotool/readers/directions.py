@@ -15,8 +15,17 @@ from geotool.model.dataset import Dataset
 from geotool.model.link_labels import BACK, OUT
 from geotool.model.links.plans import bundled_plans
 
-RETURN_POWERS = {"return_eirp_dbw_mhz": "eirp_dbw_mhz", "return_eirp_dbw": "eirp_dbw"}
-_RETURNS = ("return_frequency_ghz", "return_polarization", *RETURN_POWERS)
+_EIRPS = {"return_eirp_dbw_mhz": "eirp_dbw_mhz", "return_eirp_dbw": "eirp_dbw"}
+RETURN_POWERS = _EIRPS | {"return_power_dbw": "power_dbw"}
+# The way back has the near end's value of these, or its own direction, unless the file gives the far end's.
+_OTHERS = {
+    f"return_{name}": name
+    for name in (
+        "polarization", "bandwidth_mhz", "azimuth_deg", "elevation_deg", "atpc_db", "pattern", "modulation",
+        "threshold_dbm", "rx_feeder_loss_db",
+    )
+}  # fmt: skip
+_RETURNS = ("return_frequency_ghz", "return_feeder_loss_db", "return_downtilt_deg", *RETURN_POWERS, *_OTHERS)
 _POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
 _ENDS = ["lat", "lon", "rx_lat", "rx_lon"]
 _AS_NEAR_END = ("height_m", "gain_dbi", "antenna_class")  # a far end that lacks one of these has the near end's
@@ -161,28 +170,43 @@ def _turn_second_rows(data: Dataset) -> None:
         )
 
 
-def _has_row_back(data: Dataset, rows: Array) -> Array:
-    """Tell for which of the rows the file has the way back too: its ends reversed, on its return frequency."""
+def _reversed_rows(data: Dataset, rows: Array) -> tuple[Array, Array]:
+    """Return the pairs of one of the rows and any row of its owner that has the same ends, in the opposite order."""
     from scipy.spatial import KDTree  # late, since it is slow to load and few files need it
 
     owner = pd.factorize(data["owner"])[0]
 
-    def points(some: Array, ends: list[str], frequency_ghz: Array) -> Array:
-        places = [data[name][some] / _SAME_PLACE_DEG for name in ends]
-        return np.column_stack([*places, np.nan_to_num(frequency_ghz[some]) / _SAME_FREQUENCY_GHZ, 2 * owner[some]])
+    def tree(some: Array, ends: list[str]) -> KDTree:
+        return KDTree(np.column_stack([*(data[name][some] / _SAME_PLACE_DEG for name in ends), 2 * owner[some]]))
 
-    found = np.zeros(len(data), bool)
-    placed = np.flatnonzero(_has_far_end(data))
-    is_tuned = ~np.isnan(data["return_frequency_ghz"])
-    any_ghz = np.zeros(len(data))  # with no return frequency, a row on any frequency is the way back
-    for some, sent_ghz in ((rows & is_tuned, data["frequency_ghz"]), (rows & ~is_tuned, any_ghz)):
-        if some.any():
-            senders = KDTree(points(placed, _ENDS, sent_ghz))
-            wanted = points(some, [*_ENDS[2:], *_ENDS[:2]], data["return_frequency_ghz"])
-            distance, sender = senders.query(wanted, p=np.inf, distance_upper_bound=1)
-            is_itself = sender == np.searchsorted(placed, np.flatnonzero(some))  # as on a very short hop
-            found[some] = np.isfinite(distance) & ~is_itself
-    return found
+    asking, placed = np.flatnonzero(rows), np.flatnonzero(_has_far_end(data))
+    turned = tree(asking, [*_ENDS[2:], *_ENDS[:2]])
+    close = turned.sparse_distance_matrix(tree(placed, _ENDS), 1, p=np.inf, output_type="ndarray")
+    row, other = asking[close["i"]], placed[close["j"]]
+    return row[row != other], other[row != other]  # on a very short hop, a row is its own reverse
+
+
+def _has_row_back(data: Dataset, rows: Array) -> Array:
+    """Tell for which two-way rows the file has the way back too.
+
+    That row has the ends reversed, and sends what this one receives. If it is two-way itself, it may be a second link
+    on the hop, and must also receive what this one sends.
+    """
+    row, other = _reversed_rows(data, rows)
+    sent_ghz, back_ghz = data["frequency_ghz"], data["return_frequency_ghz"]
+    sent = data["polarization"][other]
+    received = np.where(pd.notna(data["return_polarization"]), data["return_polarization"], data["polarization"])[row]
+    is_crossed = pd.notna(sent) & pd.notna(received) & (sent != received)
+    hears = np.abs(back_ghz[row] - sent_ghz[other]) < _SAME_FREQUENCY_GHZ
+    is_heard = ~(np.abs(back_ghz[other] - sent_ghz[row]) >= _SAME_FREQUENCY_GHZ)
+    is_back = hears & is_heard
+    for pair in np.flatnonzero(np.isnan(back_ghz[row]) & is_heard):
+        both = [row[pair], other[pair]]
+        low_ghz, high_ghz = np.sort(sent_ghz[both])
+        is_one_link = any(pd.notna(one) and one == two for one, two in (data["id"][both], data["link_id"][both]))
+        is_pair = low_ghz == high_ghz or not np.isnan(back_ghz[other[pair]]) or _is_duplex(low_ghz, high_ghz)
+        is_back[pair] = not rows[other[pair]] or is_one_link or is_pair
+    return np.isin(np.arange(len(data)), row[is_back & ~is_crossed])
 
 
 def _doubt_return_frequencies(data: Dataset, header: str, is_plain: bool) -> None:
@@ -205,7 +229,7 @@ def _warn_of_stale_returns(data: Dataset, headers: dict[str, str]) -> None:
     """Warn where an output's two rows no longer agree with the user's column, which has no effect there."""
     is_first = (data["direction"] == OUT) & np.append(data["direction"][1:] == BACK, False)
     is_first &= data["id"] == np.roll(data["id"], -1)
-    for far, name in {"return_frequency_ghz": "frequency_ghz", **RETURN_POWERS}.items():
+    for far, name in {"return_frequency_ghz": "frequency_ghz", **_EIRPS}.items():
         stale = is_first & (np.abs(data[far] - np.roll(data[name], -1)) > 1e-6)
         if far in headers and stale.any():
             data.warnings.append(
@@ -248,8 +272,25 @@ def _take_return_emission(data: Dataset, back: Array) -> None:
     for far, name in RETURN_POWERS.items():
         is_default = _is_assumed(data, far)
         _put(data, name, has_power & ~(is_default & is_stated), data[far], is_default)
-    has_polarization = back & pd.notna(data["return_polarization"])
-    _put(data, "polarization", has_polarization, data["return_polarization"], _is_assumed(data, "return_polarization"))
+
+
+def _take_far_values(data: Dataset, back: Array) -> None:
+    """Give the rows that were turned round what the file says of the far end as a sender."""
+    _put(data, "return_elevation_deg", back & np.isnan(data["return_elevation_deg"]), 0.0 - data["return_downtilt_deg"])
+    for far, name in _OTHERS.items():
+        if (stated := back & pd.notna(data[far])).any():
+            _put(data, name, stated, data[far], _is_assumed(data, far))
+
+
+def _warn_of_one_way(data: Dataset, headers: dict[str, str]) -> None:
+    """Name the columns of the way back, if no row has one. A lone threshold serves the way out."""
+    idle = [name for name in (*_OTHERS, "return_feeder_loss_db", "return_downtilt_deg") if name in headers]
+    idle = [name for name in idle if name != "return_threshold_dbm" and data.rows[name].notna().any()]
+    if idle and data.rows["direction"].isna().all():
+        data.warnings.append(
+            f"Not used, since no row was given a way back: {listed([repr(headers[name]) for name in idle])}. "
+            + advice(f"If the far end sends too, and has no row of its own, give {column('return_frequency_ghz')}.")
+        )
 
 
 def _add_rows_back(data: Dataset, two_way: Array, return_headers: list[str]) -> None:
@@ -263,6 +304,7 @@ def _add_rows_back(data: Dataset, two_way: Array, return_headers: list[str]) -> 
         data.extras.isetitem(place, data.extras.iloc[:, place].mask(back).array)  # they are about the other row
     _take_return_emission(data, back)
     _turn_round(data, back)
+    _take_far_values(data, back)
     data.notes.append(
         f"{counted(two_way.sum(), 'row holds', 'rows hold')} both directions of a link. Each became two, with the"
         f" {column('direction')} {OUT} and {BACK}."
@@ -282,5 +324,6 @@ def separate_directions(data: Dataset, headers: dict[str, str], return_is_plain:
         _turn_second_rows(data)
     if (two_way := _two_way_rows(data)).any():
         _add_rows_back(data, two_way, [headers[name] for name in _RETURNS if name in headers])
+    _warn_of_one_way(data, headers)
     data.rows = data.rows.drop(columns=list(_RETURNS))
     data.defaulted = {name: flag for name, flag in data.defaulted.items() if name not in _RETURNS}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,15 @@ from geotool.base.threads import doing
 from geotool.model.dataset import Dataset
 from geotool.model.link_labels import MEANINGS, modulation_states
 from geotool.radio.decibels import to_db
-from geotool.readers.directions import RETURN_POWERS, separate_directions
-from geotool.readers.fields import emissions
+from geotool.readers.directions import separate_directions
+from geotool.readers.fields import emissions, heights
 from geotool.readers.fields.definitions import STATION_FIELDS
 from geotool.readers.fields.drawn_heights import take_drawn_heights
 from geotool.readers.fields.headers import RETURN_WORDS, named_field
+from geotool.readers.fields.implausible import implausible_values
 from geotool.readers.fields.links import read_labels
 from geotool.readers.fields.numbers import for_each_row
+from geotool.readers.fields.passed_over import name_passed_over
 from geotool.readers.fields.positions import check_order, read_position, require_fields, set_aside_notes
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.unused import name_unused
@@ -42,13 +45,6 @@ _KINDS = {
     "link": "link|enlace|liaison|richtfunk|ligacao|ptp|pp|p2p|point to point|fixed point to point|fixed|fx",
 }
 _KIND_OF = {"".join(words(word)): kind for kind, spellings in _KINDS.items() for word in spellings.split("|")}
-# A column with one of these words may be a field that would otherwise be assumed or missing.
-_TELLING = {
-    "downtilt_deg": {"tilt", "inclinacion", "neigung"},
-    "eirp_dbw": {"eirp", "pire"},
-    "height_m": {"height", "altura", "hauteur"},
-}
-_OURS = {"max", "input", "toward"}  # in the columns that geotool itself writes
 _PLAIN_FIELDS = (
     "eirp_dbw_mhz", "gain_dbi", "elevation_deg", "downtilt_deg", "beamwidth_deg", "sector_deg",
     "horizon_deg", "duty", "atpc_db", "backoff_db", "unwanted_dbw_200mhz", "installed",
@@ -64,9 +60,18 @@ _BY_SIZE = {
     "erp_dbw": (),
     "power_dbw": (),
 }
-_SECONDARY_BY_SIZE = {"band_ghz": _FREQUENCY_SIZES, "return_frequency_ghz": _FREQUENCY_SIZES, "return_eirp_dbw": ()}
+_SECONDARY_BY_SIZE = {"band_ghz": _FREQUENCY_SIZES, **{f"return_{name}": sizes for name, sizes in _BY_SIZE.items()}}
+# A cell of these makes no row wrong.
+_LINK_NUMBERS = (
+    "return_frequency_ghz", "return_bandwidth_mhz", "return_eirp_dbw_mhz", "return_eirp_dbw", "return_erp_dbw",
+    "return_power_dbw", "return_atpc_db", "return_azimuth_deg", "return_elevation_deg", "return_downtilt_deg",
+    "threshold_dbm", "rx_threshold_dbm", "return_threshold_dbm", "rx_feeder_loss_db", "return_feeder_loss_db",
+    "return_rx_feeder_loss_db", "rain_mm_h",
+)  # fmt: skip
+_TEXTS = ("id", "kind", "pattern", "return_pattern", "return_polarization", "return_modulation", *MEANINGS)
+_NOT_KNOWN_IF_0 = {"gain_dbi": "gain", "rx_gain_dbi": "gain", "height_m": "height", "rx_height_m": "height"}
+_NO_LENGTH = (-999, -9999)
 _AS_DENSE_DB = 0.5
-_SIGNAL_FIELDS = ("threshold_dbm", "rx_threshold_dbm", "rain_mm_h", "rx_feeder_loss_db")
 _LENGTHS = ("ground_m", "height_m", "rx_ground_m", "rx_height_m")
 
 
@@ -161,40 +166,6 @@ def _unit_by_size(records: Records, name: str, *choices: tuple[str, float, float
     return unit_for
 
 
-def _question_elevation(records: Records, elevation_deg: Array) -> None:
-    """Ask the user about a column called only "elevation", if its values could be heights of the ground."""
-    match = records.match("elevation_deg")
-    given = elevation_deg[~np.isnan(elevation_deg)]
-    if match is None or match.chosen or match.unit or not len(given):
-        return
-    header = records.header(match)
-    if len(words(header)) > 1 or not words(header)[0].startswith("elev"):
-        return
-    tilted = any({"tilt", "downtilt"} & set(words(other)) for other in records.table.headers)
-    aimed = records.has("azimuth_deg") and not tilted and np.median(given) < 3
-    like_ground = given.min() >= 0 and given.max() > 0 and not aimed and not records.has("ground_m")
-    if like_ground or np.median(np.abs(given)) > 10:
-        raise InputError(
-            f"{records.source}: column {header!r} could be the beam's angle or the height of the ground. Say which,"
-            f" with {option('columns', f'elevation_deg={header}')} or {option('columns', f'ground_m={header}')}."
-        )
-
-
-def _warn_of_unused(records: Records) -> None:
-    for name, telling in _TELLING.items():
-        for column, header in enumerate(records.table.headers):
-            label = set(words(header))
-            if column in records.used or records.has(name) or not telling & label or _OURS & label:
-                continue
-            remedy = f"If it is {name}, give {option('columns', f'{records.fields[name].stem}={header}')}."
-            if name == "downtilt_deg":
-                remedy = (
-                    f"If it is positive downward, give {option('columns', f'downtilt_deg={header}')};"
-                    f" if upward, {option('columns', f'elevation_deg={header}')}."
-                )
-            records.warnings.append(f"Column {header!r} was not used. {advice(remedy)}")
-
-
 @contextmanager
 def _noting(questions: list[InputError]) -> Iterator[None]:
     """Go on after a question, so that all are asked in one run."""
@@ -204,18 +175,22 @@ def _noting(questions: list[InputError]) -> Iterator[None]:
         questions.append(error)
 
 
-def _read_gain(records: Records, name: str) -> Array:
-    """Read a gain.
+def _read_without_zeros(records: Records, name: str) -> Array:
+    """Read a gain or a height.
 
-    Registers write 0 for one that they do not know, so only under the field's own name is that 0 dBi.
+    Registers write 0 for one that they do not know, so only under the field's own name is that a value.
     """
     match = records.match(name)
+    doubt: Literal["ask", "decimal"] = "ask" if name in _LENGTHS else "decimal"
+    void = _NO_LENGTH if name in _LENGTHS else ()
     if match is None or records.header(match) == name or match.unit == "dbd":
-        return records.number(name, "decimal")
-    if (zero := (records.parse(name, match, "decimal").values == 0) & ~records.aside).any():
-        remedy = f"To give one, even 0 dBi, use {option('defaults', f'{name}=VALUE')}."
-        records.warnings.append(f"A gain of 0 was taken as not known, in {records.name_rows(zero)}. {advice(remedy)}")
-    return records.number(name, "decimal", void=(0,))
+        return records.number(name, doubt, void=void)
+    if (zero := (records.parse(name, match, doubt).values == 0) & ~records.aside).any():
+        remedy = f"To give one, even 0, use {option('defaults', f'{name}=VALUE')}."
+        records.warnings.append(
+            f"A {_NOT_KNOWN_IF_0[name]} of 0 was taken as not known, in {records.name_rows(zero)}. {advice(remedy)}"
+        )
+    return records.number(name, doubt, void=(0, *void))
 
 
 def _read_number(records: Records, name: str) -> Array:
@@ -224,13 +199,13 @@ def _read_number(records: Records, name: str) -> Array:
         small = match is not None and match.unit in ("ghz", "dbw", "dbm")  # never in the thousands
         void = (0,) if name in ("band_ghz", "return_frequency_ghz") else ()
         return records.number(name, "decimal" if small else "ask", _unit_by_size(records, name, *sizes), void)
-    if name in ("gain_dbi", "rx_gain_dbi"):
-        return _read_gain(records, name)
+    if name in _NOT_KNOWN_IF_0:
+        return _read_without_zeros(records, name)
     if name in _LENGTHS:
-        return records.number(name, void=(-999, -9999))
-    values = records.number(name, "decimal", void=(999,) if name == "azimuth_deg" else ())  # registers' "none"
+        return records.number(name, void=_NO_LENGTH)
+    values = records.number(name, "decimal", void=(999,) if name.endswith("azimuth_deg") else ())  # registers' "none"
     if name == "elevation_deg":
-        _question_elevation(records, values)
+        heights.question_elevation(records, values)
     return values
 
 
@@ -249,23 +224,28 @@ def _read_band(records: Records, frequency_ghz: Array) -> Array:
 def _read_link(records: Records, columns: dict[str, Array]) -> None:
     columns |= read_labels(records, columns["id"])
     columns["band_ghz"] = _read_band(records, columns["frequency_ghz"])
-    for name in ("return_frequency_ghz", *RETURN_POWERS, *_SIGNAL_FIELDS):
-        columns[name] = records.forgiving(name, partial(_read_number, records, name))
-    columns["threshold_dbm"] = filled(columns["threshold_dbm"], columns.pop("rx_threshold_dbm"))
+    for name in ("rx_threshold_dbm", "return_threshold_dbm"):
+        columns["threshold_dbm"] = filled(columns["threshold_dbm"], columns[name])
+    del columns["rx_threshold_dbm"]
     columns["feeder_loss_db"] = emissions.stated_feeder_loss_db(records)
     near_db = np.where(np.isnan(columns["rx_lat"]), np.nan, columns["feeder_loss_db"])
-    columns["rx_feeder_loss_db"] = filled(columns["rx_feeder_loss_db"], near_db)
+    columns["rx_feeder_loss_db"] = filled(
+        columns["rx_feeder_loss_db"], filled(columns["return_feeder_loss_db"], near_db)
+    )
 
 
 def _separate_directions(records: Records, data: Dataset) -> None:
     used = {name: found[0] for name, found in records.matches.items() if found and found[0].column in records.used}
     match = used.get("return_frequency_ghz")
-    is_plain = match is not None and (match.chosen or bool(RETURN_WORDS.intersection(words(records.header(match)))))
+    says_return = match is not None and bool(RETURN_WORDS.intersection(words(records.header(match))))
+    is_plain = match is not None and (match.chosen or match.label.is_marked or says_return)
     separate_directions(data, {name: records.header(match) for name, match in used.items()}, is_plain)
 
 
 def _complete(records: Records, columns: dict[str, Array], layout: Layout, options: ReadOptions) -> None:
     """Work out what the file states in other terms, or by its register's conventions."""
+    for name in _LINK_NUMBERS:
+        columns[name] = records.forgiving(name, partial(_read_number, records, name))
     emissions.complete_band(records, columns, layout.edges_are_allocation)
     emissions.take_feeder_loss(records, columns)
     emissions.complete_eirp(records, columns)
@@ -282,7 +262,10 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     options, layout = with_saved_choices(options)
     records, layout = open_register(source, STATION_FIELDS, options, layout)
     emissions.set_aside_receivers(records)
+    emissions.pass_over_path_values(records)
     questions: list[InputError] = []
+    with _noting(questions):
+        heights.settle_plain_headers(records)
     ids = records.text("id")
     nameless = ~ids.astype(bool)
     ids[nameless] = [f"row {row}" for row in records.table.cells.index[nameless]]
@@ -305,19 +288,21 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
         raise questions[0]
     if questions:
         raise InputError("\n".join(question.template for question in questions))
+    for end in ("", "rx_"):
+        heights.take_height_above_sea(records, columns, end)
     take_drawn_heights(records, columns)
     _complete(records, columns, layout or Layout(), options)
-    columns["pattern"] = records.text("pattern")
+    columns |= {name: records.text(name) for name in ("pattern", "return_pattern")}
     _read_link(records, columns)
     if layout and layout.steps:
         _keep_densest_steps(records, columns, layout.steps)
-    # These are kept as they are: pandas would copy them into its own text type.
-    for name in ("id", "kind", "pattern", "return_polarization", *MEANINGS):
-        columns[name] = pd.Series(columns[name], dtype=object, copy=False)
+    name_passed_over(records, columns, [column_named(records.table, header) for header in (layout or Layout()).ignore])
     if layout is None:
-        _warn_of_unused(records)
         name_unused(records)
+    for name in _TEXTS:  # these are kept as they are: pandas would copy them into its own text type
+        columns[name] = pd.Series(columns[name], dtype=object, copy=False)
     data = records.finish(columns)
     _separate_directions(records, data)
+    data.warnings += implausible_values(data)
     data.notes += save_choices(options)
     return data

@@ -112,7 +112,7 @@ class StationRegister(StationValues):
 
     def _far_end_warnings(self) -> list[str]:
         data = self.data
-        rows = np.flatnonzero(self.impossible)
+        rows = np.flatnonzero(self.impossible & (self.length_km <= LONGEST_KM))  # the reader warns of the longer
         named = [
             f"{data['id'][row]} ({data['rx_lat'][row]:g}, {data['rx_lon'][row]:g}; {self.length_km[row]:,.1f} km away)"
             for row in rows[:_MOST_NAMED]
@@ -122,8 +122,8 @@ class StationRegister(StationValues):
             return []
         remedy = f"Check {column('rx_lat')} and {column('rx_lon')}, with their signs, and the power."
         return [
-            f"The far end of {counted(len(rows), 'link')} is over {LONGEST_KM:g} km away, or gets less than its own"
-            f" noise even through free space: {listed(named)}. {advice(remedy)}"
+            f"The far end of {counted(len(rows), 'link')} gets less than its own noise even through free space:"
+            f" {listed(named)}. {advice(remedy)}"
         ]
 
     def ends(self, index: Array) -> Ends:

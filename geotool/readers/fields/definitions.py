@@ -24,6 +24,8 @@ class Field:
     needs_unit: bool = False  # a header without one of the units is another field's
     far_end: bool = False
     vetoes: str = ""  # a header with one of these words is about something else
+    telling: str = ""  # of two headers, one with such a word says more
+    lesser: str = ""  # and one with such a word counts only if there is no other
     secondary: bool = False  # it takes no column from another field, and does not help to find the table
 
     @property
@@ -66,7 +68,7 @@ def _edge(marks: str) -> str:
 _EDGE: dict[str, Any] = {"units": _hertz(1e9), "low": 1e-6, "high": 1000}
 _SAME = _times(1)
 _DEGREES = _units(("deg|degree|degrees|grados|degres|grad|graus|dd|dms|decimal|decimal degrees", _SAME))
-_ANGLE = _DEGREES | _units(("rad|radians", np.degrees))
+_ANGLE = _DEGREES | _units(("rad|radians", np.degrees), ("mrad", _times(0.18 / np.pi)))
 METRES = _units(
     ("m|meter|meters|metre|metres|metros|masl|msnm", _SAME), ("km", _times(1e3)), ("ft|feet|foot", _times(0.3048))
 )
@@ -148,22 +150,29 @@ IMT_CITY_FIELDS = (
 )
 
 _EIRP = "eirp|pire|eirp density|densidad de pire|densite de pire|eirp dichte"
+ANTENNA_WORDS = "antenna antena antenne antennen antennenhohe antennenhoehe aerial dish centerline centreline"
+STRUCTURE_WORDS = "tower structure support pole torre pylone mastil turm"
+_SPARE = "diversity dr sd standby"
 _HEIGHTS = (
     Field(
         "ground_m",
         "ground|ground elevation|ground height|ground level|site elevation|elev|altitude|altitud|cota|terrain|terreno"
         "|gelandehohe|gelaendehoehe|sol|amsl|=elevation|height above sea level|=height asl|=height amsl",
-        vetoes="agl above antenna",
+        vetoes=f"agl above angle mast building roof top {ANTENNA_WORDS} {STRUCTURE_WORDS}",
+        telling="ground terrain terreno sol site",
         units=METRES, low=-500, high=9000,
     ),
     Field(
         "height_m",
         "height|antenna height|height above ground|height above ground level|agl|mast|altura|hauteur|antennenhohe"
-        "|antennenhoehe|hohe|hoehe",
+        "|antennenhoehe|hohe|hoehe|centerline|centreline",
         vetoes="client clients customer cpe average mean effective building tree clutter sea asl amsl msl"
-        " mer mar nn nhn",
+        " mer mar nn nhn obstacle obstruction rain",
+        telling=ANTENNA_WORDS,
+        lesser=f"max maximum min minimum {STRUCTURE_WORDS} {_SPARE}",
         units=METRES, low=0, high=1500,
     ),
+    Field("antenna_amsl_m", "=antenna amsl", lesser=_SPARE, units=METRES, low=-500, high=9500),
 )  # fmt: skip
 _GAIN = Field(
     "gain_dbi",
@@ -171,10 +180,15 @@ _GAIN = Field(
     units=_units(("dbi|db", _SAME), ("dbd", _plus(2.15))),
     low=0,
     high=75,
+    vetoes="system coding lna amplifier processing",
+    telling=ANTENNA_WORDS,
+    lesser=_SPARE,
 )
 _FREQUENCY = Field(
-    "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000
-)
+    "frequency_ghz", "frequency|freq|frecuencia|frequence|frequenz|frequencia|=f", "number", _hertz(1e9), 1e-6, 1000,
+    telling="design centre center central carrier assigned channel",
+    lesser="band spacing separation offset shift duplex",
+)  # fmt: skip
 _EIRP_DENSITY = Field("eirp_dbw_mhz", _EIRP, units=_DENSITY, low=-120, high=100, needs_unit=True)
 _WHOLE_EIRP = Field("eirp_dbw", _EIRP, units=_POWER, low=-100, high=100)
 _POLARIZATION = Field(
@@ -191,12 +205,14 @@ _ANTENNA_CLASS = Field(
 )
 _FEEDER_LOSS = Field(
     "feeder_loss_db",
-    "feeder loss|feeder losses|feed loss|line loss|cable loss|waveguide loss|pertes feeder|perte feeder"
-    "|perdidas de linea|perda no cabo|kabeldampfung|zuleitungsdampfung",
+    "=total loss|=total losses|=perdidas totales|=pertes totales|=perdas totais|=gesamtdampfung"
+    "|feeder loss|feeder losses|feed loss|feeding loss|line loss|line losses|cable loss|cable losses|waveguide loss"
+    "|pertes feeder|perte feeder|perdidas de linea|perda no cabo|kabeldampfung|zuleitungsdampfung"
+    "|=loss|=losses|=perdidas|=pertes|=perdas|=verluste",
     units=_units(("db", _SAME)),
     low=0,
     high=100,
-    vetoes="100 length",
+    vetoes="100 length unit",
 )
 _THRESHOLD = Field(
     "threshold_dbm",
@@ -244,15 +260,17 @@ _LINK_FIELDS = (
     replace(_FREQUENCY, name="return_frequency_ghz", far_end=True, vetoes=_NOT_SENT),
     *(replace(near, name=f"return_{near.name}", far_end=True) for near in (_EIRP_DENSITY, _WHOLE_EIRP, _POLARIZATION)),
 )
-STATION_FIELDS = (
+_OWN_FIELDS = (
     Field(
         "id",
         "id|station id|link id|call sign|callsign|station|name|estacion|estacao|nombre|nom|nome|kennung|rufzeichen"
-        "|indicatif|identifiant|identificador|=site",
+        "|indicatif|identifiant|identificador|link name|=site",
         "text",
+        vetoes=f"{ANTENNA_WORDS} radio equipment model file channel",
     ),
     *_POSITION,
     *_OTHER_POSITIONS,
+    replace(_OTHER_POSITIONS[2], name="rx_position", far_end=True),
     Field("kind", "=kind|=type|=class|=station class|=station type|=station kind|=tipo|=typ|=art", "text"),
     _FREQUENCY,
     Field(
@@ -282,7 +300,8 @@ STATION_FIELDS = (
         units=_POWER,
         low=-100,
         high=60,
-        vetoes="erp eirp pire radiated",
+        vetoes="erp eirp pire radiated rsl rssi noise threshold consumption supply half",
+        lesser="min minimum",
     ),
     _FEEDER_LOSS,
     _GAIN,
@@ -290,10 +309,14 @@ STATION_FIELDS = (
     Field("azimuth_deg", "azimuth|azimut|acimut|azimute|az|bearing", units=_ANGLE, low=-360, high=360),
     Field(
         "elevation_deg",
-        "elevation|elevation angle|elevacion|elevacao|angle de site|elevationswinkel|angulo de elevacion|=el|=elev deg",
+        "elevation|elevation angle|elevacion|elevacao|angle de site|elevationswinkel|angulo de elevacion|=el|=elev deg"
+        "|elev angle|el angle|vertical angle|vert angle|angulo vertical|uptilt|up tilt",
         units=_ANGLE,
         low=-90,
         high=90,
+        vetoes="amsl horizon ground terrain",
+        telling="angle angulo deg degrees",
+        lesser="min minimum max maximum",
     ),
     Field("downtilt_deg", "downtilt|down tilt", units=_ANGLE, low=-90, high=90),
     Field("beamwidth_deg", "=beamwidth|vertical beamwidth|elevation beamwidth", units=_ANGLE, low=0.01, high=360),
@@ -314,5 +337,17 @@ STATION_FIELDS = (
         "date",
     ),
     Field("pattern", "=pattern|=antenna pattern|=pattern file|=antenna pattern file|=radiation pattern", "text"),
-    *(replace(each, secondary=True) for each in _LINK_FIELDS),
 )
+# What the far end has for itself when it sends.
+_FAR_TOO = (
+    "power_dbw", "erp_dbw", "bandwidth_mhz", "emission", "azimuth_deg", "elevation_deg", "downtilt_deg", "atpc_db",
+    "pattern", "modulation",
+)  # fmt: skip
+_RETURN_FIELDS = (
+    *(replace(f, name=f"return_{f.name}", far_end=True) for f in (*_OWN_FIELDS, *_LINK_FIELDS) if f.name in _FAR_TOO),
+    # These get their columns by the end that a header names, and by whether that sends or receives.
+    replace(_FEEDER_LOSS, name="return_feeder_loss_db", headers="=return feeder loss", far_end=True),
+    replace(_FEEDER_LOSS, name="return_rx_feeder_loss_db", headers="=return rx feeder loss", far_end=True),
+    replace(_THRESHOLD, name="return_threshold_dbm", headers="=return threshold", far_end=True),
+)
+STATION_FIELDS = (*_OWN_FIELDS, *(replace(each, secondary=True) for each in (*_LINK_FIELDS, *_RETURN_FIELDS)))

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, filled
 from geotool.base.errors import InputError
 from geotool.base.messages import advice, option
 from geotool.radio.antennas import DIPOLE_DBI
+from geotool.readers.fields.ends import RECEIVING
 from geotool.readers.fields.headers import Match
 from geotool.readers.fields.numbers import for_each_row, is_missing
 from geotool.readers.fields.records import Records
@@ -21,6 +22,9 @@ _DESIGNATOR = re.compile(r"(?<![\w.,])(\d{0,3})([HKMG])(\d{0,3})(?=[A-Z][\dX][A-
 _MHZ = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
 _EDGES = ("frequency_low_ghz", "frequency_high_ghz")
 _WIDEST_USUAL_MHZ = 224  # two channels of 112 MHz
+_MOST_FEEDER_DB = 40  # a greater loss is the path's
+_LEAST_SENT_DBW = -45  # a lower power is a received level
+_LOSSES = ("feeder_loss_db", "rx_feeder_loss_db", "return_feeder_loss_db", "return_rx_feeder_loss_db")
 _RECEIVES = {
     "r",
     "rx",
@@ -98,15 +102,16 @@ def _fill(records: Records, columns: dict[str, Array], name: str, values: Array,
         records.defaulted[name] = np.where(rows, assumed, defaulted)
 
 
-def _read_designators(records: Records, columns: dict[str, Array]) -> None:
-    given = records.text("emission")
-    if match := records.match("emission"):
+def _read_designators(records: Records, columns: dict[str, Array], way: str) -> None:
+    """Fill the bandwidth from the designator. `way` is "return_" for the far end's."""
+    given = records.text(f"{way}emission")
+    if match := records.match(f"{way}emission"):
         records.carried.add(match.column)
     which, distinct = pd.factorize(given)
     widths_mhz = for_each_row(map(designator_mhz, distinct), which, np.nan, float)
-    _fill(records, columns, "bandwidth_mhz", widths_mhz, "emission")
+    _fill(records, columns, f"{way}bandwidth_mhz", widths_mhz, f"{way}emission")
     stated = for_each_row((not is_missing(text) for text in distinct), which, False, bool)
-    if (unread := stated & np.isnan(columns["bandwidth_mhz"]) & ~records.aside).any():
+    if (unread := stated & np.isnan(columns[f"{way}bandwidth_mhz"]) & ~records.aside).any():
         records.warnings.append(
             f"The emission gives no bandwidth in {records.name_rows(unread)}: {given[unread][0]!r} is not like 28M0D7W."
         )
@@ -129,11 +134,27 @@ def _take_width_from_edges(records: Records, columns: dict[str, Array], span_mhz
     _fill(records, columns, "bandwidth_mhz", span_mhz, *_EDGES)
 
 
+def _duplex_remedy(low: str, high: str, has_far_end: bool) -> str:
+    if not has_far_end:
+        choices = [option("columns", f"frequency={sent}") for sent in (low, high)]
+        return f"Name the one that is sent, with {' or '.join(choices)}."
+    choices = [
+        option("columns", f"frequency={out}", f"return_frequency={back}") for out, back in ((low, high), (high, low))
+    ]
+    return (
+        f"Say which the near end sends and which the far end, with {' or '.join(choices)}. If that differs by row, give"
+        " each end a column of the frequency that it sends."
+    )
+
+
 def complete_band(records: Records, columns: dict[str, Array], edges_are_allocation: bool) -> None:
     """Fill a missing centre and width from the designator, or else from the edges."""
     low_ghz, high_ghz = columns.pop("frequency_low_ghz"), columns.pop("frequency_high_ghz")
-    if records.has("emission"):
-        _read_designators(records, columns)
+    if records.has("return_emission") and (width := records.match("bandwidth_mhz")) and not width.label.is_marked:
+        del records.matches["return_emission"]  # a width that is stated for the link holds both ways
+    for way in ("", "return_"):
+        if records.has(f"{way}emission"):
+            _read_designators(records, columns, way)
     if not any(map(records.has, _EDGES)):
         return
     span_mhz = np.round((high_ghz - low_ghz) * 1e3, 9)
@@ -147,11 +168,10 @@ def complete_band(records: Records, columns: dict[str, Array], edges_are_allocat
     apart = np.isnan(columns["frequency_ghz"]) & (span_mhz > 2 * stated_mhz) & ~records.aside
     low, high = map(records.match, _EDGES)
     if apart.any() and low and high and not (low.chosen or high.chosen):
+        remedy = _duplex_remedy(records.header(low), records.header(high), not np.isnan(columns["rx_lat"]).all())
         raise InputError(
             f"{records.source}: in {records.name_rows(apart)}, {records.header(low)!r} and {records.header(high)!r} are"
-            " much further apart than the bandwidth, and may be a duplex pair. Name the one that is sent, with"
-            f" {option('columns', f'frequency={records.header(low)}')}"
-            f" or {option('columns', f'frequency={records.header(high)}')}."
+            f" much further apart than the bandwidth, and may be a duplex pair. {remedy}"
         )
     _fill(records, columns, "frequency_ghz", middle_ghz, *_EDGES)
     # Edges that are not centred on the frequency are a tuning range, and say nothing of the emission.
@@ -164,16 +184,51 @@ def complete_band(records: Records, columns: dict[str, Array], edges_are_allocat
     )
 
 
-def take_feeder_loss(records: Records, columns: dict[str, Array]) -> None:
-    """Subtract the feeder's loss, so that `power_dbw` is the power into the antenna.
+def pass_over_path_values(records: Records) -> None:
+    """Unmatch what only the values tell apart: a path's loss from a feeder's, and a received level from a power."""
 
-    A stated e.i.r.p. has the loss in it already.
-    """
-    if np.isnan(columns["power_dbw"]).all() or not records.has("feeder_loss_db"):
+    def is_feeders(name: str, match: Match) -> bool:
+        return match.chosen or 0 <= records.typical(name, match) <= _MOST_FEEDER_DB
+
+    def is_sent(name: str, match: Match) -> bool:
+        if match.chosen or not RECEIVING.intersection(words(records.header(match))):
+            return True
+        return records.typical(name, match, "dbm") >= _LEAST_SENT_DBW
+
+    for name in _LOSSES:
+        records.keep_matches(name, is_feeders)
+    records.keep_matches("return_power_dbw", is_sent)
+
+
+def _is_net_already(records: Records, match: Match) -> bool:
+    """Tell whether an output's power has this loss in it. The user's column came out beside that power."""
+    if not records.is_output or match.chosen or records.header(match) == "feeder_loss_db":
+        return False
+    header = records.header(match)
+    records.warnings.append(
+        f"{header!r} was not taken from the power, since an output has the power into the antenna. "
+        + advice(f"If that loss is new, give {option('columns', f'feeder_loss_db={header}')}.")
+    )
+    return True
+
+
+def take_feeder_loss(records: Records, columns: dict[str, Array]) -> None:
+    """Subtract each end's loss, so that its power is that into the antenna. A stated e.i.r.p. has it in it already."""
+    match = records.match("feeder_loss_db")
+    if np.isnan(columns["power_dbw"]).all() and (records.is_output or np.isnan(columns["return_power_dbw"]).all()):
+        if match:
+            records.used[match.column] = "feeder_loss_db"
+            records.carried.add(match.column)
+            records.notes.append(f"No power is given from which to take {records.header(match)!r}.")
         return
-    loss_db = np.nan_to_num(records.number("feeder_loss_db", "decimal"))
-    columns["power_dbw"] = columns["power_dbw"] - loss_db
-    if loss_db.any():
+    near_db = np.zeros(len(records))
+    if records.has("feeder_loss_db") and not (match and _is_net_already(records, match)):
+        near_db = np.nan_to_num(records.number("feeder_loss_db", "decimal"))
+    far_db = filled(columns["return_feeder_loss_db"], columns["rx_feeder_loss_db"])
+    far_db = filled(far_db, 0.0 if match and match.label.is_marked else near_db)
+    columns["power_dbw"] = columns["power_dbw"] - near_db
+    columns["return_power_dbw"] = columns["return_power_dbw"] - far_db
+    if near_db.any() or far_db[~np.isnan(columns["return_power_dbw"])].any():
         records.notes.append("The feeder loss was taken from the power: power_dbw is the power into the antenna.")
 
 
@@ -191,12 +246,12 @@ def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
 
     The e.i.r.p. is the ERP plus 2.15 dB, a half-wave dipole's gain (RR 1.162), unless the row says it is isotropic.
     """
-    erp_dbw = columns.pop("erp_dbw")
+    erp_dbw, return_erp_dbw = columns.pop("erp_dbw"), columns.pop("return_erp_dbw")
     if (match := records.match("eirp_dbw")) and "erp" in words(records.header(match)):
         header = records.header(match)
         remedy = f"If it is ERP, which is {DIPOLE_DBI} dB less, give {option('columns', f'erp={header}')} instead."
         records.warnings.append(f"Column {header!r} was read as e.i.r.p. {advice(remedy)}")
-    if not records.has("erp_dbw"):
+    if not records.has("erp_dbw") and not records.has("return_erp_dbw"):
         return
     if (match := records.match("erp_type")) and match.column in records.used:  # it holds the unit
         del records.matches["erp_type"]
@@ -209,4 +264,5 @@ def complete_eirp(records: Records, columns: dict[str, Array]) -> None:
     )
     if (stated & (gain_dbi > 0)).any():
         records.notes.append(f"ERP is relative to a dipole: {DIPOLE_DBI} dB were added to give the e.i.r.p.")
+    _fill(records, columns, "return_eirp_dbw", return_erp_dbw + gain_dbi, "return_erp_dbw")
     _fill(records, columns, "eirp_dbw", erp_dbw + gain_dbi, "erp_dbw", "erp_type")

@@ -18,13 +18,18 @@ _CHOICES = {
     "antenna_class": "etsi2, etsi3, etsi4, fcc-a, fcc-b1 or fcc-b2",
 }
 _OFTEN_OTHERS = ("polarization", "modulation")  # as dual polarizations and analogue radios are
-_LIKE = {"return_polarization": "polarization", "rx_antenna_class": "antenna_class", "rx_call_sign": "owner"}
+_LIKE = {
+    "return_polarization": "polarization",
+    "return_modulation": "modulation",
+    "rx_antenna_class": "antenna_class",
+    "rx_call_sign": "owner",
+}
 
 
 def _warn_of_rivals(records: Records, name: str, values: Array) -> None:
     """Warn where a second column says something else. An output has the user's own beside the field."""
     first, *others = records.matches[name]
-    for other in (match for match in others if not match.is_partial):
+    for other in (match for match in others if not match.is_partial and match.weight == first.weight):
         theirs = meant(_LIKE.get(name, name), records.table.as_written(other.column))
         if (differ := pd.notna(theirs) & (theirs != values) & ~records.aside).any():
             header = records.header(other)
@@ -86,7 +91,7 @@ def _networks(call_signs: Array, far_call_signs: Array) -> Array:
 
 def read_labels(records: Records, ids: Array) -> dict[str, Array]:
     """Return the fields of words. Where no owner is named, call signs that send to each other have one."""
-    columns = {name: _read_label(records, name) for name in (*MEANINGS, "return_polarization")}
+    columns = {name: _read_label(records, name) for name in (*MEANINGS, "return_polarization", "return_modulation")}
     far_call_signs = _read_label(records, "rx_call_sign")
     unnamed = pd.isna(columns["owner"])
     if unnamed.any() and pd.notna(far_call_signs).any():

@@ -14,6 +14,7 @@ from geotool.base.errors import InputError, MissingFieldError
 from geotool.base.messages import advice, option
 from geotool.geometry.earth import wrap_deg
 from geotool.readers.fields import countries
+from geotool.readers.fields.headers import recognised
 from geotool.readers.fields.numbers import parse_angles, parse_numbers
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
@@ -32,10 +33,22 @@ _MARGIN_DEG = 3  # countries use one UTM zone well beyond its edges
 _SAMPLE = 500
 
 
+def _runs_down(records: Records) -> bool:
+    """Tell whether the first column holds the headers, as in a planning tool's report on one link."""
+    cells = [records.table.headers[0], *records.table.cells[0][:_SAMPLE]]
+    labels = [cell for cell in cells if isinstance(cell, str)]
+    return recognised(labels, [records.fields["lat"], records.fields["lon"]], {}) == 2
+
+
 def require_fields(records: Records, *needed: str) -> None:
     """Refuse a table with no header, or name all at once what it lacks of a position and the `needed` fields."""
     placed = records.table.geometry is not None or records.has("position") or (records.has("x") and records.has("y"))
     lacking = [name for name in (*(() if placed else ("lat", "lon")), *needed) if not records.has(name)]
+    if "lon" in lacking and _runs_down(records):
+        raise InputError(
+            f"{records.source}: its headers run down the first column. Transpose it, so that they are the first row."
+            " For a link, put both ends in one row, with A or B after each header."
+        )
     labels = re.split(r"[\s;|:]+|,(?!\d+\b(?![.,]))", " ".join(records.table.headers).strip())
     numbers = [label for label in labels if re.fullmatch(r"[-+]?\d+([.,]\d+)?", label)]
     fractions = sum(not label.lstrip("-+").isdigit() for label in numbers)
@@ -74,12 +87,12 @@ def read_position(records: Records, prefix: str = "") -> tuple[Array, Array]:
     for east, north in [("lon", "lat"), ("x", "y")][:: -1 if projected else 1]:
         if records.has(prefix + east) and records.has(prefix + north):
             return _from_columns(records, prefix, east, north, projected)
+    if records.has(prefix + "position"):
+        return _from_one_column(records, prefix)
     if prefix:
         if records.has("rx_lat") != records.has("rx_lon"):
             raise InputError(f"{records.source}: {records.lacks('rx_lon' if records.has('rx_lat') else 'rx_lat')}")
         return np.full(len(records), np.nan), np.full(len(records), np.nan)
-    if records.has("position"):
-        return _from_one_column(records)
     lacking = [name for name in ("lat", "lon") if not records.has(name)]
     raise MissingFieldError(f"{records.source}: {records.lacks(*lacking)}", lacking)
 
@@ -200,17 +213,20 @@ def _halves(pair: str) -> list[str]:
     return [pair, ""]
 
 
-def _from_one_column(records: Records) -> tuple[Array, Array]:
+def _from_one_column(records: Records, prefix: str) -> tuple[Array, Array]:
     """Read WKT, or a pair like "48.85, 2.35". The latitude is first, unless the header says otherwise."""
-    text = records.text("position")
+    text = records.text(prefix + "position")
     with np.errstate(over="ignore", invalid="ignore"):  # a number such as 1e999
         shapes = shapely.from_wkt(text, on_invalid="ignore")
     if pd.notna(shapes).any():
         records.wrong(pd.isna(shapes) & pd.notna(text), lambda row: f"position {text[row][:40]!r} is not WKT")
+        if prefix:
+            crs = parse_crs(records.options.crs) if records.options.crs else None
+            return _checked(records, *_to_degrees(records, shapely.get_x(shapes), shapely.get_y(shapes), crs), prefix)
         return _from_shapes(records, gpd.GeoSeries(shapes))
     halves = np.array([_halves((cell or "").strip("()[] ")) for cell in text], object)
-    match = records.match("position")
-    order = -1 if match and words(records.header(match))[:1] == ("lon",) else 1
+    match = records.match(prefix + "position")
+    order = -1 if match and [w for w in match.label.words if w != "rx"][:1] == ["lon"] else 1
     lat, lon = (
         parse_angles(half, axis, False).values for half, axis in zip(halves.T[::order], ("lat", "lon"), strict=True)
     )
@@ -218,7 +234,7 @@ def _from_one_column(records: Records) -> tuple[Array, Array]:
         pd.notna(text) & (np.isnan(lat) | np.isnan(lon)),
         lambda row: f"position {text[row]!r} is not a latitude and a longitude",
     )
-    return _checked(records, lat, lon)
+    return _checked(records, lat, lon, prefix)
 
 
 class _Shares(NamedTuple):

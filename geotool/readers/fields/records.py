@@ -17,11 +17,12 @@ from geotool.model.dataset import WRONG_ROW, Dataset, UnreadRow, with_extras
 from geotool.readers.fields import column_parts
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.feedback import forget_own_values
-from geotool.readers.fields.headers import Match, match_headers, named_field
+from geotool.readers.fields.headers import Match, header_labels, match_headers, named_field
 from geotool.readers.fields.numbers import AmbiguousError, Parsed, is_missing, parse_angles, parse_dates, parse_numbers
 from geotool.readers.fields.words import words
 from geotool.readers.formats.table import LISTED_ROWS, Table, cell_text
 
+_TWO_NUMBERS = re.compile(r"-?\d[\d.,]* ?/ ?-?\d[\d.,]* ?[A-Za-z]*")
 _HASH_FACTOR = 1000 * np.pi  # irrational, so that the places of a regular grid seldom share a hash
 _GERMAN = {"lange", "laenge", "langengrad", "laengengrad", "breite", "breitengrad", "einwohner", "frequenz"}
 
@@ -48,6 +49,9 @@ class Records:
         self.source = table.source
         self.fields = {field.name: field for field in fields}
         self.matches = match_headers(table.headers, fields, options.columns, table.source, self.fits)
+        self.labels = header_labels(table.headers, fields, options.columns)
+        self.is_output = bool(table.dropped)  # of geotool
+        self._sort_out_matches()
         self.notes = list(table.notes)
         self.warnings = list(table.warnings)
         self.used: dict[int, str] = dict.fromkeys(table.dropped, "")
@@ -83,6 +87,45 @@ class Records:
         with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
         return field.kind in ("lat", "lon") or with_digits >= len(cells) / 2
 
+    def keep_matches(self, name: str, is_kept: Callable[[str, Match], bool]) -> None:
+        """Take from a field the columns that fail a test."""
+        if kept := [match for match in self.matches.pop(name, []) if is_kept(name, match)]:
+            self.matches[name] = kept
+
+    def _sort_out_matches(self) -> None:
+        """Pass over a number's empty columns if it has another, and the columns of an end that an output carries."""
+
+        def is_no_echo(name: str, match: Match) -> bool:
+            return match.chosen or self.header(match) == name or not match.label.may_name_an_end
+
+        def has_cells(name: str, match: Match) -> bool:
+            return self.header(match) == name or bool(self.table.cells[match.column].notna().any())
+
+        for name, found in list(self.matches.items()):
+            if self.is_output:
+                self.keep_matches(name, is_no_echo)
+            elif len(found) > 1 and not found[0].year and any(has_cells(name, match) for match in found):
+                self.keep_matches(name, has_cells)
+
+    def _glance(self, name: str, match: Match, unit: str | None) -> Array:
+        """Return a column's numbers as the field would have them, but use and check nothing."""
+        try:
+            return _convert(self.fields[name], self.parse(name, match, "decimal"), match.unit or unit)
+        except InputError:
+            return np.full(len(self), np.nan)
+
+    def typical(self, name: str, match: Match, unit: str | None = None) -> float:
+        """Return a column's median in the field's unit, or NaN. `unit` is for a header that names none."""
+        values = self._glance(name, match, unit)
+        values = values[np.isfinite(values)]
+        return float(np.median(values)) if len(values) else np.nan
+
+    def agree(self, name: str, first: Match, second: Match) -> bool:
+        """Tell whether a second column of a field adds nothing to the first, but for rounding."""
+        ours, theirs = self._glance(name, first, second.unit), self._glance(name, second, first.unit)
+        slack = 1e-5 if name.endswith("_ghz") else 0.06
+        return bool(((np.abs(ours - theirs) <= slack) | np.isnan(theirs)).all())
+
     def header(self, match: Match) -> str:
         return self.table.headers[match.column]
 
@@ -91,7 +134,7 @@ class Records:
         found = self.matches.get(name, [])
         if self.fields[name].kind in ("lat", "lon"):
             found = [match for match in found if not column_parts.is_angle_part(match)] or found[:1]
-        rivals = [match for match in found if match.rank == found[0].rank or (match.is_partial and found[0].is_partial)]
+        rivals = [match for match in found if match.rank == found[0].rank]
         same_header = len({self.header(match) for match in rivals}) < len(rivals)
         differ = any(
             not self.table.cells[match.column].equals(self.table.cells[found[0].column]) for match in rivals[1:]
@@ -100,6 +143,8 @@ class Records:
         if differ and self.fields[name].kind != "text" and not in_other_units:
             headers = " or ".join(repr(self.header(match)) for match in rivals)
             remedy = "Rename one of them" if same_header else f"Choose with {self._naming(name)}"
+            if same_header and "rx_lat" in self.fields and len(rivals) == 2:
+                remedy += ". If they are a link's two ends, put A after each header of one end, and B after the other's"
             raise InputError(f"{self.source}: {name} could be the column {headers}. {remedy}.")
         return found[0] if found else None
 
@@ -281,7 +326,14 @@ class Records:
         field = self.fields[name]
         cells = self.table.cells[match.column].to_numpy()
         wanted = {"date": "a date like 2024-02-01", "number": "a number"}.get(field.kind, "an angle")
-        self.wrong(unreadable, lambda row: f"{name} {cell_text(cells[row])!r} is not {wanted}")
+
+        def fault(row: int) -> str:
+            text = cell_text(cells[row])
+            if field.kind == "number" and "rx_lat" in self.fields and _TWO_NUMBERS.fullmatch(text):
+                return f"{name} {text!r} is two numbers. If they are a link's two ends, give each end a column"
+            return f"{name} {text!r} is not {wanted}"
+
+        self.wrong(unreadable, fault)
         outside = (values < field.low) | (values > field.high) | np.isinf(values)
         span = f"{field.low:,.10g} to {field.high:,.10g}"
         self.wrong(outside, lambda row: f"{name} {cell_text(cells[row])} is outside {span}")

@@ -4,12 +4,13 @@ from difflib import get_close_matches
 
 from geotool.base.messages import advice, option
 from geotool.readers.fields.definitions import Field
-from geotool.readers.fields.headers import split_unit
+from geotool.readers.fields.headers import is_far, split_unit
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import Words, without, words
 
 _PLACING = ("lat", "lon", "x", "y", "position")  # a table that lacks a position is refused anyway
 _LABELS = ("id", "name", "year")  # these change no level
+_INDIRECT = ("antenna_amsl_m",)
 _SHORTEST = 4  # letters. A shorter phrase, such as "el" or "par", is in too many headers by chance
 _ALIKE = 0.85  # one wrong letter in seven
 _NO_MISSPELLINGS = {"county"}
@@ -36,7 +37,7 @@ def name_unused(records: Records, can_choose: bool = True) -> None:
     fields = [
         field
         for field in records.fields.values()
-        if field.name not in (*_PLACING, *_LABELS) and not field.far_end and not field.secondary
+        if field.name not in (*_PLACING, *_LABELS, *_INDIRECT) and not field.far_end and not field.secondary
     ]
     # Fields with the same headers are one quantity in different units.
     found = {field.headers for field in fields if records.matches.get(field.name)}
@@ -46,6 +47,10 @@ def name_unused(records: Records, can_choose: bool = True) -> None:
     rivals = []
     for column, header in enumerate(records.table.headers):
         if column in records.used or any(repr(header) in warning for warning in records.warnings):
+            continue
+        if records.is_output and records.labels[column].may_name_an_end:  # it came out as it went in
+            continue
+        if "rx_lat" in records.fields and is_far(records.labels[column]):  # it is none of the near end's fields
             continue
         if column in matched:
             if matched[column] in numbers:

@@ -15,6 +15,7 @@ from geotool.base.messages import option
 from geotool.base.options import ReadOptions
 from geotool.base.wording import counted, when
 from geotool.readers.fields.definitions import Field
+from geotool.readers.fields.ends import names_ends
 from geotool.readers.fields.headers import recognised
 from geotool.readers.fields.words import words
 
@@ -97,7 +98,8 @@ def is_units(row: list[str]) -> bool:
 def _is_labels(row: list[str]) -> bool:
     """Tell whether a row could be part of a header: two labels or more, and no number or position."""
     filled = [cell for cell in row if cell]
-    return len(set(filled)) > 1 and not any(re.search(r"^\W*[NSEW]?\s*\d|\(-?\d+[. ]+\d", cell) for cell in filled)
+    has_numbers = any(re.search(r"^\W*[NSEW]?\s*\d|\(-?\d+[. ]+\d", cell) for cell in filled)
+    return len(set(filled)) > 1 and (not has_numbers or names_ends(row))
 
 
 def _completes(other: list[str], header: list[str]) -> bool:
@@ -117,7 +119,7 @@ def _stacked(rows: list[list[str]]) -> list[str]:
         group = ""
         for column, cell in enumerate(row + [""] * (width - len(row))):
             group = cell or (group if headers[column] else "")
-            if group and not headers[column].startswith(group):
+            if group and not re.match(rf"{re.escape(group)}(?!\w)", headers[column]):
                 headers[column] = f"{group} {headers[column]}".strip()
     return headers
 
