@@ -3,7 +3,7 @@ BIN := .venv/bin
 CORE := tests/radio tests/readers tests/release tests/writers/test_outputs.py tests/writers/test_report.py \
 	tests/writers/test_workbook.py tests/project/test_cli.py tests/properties/test_scenarios.py tests/studies/test_cluster.py
 
-.PHONY: run test lowest windows lint notebooks bench
+.PHONY: run test lowest windows lint notebooks docs bench
 
 run: .venv/.run
 	$(BIN)/geotool run -o maps --overwrite
@@ -32,6 +32,12 @@ lint: .venv/.dev
 notebooks: .venv/.dev
 	$(BIN)/pytest -q -n 2 notebooks
 
+# The manual as a site that works offline. Every page is read anew, so that no broken link or anchor is missed.
+docs: .venv/.docs
+	rm -rf build/manual
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site --doctree-dir build/manual/.cache . build/manual
+	@echo Open build/manual/index.html
+
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks
 
@@ -44,6 +50,10 @@ $(BIN)/pip:
 
 .venv/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[dev]"
+	touch $@ .venv/.run
+
+.venv/.docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[docs]"
 	touch $@ .venv/.run
 
 .venv/lowest/.done: pyproject.toml | $(BIN)/pip
