@@ -17,6 +17,14 @@ ABOUT_PRESETS = {
     "table-1": "Study A with the hub antenna that F.1509's Table 1 was made with. It gives more hot spots",
     "imt": "5G base stations in place of LMDS hubs",
 }
+# The sections of the main uses come first. The others follow in their usual order.
+FIRST = ("cities", "hubs", "drs", "path", "sensor", "zones", "link", "assess", "stations", "p452")
+LAST = ("packing", "pocs", "isl")
+
+
+def place(key: str) -> int:
+    order = [*FIRST, *(section for section in Scenario.model_fields if section not in FIRST + LAST), *LAST]
+    return order.index(key.partition(".")[0])
 
 
 def page() -> str:
@@ -26,7 +34,7 @@ def page() -> str:
         shown = {key: toml_value(value) if isinstance(value, str) else f"{value:g}" for key, value in changes.items()}
         sets = ", ".join(f"`{key} = {value}`" for key, value in shown.items()) or "The defaults"
         lines.append(f"| `{name}` | {ABOUT_PRESETS[name]} | {sets} |")
-    for key, field in all_settings():
+    for key, field in sorted(all_settings(), key=lambda setting: place(setting[0])):
         section, name = key.split(".")
         if section != heading:
             heading = section

@@ -8,7 +8,7 @@ Modulation = Literal["4QAM", "16QAM", "32QAM", "64QAM", "128QAM", "256QAM", "512
 
 
 class Link(Section):
-    """Whether a link works (P.530), for `link` and `assess`."""
+    """Whether a link works (P.530), for `link`, `assess` and the `zones` from a mast."""
 
     availability_percent: Number = setting(99.99, "Share of the year for which a link must work", 99, 99.999)
     modulation: Modulation = setting("64QAM", 'Where the file gives none: "4QAM", "16QAM" and so on to "2048QAM"')

@@ -32,7 +32,7 @@ class SpacePath(Section):
 
 
 class P452(Section):
-    """Paths along the ground (P.452-18), for `hop`, `metsat` and the `zones` of a link."""
+    """Paths along the ground (P.452-18), to a link's receiver or an earth station."""
 
     delta_n: Number = setting(45.0, "Mean fall of the refractivity in the lowest km, at the path's centre", 1, 150)
     n0: Number = setting(325.0, "Mean refractivity at sea level, at the path's centre", 200, 500)
