@@ -51,8 +51,8 @@ class Steps(BaseModel):
 class Layout(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    title: str = ""
-    notes: list[str] = []
+    title: str = ""  # the name of the register
+    notes: list[str] = []  # sentences that each run prints
     tried: bool = False  # on a real file of the register
     lacks: str = ""  # in words, what the register does not hold, so that the user must give defaults
     columns: dict[str, str | list[str]] = {}  # as `ReadOptions.columns`; of a list, the first that is there
@@ -60,7 +60,7 @@ class Layout(BaseModel):
     ignore: list[str] = []  # headers that look like a field's, and are not
     values: dict[str, dict[str, str]] = {}  # header -> code -> meaning; "*" is any other code
     keep: dict[str, list[str]] = {}  # header -> the codes of the rows that count
-    zero_watts_is_missing: bool = False
+    zero_watts_is_missing: bool = False  # a power of 0 W is then a missing value
     edges_are_allocation: bool = False  # a band's edges then say nothing of the emission's width
     tilt_is_downward_for: list[Literal["hub", "subscriber", "link", "imt"]] = []  # in the column `elevation_deg`
     steps: Steps | None = None
