@@ -16,12 +16,13 @@ from geotool.readers.formats.files import Source, open_table
 from geotool.readers.no_options import taking_no_options
 
 _MHZ: dict[str, Convert] = {"mhz": np.positive, "khz": lambda khz: khz / 1e3, "ghz": lambda ghz: ghz * 1e3}
+_STEP = "=step|=raster|=channel spacing|=spacing|=step size|=channel step|=channel raster|=channel separation"
 _FIELDS = (
     Field("band", "=band|=band ghz|=band name", "text"),
     Field("plan", "=plan|=name|=plan name|=channel plan|=arrangement", "text"),
     Field("width_mhz", "=width|=channel width|=bandwidth", units=_MHZ, low=0.2, high=5000),
     Field("first_mhz", "=first|=first centre|=first center|=first channel", units=_MHZ, low=300, high=300_000),
-    Field("step_mhz", "=step|=raster|=channel spacing", units=_MHZ, low=0.2, high=5000),
+    Field("step_mhz", _STEP, units=_MHZ, low=0.2, high=5000),
     Field("count", "=count|=channels|=number of channels", low=1, high=2000),
     Field("duplex_mhz", "=duplex|=duplex spacing", units=_MHZ, low=2, high=50_000),
     Field("basis", "=basis", "text"),
@@ -36,7 +37,9 @@ _SHAPE = (
 def _band_name(cell: str | None) -> str:
     """Undo what a spreadsheet does to a name that is a number: 7,5 is 7.5, and not the bands 7 and 5."""
     name = " ".join((cell or "").split())
-    return f"{float(name.replace(',', '.')):g}" if re.fullmatch(r"\d+(,\d|[.,]0+|\.\d+)", name) else name
+    return (
+        f"{float(name.replace(',', '.')):g}" if re.fullmatch(r"\d+(,\d|[.,]0+|\.\d+|[.,]\d+[Ee]\+\d+)", name) else name
+    )
 
 
 @taking_no_options()

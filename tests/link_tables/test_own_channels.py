@@ -21,6 +21,11 @@ def test_saved_again(tmp_path, way):
     assert read_plans(tmp_path / "saved.csv") == read_plans(tmp_path / "clean.csv")
 
 
+def test_a_band_as_a_number_and_a_step_by_another_name(tmp_path):
+    (tmp_path / "a.csv").write_text(PLANS.replace("step_mhz", "Spacing (MHz)").replace("\n38,", "\n3.80E+01,"), "utf-8")
+    assert [(plan.band, plan.step_mhz) for plan in read_plans(tmp_path / "a.csv")] == [("38", 400), ("7.5", 1.75)]
+
+
 def test_a_link_gets_the_free_pair_of_the_users_plan(tmp_path):
     """The plan has two pairs, and another owner has the first on the same hop."""
     (tmp_path / "plans.csv").write_bytes(SAVED["excel in France"](PLANS))
