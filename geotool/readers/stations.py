@@ -296,9 +296,10 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     _read_link(records, columns)
     if layout and layout.steps:
         _keep_densest_steps(records, columns, layout.steps)
-    name_passed_over(records, columns, [column_named(records.table, header) for header in (layout or Layout()).ignore])
+    ignored = [column_named(records.table, header) for header in (layout or Layout()).ignore]
+    judged = name_passed_over(records, columns, ignored)
     if layout is None:
-        name_unused(records)
+        name_unused(records, judged=judged)
     for name in _TEXTS:  # these are kept as they are: pandas would copy them into its own text type
         columns[name] = pd.Series(columns[name], dtype=object, copy=False)
     data = records.finish(columns)

@@ -53,6 +53,15 @@ def test_a_table_from_excel_goes_through_the_studies(tmp_path):
     assert "grant" not in set(geotool.assess(path, stations=victim, scenario=scenario)["decisions"]["decision"])
 
 
+def test_a_study_gives_the_warning_and_its_output_reads_back_with_none(tmp_path):
+    """The path's losses come out beside the fields, and must not be advised as a feeder's."""
+    result = geotool.link(PLANNERS / "s1_s2.csv")
+    assert "'Free space loss (dB)'" in " ".join(result.warnings)
+    result.save(tmp_path, formats="gpkg")
+    again = read_stations(tmp_path / "link.gpkg", ReadOptions())
+    assert (again["power_dbw"].tolist(), again.warnings) == ([-11, -15], [])
+
+
 HOP = "lat A,lon A,lat B,lon B,Bandwidth (MHz),{}\n45,9,45,9.1,28,{}"
 
 

@@ -133,7 +133,7 @@ def _field_for(records: Records, columns: Mapping[str, Array], column: int, mean
     bare, unit = split_unit(field, label.words)
     if _UNITS.intersection(bare) or (not unit and (field.needs_unit or name.endswith("hz"))):
         return None
-    if name.startswith("return_") and np.isnan(columns["rx_lat"]).all():
+    if name.startswith("return_") and (records.is_output or np.isnan(columns["rx_lat"]).all()):
         return None
     match = Match(column, unit)
     units = [None] if unit or not name.endswith("_dbw") else ["dbw", "dbm"]
@@ -184,11 +184,14 @@ def _warn_of_second_position(records: Records, columns: Mapping[str, Array]) -> 
             )
 
 
-def name_passed_over(records: Records, columns: Mapping[str, Array], ignored: Collection[int | None]) -> None:
-    """Call this once all fields are read. Of an output, only a column that might fill a gap is named."""
+def name_passed_over(records: Records, columns: Mapping[str, Array], ignored: Collection[int | None]) -> set[int]:
+    """Warn of the columns, and return those that were judged.
+
+    Call this once all fields are read. Of an output, only a column that might fill a gap is named.
+    """
     _warn_of_second_position(records, columns)
     outdone = _outdone(records)
-    others = []
+    others, judged = [], set()
     for column, (header, label) in enumerate(zip(records.table.headers, records.labels, strict=True)):
         said = set(label.words)
         quantity = next((each for each in _QUANTITIES if said.intersection(each.words.split())), None)
@@ -198,6 +201,7 @@ def name_passed_over(records: Records, columns: Mapping[str, Array], ignored: Co
             continue
         if any(repr(header) in warning for warning in records.warnings) or not _is_numeric(records, column):
             continue
+        judged.add(column)
         name, match = outdone.get(column, ("", None))
         is_echo = records.is_output and label.may_name_an_end
         if is_echo or (match and records.agree(name, records.matches[name][0], match)):
@@ -212,3 +216,4 @@ def name_passed_over(records: Records, columns: Mapping[str, Array], ignored: Co
         records.warnings.append(
             f"Not used: {listed(others)}. " + advice(f"If one holds a field, name it with {option('columns', ...)}.")
         )
+    return judged

@@ -1,5 +1,6 @@
 """Name the columns that look like a field and were not used. To pass one over in silence could change a result."""
 
+from collections.abc import Collection
 from difflib import get_close_matches
 
 from geotool.base.messages import advice, option
@@ -29,10 +30,11 @@ def _resembles(field: Field, header: Words) -> bool:
     return field.kind != "text" and any(without(header, phrase) is not None for phrase in phrases)
 
 
-def name_unused(records: Records, can_choose: bool = True) -> None:
+def name_unused(records: Records, can_choose: bool = True, judged: Collection[int] = ()) -> None:
     """Name the columns that look like a field and were not used.
 
     Call this once all fields are read. `can_choose` says whether the user's choice of columns reaches this table.
+    The `judged` columns were weighed by their values already, and get no advice from their headers alone.
     """
     fields = [
         field
@@ -57,7 +59,7 @@ def name_unused(records: Records, can_choose: bool = True) -> None:
                 rivals.append(repr(header))
             continue
         field = next((field for field in lacking if _resembles(field, words(header))), None)
-        if field and records.table.cells[column].notna().any():
+        if field and column not in judged and records.table.cells[column].notna().any():
             remedy = f"give {option('columns', f'{field.stem}={header}')}" if can_choose else "rename it so"
             if field.name == "downtilt_deg":
                 remedy += ", provided that it is positive downward"
