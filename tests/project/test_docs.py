@@ -42,17 +42,19 @@ def lines(text):
 
 
 COMMANDS = [pair for page in PAGES for pair in commands(page)]
+WITHOUT_FAILURES = {"--site", "--from", "data/new_link.csv"}
 
 
 @pytest.mark.parametrize(("block", "shown"), COMMANDS, ids=[block[:40] for block, _ in COMMANDS])
-def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, block, shown):
+def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, monkeypatch, tmp_path, block, shown):
+    monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path))  # `geotool qgis` must leave the real profile alone
     shutil.copytree(ROOT / "data", "data")
     printed = set()
     for line in block.splitlines():
         command, _, target = line.partition(" > ")
         program, *words = shlex.split(command, comments=True)
         outcome = cli(*words)
-        finds_failures = words[0] in ("check", "assess", "link") and not {"--site", "--from"} & set(words)
+        finds_failures = words[0] in ("check", "assess", "link") and not WITHOUT_FAILURES & set(words)
         assert (program, outcome.status) == ("geotool", int(finds_failures)), outcome.err
         if target:
             Path(target).write_text(outcome.out, "utf-8")
@@ -83,6 +85,10 @@ def test_code_runs(tmp_path, monkeypatch, capsys, block):
     assert "Los Angeles" in capsys.readouterr().out
 
 
+def test_the_application_that_is_shown_is_the_example_file():
+    assert (ROOT / "data" / "new_link.csv").read_text("utf-8") in blocks(ROOT / "docs" / "links.md", "text")
+
+
 def test_the_example_scenario_loads():
     assert geotool.Scenario.load(ROOT / "data" / "small_cells.toml").hubs.cell_radius_km == 2.5
 
@@ -106,8 +112,21 @@ def test_options_fields_limits_and_public_names_are_documented():
     assert set(geotool.__all__) <= quoted(text("python.md"))
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
+    broken = []
     for page in [*PAGES, ROOT / "maps" / "README.md", ROOT / "data" / "README.md"]:
-        assert [
-            link for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")) if not (page.parent / link).exists()
-        ] == []
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert broken == []
+
+
+def test_every_picture_is_shown():
+    shown = {name for page in PAGES for name in re.findall(r"screenshot-[\w-]+\.png", page.read_text("utf-8"))}
+    assert {path.name for path in (ROOT / "maps").glob("screenshot-*.png")} == shown
