@@ -3,6 +3,7 @@
 import os
 import sys
 import traceback
+from pathlib import Path
 
 import processing
 from qgis.PyQt.QtCore import QEventLoop, QTimer
@@ -17,8 +18,8 @@ def take():
     screen = QApplication.primaryScreen()
     iface.mainWindow().setGeometry(screen.geometry())
     layers = {
-        "NEW": iface.addVectorLayer(os.path.abspath("data/application.csv"), "application", "ogr"),
-        "STATIONS": iface.addVectorLayer(os.path.abspath("data/register.csv"), "register", "ogr"),
+        "NEW": iface.addVectorLayer(str(Path("data/application.csv").resolve()), "application", "ogr"),
+        "STATIONS": iface.addVectorLayer(str(Path("data/register.csv").resolve()), "register", "ogr"),
     }
     dialog = processing.createAlgorithmDialog("geotool:assess")
     dialog.show()
