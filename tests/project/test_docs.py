@@ -43,6 +43,9 @@ def lines(text):
 
 COMMANDS = [pair for page in PAGES for pair in commands(page)]
 WITHOUT_FAILURES = {"--site", "--from", "data/new_link.csv"}
+# These columns come from the example files, and from the settings of the sweep.
+OWN_COLUMNS = {"operator", "return_frequency_mhz", "Owner", "Band (GHz)", "EIRP B (dBW)"}
+OWN_COLUMNS |= {"hubs_downtilt_deg", "hubs_cell_radius_km"}
 
 
 @pytest.mark.parametrize(("block", "shown"), COMMANDS, ids=[block[:40] for block, _ in COMMANDS])
@@ -60,15 +63,7 @@ def test_commands_print_what_is_shown_and_their_columns_are_documented(cli, monk
             Path(target).write_text(outcome.out, "utf-8")
         printed |= lines((outcome.out + outcome.err).replace(os.sep, "/"))
     assert lines(shown) - printed == set()
-    known = quoted(text("layers.md")) | {
-        "layer_styles",
-        "key",
-        "value",
-        "operator",
-        "return_frequency_mhz",
-        "hubs_downtilt_deg",
-        "hubs_cell_radius_km",
-    }
+    known = quoted(text("layers.md")) | OWN_COLUMNS | {"layer_styles", "key", "value"}
     for path in Path().glob("*/*.gpkg"):
         for name, _ in pyogrio.list_layers(path) if "basemap" not in path.name else ():
             columns = pyogrio.read_info(path, layer=name)["fields"] if name != "layer_styles" else ()
