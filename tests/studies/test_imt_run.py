@@ -61,7 +61,7 @@ def test_the_table_of_cities(four, name):
 def test_the_headline_leads_with_the_sensor(four):
     view = four[0].view
     assert view.exceeded
-    assert view.conclusion.splitlines()[0] == "5G would disturb the passive sensor at 23.8 GHz above all 4 cities."
+    assert view.conclusion.splitlines()[0] == "5G would disturb the passive sensor F8 at 23.8 GHz above all 4 cities."
     assert "\nThe relay satellites are safe, with 16." in view.conclusion
     assert "imt." not in str(page_figures(view))
 

@@ -14,7 +14,7 @@ from geotool.studies.common.limits import toward_relays
 from geotool.studies.run.conclusion import Findings
 from geotool.studies.run.imt.high import AIMS
 
-_SENSOR = "the passive sensor at 23.8 GHz"
+_UNTESTED = "Other sensors, other towns, terminals, indoor stations and earth stations were not tested."
 
 
 @dataclass(frozen=True)
@@ -66,14 +66,15 @@ def _sensor(found: SensorFindings, cities: int, where: str, scenario: Scenario) 
         limits = f"with unwanted emissions of {unwanted_dbw:g} dBW/200 MHz. It is {earlier}, and {later}."
     worst = f"{found.sensor_city}, {over_or_under(found.sensor_excess_db)} its threshold {limits}"
     among = counted(cities, "city", "cities") + where
+    sensor = f"the passive sensor {scenario.imt.sensor} at 23.8 GHz"  # the answer may be the opposite for another
     if found.sensor_excess_db <= 0:
-        return [f"5G in {among} would not disturb {_SENSOR}.", f"The nearest is {worst}"]
+        return [f"5G in {among} would not disturb {sensor}.", f"The nearest is {worst}"]
     limit_dbw = math.floor(10 * found.max_unwanted_dbw_200mhz + 1e-6) / 10
     # A country's limit leaves the base stations beyond its border as they are.
     abroad = ", across the border too," if where else ""
     share = "all" if found.cities_over_sensor == cities > 1 else f"{found.cities_over_sensor:,} of"
     return [
-        f"5G would disturb {_SENSOR} above {share} {among}.",
+        f"5G would disturb {sensor} above {share} {among}.",
         f"The worst is {worst}",
         f"A limit of {limit_dbw:g} dBW/200 MHz on every base station{abroad} would protect the sensor.",
     ]
@@ -107,7 +108,7 @@ def conclusion(found: ImtFindings, scenario: Scenario) -> str:
     second = _relays(found, scenario)
     if found.high_sum_excess_db is not None and found.high_sum_excess_db > max(found.sensor.sensor_excess_db, 0):
         first, second = second, first
-    return headline(*first, *second, "Terminals, indoor stations and earth stations were not tested.")
+    return headline(*first, *second, _UNTESTED)
 
 
 def limits(found: ImtFindings, scenario: Scenario) -> StatedLimits:
