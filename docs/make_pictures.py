@@ -23,7 +23,7 @@ MAPS = {
     "imt": "spain5g/run",
 }
 # The README shows these small, so they hold the map alone. They have the shape of the plugin's picture.
-MAP_ALONE = {"x": 400, "y": 0, "width": 900, "height": 600}
+MAP_ALONE = {"x": 400, "y": 0, "width": 975, "height": 650}
 
 
 def run_commands(folder: Path) -> None:
@@ -62,6 +62,7 @@ def show_density(page: Page) -> None:
         page.locator("#legend label", has_text=title).locator("input").uncheck()
     page.evaluate("geotool.map.setZoom(8.5, {animate: false}).panBy([-260, -50], {animate: false}) && null")
     page.locator("#legend").get_by_text("Pixels: if each").scroll_into_view_if_needed()
+    page.get_by_text("Densest sensor pixels").evaluate("heading => heading.scrollIntoView()")
 
 
 def click_at(page: Page, lat_deg: float, lon_deg: float) -> None:
@@ -80,11 +81,12 @@ def take_pages(browser: Browser, folder: Path) -> None:
     pages["rain"].locator("#legend label", has_text="Cities: e.i.r.p. excess").locator("input").uncheck()
     pages["profile"] = opened(browser, folder / "planned" / "link.html", height=800)
     pages["profile"].locator(".pick", has_text="Ridge (out)").first.click()
-    pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 1000)
-    pages["licence"] = opened(browser, folder / "licence" / "assess_report.html", 820, 620)
-    pages["use-hotspots"] = opened(browser, folder / "maps" / "run.html", height=600)
+    pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 900)
+    pages["licence"] = opened(browser, folder / "licence" / "assess_report.html", 820, 510)
+    pages["use-hotspots"] = opened(browser, folder / "maps" / "run.html", 1375, 650)
     pages["use-hotspots"].locator(".pick", has_text="New York").first.click()
-    pages["use-zones"] = opened(browser, folder / "readme" / "zones.html", height=600)
+    pages["use-hotspots"].locator("#legend").evaluate("legend => legend.open = false")
+    pages["use-zones"] = opened(browser, folder / "readme" / "zones.html", 1375, 650)
     for name, page in pages.items():
         page.wait_for_timeout(1000)
         page.screenshot(path=folder / "page.png", clip=MAP_ALONE if name.startswith("use-") else None)
@@ -101,7 +103,7 @@ def take_layout(folder: Path) -> None:
 def take_plugin(folder: Path) -> None:
     with (folder / "profiles" / "default" / "QGIS" / "QGIS3.ini").open("a") as settings:
         settings.write("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
-    screen = ["xvfb-run", "-a", "-s", "-screen 0 1350x900x24", "timeout", "300"]
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1500x1000x24", "timeout", "300"]
     desktop = ["qgis", "--nologo", "--noversioncheck", "--code", ROOT / "docs" / "take_plugin.py"]
     environment = {"PATH": os.defpath, "HOME": str(folder), "LANG": "C.UTF-8", "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
     subprocess.run(screen + desktop, cwd=folder, env=environment, check=True)

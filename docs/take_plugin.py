@@ -8,15 +8,16 @@ from pathlib import Path
 import processing
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QComboBox, QTabWidget
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QComboBox, QDockWidget, QSplitter, QTabWidget
 from qgis.utils import iface
 
-DIALOG_WIDTH = 480
+DIALOG_WIDTH = 550
 
 
 def take():
     screen = QApplication.primaryScreen()
     iface.mainWindow().setGeometry(screen.geometry())
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     layers = {
         "NEW": iface.addVectorLayer(str(Path("data/application.csv").resolve()), "application", "ogr"),
         "STATIONS": iface.addVectorLayer(str(Path("data/register.csv").resolve()), "register", "ogr"),
@@ -34,16 +35,18 @@ def take():
     dialog.runButton().click()
     running.exec()
 
-    # Put the dialog at the right, and the result beside it.
+    # Put the dialog at the right, without its help, and the result beside it.
     dialog.findChild(QTabWidget).setCurrentIndex(0)
-    dialog.setGeometry(screen.size().width() - DIALOG_WIDTH - 20, 200, DIALOG_WIDTH, screen.size().height() - 240)
+    dialog.findChild(QSplitter, "splitter").setSizes([1, 0])
     QTest.qWait(1000)
+    dialog.setGeometry(screen.size().width() - DIALOG_WIDTH - 15, 215, DIALOG_WIDTH, screen.size().height() - 260)
+    for item in iface.messageBar().items():
+        if item.objectName() != "geotool_answer":  # QGIS adds a message of its own when its window has no focus
+            iface.messageBar().popWidget(item)
     canvas = iface.mapCanvas()
-    canvas.setCenter(
-        canvas.getCoordinateTransform().toMapCoordinates(
-            (canvas.width() + DIALOG_WIDTH) // 2, canvas.height() // 2 - 30
-        )
-    )
+    canvas.zoomByFactor(1.35)
+    centre_px = (canvas.width() + DIALOG_WIDTH + 80) // 2, canvas.height() // 2 - 20
+    canvas.setCenter(canvas.getCoordinateTransform().toMapCoordinates(*centre_px))
     canvas.refresh()
     QTest.qWait(1000)
     canvas.waitWhileRendering()
