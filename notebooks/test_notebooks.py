@@ -1,20 +1,34 @@
-"""`make notebooks`: each runs, and each step shows a picture. They are stored without outputs."""
+"""`make notebooks`: each runs, and still gives the outputs with which it is stored."""
 
-from pathlib import Path
+import re
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
-HERE = Path(__file__).parent
+from notebooks.renew import NOTEBOOKS, executed, steps
+
+pytestmark = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_it_runs_with_a_picture_at_each_step(path):
+def texts(notebook):
+    """What each step shows, line by line. as_text.py puts the numbers of tables and pictures in that text."""
+    return [
+        f"[{number}] {line}"
+        for number, cell in enumerate(steps(notebook), 1)
+        for output in cell.outputs
+        for line in (output.data["text/plain"] if "data" in output else output.text).splitlines()
+    ]
+
+
+def test_the_stored_outputs_are_current(path):
+    assert texts(executed(path)) == texts(nbformat.read(path, 4)), f"run python notebooks/renew.py {path}"
+
+
+def test_it_is_stored_small_with_pictures_and_no_trace_of_a_machine(path):
     notebook = nbformat.read(path, 4)
-    steps = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs for cell in steps)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": HERE}}).execute()
-    for cell in steps[1:]:
-        shown = [output.get("data", {}) for output in cell.outputs]
-        assert any("image/png" in data or "<iframe" in data.get("text/html", "") for data in shown), cell.source
+    shown = [output.get("data", {}) for cell in steps(notebook) for output in cell.outputs]
+    pictures = [data.pop("image/png") for data in shown if "image/png" in data]
+    assert len(pictures) >= 3
+    assert path.stat().st_size < 700_000
+    traces = r"<iframe|<script|https?://|(?<![\w.<])/\w+/|\b[A-Z]:\\\\|\d{4}-\d\d-\d\d|\b0x[0-9a-f]{6}"
+    assert re.findall(traces, nbformat.writes(notebook)) == []
