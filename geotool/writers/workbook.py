@@ -4,6 +4,7 @@ import functools
 import io
 import textwrap
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -173,21 +174,32 @@ class _Archive(io.BytesIO):
         pass
 
 
-def write_workbook(path: Path, result: Result) -> None:
-    packed = _Archive()
+@contextmanager
+def _workbook(packed: _Archive, scratch: Path) -> Iterator[xlsxwriter.Workbook]:
+    book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
     try:
-        with xlsxwriter.Workbook(
-            packed, {"constant_memory": True, "tmpdir": path.parent.parent, "use_zip64": True}
-        ) as book:
-            look = functools.cache(lambda **properties: book.add_format(properties))
-            _write_summary(book.add_worksheet("Summary"), result, look)
-            for name in result.layers | result.tables:
-                keeps_order = name in result.view.in_order and len(result[name]) <= MOST_ROWS
-                rows = result[name] if keeps_order else worst_first(result, name).head(MOST_ROWS)
-                sheet = book.add_worksheet(name)
-                _write_sheet(sheet, _with_coordinates(rows), failing(result, name, rows), look)
-                if len(result[name]) > MOST_ROWS:
-                    sheet.write_comment(0, 0, f"Cut to the worst {MOST_ROWS:,} of {len(result[name]):,} rows.")
+        with book:
+            yield book
     except xlsxwriter.exceptions.FileCreateError as error:
         raise error.args[0] from None  # the OSError of one of its temporary files
+    finally:
+        # A failure leaves the sheets' temporary files open, and Windows removes no open file.
+        for sheet in book.worksheets():
+            for file in (sheet.row_data_fh, sheet.fh):
+                with suppress(OSError):
+                    file.close()
+
+
+def write_workbook(path: Path, result: Result) -> None:
+    packed = _Archive()
+    with _workbook(packed, path.parent.parent) as book:
+        look = functools.cache(lambda **properties: book.add_format(properties))
+        _write_summary(book.add_worksheet("Summary"), result, look)
+        for name in result.layers | result.tables:
+            keeps_order = name in result.view.in_order and len(result[name]) <= MOST_ROWS
+            rows = result[name] if keeps_order else worst_first(result, name).head(MOST_ROWS)
+            sheet = book.add_worksheet(name)
+            _write_sheet(sheet, _with_coordinates(rows), failing(result, name, rows), look)
+            if len(result[name]) > MOST_ROWS:
+                sheet.write_comment(0, 0, f"Cut to the worst {MOST_ROWS:,} of {len(result[name]):,} rows.")
     path.write_bytes(packed.getbuffer())
