@@ -4,10 +4,12 @@ import io
 import json
 import os
 import re
+import secrets
 import shutil
 import sys
-import tempfile
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from geotool.base.errors import InputError, OutputError
@@ -43,14 +45,25 @@ def plugin_files() -> dict[str, bytes]:
     return files
 
 
+@contextmanager
+def _scratch_beside(path: Path) -> Iterator[Path]:
+    """On Windows, tempfile would try an unwritable folder for ever, and close its files to other users."""
+    scratch = path.with_name(f".{secrets.token_hex(6)}")
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
 def _replace_whole(path: Path, content: bytes) -> None:
     """Write beside the file and then rename, so that a full disk or a crash leaves the file as it was."""
     path = path.resolve()  # a link stays a link
     try:
         if path.exists():
             path.open("r+b").close()  # renaming would replace even a file that is read-only
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
-            staged = Path(scratch, path.name)
+        with _scratch_beside(path) as scratch:
+            staged = scratch / path.name
             with staged.open("wb") as file:
                 file.write(content)
                 file.flush()
@@ -158,13 +171,13 @@ def install(profile: Path) -> bool:
     target = profile / "python" / "plugins" / PLUGIN
     target.parent.mkdir(parents=True, exist_ok=True)
     upgraded = target.exists()
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".") as scratch:
-        staged = Path(scratch, "new")
+    with _scratch_beside(target) as scratch:
+        staged = scratch / "new"
         staged.mkdir()
         for name, content in plugin_files().items():
             (staged / name).write_bytes(content)
         if upgraded:
-            shutil.move(target, Path(scratch, "old"))
+            shutil.move(target, scratch / "old")
         staged.rename(target)
 
     for file in _settings_files(profile):

@@ -1,5 +1,6 @@
 """What users of Windows meet: its shells, its code pages and its rules for names. `make windows` runs these in cmd."""
 
+import errno
 import json
 import os
 import shlex
@@ -130,3 +131,19 @@ def test_wildcards_and_the_home_folder_are_expanded_in_the_names_of_files(cli, m
     outcome = cli("check", "~/*.csv", "--drs", -41, "-o", "~/out")
     assert geotool.load("out/check.gpkg")["stations"]["id"].tolist() == ["a", "b"], outcome.err
     assert "takes one file, but 2 match" in cli("run", "*.csv").err
+
+
+def test_a_folder_that_may_not_be_written_is_tried_once(cli, monkeypatch):
+    """On Windows, tempfile takes this refusal for a name in use, and tries two billion more."""
+    tried = []
+
+    def refuse(path, *_, **__):
+        if Path(path).exists():
+            raise FileExistsError
+        tried.append(path)
+        assert len(tried) == 1
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", refuse)
+    outcome = cli("qgis", "--zip", "plugin.zip")
+    assert outcome.status == 2 and "Access is denied" in outcome.err
