@@ -144,6 +144,8 @@ def test_a_drive_that_has_no_locks_is_written(tmp_path, monkeypatch, code):
 
 @pytest.mark.parametrize("folder", ["new!maps", "a;b", "caf\udce9"])
 def test_a_folder_of_any_name_is_written_and_read(scanned, tmp_path, folder):
+    if sys.platform == "win32" and not folder.isprintable():
+        pytest.skip("Windows has no names of raw bytes")
     scanned.save(tmp_path / folder)
     shutil.copy(DATA / "cities.csv", tmp_path / folder / f"{folder}.csv")
     geotool.run(tmp_path / folder / f"{folder}.csv", scenario(drs__longitudes_deg=[-41])).save(
@@ -156,10 +158,13 @@ def test_a_folder_of_any_name_is_written_and_read(scanned, tmp_path, folder):
 
 
 def test_paths_that_cannot_be_are_refused(cli, monkeypatch, tmp_path):
-    for words in (("isl", "-o", "x" * 300), ("run", "x" * 300 + ".csv"), ("isl", "-s", "x" * 300 + ".gpkg")):
+    outcome = cli("isl", "-o", "x" * 300)
+    assert outcome.status == 2 and "too long" in outcome.err
+    cause = "does not exist" if sys.platform == "win32" else "too long"  # Windows tells no more of an input
+    for words in (("run", "x" * 300 + ".csv"), ("isl", "-s", "x" * 300 + ".gpkg")):
         outcome = cli(*words)
-        assert outcome.status == 2 and "too long" in outcome.err
-    with pytest.raises(GeotoolError, match="too long"):
+        assert outcome.status == 2 and cause in outcome.err
+    with pytest.raises(GeotoolError, match=cause):
         geotool.run("x" * 300 + ".csv")
     with monkeypatch.context() as patched:
         patched.setattr(Path, "exists", lambda _: False)
