@@ -3,17 +3,23 @@ BIN := .venv/bin
 CORE := tests/radio tests/readers tests/release tests/writers/test_outputs.py tests/writers/test_report.py \
 	tests/writers/test_workbook.py tests/project/test_cli.py tests/properties/test_scenarios.py tests/studies/test_cluster.py
 
-.PHONY: run test lowest windows lint notebooks docs bench
+.PHONY: run quick test lowest windows lint notebooks docs bench
 
 run: .venv/.run
 	$(BIN)/geotool run -o maps --overwrite
 
-# Three workers keep two cores busy, since some tests wait for a browser or a cluster.
 # The C library keeps freed memory, since asking the system for it again takes a tenth of the time.
-test: export MALLOC_TRIM_THRESHOLD_ = 1000000000
-test: export MALLOC_MMAP_THRESHOLD_ = 32000000
+quick test: export MALLOC_TRIM_THRESHOLD_ = 1000000000
+quick test: export MALLOC_MMAP_THRESHOLD_ = 32000000
+# Python keeps the compiled package and tests, which each worker and each child process would else compile again.
+quick test: export PYTHONDONTWRITEBYTECODE =
+
+# A thin sample of every part. tests/conftest.py has the rule.
+quick: .venv/.dev
+	$(BIN)/pytest -q -n 2 --quick
+
+# Three workers keep two cores busy, since some tests wait for a browser or a cluster.
 test: .venv/.dev
-	$(BIN)/python -m compileall -q geotool
 	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
 # The core of the tests, with the lowest versions that pyproject.toml allows.

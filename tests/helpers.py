@@ -3,6 +3,7 @@
 import os
 from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,16 @@ def files_of_at_most(most_bytes):
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@contextmanager
+def rules_alone():
+    """Spare `check` its sums at the relay satellites and their budgets, which are slow at many positions."""
+    with (
+        mock.patch("geotool.model.receivers.relay.station_sums._places", return_value=[]),
+        mock.patch("geotool.studies.check.study._add_budgets"),
+    ):
+        yield
 
 
 def scenario(**changes):

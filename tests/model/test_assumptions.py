@@ -14,6 +14,7 @@ from tests.helpers import FAULTS, ROOT, scenario, stations, three_cities
 COMPARED = ["id", "kind", "verdict", "rule", "margin_db", "missing", "elevation_deg", "eirp_dbw_mhz", "assumed"]
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_an_assumed_tilt_does_not_freeze(tmp_path):
     bare = FAULTS / "studies" / "bare.csv"
     any_power = {"stations__rr_power_limit_dbw": 150}  # no tilt cures that rule
@@ -33,6 +34,7 @@ def test_a_default_is_listed_as_assumed():
     assert ["gain_dbi" in text for text in rows["assumed"]] == [False, True]
 
 
+@pytest.mark.usefixtures("no_pages")
 @settings(max_examples=5)
 @given(st.integers(0, 10**6), st.sampled_from(["check.gpkg", "check_stations.csv", "check_stations.geojson"]))
 def test_an_output_fed_back_is_the_file_itself_under_any_scenario(tmp_path, seed, name):
@@ -57,6 +59,7 @@ def test_an_output_fed_back_is_the_file_itself_under_any_scenario(tmp_path, seed
     pd.testing.assert_frame_equal(fed[COMPARED], direct[COMPARED], check_dtype=False, atol=1e-6)
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_a_citys_assumed_height_does_not_freeze(tmp_path):
     cities = three_cities().assign(altitude_m=[None, 700, None])
     geotool.run(cities).save(tmp_path)

@@ -91,6 +91,7 @@ def dem(tmp_path_factory):
     return hills(tmp_path_factory.mktemp("fan") / "hills.tif", 3, 45.0, 9.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_terrain", [True, False])
 def test_a_crowded_register(dem, with_terrain):
     register = crowd(40, 0.12) if with_terrain else crowd(24, 0.3)

@@ -19,6 +19,7 @@ from tests.reference import plain_allowance
 SPIKE = [[-90, -30], [0, -10], [40, -30], [40.003, 0], [40.006, -30], [90, -30]]
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(
     st.floats(-80, 78),

@@ -30,6 +30,7 @@ def brute(cities, drs_deg, inclination_deg, phases_deg, height_km=0.5, tilt_deg=
         yield directions, level + power_db
 
 
+@pytest.mark.slow
 def test_the_figures_of_the_notes():
     result = geotool.run(CITIES_728, TEN)
     first = result.summary["hot_spots"][0]
@@ -130,6 +131,7 @@ def test_the_option_takes_the_geosynchronous_satellites(cli, shared):
     assert "no satellite within 1° of 9° E" in cli("run", "--drs-tle", path, "--drs", 9, "-o", "b").err
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_each_position_keeps_its_own_inclination(cli):
     lists = ("--set", "drs.longitudes_deg=[-41,9]", "--set", "drs.inclination_deg=[3,7]")
     cli("run", ROOT / "data" / "cities.csv", *lists, "--drs", 9)

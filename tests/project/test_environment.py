@@ -46,6 +46,7 @@ def older_proj(tmp_path_factory):
     return str(folder)
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_among_the_variables_of_other_programs(older_proj, tmp_path):
     variables = dict.fromkeys(("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH"), older_proj)
     Path(older_proj, "gdal_Other.so").write_text("a driver of another GDAL")

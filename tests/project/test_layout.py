@@ -7,6 +7,7 @@ import inspect
 import re
 import shutil
 from collections import defaultdict
+from functools import cache
 
 import pytest
 
@@ -32,14 +33,20 @@ TIERS = [
 TIER_OF = {part: number for number, parts in enumerate(TIERS) for part in parts}
 LOOKS = {"Style", "Class", "View", "Listing", "Chart", "Panel", "Series"}
 
+pytestmark = pytest.mark.quick
+
+
+@cache
+def nodes_of(path):
+    tree = ast.parse(path.read_text("utf-8"))
+    module, top = path.relative_to(PACKAGE).with_suffix("").parts, set(tree.body)
+    return [(module, node, node in top) for node in ast.walk(tree)]
+
 
 def nodes(folder=PACKAGE):
     """Each node of each module: the module's path as a tuple, the node, and whether it is at the top level."""
     for path in folder.rglob("*.py"):
-        tree = ast.parse(path.read_text("utf-8"))
-        module, top = path.relative_to(PACKAGE).with_suffix("").parts, set(tree.body)
-        for node in ast.walk(tree):
-            yield module, node, node in top
+        yield from nodes_of(path)
 
 
 def imports(folder=PACKAGE):
@@ -132,6 +139,7 @@ def test_errors_are_not_told_apart_by_their_text():
     assert [text for text in compared if "str(error" in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in geotool.__all__ if inspect.isfunction(getattr(geotool, name))])
 def test_a_public_function_explains_its_parameters_and_its_example_runs(name, tmp_path, monkeypatch):
     function = getattr(geotool, name)

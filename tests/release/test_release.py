@@ -155,14 +155,22 @@ def test_a_formula_gives_what_it_gave(name):
 
 
 def by_line():
-    """The releases that recorded each line, so that it is run once for all of them."""
+    """The releases that recorded each line, so that it is run once for all of them.
+
+    `make quick` takes the first line of each command in the latest release.
+    """
     found = {}
     for release, case in CASES:
         found.setdefault((case, words_of(release, case)), []).append(release)
-    return [pytest.param(*line, releases, id="-".join([line[0], *releases])) for line, releases in found.items()]
+    latest = list(RELEASES)[-1]
+    quick = {words[0]: (case, words) for (case, words), releases in reversed(found.items()) if latest in releases}
+    del quick["verify"]  # it is the first test of test_verify.py
+    for line, releases in found.items():
+        marks = [pytest.mark.quick] * (line in quick.values())
+        yield pytest.param(*line, releases, id="-".join([line[0], *releases]), marks=marks)
 
 
-@pytest.mark.parametrize(("case", "words", "releases"), by_line())
+@pytest.mark.parametrize(("case", "words", "releases"), list(by_line()))
 def test_a_command_gives_what_it_gave(cli, tmp_path, case, words, releases):
     shutil.copytree(ROOT / "data", "data")
     summary = cli(*words, "-o", "new", "--json").json

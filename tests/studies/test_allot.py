@@ -129,6 +129,7 @@ def test_sharing_is_that_of_one_hub_at_a_time(seed, count, weighted):
     assert fair_budgets(limits, weight).tolist() == expected.tolist()
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_provinces_by_name_repeat_from_the_record(cli):
     settings = {"drs.longitudes_deg": [59], "hubs.altitude_m": 3000}
     result = geotool.allot(None, settings, country=["Belgique", "MCO"], provinces=True)

@@ -47,6 +47,7 @@ def without(result, deleted):
     return geotool.Result(**vars(result) | frames | {"deleted_columns": deleted})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", STUDIES)
 def test_compare_names_each_column_that_it_needs_and_does_without_all_others(saved, command):
     whole = geotool.load(saved / f"{command}.gpkg")

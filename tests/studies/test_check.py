@@ -1,7 +1,6 @@
 """Each limit from both sides, worked by hand."""
 
 import re
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import geotool
-from tests.helpers import WGS84, look, scenario, stations, write_raster
+from tests.helpers import WGS84, look, rules_alone, scenario, stations, write_raster
 
 # From the equator at 0°, this position stands at a geometric -0.9°: refraction can put it on the horizon, due east.
 GRAZING = 82.2
@@ -152,6 +151,7 @@ def test_50_to_60_ghz():
     st.integers(0, 40),
 )
 @example(50.0, -96.02613138245441, 50.0, 11.84, 0.07039681297026512, 13)  # two sectors are under 0.1° apart
+@rules_alone()
 def test_the_cure_of_a_link_cures_it(lat, lon, eirp, elevation, aside, pick):
     seen = sorted(
         (look(lat, lon, 0, drs) for drs in geotool.Scenario().drs.longitudes_deg),
@@ -174,14 +174,16 @@ def test_the_cure_of_a_link_cures_it(lat, lon, eirp, elevation, aside, pick):
 
 
 @pytest.mark.parametrize("pattern", [[], [[0, 0], [4, -6], [5.6, -25], [8, -9], [14, -24], [90, -35]]])
+@rules_alone()
 def test_the_tilt_that_cures_a_hub_keeps_every_rule(pattern):
     random, settings = np.random.default_rng(0), scenario(hubs__pattern=pattern, **ANY_POWER)
     lat, lon, eirp, tilt = (random.uniform(*span, 600) for span in ((-75, 75), (-180, 180), (7, 19), (-4, 4)))
     hubs = stations(
         lat=lat, lon=lon, kind="hub", eirp_dbw_mhz=eirp, downtilt_deg=tilt, atpc_db=random.choice([0, 12], 600)
     )
-    more_deg = geotool.check(hubs, settings)["stations"]["cure"].str.extract(r"tilt (.*)° further")[0].astype(float)
-    cured = geotool.check(hubs.assign(downtilt_deg=tilt + more_deg).dropna(), settings)["stations"]
+    cures = geotool.check(hubs, settings, assume="none")["stations"]["cure"]
+    more_deg = cures.str.extract(r"tilt (.*)° further")[0].astype(float)
+    cured = geotool.check(hubs.assign(downtilt_deg=tilt + more_deg).dropna(), settings, assume="none")["stations"]
     assert len(cured) > 100 and (cured["verdict"] == "pass").all()
 
 
@@ -195,6 +197,7 @@ def test_the_cure_of_a_hub_and_the_closed_azimuths():
 
 
 @given(st.floats(-80, 80), st.floats(0, 360), st.floats(-3, 60))
+@rules_alone()
 def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, elevation):
     columns = SITE | {
         "lat": lat,
@@ -205,12 +208,7 @@ def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, eleva
     }
     found = finding(check(180, **columns), "F.1249 arc")["separation_deg"]
     positions = scenario(drs__longitudes_deg=np.arange(-84, 84, 0.25).tolist())
-    # The sums and the budgets are slow at so many positions, and are not asked.
-    with (
-        mock.patch("geotool.model.receivers.relay.station_sums._places", return_value=[]),
-        mock.patch("geotool.studies.check.study._add_budgets"),
-    ):
-        dense = geotool.check(stations(**columns), positions, assume="none")
+    dense = geotool.check(stations(**columns), positions, assume="none")
     assert -0.01 < finding(dense, "F.1249 DRS")["separation_deg"] - found < 0.28
 
 
@@ -231,6 +229,7 @@ def test_a_real_ridge(shared):
     assert "No terrain" in bare.warnings[0] and "sky" in shielded.charts
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_the_italian_links(shared, cli):
     path = shared / "stations" / "openrainer_emilia_romagna_links.csv"
     outcome = cli("check", path, "--default", "gain_dbi=40", "--json", "--format", "csv")

@@ -25,6 +25,11 @@ def swept(address=None):
     return result["sweep"].to_json(double_precision=15)
 
 
+@pytest.fixture(scope="module")
+def in_threads():
+    return swept()
+
+
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
     """Start a scheduler, and a worker in each folder. A worker imports the geotool that it finds there."""
@@ -62,12 +67,12 @@ def after_the_first_task(action):
         listener.reset(token)
 
 
-def test_a_cluster_gives_the_same_numbers_until_its_last_worker_dies(cluster, monkeypatch):
+def test_a_cluster_gives_the_same_numbers_until_its_last_worker_dies(cluster, in_threads, monkeypatch):
     started = cluster(ROOT, ROOT)
     with after_the_first_task(started.workers[0].kill):
         survived = swept(started.address)
     assert started.workers[0].wait(5) != 0
-    assert survived == swept()
+    assert survived == in_threads
 
     monkeypatch.setattr(waits, "_PATIENCE_S", 1)
     with after_the_first_task(started.workers[1].kill), pytest.raises(geotool.GeotoolError, match="no worker for 1 s"):
@@ -75,12 +80,12 @@ def test_a_cluster_gives_the_same_numbers_until_its_last_worker_dies(cluster, mo
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal that freezes a process")
-def test_dask_drops_a_frozen_worker_and_a_frozen_scheduler_is_given_up(cluster, monkeypatch):
+def test_dask_drops_a_frozen_worker_and_a_frozen_scheduler_is_given_up(cluster, in_threads, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL", "8s")
     started = cluster(ROOT, ROOT)
     with after_the_first_task(lambda: started.workers[0].send_signal(signal.SIGSTOP)):
         survived = swept(started.address)
-    assert survived == swept()
+    assert survived == in_threads
 
     monkeypatch.setattr(waits, "_PATIENCE_S", 1)
     frozen = after_the_first_task(lambda: started.scheduler.send_signal(signal.SIGSTOP))

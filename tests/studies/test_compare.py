@@ -11,6 +11,7 @@ from tests.helpers import scenario, stations
 CITIES = pd.read_csv("data/cities.csv")
 
 
+@pytest.mark.usefixtures("no_pages")
 @pytest.mark.parametrize("command", ["run", "scan", "track"])
 def test_less_power_lowers_every_figure_by_as_much(tmp_path, command):
     settings = scenario(drs__longitudes_deg=[-41, -174], track__days=0.2, scan__step_deg=1, scan__raster_deg=2)

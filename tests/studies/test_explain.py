@@ -88,6 +88,7 @@ def test_each_change_gives_what_it_says_when_it_is_made(cli, monkeypatch, name, 
         assert again["excess_db"] == pytest.approx(change["excess_db"]), change
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_a_geopackage_is_explained_in_its_own_scenario(cli):
     result = geotool.run(CITIES, FEW | {"hubs.downtilt_deg": 2})
     result.save("maps")

@@ -110,6 +110,7 @@ def test_a_city_with_no_known_rain_keeps_its_power():
     assert any("No rain rate is known for 1 city, such as At sea" in each for each in result.warnings)
 
 
+@pytest.mark.usefixtures("no_pages")
 @pytest.mark.parametrize("name", ["run.gpkg", "run.xlsx"])
 def test_an_output_read_again_is_cut_once_and_finds_its_rain_anew(tmp_path, name):
     first = geotool.run(three_cities().assign(rain_mm_h=[None, 30, None]), FOLLOWING)

@@ -20,6 +20,7 @@ def test_isl_equations_by_hand():
     )
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_isl_command(cli):
     found = cli(
         "isl",
@@ -72,6 +73,7 @@ def test_a_constellation_is_as_bad_as_its_worse_link():
     assert found["too_many"][3:].tolist() == [False, True, True]
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_constellations_are_printed_unless_one_link_is_asked_about(cli):
     assert geotool.isl(frequency_ghz=183).view.listings
     assert not geotool.isl(scenario(isl__link_angle_deg=20)).view.listings

@@ -131,6 +131,7 @@ def test_the_rain_is_the_nearest_city_s_or_the_raster_s(tmp_path):
     assert geotool.link(PLANNED, rain=rain)["links"]["rain_mm_h"].to_numpy() == pytest.approx(77)
 
 
+@pytest.mark.usefixtures("no_pages")
 @pytest.mark.parametrize("name", ["link.gpkg", "link.xlsx", "link_links.csv", "link_links.geojson"])
 def test_an_output_reads_back_and_what_was_assumed_is_found_anew(planned, tmp_path, name):
     planned.save(tmp_path, formats=[name.rpartition(".")[2]])
@@ -223,6 +224,7 @@ def test_a_link_on_one_frequency_does_not_disturb_itself():
     assert five_km(frequency_ghz=30, stations=far_away)["links"]["degradation_db"].tolist() == [0, 0]
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_two_places_read_back_as_a_file(tmp_path):
     first = geotool.link(**RIDGE, eirp_dbw=50)
     first.save(tmp_path)
@@ -231,6 +233,7 @@ def test_two_places_read_back_as_a_file(tmp_path):
     assert again.view.conclusion == first.view.conclusion
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_a_mast_that_is_raised_in_the_workbook_clears_the_path(planned, tmp_path):
     planned.save(tmp_path, formats=["xlsx"])
     book = openpyxl.load_workbook(tmp_path / "link.xlsx")

@@ -47,6 +47,7 @@ def all_round(lat, lon, eirp, frequency_ghz=26.0, azimuths_deg=AZIMUTHS_DEG):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lat", "lon", "eirp", "hilly"), [(40, -3, 33, False), (-30, 20, 30, False), (34, -118, 35, True)]
 )

@@ -17,6 +17,7 @@ def planned():
     return geotool.plan(CITIES_728)
 
 
+@pytest.mark.slow
 def test_the_plan_keeps_most_of_the_power(planned):
     cities, summary = planned["cities"], planned.summary
     kept = np.average(10 ** (-cities["backoff_db"] / 10), weights=cities["hub_count"])
@@ -73,6 +74,7 @@ def test_the_fair_plan_has_the_figures_of_the_notes(planned):
     assert planned.summary["other_plan"]["kept_percent"] == pytest.approx(fair["kept_percent"], abs=0.2)
 
 
+@pytest.mark.usefixtures("no_pages")
 @pytest.mark.parametrize("per_hub", [False, True])
 def test_a_plan_feeds_a_scan(tmp_path, per_hub):
     settings = scenario(drs__longitudes_deg=[-139, -41, 167], scan__raster_deg=2, scan__step_deg=1)
@@ -113,6 +115,7 @@ def test_the_headline_says_what_is_over_before_the_cuts():
     assert quiet["exceeded"] is False and "over" not in quiet["conclusion"]
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_the_advised_plan_holds_on_every_assumption(cli):
     """Denver stands far above the 500 m that is assumed, and Los Angeles under it."""
     cities = {"name": ["Denver", "Los Angeles"], "lat": [39.7, 34.0], "lon": [-105.0, -118.2], "country": "USA"}

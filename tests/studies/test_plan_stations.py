@@ -75,6 +75,7 @@ def test_a_crowd_of_small_terms_settles():
     assert result.summary["exceeded"] and -0.2 < result.summary["worst_excess_db"] <= 0
 
 
+@pytest.mark.usefixtures("no_pages")
 @pytest.mark.parametrize("file", ["plan.gpkg", "plan.xlsx"])
 def test_a_back_off_counts_once_however_often_it_is_read(planned, tmp_path, file):
     planned.save(tmp_path, formats=["xlsx"])

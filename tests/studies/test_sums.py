@@ -88,6 +88,7 @@ def test_nothing_tested_is_neither_exceeded_nor_kept():
     assert geotool.check(hubs(1, eirp_dbw_mhz=np.nan)).summary["exceeded"] is None
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_compare_counts_the_sums(tmp_path):
     for count in (3, 10):
         alone(hubs(count)).save(tmp_path / str(count))

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import geotool
-from tests.helpers import raster_at, scenario, stations, three_cities, write_raster
+from tests.helpers import raster_at, rules_alone, scenario, stations, three_cities, write_raster
 
 
 def one_cell(lat, lon, cities=None, dem=None, **changes):
@@ -21,14 +21,15 @@ def one_cell(lat, lon, cities=None, dem=None, **changes):
     ].to_dict()
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.floats(-88, 88), st.floats(-179.9, 179.9), st.sampled_from([0, 3, -8]), st.sampled_from([1, 0.5]))
 def test_a_hub_at_the_mapped_power_passes_check_and_fails_with_more(lat, lon, tilt, duty):
     changes = {"hubs__downtilt_deg": tilt, "hubs__duty": duty}
     eirp = round(one_cell(lat, lon, **changes)["max_hub_eirp"], 2)
-    verdicts = geotool.check(
-        stations(lat=lat, lon=lon, kind="hub", bandwidth_mhz=1, eirp_dbw_mhz=[eirp, eirp + 0.5]), scenario(**changes)
-    )["stations"]["verdict"]
+    hubs = stations(lat=lat, lon=lon, kind="hub", bandwidth_mhz=1, eirp_dbw_mhz=[eirp, eirp + 0.5])
+    with rules_alone():
+        verdicts = geotool.check(hubs, scenario(**changes), assume="none")["stations"]["verdict"]
     assert verdicts.tolist() == ["pass", "fail"]
 
 

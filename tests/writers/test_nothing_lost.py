@@ -31,6 +31,7 @@ def scanned():
     )
 
 
+@pytest.mark.slow
 def test_a_file_that_is_cut_short_replaces_nothing(scanned, tmp_path):
     formats = ["geojson", "xlsx"]
     sizes = {path.stat().st_size for path in scanned.save(tmp_path, formats=formats)}

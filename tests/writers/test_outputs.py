@@ -16,12 +16,13 @@ import geotool
 from geotool.writers import folder
 from tests.helpers import HOSTILE, scenario, three_cities
 
+FEW = {"drs.longitudes_deg": [-41, 59]}
+
 
 @pytest.fixture(scope="module")
 def small():
-    return geotool.run(
-        three_cities().assign(fid=["a", "b", "c"], Name=["x", "y", "z"], zip=["00501", "1", "2"], max_hubs=[7, 8, 9])
-    )
+    own = {"fid": ["a", "b", "c"], "Name": ["x", "y", "z"], "zip": ["00501", "1", "2"], "max_hubs": [7, 8, 9]}
+    return geotool.run(three_cities().assign(**own), FEW)
 
 
 def contents(path):
@@ -57,6 +58,7 @@ def test_the_users_columns_are_carried_through(small):
     )
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_one_studys_output_feeds_the_next(small, tmp_path):
     small.save(tmp_path)
     assert geotool.run(tmp_path / "run.gpkg", tmp_path / "run.gpkg").summary == small.summary
@@ -83,8 +85,9 @@ def test_text_stays_text_in_every_format(tmp_path):
     ElementTree.fromstring(zipfile.ZipFile(tmp_path / "run.qgz").read("run.qgs"))
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_rasters_have_nodata_units_and_a_style(tmp_path):
-    result = geotool.zones(three_cities(), scenario(zones__resolution_deg=1), country="Portugal")
+    result = geotool.zones(three_cities(), FEW | {"zones.resolution_deg": 1}, country="Portugal")
     result.save(tmp_path)
     with rasterio.open(tmp_path / "zones_max_hub_eirp.tif") as file:
         assert (file.units, file.nodata, file.compression.name, file.crs) == (
@@ -121,7 +124,7 @@ def test_extra_columns_of_any_type_are_saved(tmp_path):
         "ok": True,
         "n": [7.0, None, 1],
     }
-    geotool.run(three_cities().assign(**extras, group=pd.Categorical(["a", "b", "a"]))).save(
+    geotool.run(three_cities().assign(**extras, group=pd.Categorical(["a", "b", "a"])), FEW).save(
         tmp_path, formats="csv,kml,geojson"
     )
     row = geotool.load(tmp_path / "run.gpkg")["cities"].iloc[0]
@@ -171,6 +174,7 @@ def test_a_result_shows_its_map_in_a_notebook(small):
     assert "<iframe" in small._repr_html_() and "Los Angeles" in repr(small)
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_a_later_format_is_refused(small, tmp_path):
     small.save(tmp_path)
     with closing(sqlite3.connect(tmp_path / "run.gpkg")) as database, database:

@@ -39,6 +39,7 @@ CALLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", CALLS)
 def test_the_recorded_command_repeats_the_result_and_no_file_names_the_folder(tmp_path, cli, monkeypatch, command):
     folder = shutil.copytree(Path(__file__).parents[2] / "data", tmp_path / "secret_folder")

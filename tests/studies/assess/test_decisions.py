@@ -208,6 +208,7 @@ def test_an_earth_station_is_protected_as_metsat_would_have_it():
     assert not metsat(result["granted"])["exceeded"]
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_the_exit_status_is_one_unless_all_are_granted_as_applied_for(cli, tmp_path):
     table(OLD).to_csv(tmp_path / "old.csv", index=False)
     for new, status in ((FAR, 0), (behind_old("new", 20), 1)):

@@ -80,6 +80,7 @@ def series(tmp_path_factory, dem):
     return steps
 
 
+@pytest.mark.slow
 def test_no_application_takes_a_receiver_further_than_the_rules_allow(series):
     assert [breaches(after, len(before)) for before, _, _, after in series] == [0] * APPLICATIONS
 
