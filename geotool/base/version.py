@@ -7,3 +7,4 @@ __version__ = "0.2.0"
 FORMAT_VERSION = 1
 READABLE_FORMATS = tuple(str(number) for number in range(1, FORMAT_VERSION + 1))
 METADATA_TABLE = "geotool_metadata"
+RESULT_TAG = "GEOTOOL_RESULT"  # marks each GeoTIFF that is written, so that none is taken for an input

@@ -31,7 +31,7 @@ def _style() -> Style:
         high = low + _CLASS_WIDTH - 1
         grey = round(float(np.interp((low + high) / 2, (0, _LEVEL, 255), (70, 226, 255))))
         classes.append(Class(f"{low} to {high}", "#" + f"{grey:02x}" * 3, high if high < 255 else None))
-    return Style("Your terrain", tuple(classes), opacity=0.6, note="Lit from the north-west.")
+    return Style("Shaded relief", tuple(classes), opacity=0.6, note="Your terrain, lit from the north-west.")
 
 
 def _overviews_are_plain(path: Path) -> bool:

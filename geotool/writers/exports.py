@@ -14,6 +14,7 @@ import shapely
 
 from geotool.base.arrays import Array
 from geotool.base.environment import require_proj_database
+from geotool.base.version import RESULT_TAG
 from geotool.model.dataset import free_names
 from geotool.model.written import guarded
 from geotool.result import Raster
@@ -106,5 +107,6 @@ def write_geotiff(path: Path, raster: Raster) -> None:
             file.write(np.where(np.isnan(raster.values), _NO_DATA, raster.values).astype(np.float32), 1)
             file.units = (raster.unit,)
             file.descriptions = (raster.style.title,)
+            file.update_tags(**{RESULT_TAG: raster.style.title})
         path.write_bytes(memory.getbuffer())
     path.with_suffix(".qml").write_text(raster_qml(raster.style), "utf-8")

@@ -19,6 +19,7 @@ from geotool.base.environment import require_proj_database
 from geotool.base.errors import InputError, refuse_full_disk
 from geotool.base.files import note_read
 from geotool.base.limits import require_within
+from geotool.base.version import RESULT_TAG
 
 # GDAL picks a driver by a file's content, and some drivers follow links. None of these does.
 _DRIVERS = ["GTiff", "AAIGrid", "HFA", "SRTMHGT", "DTED", "USGSDEM", "netCDF", "EHdr", "XYZ", "ENVI", "GPKG"]
@@ -51,9 +52,15 @@ def _open(address: str, name: str) -> rasterio.DatasetReader:
     try:
         # This Env sets no option: it keeps GDAL's own complaints off the terminal.
         with rasterio.Env(), warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-            return rasterio.DatasetReader(address, driver=_DRIVERS)
+            raster = rasterio.DatasetReader(address, driver=_DRIVERS)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
         raise InputError(f"{name} is not a raster that can be read ({_FORMATS}). Export it as a GeoTIFF.") from None
+    if title := raster.tags().get(RESULT_TAG):  # in QGIS, these stand in one list with the user's own rasters
+        raster.close()
+        raise InputError(
+            f"{name} is “{title}”, a map that geotool drew. It holds no terrain, rain or people. Give your own raster."
+        )
+    return raster
 
 
 def _open_file(path: Path, name: str) -> rasterio.DatasetReader:
