@@ -269,6 +269,9 @@ def read_stations(source: Source, options: ReadOptions) -> Dataset:
     ids = records.text("id")
     nameless = ~ids.astype(bool)
     ids[nameless] = [f"row {row}" for row in records.table.cells.index[nameless]]
+    if len(ids) > 1 and not records.has("id"):
+        remedy = advice(f"To name them by a column, give {option('columns', 'id=HEADER')}.")
+        records.notes.append(f"No column was taken for the id, so each station is named by its row. {remedy}")
     columns = {"id": ids, "kind": _read_kind(records)}
     with _noting(questions):
         require_fields(records)

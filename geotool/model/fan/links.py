@@ -22,7 +22,7 @@ from geotool.model.fan.along_ground import (
 )
 from geotool.model.fan.fan import FAR, MAST, Barrier, Fan
 from geotool.model.links.halves import Halves
-from geotool.model.links.interference import Interference, overlapping
+from geotool.model.links.interference import Interference, may_couple, overlapping
 from geotool.model.links.paths import FARTHEST_KM
 from geotool.model.links.receivers import limit_dbw_mhz, room, short_term_limit_dbw_mhz
 from geotool.model.links.sums import ExistingSums
@@ -228,16 +228,9 @@ def register_stations(victim: LinkVictims, fan: Fan) -> Tests:
 def untested(fan: Fan) -> list[str]:
     """Warn of the register's rows that may be on these channels, but lack a value."""
     register = fan.register
-    reach_ghz = (
-        register.scenario.assess.floor_widths * np.fmax(register.bandwidth_mhz, fan.link.link_bandwidth_mhz) / 1e3
-    )
-    every_ghz = fan.channels_ghz
-    outside = (register.frequency_ghz + reach_ghz < every_ghz.min()) | (
-        register.frequency_ghz - reach_ghz > every_ghz.max()
-    )
     lacking = (
         ~register.complete | np.isnan(register.bandwidth_mhz) | (register.point_to_point & np.isnan(register.length_km))
     )
-    count = int((lacking & ~outside).sum())
+    count = int(may_couple(register, fan.channels_ghz, fan.link.link_bandwidth_mhz, np.flatnonzero(lacking)).sum())
     warning = f"{counted(count, 'station')} of the register could not be tested in full, for lack of a value. "
     return when(count, warning + advice(f"`assess` lists them. Add their values, or give {option('defaults', ...)}."))

@@ -55,6 +55,17 @@ def channel_coupling(offset_mhz: Values, source_mhz: Values, victim_mhz: Values,
     return np.where(gap_mhz < np.maximum(source_mhz, victim_mhz) - _TOUCHING_MHZ, own, share * per_share)
 
 
+def may_couple(register: StationRegister, own_ghz: Array, own_mhz: Values, others: Array) -> Array:
+    """Tell which of some rows couple with any of these channels, or have an unknown one."""
+    own = pd.unique(np.ravel(own_ghz + 1j * own_mhz))
+    own = own[~np.isnan(own), None]
+    channels = register.frequency_ghz[others] + 1j * width_mhz(register, others)
+    column, theirs = pd.factorize(channels, use_na_sentinel=False)
+    offset_mhz = 1e3 * (own.real - np.nan_to_num(theirs.real))
+    coupling = channel_coupling(offset_mhz, own.imag, np.nan_to_num(theirs.imag, nan=1), register.scenario.assess)
+    return np.asarray((coupling.any(axis=0) | np.isnan(theirs))[column])
+
+
 def overlapping(offset_mhz: Values, source_mhz: Values, victim_mhz: Values) -> Array:
     """Tell whether two channels share more than an edge."""
     return np.asarray(np.abs(offset_mhz) < (source_mhz + victim_mhz) / 2 - _TOUCHING_MHZ)

@@ -231,7 +231,7 @@ _LINK_FIELDS = (
         "owner",
         "=owner|=licensee|=licensee name|=licence holder|=license holder|=operator|=operator name|=owner name|=titular"
         "|=licenciatario|=operador|=propietario|=titulaire|=operateur|=exploitant|=proprietaire|=lizenznehmer"
-        "|=zuteilungsinhaber|=inhaber|=betreiber|=licenciado|=operadora|=proprietario",
+        "|=zuteilungsinhaber|=inhaber|=betreiber|=licenciado|=operadora|=proprietario|=applicant|=applicant name",
         "text",
     ),
     Field("rx_call_sign", "=call sign", "text", far_end=True),

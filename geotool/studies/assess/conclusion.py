@@ -1,9 +1,12 @@
 """What `assess` found, its answer in a sentence, and its stated limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from geotool.base.messages import advice, option
-from geotool.base.wording import counted, excess, figure, listed, when
+import numpy as np
+
+from geotool.base.messages import advice, column, option
+from geotool.base.wording import all_of, counted, excess, figure, listed, when
 from geotool.model.links.receivers import limit_dbw_mhz, short_term_limit_dbw_mhz
 from geotool.model.links.signal import FAILS
 from geotool.model.receivers.link_victim import OWN_RECEIVER
@@ -11,6 +14,7 @@ from geotool.model.receivers.victim import Finding
 from geotool.result.view import StatedLimits
 from geotool.scenario import Scenario
 from geotool.studies.assess.application import Assessment
+from geotool.studies.assess.decision import CONDITION, GRANT, REFUSE, UNKNOWN, Decision
 from geotool.studies.assess.wording import already_over, as_decided, is_accepted, some_named, standing
 from geotool.studies.common.conclusions import Rows, headline
 from geotool.studies.common.limits import ALONG_GROUND, LINKS, SEPARATION, toward_relays
@@ -23,11 +27,12 @@ _COUPLING = (
     "Every emission is given the FCC's mask (47 CFR 101.111), and every receiver a filter of the same shape. Real"
     " equipment differs, and overload is allowed for only by a floor on the coupling."
 )
-_ALONE = {
-    "grant": "The station is granted as applied for",
-    "condition": "The station is granted on a condition",
-    "refuse": "The station is refused",
-    "unknown": "The station cannot be decided for lack of a value",
+# In the order of the headline.
+_DECIDED = {
+    REFUSE: "{be} refused",
+    UNKNOWN: "cannot be decided for lack of a value",
+    CONDITION: "{be} granted on a condition",
+    GRANT: "{be} granted as applied for",
 }
 
 
@@ -47,19 +52,49 @@ class Findings:
     decisions: Rows
 
 
-def _counts(found: Findings) -> str:
-    counts = {name: getattr(found, name) for name in _ALONE}
+def _counts(found: Findings, decisions: Sequence[Decision]) -> str:
+    counts = {name: count for name in _DECIDED if (count := getattr(found, name))}
+    worst = _DECIDED[next(iter(counts))]
     if found.stations == 1:
-        return _ALONE[next(name for name, count in counts.items() if count)]
-    if found.grant == found.stations:
-        return f"All {found.stations:,} stations are granted as applied for"
-    parts = [
-        *when(found.refuse, f"{counted(found.refuse, 'is', 'are')} refused"),
-        *when(found.unknown, f"{found.unknown:,} cannot be decided for lack of a value"),
-        *when(found.condition, f"{counted(found.condition, 'is', 'are')} granted on a condition"),
-        *when(found.grant, f"{counted(found.grant, 'is', 'are')} granted as applied for"),
-    ]
+        return f"The station {worst.format(be='is')}"
+    if len(decisions) == found.stations == 2 and decisions[0].partner == 1:
+        return f"The two-way link {worst.format(be='is')}"
+    if found.unknown == found.stations:
+        return f"None of the {found.stations:,} stations can be decided, for lack of a value"
+    if len(counts) == 1:
+        return f"{all_of(found.stations, 'station').capitalize()} {worst.format(be='are')}"
+    parts = [f"{count:,} {_DECIDED[name].format(be='is' if count == 1 else 'are')}" for name, count in counts.items()]
     return f"Of {found.stations:,} stations, {listed(parts)}"
+
+
+def _channels(assessment: Assessment) -> list[str]:
+    """Name the channels that were chosen, and say how a link with no frequency can ask for one."""
+    given = [
+        f"{figure(each.channel_ghz, 9)} GHz for {label}"
+        for label, each in zip(assessment.labels, assessment.decisions, strict=False)
+        if each.assigned and each.channel_ghz is not None
+    ]
+    register = assessment.register
+    unasked = register.point_to_point & np.isnan(register.frequency_ghz) & np.isnan(register.data["band_ghz"])
+    count = int(unasked[assessment.new].sum())
+    ask = advice(f"To have a channel chosen, give the band in the column {column('band_ghz')}.")
+    return [
+        *when(given, f"{counted(len(given), 'station was', 'stations were')} given a channel: {some_named(given)}."),
+        *when(count, f"{counted(count, 'link has', 'links have')} neither a frequency nor a band. {ask}"),
+    ]
+
+
+def _one_way(assessment: Assessment) -> list[str]:
+    """Tell of the granted links whose far end has no licence, since one row is easily taken for both directions."""
+    new = assessment.new
+    register = assessment.register
+    has_far_end = register.point_to_point[new] & ~np.isnan(register.length_km[new])
+    alone = new[assessment.is_granted & has_far_end & (assessment.network.partner[new] < 0)]
+    named = some_named([str(label) for label in assessment.labels[alone]])
+    both = advice(
+        f"For the way back too, give {column('return_frequency_ghz')}, or {column('return_eirp_dbw')} with a band."
+    )
+    return when(len(alone), f"Only one direction was applied for, so the far end may not send: {named}. {both}")
 
 
 def _the_worst(name: str, finding: Finding) -> str:
@@ -108,7 +143,10 @@ def conclusion(found: Findings, assessment: Assessment) -> str:
     tested = [
         (str(assessment.labels[row]), each) for row, decision in enumerate(decisions) for each in decision.findings
     ]
-    sentences = [f"{_counts(found)}.", *when(only_granted, "Only what an earlier assessment granted was tested.")]
+    sentences = [
+        f"{_counts(found, decisions)}.",
+        *when(only_granted, "Only what an earlier assessment granted was tested."),
+    ]
     if failing := [(name, finding) for name, finding in tested if finding.fails]:
         sentences.append(_the_worst(*min(failing, key=lambda named: named[1].rank)))
     sentences += _left_over(assessment) + _not_working(assessment)
@@ -116,8 +154,7 @@ def conclusion(found: Findings, assessment: Assessment) -> str:
         changed = counted(found.changed_by_accepting_own, "decision")
         remedy = advice(f"{option('accept_own')} accepts them.")
         sentences.append(f"{changed} would change if conflicts inside one owner's network were accepted. {remedy}")
-    if assigned := sum(each.assigned and each.channel_ghz is not None for each in decisions):
-        sentences.append(f"{counted(assigned, 'station was', 'stations were')} given a channel.")
+    sentences += _channels(assessment) + _one_way(assessment)
     if assessment.withdrawn:
         sentences.append(f"{counted(len(assessment.withdrawn), 'transmitter')} of the register must be withdrawn.")
     if found.untested:
@@ -126,7 +163,7 @@ def conclusion(found: Findings, assessment: Assessment) -> str:
         sentences.append("No existing station was given, so none was tested.")
     if found.links_only:
         which = "" if found.links_only == found.stations else f" for {found.links_only:,} of the stations"
-        sentences.append(f"Only the links were tested{which}: geotool has no satellite rule for that band.")
+        sentences.append(f"No satellite was tested{which}: geotool has no rule for them in that band.")
     if found.without_unwanted:
         which = counted(found.without_unwanted, "base station")
         sentences.append(f"Resolution 750 was not tested for {which} with no stated unwanted emission.")

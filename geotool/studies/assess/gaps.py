@@ -8,7 +8,7 @@ import pandas as pd
 from geotool.base.arrays import Array
 from geotool.model.dataset import flag_names
 from geotool.model.deployments.register import StationRegister
-from geotool.model.links.interference import channel_coupling, width_mhz
+from geotool.model.links.interference import may_couple, width_mhz
 
 
 class Gaps:
@@ -35,16 +35,7 @@ class Gaps:
         self._lacking = np.flatnonzero(pd.notna(self.missing))
 
     def _couple(self, new: Array, others: Array) -> Array:
-        register = self._register
-        own = pd.unique((self._own_ghz[new] + 1j * width_mhz(register, new)[:, None]).ravel())
-        column, theirs = pd.factorize(
-            register.frequency_ghz[others] + 1j * width_mhz(register, others), use_na_sentinel=False
-        )
-        offset_mhz = 1e3 * (own.real[~np.isnan(own), None] - np.nan_to_num(theirs.real))
-        coupling = channel_coupling(
-            offset_mhz, own.imag[~np.isnan(own), None], np.nan_to_num(theirs.imag, nan=1), register.scenario.assess
-        )
-        return np.asarray((coupling.any(axis=0) | np.isnan(theirs))[column])
+        return may_couple(self._register, self._own_ghz[new], width_mhz(self._register, new)[:, None], others)
 
     def near(self, row: int) -> list[int]:
         """Return those that might conflict with a new row, the nearest first."""

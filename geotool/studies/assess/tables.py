@@ -209,7 +209,8 @@ def schedule(assessment: Assessment, granted: gpd.GeoDataFrame) -> pd.DataFrame:
             )
         )
     types = dict.fromkeys(SCHEDULE_COLUMNS, "str") | {"eirp_dbw": "float64"}
-    return pd.DataFrame(lines, columns=SCHEDULE_COLUMNS).astype(types).assign(station_id=rows + 1)
+    table = pd.DataFrame(lines, columns=SCHEDULE_COLUMNS).astype(types)
+    return table.assign(station_id=rows + 1, owner=pd.array(register.data["owner"][rows], "str"))
 
 
 def free_channels(assessment: Assessment) -> dict[str, pd.DataFrame]:

@@ -1,10 +1,11 @@
 """How the decisions on an application look."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from geotool.base.wording import when
 from geotool.result.extent import extent_of
@@ -136,10 +137,19 @@ def _extent(layers: Mapping[str, gpd.GeoDataFrame]) -> tuple[float, float, float
     return extent_of(np.concatenate([np.asarray(layer.geometry.array) for layer in shown]))
 
 
+def _schedule(owners: pd.Series) -> Schedule:
+    """Name the licensee: in the title if there is one, in a column if there are several, or else by hand."""
+    if owners.isna().all():
+        return replace(_SCHEDULE, blanks=(*when(len(owners), "Licensee"), *_SCHEDULE.blanks))
+    if owners.nunique(dropna=False) == 1:
+        return replace(_SCHEDULE, title=f"{_SCHEDULE.title} to {owners.iloc[0]}")
+    return replace(_SCHEDULE, columns=(*SCHEDULE_COLUMNS, "owner"))
+
+
 def view(
     found: Findings,
     layers: Mapping[str, gpd.GeoDataFrame],
-    tables: Collection[str],
+    tables: Mapping[str, pd.DataFrame],
     assumptions: tuple[str, ...],
     has_terrain: bool,
 ) -> View:
@@ -171,7 +181,7 @@ def view(
             "station_id",
             tests,
             assumptions,
-            schedule=_SCHEDULE,
+            schedule=_schedule(tables["schedule"]["owner"]),
             wide_db=_NEAR_DB,
         ),
     )

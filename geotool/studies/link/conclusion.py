@@ -5,7 +5,9 @@ from typing import Self
 
 import pandas as pd
 
+from geotool.base.messages import advice, option
 from geotool.base.wording import counted, figure, listed, span, when
+from geotool.model.deployments.register import LONGEST_KM
 from geotool.model.links.signal import FAILS, UNKNOWN, WORKS
 from geotool.result.labels import cell
 from geotool.result.result import plain_rows
@@ -15,6 +17,7 @@ from geotool.studies.common.conclusions import Rows, headline
 from geotool.studies.link.tables import worst_first
 
 _MOST_IN_SUMMARY = 100
+_LEAST_SHOWN_DB = 0.1
 _SUMMARY_COLUMNS = [
     "id", "station_label", "verdict", "cause", "remedy", "frequency_ghz", "clearance_m", "least_mast_m", "level_dbm",
     "fade_margin_db", "rain_mm_h", "availability_percent", "least_eirp_dbw",
@@ -36,7 +39,7 @@ class Findings:
     unknown: int
     blocked: int  # of those that fail, the paths that are not clear
     target_percent: float
-    uncounted_stations: int | None  # of the other stations, for lack of a value. None if none were given
+    uncounted_stations: int | None  # that lack a value, on or near the links' channels. None if none were given
     worst: Rows
 
     @classmethod
@@ -151,20 +154,31 @@ def _of_many(found: Findings, links: pd.DataFrame) -> list[str]:
 
 def _untested(found: Findings, links: pd.DataFrame, has_terrain: bool) -> list[str]:
     lines = when(not has_terrain, "Clearance is unknown, since no terrain was given.")
-    if has_terrain and (off_terrain := int((links["clearance_m"].isna() & links["length_km"].notna()).sum())):
+    traceable = (links["length_km"] <= LONGEST_KM) & links["frequency_ghz"].notna()
+    if has_terrain and (off_terrain := int((links["clearance_m"].isna() & traceable).sum())):
         paths = "the path" if is_one_link(links) else counted(off_terrain, "path")
         lines.append(f"Clearance is unknown for {paths}, which your terrain does not wholly cover.")
     if found.uncounted_stations is None:
         return [*lines, _NO_INTERFERENCE]
-    if links["degradation_db"].notna().any():
-        lines.append(f"Interference takes up to {links['degradation_db'].max():.1f} dB of the fade margin.")
+    if pd.notna(taken_db := links["degradation_db"].max()):
+        amount = f"up to {taken_db:.1f}" if taken_db >= _LEAST_SHOWN_DB else f"under {_LEAST_SHOWN_DB}"
+        lines.append(f"Interference takes {amount} dB of the fade margin.")
     uncounted = f"{counted(found.uncounted_stations, 'other station')} could not be counted, for lack of a value."
     return lines + when(found.uncounted_stations, uncounted)
 
 
-def conclusion(found: Findings, links: pd.DataFrame, has_terrain: bool) -> str:
+def _next_step(links: pd.DataFrame) -> str:
+    """Say how two places become an application."""
+    first = f"choose its power with {option('eirp_dbw', ...)}, and then " if _lacks_only_power(links).any() else ""
+    step = f"To apply for it, {first}give this result's GeoPackage to `geotool assess`."
+    return f"Whether it disturbs others was not tested. {advice(step)}"
+
+
+def conclusion(found: Findings, links: pd.DataFrame, has_terrain: bool, is_file: bool) -> str:
     answer = _of_one_link(found, links) if is_one_link(links) else _of_many(found, links)
-    return headline(*answer, *_untested(found, links, has_terrain))
+    return headline(
+        *answer, *_untested(found, links, has_terrain), *when(not is_file and not found.fails, _next_step(links))
+    )
 
 
 def _figures_of_one(row: pd.Series, budgets: pd.DataFrame | None) -> list[tuple[str, str]]:

@@ -13,6 +13,7 @@ from geotool.geometry.ground import Ground
 from geotool.model.dataset import Dataset, joined
 from geotool.model.deployments.register import StationRegister
 from geotool.model.links.degradation import degradation_db
+from geotool.model.links.interference import may_couple, width_mhz
 from geotool.model.links.signal import Signals
 from geotool.result import Result
 from geotool.scenario import Scenario
@@ -65,8 +66,10 @@ def _interference(links: Dataset, others: Dataset, scenario: Scenario, ground: G
             " as that link, which does not disturb itself.",
         ),
     ]
-    uncounted = int((~everyone.complete[len(links) :]).sum())
-    return degradation_db(everyone, np.arange(len(links))), notes, uncounted
+    own = np.arange(len(links))
+    lacking = len(links) + np.flatnonzero(~everyone.complete[len(links) :])
+    uncounted = may_couple(everyone, everyone.frequency_ghz[own], width_mhz(everyone, own), lacking)
+    return degradation_db(everyone, own), notes, int(uncounted.sum())
 
 
 def _lacking(links: pd.DataFrame) -> list[str]:
@@ -114,7 +117,7 @@ def link(data: Dataset, others: Dataset | None, scenario: Scenario, ground: Grou
     has_terrain = ground.dem is not None
     shown = replace(
         view(links, has_terrain),
-        conclusion=conclusion(found, links, has_terrain),
+        conclusion=conclusion(found, links, has_terrain, is_file),
         figures=figures(found, links, listed.get("budgets")),
         exceeded=bool(found.fails) if found.fails or found.works else None,
         limits=limits(others is not None),

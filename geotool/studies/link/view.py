@@ -8,7 +8,6 @@ from geotool.model.links.signal import FAILS, UNKNOWN, WORKS
 from geotool.result.extent import extent_of
 from geotool.result.view import (
     BEYOND,
-    GREY,
     WITHIN,
     Budgets,
     Class,
@@ -23,9 +22,10 @@ from geotool.result.view import (
 )
 from geotool.studies.link.conclusion import is_one_link
 
+_UNKNOWN_COLOUR = "#1f2429"  # a grey line is lost on the shaded terrain
 _VERDICTS = (
     Class("works", WITHIN[2], category=WORKS),
-    Class("unknown", GREY, category=UNKNOWN),
+    Class("unknown", _UNKNOWN_COLOUR, category=UNKNOWN),
     Class("fails", BEYOND[1], category=FAILS),
 )
 _ANSWERS = (
@@ -73,7 +73,8 @@ def _listings(links: gpd.GeoDataFrame) -> tuple[Listing, ...]:
     if is_one_link(links):
         steps = _STEPS if links["availability"].notna().any() else ("modulation", "rate_mbit_s", "least_eirp_dbw")
         ways = when(links["direction"].notna().any() if "direction" in links else False, "direction")
-        return every, Listing("Each modulation", "modulations", (*ways, *steps), most=18)
+        each = Listing("Each modulation", "modulations", (*ways, *steps), most=18)
+        return every, *when(links[["availability", "least_eirp_dbw"]].notna().any(axis=None), each)
     fail = Listing("Links that fail", "links", failing, "spare_db", descending=False, where=("verdict", FAILS))
     return *when((links["verdict"] == FAILS).any(), fail), every
 

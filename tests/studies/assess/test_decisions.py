@@ -135,7 +135,7 @@ def test_rows_of_the_register_that_could_not_be_tested_are_in_the_headline():
     )
     result = geotool.assess(table(FAR), stations=existing)
     assert "1 row of the register could not be tested" in result.summary["conclusion"]
-    assert "Only the links were tested" in result.summary["conclusion"]
+    assert "No satellite was tested" in result.summary["conclusion"]
     assert result["not_counted"]["id"].tolist() == ["old"]
 
 

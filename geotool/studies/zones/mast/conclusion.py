@@ -136,7 +136,10 @@ def conclusion(found: Findings, zones: pd.DataFrame, has_register: bool, has_are
     higher = found.percent(Outcome.HIGHER_MAST)
     more = " more" if found.percent(Outcome.OPEN) else ""
     barred = found.percent(Outcome.VICTIM)
-    refused = f"In {share(barred)}, no free channel was found at this power, {_victims(zones, Outcome.VICTIM)}."
+    refused = (  # only what stops the asked channel is known, and others may stop the rest
+        f"In {share(barred)}, no free channel was found at this power. There, {found.link_ghz:g} GHz is closed"
+        f" {_victims(zones, Outcome.VICTIM)}."
+    )
     closers = {"terrain": Outcome.TERRAIN, "rain": Outcome.RAIN}
     closed = [f"{name} closes {share(found.percent(each))}" for name, each in closers.items() if found.percent(each)]
     reach = span(figure(found.least_reach_km, 2), figure(found.reach_km, 2))
