@@ -13,11 +13,11 @@ from geotool.commands.common.decorators import command
 from geotool.commands.common.groups import ROOM_GROUP
 from geotool.commands.common.own_figures import Exclude, ExcludeLayer, Population, read_own
 from geotool.commands.common.shared import (
+    AREA,
     CITIES,
     DRS,
     RESOLUTION,
     STATIONS,
-    Area,
     AreaLayer,
     Assume,
     Box,
@@ -110,10 +110,13 @@ def zones(
     scenario: Settings = None,
     *,
     bbox: Box = None,
-    area: Area = None,
+    area: Annotated["Table | None", replace(AREA, main=False)] = None,
     area_layer: AreaLayer = None,
     country: Countries = None,
-    stations: Annotated["Tables | None", replace(STATIONS, main=False)] = None,
+    stations: Annotated[
+        "Tables | None",
+        replace(STATIONS, label="Register", help="The stations that exist already. They take the place of the cities."),
+    ] = None,
     assume: Assume = None,
     drs_tle: DrsTle = None,
     link: Annotated[

@@ -12,12 +12,12 @@ from geotool.commands.common.shared import OUTPUT
 from geotool.scenario.scenario import all_settings, bounds
 
 _PLUGIN_SETS = ("out", "as_json", "progress")
-# A dialog shows the name too, since messages and scripts use that.
+# A dialog shows the name too, since messages and scripts use that. A long choice pushes its buttons out of sight.
 _CHOICE_WORDS = {
     "preset": {
-        "study-a": "LMDS hubs, F.1509's study A",
-        "study-b": "Stronger LMDS hubs, F.1509's study B",
-        "table-1": "LMDS hubs with the antenna of F.1509's Table 1",
+        "study-a": "LMDS hubs of study A",
+        "study-b": "Stronger LMDS hubs of study B",
+        "table-1": "LMDS hubs of F.1509's Table 1",
         "imt": "5G base stations",
     },
     "formats": {

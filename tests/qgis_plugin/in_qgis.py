@@ -33,7 +33,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.gui import QgsProcessingToolboxTreeView
+from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QCheckBox, QComboBox, QLabel, QLineEdit, QTextEdit
@@ -317,6 +317,32 @@ def manuals_task():
     }
 
 
+def next_dialog():
+    """Press the last button of the answer, and return the dialog that it opens."""
+    (item,) = [item for item in iface.messageBar().items() if item.objectName() == "geotool_answer"]
+    before = iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase)
+    QTest.mouseClick(item.findChildren(QAbstractButton)[-1], Qt.LeftButton)
+    (dialog,) = [
+        each for each in iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase) if each not in before
+    ]
+    return dialog
+
+
+def mast_to_licence():
+    """After the map, only the far end is typed."""
+    files = {"STATIONS": GIVEN["stations"], "DEM": GIVEN["dem"], "EARTH_STATIONS": GIVEN["dishes"]}
+    mast = {"FROM_SITE": "9.15,44.98 [EPSG:4326]", "LINK": 25.571, "HEIGHT_M": 27, "EIRP_DBW": 25, "RESOLUTION": 0.02}
+    loaded("zones", "mast", Log(), **files, **mast)
+    view = iface.layerTreeView()
+    rasters = [node for node in PROJECT.layerTreeRoot().findLayers() if node.layer().source().endswith("hillshade.tif")]
+    found = {"unfolded": [view.isExpanded(view.node2index(node)) for node in rasters]}
+    dialog = next_dialog()
+    far_end = dialog.mainWidget().wrappers["TO_SITE"].wrappedWidget().findChild(QLineEdit)
+    QTest.keyClicks(far_end, "9.18,44.96 [EPSG:4326]")
+    press_run(dialog)
+    return found | {"licence": press_run(next_dialog())}
+
+
 def words_for(name, **given):
     algorithm = PROVIDER.algorithm(name)
     context = QgsProcessingContext()
@@ -366,6 +392,8 @@ def everything():
     found = {"algorithms": algorithms(), "toolbox": toolbox(""), "search": toolbox("fixed link")}
     found |= {"dialogs": every_dialog(), "released": released_values_in_other_dialogs()}
     found |= {"task": manuals_task(), "extents": extents(), "layer_id": by_layer_id()}
+    PROJECT.clear()
+    found["steps"] = mast_to_licence()
     PROJECT.clear()
     found |= {"twice": twice(unsaved_cities()), "answers": answers(), "chain": chain(), "cancelled": cancelled()}
     found["no_site"] = refusal("check")

@@ -81,6 +81,7 @@ def found(folder):
         "cities": CITIES,
         "new": str(ROOT / "data/application.csv"),
         "stations": str(ROOT / "data/register.csv"),
+        "dishes": str(ROOT / "data/earth_stations_26ghz.csv"),
         "dem": str(write_raster(folder / "dem.tif", np.full((60, 60), 100.0), 8.7, 45.3, 0.01)),
     }
     (folder / "given.json").write_text(json.dumps(given), "utf-8")
@@ -148,6 +149,19 @@ def test_the_answer_is_in_the_message_bar_and_ends_the_log(found):
     answer, *findings = found["task"]["outputs"]["CONCLUSION"].splitlines()
     assert found["task"]["answers"] == [[answer, *(["More"] if findings else []), "Report", "Web map"]]
     assert answer in found["task"]["log"].rpartition("'REPORT'")[2]
+
+
+def test_two_buttons_lead_from_a_mast_to_its_licence(found):
+    licence = found["steps"]["licence"]
+    granted = gpd.read_file(licence["GEOPACKAGE"], layer="granted")
+    assert granted.get_coordinates().to_numpy() == pytest.approx(np.array([[9.15, 44.98], [9.18, 44.96]]))
+    assert granted[["height_m", "eirp_dbw"]].to_numpy().tolist() == [[27, 25]] * 2
+    report = Path(licence["REPORT"]).read_text("utf-8")
+    assert all(name in report for name in ("register.csv", "dem.tif", "earth_stations_26ghz.csv"))
+
+
+def test_the_shades_of_the_terrain_do_not_fill_the_panel_of_layers(found):
+    assert found["steps"]["unfolded"] == [False]
 
 
 @pytest.mark.parametrize("case", [*EXTENTS, "typed"])

@@ -205,7 +205,8 @@ Box = Annotated[
         "Extent", "The area: west, south, east, north. West above east crosses the antimeridian.", "box", main=True
     ),
 ]
-Area = Annotated["Table | None", Parameter("Areas", "The area, as polygons.", "layer", main=True)]
+AREA = Parameter("Areas", "The area, as polygons.", "layer", main=True)
+Area = Annotated["Table | None", AREA]
 AreaLayer = Annotated[
     str | None, Parameter("Layer of the areas", "The layer of the polygons, if their file has several.", "text")
 ]

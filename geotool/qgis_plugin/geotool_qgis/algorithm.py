@@ -25,6 +25,7 @@ from .calling import call
 from .layers import own_path
 from .loading import load_on_completion
 from .parameters import Values, definitions
+from .steps import next_step
 
 # Pages are declared as files, since the batch dialog fails on an output of HTML.
 _FILES = {"GEOPACKAGE": ("GeoPackage", ".gpkg"), "MAP": ("Web map", ".html"), "REPORT": ("Report", "_report.html")}
@@ -119,7 +120,7 @@ class Study(QgsProcessingAlgorithm):
             feedback.pushInfo("This result is deleted when QGIS closes. To keep one, choose an “Output folder”.")
         feedback.pushInfo(f"\n{answer['conclusion']}\n")
         outputs = self._outputs(folder, answer)
-        announce(self.displayName(), outputs)
+        announce(self.displayName(), outputs, next_step(self.name(), parameters, answer, outputs))
         qgz = folder / f"{self.name()}.qgz"
         if (
             self.parameterAsBoolean(parameters, "LOAD", context)

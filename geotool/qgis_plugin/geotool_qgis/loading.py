@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCsException,
     QgsLayerTree,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsLayerTreeNode,
     QgsMapLayer,
     QgsProcessingContext,
@@ -64,7 +65,9 @@ def _copy_nodes(nodes: list[QgsLayerTreeNode], target: QgsLayerTreeGroup, projec
         elif node.layer() is not None:
             layer = node.layer().clone()
             project.addMapLayer(layer, False)
-            copy = target.addLayer(layer)
+            copy = QgsLayerTreeLayer(layer)
+            copy.setExpanded(node.isExpanded())  # before it is added, or the panel unfolds a raster's legend
+            target.addChildNode(copy)
             ids[node.layerId()] = layer.id()
         else:
             continue

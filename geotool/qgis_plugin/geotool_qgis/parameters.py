@@ -83,7 +83,7 @@ def _definition(declared: Declared) -> QgsProcessingParameterDefinition:
         "raster": QgsProcessingParameterRasterLayer,
     }
     if declared["repeatable"] and kind not in plain:
-        label += " (several: put ; between them)"
+        label += " (separate by ;)"
     return plain.get(kind, QgsProcessingParameterString)(name, label, optional=optional)
 
 
