@@ -1,12 +1,10 @@
 """Each limit from both sides, worked by hand."""
 
-import re
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 
 import geotool
 from tests.helpers import WGS84, look, rules_alone, scenario, stations, write_raster
@@ -142,35 +140,38 @@ def test_50_to_60_ghz():
     assert check(frequency_ghz=55.5, eirp_dbw_mhz=23.1, **DISH)["findings"]["verdict"].tolist()[2] == "fail"
 
 
-@given(
-    st.floats(-75, 75),
-    st.floats(-180, 180),
-    st.floats(25, 50),
-    st.floats(-1, 12),
-    st.floats(-0.5, 0.5),
-    st.integers(0, 40),
-)
-@example(50.0, -96.02613138245441, 50.0, 11.84, 0.07039681297026512, 13)  # two sectors are under 0.1° apart
+def cases(count, *spans):
+    """Return a row for each corner of these ranges, and for so many seeded points between them."""
+    within = np.random.default_rng(0).uniform(*np.transpose(spans), (count, len(spans)))
+    return np.vstack([list(product(*spans)), within])
+
+
 @rules_alone()
-def test_the_cure_of_a_link_cures_it(lat, lon, eirp, elevation, aside, pick):
-    seen = sorted(
-        (look(lat, lon, 0, drs) for drs in geotool.Scenario().drs.longitudes_deg),
-        key=lambda angles: abs(angles[1] - elevation),
-    )
-    columns = {"lat": lat, "lon": lon, "gain_dbi": 42, "elevation_deg": seen[0][1] + pick / 100, "ground_m": 0}
-    link = stations(eirp_dbw_mhz=eirp, azimuth_deg=seen[0][0] + aside, **columns)
-    row = geotool.check(link, scenario(**ANY_POWER), assume="none")["stations"].iloc[0]
-    if row["verdict"] == "fail":
-        less, turn, way = re.fullmatch(r"(.*) dB less, or turn (.*)° (.*)", row["cure"]).groups()
-        azimuth = row["azimuth_deg"] + float(turn) * (1 if way == "clockwise" else -1)
-        cured = geotool.check(
-            stations(
-                eirp_dbw_mhz=[eirp - float(less), eirp], azimuth_deg=[row["azimuth_deg"], azimuth % 360], **columns
-            ),
-            scenario(**ANY_POWER),
-            assume="none",
-        )
-        assert cured["stations"]["verdict"].tolist() == ["pass", "pass"]
+def test_the_cure_of_a_link_cures_it():
+    positions_deg = geotool.Scenario().drs.longitudes_deg
+
+    def near_a_satellite(lat, lon, eirp, elevation_deg, aside_deg, above_deg):
+        seen = min((look(lat, lon, 0, drs) for drs in positions_deg), key=lambda angles: abs(angles[1] - elevation_deg))
+        aim = {"azimuth_deg": (seen[0] + aside_deg) % 360, "elevation_deg": seen[1] + above_deg}
+        return {"lat": lat, "lon": lon, "eirp_dbw_mhz": eirp, **aim}
+
+    def checked(links):
+        return geotool.check(links, scenario(**ANY_POWER), assume="none")["stations"]
+
+    two_sectors_close = (50.0, -96.02613138245441, 50.0, 11.84, 0.07039681297026512, 0.13)  # under 0.1° apart
+    drawn = cases(100, (-75, 75), (-180, 180), (25, 50), (-1, 12), (-0.5, 0.5), (0, 0.4))
+    links = pd.DataFrame([near_a_satellite(*case) for case in (two_sectors_close, *drawn)])
+    links = stations(**links, gain_dbi=42, ground_m=0)
+    failed = checked(links).query("verdict == 'fail'")
+    assert len(failed) > 50 and failed.index[0] == 0
+    cure = failed["cure"].str.extract(r"^(?P<less>.*) dB less, or turn (?P<turn>.*)° (?P<way>.*)$")
+    assert cure.notna().all(axis=None)
+    links = links.loc[failed.index]
+    turn_deg = cure["turn"].astype(float) * np.where(cure["way"] == "clockwise", 1, -1)
+    weaker = links.assign(eirp_dbw_mhz=links["eirp_dbw_mhz"] - cure["less"].astype(float))
+    turned = links.assign(azimuth_deg=(links["azimuth_deg"] + turn_deg) % 360)
+    for cured in (weaker, turned):
+        assert checked(cured)["verdict"].tolist() == ["pass"] * len(failed)
 
 
 @pytest.mark.parametrize("pattern", [[], [[0, 0], [4, -6], [5.6, -25], [8, -9], [14, -24], [90, -35]]])
@@ -196,20 +197,18 @@ def test_the_cure_of_a_hub_and_the_closed_azimuths():
     assert closed[["from_azimuth_deg", "to_azimuth_deg"]].to_numpy().tolist() == [pytest.approx([89.5, 90.5])]
 
 
-@given(st.floats(-80, 80), st.floats(0, 360), st.floats(-3, 60))
 @rules_alone()
-def test_the_nearest_point_of_the_arc_is_the_brute_force_one(lat, azimuth, elevation):
-    columns = SITE | {
-        "lat": lat,
-        "eirp_dbw_mhz": 30,
-        "gain_dbi": 60,
-        "azimuth_deg": azimuth,
-        "elevation_deg": elevation,
-    }
-    found = finding(check(180, **columns), "F.1249 arc")["separation_deg"]
-    positions = scenario(drs__longitudes_deg=np.arange(-84, 84, 0.25).tolist())
-    dense = geotool.check(stations(**columns), positions, assume="none")
-    assert -0.01 < finding(dense, "F.1249 DRS")["separation_deg"] - found < 0.28
+def test_the_nearest_point_of_the_arc_is_the_brute_force_one():
+    lat, azimuth_deg, elevation_deg = np.vstack([(0, 0, 0), cases(100, (-80, 80), (0, 360), (-3, 60))]).T
+    aims = {"lat": lat, "azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
+    links = stations(**SITE | aims, eirp_dbw_mhz=30, gain_dbi=60)
+
+    def separations_deg(positions_deg, rule):
+        found = geotool.check(links, scenario(drs__longitudes_deg=positions_deg), assume="none")["findings"]
+        return found[found["rule"] == rule].set_index("id")["separation_deg"][links["id"]]
+
+    dense_deg = separations_deg(np.arange(-84, 84, 0.25).tolist(), "F.1249 DRS")
+    assert (dense_deg - separations_deg([180], "F.1249 arc")).between(-0.01, 0.28, "neither").all()
 
 
 def test_a_wall_hides_the_position_and_missing_terrain_is_flagged(tmp_path):

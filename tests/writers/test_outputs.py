@@ -64,7 +64,8 @@ def test_one_studys_output_feeds_the_next(small, tmp_path):
     assert geotool.run(tmp_path / "run.gpkg", tmp_path / "run.gpkg").summary == small.summary
 
 
-def test_text_stays_text_in_every_format(tmp_path):
+@pytest.mark.quick
+def test_text_and_places_stay_as_they_are_in_every_format(tmp_path):
     cities = pd.DataFrame(
         {
             "name": [*HOSTILE, "bell\x07"],
@@ -82,6 +83,7 @@ def test_text_stays_text_in_every_format(tmp_path):
     for name in ("run.gpkg", "run_cities.geojson", "run_cities.kml"):
         layer = gpd.read_file(tmp_path / name, layer=0)
         assert layer["Name" if "Name" in layer else "name"][:8].tolist() == HOSTILE
+        assert layer.get_coordinates().to_numpy() == pytest.approx(cities[["lon", "lat"]].to_numpy())
     ElementTree.fromstring(zipfile.ZipFile(tmp_path / "run.qgz").read("run.qgs"))
 
 
