@@ -22,15 +22,15 @@ MAPS = {
     "assess": "decided/assess",
     "imt": "spain5g/run",
 }
-# The README shows these small, so they hold the map alone. They have the shape of the plugin's picture.
-MAP_ALONE = {"x": 400, "y": 0, "width": 975, "height": 650}
+# These leave out the panel beside the map. The README's two have the shape of the plugin's picture.
+MAP_ALONE = ("density", "use-hotspots", "use-zones")
 
 
 def run_commands(folder: Path) -> None:
     """Run the commands of the pages on the uses, and those of the README's map of a mast and of the still map."""
     shutil.copytree(ROOT / "data", folder / "data")
     text = "".join((ROOT / "docs" / f"{name}.md").read_text("utf-8") for name in PAGES)
-    mast = re.search(r"(?m)^geotool zones [^#]*", (ROOT / "README.md").read_text("utf-8"))[0]
+    mast = re.search(r"(?m)^geotool zones .*", (ROOT / "README.md").read_text("utf-8"))[0]
     script = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
     script += f"{mast} -o readme\ngeotool run data/cities.csv --format png -o export"
     environment = os.environ | {
@@ -62,7 +62,6 @@ def show_density(page: Page) -> None:
         page.locator("#legend label", has_text=title).locator("input").uncheck()
     page.evaluate("geotool.map.setZoom(8.5, {animate: false}).panBy([-260, -50], {animate: false}) && null")
     page.locator("#legend").get_by_text("Pixels: if each").scroll_into_view_if_needed()
-    page.get_by_text("Densest sensor pixels").evaluate("heading => heading.scrollIntoView()")
 
 
 def click_at(page: Page, lat_deg: float, lon_deg: float) -> None:
@@ -81,15 +80,16 @@ def take_pages(browser: Browser, folder: Path) -> None:
     pages["rain"].locator("#legend label", has_text="Cities: e.i.r.p. excess").locator("input").uncheck()
     pages["profile"] = opened(browser, folder / "planned" / "link.html", height=800)
     pages["profile"].locator(".pick", has_text="Ridge (out)").first.click()
-    pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 900)
-    pages["licence"] = opened(browser, folder / "licence" / "assess_report.html", 820, 510)
+    pages["report"] = opened(browser, folder / "register" / "check_report.html", 820, 850)
+    pages["licence"] = opened(browser, folder / "licence" / "assess_report.html", 820, 545)
     pages["use-hotspots"] = opened(browser, folder / "maps" / "run.html", 1375, 650)
     pages["use-hotspots"].locator(".pick", has_text="New York").first.click()
     pages["use-hotspots"].locator("#legend").evaluate("legend => legend.open = false")
     pages["use-zones"] = opened(browser, folder / "readme" / "zones.html", 1375, 650)
     for name, page in pages.items():
         page.wait_for_timeout(1000)
-        page.screenshot(path=folder / "page.png", clip=MAP_ALONE if name.startswith("use-") else None)
+        part = page.locator(".folium-map") if name in MAP_ALONE else page
+        part.screenshot(path=folder / "page.png")
         keep(folder / "page.png", name)
 
 
