@@ -21,6 +21,7 @@ addEventListener("DOMContentLoaded", () => {
     item.append(...best.slice(0, 3).map((section) => excerpt(page, section)));
   }
 
+  document.querySelectorAll("ul.search li").forEach(quote); // the first is listed at once, and the others later
   new MutationObserver((changes) => {
     changes.flatMap((change) => [...change.addedNodes]).filter((node) => node.tagName === "LI").forEach(quote);
   }).observe(document.getElementById("search-results"), { childList: true, subtree: true });
