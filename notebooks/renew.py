@@ -61,7 +61,7 @@ def photograph(browser: Browser, html: str) -> bytes:
 def reduced(png: bytes) -> str:
     file = io.BytesIO()
     picture = Image.open(io.BytesIO(png)).convert("RGB")
-    picture.quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2).save(file, "png", optimize=True)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(file, "png", optimize=True)
     return base64.b64encode(file.getvalue()).decode()
 
 
