@@ -14,6 +14,8 @@ import shapely
 
 import geotool
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 TESTS = Path(__file__).parents[1]
 STORED = TESTS / "fixtures" / "17fd28b" / "stored"
 LINK = pd.DataFrame(

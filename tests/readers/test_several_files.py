@@ -12,6 +12,8 @@ import geotool
 from geotool import ReadOptions
 from geotool.cli.commands import app
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 DATA = Path(__file__).parents[2] / "data"
 AT = {"drs.longitudes_deg": [-41]}
 HUB = {"kind": "hub", "lat": 46.95, "lon": 7.44, "frequency_ghz": 26.0, "bandwidth_mhz": 28}

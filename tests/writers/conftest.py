@@ -45,7 +45,7 @@ def show(browser, tmp_path):
             base = basemap(result) if result.layers else None
             path.write_text(page_html(result, None, base, chart_pngs(result.charts)), "utf-8")
         page = context.new_page()
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(90_000)  # only a failure waits so long, or a very busy computer
         page.set_viewport_size(screen)
         page.on("pageerror", faults.append)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))

@@ -19,6 +19,7 @@ def dumped(path, result):
         }
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_both_ways_give_the_same_tables(tmp_path, monkeypatch):
     pytest.importorskip("pyarrow")
     result = geotool.check(ROOT / "data/stations.csv", {"drs.longitudes_deg": [77]}, assume="none")
