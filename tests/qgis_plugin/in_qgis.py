@@ -331,7 +331,7 @@ def next_dialog():
 def mast_to_licence():
     """After the map, only the far end is typed."""
     files = {"STATIONS": GIVEN["stations"], "DEM": GIVEN["dem"], "EARTH_STATIONS": GIVEN["dishes"]}
-    mast = {"FROM_SITE": "9.15,44.98 [EPSG:4326]", "LINK": 25.571, "HEIGHT_M": 27, "EIRP_DBW": 25, "RESOLUTION": 0.02}
+    mast = {"FROM_SITE": "9.15,44.98", "LINK": 25.571, "HEIGHT_M": 27, "EIRP_DBW": 25, "RESOLUTION": 0.02}
     loaded("zones", "mast", Log(), **files, **mast)
     view = iface.layerTreeView()
     rasters = [node for node in PROJECT.layerTreeRoot().findLayers() if node.layer().source().endswith("hillshade.tif")]
@@ -397,6 +397,7 @@ def everything():
     PROJECT.clear()
     found |= {"twice": twice(unsaved_cities()), "answers": answers(), "chain": chain(), "cancelled": cancelled()}
     found["no_site"] = refusal("check")
+    found["swapped"] = [refusal("zones", LINK=26, FROM_SITE=site, DEM=GIVEN["dem"]) for site in ("45,9", "34,-118")]
     os.environ.update(PROJ_LIB="/usr/share/proj", PYTHONHOME="/usr", PYTHONPATH="/usr/lib/python3/dist-packages")
     box = "1000000,1010000,5620000,5630000 [EPSG:3857]"
     found["zones"] = run("zones", "zones", BBOX=box, DEM=GIVEN["dem"], RESOLUTION=0.02, FORMATS="csv,kml", **FEW)

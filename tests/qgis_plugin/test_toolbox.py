@@ -229,6 +229,12 @@ def test_an_error_names_the_labels_of_the_dialog(found):
     assert "--" not in found["no_site"]
 
 
+def test_a_place_that_is_typed_latitude_first_is_told_the_order_of_qgis(found):
+    off_the_terrain, off_the_earth = found["swapped"]
+    assert "“Mast” as longitude, then latitude" in off_the_terrain
+    assert "Type the longitude first" in off_the_earth
+
+
 def test_a_missing_geotool_is_explained(found):
     assert "does not exist" in found["no_python"]
     assert "is not installed in" in found["no_geotool"]

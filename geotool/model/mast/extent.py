@@ -26,7 +26,7 @@ def circle_bounds(mast: Ends, radius_km: float) -> Bounds:
     lat_deg, lon_deg = travel(mast.lat_deg, mast.lon_deg, np.arange(360.0), radius_km)
     east_deg = wrap_deg(lon_deg - mast.lon_deg)
     if np.ptp(east_deg) > _WIDEST_DEG:
-        raise InputError(f"{option('from_site')} is too near a pole to map. Give the latitude first.")
+        raise InputError(f"{option('from_site')} is too near a pole to map. Give latitude, then longitude.")
     west_deg = float(wrap_deg(mast.lon_deg + east_deg.min()))
     return west_deg, float(lat_deg.min()), west_deg + float(np.ptp(east_deg)), float(lat_deg.max())
 

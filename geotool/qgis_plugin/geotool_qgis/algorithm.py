@@ -104,7 +104,8 @@ class Study(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        options, arguments = Values(self, parameters, context).words(self.command["parameters"])
+        values = Values(self, parameters, context)
+        options, arguments = values.words(self.command["parameters"])
         chosen = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
         folder = self._free_folder(chosen, self.parameterAsBoolean(parameters, "OVERWRITE", context))
         words = [self.name(), *options, "--out", str(folder), "--json", "--progress", "json", "--", *arguments]
@@ -120,7 +121,8 @@ class Study(QgsProcessingAlgorithm):
             feedback.pushInfo("This result is deleted when QGIS closes. To keep one, choose an “Output folder”.")
         feedback.pushInfo(f"\n{answer['conclusion']}\n")
         outputs = self._outputs(folder, answer)
-        announce(self.displayName(), outputs, next_step(self.name(), parameters, answer, outputs))
+        step = next_step(self.name(), values.for_a_dialog(self.command["parameters"]), answer, outputs)
+        announce(self.displayName(), outputs, step)
         qgz = folder / f"{self.name()}.qgz"
         if (
             self.parameterAsBoolean(parameters, "LOAD", context)

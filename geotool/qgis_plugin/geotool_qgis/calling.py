@@ -22,6 +22,7 @@ _DROPPED = ("PYTHON", "PROJ_LIB", "PROJ_DATA", "GDAL_", "OGR_", "CPL_", "QT_")
 _KEPT = "PYTHONUSERBASE"  # the user's own, which says where `pip install --user` puts things
 # These keep out QGIS's packages and the working folder. -I would hide a `pip install --user` too.
 _OPTIONS = ("-E", "-P")
+_PLACE_ORDER = ("latitude, then longitude", "longitude, then latitude")  # as geotool advises it, and as QGIS takes it
 _POLL_S = 0.1
 _GRACE_S = 1.0  # between asking geotool to stop and killing it
 
@@ -132,7 +133,7 @@ def call(catalogue: dict[str, Any], words: list[str], feedback: QgsProcessingFee
         if line is None:
             open_streams -= 1
         elif name == "out" or not progress.show(line):
-            said[name].append(line)
+            said[name].append(line.replace(*_PLACE_ORDER))
     process.wait()
     try:
         return dict(json.loads("\n".join(said["out"])))

@@ -84,6 +84,8 @@ def _definition(declared: Declared) -> QgsProcessingParameterDefinition:
     }
     if declared["repeatable"] and kind not in plain:
         label += " (separate by ;)"
+    if kind == "place":
+        label += " (longitude,latitude)"
     return plain.get(kind, QgsProcessingParameterString)(name, label, optional=optional)
 
 
@@ -168,7 +170,16 @@ class Values:
         degrees = QgsCoordinateReferenceSystem(DEGREES)
         transform = QgsCoordinateTransform(self._crs("Point", name), degrees, self.context.transformContext())
         point = transform.transform(self._as("Point", name))
+        if abs(point.y()) > 90:
+            label = self.algorithm.parameterDefinition(name).description()
+            raise QgsProcessingException(f"“{label}” is not on the Earth. Type the longitude first, or click the map.")
         return point.y(), point.x()
+
+    def for_a_dialog(self, parameters: list[Declared]) -> dict[str, Any]:
+        """Return what was given, with the CRS of each place. A dialog would take a bare one to be in the project's."""
+        names = [each["name"].upper() for each in parameters if each["kind"] == "place"]
+        places = {name: self._place(name) for name in names if self._is_set(name)}
+        return {**self.given, **{name: f"{lon},{lat} [{DEGREES}]" for name, (lat, lon) in places.items()}}
 
     def _box(self, name: str) -> tuple[float, float, float, float]:
         crs = self._crs("Extent", name)

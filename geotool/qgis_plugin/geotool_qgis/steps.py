@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 Given = dict[str, Any]
 _NOT_CARRIED = ("OUTPUT", "OVERWRITE", "SAVE_LAYOUT", "FORMATS", "TITLE")
-_OF_THE_LINK = ("height_m", "rx_height_m", "eirp_dbw", "gain_dbi", "bandwidth_mhz")
+_OF_THE_LINK = ("height_m", "rx_height_m", "gain_dbi", "bandwidth_mhz")
 # Those of the last map from a mast. A link's dialog has no field for them, but its application must protect them.
 _EARTH_STATIONS: Given = {}
 
@@ -25,6 +26,7 @@ def _design(given: Given, answer: dict[str, Any]) -> Step | None:
     if frequency_ghz is None:
         return None
     link = {name.upper(): answer[name] for name in _OF_THE_LINK}
+    link["EIRP_DBW"] = math.floor(round(100 * answer["eirp_dbw"], 6)) / 100  # downward, since it may be at a limit
     return Step("Design a link…", "geotool:link", {**given, **link, "FREQUENCY_GHZ": frequency_ghz})
 
 
