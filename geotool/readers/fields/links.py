@@ -2,8 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geotool.base.arrays import Array
 from geotool.base.errors import InputError
@@ -80,6 +78,9 @@ def _read_label(records: Records, name: str) -> Array:
 
 def _networks(call_signs: Array, far_call_signs: Array) -> Array:
     """Name each row's network: the first in the alphabet of the call signs that paths join to its own."""
+    from scipy.sparse import coo_array  # every command would wait for SciPy to load
+    from scipy.sparse.csgraph import connected_components
+
     paired = pd.notna(far_call_signs)
     number, names = pd.factorize(np.concatenate([call_signs, far_call_signs[paired]]), sort=True)
     own, far = np.split(number, [len(call_signs)])
