@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = Array | float
+_MOST_CELLS_PER_NODE = 32
 
 
 def expand(counts: Array) -> tuple[Array, Array]:
@@ -147,6 +148,26 @@ def number_rows(*keys: Array) -> tuple[Array, Array]:
     number = np.empty(len(order), np.intp)
     number[order] = np.cumsum(new) - 1
     return number, order[new]
+
+
+def number_nodes(nodes: Array) -> tuple[Array, Array]:
+    """Number the distinct columns of two rows of whole numbers. Return each column's number, and the distinct ones.
+
+    The order is that of `number_rows`. A crowd is ticked off on a grid, which is much quicker than sorting it.
+    """
+    if nodes.size:
+        low = nodes.min(axis=1, keepdims=True)
+        height, width = (nodes.max(axis=1) - low[:, 0] + 1).tolist()
+        if height * width <= _MOST_CELLS_PER_NODE * nodes.shape[1]:
+            cell = (nodes[0] - low[0]) * width + (nodes[1] - low[1])
+            is_held = np.zeros(height * width, bool)
+            is_held[cell] = True
+            held = np.flatnonzero(is_held)
+            number = np.empty(len(is_held), np.intp)
+            number[held] = np.arange(len(held))
+            return number[cell], np.stack(np.divmod(held, width)) + low
+    number, first = number_rows(*nodes)
+    return number, nodes[:, first]
 
 
 def whole_shares(values: Array, total: float) -> Array:

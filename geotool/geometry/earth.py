@@ -95,8 +95,8 @@ def wrap_deg(angle_deg: Values) -> Array:
 
 def geostationary_xyz(lon_deg: Values, lat_deg: Values = 0.0) -> Array:
     """Return a satellite's Earth-fixed place in km: r (cos φ cos λ, cos φ sin λ, sin φ), at the geostationary r."""
-    lon, lat = np.broadcast_arrays(np.radians(lon_deg), np.radians(lat_deg))
-    return GEOSTATIONARY_KM * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    sin_lat, cos_lat, sin_lon, cos_lon = _trigonometry(lat_deg, lon_deg)
+    return GEOSTATIONARY_KM * np.stack(np.broadcast_arrays(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat))
 
 
 def central_angle_deg(elevation_deg: Values) -> Any:

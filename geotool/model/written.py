@@ -18,19 +18,25 @@ _FORMULA = re.compile(r"'*+(?![+-][\d.,]+\Z)(?:[\t\r\n]|\s*[=+\-@])")  # a plain
 def _items(name: str, values: Array, suffix: str) -> Array:
     """Spell each value as in "height_m=30; ", or as nothing if it is missing. Equal values are spelt once."""
     which, distinct = pd.factorize(values)
-    texts = [value if isinstance(value, str) else f"{value:.9g}" for value in distinct.tolist()]
-    return np.asarray(np.array([*(f"{name}={text}{suffix}; " for text in texts), ""], object)[which])
+    items = [
+        f"{name}={value}{suffix}; " if isinstance(value, str) else f"{name}={value:.9g}{suffix}; "
+        for value in distinct.tolist()
+    ]
+    return np.asarray(np.array([*items, ""], object)[which])
 
 
 def as_written(values: Mapping[str, Array], noted: Mapping[str, Array], defaulted: Mapping[str, Array]) -> Array:
     """Return each row's values of the fields that are `noted` or `defaulted` there, or None where there is none."""
     count = len(next(iter(values.values())))
-    texts = np.full(count, "", object)
+    fields = [[""] * count]
     for name, column in values.items():
         from_default = defaulted.get(name, np.zeros(count, bool))
         for rows, suffix in ((from_default, FROM_DEFAULT), (noted.get(name, False) & ~from_default, "")):
-            texts[rows] += _items(name, column[rows], suffix)
-    return np.array([text[:-2] or None for text in texts], object)
+            if rows.any():
+                items = np.full(count, "", object)
+                items[rows] = _items(name, column[rows], suffix)
+                fields.append(items.tolist())
+    return np.array(["".join(row)[:-2] or None for row in zip(*fields, strict=True)], object)
 
 
 def rivalling(values: Mapping[str, Array]) -> dict[str, Array]:

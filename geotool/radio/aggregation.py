@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geotool.base.arrays import Array, chunks, number_rows
+from geotool.base.arrays import Array, chunks, number_nodes
 from geotool.base.threads import parallel
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_numeric_gain
 from geotool.radio.decibels import to_db
@@ -165,7 +165,7 @@ class SourcesInView:
 
     def merged(self, side: float) -> "SourcesInView":
         """Return a crowd as one source at the centre of power of each square, which is `side` radians wide."""
-        square, _ = number_rows(*np.floor(self.sources[1:] / side))
+        square, _ = number_nodes(np.floor(self.sources[1:] / side).astype(np.int64))
         power = np.bincount(square, self.power)
         east, north = (np.bincount(square, axis * self.power) / power for axis in self.sources[1:])
         return SourcesInView(directions(east, north), power, self.gain_dbi)

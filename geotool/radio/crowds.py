@@ -6,25 +6,18 @@ in dB, so merging errs by under 0.02 dB there, and interpolating by under 0.03 d
 
 import numpy as np
 
-from geotool.base.arrays import Array
+from geotool.base.arrays import Array, number_nodes
 from geotool.radio.aggregation import SourcesInView, directions
 from geotool.radio.antennas import beamwidth_rad
 
 _FEW = 2000  # sources or pointings, which are taken one by one
 _NODES_PER_BEAMWIDTH = 16
 _CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])
-_ROW = 1 << 24  # more nodes than lie along a side of the lattice
-
-
-def _distinct(nodes: Array) -> tuple[Array, Array]:
-    """Return the distinct columns of two rows of whole numbers, and which of them each column is."""
-    _, first, which = np.unique(nodes[0] * _ROW + nodes[1], return_index=True, return_inverse=True)
-    return nodes[:, first], which
 
 
 def squares_of(units: Array, side: float) -> tuple[Array, Array]:
     """Return the centres (east, north) of the squares that hold these directions, and the square of each."""
-    nodes, square = _distinct(np.rint(units[1:] / side).astype(np.int64))
+    square, nodes = number_nodes(np.rint(units[1:] / side).astype(np.int64))
     return nodes * side, square
 
 
@@ -42,8 +35,8 @@ def crowd_level_db(field: SourcesInView, pointings: Array) -> Array:
     step = beamwidth_rad(field.gain_dbi) / _NODES_PER_BEAMWIDTH
     place = pointings[1:] / step
     corner = np.floor(place).astype(np.int64)
-    squares, square = _distinct(corner)
-    nodes, node = _distinct((squares[:, None, :] + _CORNERS[:, :, None]).reshape(2, -1))
+    square, squares = number_nodes(corner)
+    node, nodes = number_nodes((squares[:, None, :] + _CORNERS[:, :, None]).reshape(2, -1))
     if nodes.shape[1] >= pointings.shape[1]:
         return field.level_db(pointings)
     at_nodes_db = field.level_db(directions(*(nodes * step)))

@@ -112,7 +112,10 @@ class Style:
         if self.column is None:
             return np.zeros(len(frame), int)
         values = frame[self.column]
-        return self.classify(values.to_numpy() if self.categorical else values.to_numpy(float, na_value=np.nan))
+        if self.categorical:
+            which, categories = values.factorize(use_na_sentinel=False)
+            return np.asarray(self.classify(categories.to_numpy())[which])
+        return self.classify(values.to_numpy(float, na_value=np.nan))
 
     def classify(self, values: Array) -> Array:
         """Return the index of each value's class, or -1 for NULL."""

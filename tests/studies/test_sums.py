@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import geotool
+from geotool.model.receivers.relay import station_sums
 from geotool.radio.aggregation import SourcesInView, directions
 from geotool.radio.crowds import crowd_level_db, merged
 from tests.helpers import ROOT
@@ -75,6 +76,22 @@ def test_a_crowd_s_levels_are_those_of_the_plain_sum(seed):
     field = SourcesInView(units, random.lognormal(0, 3, 6000), 58.0)
     assert len(merged(field).power) < 2000
     assert crowd_level_db(merged(field), units)[:200] == pytest.approx(field.exact_db(units[:, :200]), abs=0.1)
+
+
+@pytest.mark.parametrize("assume", ["all", "none"])
+def test_skipping_the_places_that_cannot_hold_the_peak_changes_nothing(monkeypatch, assume):
+    random = np.random.default_rng(0)
+    stations = hubs(40, lat=random.normal(45.7, 0.5, 40), lon=random.normal(4.8, 0.5, 40), eirp_dbw_mhz=10)
+    scenario = {"drs.longitudes_deg": [-62, -16, 21.5, 77, 80]}
+    searched = geotool.check(stations, scenario, assume=assume)
+    searches = []
+    whole_peak = station_sums._InView.whole_peak
+    monkeypatch.setattr(station_sums._InView, "whole_peak", lambda *given: searches.append(1) or whole_peak(*given))
+    monkeypatch.setattr(station_sums, "_CROWD", 1)
+    monkeypatch.setattr(station_sums, "parallel", lambda work, items: list(map(work, items)))
+    skipped = geotool.check(stations, scenario, assume=assume)
+    assert 0 < len(searches) < 5
+    assert skipped.summary == searched.summary and skipped["stations"].equals(searched["stations"])
 
 
 def test_links_add_up_in_a_sensor_s_pixel():

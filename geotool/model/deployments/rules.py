@@ -1,5 +1,8 @@
 """Every rule that a station must keep by itself, whatever else is built, and what cures a failure."""
 
+from functools import partial
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 
@@ -91,12 +94,12 @@ def own_findings(register: StationRegister, rows: Array) -> tuple[pd.DataFrame, 
     parts = parallel(some, chunks(len(in_band), size) or [slice(0)], "Checking")
     frames = [frame for found, _ in parts for frame in found]
     frames += sounder_findings(register, rows[register.overlaps(*sounder.BAND_GHZ)[rows]])
-    for part in chunks(len(fixed), size if checker.sky.horizons.traced.any() else 20_000):
-        frames += regulations.regulation_findings(checker, fixed[part])
+    batches = [fixed[part] for part in chunks(len(fixed), size if checker.sky.horizons.traced.any() else 20_000)]
+    frames += chain.from_iterable(parallel(partial(regulations.regulation_findings, checker), batches))
     bound = np.concatenate([rows[:0], *(frame["station"][frame["binding"]] for frame in frames)])
     unknown = rows[np.isnan(register.frequency_ghz[rows])]
     frames.append(finding(_BAND, unknown, missing=register.lacking[unknown]))
-    frames.append(finding(_BAND, np.setdiff1d(rows, np.append(bound, unknown)), verdict="not_applicable"))
+    frames.append(finding(_BAND, np.unique(rows[~np.isin(rows, np.append(bound, unknown))]), verdict="not_applicable"))
     findings = pd.concat([frame for frame in frames if len(frame)] or frames[-1:])
     none_closed = Sectors(rows[:0], np.empty(0), np.empty(0))
     sectors = merged_sectors(none_closed, *(each for _, closed in parts for each in closed))
@@ -105,15 +108,17 @@ def own_findings(register: StationRegister, rows: Array) -> tuple[pd.DataFrame, 
 
 def deciding(findings: pd.DataFrame) -> pd.DataFrame:
     """Each station's binding finding of the worst verdict, with the least margin or else the least power allowed."""
-    binding = findings[findings["binding"]]
+    binding = findings[["station", "verdict", "margin_db", "max_eirp_dbw_mhz"]].assign(row=np.arange(len(findings)))
+    binding = binding[findings["binding"]]
     station = binding["station"].to_numpy()
-    rank = pd.Series(pd.Index(VERDICTS).get_indexer(binding["verdict"]))
+    which, verdicts = binding["verdict"].factorize(use_na_sentinel=False)
+    rank = pd.Series(pd.Index(VERDICTS).get_indexer(verdicts)[which])
     worst = binding[(rank == rank.groupby(station).transform("max")).to_numpy()]
     # A failure that has no margin is one that no lower power cures, so it comes first.
     margin_db = worst["margin_db"].mask(worst["margin_db"].isna() & (worst["verdict"] == "fail"), -np.inf)
     has_margin = margin_db.notna().groupby(worst["station"]).transform("any")
     tightness = -margin_db.where(has_margin, worst["max_eirp_dbw_mhz"])
-    return worst.iloc[best_of_each(worst["station"].to_numpy(), tightness.to_numpy())]
+    return findings.iloc[worst["row"].to_numpy()[best_of_each(worst["station"].to_numpy(), tightness.to_numpy())]]
 
 
 def _rounded_up(value: float) -> float:
@@ -148,4 +153,4 @@ def _with_cures(findings: pd.DataFrame) -> pd.DataFrame:
     failed = failed.assign(margin_db=failed["margin_db"].mask(failed["rule"] == imt_rules.UNWANTED))
     facts = (failed[name].tolist() for name in ("margin_db", "turn_deg", "tilt_deg", "remark", "missing"))
     cures = map(_cure, *facts, too_strong_db.tolist())
-    return findings.assign(cure=pd.Series(list(cures), failed.index, "str")).astype({"missing": "str", "remark": "str"})
+    return findings.assign(cure=pd.Series(list(cures), failed.index, "str"))

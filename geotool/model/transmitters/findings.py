@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,14 +20,25 @@ CURE_STEP = 0.1  # in degrees or decibels; a cure is rounded up to it
 TURN_SPARE = 0.005  # of a turn, for the search of the arc
 
 
-def finding(rule: str, station: Array, binding: bool = True, **columns: object) -> pd.DataFrame:
-    blank: dict[str, object] = dict.fromkeys(_NUMBERS, np.nan) | {"missing": None, "remark": None}
-    frame = pd.DataFrame({"station": station, "rule": rule, "binding": binding, **(blank | columns)})
-    if "verdict" not in frame:
-        frame["verdict"] = np.where(
-            frame["missing"].notna(), "unknown", np.where(frame["margin_db"] < 0, "fail", "pass")
-        )
-    return frame
+def _texts(values: Any, count: int) -> Any:
+    """Return a column of text, from one text for all rows or one for each. Each distinct text is converted once."""
+    which, distinct = pd.factorize(np.atleast_1d(np.asarray(values, object)))
+    return pd.array(distinct, "str").take(np.broadcast_to(which, count), allow_fill=True)
+
+
+def verdicts(fails: Array, unknown: Array) -> Any:
+    """Return "fail" where a station fails, or else "unknown" where it is unknown, or else "pass"."""
+    return pd.array(["fail", "unknown", "pass"], "str").take(np.select([fails, unknown], [0, 1], 2))
+
+
+def finding(rule: str, station: Array, binding: bool = True, **columns: Any) -> pd.DataFrame:
+    blank = dict.fromkeys(_NUMBERS, np.nan) | {"missing": None, "remark": None}
+    columns = {"station": station, "rule": rule, "binding": binding, **blank, **columns}
+    columns |= {name: _texts(columns[name], len(station)) for name in ("rule", "missing", "remark")}
+    if "verdict" not in columns:
+        unknown = ~columns["missing"].isna()
+        columns["verdict"] = verdicts(~unknown & (columns["margin_db"] < 0), unknown)
+    return pd.DataFrame(columns)
 
 
 def margin_db(allowed_dbw_mhz: Values, eirp_dbw_mhz: Array) -> Array:
@@ -93,8 +105,10 @@ class RuleChecker:
         """
         register = self.register
         seen_rows = np.isin(seen.site, rows)
-        limit_dbw_mhz = np.broadcast_to(limit_dbw_mhz, len(seen.site))[seen_rows]
-        seen = seen.some(seen_rows)
+        limit_dbw_mhz = np.broadcast_to(limit_dbw_mhz, len(seen.site))
+        if not seen_rows.all():
+            limit_dbw_mhz = limit_dbw_mhz[seen_rows]
+            seen = seen.some(seen_rows)
         off_axis_deg = register.off_axis_deg(seen.site, seen.azimuth_deg, seen.elevation_deg)
         gain_db = register.relative_gain_db(seen.site, off_axis_deg) + (0 if boost_db is None else boost_db[seen.site])
         allowed_dbw_mhz = limit_dbw_mhz - gain_db

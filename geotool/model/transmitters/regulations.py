@@ -8,7 +8,7 @@ import pandas as pd
 from geotool.base.arrays import Array, Values, filled, or_none
 from geotool.base.messages import advice
 from geotool.model.dataset import ANY_POWER, flag_names
-from geotool.model.transmitters.findings import RuleChecker, finding, margin_db
+from geotool.model.transmitters.findings import RuleChecker, finding, margin_db, verdicts
 from geotool.radio.decibels import overlap_mhz, to_db
 from geotool.scenario import Scenario
 from geotool.scenario.relay import DRS_BAND_GHZ
@@ -134,7 +134,7 @@ def _power_finding(checker: RuleChecker, rule: str, rows: Array, limit_db: float
     found = finding(
         rule,
         rows,
-        verdict=np.select([fails, passes], ["fail", "pass"], "unknown"),
+        verdict=verdicts(fails, ~passes),
         missing=or_none(~passes, flag_names(lacking)),
         margin_db=np.where(fails, best_db, exact_db),
         max_eirp_dbw_mhz=allowed_dbw_mhz,

@@ -49,12 +49,13 @@ def places(result: Result) -> gpd.GeoDataFrame:
     for name, frame in result.layers.items():
         style = result.view.styles[name]
         if found and names_each_once(frame, style):
-            named = set(frame[style.names])
+            names = frame[style.names]
+            named = set(names[names.isin([place.name for place in found])])
             found = [place for place in found if place.name not in named]
     lat_deg = np.array([place.lat_deg for place in found])
     lon_deg = np.array([place.lon_deg for place in found])
-    names = np.array([place.name for place in found], object)
-    return layer({"name": names}, np.asarray(shapely.points(wrap_deg(lon_deg), lat_deg)))
+    kept = np.array([place.name for place in found], object)
+    return layer({"name": kept}, np.asarray(shapely.points(wrap_deg(lon_deg), lat_deg)))
 
 
 def write_basemap(path: Path, base: Basemap, result: Result) -> None:

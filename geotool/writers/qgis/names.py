@@ -24,8 +24,10 @@ def names_each_once(frame: gpd.GeoDataFrame, style: Style) -> bool:
     """Return whether a layer names each place once. QGIS would ring a repeated place with its name."""
     if style.names is None or style.names not in frame:
         return False
-    west, south, _, _ = frame.geometry.array.bounds.T
-    return not pd.DataFrame({"name": frame[style.names].to_numpy(), "x": west, "y": south}).duplicated().any()
+    names = frame[style.names]
+    repeated = names.duplicated(keep=False).to_numpy()
+    west, south, _, _ = frame.geometry.array[repeated].bounds.T
+    return not pd.DataFrame({"name": names.array[repeated], "x": west, "y": south}).duplicated().any()
 
 
 def _roomy_scale(frame: gpd.GeoDataFrame) -> float:

@@ -25,6 +25,8 @@ from geotool.radio.peaks import peak, summits
 _STEP_DEG = 0.15  # between the places of a swing that are tried
 _MOST_FOLLOWED = 100  # stations at which every phase of a swing is tried
 _PLACES_AT_ONCE = 16
+_CROWD = 5000  # stations in view
+_PEAK_ERROR_DB = 0.5  # several times what the mesh, the merging and the interpolation can err together
 _FINEST_GROUP_KM = 1.0
 _MINOR_SHARE = 0.1  # the weakest sources, which together give no more of a sum, do not cause its excess
 _ALIKE = 0.9  # but one that gives this much of what a cause gives is one too
@@ -47,11 +49,12 @@ class Peak(NamedTuple):
 class _Seen(NamedTuple):
     """From one place. Each excess is with the beam on a station."""
 
+    place: Place
     stations: Array
     own_db: Array
     whole_db: Array
     alone_db: Array
-    whole_peak: Peak
+    whole_peak: Peak | None  # unless another place has a higher one
     alone_peak: Peak
 
 
@@ -75,29 +78,46 @@ class _InView:
     def of_stations(self) -> SourcesInView:
         return self.whole if self.real.all() else merged(self.link.field(self.real))
 
+    @cached_property
+    def of_cities(self) -> SourcesInView:
+        return merged(self.link.field(~self.real))
+
     def excess_db(self) -> tuple[Array, Array]:
         """With the beam on each station: of the whole sum, and of the stations alone."""
         own_dbw_mhz = self.link.level_dbw_mhz[self.real]
         stations_dbw_mhz = np.maximum(crowd_level_db(self.of_stations, self.aims), own_dbw_mhz)
         whole_dbw_mhz = stations_dbw_mhz
         if not self.real.all():
-            cities_dbw_mhz = crowd_level_db(merged(self.link.field(~self.real)), self.aims)
+            cities_dbw_mhz = crowd_level_db(self.of_cities, self.aims)
             whole_dbw_mhz = to_db(from_db(stations_dbw_mhz) + from_db(cities_dbw_mhz))
         return whole_dbw_mhz - self.drs.criterion_dbw_mhz, stations_dbw_mhz - self.drs.criterion_dbw_mhz
 
-    def peaks(self, whole_db: Array) -> tuple[Peak, Peak]:
-        """Of the whole sum near the stations, and of the stations alone. `whole_db` is the excess at each."""
-        criterion_dbw_mhz = self.drs.criterion_dbw_mhz
+    def alone_peak(self) -> Peak:
+        """Return the peak of the stations alone."""
         pointing, level_dbw_mhz = peak(self.of_stations)
-        alone = Peak(level_dbw_mhz - criterion_dbw_mhz, self.place, pointing)
-        tries = [pointing, self.aims[:, whole_db.argmax()]]
+        return Peak(level_dbw_mhz - self.drs.criterion_dbw_mhz, self.place, pointing)
+
+    def may_reach(self, excess_db: float, alone: Peak) -> bool:
+        """Return whether the whole sum may be that high: it is at most the stations' peak plus the cities'.
+
+        The cities' peak is sought only beside a crowd, where that is quicker than the search that it may save.
+        """
+        if len(self.stations) < _CROWD:
+            return True
+        cities_db = peak(self.of_cities)[1] - self.drs.criterion_dbw_mhz if len(self.of_cities.power) else -np.inf
+        return bool(to_db(from_db(alone.excess_db) + from_db(cities_db)) + _PEAK_ERROR_DB > excess_db)
+
+    def whole_peak(self, whole_db: Array, alone: Peak) -> Peak:
+        """Return the peak of the whole sum near the stations. `whole_db` is the excess at each."""
+        criterion_dbw_mhz = self.drs.criterion_dbw_mhz
+        tries = [alone.pointing, self.aims[:, whole_db.argmax()]]
         if not self.real.all():
             side = beamwidth_rad(self.drs.gain_dbi)
             centres, _ = squares_of(self.aims, side / 8)
             tries.append(summits(self.whole, centres, side, whole_db.max() + criterion_dbw_mhz))
         pointings = np.column_stack(tries)
         excess_db = self.whole.level_db(pointings) - criterion_dbw_mhz
-        return Peak(float(excess_db.max()), self.place, pointings[:, excess_db.argmax()]), alone
+        return Peak(float(excess_db.max()), self.place, pointings[:, excess_db.argmax()])
 
     def received(self, pointing: Array) -> Array:
         """What each source gives, as a share of the criterion."""
@@ -163,6 +183,7 @@ class StationSums:
         self.peak: Peak | None = None  # of the whole sum, near the stations
         self.stations_peak: Peak | None = None  # of the stations alone, at any pointing
         self._place_number = np.full(count, -1)
+        self._reached_db = -np.inf  # by the whole sum, at some place so far
         relays = stations.scenario.drs.relays
         self._places = [place for some in parallel(lambda each: _places(self._both, each), relays) for place in some]
         for some in chunks(len(self._places), _PLACES_AT_ONCE):
@@ -176,20 +197,24 @@ class StationSums:
             return None
         whole_db, alone_db = view.excess_db()
         own_db = view.link.level_dbw_mhz[view.real] - view.drs.criterion_dbw_mhz
-        return _Seen(view.stations, own_db, whole_db, alone_db, *view.peaks(whole_db))
+        # Threads may overwrite each other's level. A lower one only costs a search, and changes no result.
+        self._reached_db = max(self._reached_db, float(whole_db.max()))
+        alone = view.alone_peak()
+        whole = view.whole_peak(whole_db, alone) if view.may_reach(self._reached_db, alone) else None
+        return _Seen(place, view.stations, own_db, whole_db, alone_db, whole, alone)
 
     def _add(self, number: int, seen: _Seen) -> None:
-        _, own_db, whole_db, alone_db, whole, alone = seen
+        place, _, own_db, whole_db, alone_db, whole, alone = seen
         higher = whole_db > self.excess_db[seen.stations]
         rows = seen.stations[higher]
         self.excess_db[rows] = whole_db[higher]
-        self.position_deg[rows] = whole.place.position_deg
+        self.position_deg[rows] = place.position_deg
         self.own_share[rows] = from_db(own_db[higher] - whole_db[higher])
         self.stations_share[rows] = from_db(alone_db[higher] - whole_db[higher])
         self._place_number[rows] = number
         self.stations_excess_db[seen.stations] = np.maximum(self.stations_excess_db[seen.stations], alone_db)
 
-        if self.peak is None or whole.excess_db > self.peak.excess_db:
+        if whole and (self.peak is None or whole.excess_db > self.peak.excess_db):
             self.peak = whole
         if self.stations_peak is None or alone.excess_db > self.stations_peak.excess_db:
             self.stations_peak = alone
@@ -208,7 +233,8 @@ class StationSums:
         for found in (self.peak, self.stations_peak):
             if found and found.excess_db > 0:
                 causing[_InView(self._both, found.place).causes(found.pointing)] = True
-        for number in np.unique(self._place_number[self.excess_db > 0]):
+
+        def mark_causes(number: int) -> None:
             seen = _InView(self._both, self._places[number])
             excess_db = self.excess_db[seen.stations]
             over = (excess_db > 0) & (self._place_number[seen.stations] == number)
@@ -216,4 +242,6 @@ class StationSums:
             _, square = squares_of(aims, beamwidth_rad(seen.drs.gain_dbi) / 2)
             for pointing in aims[:, best_of_each(square, excess_db[over])].T:
                 causing[seen.causes(pointing)] = True
+
+        parallel(mark_causes, np.unique(self._place_number[self.excess_db > 0]).tolist())
         return np.asarray(causing | (self.excess_db + to_db(self.own_share) > 0))
