@@ -9,15 +9,14 @@ from benchmarks.timing import Cost
 from geotool import itu
 
 COUNT = 1_000_000
-TRACED = 200  # pycraf takes one path at a time, so it is timed on this many and scaled up
 Work = Callable[[], object]
 
 
-def timed(work: Work, scale: float = 1.0) -> Callable[[], Cost]:
+def timed(work: Work) -> Callable[[], Cost]:
     def run() -> Cost:
         start = time.perf_counter()
         work()
-        return Cost(scale * (time.perf_counter() - start))
+        return Cost(time.perf_counter() - start)
 
     return run
 
@@ -71,35 +70,6 @@ def _losses() -> Iterator[tuple[str, Work, Work]]:
     )
 
 
-def _paths() -> Iterator[tuple[str, Work, Work]]:
-    from astropy import units as u
-    from pycraf import atm, pathprof
-    from pycraf import conversions as c
-
-    elevation = _values(0, 90)
-
-    def slant() -> None:
-        layers = atm.atm_layers([28] * u.GHz, atm.profile_standard)
-        for angle in elevation[:TRACED]:
-            atm.atten_slant_annex1(angle * u.deg, 500 * u.m, layers, do_tebb=False)
-
-    yield "p676_slant_loss_db", lambda: itu.p676_slant_loss_db(28, elevation, 500), slant
-
-    percent = _values(0.001, 50)
-    at_km = np.linspace(0, 70, 701)
-    ground_m = 200 + 100 * np.sin(at_km / 5)
-    ends = 9 * u.deg, 45 * u.deg, 9 * u.deg, 45.63 * u.deg, 30 * u.m, 30 * u.m, 100 * u.m
-    profile = {"hprof_dists": at_km * u.km, "hprof_heights": ground_m * u.m}
-    profile |= {"hprof_bearing": 0 * u.deg, "hprof_backbearing": 180 * u.deg}
-
-    def ground() -> None:
-        for share in percent[:TRACED]:
-            path = pathprof.PathProp(26 * u.GHz, 288 * u.K, 1013 * u.hPa, *ends, share * u.percent, **profile)
-            pathprof.loss_complete(path, 0 * c.dBi, 0 * c.dBi)
-
-    yield "p452_loss_db", lambda: itu.p452_loss_db(26, percent, at_km, ground_m, 30, 30), ground
-
-
 def availability() -> tuple[Callable[[], Cost], Callable[[], Cost]]:
     """Time the outage of 1,000 links. Ours counts rain and multipath, and `itur`'s only rain, a link at a time."""
     from itur.models import itu530
@@ -122,5 +92,3 @@ def availability() -> tuple[Callable[[], Cost], Callable[[], Cost]]:
 def pairs() -> Iterator[tuple[str, Callable[[], Cost], Callable[[], Cost]]]:
     for name, own, other in (*_antennas(), *_losses()):
         yield name, timed(own), timed(other)
-    for name, own, other in _paths():
-        yield name, timed(own), timed(other, COUNT / TRACED)

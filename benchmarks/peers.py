@@ -15,16 +15,14 @@ from geotool.model.paths.uplink import Uplink
 from geotool.model.transmitters import imt_radiation
 from geotool.radio.gases import slant_loss_db
 from geotool.scenario import Scenario
-from geotool.studies.scan.study import scan_table
-from geotool.studies.track.study import track_table
 from tests.imt_reference import draw_gains
 from tests.reference import drs_gain_dbi, plain_sum_db, unit
 
 _ELEVATIONS_DEG = np.linspace(1, 89, 1000)
 
 
-def _sources(stations: str | None = None, **sections: Any) -> Any:
-    return Inputs(Scenario(**sections)).sources(None, stations, None)
+def _sources(stations: str | None = None) -> Any:
+    return Inputs(Scenario()).sources(None, stations, None)
 
 
 def _pycraf_gain_dbi(off_axis_deg: Any, _: float) -> Any:
@@ -35,8 +33,9 @@ def _pycraf_gain_dbi(off_axis_deg: Any, _: float) -> Any:
     return antenna.fl_pattern(off_axis_deg * units.deg, 3.57 * units.m, 0.0109 * units.m, 58 * conversions.dBi).value
 
 
-def plain_track(gain_dbi: Callable[[Any, float], Any] = drs_gain_dbi) -> Callable[[], object]:
-    sources, flight = _sources(), relay.Flight(CircularOrbit(400, 51.6).xyz_km(np.arange(864_000.0)), "wgs84")
+def plain_track(days: str, gain_dbi: Callable[[Any, float], Any] = drs_gain_dbi) -> Callable[[], object]:
+    sources = _sources()
+    flight = relay.Flight(CircularOrbit(400, 51.6).xyz_km(np.arange(86_400 * float(days))), "wgs84")
 
     def work() -> None:
         for lon in sources.scenario.drs.longitudes_deg:
@@ -46,24 +45,14 @@ def plain_track(gain_dbi: Callable[[Any, float], Any] = drs_gain_dbi) -> Callabl
     return work
 
 
-def pycraf_track() -> Callable[[], object]:
+def pycraf_track(days: str) -> Callable[[], object]:
     _pycraf_gain_dbi(np.ones(2), 58)
-    return plain_track(_pycraf_gain_dbi)
-
-
-def engine_track() -> Callable[[], object]:
-    sources = _sources()
-    return lambda: track_table(sources, CircularOrbit(400, 51.6))
+    return plain_track(days, _pycraf_gain_dbi)
 
 
 def plain_scan(stations: str) -> Callable[[], object]:
     link, axis_deg = Uplink(_sources(stations), -41), np.arange(-44, 45) * 0.2
     return lambda: plain_sum_db(unit(axis_deg[:, None], axis_deg).reshape(3, -1), link.directions, link.power)
-
-
-def engine_scan(stations: str) -> Callable[[], object]:
-    sources = _sources(stations, drs={"longitudes_deg": [-41]})
-    return lambda: scan_table(sources)
 
 
 def pandas_read(path: str) -> Callable[[], object]:
