@@ -82,7 +82,7 @@ def without_unwanted(findings: pd.DataFrame) -> int:
 def own_findings(register: StationRegister, rows: Array) -> tuple[pd.DataFrame, Sectors]:
     """A finding for each of these rows of the register and each of its rules, and the azimuths that those close."""
     checker = RuleChecker(register)
-    size = 50 if checker.sky.horizons.traced.any() else 1000 if register.scenario.drs.inclined else 4000
+    size = 50 if checker.sky.horizons.traced.any() else 1000 if register.scenario.drs.inclined else 10_000
     in_band = rows[ruled(register)[rows]]
     fixed = rows[under_fixed_rules(register)[rows]]
 

@@ -25,6 +25,8 @@ class Decoded(NamedTuple):
 
 def guess_encoding(raw: bytes) -> str:
     """Return the encoding that chardet finds likeliest. ASCII is a part of UTF-8, and is named so."""
+    if raw.isascii() and b"\0" not in raw:  # a zero would be a sign of UTF-16
+        return "utf-8"
     import chardet  # late, since the default run reads no file of the user's
 
     guess = chardet.detect(raw, max_bytes=len(raw) + 1, include_encodings=_ENCODINGS, compat_names=False)["encoding"]

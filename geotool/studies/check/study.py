@@ -107,9 +107,10 @@ def _regulation_notes(findings: pd.DataFrame, stations: gpd.GeoDataFrame, in_ban
 
 def _findings_table(register: StationRegister, findings: pd.DataFrame) -> pd.DataFrame:
     station = findings["station"].to_numpy()
-    first = pd.DataFrame({"station_id": station + 1, "id": register.data["id"][station]})
+    first = pd.DataFrame({"station_id": station + 1, "id": pd.Series(register.data["id"]).array.take(station)})
     first[["rule", "verdict"]] = findings[["rule", "verdict"]]
-    first["clause"] = first["rule"].map(clauses(register))
+    which, rules = first["rule"].factorize()
+    first["clause"] = rules.map(clauses(register)).array.take(which)
     table = first.join(findings.drop(columns=["station", "rule", "verdict"]))
     only_advised = (table["verdict"] == "fail") & ~table["binding"]
     return table.assign(outcome=table["verdict"].mask(only_advised, "not met, but not binding").str.replace("_", " "))
