@@ -1,21 +1,19 @@
-"""Loops that NumPy cannot make fast, compiled by numba. Import their modules late: a default run needs none."""
+"""Loops that NumPy cannot make fast, compiled by numba. It is slow to load, so it waits for the first call."""
 
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import event
-from numba.extending import is_jitted
 
 from geotool.base.threads import compiling
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+_making = Lock()
 
 
 @cache
@@ -31,33 +29,63 @@ def _drop_bad_files(folder: Path, source: Path) -> None:
                 path.unlink()
 
 
-def compiled(function: _Function) -> _Function:
-    """Compile a function on its first use, and keep it on disk for later runs where a folder can be written."""
+@cache
+def load_numba() -> Any:
+    """Import numba, and have it tell the progress display when it is at work."""
+    import numba
+    from numba.core import event
+
+    class Watcher(event.Listener):  # type: ignore[misc]
+        depth = 0  # numba compiles one function at a time, and within it those that it calls
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            compiling.set()
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if not self.depth:
+                compiling.clear()
+
+    event.register("numba:compile", Watcher())
+    return numba
+
+
+def _dispatcher_of(function: Callable[..., Any]) -> Any:
+    numba = load_numba()
     try:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
-    if is_jitted(dispatcher):  # NUMBA_DISABLE_JIT leaves the function as it is
+        return numba.njit(**_OPTIONS)(function)
+    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
         _drop_bad_files(Path(dispatcher.stats.cache_path), Path(function.__code__.co_filename))
-    return cast(_Function, dispatcher)
+    return dispatcher
 
 
-class _Watcher(event.Listener):  # type: ignore[misc]
-    """Tell the progress display when numba is at work.
+class _Loop:
+    """This stands for a compiled function, both to Python and to the compiled functions that call it."""
 
-    numba compiles one function at a time, and within it those that it calls.
-    """
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._dispatcher: Any = None
 
-    depth = 0
+    @property
+    def dispatcher(self) -> Any:
+        with _making:
+            if self._dispatcher is None:
+                self._dispatcher = _dispatcher_of(self._function)
+        return self._dispatcher
 
-    def on_start(self, _: object) -> None:
-        self.depth += 1
-        compiling.set()
+    @property
+    def _numba_type_(self) -> Any:
+        """numba asks this of any object that compiled code names."""
+        return load_numba().typeof(self.dispatcher)
 
-    def on_end(self, _: object) -> None:
-        self.depth -= 1
-        if not self.depth:
-            compiling.clear()
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.dispatcher(*arguments, **named)
 
 
-event.register("numba:compile", _Watcher())
+def compiled(function: _Function) -> _Function:
+    """Compile a function on its first use, and keep it on disk for later runs where a folder can be written."""
+    return cast(_Function, _Loop(function))

@@ -20,8 +20,8 @@ def test_help_imports_nothing_heavy():
     assert "zones" in done.stdout and "geopandas" not in done.stderr and "numpy" not in done.stderr
 
 
-def test_the_default_run_loads_no_compiler():
-    script = "import sys, geotool; geotool.run(); print('numba' in sys.modules)"
+def test_the_default_run_and_explain_load_no_compiler():
+    script = "import sys, geotool; geotool.run(); geotool.explain('Tokyo'); print('numba' in sys.modules)"
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "False\n"
     )

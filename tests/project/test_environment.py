@@ -149,7 +149,7 @@ def test_a_damaged_cache_is_compiled_again_and_mended(fresh_double, tmp_path, en
     for hits in (0, 1):
         double = fresh_double()
         assert double(1.5) == 3
-        assert sum(double.stats.cache_hits.values()) == hits
+        assert sum(double.dispatcher.stats.cache_hits.values()) == hits
 
 
 def test_a_failed_write_never_brings_back_the_code_of_an_earlier_version(fresh_double, tmp_path):
@@ -171,7 +171,7 @@ def test_code_is_compiled_where_no_cache_can_be_written(fresh_double, monkeypatc
     monkeypatch.setattr("tempfile.TemporaryFile", denied)
     double = fresh_double()
     assert double(1.5) == 3
-    assert double.stats.cache_path is None
+    assert double.dispatcher.stats.cache_path is None
 
 
 def test_a_full_temporary_folder_is_not_blamed_on_the_input(tmp_path):

@@ -9,7 +9,7 @@ import numba
 import pytest
 
 import geotool
-from geotool.base import compiled  # noqa: F401 (it watches numba)
+from geotool.base.compiled import load_numba
 from geotool.base.threads import compiling, doing, listener, with_progress
 from geotool.cli import progress
 from tests.helpers import ROOT
@@ -89,7 +89,7 @@ def test_compiling_is_named_while_it_lasts(status):
         names.append(status.task.description)
         return lambda: 1
 
-    assert numba.njit(lambda: probe())() == 1
+    assert load_numba().njit(lambda: probe())() == 1
     assert names[0].startswith("Compiling") and not compiling.is_set()
 
 

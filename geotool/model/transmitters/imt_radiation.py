@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy  # it loads `special` on first use
 
 from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import from_db, to_db
@@ -92,7 +92,7 @@ def pearson3(cumulants: Array, percentile: float) -> Array:
     """
     mean, variance, third = cumulants
     shape = 4 * variance**3 / third**2
-    return np.asarray(mean + np.sqrt(variance / shape) * (gammaincinv(shape, percentile / 100) - shape))
+    return np.asarray(mean + np.sqrt(variance / shape) * (scipy.special.gammaincinv(shape, percentile / 100) - shape))
 
 
 class Radiation:

@@ -4,7 +4,7 @@ A place is given by its `deviate`: the inverse of the normal distribution at the
 """
 
 import numpy as np
-from scipy.special import log_ndtr
+import scipy  # it loads `special` on first use
 
 from geotool.base.arrays import Array, Values
 from geotool.radio.decibels import from_db
@@ -24,7 +24,7 @@ def space_loss_db(frequency_ghz: Values, elevation_deg: Values, deviate: Values)
     share of places p, and its deviate Z.
     """
     angle = 0.05 * (1 - elevation_deg / 90) + np.radians(elevation_deg)
-    depth = -93 * frequency_ghz**0.175 * log_ndtr(-deviate) / np.tan(angle)
+    depth = -93 * frequency_ghz**0.175 * scipy.special.log_ndtr(-deviate) / np.tan(angle)
     return np.asarray(depth ** ((90 - elevation_deg) / 180) - 1 + 0.6 * deviate)
 
 

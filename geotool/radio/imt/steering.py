@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import scipy  # it loads `special` on first use
 
 from geotool.base.arrays import Array, Values, chunks
 from geotool.radio.decibels import from_db, to_db
@@ -36,7 +36,7 @@ class Users(NamedTuple):
         By Rayleigh's law, a user who is h m below the antenna lies under a dip δ with P = exp(-(h / (σ tan δ))² / 2).
         """
         edges_deg = np.linspace(-self.azimuth_limit_deg, self.azimuth_limit_deg, _AZIMUTH_CELLS + 1)
-        by_azimuth = np.diff(ndtr(edges_deg / self.azimuth_sigma_deg))
+        by_azimuth = np.diff(scipy.special.ndtr(edges_deg / self.azimuth_sigma_deg))
         # The cells of dip are finest near the horizon, where the far users are.
         dips_deg = 90 * np.linspace(0, 1, _DIP_CELLS + 1) ** 2
         distance_m = self.below_antenna_m / np.tan(np.radians(dips_deg[1:]))
