@@ -102,10 +102,11 @@ def _not_failing(found: Findings) -> str | None:
         return None
     if count["fail"] + count["pass"] == found.stations:
         return f"The other {count['pass']:,} stations pass." if count["pass"] > 1 else "The other station passes."
+    unruled = count["not_applicable"]
     parts = [
         *when(count["pass"], f"{count['pass']:,} {'passes' if count['pass'] == 1 else 'pass'}"),
         *when(count["unknown"], f"{count['unknown']:,} cannot be judged for lack of a value"),
-        *when(count["not_applicable"], f"no rule applies to {count['not_applicable']:,}"),
+        *when(unruled, f"{unruled:,} {'comes' if unruled == 1 else 'come'} under no rule"),
     ]
     return f"Of the {'other ' if count['fail'] else ''}stations, {listed(parts)}."
 
