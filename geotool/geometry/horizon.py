@@ -10,6 +10,7 @@ from geotool.base.arrays import Array, Values, chunks
 from geotool.base.threads import tell_progress
 from geotool.geometry.earth import MEAN_RADIUS_KM, Sites, travel
 from geotool.geometry.ground import HeightMap
+from geotool.geometry.sampling import block_tops, horizon_slopes
 
 _AZIMUTHS_DEG = np.arange(6) * 60.0 + 15
 _SMALLEST_DEG = 0.3
@@ -44,8 +45,6 @@ def one_patch(dem: HeightMap, site: Array, lat_deg: Array, lon_deg: Array, reach
     heights_m, column, row = window
     cells = np.stack([column, row], axis=1)
     frames = np.concatenate([cells[..., :1], (cells[..., 1:] - cells[..., :1]) @ fit.T], axis=2)
-    from geotool.geometry.sampling import block_tops
-
     return Patch(site, heights_m, frames, block_tops(heights_m), float(np.fmax.reduce(heights_m, axis=None)))
 
 
@@ -146,8 +145,6 @@ class Horizons:
         if patch.heights_m is None:
             seen_deg, unknown = self._sampled(site, azimuth_deg, distances_km)
         else:
-            from geotool.geometry.sampling import horizon_slopes
-
             slopes, unknown = horizon_slopes(
                 patch.heights_m,
                 patch.tops_m,

@@ -10,7 +10,6 @@ problems are summed plainly. For large ones the antenna pattern is split in two:
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,9 +17,7 @@ from geotool.base.arrays import Array, chunks, number_nodes
 from geotool.base.threads import parallel
 from geotool.radio.antennas import S672_PLATEAU_END, s672_beamwidth_deg, s672_numeric_gain
 from geotool.radio.decibels import to_db
-
-if TYPE_CHECKING:
-    from geotool.radio.near_sum import Strips
+from geotool.radio.near_sum import Strips, in_strips, near_sums
 
 _MESH_EDGE = np.sin(np.radians(10.0))  # holds the Earth and low orbits, seen from the geostationary arc
 _MESH_COSINE = np.sqrt(1 - _MESH_EDGE**2)
@@ -228,16 +225,12 @@ class SourcesInView:
         return total
 
     @cached_property
-    def _strips(self) -> "Strips":
-        from geotool.radio.near_sum import in_strips
-
+    def _strips(self) -> Strips:
         strips_in_reach = 4 if len(self.power) > _CROWD else 1
         return in_strips(self.sources, self.power / self._unit, _split(self.gain_dbi).reach / strips_in_reach)
 
     def _near(self, pointings: Array, run: int) -> Array:
         """Return the remainder, from the sources within reach of each pointing."""
-        from geotool.radio.near_sum import near_sums
-
         split = _split(self.gain_dbi)
         strips = self._strips
 

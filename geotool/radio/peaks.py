@@ -15,6 +15,7 @@ import numpy as np
 from geotool.base.arrays import Array
 from geotool.radio.aggregation import SourcesInView, directions
 from geotool.radio.antennas import beamwidth_rad
+from geotool.radio.moving_sums import climb_from_sources, gain_table
 
 _CORNERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]])
 _AROUND = np.array([[0, -1, 0, 1, -1, 1, -1, 0, 1], [0, -1, -1, -1, 0, 0, 1, 1, 1]])
@@ -94,8 +95,6 @@ def moving_summits(units: Array, power: Array, floor: float, gain_dbi: float) ->
     For each phase of the orbit, `units` has the sources' directions in three rows, and `power` has a row of what they
     deliver to an isotropic antenna. `floor` and the summits are in the unit of `power`, not in dB.
     """
-    from geotool.radio.moving_sums import climb_from_sources, gain_table
-
     units = np.ascontiguousarray(units, np.float32)
     power = np.ascontiguousarray(power, np.float32)
     levels, phase, beams = climb_from_sources(units, power, float(floor), *gain_table(gain_dbi))

@@ -17,6 +17,7 @@ from geotool.base.threads import doing
 from geotool.data import bundled
 from geotool.geometry.earth import course, to_xyz, travel, wrap_deg
 from geotool.geometry.grid import LatLonGrid
+from geotool.geometry.sampling import heights_along
 from geotool.model.rain import Rain
 from geotool.readers.formats.mosaic import GAP, Mosaic
 from geotool.readers.terrain_files import TerrainFiles
@@ -141,8 +142,6 @@ class Dem:
         return heights_m, column - kept_left, row - kept_top
 
     def profiles_m(self, lat_deg: Array, lon_deg: Array, edges: Array) -> Array:
-        from geotool.geometry.sampling import heights_along  # late, since numba is slow to load
-
         short = (
             np.abs(lat_deg[:, 2] - lat_deg[:, 0]).max() < 3
             and np.abs(wrap_deg(lon_deg[:, 2] - lon_deg[:, 0])).max() < 5

@@ -16,6 +16,7 @@ import shapely
 
 from geotool.base.arrays import Array, best_of_each, chunks_by_cost
 from geotool.base.threads import parallel
+from geotool.geometry.densest.quartering import best_in_square
 from geotool.geometry.densest.rules import RULES
 from geotool.geometry.earth import GEOD, Sites, to_lat_lon
 
@@ -125,8 +126,6 @@ class _Search:
 
     def finish(self, squares: _Squares) -> None:
         """Hand the squares to the compiled loop, the highest bound first. Each group keeps to one thread."""
-        from geotool.geometry.densest.quartering import best_in_square
-
         points = np.vstack([self.local[:, squares.pair], self.weight[squares.pair]])
         edges = np.searchsorted(squares.square, np.arange(len(squares.area) + 1))
         bound = squares.sure + np.bincount(squares.square, points[3], len(squares.area))

@@ -16,6 +16,7 @@ from geotool.model.paths.uplink import Paths, Uplink
 from geotool.model.visibility import HIDDEN
 from geotool.radio.aggregation import SourcesInView
 from geotool.radio.decibels import from_db, to_db
+from geotool.radio.moving_sums import pointed_sums
 from geotool.radio.peaks import moving_summits
 
 _FINE_DEG = 0.15  # between the places at which a sum is taken
@@ -147,8 +148,6 @@ class Swing(RelaySum):
         return self.sources.sites.xyz_km.take(self.index, axis=1)
 
     def level_dbw_mhz(self, phase_deg: Values, target_km: Array) -> Array:
-        from geotool.radio.moving_sums import pointed_sums
-
         phase_deg = np.broadcast_to(phase_deg, target_km.shape[1])
         total = np.zeros(len(phase_deg))
         places_km = self.satellite.xyz_km(phase_deg)
