@@ -127,6 +127,16 @@ def test_ducting_at_the_limits_of_equation_55(length_km, height_m, lat_deg, beta
     assert clear.ducting_db(beta_percent)[0] - gas_db == pytest.approx(without_gas_db, abs=0.01)
 
 
+def test_a_path_of_just_three_quarters_sea_couples_into_the_duct_whatever_the_rounding():
+    """Equation (49), for the end at sea: -3 (1 + tanh(0.07 (50 - 10))) = -5.98 dB. The other end is far inland."""
+    zone = np.where(np.arange(103) <= 76, AT_SEA, INLAND)  # 76.5 steps of 102
+    for length_km in np.linspace(50, 60, 40):
+        clear = clear_air(np.linspace(0, length_km, 103), 0, (10, 10), 18, zone)
+        with_duct_db = clear.ducting_db(0.01)[0]
+        clear.climate.tx_coast_km[:] = 500
+        assert with_duct_db - clear.ducting_db(0.01)[0] == pytest.approx(-5.98, abs=0.01)
+
+
 @pytest.mark.parametrize(("lat_deg", "beta0"), [(-45, 10**0.995), (75, 4.17)])
 def test_ducts_over_the_sea_in_the_south_and_the_far_north(lat_deg, beta0):
     clear = clear_air(np.linspace(0, 150, 301), 0, (10, 10), 10, AT_SEA, lat_deg)

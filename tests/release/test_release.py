@@ -88,6 +88,8 @@ CORRECTED_SINCE_EEF7E70 = {
     # With no stated height, Campus has no clutter along the ground. Sources add up at the dish for space research.
     "assess_imt": (*_OF_RECEIVERS, *_TIGHTEST),
 }
+# For a raster, how many cells have risen. A rounding error took the duct from paths that are just 3/4 sea.
+RISEN_CELLS = {"short_term_level_toward": 15, "short_term_level_away": 15}
 # For a table that has gained rows, those that the releases had.
 RELEASED_ROWS = {"what_if": "setting != 'hubs.scale_eirp_with_rain=true'"}
 CORRECTED = {"da19bc8": CORRECTED_SINCE_DA19BC8, "17fd28b": CORRECTED_SINCE_17FD28B, "eef7e70": CORRECTED_SINCE_EEF7E70}
@@ -116,7 +118,10 @@ def assert_holds(new, old, corrected=(), tolerance=2e-3):
             assert shapely.hausdorff_distance(new[name].geometry.array, frame.geometry.array).max(initial=0) < 1e-3
     for name, raster in old.rasters.items():
         if name not in corrected:
-            np.testing.assert_allclose(new.rasters[name].values, raster.values, atol=2e-3, err_msg=name)
+            values = new.rasters[name].values
+            risen = values > raster.values + 2e-3
+            assert risen.sum() <= RISEN_CELLS.get(name, 0), name
+            np.testing.assert_allclose(values[~risen], raster.values[~risen], atol=2e-3, err_msg=name)
 
 
 def assert_same_figures(new, old, corrected):

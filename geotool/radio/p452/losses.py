@@ -297,7 +297,8 @@ class ClearAir:
         """
         shield_mrad = np.maximum(horizon_mrad - 0.1 * horizon_km, 0)
         shield_db = _shielding_db(self.conditions.frequency_ghz, shield_mrad, horizon_km)
-        coastal = (self.climate.sea_share >= 0.75) & (coast_km <= np.minimum(horizon_km, 5))
+        mostly_sea = self.climate.sea_share >= 0.75 - 1e-9  # even steps often give just 3/4, less a rounding error
+        coastal = mostly_sea & (coast_km <= np.minimum(horizon_km, 5))
         sea_db = -3 * np.exp(-0.25 * np.minimum(coast_km, 5) ** 2) * (1 + np.tanh(0.07 * (50 - antenna_m)))
         return np.asarray(shield_db + np.where(coastal, sea_db, 0.0))
 
