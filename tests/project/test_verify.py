@@ -122,8 +122,8 @@ def test_a_broken_formula_fails(cli, monkeypatch, name, module, formula, item):
 
 
 def test_a_broken_formula_of_rain_fails(cli, monkeypatch):
-    right = rain.rain_fade_db
-    monkeypatch.setattr(rain, "rain_fade_db", lambda *arguments: right(*arguments) + 0.02)
+    right = rain.RainCurve.fade_db
+    monkeypatch.setattr(rain.RainCurve, "fade_db", lambda *arguments: right(*arguments) + 0.02)
     monkeypatch.setattr(verification.imt, "_cities", lambda _: ())
     monkeypatch.setattr(verification, "RECOMMENDATIONS", {"P.619": verification.RECOMMENDATIONS["P.619"]})
     outcome = cli("verify", "--json")
