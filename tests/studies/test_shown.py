@@ -29,7 +29,7 @@ CASES = {
     "run imt": ({}, [("cities", "sensor_excess_db > 0", "above all {} cities")]),
     "plan": ({}, [("cities", "backoff_db > 0", "turning down {} cit")]),
     "zones": ({}, [("zones", "zone == 'closed'", "No more hub fits")]),
-    "zones link": ({}, [("zones", "zone == 'constrained'", "must avoid")]),
+    "zones link": ({}, [("grades", "grade != 'open'", "must avoid")]),
     "scan": ({}, [("drs", "peak_dbw_mhz > -148", "At {} of")]),
     "track": ({"drs.criterion_dbw_mhz": -200}, [("drs", "orbits_over_limit > 0", "At {} of")]),
     "pocs": ({"pocs.eirp_dbw_mhz": 60}, [("receivers", "over_limit", "at {} of")]),
