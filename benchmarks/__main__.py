@@ -36,12 +36,12 @@ GROUPS = (
     "link",
     "links",
     "mast",
-    "formulas",
     "p619",
     "p452",
     "inclined",
     "imt",
     "release",
+    "formulas",  # last, since it runs in this process, and a child's peak memory starts from its parent's
 )
 Row = tuple[str, str, str, Cost, Cost]  # what, against what, the target, and both costs
 
@@ -302,7 +302,7 @@ def main() -> None:
     process("-m", "compileall", "geotool")  # as pip leaves an installed package
     tell("\n| What | Against | Seconds | Ratio | Memory | Cores | Target |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for group in chosen.groups or GROUPS:
+        for group in sorted(chosen.groups or GROUPS, key=GROUPS.index):
             for row in getattr(Bench(Path(folder), chosen.older), group)():
                 tell(table_row(*row))
 
