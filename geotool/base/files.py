@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +15,7 @@ NOT_LITERAL = re.compile(r"[!;?\t\r\n\ud800-\udfff]|^/vsi|^//")
 class FileUse:
     read: list[Path] = field(default_factory=list)
     delivered: bool = False
+    closing: ExitStack = field(default_factory=ExitStack)
 
 
 _trackers: ContextVar[tuple[FileUse, ...]] = ContextVar("file trackers", default=())
@@ -23,6 +24,12 @@ _trackers: ContextVar[tuple[FileUse, ...]] = ContextVar("file trackers", default
 def note_read(*paths: Path) -> None:
     for tracker in _trackers.get():
         tracker.read.extend(paths)
+
+
+def close_after_command(close: Callable[[], None]) -> None:
+    """Windows lets nobody replace or delete a file that is open, so none may wait for the garbage collector."""
+    for tracker in _trackers.get()[:1]:
+        tracker.closing.callback(close)
 
 
 def note_delivered() -> None:
@@ -39,7 +46,8 @@ def tracking_files() -> Iterator[FileUse]:
     tracker = FileUse()
     token = _trackers.set((*_trackers.get(), tracker))
     try:
-        yield tracker
+        with tracker.closing:
+            yield tracker
     finally:
         _trackers.reset(token)
 

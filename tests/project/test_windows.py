@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,8 +17,9 @@ from hypothesis import strategies as st
 import geotool
 from geotool import OutputError
 from geotool.base.shell import restored, spelt
+from geotool.readers.formats import raster_files
 from geotool.writers.names import require_valid_name
-from tests.helpers import HOSTILE, ROOT, scenario, three_cities
+from tests.helpers import HOSTILE, ROOT, scenario, three_cities, write_raster
 
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
 WORDS = [
@@ -147,3 +149,17 @@ def test_a_folder_that_may_not_be_written_is_tried_once(cli, monkeypatch):
     monkeypatch.setattr(os, "mkdir", refuse)
     outcome = cli("qgis", "--zip", "plugin.zip")
     assert outcome.status == 2 and "Access is denied" in outcome.err
+
+
+def test_a_study_leaves_no_raster_open(tmp_path, monkeypatch):
+    """Else Windows would let nobody replace the terrain while a notebook is running."""
+    dem = write_raster(tmp_path / "dem.tif", np.full((40, 40), 100.0), 8.9, 45.2, 0.01)
+    people = write_raster(tmp_path / "people.tif", np.full((40, 40), 10.0), 8.9, 45.2, 0.01)
+    opened = []
+    real_open = raster_files._open
+    monkeypatch.setattr(raster_files, "_open", lambda *given: opened.append(real_open(*given)) or opened[-1])
+    changes = {"zones.resolution_deg": 0.1, "cities.raster_unit": "count"}
+    result = geotool.zones(scenario=changes, link=26, bbox=(9, 44.9, 9.2, 45.1), dem=dem, population=people)
+    result.save(tmp_path / "out")
+    assert {Path(file.name).name for file in opened} == {"dem.tif", "people.tif"}
+    assert [file.name for file in opened if not file.closed] == []

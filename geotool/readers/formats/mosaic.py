@@ -11,6 +11,7 @@ from rasterio import Affine
 from rasterio.windows import Window
 
 from geotool.base.arrays import Array
+from geotool.base.files import close_after_command
 from geotool.data import bundled
 from geotool.geometry.earth import travel, wrap_deg
 from geotool.readers.formats.raster_files import RasterFile, Unzipped
@@ -95,10 +96,18 @@ class TileReader:
     """A reader of tiles keeps the latest files open. Threads may share it."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._open: dict[RasterFile, rasterio.DatasetReader] = {}
         self._unzipped = lru_cache(maxsize=_MOST_OPEN)(Unzipped)
         self._cached_cells = 0
+        close_after_command(self.close)
+
+    def close(self) -> None:
+        """Close every file. A later read opens its own again."""
+        with self._lock:
+            while self._open:
+                self._open.popitem()[1].close()
+            self._cached_cells = 0
 
     def read(
         self, tile: Tile, window: Window, shape: tuple[int, int] | None = None, lowest_m: float = _LOWEST_LAND_M
@@ -109,9 +118,7 @@ class TileReader:
             if (
                 tile.file not in self._open and len(self._open) >= _MOST_OPEN
             ) or self._cached_cells > _MOST_CACHED_CELLS:
-                while self._open:
-                    self._open.popitem()[1].close()
-                self._cached_cells = 0
+                self.close()
             unzipped = self._unzipped(tile.file.path) if tile.file.gzipped else None
             if tile.file not in self._open:
                 self._open[tile.file] = tile.file.open(unzipped)
