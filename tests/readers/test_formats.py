@@ -143,9 +143,15 @@ def test_the_guess_is_shown_for_a_layer_and_can_be_overruled(tmp_path, suffix):
     if suffix in ("mif", "tab"):
         layer.to_file(path, encoding="cp1250")
         path.write_bytes(path.read_bytes().replace(b"WindowsLatin2", b"Neutral"))
-    else:
-        layer.to_file(path, driver="KML" if suffix == "kml" else "GeoJSON")
-        path.write_text(path.read_text("utf-8"), "cp1250")
+    elif suffix == "geojson":
+        path.write_text(layer.to_json(ensure_ascii=False), "cp1250")
+    else:  # by hand, since an older GDAL writes the population as the description
+        people = '<ExtendedData><Data name="population"><value>900000</value></Data></ExtendedData>'
+        point = "<Point><coordinates>{},51</coordinates></Point>"
+        marks = [
+            f"<Placemark><name>{name}</name>{people}{point.format(n)}</Placemark>" for n, name in enumerate(POLISH)
+        ]
+        path.write_text(f"<kml><Document>{''.join(marks)}</Document></kml>", "cp1250")
     with pytest.warns(match="guessed as .*'Kraków'.*encoding="):
         geotool.read_cities(path)
     assert list(geotool.read_cities(path, options=ReadOptions(encoding="cp1250"))["name"]) == POLISH
