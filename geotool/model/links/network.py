@@ -24,13 +24,14 @@ def own_ids(register: StationRegister) -> pd.Series:
 
 def labels(register: StationRegister) -> Array:
     """Name each row by its id, with what tells it from the other rows of that id."""
-    ids = pd.Series(register.data["id"], dtype=object)
+    ids = pd.Series(register.data["id"], dtype="str")
     shared = ids.duplicated(keep=False)
-    by_direction = (ids[shared] + " (" + register.data.rows["direction"][shared].fillna("") + ")").astype(object)
-    suffices = ~by_direction.duplicated(keep=False) & register.data.rows["direction"][shared].notna()
+    direction = register.data.rows["direction"][shared].astype("str")
+    by_direction = ids[shared] + " (" + direction.fillna("") + ")"
+    suffices = ~by_direction.duplicated(keep=False) & direction.notna()
     by_number = ids[shared] + " #" + (ids[shared].groupby(ids[shared]).cumcount() + 1).astype(str)
     ids[shared] = by_direction.where(suffices, by_number)
-    return np.asarray(ids.to_numpy())
+    return np.asarray(ids.to_numpy(object))
 
 
 class Network:
