@@ -47,7 +47,8 @@ class CellKind(NamedTuple):
     has_rose: bool = False  # whether its cells show their closed directions
 
 
-class CellText(NamedTuple):
+@dataclass(frozen=True)
+class CellText:
     """Each cell has one of a few texts, or none."""
 
     name: str
@@ -56,7 +57,8 @@ class CellText(NamedTuple):
     texts: list[str]
 
 
-class Directions(NamedTuple):
+@dataclass(frozen=True)
+class Directions:
     """These are the closed azimuths in whole degrees, a row for each sector. None of them passes north."""
 
     block_cells: int  # the side of the square blocks of cells that share their sectors
@@ -67,7 +69,8 @@ class Directions(NamedTuple):
     victims: list[tuple[str, str]]  # the name and the colour
 
 
-class Moment(NamedTuple):
+@dataclass(frozen=True)
+class Moment:
     """A moment is a relay satellite at one place, with the sources that matter to the cells whose room it sets."""
 
     name: str

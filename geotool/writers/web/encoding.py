@@ -143,7 +143,7 @@ def packed_probe(result: Result) -> dict[str, Any] | None:
         "cells": _pack_cells(probe.kind),
         "kinds": [kind._asdict() | {"class": number} for kind, number in zip(probe.kinds, classes, strict=True)],
         "figures": [_figure(figure, result.rasters[figure.raster].values) for figure in probe.figures],
-        "texts": [text._asdict() | {"cells": _pack_cells(text.cells)} for text in probe.texts],
+        "texts": [vars(text) | {"cells": _pack_cells(text.cells)} for text in probe.texts],
         "directions": probe.directions and _directions(probe.directions),
         "note": for_page(probe.note),
         "users": probe.users and _users(probe.users),
