@@ -34,7 +34,7 @@ class BaseStationFindings:
 
     @property
     def exceeded(self) -> bool:
-        return bool(self.areas.area_km2["constrained"] or self.areas.radio_closed_percent)
+        return self.areas.is_restricted
 
 
 def distance(km: float) -> str:

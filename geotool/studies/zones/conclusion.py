@@ -24,6 +24,11 @@ class Areas:
     excluded_percent: float = field(default=0.0, metadata=UNLISTED)  # the part of the closed zone that the user closed
     radio_closed_percent: float = field(default=0.0, metadata=UNLISTED)  # the rest of it
 
+    @property
+    def is_restricted(self) -> bool:
+        """Whether the radio, and not only the user, constrains or closes any place."""
+        return bool(self.area_km2["constrained"] or self.radio_closed_percent)
+
 
 @dataclass(frozen=True)
 class Findings:

@@ -41,7 +41,7 @@ class LinkFindings:
     @property
     def exceeded(self) -> bool:
         """Whether the link breaks a rule at some place and pointing."""
-        return bool(self.areas.area_km2["constrained"] or self.areas.radio_closed_percent)
+        return self.areas.is_restricted
 
 
 def beam_range(max_elevation_deg: float) -> str:
