@@ -12,6 +12,7 @@ from geotool.base.wording import counted, listed
 from geotool.geometry.earth import course
 from geotool.geometry.horizon import sight_elevation_deg
 from geotool.model.dataset import Dataset
+from geotool.model.deployments.register import POWERS
 from geotool.model.link_labels import BACK, OUT
 from geotool.model.links.plans import bundled_plans
 
@@ -26,7 +27,6 @@ _OTHERS = {
     )
 }  # fmt: skip
 _RETURNS = ("return_frequency_ghz", "return_feeder_loss_db", "return_downtilt_deg", *RETURN_POWERS, *_OTHERS)
-_POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
 _ENDS = ["lat", "lon", "rx_lat", "rx_lon"]
 _AS_NEAR_END = ("height_m", "gain_dbi", "antenna_class")  # a far end that lacks one of these has the near end's
 _SAME_PLACE_DEG = 0.001  # about 100 m
@@ -267,7 +267,7 @@ def _take_return_emission(data: Dataset, back: Array) -> None:
     _put(data, "frequency_ghz", back, frequency_ghz, untuned | _is_assumed(data, "return_frequency_ghz"))
     has_power = back & np.any([~np.isnan(data[name]) for name in RETURN_POWERS], axis=0)
     is_stated = _states_return_power(data)
-    for name in _POWERS:
+    for name in POWERS:
         _put(data, name, back, np.where(has_power, np.nan, data[name]), assumed=True)
     for far, name in RETURN_POWERS.items():
         is_default = _is_assumed(data, far)

@@ -41,7 +41,7 @@ _CARRIED = (
     "rx_lon", "rx_ground_m", "rx_height_m", "rx_gain_dbi", "backoff_db", "unwanted_dbw_200mhz", "installed",
     "band_ghz", "rx_feeder_loss_db", "threshold_dbm", "rain_mm_h",
 )  # fmt: skip
-_POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
+POWERS = ("eirp_dbw_mhz", "eirp_dbw", "power_dbw")
 LONGEST_KM = 250.0
 _REFERENCE_K = 290.0
 _MOST_NAMED = 5
@@ -153,7 +153,7 @@ class StationRegister(StationValues):
 
     def with_cut(self, rows: Array, cut_db: Values) -> Self:
         """Return the register with less power in some rows."""
-        powers = {name: self.data[name][rows] for name in _POWERS}
+        powers = {name: self.data[name][rows] for name in POWERS}
         # An assumed power is found anew when the layer is read again, so its cut must stand apart.
         is_assumed = np.isnan(list(powers.values())).all(axis=0)
         backoff_db = self.backoff_db[rows] + is_assumed * cut_db
@@ -229,7 +229,7 @@ class StationRegister(StationValues):
     @cached_property
     def lacking_for_licence(self) -> Array:
         """What each station lacks for a licence. An assumed power does not count, since any other could be meant."""
-        unstated = np.isnan([self.data[name] for name in _POWERS]).all(axis=0)
+        unstated = np.isnan([self.data[name] for name in POWERS]).all(axis=0)
         return flag_names(self.missing | {ANY_POWER: np.asarray(unstated)})
 
     def lacking_in_band(self, *unneeded: str) -> Array:

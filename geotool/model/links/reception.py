@@ -19,7 +19,7 @@ from geotool.radio import multipath
 from geotool.radio.decibels import to_db
 from geotool.radio.rain import FREQUENCY_RANGE_GHZ
 
-_MILLIWATTS_DB = 30.0
+MILLIWATTS_DB = 30.0
 
 
 def _some(ends: Ends, index: Array) -> Ends:
@@ -130,7 +130,7 @@ class Reception:
         air = terrestrial.conditions(self.scenario, self.frequency_ghz)
         onward = (
             Budget(
-                Term("From dBW to dBm", _MILLIWATTS_DB, "A watt is 1,000 mW"),
+                Term("From dBW to dBm", MILLIWATTS_DB, "A watt is 1,000 mW"),
                 Term(BACKOFF, -self.backoff_db, "The station's own"),
                 Term("Power control at its top", self.atpc_db, "The station's own"),
             )

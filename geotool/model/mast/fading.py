@@ -7,13 +7,13 @@ from geotool.geometry.earth import travel, wrap_deg
 from geotool.geometry.ground import Ends, Ground
 from geotool.model.deployments.register import LONGEST_KM
 from geotool.model.links.availability import HORIZONTAL_DEG, Hops, outage_percent, roughness_m, threshold_dbm
+from geotool.model.links.reception import MILLIWATTS_DB
 from geotool.model.paths import terrestrial
 from geotool.radio import multipath
 from geotool.radio.decibels import to_db
 from geotool.scenario import Scenario
 
 SHORTEST_KM = 0.01
-_MILLIWATTS_DB = 30.0
 _TRIED_KM = np.geomspace(SHORTEST_KM, LONGEST_KM, 1000)
 _TRIED_DEG = np.arange(0, 360, 30.0)
 
@@ -48,7 +48,7 @@ def availability_percent(
         )
     altitudes_m = ground_m + mast.height_m, far_ground_m + far.height_m
     slant_km = np.hypot(length_km, (altitudes_m[1] - altitudes_m[0]) / 1e3)
-    sent_dbm = whole_eirp_dbw(scenario) + _MILLIWATTS_DB + link.link_gain_dbi - degradation_db
+    sent_dbm = whole_eirp_dbw(scenario) + MILLIWATTS_DB + link.link_gain_dbi - degradation_db
 
     def outage(frequency_ghz: float) -> Array:
         path = terrestrial.median_budget(terrestrial.conditions(scenario, frequency_ghz), slant_km)

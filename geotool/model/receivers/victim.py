@@ -21,6 +21,10 @@ LINK_RECEIVER = "link receiver"  # the rule of any receiver of a register
 NO_POWER_DBW_MHZ = -99.0  # the safe density that is shown where no power would do
 _NO_ROOM_DB = -99.0  # the margin shown for a victim that has no room left at all
 
+# A sure headroom may be that of the worst channel of a band, and so this much too low. At a relay satellite, free space
+# changes a level by 0.74 dB along the band.
+ALONG_BAND_DB = 1.0
+
 
 @dataclass(frozen=True)
 class Finding:

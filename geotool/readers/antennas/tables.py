@@ -10,6 +10,7 @@ from geotool.base.options import ReadOptions
 from geotool.radio.antennas import DIPOLE_DBI
 from geotool.radio.decibels import to_db
 from geotool.radio.measured import DEEPEST_NULL_DB, Pattern
+from geotool.readers.antennas.vendors import MOST_GAIN_DB
 from geotool.readers.fields.definitions import Field
 from geotool.readers.fields.records import Records
 from geotool.readers.fields.words import words
@@ -33,7 +34,6 @@ _FIELDS = (
 )
 _MOST_TILT_DEG = 30  # how far from the stated beam a peak may lie
 _LEAST_RATIO = 1e-10
-_MOST_GAIN_DB = 150
 _NULLS = {
     sign + word: float(f"{sign}{DEEPEST_NULL_DB}") for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")
 }
@@ -100,7 +100,7 @@ def read_pattern_table(source: Source) -> Pattern:
     records.refuse_wrong_rows()
     gain_db, of_gains = _as_gain_db(values, angle_deg, gain_words, name)
     gain_db = np.maximum(gain_db, -DEEPEST_NULL_DB)
-    records.wrong(gain_db > _MOST_GAIN_DB, lambda row: f"a gain of {gain_db[row]:g} dB is beyond any antenna's")
+    records.wrong(gain_db > MOST_GAIN_DB, lambda row: f"a gain of {gain_db[row]:g} dB is beyond any antenna's")
     records.refuse_wrong_rows()
     angle_deg, of_angles = _above_beam_deg(angle_deg, gain_db, angle_words, name)
     peak_deg = min(angle_deg[gain_db == gain_db.max()], key=abs)

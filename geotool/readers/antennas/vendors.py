@@ -18,7 +18,7 @@ _NO_GAIN = ("", "NA", "N/A", "NONE", "UNKNOWN", "-")
 _PEAKS_DBI = (-30, 90)
 _LEAST_FIELD = 1e-5
 _FARTHEST_DEG = 400
-_MOST_GAIN_DB = 150
+MOST_GAIN_DB = 150
 _INFINITE = re.compile(r"(?i)(?<![a-z\d])(?:1\.#)?(?:inf(?:inity)?|∞)0*(?![a-z])")
 
 
@@ -104,7 +104,7 @@ def _pattern(source: str, cuts: list[_Cut], peak_dbi: float, remark: str) -> Pat
                 " points, or fetch the file again if it is cut short."
             )
         for angle, gain in cut.points:
-            if abs(angle) > _FARTHEST_DEG or gain > _MOST_GAIN_DB:
+            if abs(angle) > _FARTHEST_DEG or gain > MOST_GAIN_DB:
                 raise InputError(
                     f"{source}: {gain:g} dB at {abs(angle):g}° is beyond any antenna's. Correct that line."
                 )

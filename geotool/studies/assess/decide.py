@@ -12,7 +12,7 @@ from geotool.base.arrays import Array, chunks
 from geotool.model.links.halves import Halves
 from geotool.model.links.plans import ChannelPlan, bundled_plans
 from geotool.model.receivers.ledger import Candidate, Ledger
-from geotool.model.receivers.victim import Finding, Victim
+from geotool.model.receivers.victim import ALONG_BAND_DB, Finding, Victim
 from geotool.studies.assess.decision import (
     CONDITION,
     GRANT,
@@ -29,7 +29,6 @@ from geotool.studies.assess.working import spare_db
 
 _STEP_DB = 0.1  # of a cut, which is rounded up
 _WAYS_AT_ONCE = 8
-_ALONG_BAND_DB = 1.0  # a sure answer may be that of the worst channel of a band, and so this much too low
 _MOST_WAYS_WITH_CUT = 16  # that are looked at closely
 _MOST_HARMFUL = 12  # ways that pass, but with which the link would not work, before one of them is taken
 
@@ -126,7 +125,7 @@ class Decider:
         promising = ways.some(hoped_db >= 0)
         for part in chunks(len(promising), _WAYS_AT_ONCE):
             some = promising.some(part)
-            for way in np.flatnonzero(self._headroom_db(candidate, some, True, -_ALONG_BAND_DB) >= -_ALONG_BAND_DB):
+            for way in np.flatnonzero(self._headroom_db(candidate, some, True, -ALONG_BAND_DB) >= -ALONG_BAND_DB):
                 yield self._trial(some.applied_to(candidate, way), to_the_end=False)
 
     def _moved_and_cut(self, candidate: Candidate, ways: Ways, hoped_db: Array) -> Iterator[_Trial]:

@@ -26,7 +26,16 @@ from geotool.model.receivers.relay.pointings import Pointings
 from geotool.model.receivers.relay.receiver import RelayReceiver
 from geotool.model.receivers.relay.standing import relay_standing
 from geotool.model.receivers.relay.swing import worst_phase_deg
-from geotool.model.receivers.victim import Cause, Finding, Restriction, Standing, Victim, by_position, headroom_by_part
+from geotool.model.receivers.victim import (
+    ALONG_BAND_DB,
+    Cause,
+    Finding,
+    Restriction,
+    Standing,
+    Victim,
+    by_position,
+    headroom_by_part,
+)
 from geotool.model.transmitters.level_link import SWING_SPARE_DEG, LevelLink, Targets, shared_mhz
 from geotool.model.transmitters.regulations import power_ceiling
 from geotool.model.visibility import Sightings
@@ -36,7 +45,6 @@ from geotool.scenario.relay import DRS_BAND_GHZ
 
 RELAY = "relay satellite"
 CRITERION = "DRS criterion"
-_ALONG_BAND_DB = 1.0  # more than the 0.74 dB by which free space changes a level along the band
 _PLACE_STEP_DEG = 0.25  # between the places of an inclined satellite
 
 
@@ -153,7 +161,7 @@ class RelayVictims(Victim):
 
     def headroom_db(self, candidate: Candidate, row: int, ways: Emissions, sure: bool) -> Array:
         at_lowest_db = headroom_by_part(self, candidate, row, ways, np.array(summed_band_ghz(self.scenario)))
-        return at_lowest_db if sure else at_lowest_db + _ALONG_BAND_DB
+        return at_lowest_db if sure else at_lowest_db + ALONG_BAND_DB
 
     def depends_on_channel(self, candidate: Candidate, frequencies_ghz: Array) -> bool:
         return False
